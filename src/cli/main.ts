@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { Command } from 'commander'
+import { messageOf, UserError } from '../errors'
+import { VERSION } from '../package'
+
+/** What each file in `commands` exports. It imports its machinery only when it runs, to keep every start quick. */
+interface CommandModule {
+  register(program: Command): void
+}
+
+const EXAMPLES = `
+Examples:
+  metasave start --rpc ws://127.0.0.1:9944          index a node and serve GraphQL
+  metasave start --replay chain.jsonl.gz --speed 6  serve a recording as if it were live
+  metasave index --db postgres://localhost/saves    index only, into PostgreSQL
+  metasave verify                                   compare the index with the node`
+
+async function main(): Promise<void> {
+  const program = new Command('metasave')
+    .description('Indexes the Metasave pallet into Postgres and serves it to games, live.')
+    .version(VERSION)
+    .addHelpText('after', EXAMPLES)
+  const folder = join(__dirname, 'commands')
+  for (const file of readdirSync(folder).filter((name) => name.endsWith('.js'))) {
+    const command = (await import(`./commands/${file}`)) as CommandModule
+    command.register(program)
+  }
+  await program.parseAsync()
+}
+
+main().catch((error: unknown) => {
+  const isExpected = error instanceof UserError || !(error instanceof Error)
+  process.stderr.write(`error: ${isExpected ? messageOf(error) : error.stack}\n`, () => process.exit(1))
+})
