@@ -1,0 +1,76 @@
+/** `0x` and lower-case digits. */
+export type Hex = string
+
+export interface BlockId {
+  height: number
+  hash: Hex
+}
+
+export interface Header extends BlockId {
+  parentHash: Hex
+}
+
+export interface RawBlock extends Header {
+  /** As the node sent it. Some chains add fields. */
+  header: { digest: { logs: Hex[] }; [field: string]: unknown }
+  extrinsics: Hex[]
+  /** `System.Events` after the block. Null where there are none, or where they are too big for the node to send. */
+  events: Hex | null
+}
+
+/** `finalized` is `best` or one of its ancestors. */
+export interface Heads {
+  best: BlockId
+  finalized: BlockId
+}
+
+export interface ChainIdentity {
+  name: string
+  genesisHash: Hex
+  /** The node's `system_properties`. */
+  properties: Record<string, unknown>
+}
+
+export interface RuntimeVersion {
+  specName: string
+  specVersion: number
+  implName: string
+  implVersion: number
+  [field: string]: unknown
+}
+
+/** Stands for a value that the node will not send even alone. */
+export const TOO_BIG = Symbol('too big')
+export type StoredValue = Hex | null | typeof TOO_BIG
+
+/**
+ * A chain, from nodes or from a recording. Each method outlasts faults that a retry can cure: it waits, aloud, until
+ * it has an answer or the chain is closed. A read of state that is gone throws `StateUnavailable`.
+ */
+export interface Chain {
+  identity(): Promise<ChainIdentity>
+  /** The heads, as soon as they differ from `known`. Null once a recording has no more to give. */
+  heads(known?: Heads, signal?: AbortSignal): Promise<Heads | null>
+  /** The heads last heard of, with no request. */
+  readonly lastHeads: Heads | undefined
+  /** On the best chain. Null above its head. */
+  hashAt(height: number): Promise<Hex | null>
+  header(hash: Hex): Promise<Header | null>
+  /** Null where the block is unknown, or its branch is dead and the node has dropped it. */
+  block(hash: Hex): Promise<RawBlock | null>
+  /** Finalized blocks in order, `to` included, a few at a time. It fetches ahead within a bound on memory. */
+  finalizedBlocks(from: number, to: number): AsyncIterable<RawBlock[]>
+  /** The lowest height above which no state or block is missing: 0 on an archive node. */
+  oldestState(): Promise<number>
+  /** Of the code in storage after the block. */
+  runtimeVersion(at: Hex): Promise<RuntimeVersion>
+  metadata(at: Hex): Promise<Hex>
+  /** A value for each key, in order, however many there are. */
+  storage(keys: Hex[], at: Hex): Promise<StoredValue[]>
+  /** The keys under a prefix that sort after `after`, in order, a page at a time. */
+  keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]>
+  /** Any JSON-RPC method, for a caller who cannot wait: it fails with a `UserError` where no node answers. */
+  request<Result>(method: string, params?: unknown[]): Promise<Result>
+  /** Pending and later calls reject with `ChainClosed`. */
+  close(): Promise<void>
+}

@@ -1,0 +1,18 @@
+import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime/lib/metadata'
+import type { ApiSettings, LimitSettings } from '../api/settings'
+import type { ChainSource } from '../chain/settings'
+import type { ReactionSettings } from '../reactions/settings'
+
+/** Flags, variables and the configuration file, merged and checked. */
+export interface Settings {
+  source: ChainSource
+  from?: number
+  types?: OldTypesBundle | OldSpecsBundle
+  database: { url: string } | { directory: string }
+  host: string
+  port: number
+  gameNames: Map<number, string>
+  api: ApiSettings
+  limits: LimitSettings
+  reactions: ReactionSettings
+}

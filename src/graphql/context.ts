@@ -1,0 +1,5 @@
+import type { Database } from '../store/sql'
+
+export interface Context {
+  database: Database
+}

@@ -1,0 +1,7 @@
+import type { Pallet } from '../subject'
+
+export const governance: Pallet = {
+  createSubject: () => ({ prepare: async () => async () => {} }),
+  rollBack: async () => {},
+  deferredIndexes: [],
+}

@@ -1,0 +1,3 @@
+import type { ApiPart } from '../../../graphql/api-part'
+
+export const stakingApi: ApiPart = { resolvers: [] }

@@ -1,0 +1,7 @@
+import type { Pallet } from '../subject'
+
+export const staking: Pallet = {
+  createSubject: () => ({ prepare: async () => async () => {} }),
+  rollBack: async () => {},
+  deferredIndexes: [],
+}

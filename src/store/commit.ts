@@ -1,0 +1,48 @@
+import type { Store } from '@subsquid/typeorm-store'
+import type { BlockId } from '../chain/chain'
+import type { BulkSql } from './sql'
+
+export interface Transaction {
+  sql: BulkSql
+  /** For the entities of `schema.graphql`. What goes through it is undone by itself on a fork or a rewind. */
+  store: Store
+}
+
+export type Write = (transaction: Transaction) => Promise<void>
+
+/** Consecutive blocks, written and undone as one. Above finality a step is a single block. */
+export interface Step {
+  last: BlockId
+  write: Write
+}
+
+/** One transaction of the indexer. */
+export interface Commit {
+  /** The last stored block that stays. Null for an empty index. */
+  base: BlockId | null
+  /** Runs first, where blocks above `base` are stored. */
+  rollBack(sql: BulkSql): Promise<void>
+  steps: Step[]
+  /** A block that is stored once the steps are written. */
+  finalized: BlockId
+  /** Runs last. */
+  finish(sql: BulkSql): Promise<void>
+}
+
+export interface LedgerState {
+  finalized: BlockId | null
+  /** In order of height. */
+  unfinalized: BlockId[]
+}
+
+/** The one writer of a database. After any error, close it and open another. */
+export interface Ledger {
+  state(): Promise<LedgerState>
+  commit(commit: Commit): Promise<void>
+  /**
+   * Goes back, below finality too, to the last end of a step at or below `height`, or to an empty index where there is
+   * none (then `rollBack` gets -1). Gives the height that stays.
+   */
+  rewind(height: number, rollBack: (sql: BulkSql, keptHeight: number) => Promise<void>): Promise<number>
+  close(): Promise<void>
+}

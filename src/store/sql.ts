@@ -1,0 +1,25 @@
+import type { ClientConfig } from 'pg'
+import type { BulkRows } from './bulk-rows'
+
+/** Rows come as `pg` parses them: `bigint` and `numeric` as strings, `bytea` as Buffer, `timestamptz` as Date. */
+export interface Sql {
+  query<Row = Record<string, unknown>>(text: string, values?: unknown[]): Promise<Row[]>
+  /** The same for a hot statement with a constant text, which is planned once for each connection. */
+  prepared<Row = Record<string, unknown>>(text: string, values?: unknown[]): Promise<Row[]>
+}
+
+export interface BulkSql extends Sql {
+  copy(rows: BulkRows): Promise<void>
+}
+
+export interface Database extends Sql {
+  readonly kind: 'postgres' | 'embedded'
+  /** For a client of one's own. The embedded database speaks the same protocol. */
+  readonly connection: ClientConfig
+  /** Reads that all see one committed state. Use only `sql` inside: the embedded database has one session. */
+  snapshot<Result>(read: (sql: Sql) => Promise<Result>): Promise<Result>
+  transaction<Result>(work: (sql: BulkSql) => Promise<Result>): Promise<Result>
+  /** Calls back when the index may have changed: on a notification, after a lost connection, and by polling. */
+  onCommit(lookAgain: () => void): () => void
+  close(): Promise<void>
+}
