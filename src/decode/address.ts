@@ -1,11 +1,50 @@
+import { decode, encode } from '@subsquid/ss58-codec'
 import type { Hex } from '../chain/chain'
+import { UserError } from '../errors'
+
+const ACCOUNT_HEX = /^0x([0-9a-f]{40}|[0-9a-f]{64})$/i
+/** Base 58 takes quadratic time, so longer text is refused unread. */
+const LONGEST_ADDRESS = 66
+/** A cache holds between this many addresses and twice as many. */
+const GENERATION = 50_000
 
 /** The public key of an address in SS58 with any prefix, or in hex. Throws a `UserError` with the code `BAD_ADDRESS`. */
-export declare function parseAddress(text: string): Hex
+export function parseAddress(text: string): Hex {
+  if (typeof text === 'string' && text.length <= LONGEST_ADDRESS) {
+    if (ACCOUNT_HEX.test(text)) return text.toLowerCase()
+    const key = ss58Key(text)
+    if (key?.length === 32) return `0x${Buffer.from(key).toString('hex')}`
+  }
+  throw new UserError(
+    'BAD_ADDRESS',
+    `${JSON.stringify(String(text).slice(0, 80))} is not an address. Give it in SS58, with any prefix, or as 0x and the public key.`,
+  )
+}
 
-/** A chain's way to write accounts. */
-export declare class AddressFormat {
-  constructor(prefix: number)
-  readonly prefix: number
-  encode(publicKey: Hex): string
+function ss58Key(text: string): Uint8Array | null {
+  try {
+    return decode(text).bytes
+  } catch {
+    return null
+  }
+}
+
+/** A chain's way to write accounts: SS58 for 32-byte keys, and hex for any other (Ethereum's 20 bytes). */
+export class AddressFormat {
+  private recent = new Map<Hex, string>()
+  private older = new Map<Hex, string>()
+
+  constructor(readonly prefix: number) {}
+
+  encode(publicKey: Hex): string {
+    let address = this.recent.get(publicKey)
+    if (address !== undefined) return address
+    if (publicKey.length !== 66) return publicKey
+    const bytes = Buffer.from(publicKey.slice(2), 'hex')
+    address = this.older.get(publicKey) ?? encode({ prefix: this.prefix, bytes })
+    if (this.recent.size >= GENERATION) [this.older, this.recent] = [this.recent, new Map()]
+    // A key cut from a block's hex would keep the whole block alive, so the cache holds a copy.
+    this.recent.set(`0x${bytes.toString('hex')}`, address)
+    return address
+  }
 }
