@@ -1,9 +1,76 @@
+import ipaddr from 'ipaddr.js'
 import { z } from 'zod'
 
+const MEGABYTE = 1024 * 1024
+
+const origin = z
+  .string()
+  .trim()
+  .refine(
+    (text) => text === '*' || (/^https?:\/\//i.test(text) && URL.canParse(text)),
+    'expected "*" or an origin like "https://game.example"',
+  )
+  .transform((text) => (text === '*' ? text : new URL(text).origin))
+
+const network = z
+  .string()
+  .trim()
+  .refine(
+    (text) => ipaddr.isValid(text) || ipaddr.isValidCIDR(text),
+    'expected an address or a range like "10.0.0.0/8"',
+  )
+
 /** The `[api]` table of the configuration file. */
-export const apiSettings = z.object({}).strict()
+export const apiSettings = z
+  .object({
+    /** With any key here, every request for data needs one. */
+    keys: z.array(z.string().trim().min(1)).default([]),
+    /** Whether the mutation `submit` relays extrinsics. */
+    submit: z.boolean().default(false),
+    /** The sites whose pages may read the API. */
+    origins: z.array(origin).default(['*']),
+    /** Names of this server, beside `localhost` and its addresses, under which its own pages may write. */
+    hosts: z.array(z.string().trim().toLowerCase()).default([]),
+    /** Proxies whose `X-Forwarded-For` is believed. */
+    trustedProxies: z.array(network).default([]),
+  })
+  .strict()
 export type ApiSettings = z.infer<typeof apiSettings>
 
-/** The `[limits]` table. */
-export const limitSettings = z.object({}).strict()
+const amount = z.number().int().positive()
+const amountOrOff = z.number().int().nonnegative()
+
+/** The `[limits]` table. Sizes are in bytes. */
+export const limitSettings = z
+  .object({
+    /** Of a request's body or a socket's message. Left out: 1 MB, or room for a full block where `submit` is on. */
+    bodySize: amount.optional(),
+    responseSize: amount.max(400 * MEGABYTE).default(32 * MEGABYTE),
+    tokens: amount.default(10_000),
+    fields: amount.default(1000),
+    depth: amount.max(200).default(15),
+    aliases: amountOrOff.default(100),
+    cost: amount.default(250_000),
+    /** The games, players, keys and conditions of one filter, all counted together. */
+    filterSize: amount.default(1000),
+    pageSize: amount.default(5000),
+    statementMs: amount.default(10_000),
+    subscriptionsPerConnection: amount.default(100),
+    /** These two are off at 0, and by default while the server is bound to loopback. */
+    connectionsPerClient: amountOrOff.optional(),
+    requestsPerSecond: amountOrOff.optional(),
+  })
+  .strict()
 export type LimitSettings = z.infer<typeof limitSettings>
+
+export type Limits = Required<LimitSettings>
+
+/** Fills in the limits whose defaults depend on other settings. */
+export function resolveLimits(limits: LimitSettings, api: ApiSettings, isLoopback: boolean): Limits {
+  return {
+    ...limits,
+    bodySize: limits.bodySize ?? (api.submit ? 11 : 1) * MEGABYTE,
+    connectionsPerClient: limits.connectionsPerClient ?? (isLoopback ? 0 : 500),
+    requestsPerSecond: limits.requestsPerSecond ?? (isLoopback ? 0 : 200),
+  }
+}
