@@ -1,0 +1,70 @@
+// Writes src/model from schema.graphql, and src/types from typegen.json and the runtimes of the bundled recording.
+// With --check it writes nothing, and fails where they are stale.
+import { execFileSync } from 'node:child_process'
+import * as fs from 'node:fs'
+import { createRequire } from 'node:module'
+import { tmpdir } from 'node:os'
+import { dirname, join, relative } from 'node:path'
+import { gunzipSync } from 'node:zlib'
+import { root } from './run.mjs'
+
+const typegen = JSON.parse(fs.readFileSync(join(root, 'typegen.json'), 'utf8'))
+const GENERATED = ['src/model', typegen.outDir]
+
+function specVersions(recording) {
+  const lines = gunzipSync(fs.readFileSync(recording)).toString().trim().split('\n').map(JSON.parse)
+  return lines
+    .filter((line) => line.kind === 'runtime')
+    .map(({ version: { specName, specVersion }, metadata }) => {
+      const first = lines.find((line) => line.kind === 'block' && line.specVersion === specVersion)
+      return { specName, specVersion, blockNumber: Number(first.header.number), blockHash: first.hash, metadata }
+    })
+}
+
+function generateIn(directory) {
+  for (const file of ['schema.graphql', 'typegen.json']) fs.copyFileSync(join(root, file), join(directory, file))
+  const specs = join(directory, typegen.specVersions)
+  const versions = specVersions(join(root, 'recordings/studio.jsonl.gz'))
+  fs.mkdirSync(dirname(specs), { recursive: true })
+  fs.writeFileSync(specs, versions.map((version) => `${JSON.stringify(version)}\n`).join(''))
+
+  const { resolve } = createRequire(import.meta.url)
+  const options = { cwd: directory, stdio: 'inherit', env: { ...process.env, SQD_WARN: '*' } }
+  execFileSync(process.execPath, [resolve('@subsquid/typeorm-codegen/lib/main.js')], options)
+  execFileSync(process.execPath, [resolve('@subsquid/substrate-typegen/lib/main.js'), 'typegen.json'], options)
+
+  // The server is compiled file by file, so a type that is exported again must be marked as one.
+  const support = join(directory, typegen.outDir, 'support.ts')
+  const exports = 'export {sts}\nexport type {Bytes, BitSequence, Option, Result}'
+  fs.writeFileSync(support, fs.readFileSync(support, 'utf8').replace(/^export \{sts, .*\}$/m, exports))
+}
+
+function generatedFiles(directory) {
+  const entries = GENERATED.map((folder) => join(directory, folder))
+    .filter((folder) => fs.existsSync(folder))
+    .flatMap((folder) => fs.readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
+    .filter((path) => fs.statSync(path).isFile())
+  return new Map(entries.map((path) => [relative(directory, path), fs.readFileSync(path, 'utf8')]))
+}
+
+const scratch = fs.mkdtempSync(join(tmpdir(), 'metasave-generate-'))
+try {
+  generateIn(scratch)
+  if (process.argv.includes('--check')) {
+    const [wanted, found] = [generatedFiles(scratch), generatedFiles(root)]
+    const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter(
+      (file) => wanted.get(file) !== found.get(file),
+    )
+    if (stale.length > 0) {
+      console.error(`These files are stale. Run \`npm run generate\`.\n  ${stale.join('\n  ')}`)
+      process.exitCode = 1
+    }
+  } else {
+    for (const folder of GENERATED) {
+      fs.rmSync(join(root, folder), { recursive: true, force: true })
+      fs.cpSync(join(scratch, folder), join(root, folder), { recursive: true })
+    }
+  }
+} finally {
+  fs.rmSync(scratch, { recursive: true, force: true })
+}

@@ -1,0 +1,5 @@
+export enum DeferredSlashStatus {
+    PENDING = "PENDING",
+    APPLIED = "APPLIED",
+    CANCELLED = "CANCELLED",
+}

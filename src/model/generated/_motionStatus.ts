@@ -1,0 +1,6 @@
+export enum MotionStatus {
+    PROPOSED = "PROPOSED",
+    APPROVED = "APPROVED",
+    DISAPPROVED = "DISAPPROVED",
+    KILLED = "KILLED",
+}

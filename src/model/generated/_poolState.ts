@@ -1,0 +1,6 @@
+export enum PoolState {
+    OPEN = "OPEN",
+    BLOCKED = "BLOCKED",
+    DESTROYING = "DESTROYING",
+    DESTROYED = "DESTROYED",
+}

@@ -1,0 +1,5 @@
+export enum ProposalStatus {
+    PROPOSED = "PROPOSED",
+    TABLED = "TABLED",
+    CANCELLED = "CANCELLED",
+}

@@ -1,0 +1,4 @@
+export enum SpendKind {
+    PROPOSAL = "PROPOSAL",
+    ASSET = "ASSET",
+}

@@ -1,0 +1,5 @@
+export enum StakerRole {
+    VALIDATOR = "VALIDATOR",
+    NOMINATOR = "NOMINATOR",
+    IDLE = "IDLE",
+}

@@ -1,0 +1,6 @@
+export enum VoteKind {
+    AYE = "AYE",
+    NAY = "NAY",
+    SPLIT = "SPLIT",
+    ABSTAIN = "ABSTAIN",
+}

@@ -1,0 +1,4 @@
+export enum VotingSystem {
+    DEMOCRACY = "DEMOCRACY",
+    OPENGOV = "OPENGOV",
+}

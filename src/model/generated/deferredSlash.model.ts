@@ -1,0 +1,59 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {DeferredSlashStatus} from "./_deferredSlashStatus"
+
+/**
+ * A slash that waits some eras, during which governance may cancel it.
+ */
+@Entity_()
+export class DeferredSlash {
+    constructor(props?: Partial<DeferredSlash>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    /**
+     * Where it was reported.
+     */
+    @Index_()
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: false})
+    validator!: string
+
+    @IntColumn_({nullable: true})
+    offenceEra!: number | undefined | null
+
+    /**
+     * Of the stake, in parts per billion.
+     */
+    @IntColumn_({nullable: true})
+    fraction!: number | undefined | null
+
+    /**
+     * The era at whose start it falls due.
+     */
+    @IntColumn_({nullable: true})
+    dueEra!: number | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    ownAmount!: bigint | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    nominatorsAmount!: bigint | undefined | null
+
+    @Column_("varchar", {length: 9, nullable: false})
+    status!: DeferredSlashStatus
+
+    /**
+     * Where it was applied or cancelled.
+     */
+    @IntColumn_({nullable: true})
+    endHeight!: number | undefined | null
+}

@@ -1,0 +1,31 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {ElectionSeat} from "./electionSeat.model"
+
+/**
+ * An election of the council.
+ */
+@Entity_()
+export class Election {
+    constructor(props?: Partial<Election>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-EVENT, padded.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @IntColumn_({nullable: true})
+    round!: number | undefined | null
+
+    @OneToMany_(() => ElectionSeat, e => e.election)
+    seats!: ElectionSeat[]
+}

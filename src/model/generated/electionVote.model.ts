@@ -1,0 +1,40 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+
+/**
+ * A ballot in the council's elections. It counts in each until it is changed or removed.
+ */
+@Entity_()
+export class ElectionVote {
+    constructor(props?: Partial<ElectionVote>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * Sorts in the chain's order.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: false})
+    voter!: string
+
+    @StringColumn_({array: true, nullable: false})
+    candidates!: (string)[]
+
+    @BigIntColumn_({nullable: true})
+    amount!: bigint | undefined | null
+
+    @BooleanColumn_({nullable: false})
+    standing!: boolean
+
+    @IntColumn_({nullable: true})
+    endHeight!: number | undefined | null
+}

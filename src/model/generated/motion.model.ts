@@ -1,0 +1,82 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, JSONColumn as JSONColumn_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {MotionStatus} from "./_motionStatus"
+import {MotionVote} from "./motionVote.model"
+
+/**
+ * A proposal of a collective.
+ */
+@Entity_()
+export class Motion {
+    constructor(props?: Partial<Motion>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * COLLECTIVE-INDEX, or COLLECTIVE-HEIGHT-EVENT for one that needed no vote.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    /**
+     * The pallet: Council, TechnicalCommittee or another.
+     */
+    @StringColumn_({nullable: false})
+    collective!: string
+
+    /**
+     * Null for one that needed no vote.
+     */
+    @IntColumn_({nullable: true})
+    index!: number | undefined | null
+
+    @Index_()
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: true})
+    proposer!: string | undefined | null
+
+    @IntColumn_({nullable: true})
+    threshold!: number | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: false})
+    callHash!: string
+
+    /**
+     * Pallet.call_name
+     */
+    @StringColumn_({nullable: true})
+    call!: string | undefined | null
+
+    @JSONColumn_({nullable: true})
+    args!: unknown | undefined | null
+
+    @Column_("varchar", {length: 11, nullable: false})
+    status!: MotionStatus
+
+    /**
+     * The members who voted so.
+     */
+    @StringColumn_({array: true, nullable: true})
+    ayes!: (string)[] | undefined | null
+
+    @StringColumn_({array: true, nullable: true})
+    nays!: (string)[] | undefined | null
+
+    @IntColumn_({nullable: true})
+    endHeight!: number | undefined | null
+
+    /**
+     * Whether the call succeeded.
+     */
+    @BooleanColumn_({nullable: true})
+    enacted!: boolean | undefined | null
+
+    @OneToMany_(() => MotionVote, e => e.motion)
+    votes!: MotionVote[]
+}

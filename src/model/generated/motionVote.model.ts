@@ -1,0 +1,33 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {Motion} from "./motion.model"
+
+@Entity_()
+export class MotionVote {
+    constructor(props?: Partial<MotionVote>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-EVENT, padded.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @ManyToOne_(() => Motion, {nullable: true})
+    motion!: Motion
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: false})
+    voter!: string
+
+    @BooleanColumn_({nullable: false})
+    aye!: boolean
+}

@@ -1,0 +1,63 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, JSONColumn as JSONColumn_} from "@subsquid/typeorm-store"
+import {ProposalStatus} from "./_proposalStatus"
+
+/**
+ * A public proposal of the Democracy pallet.
+ */
+@Entity_()
+export class Proposal {
+    constructor(props?: Partial<Proposal>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * The index.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @IntColumn_({nullable: false})
+    index!: number
+
+    @Index_()
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: true})
+    proposer!: string | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    deposit!: bigint | undefined | null
+
+    @StringColumn_({array: true, nullable: true})
+    seconds!: (string)[] | undefined | null
+
+    @Column_("varchar", {length: 9, nullable: false})
+    status!: ProposalStatus
+
+    @IntColumn_({nullable: true})
+    endHeight!: number | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: true})
+    callHash!: string | undefined | null
+
+    /**
+     * Pallet.call_name. Null while the chain has no preimage.
+     */
+    @StringColumn_({nullable: true})
+    call!: string | undefined | null
+
+    @JSONColumn_({nullable: true})
+    args!: unknown | undefined | null
+
+    /**
+     * The index of the referendum that it became.
+     */
+    @IntColumn_({nullable: true})
+    referendum!: number | undefined | null
+}

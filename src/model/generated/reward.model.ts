@@ -1,0 +1,54 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {RewardDestination} from "./_rewardDestination"
+
+@Entity_()
+export class Reward {
+    constructor(props?: Partial<Reward>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-EVENT, padded.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    /**
+     * HEIGHT-INDEX
+     */
+    @StringColumn_({nullable: true})
+    extrinsic!: string | undefined | null
+
+    @IntColumn_({nullable: true})
+    era!: number | undefined | null
+
+    @StringColumn_({nullable: true})
+    validator!: string | undefined | null
+
+    @IntColumn_({nullable: true})
+    page!: number | undefined | null
+
+    @StringColumn_({nullable: false})
+    stash!: string
+
+    /**
+     * As it was set at the moment of the payment.
+     */
+    @Column_("varchar", {length: 10, nullable: true})
+    destination!: RewardDestination | undefined | null
+
+    /**
+     * The account that was paid.
+     */
+    @StringColumn_({nullable: true})
+    payee!: string | undefined | null
+
+    @BigIntColumn_({nullable: false})
+    amount!: bigint
+}

@@ -1,0 +1,31 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_} from "@subsquid/typeorm-store"
+
+@Entity_()
+export class Session {
+    constructor(props?: Partial<Session>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * The index.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    index!: number
+
+    @IntColumn_({nullable: true})
+    era!: number | undefined | null
+
+    @Index_()
+    @IntColumn_({nullable: true})
+    startHeight!: number | undefined | null
+
+    @DateTimeColumn_({nullable: true})
+    startTime!: Date | undefined | null
+
+    @StringColumn_({array: true, nullable: true})
+    validators!: (string)[] | undefined | null
+}

@@ -1,0 +1,37 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+
+/**
+ * Stake that was taken.
+ */
+@Entity_()
+export class Slash {
+    constructor(props?: Partial<Slash>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-EVENT, padded.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @Index_()
+    @StringColumn_({nullable: false})
+    staker!: string
+
+    @BigIntColumn_({nullable: false})
+    amount!: bigint
+
+    /**
+     * The validator at fault.
+     */
+    @StringColumn_({nullable: true})
+    validator!: string | undefined | null
+}

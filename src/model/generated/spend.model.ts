@@ -1,0 +1,60 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, JSONColumn as JSONColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {SpendKind} from "./_spendKind"
+import {SpendStatus} from "./_spendStatus"
+
+/**
+ * A payment from the treasury.
+ */
+@Entity_()
+export class Spend {
+    constructor(props?: Partial<Spend>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * KIND-INDEX
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Column_("varchar", {length: 8, nullable: false})
+    kind!: SpendKind
+
+    @IntColumn_({nullable: false})
+    index!: number
+
+    @Index_()
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @StringColumn_({nullable: true})
+    proposer!: string | undefined | null
+
+    /**
+     * Null where it is a location that names no account.
+     */
+    @Index_()
+    @StringColumn_({nullable: true})
+    beneficiary!: string | undefined | null
+
+    /**
+     * ASSET: the asset and the beneficiary, as the runtime names them.
+     */
+    @JSONColumn_({nullable: true})
+    asset!: unknown | undefined | null
+
+    @JSONColumn_({nullable: true})
+    location!: unknown | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    amount!: bigint | undefined | null
+
+    @Column_("varchar", {length: 8, nullable: false})
+    status!: SpendStatus
+
+    @IntColumn_({nullable: true})
+    endHeight!: number | undefined | null
+}

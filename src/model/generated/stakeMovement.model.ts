@@ -1,0 +1,57 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {StakeMovementKind} from "./_stakeMovementKind"
+import {RewardDestination} from "./_rewardDestination"
+
+@Entity_()
+export class StakeMovement {
+    constructor(props?: Partial<StakeMovement>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-POSITION, padded so that ids sort in the chain's order.
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    /**
+     * HEIGHT-INDEX
+     */
+    @StringColumn_({nullable: true})
+    extrinsic!: string | undefined | null
+
+    @Column_("varchar", {length: 9, nullable: false})
+    kind!: StakeMovementKind
+
+    @Index_()
+    @StringColumn_({nullable: true})
+    stash!: string | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    amount!: bigint | undefined | null
+
+    /**
+     * NOMINATE: the validators. KICK: the validator that sent the stash away.
+     */
+    @StringColumn_({array: true, nullable: true})
+    targets!: (string)[] | undefined | null
+
+    /**
+     * VALIDATE: in parts per billion.
+     */
+    @IntColumn_({nullable: true})
+    commission!: number | undefined | null
+
+    @Column_("varchar", {length: 10, nullable: true})
+    destination!: RewardDestination | undefined | null
+
+    @StringColumn_({nullable: true})
+    payee!: string | undefined | null
+}

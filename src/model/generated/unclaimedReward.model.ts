@@ -1,0 +1,38 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+
+/**
+ * A page of a validator's payout that is due and has not been claimed.
+ */
+@Entity_()
+export class UnclaimedReward {
+    constructor(props?: Partial<UnclaimedReward>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * ERA-VALIDATOR-PAGE
+     */
+    @PrimaryColumn_()
+    id!: string
+
+    @IntColumn_({nullable: false})
+    era!: number
+
+    @StringColumn_({nullable: false})
+    validator!: string
+
+    @IntColumn_({nullable: false})
+    page!: number
+
+    /**
+     * The page's share of what the validator earned. The chain rounds each payment, so it pays a trifle less.
+     */
+    @BigIntColumn_({nullable: true})
+    amount!: bigint | undefined | null
+
+    /**
+     * It can no longer be claimed.
+     */
+    @BooleanColumn_({nullable: false})
+    expired!: boolean
+}

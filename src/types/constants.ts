@@ -1,0 +1,2 @@
+export * as staking from './staking/constants'
+export * as nominationPools from './nomination-pools/constants'
