@@ -12,3 +12,15 @@ export class ChainClosed extends UserError {
     super('SHUTTING_DOWN', 'The service is stopping.')
   }
 }
+
+/** A node understood a call and answered it with a JSON-RPC error. */
+export class NodeRefusal extends UserError {
+  constructor(
+    readonly rpcCode: number,
+    /** The node's own words. */
+    readonly reason: string,
+    where: string,
+  ) {
+    super('NODE_REFUSED', `${where}: ${reason} (JSON-RPC error ${rpcCode})`)
+  }
+}

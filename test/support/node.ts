@@ -1,0 +1,222 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage } from 'node:http'
+import type { AddressInfo, Socket } from 'node:net'
+import { join } from 'node:path'
+import { WebSocketServer, type WebSocket } from 'ws'
+import type { Heads } from '../../src/chain/chain'
+import { NodeRefusal } from '../../src/chain/errors'
+import { loadRecording } from '../../src/chain/recording/load'
+import { Playhead } from '../../src/chain/recording/playhead'
+import type { RecordedBlock, Recording, Step } from '../../src/chain/recording/recording'
+import { rpcMethods, type RpcMethods } from '../../src/chain/recording/rpc-methods'
+
+export type { Recording }
+
+/** The path of a small recording: `studio`, `random`, `release-2021`, `release-2022` or `release-2023`. */
+export function fixture(name: string): string {
+  return join(__dirname, name === 'studio' ? '../../recordings' : '../fixtures', `${name}.jsonl.gz`)
+}
+
+/** These may be changed while the node runs, through `node.faults`. */
+export interface Faults {
+  /** Milliseconds added to each reply and notification. */
+  latency?: number
+  /** Discards state this far below the finalized head, and that of dead forks. */
+  prune?: number
+  /** The longest reply, in bytes. */
+  maxResponse?: number
+  /** The most calls in one batch. 0 refuses batches. */
+  maxBatch?: number
+  /** Refuses this many of the next messages as over the rate limit. */
+  throttle?: number
+  /** Seconds, sent with each HTTP 429. */
+  retryAfter?: number
+  /** Keeps sockets open, and sends nothing. */
+  mute?: boolean
+  /** Turns away, with HTTP 401, whoever fails this. */
+  admits?: (request: IncomingMessage) => boolean
+}
+
+export interface TestNodeOptions extends Faults {
+  /** Starts at the first best block of this height, for `next` to go on from. Left out, all is there. */
+  from?: number
+  /** Each best block is final at once. For recordings without forks. */
+  instantFinality?: boolean
+  port?: number
+  /** More methods, or other answers. Throw a `NodeRefusal` for an error. */
+  methods?: RpcMethods
+}
+
+export type TestNode = Awaited<ReturnType<typeof startTestNode>>
+
+interface Subscription {
+  socket: WebSocket
+  method: string
+  /** What to tell now, if it is news. */
+  read(): unknown
+  told?: string
+}
+
+const recordings = new Map<string, Promise<Recording>>()
+const refusal = (code: number, reason: string) => new NodeRefusal(code, reason, 'The test node')
+const failure = (id: unknown, code: number, message: string) =>
+  JSON.stringify({ jsonrpc: '2.0', id, error: { code, message } })
+
+class InstantlyFinal extends Playhead {
+  override get step(): Step {
+    return { best: super.step.best, finalized: super.step.best }
+  }
+}
+
+/** Serves a recording over WebSocket and HTTP, as a node would. `recording` has the true storage at any block. */
+export async function startTestNode(source: string | Recording, options: TestNodeOptions = {}) {
+  if (typeof source === 'string' && !recordings.has(source)) recordings.set(source, loadRecording(source))
+  const recording = typeof source === 'string' ? await recordings.get(source)! : source
+  const faults: Faults = { ...options }
+  const playhead = new (options.instantFinality ? InstantlyFinal : Playhead)(recording)
+  if (options.from !== undefined)
+    playhead.position = recording.steps.findIndex(({ best }) => best.height === options.from)
+
+  const isDead = (block: RecordedBlock) => {
+    const { finalized } = playhead.step
+    const height = Math.min(block.height, finalized.height)
+    return recording.ancestor(block, height) !== recording.ancestor(finalized, height)
+  }
+  const hasState = (block: RecordedBlock) =>
+    faults.prune === undefined || (!isDead(block) && block.height >= playhead.step.finalized.height - faults.prune)
+  const reads = rpcMethods(playhead, hasState)
+  // Finality comes first, as on a node.
+  const topics: Record<string, [notification: string, read: (...params: any[]) => unknown]> = {
+    chain_subscribeFinalizedHeads: ['chain_finalizedHead', () => playhead.step.finalized.header],
+    chain_subscribeNewHeads: ['chain_newHead', () => playhead.step.best.header],
+    state_subscribeRuntimeVersion: ['state_runtimeVersion', () => playhead.step.best.runtime.version],
+    state_subscribeStorage: ['state_storage', (keys) => (reads.state_queryStorageAt(keys) as unknown[])[0]],
+  }
+  const subscriptions = new Map<string, Subscription>()
+  const methods: RpcMethods = {
+    ...reads,
+    system_name: () => 'test-node',
+    system_version: () => '1.2.3',
+    rpc_methods: () => ({ methods: [...Object.keys(methods), ...Object.keys(topics)].sort() }),
+    chain_getBlock: (hash) => {
+      const block = playhead.find(hash)
+      return block && isDead(block) ? null : reads.chain_getBlock(hash)
+    },
+    ...Object.fromEntries(
+      Object.keys(topics).map((name) => [name.replace('_sub', '_unsub'), (id: string) => subscriptions.delete(id)]),
+    ),
+    ...options.methods,
+  }
+
+  /** How often each method was called, and how many messages brought the calls. */
+  const stats = { calls: {} as Record<string, number>, messages: 0 }
+  const later = (send: () => void) => {
+    if (faults.mute) return
+    if (faults.latency) setTimeout(send, faults.latency)
+    else send()
+  }
+  const notify = () => {
+    for (const [method] of Object.values(topics)) {
+      for (const [id, subscription] of subscriptions) {
+        if (subscription.method !== method) continue
+        const text = JSON.stringify({
+          jsonrpc: '2.0',
+          method,
+          params: { subscription: id, result: subscription.read() },
+        })
+        if (text !== subscription.told) later(() => subscription.socket.send(text))
+        subscription.told = text
+      }
+    }
+  }
+  let subscribed = 0
+  const run = (method: string, params: unknown[], socket?: WebSocket) => {
+    stats.calls[method] = (stats.calls[method] ?? 0) + 1
+    if (Object.hasOwn(methods, method)) return methods[method](...params)
+    if (!socket || !Object.hasOwn(topics, method)) throw refusal(-32601, 'Method not found')
+    const [notification, read] = topics[method]
+    subscriptions.set(`s${++subscribed}`, { socket, method: notification, read: () => read(...params) })
+    return `s${subscribed}`
+  }
+  const answer = (text: string, isThrottled: boolean, socket?: WebSocket): string => {
+    const { maxResponse = 15 * 2 ** 20, maxBatch = Infinity } = faults
+    const one = ({ id, method, params }: any) => {
+      if (isThrottled) return failure(id, -32999, 'RPC rate limit exceeded')
+      try {
+        const reply = JSON.stringify({ jsonrpc: '2.0', id, result: run(method, params ?? [], socket) ?? null })
+        return reply.length > maxResponse ? failure(id, -32008, 'Response is too big') : reply
+      } catch (error) {
+        return error instanceof NodeRefusal ? failure(id, error.rpcCode, error.reason) : failure(id, -32603, `${error}`)
+      }
+    }
+    const message = JSON.parse(text)
+    if (!Array.isArray(message)) return one(message)
+    if (maxBatch === 0) return failure(null, -32005, 'Batched requests are not supported by this server')
+    if (message.length > maxBatch) return failure(null, -32010, 'The batch request was too large')
+    const reply = `[${message.map(one).reverse()}]`
+    return reply.length > maxResponse ? failure(null, -32011, 'The batch response was too large') : reply
+  }
+  const takeThrottle = () => {
+    stats.messages++
+    return Boolean(faults.throttle && faults.throttle--)
+  }
+
+  const server = createServer(async (request, response) => {
+    const body = await request.toArray().catch(() => undefined)
+    if (!body || faults.mute) return
+    if (faults.admits?.(request) === false) return void response.writeHead(401).end(`No entry for ${request.url}`)
+    if (takeThrottle())
+      return void response.writeHead(429, faults.retryAfter ? { 'retry-after': faults.retryAfter } : {}).end()
+    const reply = answer(Buffer.concat(body).toString(), false)
+    later(() => response.setHeader('content-type', 'application/json').end(reply))
+  })
+  const connections = new Set<Socket>()
+  server.on('connection', (socket) => connections.add(socket.on('close', () => connections.delete(socket))))
+  const verifyClient = ({ req }: { req: IncomingMessage }) => faults.admits?.(req) ?? true
+  new WebSocketServer({ server, verifyClient }).on('connection', (socket) => {
+    socket.on('error', () => socket.terminate())
+    socket.on('close', () => subscriptions.forEach((each, id) => each.socket === socket && subscriptions.delete(id)))
+    socket.on('message', (bytes) => {
+      if (faults.mute) return
+      const before = subscribed
+      const reply = answer(String(bytes), takeThrottle(), socket)
+      later(() => socket.send(reply))
+      if (subscribed > before) notify()
+    })
+  })
+  await once(server.listen(options.port ?? 0, '127.0.0.1'), 'listening')
+  const { port } = server.address() as AddressInfo
+  const drop = () => connections.forEach((socket) => socket.destroy())
+  const stop = async () => {
+    const closed = new Promise((resolve) => server.close(resolve))
+    drop()
+    await closed
+  }
+
+  return {
+    url: `ws://127.0.0.1:${port}`,
+    httpUrl: `http://127.0.0.1:${port}`,
+    recording,
+    faults,
+    stats,
+    get heads(): Heads {
+      return playhead.heads
+    },
+    /** Plays the next block or finalized lines, forks included. */
+    next(count = 1): Heads & { done: boolean } {
+      for (; count > 0 && !playhead.isAtEnd; count--) {
+        playhead.position++
+        notify()
+      }
+      return { ...playhead.heads, done: playhead.isAtEnd }
+    },
+    /** Cuts every connection. */
+    drop,
+    /** Ends every subscription without a word. */
+    forgetSubscriptions: () => subscriptions.clear(),
+    /** Stops listening, until `resume`. */
+    stop,
+    resume: async () => void (await once(server.listen(port, '127.0.0.1'), 'listening')),
+    close: stop,
+  }
+}
