@@ -1,0 +1,1 @@
+npx tsc -p sdk/typescript --noEmit --emitDeclarationOnly false

@@ -1,0 +1,23 @@
+import { buildSync } from 'esbuild'
+import { join } from 'node:path'
+import { root, runNode } from '../run.mjs'
+
+const sdk = join(root, 'sdk/typescript')
+
+for (const [format, extension] of [
+  ['cjs', '.js'],
+  ['esm', '.mjs'],
+]) {
+  buildSync({
+    absWorkingDir: sdk,
+    entryPoints: ['src/index.ts', 'src/node.ts'],
+    outdir: 'dist',
+    outExtension: { '.js': extension },
+    bundle: true,
+    platform: 'node',
+    format,
+    target: 'es2020',
+  })
+}
+// Declarations only. .ci/steps checks the types.
+runNode('node_modules/typescript/bin/tsc', '-p', sdk, '--noCheck', '--noResolve')

@@ -1,0 +1,34 @@
+import { blake2b } from './blake2b'
+import { Bytes, concat, uint32 } from './bytes'
+import { MetasaveError } from './errors'
+
+const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz'
+const utf8 = (text: string) => Bytes.from(text).bytes
+
+/**
+ * A stable address for a player who has a platform id and no wallet. Nobody holds its key.
+ * It hides nothing: whoever can guess the id can find the player's data.
+ */
+export function playerAddress(namespace: string, id: string, ss58Prefix = 42): string {
+  if (![namespace, id].every((part) => typeof part === 'string' && part && !/\p{Cs}/u.test(part)))
+    throw new MetasaveError('BAD_ADDRESS', "A player's address needs a namespace and an id, both as non-empty text.")
+  const space = utf8(namespace)
+  const key = blake2b(concat(utf8('metasave/player/1'), uint32(space.length), space, utf8(id)), 32)
+  const prefix =
+    ss58Prefix < 64 ? [ss58Prefix] : [((ss58Prefix & 252) >> 2) | 64, (ss58Prefix >> 8) | ((ss58Prefix & 3) << 6)]
+  const checksum = blake2b(concat(utf8('SS58PRE'), prefix, key), 64).subarray(0, 2)
+  const bytes = concat(prefix, key, checksum)
+  let text = ''
+  for (let n = BigInt(new Bytes(bytes).hex); n > 0n; n /= 58n) text = BASE58[Number(n % 58n)] + text
+  return '1'.repeat(bytes.findIndex(Boolean)) + text
+}
+
+/** The public key, in hex, of an address in any form: the way to compare two. The server checks the checksum. */
+export function publicKey(address: string): string {
+  if (/^0x[\da-f]{64}$/i.test(address)) return address.toLowerCase()
+  if (!/^[1-9A-HJ-NP-Za-km-z]{35,51}$/.test(address))
+    throw new MetasaveError('BAD_ADDRESS', `"${String(address).slice(0, 80)}" is neither SS58 nor 0x and 32 bytes.`)
+  let n = 0n
+  for (const digit of address) n = n * 58n + BigInt(BASE58.indexOf(digit))
+  return `0x${n.toString(16).padStart(68, '0').slice(-68, -4)}`
+}

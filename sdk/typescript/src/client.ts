@@ -1,0 +1,149 @@
+import type { BytesLike } from './bytes'
+import { Feed, type FeedOptions } from './feed'
+import { LiveView, type LiveOptions } from './live-view'
+import { BLOCK, CHANGE, ENTRY, revive } from './selections'
+import { RawSubscription, type SubscribeOptions, type Subscription } from './subscription'
+import { Connection, type ClientOptions, type Variables } from './transport/connection'
+import type { At, ChangePage, Condition, Entry, Filter, Order, Permission, Rank, Route, Status, Verdict } from './types'
+
+export interface ReadOptions {
+  at?: At
+  signal?: AbortSignal
+}
+
+export interface RecordOptions extends ReadOptions {
+  route?: Route
+  keys?: BytesLike[]
+}
+
+export interface HistoryOptions {
+  fromHeight?: number
+  toHeight?: number
+  order?: Order
+  first?: number
+  /** The `cursor` of the page before. */
+  after?: string
+  signal?: AbortSignal
+}
+
+export interface LeaderboardOptions extends ReadOptions {
+  route?: Route
+  order?: Order
+  first?: number
+  /** The ranks around this player, not the top. */
+  around?: string
+}
+
+/** The GraphQL type of each argument that a read takes. */
+const TYPES: Record<string, string> = {
+  account: 'Address',
+  address: 'Address!',
+  after: 'Cursor',
+  around: 'Address',
+  at: 'At',
+  conditions: '[Condition!]!',
+  filter: 'Filter',
+  first: 'Int!',
+  fromHeight: 'Int',
+  game: 'GameId!',
+  key: 'Key!',
+  keys: '[Key!]',
+  order: 'Order!',
+  player: 'Address!',
+  route: 'Route!',
+  toHeight: 'Int',
+}
+
+/** A Metasave indexer, as a game sees it. It holds a connection only while something is subscribed. */
+export class Metasave {
+  /** @internal */
+  readonly connection: Connection
+
+  constructor(options: string | ClientOptions) {
+    this.connection = new Connection(typeof options === 'string' ? { url: options } : options)
+  }
+
+  status(options: { signal?: AbortSignal } = {}): Promise<Status> {
+    const fields = 'version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol tokenDecimals'
+    return this.read('status', options, `{${fields} maxValueSize best${BLOCK} finalized${BLOCK}}`)
+  }
+
+  world(game: number, options: RecordOptions = {}): Promise<Entry[]> {
+    return this.read('world', { ...options, game }, ENTRY)
+  }
+
+  /** A player's data in one game, or in all. */
+  player(address: string, options: RecordOptions & { game?: number } = {}): Promise<Entry[]> {
+    return this.read('player', { ...options, address }, ENTRY)
+  }
+
+  /** Every entry that matches, all at one block, however many pages that takes. */
+  entries(filter: Filter = {}, options: ReadOptions = {}): Promise<Entry[]> {
+    return this.readEntries(filter, options, ENTRY)
+  }
+
+  history(filter: Filter = {}, options: HistoryOptions = {}): Promise<ChangePage> {
+    return this.read('history', { ...options, filter }, `{cursor hasMore changes${CHANGE}}`)
+  }
+
+  permissions(options: ReadOptions & { game?: number; account?: string } = {}): Promise<Permission[]> {
+    return this.read('permissions', options, '{game account access}')
+  }
+
+  /** Players by the int32 under one key. */
+  leaderboard(game: number, key: BytesLike, options: LeaderboardOptions = {}): Promise<Rank[]> {
+    return this.read('leaderboard', { ...options, game, key }, '{rank player score}')
+  }
+
+  /** Whether a player meets all conditions, at the finalized block unless `at` says otherwise. */
+  check(player: string, conditions: Condition[], options: ReadOptions = {}): Promise<Verdict> {
+    return this.read('check', { ...options, player, conditions }, `{passed results values{base64} block${BLOCK}}`)
+  }
+
+  /** A copy of the entries that match, which keeps itself equal to the chain. */
+  live(filter: Filter = {}, options: LiveOptions = {}): LiveView {
+    return new LiveView(this.connection, filter, options)
+  }
+
+  /** The feed's messages, for those who keep no copy or keep their own. */
+  feed(filter: Filter, options: FeedOptions): Feed {
+    return new Feed(this.connection, filter, options)
+  }
+
+  /** Any query or mutation. Resolves with its `data`, as the server sent it. */
+  query<T = unknown>(query: string, variables?: Variables, options: { signal?: AbortSignal } = {}): Promise<T> {
+    return this.connection.request(query, variables, options.signal)
+  }
+
+  /** Any subscription. It is made afresh after a lost connection. */
+  subscribe<T = unknown>(query: string, variables: Variables | undefined, options: SubscribeOptions<T>): Subscription {
+    return new RawSubscription(this.connection, query, variables, options)
+  }
+
+  /** @internal */
+  async readEntries<T>(filter: Filter, options: ReadOptions, selection: string): Promise<T[]> {
+    type Page = { entries: T[]; cursor: string; hasMore: boolean }
+    const readPage = (rest: object) =>
+      this.read<Page>('entries', { signal: options.signal, filter, ...rest }, `{cursor hasMore entries${selection}}`)
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const pages = [await readPage({ at: options.at })]
+        for (let [page] = pages; page.hasMore;) pages.push((page = await readPage({ after: page.cursor })))
+        return pages.flatMap((page) => page.entries)
+      } catch (error) {
+        // A fork took away the block between two pages.
+        if ((error as { code?: string }).code !== 'BLOCK_ORPHANED' || attempt === 3) throw error
+      }
+    }
+  }
+
+  /** @internal */
+  async read<T>(field: string, options: object, selection: string): Promise<T> {
+    const { signal, ...variables } = options as Variables & { signal?: AbortSignal }
+    const names = Object.keys(variables).filter((name) => variables[name] != null)
+    const list = (item: (name: string) => string) => (names.length ? `(${names.map(item)})` : '')
+    const parameters = list((name) => `$${name}:${TYPES[name] ?? 'String'}`)
+    const query = `query${parameters}{${field}${list((name) => `${name}:$${name}`)}${selection}}`
+    return revive((await this.connection.request<Variables>(query, variables, signal))[field])
+  }
+}

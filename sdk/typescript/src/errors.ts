@@ -1,0 +1,45 @@
+/** Every failure of the SDK. `code` is stable: the server's `extensions.code`, or one of the SDK's own. */
+export class MetasaveError extends Error {
+  override name = 'MetasaveError'
+
+  constructor(
+    readonly code: string,
+    message: string,
+    /** Whether the same request may succeed later. */
+    readonly isTransient = false,
+    /** How long the server asked to be left alone. */
+    readonly retryAfterMs = 0,
+  ) {
+    super(message)
+  }
+}
+
+export interface WireError {
+  message: string
+  extensions?: { code?: string }
+}
+
+/** Refusals that no retry can change. Anything else may be a server in trouble, which a game has to outlast. */
+const REFUSAL =
+  /^(BAD_|GRAPHQL_|INVALID_)|(UNAUTHORIZED|UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|TOO_LARGE|DISABLED)$/
+
+export function fromWire([{ message, extensions }]: WireError[]): MetasaveError {
+  const code = extensions?.code ?? 'BAD_REQUEST'
+  return new MetasaveError(code, message, !REFUSAL.test(code))
+}
+
+export const unreachable = (message: string) => new MetasaveError('UNREACHABLE', message, true)
+
+export function asMetasaveError(error: unknown): MetasaveError {
+  return error instanceof MetasaveError ? error : unreachable(error instanceof Error ? error.message : String(error))
+}
+
+/** Calls the game's code. What that throws is logged, and stops neither the feed nor other listeners. */
+export function notify<A extends unknown[]>(listener: ((...args: A) => unknown) | undefined, ...args: A): void {
+  try {
+    const result = listener?.(...args)
+    if (result instanceof Promise) result.catch(console.error)
+  } catch (error) {
+    console.error(error)
+  }
+}

@@ -1,0 +1,124 @@
+import { asMetasaveError, MetasaveError, notify, unreachable } from './errors'
+import { MESSAGE, revive } from './selections'
+import { Subscription, type Listeners } from './subscription'
+import type { Connection } from './transport/connection'
+import type { FeedMessage, Filter, Finality } from './types'
+
+export interface FeedOptions extends Listeners {
+  /** Each message once and in order, across lost connections. After an expired cursor, a snapshot. */
+  onMessage(message: FeedMessage): void
+  /** Where to start: after a cursor, at a height, or with a snapshot. Left out: now. */
+  after?: string
+  fromHeight?: number
+  snapshot?: boolean
+  finality?: Finality
+}
+
+const PARAMETERS = '$filter:Filter,$after:Cursor,$snapshot:Boolean!,$finality:Finality!'
+const ARGUMENTS = 'filter:$filter,after:$after,snapshot:$snapshot,finality:$finality'
+const POLL = `query(${PARAMETERS},$waitMs:Int!){feed(${ARGUMENTS},waitMs:$waitMs){cursor messages${MESSAGE}}}`
+const STREAM = `subscription(${PARAMETERS},$fromHeight:Int){feed(${ARGUMENTS},fromHeight:$fromHeight)${MESSAGE}}`
+
+const POLL_WAIT_MS = 20_000
+/** After this many streams in a row that never worked, the feed polls for a while. */
+const STREAM_ATTEMPTS = 2
+const POLL_SPELL_MS = 60_000
+
+/** The feed's messages. Each connection first catches up by plain requests, then streams or polls. */
+export class Feed extends Subscription {
+  /** Pass it as `after` to go on from here. */
+  cursor?: string
+  /** How news arrives at present. */
+  transport: 'stream' | 'poll' = 'stream'
+  private snapshot: boolean
+  private fromHeight?: number
+  private failedStreams = 0
+  private aheadSince?: number
+
+  /** @internal */
+  constructor(
+    connection: Connection,
+    private readonly filter: Filter,
+    private readonly options: FeedOptions,
+  ) {
+    super(connection, options)
+    this.cursor = options.after
+    this.snapshot = options.snapshot ?? false
+    this.fromHeight = options.fromHeight
+    void this.keepTrying(() => this.follow().catch((error) => this.recover(asMetasaveError(error))))
+  }
+
+  private async follow(): Promise<void> {
+    // Only a stream can start at a height.
+    if (!this.cursor && this.fromHeight !== undefined) return this.stream()
+    while (await this.poll(0));
+    this.setState('live')
+    const isPollOnly = this.connection.options.transport === 'poll'
+    if (isPollOnly || this.failedStreams >= STREAM_ATTEMPTS) {
+      this.transport = 'poll'
+      for (const until = Date.now() + POLL_SPELL_MS; isPollOnly || Date.now() < until;) await this.poll(POLL_WAIT_MS)
+    }
+    await this.stream()
+  }
+
+  /** Whether more follows at once. */
+  private async poll(waitMs: number): Promise<boolean> {
+    type Page = { feed: { cursor: string; messages: FeedMessage[] } }
+    const { feed } = await this.connection.request<Page>(POLL, { ...this.variables(), waitMs }, this.signal, waitMs)
+    this.aheadSince = undefined
+    for (const message of feed.messages) this.deliver(message)
+    this.signal.throwIfAborted()
+    this.cursor = feed.cursor
+    return feed.messages.at(-1)?.more ?? false
+  }
+
+  private async stream(): Promise<void> {
+    let [isOpen, hasWorked] = [false, false]
+    const startedAt = Date.now()
+    try {
+      await this.connection.stream<{ feed: FeedMessage }>(
+        STREAM,
+        { ...this.variables(), fromHeight: this.cursor ? undefined : this.fromHeight },
+        {
+          signal: this.signal,
+          onOpen: () => {
+            isOpen = true
+            this.transport = 'stream'
+            this.setState('live')
+          },
+          onData: ({ feed }) => {
+            hasWorked = true
+            this.deliver(feed)
+          },
+        },
+      )
+      throw unreachable('The server ended the feed.')
+    } finally {
+      hasWorked ||= isOpen && Date.now() - startedAt > 10_000
+      this.failedStreams = hasWorked ? 0 : this.failedStreams + 1
+    }
+  }
+
+  private deliver(message: FeedMessage): void {
+    if (this.signal.aborted) return
+    this.cursor = message.cursor
+    this.progressed()
+    notify(this.options.onMessage, revive<FeedMessage>(message))
+  }
+
+  private variables() {
+    const { filter, cursor: after, options } = this
+    return { filter, after, snapshot: !after && this.snapshot, finality: options.finality ?? 'BEST' }
+  }
+
+  private recover(error: MetasaveError): void {
+    if (error.code === 'CURSOR_AHEAD') {
+      // A replica that lags soon catches up. A chain that was reset never does.
+      this.aheadSince ??= Date.now()
+      if (Date.now() - this.aheadSince < this.connection.timeoutMs)
+        throw new MetasaveError(error.code, error.message, true)
+    } else if (error.code !== 'CURSOR_EXPIRED') throw error
+    this.cursor = this.fromHeight = this.aheadSince = undefined
+    this.snapshot = true
+  }
+}
