@@ -99,7 +99,7 @@ create table public.deferred_slash (
   due_era integer,
   own_amount numeric,
   nominators_amount numeric,
-  status text not null,
+  status text,
   end_height integer
 );
 create index on public.deferred_slash (height);
@@ -144,6 +144,12 @@ create table public.pool_movement (
 create index on public.pool_movement (height);
 create index on public.pool_movement (pool);
 create index on public.pool_movement (member);
+
+create table public.preimage (
+  id text collate "C" primary key,
+  call text,
+  args jsonb
+);
 
 -- Exposures and rewards are many, so they are written in bulk. `height` is the block that gave the row.
 create table store.exposures (

@@ -10,14 +10,12 @@ create table public.proposal (
   seconds text[],
   status text not null,
   end_height integer,
-  call_hash text collate "C",
-  call text,
-  args jsonb,
+  preimage_id text collate "C",
   referendum integer
 );
 create index on public.proposal (height);
 create index on public.proposal (proposer);
-create index on public.proposal (call_hash);
+create index on public.proposal (preimage_id);
 
 create table public.referendum (
   id text collate "C" primary key,
@@ -33,9 +31,7 @@ create table public.referendum (
   track_name text,
   origin jsonb,
   threshold text,
-  call_hash text collate "C",
-  call text,
-  args jsonb,
+  preimage_id text collate "C",
   ayes numeric,
   nays numeric,
   support numeric,
@@ -46,8 +42,8 @@ create table public.referendum (
 );
 create index on public.referendum (height);
 create index on public.referendum (proposer);
-create index on public.referendum (call_hash);
 create index on public.referendum (task);
+create index on public.referendum (preimage_id);
 
 create table public.referendum_step (
   id text collate "C" primary key,
@@ -66,7 +62,7 @@ create index on public.referendum_step (referendum_id);
 create table public.vote (
   id text collate "C" primary key,
   referendum_id text collate "C" not null,
-  height integer not null,
+  height integer,
   time timestamptz,
   extrinsic text collate "C",
   voter text collate "C" not null,
@@ -86,7 +82,7 @@ create table public.delegation (
   id text collate "C" primary key,
   system text not null,
   track integer,
-  height integer not null,
+  height integer,
   time timestamptz,
   delegator text collate "C" not null,
   delegate text collate "C" not null,
@@ -107,9 +103,7 @@ create table public.motion (
   time timestamptz,
   proposer text collate "C",
   threshold integer,
-  call_hash text collate "C" not null,
-  call text,
-  args jsonb,
+  preimage_id text collate "C",
   status text not null,
   ayes text[],
   nays text[],
@@ -118,7 +112,7 @@ create table public.motion (
 );
 create index on public.motion (height);
 create index on public.motion (proposer);
-create index on public.motion (call_hash);
+create index on public.motion (preimage_id);
 
 create table public.motion_vote (
   id text collate "C" primary key,
@@ -137,6 +131,7 @@ create table public.enactment (
   height integer not null,
   time timestamptz,
   event integer not null,
+  first_event integer not null,
   referendum_id text collate "C",
   motion_id text collate "C",
   success boolean not null
@@ -147,7 +142,7 @@ create index on public.enactment (motion_id);
 
 create table public.election (
   id text collate "C" primary key,
-  height integer not null,
+  height integer,
   time timestamptz,
   round integer
 );
@@ -165,7 +160,7 @@ create index on public.election_seat (election_id);
 
 create table public.election_vote (
   id text collate "C" primary key,
-  height integer not null,
+  height integer,
   time timestamptz,
   voter text collate "C" not null,
   candidates text[] not null,

@@ -48,8 +48,8 @@ export class DeferredSlash {
     @BigIntColumn_({nullable: true})
     nominatorsAmount!: bigint | undefined | null
 
-    @Column_("varchar", {length: 9, nullable: false})
-    status!: DeferredSlashStatus
+    @Column_("varchar", {length: 9, nullable: true})
+    status!: DeferredSlashStatus | undefined | null
 
     /**
      * Where it was applied or cancelled.

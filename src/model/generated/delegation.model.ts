@@ -23,8 +23,8 @@ export class Delegation {
     track!: number | undefined | null
 
     @Index_()
-    @IntColumn_({nullable: false})
-    height!: number
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
 
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null

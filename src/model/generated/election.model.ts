@@ -17,8 +17,8 @@ export class Election {
     id!: string
 
     @Index_()
-    @IntColumn_({nullable: false})
-    height!: number
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
 
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null

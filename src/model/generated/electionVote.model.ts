@@ -16,8 +16,8 @@ export class ElectionVote {
     id!: string
 
     @Index_()
-    @IntColumn_({nullable: false})
-    height!: number
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
 
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null

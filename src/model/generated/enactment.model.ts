@@ -30,6 +30,12 @@ export class Enactment {
     @IntColumn_({nullable: false})
     event!: number
 
+    /**
+     * The events from this one on are the call's, with those of the calls that it ran in turn.
+     */
+    @IntColumn_({nullable: false})
+    firstEvent!: number
+
     @Index_()
     @ManyToOne_(() => Referendum, {nullable: true})
     referendum!: Referendum | undefined | null

@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, JSONColumn as JSONColumn_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, ManyToOne as ManyToOne_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {Preimage} from "./preimage.model"
 import {MotionStatus} from "./_motionStatus"
 import {MotionVote} from "./motionVote.model"
 
@@ -43,18 +44,12 @@ export class Motion {
     @IntColumn_({nullable: true})
     threshold!: number | undefined | null
 
-    @Index_()
-    @StringColumn_({nullable: false})
-    callHash!: string
-
     /**
-     * Pallet.call_name
+     * What it proposes.
      */
-    @StringColumn_({nullable: true})
-    call!: string | undefined | null
-
-    @JSONColumn_({nullable: true})
-    args!: unknown | undefined | null
+    @Index_()
+    @ManyToOne_(() => Preimage, {nullable: true})
+    preimage!: Preimage | undefined | null
 
     @Column_("varchar", {length: 11, nullable: false})
     status!: MotionStatus

@@ -1,5 +1,6 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, JSONColumn as JSONColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, ManyToOne as ManyToOne_} from "@subsquid/typeorm-store"
 import {ProposalStatus} from "./_proposalStatus"
+import {Preimage} from "./preimage.model"
 
 /**
  * A public proposal of the Democracy pallet.
@@ -42,18 +43,12 @@ export class Proposal {
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
-    @Index_()
-    @StringColumn_({nullable: true})
-    callHash!: string | undefined | null
-
     /**
-     * Pallet.call_name. Null while the chain has no preimage.
+     * What it proposes.
      */
-    @StringColumn_({nullable: true})
-    call!: string | undefined | null
-
-    @JSONColumn_({nullable: true})
-    args!: unknown | undefined | null
+    @Index_()
+    @ManyToOne_(() => Preimage, {nullable: true})
+    preimage!: Preimage | undefined | null
 
     /**
      * The index of the referendum that it became.

@@ -1,6 +1,7 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, JSONColumn as JSONColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, JSONColumn as JSONColumn_, ManyToOne as ManyToOne_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
 import {VotingSystem} from "./_votingSystem"
 import {ReferendumStatus} from "./_referendumStatus"
+import {Preimage} from "./preimage.model"
 import {ReferendumStep} from "./referendumStep.model"
 import {Vote} from "./vote.model"
 
@@ -66,18 +67,12 @@ export class Referendum {
     @StringColumn_({nullable: true})
     threshold!: string | undefined | null
 
-    @Index_()
-    @StringColumn_({nullable: true})
-    callHash!: string | undefined | null
-
     /**
-     * Pallet.call_name. Null while the chain has no preimage.
+     * What it proposes.
      */
-    @StringColumn_({nullable: true})
-    call!: string | undefined | null
-
-    @JSONColumn_({nullable: true})
-    args!: unknown | undefined | null
+    @Index_()
+    @ManyToOne_(() => Preimage, {nullable: true})
+    preimage!: Preimage | undefined | null
 
     /**
      * The chain's tally, with conviction and delegations. For one that has ended, its last.

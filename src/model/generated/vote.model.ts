@@ -22,8 +22,8 @@ export class Vote {
     referendum!: Referendum
 
     @Index_()
-    @IntColumn_({nullable: false})
-    height!: number
+    @IntColumn_({nullable: true})
+    height!: number | undefined | null
 
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null

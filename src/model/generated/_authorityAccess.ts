@@ -1,0 +1,4 @@
+export enum AuthorityAccess {
+    EXTERNAL = "EXTERNAL",
+    INTERNAL_EXTERNAL = "INTERNAL_EXTERNAL",
+}

@@ -1,0 +1,5 @@
+export enum ChangeSource {
+    CALL = "CALL",
+    GENESIS = "GENESIS",
+    STORAGE = "STORAGE",
+}

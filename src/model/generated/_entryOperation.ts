@@ -1,0 +1,5 @@
+export enum EntryOperation {
+    SET = "SET",
+    ADD = "ADD",
+    REMOVE = "REMOVE",
+}

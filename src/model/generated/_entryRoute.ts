@@ -1,0 +1,4 @@
+export enum EntryRoute {
+    EXTERNAL = "EXTERNAL",
+    INTERNAL = "INTERNAL",
+}

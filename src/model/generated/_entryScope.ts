@@ -1,0 +1,4 @@
+export enum EntryScope {
+    WORLD = "WORLD",
+    PLAYER = "PLAYER",
+}

@@ -1,0 +1,38 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {Game} from "./game.model"
+import {AlertKind} from "./_alertKind"
+
+@Entity_()
+export class Alert {
+    constructor(props?: Partial<Alert>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @ManyToOne_(() => Game, {nullable: true})
+    game!: Game
+
+    @Column_("varchar", {length: 16, nullable: false})
+    kind!: AlertKind
+
+    /**
+     * Who gained or lost access.
+     */
+    @StringColumn_({nullable: false})
+    account!: string
+
+    @StringColumn_({nullable: true})
+    author!: string | undefined | null
+
+    @StringColumn_({nullable: true})
+    extrinsic!: string | undefined | null
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+}

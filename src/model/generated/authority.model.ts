@@ -1,0 +1,32 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {Game} from "./game.model"
+import {AuthorityAccess} from "./_authorityAccess"
+
+@Entity_()
+export class Authority {
+    constructor(props?: Partial<Authority>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @ManyToOne_(() => Game, {nullable: true})
+    game!: Game
+
+    @StringColumn_({nullable: false})
+    account!: string
+
+    @Column_("varchar", {length: 17, nullable: false})
+    access!: AuthorityAccess
+
+    @StringColumn_({nullable: true})
+    grantedBy!: string | undefined | null
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+}

@@ -1,0 +1,46 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {Game} from "./game.model"
+import {AuthorityAccess} from "./_authorityAccess"
+import {ChangeSource} from "./_changeSource"
+import {AlertKind} from "./_alertKind"
+
+@Entity_()
+export class AuthorityChange {
+    constructor(props?: Partial<AuthorityChange>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @ManyToOne_(() => Game, {nullable: true})
+    game!: Game
+
+    @StringColumn_({nullable: false})
+    account!: string
+
+    /**
+     * Null: revoked.
+     */
+    @Column_("varchar", {length: 17, nullable: true})
+    access!: AuthorityAccess | undefined | null
+
+    @Column_("varchar", {length: 7, nullable: false})
+    source!: ChangeSource
+
+    @StringColumn_({nullable: true})
+    author!: string | undefined | null
+
+    @StringColumn_({nullable: true})
+    extrinsic!: string | undefined | null
+
+    @Column_("varchar", {length: 16, nullable: true})
+    alert!: AlertKind | undefined | null
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+}

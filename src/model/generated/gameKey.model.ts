@@ -1,0 +1,45 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, BytesColumn as BytesColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {Game} from "./game.model"
+import {EntryScope} from "./_entryScope"
+import {EntryRoute} from "./_entryRoute"
+
+/**
+ * A key that a game has used.
+ */
+@Entity_()
+export class GameKey {
+    constructor(props?: Partial<GameKey>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    @Index_()
+    @ManyToOne_(() => Game, {nullable: true})
+    game!: Game
+
+    @Column_("varchar", {length: 6, nullable: false})
+    scope!: EntryScope
+
+    @Column_("varchar", {length: 8, nullable: false})
+    route!: EntryRoute
+
+    @BytesColumn_({nullable: false})
+    key!: Uint8Array
+
+    @StringColumn_({nullable: true})
+    keyText!: string | undefined | null
+
+    @IntColumn_({nullable: false})
+    firstHeight!: number
+
+    @IntColumn_({nullable: false})
+    entryCount!: number
+
+    /**
+     * Some player holds an int32 under it, so it has a leaderboard.
+     */
+    @BooleanColumn_({nullable: false})
+    hasScores!: boolean
+}

@@ -1,0 +1,45 @@
+import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, BigIntColumn as BigIntColumn_, StringColumn as StringColumn_, BytesColumn as BytesColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {EntryRoute} from "./_entryRoute"
+
+@Entity_()
+export class PlayerEntry {
+    constructor(props?: Partial<PlayerEntry>) {
+        Object.assign(this, props)
+    }
+
+    @PrimaryColumn_()
+    id!: string
+
+    @BigIntColumn_({nullable: false})
+    game!: bigint
+
+    @StringColumn_({nullable: false})
+    player!: string
+
+    @Column_("varchar", {length: 8, nullable: false})
+    route!: EntryRoute
+
+    @BytesColumn_({nullable: false})
+    key!: Uint8Array
+
+    @StringColumn_({nullable: true})
+    keyText!: string | undefined | null
+
+    @BytesColumn_({nullable: false})
+    value!: Uint8Array
+
+    @StringColumn_({nullable: true})
+    valueText!: string | undefined | null
+
+    @IntColumn_({nullable: true})
+    valueInt!: number | undefined | null
+
+    @StringColumn_({nullable: true})
+    author!: string | undefined | null
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+}
