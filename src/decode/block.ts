@@ -48,12 +48,21 @@ export interface Extrinsic {
   signer: Hex | null
   /** Null where the extrinsic cannot be read. */
   call: Call | null
+  /** False where its events cannot be read. `success` is then false too, and its call opaque. */
+  hasOutcome: boolean
   success: boolean
   error: DispatchError | null
   /** As paid, tip included. */
   fee: bigint | null
   weight: bigint | null
   events: Event[]
+}
+
+/** An extrinsic that cannot be read, or the rest of a block's events from one that cannot. */
+export interface Unreadable {
+  kind: 'EXTRINSIC' | 'EVENTS'
+  index: number
+  reason: string
 }
 
 /** A call that the runtime ran by itself: by the scheduler, a collective, a whitelist or a message. */
@@ -88,11 +97,12 @@ export interface Block extends Header {
   events: Event[]
   /** Some extrinsic or event could not be read. */
   hasUnreadable: boolean
+  unreadable: Unreadable[]
   raw: RawBlock
   /** Storage after the block, and before it. */
   readonly state: State
   readonly parentState: State
-  /** Whether `dispatches` has any. */
+  /** Whether `dispatches` may have any. */
   hasDispatches: boolean
   /** Reads storage the first time. */
   dispatches(): Promise<Dispatch[]>

@@ -1,0 +1,17 @@
+import { createBLAKE2b, type IHasher } from 'hash-wasm'
+import type { Hex } from '../chain/chain'
+
+let hasher: IHasher | undefined
+
+/** Must have finished before `blake2` is called. `Decoder` sees to it. */
+export async function loadBlake2(): Promise<void> {
+  hasher ??= await createBLAKE2b(256)
+}
+
+export function blake2(bytes: Uint8Array): Hex {
+  return '0x' + hasher!.init().update(bytes).digest('hex')
+}
+
+export function bytesOf(hex: Hex): Buffer {
+  return Buffer.from(hex.slice(2), 'hex')
+}

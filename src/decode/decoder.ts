@@ -1,0 +1,159 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import { LRUCache } from 'lru-cache'
+import type { BlockId, Chain, Hex, RawBlock, RuntimeVersion } from '../chain/chain'
+import { StateUnavailable } from '../chain/errors'
+import { loadBlake2 } from './blake2'
+import type { Block } from './block'
+import { DecodedBlock, type Lineage } from './decoded-block'
+import { unlessUnreadable } from './known-calls'
+import { readBlock } from './read-block'
+import { Runtimes } from './runtimes'
+import { ChainState } from './state'
+import { findStoredCalls, storingPalletsOf } from './stored-calls'
+import { readTypesBundle, type TypesBundle } from './types-bundle'
+import { UnreadableLog } from './unreadable'
+import { maySetCode, setsCode } from './upgrade-signs'
+
+export interface DecoderOptions {
+  /** For metadata before V14: a bundle, or the path of its file. */
+  types?: string | TypesBundle | null
+}
+
+/** What we keep of a block so that its children need no request. */
+interface Parent {
+  runtime: Runtime
+  setsCode: boolean
+  maySetCode: boolean
+}
+
+/** Turns raw blocks into events and trees of calls, each block by the runtime that executed it. */
+export class Decoder {
+  private readonly runtimes: Runtimes
+  private readonly parents = new LRUCache<Hex, Parent>({ max: 512 })
+  private readonly unreadable = new UnreadableLog()
+
+  constructor(
+    private readonly chain: Chain,
+    { types }: DecoderOptions = {},
+  ) {
+    this.runtimes = new Runtimes(chain, typeof types === 'string' ? readTypesBundle(types) : (types ?? undefined))
+  }
+
+  /** Consecutive blocks, which may start anywhere on any branch. */
+  async decode(raws: RawBlock[]): Promise<Block[]> {
+    if (raws.length === 0) return []
+    await loadBlake2()
+    const blocks: Block[] = []
+    let isInDoubt = this.parents.get(raws[0].parentHash)?.maySetCode ?? false
+    let parent: Parent | undefined
+    // Each pass ends at the first block that a runtime we had not expected turns out to have executed.
+    while (blocks.length < raws.length) {
+      const start = blocks.length
+      for (const raw of raws.slice(start)) {
+        const follows = parent && blocks.at(-1)?.hash === raw.parentHash
+        const before = follows ? parent : this.parents.get(raw.parentHash)
+        const lineage = before && !before.setsCode ? unchanged(before.runtime) : await this.lineageOf(raw, before)
+        let block = new DecodedBlock(this.chain, raw, lineage, readBlock(lineage.runtime, raw))
+        if (block.time === null || storingPalletsOf(block.runtime).length > 0)
+          block = await this.complete(block, lineage)
+        blocks.push(block)
+        parent = { runtime: block.runtime, setsCode: setsCode(block), maySetCode: maySetCode(block) }
+        isInDoubt ||= parent.maySetCode
+      }
+      const missed = isInDoubt || raws.length === 1 ? await this.findMissedUpgrade(blocks, start) : -1
+      if (missed < 0) break
+      const { runtime, parentHash } = blocks[missed]
+      this.parents.set(parentHash, { runtime, setsCode: true, maySetCode: true })
+      blocks.length = missed
+      parent = undefined
+    }
+    const last = blocks.at(-1)!
+    this.parents.set(last.hash, parent!)
+    // At the head, the answer is here long before the next block needs it.
+    if (raws.length === 1) void this.runtimes.versionAfter(last.hash)
+    for (const block of blocks) if (block.hasUnreadable) this.unreadable.add(block)
+    return blocks
+  }
+
+  /** The storage that a block left, by the runtime that wrote it. */
+  async stateAt(block: BlockId): Promise<ChainState> {
+    await loadBlake2()
+    return new ChainState(this.chain, await this.runtimeThatExecuted(block), block.hash)
+  }
+
+  /** The runtime that will execute the block's children. */
+  runtimeAfter({ hash }: BlockId): Promise<Runtime> {
+    return this.runtimes.after(hash)
+  }
+
+  private async runtimeThatExecuted({ hash, height }: BlockId): Promise<Runtime> {
+    const known = this.parents.get(hash)
+    if (known) return known.runtime
+    const header = height > 0 ? await this.chain.header(hash) : null
+    return (header && (await unlessPruned(this.runtimes.after(header.parentHash)))) ?? this.runtimes.after(hash)
+  }
+
+  /** For a block whose parent set new code, or was not decoded here. */
+  private async lineageOf(raw: RawBlock, parent: Parent | undefined): Promise<Lineage> {
+    if (parent)
+      return { runtime: await this.runtimes.after(raw.parentHash), parentRuntime: parent.runtime, followsUpgrade: true }
+    const runtime = raw.height > 0 ? await unlessPruned(this.runtimes.after(raw.parentHash)) : null
+    if (!runtime) return unchanged(await this.runtimes.after(raw.hash))
+    if (raw.height === 1) return unchanged(runtime)
+    const rawParent = await unlessPruned(this.chain.block(raw.parentHash))
+    const parentRuntime = (rawParent && (await unlessPruned(this.runtimes.after(rawParent.parentHash)))) ?? runtime
+    if (!rawParent || parentRuntime !== runtime)
+      return { runtime, parentRuntime, followsUpgrade: parentRuntime !== runtime }
+    const parentBlock = new DecodedBlock(this.chain, rawParent, unchanged(runtime), readBlock(runtime, rawParent))
+    return { runtime, parentRuntime, followsUpgrade: setsCode(parentBlock) }
+  }
+
+  /** Adds what only storage can tell: the calls that old multisigs had stored, and a time that no inherent gave. */
+  private async complete(first: DecodedBlock, lineage: Lineage): Promise<DecodedBlock> {
+    const { runtime, raw, state } = first
+    const stored = await findStoredCalls(runtime, first, first.parentState)
+    const block = stored.size > 0 ? new DecodedBlock(this.chain, raw, lineage, readBlock(runtime, raw, stored)) : first
+    if (block.time === null && raw.height > 0 && state.has('Timestamp.Now'))
+      block.time = Number(await unlessUnreadable(() => state.get('Timestamp.Now'))) || null
+    return block
+  }
+
+  /** The place of the first block from `start` on that was decoded by the wrong version, or -1. */
+  private async findMissedUpgrade(blocks: Block[], start: number): Promise<number> {
+    const isWrong = async ({ height, parentHash, runtime }: Block) => {
+      const version = height > 0 ? await unlessPruned(this.runtimes.versionAfter(parentHash)) : null
+      return version !== null && !isVersionOf(runtime, version)
+    }
+    // A sign of an upgrade puts the runtime right again, so each stretch between two signs is checked at its end.
+    for (let end = start; end < blocks.length; end++) {
+      if (end + 1 < blocks.length && !blocks[end + 1].followsUpgrade) continue
+      if (await isWrong(blocks[end])) {
+        while (start < end) {
+          const middle = (start + end) >> 1
+          if (await isWrong(blocks[middle])) end = middle
+          else start = middle + 1
+        }
+        return end
+      }
+      start = end + 1
+    }
+    return -1
+  }
+}
+
+function unchanged(runtime: Runtime): Lineage {
+  return { runtime, parentRuntime: runtime, followsUpgrade: false }
+}
+
+function isVersionOf(runtime: Runtime, version: RuntimeVersion): boolean {
+  return runtime.specVersion === version.specVersion && runtime.specName === version.specName
+}
+
+async function unlessPruned<Value>(answer: Promise<Value>): Promise<Value | null> {
+  try {
+    return await answer
+  } catch (error) {
+    if (error instanceof StateUnavailable) return null
+    throw error
+  }
+}

@@ -1,0 +1,132 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { AddressFormat } from './address'
+import type { CallData, Decoded } from './block'
+import { TypeKind, type Field, type Type, type TypeId } from './metadata-types'
+import { perRuntime } from './per-runtime'
+
+type Writer = (value: Decoded, accounts: Accounts) => string
+type Accounts = Pick<AddressFormat, 'encode'>
+
+const ACCOUNT_TYPE = /^(Generic)?AccountId(32|Of)?$/
+const NARROW = /^(Bool|[UI](8|16|32))$/
+
+export function isAccountType(type: Type): boolean {
+  return type.kind === TypeKind.HexBytesArray && type.len === 32 && ACCOUNT_TYPE.test(type.path?.at(-1) ?? '')
+}
+
+/**
+ * Writes a runtime's values as the text of the API's JSON form: wide integers as decimal strings, bytes as hex,
+ * accounts as addresses, a missing option as null. The text is fit for `jsonb`: a NUL in a string becomes U+FFFD.
+ */
+export class JsonWriter {
+  private readonly types: Type[]
+  private readonly writers: Writer[] = []
+  private readonly calls = new Map<string, Writer>()
+  private readonly events = new Map<string, Writer>()
+
+  constructor(private readonly runtime: Runtime) {
+    this.types = runtime.description.types
+  }
+
+  value(type: TypeId, value: Decoded, accounts: Accounts): string {
+    return (this.writers[type] ??= this.compile(this.types[type]))(value, accounts)
+  }
+
+  callArgs({ name, args }: CallData, accounts: Accounts): string {
+    let write = this.calls.get(name)
+    if (!write) this.calls.set(name, (write = this.fields(this.runtime.calls.get(name).fields)))
+    return write(args, accounts)
+  }
+
+  eventArgs({ name, args }: CallData, accounts: Accounts): string {
+    let write = this.events.get(name)
+    if (!write) this.events.set(name, (write = this.fields(this.runtime.events.get(name).fields)))
+    return write(args, accounts)
+  }
+
+  private compile(type: Type): Writer {
+    switch (type.kind) {
+      case TypeKind.Primitive:
+        if (type.primitive === 'Str') return (text: string) => JSON.stringify(text.replaceAll('\0', '\ufffd'))
+        return NARROW.test(type.primitive) ? (value) => `${value}` : (value) => `"${value}"`
+      case TypeKind.Compact:
+        return this.compile(this.types[type.type])
+      case TypeKind.HexBytes:
+      case TypeKind.HexBytesArray:
+        return isAccountType(type) ? (key, accounts) => `"${accounts.encode(key)}"` : (hex) => `"${hex}"`
+      case TypeKind.BitSequence:
+        return ({ bytes }) => `"0x${Buffer.from(bytes).toString('hex')}"`
+      case TypeKind.Option:
+        return (value, accounts) => (value === undefined ? 'null' : this.value(type.type, value, accounts))
+      case TypeKind.Sequence:
+      case TypeKind.Array:
+        return (items: Decoded[], accounts) => `[${items.map((item) => this.value(type.type, item, accounts)).join()}]`
+      case TypeKind.Tuple:
+        return this.tuple(type.tuple)
+      case TypeKind.Composite:
+        return type.fields[0]?.name ? this.struct('{', type.fields) : this.tuple(type.fields.map((field) => field.type))
+      case TypeKind.Variant: {
+        const cases = new Map<string, Writer>()
+        return (value, accounts) => {
+          let write = cases.get(value.__kind)
+          if (!write) {
+            const { name, fields } = type.variants.find((variant) => variant.name === value.__kind)!
+            cases.set(name, (write = this.variant(name, fields)))
+          }
+          return write(value, accounts)
+        }
+      }
+      default:
+        return () => 'null'
+    }
+  }
+
+  private variant(name: string, fields: Field[]): Writer {
+    const opening = `{"__kind":${JSON.stringify(name)}`
+    if (fields.length === 0) return () => `${opening}}`
+    if (fields[0].name) return this.struct(`${opening},`, fields)
+    const write = this.fields(fields)
+    return ({ value }, accounts) => `${opening},"value":${write(value, accounts)}}`
+  }
+
+  private fields(fields: Field[]): Writer {
+    if (fields[0]?.name) return this.struct('{', fields)
+    if (fields.length === 1) return (value, accounts) => this.value(fields[0].type, value, accounts)
+    return this.tuple(fields.map((field) => field.type))
+  }
+
+  private struct(opening: string, fields: Field[]): Writer {
+    const labels = fields.map(({ name }, place) => `${place === 0 ? opening : ','}${JSON.stringify(name)}:`)
+    return (value, accounts) => {
+      let text = ''
+      for (let place = 0; place < fields.length; place++)
+        text += labels[place] + this.value(fields[place].type, value[fields[place].name!], accounts)
+      return `${text}}`
+    }
+  }
+
+  private tuple(types: TypeId[]): Writer {
+    if (types.length === 0) return () => 'null'
+    return (items, accounts) => {
+      let text = ''
+      for (let place = 0; place < types.length; place++)
+        text += (place === 0 ? '[' : ',') + this.value(types[place], items[place], accounts)
+      return `${text}]`
+    }
+  }
+}
+
+export const jsonWriterOf = perRuntime((runtime) => new JsonWriter(runtime))
+
+/** A value of one of the runtime's types, in the API's JSON form. */
+export function toJson(runtime: Runtime, addresses: Accounts, type: TypeId, value: Decoded): unknown {
+  return value === undefined ? null : JSON.parse(jsonWriterOf(runtime).value(type, value, addresses))
+}
+
+export function callArgsToJson(runtime: Runtime, addresses: Accounts, call: CallData): unknown {
+  return JSON.parse(jsonWriterOf(runtime).callArgs(call, addresses))
+}
+
+export function eventArgsToJson(runtime: Runtime, addresses: Accounts, event: CallData): unknown {
+  return JSON.parse(jsonWriterOf(runtime).eventArgs(event, addresses))
+}

@@ -1,0 +1,70 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import { decodeKey, encodeKey } from '@subsquid/substrate-runtime/lib/runtime/storage'
+import { TOO_BIG, type Chain, type Hex, type StoredValue } from '../chain/chain'
+import { StateUnavailable } from '../chain/errors'
+import type { Decoded, State } from './block'
+import { codecOf } from './codec'
+import type { StorageItem } from './metadata-types'
+
+/** A block's storage, read from the chain on demand. With no hash it is the empty state before genesis. */
+export class ChainState implements State {
+  constructor(
+    private readonly chain: Chain,
+    readonly runtime: Runtime,
+    readonly hash: Hex | null,
+  ) {}
+
+  has(item: string): boolean {
+    return this.runtime.hasStorageItem(item)
+  }
+
+  async get(item: string, ...keys: Decoded[]): Promise<Decoded> {
+    return (await this.getMany(item, [keys]))[0]
+  }
+
+  async getMany(item: string, keys: Decoded[][]): Promise<Decoded[]> {
+    return this.valuesAt(
+      item,
+      keys.map((key) => storageKey(this.runtime, item, key)),
+    )
+  }
+
+  async entries(item: string, ...leadingKeys: Decoded[]): Promise<[Decoded[], Decoded][]> {
+    const entries: [Decoded[], Decoded][] = []
+    if (this.hash === null) return entries
+    const definition = storageItem(this.runtime, item)
+    for await (const page of this.chain.keys(storageKey(this.runtime, item, leadingKeys), this.hash)) {
+      const values = await this.valuesAt(item, page)
+      page.forEach((key, place) => entries.push([decodeKey(this.runtime.scaleCodec, definition, key), values[place]]))
+    }
+    return entries
+  }
+
+  /** The item's values under keys that are already encoded. */
+  async valuesAt(item: string, keys: Hex[]): Promise<Decoded[]> {
+    if (keys.length === 0) return []
+    const stored: StoredValue[] = this.hash ? await this.chain.storage(keys, this.hash) : keys.map(() => null)
+    const { value: type, modifier, fallback } = storageItem(this.runtime, item)
+    const missing = modifier === 'Default' ? `0x${Buffer.from(fallback).toString('hex')}` : null
+    return stored.map((value) => {
+      if (value === TOO_BIG)
+        throw new StateUnavailable(`A value of ${item} at block ${this.hash} is too big for the node to send.`)
+      const hex = value ?? missing
+      return hex === null ? undefined : codecOf(this.runtime).decode(type, hex)
+    })
+  }
+}
+
+export function storageItem(runtime: Runtime, item: string): StorageItem {
+  const [pallet, name] = item.split('.')
+  const definition = runtime.description.storage[pallet]?.items[name]
+  if (!definition) throw new Error(`${runtime.specName} ${runtime.specVersion} has no storage item ${item}`)
+  return definition
+}
+
+/** `Runtime.encodeStorageKey` hashes the pallet's name, which on old runtimes is not always its storage prefix. */
+export function storageKey(runtime: Runtime, item: string, keys: Decoded[]): Hex {
+  const definition = storageItem(runtime, item)
+  const [pallet, name] = item.split('.')
+  return encodeKey(runtime.scaleCodec, runtime.description.storage[pallet].prefix, name, definition, keys)
+}

@@ -1,0 +1,36 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { Hex } from '../chain/chain'
+import type { CallData, State } from './block'
+import { readCall } from './carried-calls'
+import { KnownCalls, unlessUnreadable } from './known-calls'
+import { perRuntime } from './per-runtime'
+import type { Contents } from './read-block'
+import { wrappersOf } from './wrappers'
+
+/** The multisig pallets that keep calls in storage, as they did until late 2022. */
+export const storingPalletsOf = perRuntime((runtime) => {
+  const multisigs = [...wrappersOf(runtime).calls.values()].filter(({ report }) => report === 'multisig')
+  return [...new Set(multisigs.map(({ pallet }) => pallet))].filter((pallet) =>
+    runtime.hasStorageItem(`${pallet}.Calls`),
+  )
+})
+
+/** The calls that multisigs ran in a block, by hash. An approval by hash alone runs the call that was stored. */
+export async function findStoredCalls(
+  runtime: Runtime,
+  contents: Contents,
+  before: State,
+): Promise<Map<Hex, CallData>> {
+  const found = new Map<Hex, CallData>()
+  const known = new KnownCalls(runtime, contents.extrinsics)
+  for (const pallet of storingPalletsOf(runtime)) {
+    for (const { name, args } of contents.events) {
+      if (name !== `${pallet}.MultisigExecuted`) continue
+      const hash: Hex = args.callHash ?? args[3]
+      const stored = known.get(hash) ? null : await unlessUnreadable(() => before.get(`${pallet}.Calls`, hash))
+      const call = stored ? readCall(runtime, stored[0]) : known.get(hash)
+      if (call) found.set(hash, call)
+    }
+  }
+  return found
+}

@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs'
+import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
+import { getOldTypesBundle } from '@subsquid/substrate-runtime/lib/metadata'
+import { eliminatePolkadotjsTypesBundle } from '@subsquid/substrate-runtime/lib/metadata/old/typesBundle-polkadotjs'
+import { messageOf, UserError } from '../errors'
+
+export type TypesBundle = OldTypesBundle | OldSpecsBundle
+
+/** What the 2021 release's metadata names without describing. */
+const METASAVE_TYPES: OldTypesBundle['types'] = {
+  GameID: 'u32',
+  Route: { _enum: ['External', 'Internal'] },
+  Access: { _enum: ['External', 'InternalExternal'] },
+  Skey: 'Vec<u8>',
+  Sval: 'Vec<u8>',
+  DataEntry: '(Skey, Sval)',
+  DataRecord: 'Vec<DataEntry>',
+  Permission: '(GameID, Access)',
+}
+
+/** Reads `--types`: a bundle in Subsquid's form or polkadot.js's, or a bare map of types. */
+export function readTypesBundle(file: string): TypesBundle {
+  try {
+    const content = JSON.parse(readFileSync(file, 'utf8'))
+    if (typeof content !== 'object' || content === null || Array.isArray(content))
+      throw new Error('it holds no JSON object')
+    const isBundle = (value: unknown) => typeof value === 'object' && value !== null && 'types' in value
+    if (content.spec) return eliminatePolkadotjsTypesBundle({ typesBundle: content })
+    if (content.typesBundle || isBundle(content)) return eliminatePolkadotjsTypesBundle(content)
+    return Object.values(content).some(isBundle) ? content : { types: content }
+  } catch (error) {
+    throw new UserError('BAD_TYPES', `Cannot read the types bundle ${file}: ${messageOf(error)}. Check --types.`)
+  }
+}
+
+/** For metadata before V14. The user's types override Subsquid's for the chain, and those override Metasave's. */
+export function bundleFor(specName: string, own: TypesBundle | undefined): OldTypesBundle {
+  const known = getOldTypesBundle(specName)
+  const given = (own?.types ? own : (own as OldSpecsBundle | undefined)?.[specName]) as OldTypesBundle | undefined
+  const { versions = [], ...always } = given ?? { types: {} }
+  return {
+    ...known,
+    types: { ...(known ? {} : METASAVE_TYPES), ...known?.types },
+    versions: [...(known?.versions ?? []), { minmax: [null, null], ...always }, ...versions],
+  }
+}

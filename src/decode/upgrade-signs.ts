@@ -1,0 +1,36 @@
+import type { Hex } from '../chain/chain'
+import type { Block, Call } from './block'
+import { CODE_KEY } from './runtimes'
+
+/** The digest item `RuntimeEnvironmentUpdated`. */
+const UPGRADE_LOG = '0x08'
+
+export function hasUpgradeLog(logs: Hex[]): boolean {
+  return logs.includes(UPGRADE_LOG)
+}
+
+/** The block replaced the runtime's code, whether or not the version changed. */
+export function setsCode(block: Block): boolean {
+  return (
+    hasUpgradeLog(block.raw.header.digest.logs) ||
+    block.events.some(
+      ({ name }) => name === 'System.CodeUpdated' || name === 'ParachainSystem.ValidationFunctionApplied',
+    ) ||
+    someCall(block, writesCode)
+  )
+}
+
+/** Root ran something here, or may have, so the code could have changed with no sign. */
+export function maySetCode(block: Block): boolean {
+  if (block.hasUnreadable || block.hasDispatches || !block.runtime.hasEvent('System.CodeUpdated')) return true
+  return someCall(block, (call) => call.isOpaque || call.isRoot)
+}
+
+function writesCode({ name, args, success }: Call): boolean {
+  return success && name === 'System.set_storage' && args.items.some(([key]: Hex[]) => key === CODE_KEY)
+}
+
+function someCall(block: Block, test: (call: Call) => boolean): boolean {
+  const holds = (call: Call): boolean => test(call) || call.children.some(holds)
+  return block.extrinsics.some(({ call }) => call !== null && holds(call))
+}
