@@ -1,0 +1,132 @@
+import { LRUCache } from 'lru-cache'
+import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain'
+import { UserError } from '../errors'
+import type { NodeLink } from './node-link'
+import { offlineApi, type RuntimeDescription } from './offline-api'
+import { type Failure, Runtime } from './runtime'
+import { ChainState } from './state'
+import type { SignedTransaction } from './transaction'
+
+interface RpcHeader {
+  number: Hex
+  parentHash: Hex
+}
+
+interface Body extends Header {
+  /** The place of each extrinsic, by its hash. */
+  indices: Map<Hex, number>
+}
+
+export interface Inclusion {
+  block: Header
+  index: number
+}
+
+/** On one chain: in a block, able to enter one, or never able to, as its nonce is taken or its time is over. */
+export type Fate = Inclusion | 'waiting' | 'lost'
+
+/** What a writer asks of the chain. Answers that are tied to a block's hash are kept. */
+export class ChainView {
+  readonly #answers = new LRUCache<string, Promise<unknown>>({ max: 1024 })
+  readonly #runtimes = new LRUCache<string, Promise<unknown>>({ max: 4 })
+  readonly #events = new LRUCache<string, Promise<unknown>>({ max: 4 })
+  #recent: { heads: Heads; at: number } | undefined
+
+  constructor(
+    readonly link: NodeLink,
+    private readonly options: { bound: number; types: RuntimeDescription['types'] },
+  ) {}
+
+  async heads(maxAgeMs = 0): Promise<Heads> {
+    if (this.#recent && Date.now() - this.#recent.at < maxAgeMs) return this.#recent.heads
+    const head = async (method: string) => this.#blockId(await this.link.read<Hex>(method))
+    const [best, finalized] = await Promise.all([head('chain_getBlockHash'), head('chain_getFinalizedHead')])
+    this.#recent = { heads: { best: best.height < finalized.height ? finalized : best, finalized }, at: Date.now() }
+    return this.#recent.heads
+  }
+
+  async blockAt(height: number): Promise<BlockId> {
+    return { height, hash: present(await this.link.read<Hex | null>('chain_getBlockHash', height), height) }
+  }
+
+  /** The runtime that builds on this block. */
+  async runtime(at: Hex): Promise<Runtime> {
+    const version = await kept(this.#answers, `version ${at}`, () =>
+      this.link.read<RuntimeVersion>('state_getRuntimeVersion', at),
+    )
+    return kept(this.#runtimes, JSON.stringify(version), async () => {
+      const metadata = await this.link.read<Hex>('state_getMetadata', at)
+      const { types, bound } = this.options
+      return new Runtime(await offlineApi({ genesisHash: this.link.genesisHash!, version, metadata, types }), bound)
+    })
+  }
+
+  async state({ height, hash }: BlockId): Promise<ChainState> {
+    return new ChainState({ height, hash }, this.link, await this.runtime(hash))
+  }
+
+  nonce(account: Hex, at: Hex): Promise<number> {
+    return kept(this.#answers, `nonce ${account} ${at}`, async () => {
+      const info = await this.link.read<Hex | null>(
+        'state_getStorage',
+        (await this.runtime(at)).accountKey(account),
+        at,
+      )
+      return info ? Buffer.from(info.slice(2), 'hex').readUInt32LE() : 0
+    })
+  }
+
+  /** `head` must be on the node's best chain. */
+  async fate(transaction: SignedTransaction, head: BlockId): Promise<Fate> {
+    const { account, nonce, birth, death, hash } = transaction
+    if (head.height < death && (await this.nonce(account, head.hash)) <= nonce) return 'waiting'
+    let next = head.height > death ? await this.blockAt(death) : head
+    while (next.height > birth) {
+      const block = await this.#body(next)
+      const index = block.indices.get(hash)
+      if (index !== undefined) return { block, index }
+      next = { height: block.height - 1, hash: block.parentHash }
+    }
+    return 'lost'
+  }
+
+  async failure({ block, index }: Inclusion): Promise<Failure | null> {
+    const runtime = await this.runtime(block.parentHash)
+    const failures = await kept(this.#events, block.hash, async () =>
+      runtime.failures(await this.link.read<Hex>('state_getStorage', runtime.eventsKey(), block.hash)),
+    )
+    return failures.get(index) ?? null
+  }
+
+  #blockId(hash: Hex): Promise<BlockId> {
+    return kept(this.#answers, `header ${hash}`, async () => {
+      const header = present(await this.link.read<RpcHeader | null>('chain_getHeader', hash), hash)
+      return { height: Number(header.number), hash }
+    })
+  }
+
+  #body({ height, hash }: BlockId): Promise<Body> {
+    return kept(this.#answers, `body ${hash}`, async () => {
+      const { blake2AsHex } = await import('@polkadot/util-crypto')
+      type Reply = { block: { header: RpcHeader; extrinsics: Hex[] } } | null
+      const { header, extrinsics } = present(await this.link.read<Reply>('chain_getBlock', hash), height).block
+      const hashes = extrinsics.map((bytes): Hex => blake2AsHex(Buffer.from(bytes.slice(2), 'hex')))
+      return { height, hash, parentHash: header.parentHash, indices: new Map(hashes.map((id, index) => [id, index])) }
+    })
+  }
+}
+
+function present<Value>(value: Value | null, block: number | Hex): Value {
+  if (value === null) throw new UserError('BLOCK_UNAVAILABLE', `The node does not have block ${block}.`)
+  return value
+}
+
+/** A failure is not kept. */
+function kept<Value>(cache: LRUCache<string, Promise<unknown>>, key: string, load: () => Promise<Value>) {
+  let answer = cache.get(key) as Promise<Value> | undefined
+  if (!answer) {
+    cache.set(key, (answer = load()))
+    answer.catch(() => cache.delete(key))
+  }
+  return answer
+}

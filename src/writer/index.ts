@@ -1,0 +1,8 @@
+export type { Adjustment, AdjustResult } from './adjuster'
+export { DispatchFailed, OutOfRange } from './errors'
+export type { Limits } from './runtime'
+export type { SignerOptions } from './signer'
+export type { ChainState, EntryRecord } from './state'
+export type { Finality, SignedTransaction, WriteResult } from './transaction'
+export type { Access, EntryPlace, Key, RecordPlace, Route, Value, Write } from './write'
+export { Writer, type WriteOptions, type WriterOptions } from './writer'

@@ -1,0 +1,39 @@
+import type { ApiPromise } from '@polkadot/api' with { 'resolution-mode': 'import' }
+import type { ApiOptions } from '@polkadot/api/types' with { 'resolution-mode': 'import' }
+import type { Hex, RuntimeVersion } from '../chain/chain'
+
+export interface RuntimeDescription {
+  genesisHash: Hex
+  version: RuntimeVersion
+  metadata: Hex
+  types: ApiOptions['types']
+}
+
+/**
+ * polkadot.js for one runtime, with no connection. A connected one changes its types under a write in flight when the
+ * chain upgrades, and prints endpoints' URLs and warnings to the console of the game that embeds it.
+ */
+export async function offlineApi({ genesisHash, version, metadata, types }: RuntimeDescription): Promise<ApiPromise> {
+  const { ApiPromise } = await import('@polkadot/api')
+  const answers: Record<string, unknown> = {
+    chain_getBlockHash: genesisHash,
+    state_getRuntimeVersion: version,
+    system_chain: '',
+    system_properties: {},
+    rpc_methods: { methods: [] },
+  }
+  const provider = {
+    hasSubscriptions: false,
+    isConnected: true,
+    send: async (method: string) => answers[method],
+    connect: async () => {},
+    disconnect: async () => {},
+  } as unknown as ApiOptions['provider']
+  return ApiPromise.create({
+    provider,
+    types,
+    metadata: { [`${genesisHash}-${version.specVersion}`]: metadata as `0x${string}` },
+    noInitWarn: true,
+    throwOnConnect: true,
+  })
+}

@@ -1,0 +1,152 @@
+import type { ApiPromise } from '@polkadot/api' with { 'resolution-mode': 'import' }
+import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mode': 'import' }
+import type { Vec } from '@polkadot/types' with { 'resolution-mode': 'import' }
+import type { Call, DispatchError, EventRecord } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
+import type { BlockId, Hex } from '../chain/chain'
+import { UserError } from '../errors'
+import type { SignedTransaction } from './transaction'
+import type { CheckedRecord, CheckedWrite } from './write'
+
+/** In blocks. A node that is not an archive keeps 256 states, so what became of a transaction can still be read. */
+const LIFETIME = 128
+/** Room for a signature, a nonce and the other extensions. */
+const ENVELOPE_BYTES = 200
+const ROUTES = { EXTERNAL: 'External', INTERNAL: 'Internal' }
+const ACCESSES = { EXTERNAL: 'External', INTERNAL_EXTERNAL: 'InternalExternal' }
+
+export interface Limits {
+  release: 2021 | 2022 | 2023
+  /** The most bytes in a key or a value, and the most items in a record or a permission list. Null: no such bound. */
+  bound: number | null
+  /** The most bytes in the calls of one transaction. */
+  maxCallSize: number
+  /** Whether the chain has `batch_all`. */
+  canBatch: boolean
+}
+
+export interface Failure {
+  pallet: string | null
+  name: string
+}
+
+/** How one runtime spells Metasave's calls, storage keys and errors. */
+export class Runtime {
+  readonly limits: Limits
+  readonly #api: ApiPromise
+  readonly #pallet: string
+
+  constructor(api: ApiPromise, bound: number) {
+    const pallet = Object.keys(api.tx).find(
+      (name) => api.tx[name].worldModDataRecord && api.tx[name].userUpdateDataRecord && api.query[name]?.authoritiesMap,
+    )
+    if (!pallet) throw new UserError('NO_METASAVE', 'This chain has no Metasave pallet. Check the URL of the node.')
+    this.#api = api
+    this.#pallet = pallet
+    const release = api.errors[pallet].BoundedVecOverflow ? 2023 : api.events[pallet].SomethingStored ? 2021 : 2022
+    const blockLength = api.consts.system.blockLength?.toJSON() as { max: { normal: number } } | undefined
+    this.limits = {
+      release,
+      bound: release === 2023 ? bound : null,
+      maxCallSize: (blockLength?.max.normal ?? Infinity) - ENVELOPE_BYTES,
+      canBatch: api.tx.utility?.batchAll !== undefined,
+    }
+  }
+
+  get ss58Prefix(): number {
+    return Number(this.#api.consts.system.ss58Prefix?.toString() ?? 42)
+  }
+
+  /** One call for all of the writes. With none, a call that does nothing. */
+  call(writes: CheckedWrite[]): Call {
+    const { tx } = this.#api
+    const { canBatch, maxCallSize } = this.limits
+    if (writes.length === 0) return tx.system.remark('0x').method as Call
+    if (writes.length > 1 && !canBatch)
+      throw new UserError('NO_BATCH', 'This chain has no utility pallet, and so no batch. Send the writes one by one.')
+    const refuseOver = (size: number) => {
+      if (size <= maxCallSize) return
+      throw new UserError('TOO_LARGE', `The write takes ${size} bytes, and a block has room for ${maxCallSize}.`)
+    }
+    // First by the bytes alone: polkadot.js has a limit of its own, and takes long to reach it.
+    const bytes = writes.flatMap((write) => Object.values(write).filter(Buffer.isBuffer))
+    refuseOver(bytes.reduce((sum, { length }) => sum + length, 0))
+    const calls = writes.map((write) => this.#palletCall(write).method)
+    const call = (calls.length === 1 ? calls[0] : tx.utility.batchAll(calls).method) as Call
+    refuseOver(call.encodedLength)
+    return call
+  }
+
+  /** The signature covers the hash of `birth`, so the transaction is valid only on chains that hold that block. */
+  sign(call: Call, signer: KeyringPair, nonce: number, birth: BlockId): SignedTransaction {
+    const { registry, genesisHash, runtimeVersion } = this.#api
+    const era = registry.createType('ExtrinsicEra', { current: birth.height, period: LIFETIME })
+    const extrinsic = this.#api
+      .tx(call)
+      .sign(signer, { blockHash: birth.hash, era, genesisHash, nonce, runtimeVersion })
+    const bytes = extrinsic.toU8a()
+    return {
+      bytes: toHex(bytes),
+      hash: registry.hash(bytes).toHex(),
+      account: toHex(signer.addressRaw),
+      nonce,
+      birth: birth.height,
+      death: birth.height + LIFETIME,
+    }
+  }
+
+  accountKey(account: Hex): Hex {
+    return this.#api.query.system.account.key(account)
+  }
+
+  eventsKey(): Hex {
+    return this.#api.query.system.events.key()
+  }
+
+  recordKey({ game, player, route }: CheckedRecord): Hex {
+    const { worldDataMap, userDataMap } = this.#api.query[this.#pallet]
+    return player ? userDataMap.key([game, player], ROUTES[route]) : worldDataMap.key(game, ROUTES[route])
+  }
+
+  permissionsKey(account: Hex): Hex {
+    return this.#api.query[this.#pallet].authoritiesMap.key(account)
+  }
+
+  /** Why extrinsics failed, by their index in the block. */
+  failures(events: Hex): Map<number, Failure> {
+    const { registry, query } = this.#api
+    const type = registry.createLookupType(query.system.events.creator.meta.type.asPlain)
+    const failures = new Map<number, Failure>()
+    for (const { phase, event } of registry.createType<Vec<EventRecord>>(type, events)) {
+      if (event.section !== 'system' || event.method !== 'ExtrinsicFailed') continue
+      const error = event.data[0] as DispatchError
+      const { section, name } = error.isModule
+        ? registry.findMetaError(error.asModule)
+        : { section: '', name: error.type }
+      const pallet = section ? section[0].toUpperCase() + section.slice(1) : null
+      failures.set(phase.asApplyExtrinsic.toNumber(), { pallet, name })
+    }
+    return failures
+  }
+
+  // Bytes go in as hex: polkadot.js reads a Uint8Array as if it began with its length.
+  #palletCall(write: CheckedWrite) {
+    const calls = this.#api.tx[this.#pallet]
+    const { game } = write
+    if (write.op === 'registerGame') return calls.registerGame(game)
+    if (write.op === 'addAuthority') return calls.addAuthority(game, write.account, ACCESSES[write.access])
+    if (write.op === 'removeAuthority') return calls.removeAuthority(game, write.account)
+    const [route, key] = [ROUTES[write.route], toHex(write.key)]
+    if (write.op === 'remove') {
+      if (write.player) return calls.userRemoveDataRecord(game, write.player, route, key)
+      return calls.worldRemoveDataRecord(game, [key, '0x'], route)
+    }
+    const entry = [key, toHex(write.value)]
+    if (write.op === 'add') return calls.worldModDataRecord(game, entry, route)
+    if (write.player) return calls.userUpdateDataRecord(game, write.player, route, entry)
+    return calls.worldUpdateDataRecord(game, entry, route)
+  }
+}
+
+function toHex(bytes: Uint8Array): Hex {
+  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`
+}

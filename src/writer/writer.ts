@@ -1,0 +1,154 @@
+import { AddressFormat } from '../decode/address'
+import { type Adjustment, Adjuster, type AdjustResult } from './adjuster'
+import { ChainView } from './chain-view'
+import { NodeLink } from './node-link'
+import { confirmStored } from './quirks'
+import type { Limits, Runtime } from './runtime'
+import { Sender, type SendOptions } from './sender'
+import { loadSigner, type SignerOptions } from './signer'
+import type { ChainState } from './state'
+import type { Finality, SignedTransaction, WriteResult } from './transaction'
+import { badWrite, checkWrite, oneOf, type Write } from './write'
+
+export interface WriteOptions {
+  /** Resolve once the write is in a best block, or only once that block is final. */
+  finality?: Finality
+  /** How long to wait for the block, from the write's turn. Default: two minutes. */
+  timeoutMs?: number
+  /** Awaited between signing and sending: the moment to store the transaction for `resume`. */
+  onSigned?: (transaction: SignedTransaction) => Promise<void> | void
+}
+
+export interface WriterOptions extends SignerOptions, Omit<WriteOptions, 'onSigned'> {
+  /** A node's URL, or several to fail over between. Default: `RPC_URL`, or else `ws://127.0.0.1:9944`. */
+  rpc?: string | string[]
+  /** Sent to the node with every request, such as a gateway's key. */
+  headers?: Record<string, string>
+  /** Type definitions in polkadot.js's form, for a chain with metadata before V14 and types of its own. */
+  types?: Record<string, unknown>
+  /** The 2023 release's bound on keys, values and lists, which its metadata does not state. Default: 16. */
+  bound?: number
+}
+
+type Fields<Op> = Omit<Extract<Write, { op: Op }>, 'op'>
+
+/** Signs Metasave calls with one account. Writes land in the order of the calls, however many are made at once. */
+export class Writer {
+  /** The signer, in SS58 with the chain's prefix. */
+  readonly address: string
+  /** Of the runtime at the time of connecting. */
+  readonly limits: Limits
+  readonly #view: ChainView
+  readonly #sender: Sender
+  readonly #adjuster: Adjuster
+  readonly #defaults: WriteOptions
+
+  static async connect(options: WriterOptions = {}): Promise<Writer> {
+    const { rpc = process.env.RPC_URL?.split(/[\s,]+/).filter(Boolean) ?? 'ws://127.0.0.1:9944', bound = 16 } = options
+    const link = new NodeLink([rpc].flat(), options.headers)
+    const signer = await loadSigner(options)
+    const view = new ChainView(link, { bound, types: options.types as never })
+    try {
+      const runtime = await view.runtime((await view.heads()).best.hash)
+      return new Writer(view, new Sender(view, signer), runtime, options)
+    } catch (error) {
+      link.close()
+      throw error
+    }
+  }
+
+  private constructor(view: ChainView, sender: Sender, runtime: Runtime, { finality, timeoutMs }: WriteOptions) {
+    this.address = new AddressFormat(runtime.ss58Prefix).encode(sender.account)
+    this.limits = runtime.limits
+    this.#view = view
+    this.#sender = sender
+    this.#adjuster = new Adjuster(sender, runtime.limits)
+    this.#defaults = { finality, timeoutMs }
+  }
+
+  /** Sets a key of a game's world, or with `player` of that player's data. */
+  set(write: Fields<'set'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'set' }], options)
+  }
+
+  /** Adds to an int32 of a game's world. The key must exist, and the sum wraps. */
+  add(write: Fields<'add'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'add' }], options)
+  }
+
+  remove(write: Fields<'remove'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'remove' }], options)
+  }
+
+  registerGame(write: Fields<'registerGame'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'registerGame' }], options)
+  }
+
+  addAuthority(write: Fields<'addAuthority'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'addAuthority' }], options)
+  }
+
+  removeAuthority(write: Fields<'removeAuthority'>, options?: WriteOptions): Promise<WriteResult> {
+    return this.batch([{ ...write, op: 'removeAuthority' }], options)
+  }
+
+  /** All of the writes or none, in one transaction. More than one need the utility pallet: see `limits.canBatch`. */
+  async batch(writes: Write[], options?: WriteOptions): Promise<WriteResult> {
+    if (!Array.isArray(writes) || writes.length === 0) throw badWrite('A batch must be a list of at least one write.')
+    const checked = writes.map(checkWrite)
+    this.#adjuster.closeGroup()
+    const result = await this.#sender.send(checked, this.#options(options, 'BEST'))
+    const { bound } = this.limits
+    if (bound !== null && checked.length === 1)
+      await confirmStored(checked[0], () => this.#view.state(result.block), this.#sender.account, bound)
+    return result
+  }
+
+  /**
+   * Adds to an int32, a player's as a rule, unless that takes it past `min` or `max`. It is an `update`, with the same
+   * guarantee: among all who write the entry with this account, in any process, no change is lost or made twice.
+   */
+  async adjust(adjustment: Adjustment, options?: WriteOptions): Promise<AdjustResult> {
+    return this.#adjuster.adjust(adjustment, this.#options(options, 'FINALIZED'))
+  }
+
+  /**
+   * Reads, decides and writes. The writes land only on a chain that holds the block read, and only if this account has
+   * done nothing since; otherwise `decide` runs again. Another account's writes are not guarded against. It waits for
+   * finality unless told otherwise, and gives null where `decide` gave no writes. `decide` must not wait for a write.
+   */
+  async update(
+    decide: (state: ChainState) => Promise<Write[]> | Write[],
+    options?: WriteOptions,
+  ): Promise<WriteResult | null> {
+    this.#adjuster.closeGroup()
+    return this.#sender.update(
+      async (state) => (await decide(state)).map(checkWrite),
+      this.#options(options, 'FINALIZED'),
+    )
+  }
+
+  /** Takes up a transaction from `onSigned`, in this process or a later one, and sends it again if the pool lacks it. */
+  async resume(transaction: SignedTransaction, options?: WriteOptions): Promise<WriteResult> {
+    return this.#sender.resume(transaction, this.#options(options, 'FINALIZED'))
+  }
+
+  /** Metasave's storage at the node's head. */
+  async state(finality: Finality = 'BEST'): Promise<ChainState> {
+    const { best, finalized } = await this.#view.heads()
+    return this.#view.state(finality === 'BEST' ? best : finalized)
+  }
+
+  /** Writes that have no answer yet reject with `WRITER_CLOSED`. */
+  async close(): Promise<void> {
+    this.#sender.close()
+    this.#view.link.close()
+  }
+
+  #options({ finality, timeoutMs, onSigned }: WriteOptions = {}, usual: Finality): SendOptions {
+    timeoutMs ??= this.#defaults.timeoutMs ?? 120_000
+    if (!(timeoutMs > 0)) throw badWrite('The timeout must be above 0.')
+    finality ??= usual === 'BEST' ? (this.#defaults.finality ?? usual) : usual
+    return { finality: oneOf('finality', finality, ['BEST', 'FINALIZED']), timeoutMs, onSigned }
+  }
+}
