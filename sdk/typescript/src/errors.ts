@@ -16,16 +16,15 @@ export class MetasaveError extends Error {
 
 export interface WireError {
   message: string
-  extensions?: { code?: string }
+  extensions?: { code?: string; limit?: string }
 }
 
 /** Refusals that no retry can change. Anything else may be a server in trouble, which a game has to outlast. */
-const REFUSAL =
-  /^(BAD_|GRAPHQL_|INVALID_)|(UNAUTHORIZED|UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|TOO_LARGE|DISABLED)$/
+const REFUSAL = /^(BAD_|GRAPHQL_)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED)$/
 
 export function fromWire([{ message, extensions }]: WireError[]): MetasaveError {
   const code = extensions?.code ?? 'BAD_REQUEST'
-  return new MetasaveError(code, message, !REFUSAL.test(code))
+  return new MetasaveError(code, message, !REFUSAL.test(code) || extensions?.limit === 'statementMs')
 }
 
 export const unreachable = (message: string) => new MetasaveError('UNREACHABLE', message, true)

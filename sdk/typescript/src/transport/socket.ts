@@ -40,7 +40,7 @@ export class Socket {
     this.socket.onclose = ({ code, reason }) =>
       this.close(
         code === 4401 || code === 4403
-          ? new MetasaveError('UNAUTHORIZED', reason || 'The server refused the API key.')
+          ? new MetasaveError('UNAUTHENTICATED', reason || 'The server refused the API key.')
           : unreachable(`The socket to ${url} closed (${code}).`),
       )
     this.socket.onmessage = ({ data }) => {

@@ -1,0 +1,12 @@
+import type { ApiPart } from '../graphql/api-part'
+
+export const savesApi: ApiPart = {
+  resolvers: [],
+  routes: [
+    {
+      method: 'GET',
+      path: /^\/api\/saves\/([^/]+)\/([^/]+)\/([^/]+)\/(blob|cover)$/,
+      handle: async (call) => (await import('./download.js')).download(call),
+    },
+  ],
+}

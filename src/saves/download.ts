@@ -1,0 +1,96 @@
+import { Bytes, saveEnvelope as envelope } from 'metasave-indexer/client'
+import { AddressFormat, parseAddress } from '../decode/address'
+import { UserError } from '../errors'
+import type { RouteCall } from '../graphql/api-part'
+import type { Sql } from '../store/sql'
+import { sha256 } from './order'
+
+/** Formats that a browser only ever draws, by their first bytes in Latin-1. SVG can hold a script, so it is not one. */
+const IMAGES: [string, RegExp][] = [
+  ['image/png', /^\x89PNG\r\n/],
+  ['image/jpeg', /^\xff\xd8\xff/],
+  ['image/gif', /^GIF8[79]a/],
+  ['image/webp', /^RIFF.{4}WEBP/s],
+]
+/** No head is longer, so a longer value need not be read. */
+const MAX_HEAD_SIZE = 16_384
+
+type Place = [game: string, player: string, route: string]
+const CHANGES_OF_KEY = `store.changes where entry = (
+  select id from store.entries where game = $1 and player = $2 and route = $3::store.route and key = $4
+)`
+
+/** Serves a slot's blob or cover: of one version, which never changes, or of whichever is the latest. */
+export async function download({ request, response, url, parameters, context }: RouteCall): Promise<void> {
+  const { game, publicKey, route, slot, part, version } = parse(parameters, url.searchParams)
+  const missing = (what: string) => new UserError('SAVE_NOT_FOUND', `The slot ${JSON.stringify(slot)} ${what}.`)
+
+  const { etag, bytes } = await context.database.snapshot(async (sql) => {
+    const [chain] = await sql.query<{ ss58_prefix: number }>('select ss58_prefix from store.chain')
+    const place: Place = [game, new AddressFormat(chain?.ss58_prefix ?? 42).encode(publicKey), route]
+    const found = await findHead(sql, place, slot, version)
+    if (!found) throw missing(version ? `has no version ${version}` : 'holds no saved game')
+    const hash = part === 'blob' ? found.head.blobSha256 : found.head.coverSha256
+    if (!hash) throw missing('has no cover')
+    const etag = `"${hash}"`
+    const held = request.headers['if-none-match']?.split(',').map((tag) => tag.trim().replace(/^W\//, ''))
+    if (held?.includes(etag) || held?.includes('*')) return { etag }
+
+    const key = part === 'blob' ? envelope.blobKey(slot) : envelope.coverKey(slot)
+    const [change] = await sql.query<{ value: Buffer | null }>(
+      `select value from ${CHANGES_OF_KEY} and height <= $5 order by height desc, position desc limit 1`,
+      [...place, Buffer.from(key), found.height],
+    )
+    if (!change?.value || sha256(change.value) !== hash)
+      throw new UserError(
+        'SAVE_DAMAGED',
+        `The entry ${JSON.stringify(key)} is not what its head describes. Restore an earlier version.`,
+      )
+    return { etag, bytes: change.value }
+  })
+
+  response.setHeader('etag', etag)
+  response.setHeader('cache-control', version ? 'max-age=31536000, immutable' : 'no-cache')
+  response.setHeader('x-content-type-options', 'nosniff')
+  response.setHeader('content-security-policy', "default-src 'none'; sandbox")
+  response.setHeader('cross-origin-resource-policy', 'cross-origin')
+  if (!bytes) return void response.writeHead(304).end()
+  const image = part === 'cover' && IMAGES.find(([, start]) => start.test(bytes.toString('latin1', 0, 12)))
+  if (!image) response.setHeader('content-disposition', 'attachment')
+  response.writeHead(200, {
+    'content-type': image ? image[0] : 'application/octet-stream',
+    'content-length': bytes.length,
+  })
+  response.end(bytes)
+}
+
+function parse([game, player, encodedSlot, part]: string[], search: URLSearchParams) {
+  const [route, version] = [search.get('route')?.toUpperCase() ?? 'EXTERNAL', search.get('version')]
+  if (!/^\d{1,10}$/.test(game) || Number(game) >= 2 ** 32)
+    throw new UserError('BAD_GAME_ID', 'A game is a whole number from 0 to 4294967295.')
+  if (route !== 'EXTERNAL' && route !== 'INTERNAL') throw new UserError('BAD_INPUT', 'A route is EXTERNAL or INTERNAL.')
+  if (version !== null && !envelope.isVersion(version)) throw new UserError('BAD_INPUT', 'A version is 32 hex digits.')
+  try {
+    const slot = decodeURIComponent(encodedSlot)
+    envelope.checkSlot(slot)
+    return { game, publicKey: parseAddress(player), route, slot, part, version }
+  } catch (error) {
+    if (error instanceof UserError) throw error
+    throw new UserError('BAD_SLOT', `A slot's name is 1 to ${envelope.MAX_SLOT_SIZE} bytes of percent-encoded UTF-8.`)
+  }
+}
+
+async function findHead(sql: Sql, place: Place, slot: string, version: string | null) {
+  // A version's id is also in its children's heads, as their parent. It is in its own first.
+  const rows = await sql.query<{ height: number; value: Buffer | null }>(
+    `select height, case when octet_length(value) <= ${MAX_HEAD_SIZE} then value end as value from ${CHANGES_OF_KEY} ` +
+      (version
+        ? 'and position($5::bytea in value) > 0 order by height, position limit 100'
+        : 'order by height desc, position desc limit 1'),
+    [...place, Buffer.from(envelope.headKey(slot)), ...(version ? [Buffer.from(version)] : [])],
+  )
+  for (const { height, value } of rows) {
+    const head = envelope.decodeHead(value && new Bytes(value))
+    if (head && (!version || head.version === version)) return { head, height }
+  }
+}

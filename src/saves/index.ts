@@ -1,0 +1,2 @@
+export { createCommitHandler, type CommitHandler, type CommitHandlerOptions } from './commit-handler'
+export type { Commit } from './order'
