@@ -1,0 +1,117 @@
+import { readFileSync } from 'node:fs'
+import { ByteSink, Src } from '@subsquid/scale-codec'
+import type { Hex } from '../chain/chain'
+import { packagePath } from '../package'
+import type { Archive, Block } from './archive'
+import type { NewBlock } from './block-record'
+import { blake2, fromHex, toHex } from './bytes'
+import { execute, RuntimeTrap, versionOf } from './executor'
+import { newGenesisHeader } from './header'
+
+const CODE_KEY = toHex(Buffer.from(':code'))
+/** Of `System.Account`, whose values start with the nonce. */
+const ACCOUNT_PREFIX = '0x26aa394eea5630e07c48ae0c9558cef7b99d880ec681799c0cf30e8886371da9'
+/** `Timestamp.Now`. */
+const TIME_KEY = '0xf0c365c3cf59d671eb72da0e7a4113c49f1f0515f462cdcf84e0f1d6045dfcbb'
+
+/** The variants of Substrate's `InvalidTransaction`, in order. */
+const INVALID = [
+  'Call',
+  'Payment',
+  'Future',
+  'Stale',
+  'BadProof',
+  'AncientBirthBlock',
+  'ExhaustsResources',
+  'Custom',
+  'BadMandatory',
+  'MandatoryValidation',
+  'BadSigner',
+  'IndeterminateImplicit',
+  'UnknownOrigin',
+] as const
+
+export type Invalidity = (typeof INVALID)[number]
+export type Outcome = 'Included' | 'Undecodable' | Invalidity
+
+/** The wasm in a chain's genesis. A chain keeps it for life, whichever version of Metasave opens it later. */
+export class Runtime {
+  private readonly metadata = new Map<string, Promise<Hex>>()
+
+  private constructor(
+    private readonly archive: Archive,
+    private readonly code: Hex,
+  ) {}
+
+  /** Gives an empty archive its genesis, with the packaged wasm. */
+  static async open(archive: Archive): Promise<Runtime> {
+    if (archive.isEmpty) {
+      const code = toHex(readFileSync(packagePath('devnet', 'runtime.wasm')))
+      const { diff } = await execute(code, { get: () => null, keys: () => [] }, 'DevChainApi_build_genesis', '0x')
+      archive.add({ header: newGenesisHeader(), extrinsics: [], diff: [...diff, [CODE_KEY, code]] })
+    }
+    return new Runtime(archive, archive.stateAt(archive.best).get(CODE_KEY)!)
+  }
+
+  version() {
+    return versionOf(this.code)
+  }
+
+  async call(block: Block, name: string, input: Hex): Promise<Hex> {
+    const run = async () => (await execute(this.code, this.archive.stateAt(block), name, input)).output
+    // Every client asks for these as it connects. They take long, and are the same at every block.
+    if (!/^Metadata_metadata(_versions)? 0x$|^Metadata_metadata_at_version 0x0[ef]000000$/.test(`${name} ${input}`)) {
+      return run()
+    }
+    if (!this.metadata.has(name + input)) this.metadata.set(name + input, run())
+    return this.metadata.get(name + input)!
+  }
+
+  nonceOf(account: Hex, block: Block): number {
+    const key = ACCOUNT_PREFIX + blake2(fromHex(account), 128).slice(2) + account.slice(2)
+    const span = this.archive.locate(block, key)
+    return span && span.length >= 4 ? this.archive.read(span).readUInt32LE() : 0
+  }
+
+  timeOf(block: Block): number {
+    const span = this.archive.locate(block, TIME_KEY)
+    return span?.length === 8 ? Number(this.archive.read(span).readBigUInt64LE()) : 0
+  }
+
+  /** A child of `parent` with those of the transactions that are valid. The caller may add it to the archive. */
+  async buildBlock(
+    parent: Block,
+    clock: number,
+    transactions: Uint8Array[],
+  ): Promise<{ block: NewBlock; outcomes: Outcome[] }> {
+    const input = new ByteSink()
+    input.bytes(fromHex(parent.hash))
+    input.u32(parent.height + 1)
+    input.u64(BigInt(clock))
+    input.compact(transactions.length)
+    for (const transaction of transactions) {
+      input.compact(transaction.length)
+      input.bytes(transaction)
+    }
+    const state = this.archive.stateAt(parent)
+    const { output, diff } = await execute(this.code, state, 'DevChainApi_build_block', toHex(input.toBytes()))
+    if (diff.some(([key]) => key === CODE_KEY)) throw new RuntimeTrap('the development chain takes no runtime upgrade')
+
+    const source = new Src(output)
+    const header = source.bytes(source.compactLength())
+    const inherent = source.bytes(source.compactLength())
+    const outcomes = Array.from({ length: source.compactLength() }, () => readOutcome(source))
+    const extrinsics = [inherent, ...transactions.filter((_, index) => outcomes[index] === 'Included')]
+    // The diff names every key that was set and deleted again within the block.
+    const changes = diff.filter(([key, value]) => value !== null || this.archive.locate(parent, key))
+    return { block: { header, extrinsics, diff: changes }, outcomes }
+  }
+}
+
+function readOutcome(source: Src): Outcome {
+  const variant = source.u8()
+  if (variant < 2) return variant === 0 ? 'Included' : 'Undecodable'
+  const reason = INVALID[source.u8()]
+  if (reason === 'Custom') source.u8()
+  return reason
+}

@@ -1,0 +1,37 @@
+// The chain's own thread, so that no block, however large, holds up the API. `index.ts` starts and ends it.
+import type { AddressInfo } from 'node:net'
+import { join } from 'node:path'
+import { parentPort, workerData } from 'node:worker_threads'
+import { messageOf, UserError } from '../errors'
+import { Archive } from './archive'
+import { Author } from './author'
+import { loadHashers } from './bytes'
+import type { DevChainOptions } from './options'
+import { allMethods } from './rpc/methods'
+import { listen } from './rpc/server'
+import { Runtime } from './runtime'
+
+export type ThreadMessage =
+  { kind: 'ready'; port: number; genesisHash: string } | { kind: 'failed'; code: string; message: string }
+
+const post = (message: ThreadMessage) => parentPort!.postMessage(message)
+
+function fail(error: unknown): void {
+  if (error instanceof UserError) return post({ kind: 'failed', code: error.code, message: error.message })
+  const message = `The development chain stopped: ${messageOf(error)}. Start it again; if this recurs, use --reset.`
+  post({ kind: 'failed', code: 'DEV_CHAIN_FAILED', message })
+}
+
+async function run({ directory, host, port, finalityMs, idleBlockMs }: Required<DevChainOptions>): Promise<void> {
+  await loadHashers()
+  const archive = new Archive(join(directory, 'chain.journal'))
+  const runtime = await Runtime.open(archive)
+  const author = new Author(archive, runtime, { finalityMs, idleBlockMs }, fail)
+  const server = await listen(allMethods({ archive, runtime, author }), host, port)
+  // It gives a new chain a time, and brings an old one's up to the clock.
+  await author.newBlock()
+  post({ kind: 'ready', port: (server.address() as AddressInfo).port, genesisHash: archive.atHeight(0)!.hash })
+}
+
+process.on('uncaughtException', fail)
+run(workerData as Required<DevChainOptions>).catch(fail)
