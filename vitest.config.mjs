@@ -7,6 +7,7 @@ export default defineConfig({
     include: ['test/**/*.test.{ts,mjs}'],
     // These need more than Node.js, and each has a script of its own.
     exclude: ['test/external/**'],
+    globalSetup: ['test/support/compile-worker.mjs', 'test/support/shared-cluster.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,

@@ -14,12 +14,17 @@ export interface BulkSql extends Sql {
 
 export interface Database extends Sql {
   readonly kind: 'postgres' | 'embedded'
+  /** A pooler such as PgBouncer stands in between, so a session's state and locks cannot be relied on. */
+  readonly isPooled: boolean
   /** For a client of one's own. The embedded database speaks the same protocol. */
   readonly connection: ClientConfig
   /** Reads that all see one committed state. Use only `sql` inside: the embedded database has one session. */
   snapshot<Result>(read: (sql: Sql) => Promise<Result>): Promise<Result>
+  /** Has no time limit, unlike the reads. */
   transaction<Result>(work: (sql: BulkSql) => Promise<Result>): Promise<Result>
   /** Calls back when the index may have changed: on a notification, after a lost connection, and by polling. */
   onCommit(lookAgain: () => void): () => void
+  /** For the ledger, which tells this process of its commit of that number without waiting for the notification. */
+  announceCommit(nonce: number): void
   close(): Promise<void>
 }

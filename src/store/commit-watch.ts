@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Client, ClientConfig } from 'pg'
+import { connectSession, type Session } from './session'
+
+export const COMMIT_CHANNEL = 'metasave_commit'
+
+/** Where notifications arrive, polling only covers for a lost one and proves that the connection lives. */
+const SLOW_POLL_MS = 1000
+const QUICK_POLL_MS = 25
+const RECONNECT_MS = 250
+const MUTE_MS = 10_000
+const POLL = 'select nonce, pg_is_in_recovery() as "isReplica" from squid_processor.status where id = 0'
+
+/** Learns of commits by every means that the database offers. Each has a number, so each is told once. */
+export class CommitWatch {
+  private readonly listeners = new Set<() => void>()
+  private watching?: AbortController
+  private nonce?: number
+
+  constructor(
+    private readonly connection: ClientConfig,
+    private readonly route: 'direct' | 'pooled' | 'embedded',
+  ) {}
+
+  add(lookAgain: () => void): () => void {
+    const listener = () => lookAgain()
+    this.listeners.add(listener)
+    if (!this.watching) void this.watch((this.watching = new AbortController()).signal)
+    return () => {
+      this.listeners.delete(listener)
+      if (this.listeners.size === 0) this.close()
+    }
+  }
+
+  announce(nonce: number): void {
+    if (nonce === this.nonce) return
+    this.nonce = nonce
+    // A listener that throws must not make a commit look failed.
+    for (const listener of this.listeners) queueMicrotask(() => this.listeners.has(listener) && listener())
+  }
+
+  close(): void {
+    this.listeners.clear()
+    this.watching?.abort()
+    this.watching = undefined
+  }
+
+  private async watch(signal: AbortSignal): Promise<void> {
+    // A statement waits its turn at the embedded database, however long that takes.
+    const config = { ...this.connection, query_timeout: this.route === 'embedded' ? undefined : MUTE_MS }
+    while (!signal.aborted) {
+      let session: Session<Client> | undefined
+      try {
+        session = await connectSession(config)
+        await this.follow(session, signal)
+      } catch {
+        // Listeners may have failed to read meanwhile, so the next connection wakes them whatever it finds.
+        this.nonce = undefined
+      }
+      void session?.client.end()
+      await sleep(RECONNECT_MS, undefined, { signal }).catch(() => {})
+    }
+  }
+
+  private async follow(session: Session<Client>, signal: AbortSignal): Promise<void> {
+    session.client.on('notification', ({ payload }) => this.announce(Number(payload)))
+    let isListening = false
+    for (;;) {
+      const [{ nonce, isReplica }] = await session.query<{ nonce: number; isReplica: boolean }>(POLL)
+      if (this.route === 'direct' && !isReplica && !isListening) {
+        await session.query(`listen ${COMMIT_CHANNEL}`)
+        isListening = true
+        continue
+      }
+      this.announce(nonce)
+      await sleep(isListening || this.route === 'embedded' ? SLOW_POLL_MS : QUICK_POLL_MS, undefined, { signal })
+    }
+  }
+}

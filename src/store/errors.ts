@@ -1,0 +1,52 @@
+import { messageOf, UserError } from '../errors'
+
+/** A failure that the same work may get past later. */
+export class TransientDatabaseError extends UserError {}
+
+const LOST_CONNECTION = {
+  // SQLSTATEs for a broken connection, a server that stops or starts, no free slot and an ended session; then sockets'.
+  code: /^(08...|57P0[1235]|53300|25P03|ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ENOTFOUND)$/,
+  // `pg` gives these no code.
+  message: /^(Connection terminated|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
+}
+/** A conflict with another transaction, or with a replica's recovery. */
+const CONFLICT = /^40(001|P01)$/
+
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | null)?.code ?? '')
+}
+
+function isLostConnection(error: unknown): boolean {
+  // A server that is down leaves no socket file.
+  if (codeOf(error) === 'ENOENT') return (error as NodeJS.ErrnoException).syscall === 'connect'
+  return LOST_CONNECTION.code.test(codeOf(error)) || LOST_CONNECTION.message.test(messageOf(error))
+}
+
+/** Whether trying again can help: the database is away or busy, or its disk is full. */
+export function isTransientDatabaseError(error: unknown): boolean {
+  return explain(error) instanceof TransientDatabaseError
+}
+
+/** Turns the failures that an operator can meet into a `UserError`. Any other comes back as it is. */
+export function explain(error: unknown): unknown {
+  if (error instanceof UserError) return error
+  const code = codeOf(error)
+  const options = { cause: error }
+  if (code === '53100' || code === 'ENOSPC' || code === 'EDQUOT') {
+    const message = "The database's disk is full. What was committed is safe: make room, and indexing goes on."
+    return new TransientDatabaseError('DISK_FULL', message, options)
+  }
+  if (code === '57014' && /statement timeout/.test(messageOf(error))) {
+    const message = 'The query ran past the limit on statement time. Ask for less at once.'
+    return new UserError('STATEMENT_TIMEOUT', message, options)
+  }
+  if (CONFLICT.test(code)) {
+    return new TransientDatabaseError('DATABASE_CONFLICT', `The database gave way to other work: ${messageOf(error)}`, options)
+  }
+  if (isLostConnection(error)) {
+    // The cause may name a host, and this message may reach a client of the API.
+    const reason = code.startsWith('E') ? code : messageOf(error)
+    return new TransientDatabaseError('DATABASE_UNAVAILABLE', `The database does not answer (${reason}).`, options)
+  }
+  return error
+}

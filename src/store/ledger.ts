@@ -1,0 +1,151 @@
+import { escapeLiteral, type Client } from 'pg'
+import type { BlockId } from '../chain/chain'
+import { UserError } from '../errors'
+import type { Commit, Ledger, LedgerState } from './commit'
+import { COMMIT_CHANNEL } from './commit-watch'
+import { Entities } from './entities'
+import { explain, TransientDatabaseError } from './errors'
+import { connectSession, SESSION_SETTINGS, setStatements, type Session } from './session'
+import type { BulkSql, Database } from './sql'
+import { takeWriterLock } from './writer-lock'
+
+const SETTINGS = { ...SESSION_SETTINGS, statement_timeout: 0, idle_in_transaction_session_timeout: 0 }
+
+/** Waits, aloud, until no other indexer writes to the database. */
+export async function openLedger(database: Database, signal?: AbortSignal): Promise<Ledger> {
+  signal?.throwIfAborted()
+  const session = await connectSession(database.connection, database.isPooled)
+  try {
+    const [{ transaction_read_only }] = await session.query<Record<string, string>>('show transaction_read_only')
+    if (transaction_read_only === 'on') {
+      const message = 'The database is a read-only replica. Index into its primary, and run "metasave serve" here.'
+      throw new UserError('DATABASE_READ_ONLY', message)
+    }
+    await takeWriterLock(session, database.kind === 'embedded', signal)
+    const [status] = await session.query<BlockId & { nonce: number }>('select * from squid_processor.status where id = 0')
+    const unfinalized = await session.query<BlockId>('select height, hash from squid_processor.hot_block order by height')
+    const finalized = status.height < 0 ? null : { height: status.height, hash: status.hash }
+    return new LockedLedger(database, session, { finalized, unfinalized }, status.nonce)
+  } catch (error) {
+    await session.client.end()
+    throw error
+  }
+}
+
+/** While it holds the lock nobody else writes, so it keeps the state in memory. */
+class LockedLedger implements Ledger {
+  private readonly entities: Entities
+
+  constructor(
+    private readonly database: Database,
+    private readonly session: Session<Client>,
+    private stored: LedgerState,
+    private nonce: number,
+  ) {
+    this.entities = new Entities(session)
+  }
+
+  async state(): Promise<LedgerState> {
+    return { finalized: this.stored.finalized, unfinalized: [...this.stored.unfinalized] }
+  }
+
+  async commit(commit: Commit): Promise<void> {
+    const next = stateAfter(this.stored, commit)
+    const keptHeight = commit.base?.height ?? -1
+    const { session: sql } = this
+    await this.transact(async () => {
+      if (this.stored.unfinalized.some(({ height }) => height > keptHeight)) {
+        await commit.rollBack(sql)
+        await this.entities.undoAbove(keptHeight)
+      }
+      for (const { last, write } of commit.steps) await write({ sql, store: this.entities.storeAt(last.height) })
+      await commit.finish(sql)
+      return { next, keptHeight, added: commit.steps.map(({ last }) => last) }
+    })
+  }
+
+  rewind(height: number, rollBack: (sql: BulkSql, keptHeight: number) => Promise<void>): Promise<number> {
+    return this.transact(async () => {
+      const [kept = null] = await this.session.query<BlockId>(
+        'select height, hash from store.steps where height <= $1::bigint order by height desc limit 1',
+        [height],
+      )
+      const keptHeight = kept?.height ?? -1
+      await rollBack(this.session, keptHeight)
+      await (kept ? this.entities.undoAbove(keptHeight) : this.entities.clear())
+      const { finalized, unfinalized } = this.stored
+      const next = {
+        finalized: finalized && finalized.height <= keptHeight ? finalized : kept,
+        unfinalized: unfinalized.filter((block) => block.height <= keptHeight),
+      }
+      return { next, keptHeight, added: [] }
+    })
+  }
+
+  close(): Promise<void> {
+    return this.session.client.end()
+  }
+
+  /** Adds two round trips to those of the work. Gives the height that was kept. */
+  private async transact(work: () => Promise<Outcome>): Promise<number> {
+    const nonce = (this.nonce + 1) | 0
+    try {
+      // A second guard beside the lock: a writer that has missed a commit gets no further than this row.
+      const { rowCount } = await this.session.run({
+        text: `begin isolation level read committed; ${setStatements(SETTINGS, 'local')}
+          update squid_processor.status set nonce = ${nonce} where id = 0 and nonce = ${this.nonce}`,
+      })
+      if (rowCount !== 1) throw new TransientDatabaseError('WRITER_REPLACED', 'Another indexer has written to the database.')
+      const outcome = await work()
+      await this.session.commit(`${recordOutcome(outcome)} notify ${COMMIT_CHANNEL}, '${nonce}';`)
+      this.stored = outcome.next
+      this.database.announceCommit((this.nonce = nonce))
+      return outcome.keptHeight
+    } catch (error) {
+      // Writes that are still queued must not run outside the transaction, so the connection ends with it.
+      await this.close()
+      throw explain(error)
+    }
+  }
+}
+
+interface Outcome {
+  next: LedgerState
+  keptHeight: number
+  /** The last block of each new step. */
+  added: BlockId[]
+}
+
+function recordOutcome({ next, keptHeight, added }: Outcome): string {
+  const { height, hash } = next.finalized ?? { height: -1, hash: '0x' }
+  const insert = (table: string, blocks: BlockId[]) => {
+    const rows = blocks.map((block) => `(${block.height}, ${escapeLiteral(block.hash)})`)
+    return rows.length > 0 ? `insert into ${table} (height, hash) values ${rows.join(', ')};` : ''
+  }
+  return `
+    update squid_processor.status set height = ${height}, hash = ${escapeLiteral(hash)} where id = 0;
+    delete from squid_processor.hot_block where height > ${keptHeight} or height <= ${height};
+    delete from store.steps where height > ${keptHeight};
+    ${insert('store.steps', added)}
+    ${insert('squid_processor.hot_block', next.unfinalized.filter((block) => block.height > keptHeight))}`
+}
+
+/** Throws where the commit does not continue what is stored, which is a fault of its maker. */
+function stateAfter(stored: LedgerState, { base, steps, finalized }: Commit): LedgerState {
+  const fail = (reason: string): never => {
+    throw new Error(`The commit does not fit the index: ${reason}`)
+  }
+  const chain = stored.finalized ? [stored.finalized, ...stored.unfinalized] : []
+  const baseIndex = chain.findIndex(({ height, hash }) => height === base?.height && hash === base.hash)
+  if (base ? baseIndex < 0 : chain.length > 0) fail(`its base ${base?.height} is neither finalized last nor above that`)
+  chain.length = baseIndex + 1
+  for (const { last } of steps) {
+    const previous = chain.at(-1)?.height ?? -1
+    if (last.height <= previous) fail(`block ${last.height} follows block ${previous}`)
+    if (last.height > finalized.height && last.height !== previous + 1) fail(`step ${last.height} is long, and not final`)
+    chain.push({ height: last.height, hash: last.hash })
+  }
+  const finalIndex = chain.findIndex(({ height, hash }) => height === finalized.height && hash === finalized.hash)
+  if (finalIndex < 0) fail(`the finalized block ${finalized.height} is not stored`)
+  return { finalized: chain[finalIndex], unfinalized: chain.slice(finalIndex + 1) }
+}

@@ -1,0 +1,69 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { messageOf, UserError } from '../errors'
+import { packagePath, VERSION } from '../package'
+import { codeOf } from './errors'
+import { SESSION_SETTINGS, setStatements, type Session } from './session'
+import type { Sql } from './sql'
+
+const FOLDER = packagePath('db', 'migrations')
+const MIGRATION_LOCK = 0x6d657461_0001
+
+export interface SchemaState {
+  isEmpty: boolean
+  /** The migrations still to run, in order. */
+  pending: string[]
+}
+
+/** Only reads. Refuses a database that a newer version has migrated. */
+export async function readSchemaState(sql: Sql): Promise<SchemaState> {
+  const known = readdirSync(FOLDER)
+    .filter((name) => name.endsWith('.sql'))
+    .sort()
+  // Unlike `to_regclass`, the catalog's view sees a table made while this session waited for the lock.
+  const found = await sql.query("select from pg_tables where schemaname = 'store' and tablename = 'migrations'")
+  if (found.length === 0) return { isEmpty: true, pending: known }
+  const applied = await sql.query<{ name: string; version: string }>('select name, version from store.migrations')
+  const unknown = applied.find(({ name }) => !known.includes(name))
+  if (unknown) {
+    throw new UserError(
+      'DATABASE_NEWER',
+      `A newer version of Metasave (${unknown.version}) has migrated this database, and this is ${VERSION}. ` +
+        'Nothing was changed. Upgrade, or name another database.',
+    )
+  }
+  return { isEmpty: false, pending: known.filter((name) => !applied.some((row) => row.name === name)) }
+}
+
+/** All that is pending, or nothing. Of several processes that start at once, one does the work and the rest wait. */
+export async function migrate(session: Session): Promise<void> {
+  const settings = { ...SESSION_SETTINGS, statement_timeout: 0 }
+  await session.query(`begin isolation level read committed; ${setStatements(settings, 'local')}`)
+  try {
+    await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`)
+    const { isEmpty, pending } = await readSchemaState(session)
+    for (const name of pending) {
+      await session.query(readFileSync(join(FOLDER, name), 'utf8')).catch((error: unknown) => {
+        throw migrationError(name, isEmpty, error)
+      })
+    }
+    await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [pending, VERSION])
+    await session.commit()
+  } catch (error) {
+    await session.query('rollback').catch(() => {})
+    throw error
+  }
+}
+
+function migrationError(name: string, isEmpty: boolean, error: unknown): unknown {
+  if (error instanceof UserError) return error
+  const reason = messageOf(error)
+  if (isEmpty && /^42(P06|P07)$/.test(codeOf(error))) {
+    const message = `The database holds another program's data (${reason}). Nothing was changed. Name an empty database.`
+    return new UserError('DATABASE_FOREIGN', message)
+  }
+  const remedy = codeOf(error) === '42501' ? " Connect once as the database's owner." : ''
+  return new UserError('MIGRATION_FAILED', `Migration ${name} failed: ${reason}. Nothing was changed.${remedy}`, {
+    cause: error,
+  })
+}

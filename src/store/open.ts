@@ -1,0 +1,134 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { messageOf, UserError } from '../errors'
+import { log } from '../log'
+import { CommitWatch } from './commit-watch'
+import { codeOf, isTransientDatabaseError, TransientDatabaseError } from './errors'
+import { migrate, readSchemaState } from './migrations'
+import { explainRefusal, postgresEndpoint, type Endpoint, type PostgresSettings } from './postgres'
+import { connectSession, SESSION_SETTINGS, type Session } from './session'
+import { SessionPool } from './session-pool'
+import type { Database } from './sql'
+
+export type DatabaseSettings = PostgresSettings | { directory: string }
+
+export interface DatabaseOptions {
+  /**
+   * For commands that look at an index: creates none where there is none, waits for no server that is down, and
+   * joins the process that owns an embedded database.
+   */
+  existing?: boolean
+  /** Bounds each statement of `query`, `prepared` and `snapshot`. */
+  statementTimeoutMs?: number
+  /** How many reads may run at once. */
+  poolSize?: number
+  /** Ends the wait for a database that is down. */
+  signal?: AbortSignal
+}
+
+const RETRY_MS = 500
+const REMINDER_MS = 15_000
+
+/** Connects and migrates. */
+export async function openDatabase(settings: DatabaseSettings, options: DatabaseOptions = {}): Promise<Database> {
+  const endpoint =
+    'url' in settings
+      ? postgresEndpoint(settings)
+      : await (await import('./embedded/open.js')).openEmbedded(settings.directory, options.existing ?? false)
+  try {
+    return assemble(endpoint, await prepareOnceUp(endpoint, options), options)
+  } catch (error) {
+    await endpoint.close()
+    throw error
+  }
+}
+
+async function prepareOnceUp(endpoint: Endpoint, options: DatabaseOptions): Promise<{ isPooled: boolean }> {
+  for (let remindAt = 0; ; await sleep(RETRY_MS, undefined, { signal: options.signal })) {
+    try {
+      return await prepare(endpoint, options)
+    } catch (error) {
+      if (!isTransientDatabaseError(error) || codeOf(error) === 'DISK_FULL') throw error
+      if (options.existing) throw new UserError(codeOf(error), `Cannot use ${endpoint.name}. ${messageOf(error)}`)
+      if (Date.now() < remindAt) continue
+      log.warn(`Waiting for the database ${endpoint.name}. ${messageOf(error)}`)
+      remindAt = Date.now() + REMINDER_MS
+    }
+  }
+}
+
+interface Server {
+  pid: number
+  encoding: string
+  isReadOnly: boolean
+}
+
+async function prepare(endpoint: Endpoint, options: DatabaseOptions): Promise<{ isPooled: boolean }> {
+  const session = await connectSession(endpoint.connection).catch((error: unknown) => {
+    throw explainRefusal(error, endpoint.name)
+  })
+  try {
+    const [server] = await session.query<Server>(`
+      select pg_backend_pid() as pid, current_setting('server_encoding') as encoding,
+        current_setting('transaction_read_only')::boolean as "isReadOnly"`)
+    if (!['UTF8', 'SQL_ASCII'].includes(server.encoding)) {
+      const message = `The database ${endpoint.name} stores text as ${server.encoding}. Make one with createdb -E UTF8 -T template0.`
+      throw new UserError('DATABASE_ENCODING', message)
+    }
+    await bringUpToDate(session, server, endpoint.name, options)
+    // A pooler greets its clients with a process id of its own making.
+    const greetedAs = (session.client as { processID?: number }).processID
+    return { isPooled: endpoint.kind === 'postgres' && greetedAs !== server.pid }
+  } finally {
+    await session.client.end()
+  }
+}
+
+async function bringUpToDate(session: Session, server: Server, name: string, options: DatabaseOptions): Promise<void> {
+  const state = await readSchemaState(session).catch((error: unknown) => {
+    if (codeOf(error) !== '42501') throw error
+    // An analyst's login sees the views alone.
+    if (options.existing) return { isEmpty: false, pending: [] }
+    throw new UserError('DATABASE_LOGIN', `${name} may not read the index. Connect as the role that created it.`)
+  })
+  if (state.pending.length === 0) return
+  if (state.isEmpty && options.existing) {
+    throw new UserError('NO_INDEX', `There is no index in ${name}. Make one with "metasave index", or name another database.`)
+  }
+  if (server.isReadOnly) {
+    throw new TransientDatabaseError('DATABASE_BEHIND', 'It is read-only, and this version has not migrated its primary yet.')
+  }
+  await migrate(session)
+}
+
+function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, options: DatabaseOptions): Database {
+  const { kind, connection } = endpoint
+  const timeout = Math.ceil(options.statementTimeoutMs ?? 0)
+  const isEmbedded = kind === 'embedded'
+  // The embedded database has one session for all, so its gate keeps each connection's limit.
+  const pool = (size: number, limit: { statement_timeout?: number }) =>
+    new SessionPool({
+      connection: { ...connection, ...(isEmbedded && limit) },
+      settings: { ...SESSION_SETTINGS, ...(!isEmbedded && limit) },
+      size,
+      isPooled,
+    })
+  const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout ? { statement_timeout: timeout } : {})
+  const writes = pool(4, { statement_timeout: 0 })
+  const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
+  let closed: Promise<void> | undefined
+  return {
+    kind,
+    isPooled,
+    connection,
+    query: (text, values) => reads.statement((session) => session.query(text, values)),
+    prepared: (text, values) => reads.statement((session) => session.prepared(text, values)),
+    snapshot: (read) => reads.transaction('begin isolation level repeatable read read only', read),
+    transaction: (work) => writes.transaction('begin', work),
+    onCommit: (lookAgain) => commits.add(lookAgain),
+    announceCommit: (nonce) => commits.announce(nonce),
+    close() {
+      commits.close()
+      return (closed ??= Promise.all([reads.close(), writes.close()]).then(() => endpoint.close()))
+    },
+  }
+}

@@ -1,0 +1,52 @@
+import { Client, type ClientConfig } from 'pg'
+import { messageOf, UserError } from '../errors'
+import { codeOf, isTransientDatabaseError } from './errors'
+
+/** How to reach a database, whichever kind it is. */
+export interface Endpoint {
+  kind: 'postgres' | 'embedded'
+  connection: ClientConfig
+  /** For messages. Holds no password. */
+  name: string
+  close(): Promise<void>
+}
+
+export interface PostgresSettings {
+  url: string
+  ssl?: { ca?: string; cert?: string; key?: string; rejectUnauthorized?: boolean }
+}
+
+export function postgresEndpoint({ url, ssl }: PostgresSettings): Endpoint {
+  const connection: ClientConfig = {
+    connectionString: url,
+    ssl,
+    fallback_application_name: 'metasave',
+    connectionTimeoutMillis: 10_000,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 5000,
+  }
+  try {
+    const { user, host, port, database } = new Client(connection)
+    return { kind: 'postgres', connection, name: `${user}@${host}:${port}/${database}`, close: async () => {} }
+  } catch (error) {
+    const reason = codeOf(error) === 'ENOENT' ? messageOf(error) : 'write it as postgres://USER:PASSWORD@HOST:PORT/NAME'
+    throw new UserError('BAD_DATABASE_URL', `The database's URL cannot be used: ${reason}.`)
+  }
+}
+
+/** Says what to do about a connection that was refused for good. Any other error comes back as it is. */
+export function explainRefusal(error: unknown, name: string): unknown {
+  const cause = error instanceof UserError ? error.cause : error
+  const reason = messageOf(cause)
+  // A pooler refuses under the code for a broken connection.
+  if (codeOf(cause) === '3D000' || /^no such database|^database ".*" does not exist/.test(reason)) {
+    return new UserError('DATABASE_MISSING', `There is no database ${name}. Check the name, or create it with createdb.`)
+  }
+  if (/^28/.test(codeOf(cause)) || /authentication failed|^SASL|^no such user/.test(reason)) {
+    const detail = /password must be/.test(reason) ? 'it asks for a password' : reason
+    const message = `The database ${name} refused the login: ${detail}. Check the user and password in --db or DB_URL.`
+    return new UserError('DATABASE_LOGIN', message)
+  }
+  if (isTransientDatabaseError(error)) return error
+  return new UserError('DATABASE_REFUSED', `Cannot connect to the database ${name}: ${reason}.`)
+}

@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Client } from 'pg'
+import { log } from '../log'
+import { setStatements, type Session } from './session'
+
+const WRITER_LOCK = 0x6d657461_0002
+const RETRY_MS = 500
+const REMINDER_MS = 60_000
+const HEARTBEAT_MS = 1000
+/** A holder that has sent nothing for this long is frozen or cut off. */
+const SILENCE_SECONDS = 7
+
+/** The server drops a holder whose machine has vanished, also in the middle of a statement. */
+const KEEPALIVES = { tcp_keepalives_idle: 3, tcp_keepalives_interval: 1, tcp_keepalives_count: 3, tcp_user_timeout: 6000 }
+const CHECK_WHILE_BUSY = "set client_connection_check_interval = '1s'"
+
+const END_SILENT_HOLDER = `
+  select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
+  where locktype = 'advisory' and granted and datname = current_database()
+    and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK} and objsubid = 1
+    and state like 'idle%' and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
+
+/** Waits until this session holds the right to write, which lasts as long as the session does. */
+export async function takeWriterLock(session: Session<Client>, isEmbedded: boolean, signal?: AbortSignal): Promise<void> {
+  let remindAt = 0
+  while (!(await tryLock(session))) {
+    if (Date.now() >= remindAt) {
+      log.info('Another indexer writes to this database. Standing by to take over.')
+      remindAt = Date.now() + REMINDER_MS
+    }
+    // Only its own role, or a mightier one, may end a session. The keepalives need no such right.
+    if (!isEmbedded) await session.query(END_SILENT_HOLDER).catch(() => {})
+    await sleep(RETRY_MS, undefined, { signal })
+  }
+  if (remindAt > 0) log.info('Taking over as the indexer.')
+  if (isEmbedded) return
+
+  await session.query(setStatements(KEEPALIVES, 'session'))
+  // Servers before 14, and those on Windows, lack it.
+  await session.query(CHECK_WHILE_BUSY).catch(() => {})
+  const heartbeat = setInterval(() => session.isIdle && session.query('').catch(() => {}), HEARTBEAT_MS).unref()
+  session.client.once('end', () => clearInterval(heartbeat))
+}
+
+async function tryLock(session: Session): Promise<boolean> {
+  const [{ locked }] = await session.query<{ locked: boolean }>(`select pg_try_advisory_lock(${WRITER_LOCK}) as locked`)
+  return locked
+}
