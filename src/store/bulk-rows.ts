@@ -120,7 +120,7 @@ export class BulkRows {
     const start = this.end + 4
     let length = 0
     if (text.length <= SHORT_TEXT) {
-      for (let code; length < text.length && (code = text.charCodeAt(length)) < 0x80; ) buffer[start + length++] = code
+      for (let code; length < text.length && (code = text.charCodeAt(length)) < 0x80;) buffer[start + length++] = code
     }
     if (length < text.length) length = buffer.write(text, start)
     this.int32(length)

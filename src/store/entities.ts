@@ -46,7 +46,9 @@ export class Entities {
     )
     // One statement, since references between entities are checked at its end.
     const deletes = tables.map(({ name }, index) => `d${index} as (delete from ${name})`)
-    await this.session.query(`${deletes.length ? `with ${deletes.join(', ')}` : ''} delete from ${STATUS_SCHEMA}.hot_change_log`)
+    await this.session.query(
+      `${deletes.length ? `with ${deletes.join(', ')}` : ''} delete from ${STATUS_SCHEMA}.hot_change_log`,
+    )
   }
 
   private async createStore(height: number): Promise<Store> {
@@ -54,7 +56,10 @@ export class Entities {
     const { ChangeTracker } = await import('@subsquid/typeorm-store/lib/hot.js')
     const source = await this.dataSource()
     const client = { query: (text: string, values?: unknown[]) => this.session.run({ text, values }) }
-    const { manager } = Object.assign(source.createQueryRunner(), { databaseConnection: client, isTransactionActive: true })
+    const { manager } = Object.assign(source.createQueryRunner(), {
+      databaseConnection: client,
+      isTransactionActive: true,
+    })
     return new Store(() => manager, new ChangeTracker(this.logManager(source), STATUS_SCHEMA, height))
   }
 

@@ -41,7 +41,11 @@ export function explain(error: unknown): unknown {
     return new UserError('STATEMENT_TIMEOUT', message, options)
   }
   if (CONFLICT.test(code)) {
-    return new TransientDatabaseError('DATABASE_CONFLICT', `The database gave way to other work: ${messageOf(error)}`, options)
+    return new TransientDatabaseError(
+      'DATABASE_CONFLICT',
+      `The database gave way to other work: ${messageOf(error)}`,
+      options,
+    )
   }
   if (isLostConnection(error)) {
     // The cause may name a host, and this message may reach a client of the API.

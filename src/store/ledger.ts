@@ -22,8 +22,12 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
       throw new UserError('DATABASE_READ_ONLY', message)
     }
     await takeWriterLock(session, database.kind === 'embedded', signal)
-    const [status] = await session.query<BlockId & { nonce: number }>('select * from squid_processor.status where id = 0')
-    const unfinalized = await session.query<BlockId>('select height, hash from squid_processor.hot_block order by height')
+    const [status] = await session.query<BlockId & { nonce: number }>(
+      'select * from squid_processor.status where id = 0',
+    )
+    const unfinalized = await session.query<BlockId>(
+      'select height, hash from squid_processor.hot_block order by height',
+    )
     const finalized = status.height < 0 ? null : { height: status.height, hash: status.hash }
     return new LockedLedger(database, session, { finalized, unfinalized }, status.nonce)
   } catch (error) {
@@ -95,7 +99,8 @@ class LockedLedger implements Ledger {
         text: `begin isolation level read committed; ${setStatements(SETTINGS, 'local')}
           update squid_processor.status set nonce = ${nonce} where id = 0 and nonce = ${this.nonce}`,
       })
-      if (rowCount !== 1) throw new TransientDatabaseError('WRITER_REPLACED', 'Another indexer has written to the database.')
+      if (rowCount !== 1)
+        throw new TransientDatabaseError('WRITER_REPLACED', 'Another indexer has written to the database.')
       const outcome = await work()
       await this.session.commit(`${recordOutcome(outcome)} notify ${COMMIT_CHANNEL}, '${nonce}';`)
       this.stored = outcome.next
@@ -127,7 +132,10 @@ function recordOutcome({ next, keptHeight, added }: Outcome): string {
     delete from squid_processor.hot_block where height > ${keptHeight} or height <= ${height};
     delete from store.steps where height > ${keptHeight};
     ${insert('store.steps', added)}
-    ${insert('squid_processor.hot_block', next.unfinalized.filter((block) => block.height > keptHeight))}`
+    ${insert(
+      'squid_processor.hot_block',
+      next.unfinalized.filter((block) => block.height > keptHeight),
+    )}`
 }
 
 /** Throws where the commit does not continue what is stored, which is a fault of its maker. */
@@ -142,7 +150,8 @@ function stateAfter(stored: LedgerState, { base, steps, finalized }: Commit): Le
   for (const { last } of steps) {
     const previous = chain.at(-1)?.height ?? -1
     if (last.height <= previous) fail(`block ${last.height} follows block ${previous}`)
-    if (last.height > finalized.height && last.height !== previous + 1) fail(`step ${last.height} is long, and not final`)
+    if (last.height > finalized.height && last.height !== previous + 1)
+      fail(`step ${last.height} is long, and not final`)
     chain.push({ height: last.height, hash: last.hash })
   }
   const finalIndex = chain.findIndex(({ height, hash }) => height === finalized.height && hash === finalized.hash)

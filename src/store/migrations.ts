@@ -47,7 +47,10 @@ export async function migrate(session: Session): Promise<void> {
         throw migrationError(name, isEmpty, error)
       })
     }
-    await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [pending, VERSION])
+    await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [
+      pending,
+      VERSION,
+    ])
     await session.commit()
   } catch (error) {
     await session.query('rollback').catch(() => {})

@@ -92,10 +92,16 @@ async function bringUpToDate(session: Session, server: Server, name: string, opt
   })
   if (state.pending.length === 0) return
   if (state.isEmpty && options.existing) {
-    throw new UserError('NO_INDEX', `There is no index in ${name}. Make one with "metasave index", or name another database.`)
+    throw new UserError(
+      'NO_INDEX',
+      `There is no index in ${name}. Make one with "metasave index", or name another database.`,
+    )
   }
   if (server.isReadOnly) {
-    throw new TransientDatabaseError('DATABASE_BEHIND', 'It is read-only, and this version has not migrated its primary yet.')
+    throw new TransientDatabaseError(
+      'DATABASE_BEHIND',
+      'It is read-only, and this version has not migrated its primary yet.',
+    )
   }
   await migrate(session)
 }

@@ -40,7 +40,10 @@ export function explainRefusal(error: unknown, name: string): unknown {
   const reason = messageOf(cause)
   // A pooler refuses under the code for a broken connection.
   if (codeOf(cause) === '3D000' || /^no such database|^database ".*" does not exist/.test(reason)) {
-    return new UserError('DATABASE_MISSING', `There is no database ${name}. Check the name, or create it with createdb.`)
+    return new UserError(
+      'DATABASE_MISSING',
+      `There is no database ${name}. Check the name, or create it with createdb.`,
+    )
   }
   if (/^28/.test(codeOf(cause)) || /authentication failed|^SASL|^no such user/.test(reason)) {
     const detail = /password must be/.test(reason) ? 'it asks for a password' : reason

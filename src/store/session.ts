@@ -6,7 +6,13 @@ import { explain } from './errors'
 import type { BulkSql } from './sql'
 
 /** JIT takes longer to compile our queries than they take to run. The rest is what `pg` and the views take for granted. */
-export const SESSION_SETTINGS = { jit: 'off', timezone: 'UTC', datestyle: 'ISO', search_path: 'public', bytea_output: 'hex' }
+export const SESSION_SETTINGS = {
+  jit: 'off',
+  timezone: 'UTC',
+  datestyle: 'ISO',
+  search_path: 'public',
+  bytea_output: 'hex',
+}
 
 export function setStatements(settings: Record<string, string | number>, scope: 'session' | 'local'): string {
   return Object.entries(settings)

@@ -11,7 +11,12 @@ const HEARTBEAT_MS = 1000
 const SILENCE_SECONDS = 7
 
 /** The server drops a holder whose machine has vanished, also in the middle of a statement. */
-const KEEPALIVES = { tcp_keepalives_idle: 3, tcp_keepalives_interval: 1, tcp_keepalives_count: 3, tcp_user_timeout: 6000 }
+const KEEPALIVES = {
+  tcp_keepalives_idle: 3,
+  tcp_keepalives_interval: 1,
+  tcp_keepalives_count: 3,
+  tcp_user_timeout: 6000,
+}
 const CHECK_WHILE_BUSY = "set client_connection_check_interval = '1s'"
 
 const END_SILENT_HOLDER = `
@@ -21,7 +26,11 @@ const END_SILENT_HOLDER = `
     and state like 'idle%' and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
 
 /** Waits until this session holds the right to write, which lasts as long as the session does. */
-export async function takeWriterLock(session: Session<Client>, isEmbedded: boolean, signal?: AbortSignal): Promise<void> {
+export async function takeWriterLock(
+  session: Session<Client>,
+  isEmbedded: boolean,
+  signal?: AbortSignal,
+): Promise<void> {
   let remindAt = 0
   while (!(await tryLock(session))) {
     if (Date.now() >= remindAt) {

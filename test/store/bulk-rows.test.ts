@@ -6,7 +6,17 @@ import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../suppor
 
 const TABLE: BulkTable = {
   name: 'store.sample',
-  columns: { i: 'int4', b: 'bool', s: 'int2', l: 'int8', n: 'numeric', t: 'text', y: 'bytea', j: 'jsonb', at: 'timestamptz' },
+  columns: {
+    i: 'int4',
+    b: 'bool',
+    s: 'int2',
+    l: 'int8',
+    n: 'numeric',
+    t: 'text',
+    y: 'bytea',
+    j: 'jsonb',
+    at: 'timestamptz',
+  },
 }
 const U128_MAX = 2n ** 128n - 1n
 
@@ -16,7 +26,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   beforeAll(async () => {
     made = await createTestDatabase(kind)
     database = await made.open()
-    await database.query(`create table store.sample (${Object.entries(TABLE.columns).map((column) => column.join(' '))})`)
+    await database.query(
+      `create table store.sample (${Object.entries(TABLE.columns).map((column) => column.join(' '))})`,
+    )
   })
   afterAll(() => made.drop())
 

@@ -1,4 +1,5 @@
-import { BigIntColumn, Entity, JSONColumn, ManyToOne, PrimaryColumn } from '@subsquid/typeorm-store'
+import { BigIntColumn, Entity, JSONColumn, ManyToOne } from '@subsquid/typeorm-store'
+import { PrimaryColumn } from 'typeorm'
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest'
 import { log } from '../../src/log'
 import type { Commit, Ledger, Write } from '../../src/store/commit'
@@ -11,7 +12,7 @@ class SamplePurse {
   coinCount!: bigint
   note?: unknown
 }
-PrimaryColumn({ type: 'text' })(SamplePurse.prototype, 'id')
+PrimaryColumn('text')(SamplePurse.prototype, 'id')
 BigIntColumn()(SamplePurse.prototype, 'coinCount')
 JSONColumn({ nullable: true })(SamplePurse.prototype, 'note')
 Entity()(SamplePurse)
@@ -20,16 +21,22 @@ class SampleCoin {
   id!: string
   purse!: SamplePurse
 }
-PrimaryColumn({ type: 'text' })(SampleCoin.prototype, 'id')
+PrimaryColumn('text')(SampleCoin.prototype, 'id')
 ManyToOne(() => SamplePurse)(SampleCoin.prototype, 'purse')
 Entity()(SampleCoin)
 
 const U128_MAX = 2n ** 128n - 1n
-const purse = (id: string, coinCount: bigint, note?: unknown) => Object.assign(new SamplePurse(), { id, coinCount, note })
+const purse = (id: string, coinCount: bigint, note?: unknown) =>
+  Object.assign(new SamplePurse(), { id, coinCount, note })
 const block = (height: number, branch = 'a') => ({ height, hash: `0x${branch}${height}` as const })
-const rollBack = async (sql: Sql, kept: number) => void (await sql.query('delete from store.sample where height > $1', [kept]))
+const rollBack = async (sql: Sql, kept: number) =>
+  void (await sql.query('delete from store.sample where height > $1', [kept]))
 
-function commitOf(base: Commit['base'], finalized: Commit['finalized'], ...steps: [Commit['finalized'], Write?][]): Commit {
+function commitOf(
+  base: Commit['base'],
+  finalized: Commit['finalized'],
+  ...steps: [Commit['finalized'], Write?][]
+): Commit {
   return {
     base,
     finalized,
@@ -49,7 +56,8 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   let made: TestDatabase
   let database: Database
   let ledger: Ledger
-  const hashes = async () => (await database.query('select hash from store.sample order by height')).map((row) => row.hash)
+  const hashes = async () =>
+    (await database.query('select hash from store.sample order by height')).map((row) => row.hash)
   const purses = () => database.query('select * from sample_purse order by id')
   const reopen = async () => {
     await ledger.close()
@@ -75,7 +83,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   afterAll(() => made.drop())
 
   test('a fork undoes rows and entities, and final steps may follow in the same commit', async () => {
-    await ledger.commit(commitOf(null, block(500), [block(500), ({ store }) => store.insert(purse('p', U128_MAX, 'text'))]))
+    await ledger.commit(
+      commitOf(null, block(500), [block(500), ({ store }) => store.insert(purse('p', U128_MAX, 'text'))]),
+    )
     const before = await purses()
     await ledger.commit(
       commitOf(
@@ -87,7 +97,8 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
       ),
     )
     expect(await reopen()).toEqual({ finalized: block(500), unfinalized: [block(501), block(502), block(503)] })
-    const read: Write = async ({ store }) => expect(await store.get(SamplePurse, 'p')).toEqual(purse('p', U128_MAX, 'text'))
+    const read: Write = async ({ store }) =>
+      expect(await store.get(SamplePurse, 'p')).toEqual(purse('p', U128_MAX, 'text'))
     await ledger.commit(commitOf(block(500), block(600, 'b'), [block(600, 'b'), read], [block(601, 'b')]))
     expect(await purses()).toEqual(before)
     expect(await hashes()).toEqual(['0xa500', '0xb600', '0xb601'])
@@ -103,7 +114,10 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   })
 
   test('a rewind goes below finality, to the end of a step', async () => {
-    const save = (height: number): [Commit['finalized'], Write] => [block(height), ({ store }) => store.save(purse('p', BigInt(height)))]
+    const save = (height: number): [Commit['finalized'], Write] => [
+      block(height),
+      ({ store }) => store.save(purse('p', BigInt(height))),
+    ]
     await ledger.commit(commitOf(null, block(30), save(10), save(20), save(30), save(31), save(32)))
     expect(await ledger.rewind(31, rollBack)).toBe(31)
     expect(await reopen()).toEqual({ finalized: block(30), unfinalized: [block(31)] })

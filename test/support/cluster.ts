@@ -11,7 +11,9 @@ const DEBIAN = '/usr/lib/postgresql'
 /** Where PostgreSQL's server programs are, if they are installed. */
 export const POSTGRES_BIN = [
   ...(process.env.PATH ?? '').split(delimiter),
-  ...(existsSync(DEBIAN) ? readdirSync(DEBIAN) : []).sort((a, b) => Number(b) - Number(a)).map((v) => join(DEBIAN, v, 'bin')),
+  ...(existsSync(DEBIAN) ? readdirSync(DEBIAN) : [])
+    .sort((a, b) => Number(b) - Number(a))
+    .map((v) => join(DEBIAN, v, 'bin')),
 ].find((folder) => ['initdb', 'pg_ctl', 'postgres'].every((program) => existsSync(join(folder, program))))
 
 /** PostgreSQL refuses to run as root. */

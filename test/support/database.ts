@@ -71,7 +71,9 @@ async function createEmbedded() {
 async function bootedOnce(): Promise<string> {
   const cache = packagePath('node_modules/.cache/metasave')
   const pglite = packagePath('node_modules/@electric-sql/pglite')
-  const version = createHash('sha1').update(readFileSync(join(pglite, 'package.json'))).digest('hex')
+  const version = createHash('sha1')
+    .update(readFileSync(join(pglite, 'package.json')))
+    .digest('hex')
   const template = join(cache, `pglite-${version}`)
   if (existsSync(template) && readdirSync(template).length > 0) return template
   mkdirSync(cache, { recursive: true })

@@ -4,7 +4,8 @@ import { Cluster, POSTGRES_BIN } from './cluster'
 export default async function startSharedCluster(): Promise<(() => Promise<void>) | undefined> {
   if (process.env.TEST_DB_URL) return
   if (!POSTGRES_BIN) {
-    if (process.env.REQUIRE_POSTGRES === '1') throw new Error('REQUIRE_POSTGRES is set: install PostgreSQL, or set TEST_DB_URL')
+    if (process.env.REQUIRE_POSTGRES === '1')
+      throw new Error('REQUIRE_POSTGRES is set: install PostgreSQL, or set TEST_DB_URL')
     console.warn('PostgreSQL is not installed, so the tests use the embedded database alone.')
     return
   }

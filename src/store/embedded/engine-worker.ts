@@ -20,7 +20,10 @@ async function main(port: NonNullable<typeof parentPort>, folder: string): Promi
     if (!request) return database.close().then(() => process.exit(0))
     const reply: Uint8Array[] = []
     await database.execProtocolRawStream(request, { syncToFs: false, onRawData: (bytes) => reply.push(bytes.slice()) })
-    port.postMessage(reply, reply.map((bytes) => bytes.buffer as ArrayBuffer))
+    port.postMessage(
+      reply,
+      reply.map((bytes) => bytes.buffer as ArrayBuffer),
+    )
   })
   port.postMessage([])
 }

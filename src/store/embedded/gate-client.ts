@@ -38,7 +38,7 @@ export class GateClient {
     socket.on('data', (chunk) => {
       this.reader.add(chunk)
       try {
-        for (let bytes; (bytes = this.reader.next()); ) this.receive(bytes)
+        for (let bytes; (bytes = this.reader.next());) this.receive(bytes)
       } catch {
         socket.destroy()
       }
@@ -83,7 +83,8 @@ export class GateClient {
     this.request = []
     this.isCopying = false
     // A copy in any other form would wait for ever. Outside a copy this message means nothing.
-    if (!isCopying) request.push(message('f', 'the embedded database takes COPY FROM STDIN only as a statement by itself\0'))
+    if (!isCopying)
+      request.push(message('f', 'the embedded database takes COPY FROM STDIN only as a statement by itself\0'))
     this.work = this.work.then(() => this.run(request, isCopying))
   }
 
@@ -95,7 +96,10 @@ export class GateClient {
       const engine = (this.busyEngine = await this.session.running())
       this.hasRun = true
       if (this.timeoutMs > 0) {
-        timer = setTimeout(() => engine.kill(new UserError('57014', 'canceling statement due to statement timeout')), this.timeoutMs)
+        timer = setTimeout(
+          () => engine.kill(new UserError('57014', 'canceling statement due to statement timeout')),
+          this.timeoutMs,
+        )
       }
       this.answer(await engine.send(request), isCopy)
     } catch (error) {
@@ -135,7 +139,12 @@ export class GateClient {
       const closes = [...this.statements].map((name) => message('C', `S${name}\0`))
       // The failure of this statement undoes a transaction that extended messages have left open.
       const abort = [message('C', 'X\0'), message('S')]
-      const request = [...abort, message('Q', 'rollback\0'), ...closes, message('Q', 'reset role; reset all; close all\0')]
+      const request = [
+        ...abort,
+        message('Q', 'rollback\0'),
+        ...closes,
+        message('Q', 'reset role; reset all; close all\0'),
+      ]
       await (await this.session.running()).send(request).catch((error: unknown) => this.session.discard(error))
     }
     for (const [key, holder] of this.locks) if (holder === this) this.locks.delete(key)

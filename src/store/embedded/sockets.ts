@@ -45,6 +45,8 @@ export function isAlive(path: string): Promise<boolean> {
       socket.destroy()
       resolve(true)
     })
-    socket.on('error', ({ code }: NodeJS.ErrnoException) => resolve(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(code!)))
+    socket.on('error', ({ code }: NodeJS.ErrnoException) =>
+      resolve(!['ECONNREFUSED', 'ENOENT', 'ENOTSOCK'].includes(code!)),
+    )
   })
 }

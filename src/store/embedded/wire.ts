@@ -15,7 +15,7 @@ export function fatalError(code: string, text: string): Buffer {
 
 /** The whole messages of a reply. */
 export function* messagesIn(reply: Buffer): Generator<Buffer> {
-  for (let start = 0; start + 5 <= reply.length; ) {
+  for (let start = 0; start + 5 <= reply.length;) {
     const end = start + 1 + reply.readInt32BE(start + 1)
     yield reply.subarray(start, end)
     start = end
@@ -70,7 +70,8 @@ export class MessageReader {
     if (this.size < this.needed) return undefined
     const bytes = this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks)
     const length = this.isHandshake ? bytes.readInt32BE(0) : 1 + bytes.readInt32BE(1)
-    if (length < 5 || (this.isHandshake && (length < 8 || length > 10_000))) throw new Error('Not the PostgreSQL protocol')
+    if (length < 5 || (this.isHandshake && (length < 8 || length > 10_000)))
+      throw new Error('Not the PostgreSQL protocol')
     const isWhole = length <= this.size
     this.needed = isWhole ? 5 : length
     this.chunks = isWhole ? (length < this.size ? [bytes.subarray(length)] : []) : [bytes]

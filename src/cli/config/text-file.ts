@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs'
+import { messageOf, UserError } from '../../errors'
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a directory',
+  EACCES: 'permission denied',
+}
+
+/** A text file as editors and shells save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
+export function readTextFile(path: string, code: string): string {
+  try {
+    return decode(readFileSync(path))
+      .replace(/^\uFEFF+|\x1a$/g, '') // eslint-disable-line no-control-regex
+      .replace(/\r+\n|\r/g, '\n')
+  } catch (error) {
+    const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
+    throw new UserError(code, `Cannot read ${path}: ${reason}.`)
+  }
+}
+
+function decode(bytes: Buffer): string {
+  // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
+  const [first, second] = bytes
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder('utf-16le').decode(bytes)
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return new TextDecoder('utf-16be').decode(bytes)
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes)
+  } catch {
+    // Node.js 20 decodes Windows-1252 as Latin-1 in one call, and rightly in a stream.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true })
+  }
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod'
+import { UserError } from '../../errors'
+
+const LARGEST_HEIGHT = 2 ** 31 - 1
+
+function wholeNumber(largest: number, meaning: string) {
+  const message = `expected ${meaning}, a whole number from 0 to ${largest}`
+  return z.number({ message }).refine((value) => Number.isInteger(value) && value >= 0 && value <= largest, message)
+}
+
+// One rule for each setting, wherever it is written.
+export const height = wholeNumber(LARGEST_HEIGHT, 'a block height')
+export const port = wholeNumber(65535, 'a port')
+export const gameId = wholeNumber(2 ** 32 - 1, 'a game id')
+export const speed = z.number({ message: 'expected a number above 0' }).positive('expected a number above 0').finite()
+export const text = z.string().trim().min(1, 'expected a value that is not empty')
+export const host = text
+  .transform((name) => name.replace(/^\[(.*)\]$/, '$1'))
+  .refine(
+    (name) => /^[\w.-]+$|^[\da-f.]*(:[\da-f.]*){2,}(%\w+)?$/i.test(name),
+    'expected an address such as 0.0.0.0, with no port',
+  )
+export const databaseUrl = text.refine(
+  (url) => /^postgres(ql)?:\/\//i.test(url),
+  'expected a URL such as postgres://USER:PASSWORD@HOST:5432/NAME',
+)
+
+/** A number as people type it, or the text itself if it is none. */
+export function asNumber(typed: string): number | string {
+  return /^\s*[+-]?(\d+(_\d+)*(\.\d*)?|\.\d+)\s*$/.test(typed) ? Number(typed.replaceAll('_', '')) : typed
+}
+
+/** Checks the value of a flag or a variable. Only numbers are repeated in the error: text may hold a secret. */
+export function parseValue<Value>(name: string, rule: z.ZodType<Value>, typed: unknown): Value {
+  const isNumber = [height, port, gameId, speed].includes(rule as never)
+  const result = rule.safeParse(isNumber ? asNumber(String(typed)) : typed)
+  if (result.success) return result.data
+  const shown = isNumber ? ` ${JSON.stringify(String(typed))}` : ''
+  throw new UserError('BAD_SETTING', `${name}${shown}: ${result.error.issues[0].message}.`)
+}
