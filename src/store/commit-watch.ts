@@ -48,6 +48,7 @@ export class CommitWatch {
   private async watch(signal: AbortSignal): Promise<void> {
     // A statement waits its turn at the embedded database, however long that takes.
     const config = { ...this.connection, query_timeout: this.route === 'embedded' ? undefined : MUTE_MS }
+    this.nonce = undefined
     while (!signal.aborted) {
       let session: Session<Client> | undefined
       try {
