@@ -1,0 +1,39 @@
+import { isUtf8 } from 'node:buffer'
+
+/** Bytes, with the views that games use. Each view is worked out only when it is asked for. */
+export class Blob {
+  constructor(readonly bytes: Buffer) {}
+
+  get size(): number {
+    return this.bytes.length
+  }
+
+  get hex(): string {
+    return `0x${this.bytes.toString('hex')}`
+  }
+
+  get base64(): string {
+    return this.bytes.toString('base64')
+  }
+
+  get text(): string | null {
+    return isUtf8(this.bytes) ? this.bytes.toString() : null
+  }
+
+  get int32(): number | null {
+    return this.bytes.length === 4 ? this.bytes.readInt32LE() : null
+  }
+
+  get json(): unknown {
+    const text = this.text
+    if (text === null) return null
+    try {
+      const parsed: unknown = JSON.parse(text)
+      // JSON nested too deeply parses but cannot be written again, and would fail the whole answer.
+      JSON.stringify(parsed)
+      return parsed
+    } catch {
+      return null
+    }
+  }
+}

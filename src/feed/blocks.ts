@@ -1,0 +1,64 @@
+import type { Hex } from '../chain/chain'
+import type { Sql } from '../store/sql'
+
+export interface BlockRef {
+  height: number
+  hash: Hex
+  time: Date | null
+  finalized: boolean
+}
+
+/** A block at the end of the index, with the number of its changes. */
+export interface Tip extends BlockRef {
+  changeCount: number
+}
+
+export interface Head {
+  best: Tip
+  finalized: Tip
+  firstHeight: number
+  /** The node's best height, as the indexer last heard it. */
+  chainHeight: number | null
+}
+
+/** The columns of a `BlockRef`, for `store.blocks b`. */
+export const BLOCK_COLUMNS = 'b.height, b.hash, b.time, b.height <= (select finalized_height from store.chain) as finalized'
+
+/** Null while the index is empty. */
+export async function readHead(sql: Sql): Promise<Head | null> {
+  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'chainHeight'>>(
+    `select b.height, b.hash, b.time, b.height <= chain.finalized_height as finalized,
+       (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount",
+       chain.first_height as "firstHeight", chain.chain_height as "chainHeight"
+     from (select * from store.chain limit 1) chain
+     cross join lateral (
+       (select * from store.blocks where height = chain.finalized_height)
+       union all
+       (select * from store.blocks order by height desc limit 1)
+     ) b
+     order by b.height`,
+  )
+  if (rows.length < 2) return null
+  const [finalized, best] = rows.map(({ firstHeight, chainHeight, ...tip }) => tip)
+  return { best, finalized, firstHeight: rows[0].firstHeight, chainHeight: rows[0].chainHeight }
+}
+
+async function blockWhere(sql: Sql, condition: string, value: unknown): Promise<BlockRef | undefined> {
+  return (await sql.prepared<BlockRef>(`select ${BLOCK_COLUMNS} from store.blocks b where ${condition}`, [value]))[0]
+}
+
+export const blockAtHeight = (sql: Sql, height: number) => blockWhere(sql, 'height = $1', height)
+
+export const blockWithHash = (sql: Sql, hash: Hex) => blockWhere(sql, 'hash = $1', hash)
+
+/** The last block at or before a moment. Genesis has no time, and stands for all moments before block 1. */
+export const blockAtTime = (sql: Sql, time: Date) =>
+  blockWhere(
+    sql,
+    'height = coalesce((select height from store.blocks where time <= $1 order by time desc, height desc limit 1), 0)',
+    time,
+  )
+
+export async function isOrphaned(sql: Sql, hash: Hex): Promise<boolean> {
+  return (await sql.prepared('select 1 from store.orphaned_blocks where hash = $1', [hash])).length > 0
+}

@@ -1,0 +1,61 @@
+import type { Route } from './change'
+
+/** Fields combine with AND, the items of a list with OR. Players are in the chain's own address format. */
+export interface Filter {
+  games?: number[]
+  scope?: 'WORLD' | 'PLAYER'
+  players?: string[]
+  route?: Route
+  keys?: Buffer[]
+  keyPrefix?: Buffer
+  anyOf?: Filter[]
+}
+
+/** What a filter looks at. */
+export interface Filterable {
+  game: number
+  player: string | null
+  route: Route
+  key: { bytes: Buffer }
+}
+
+export function matches(filter: Filter, change: Filterable): boolean {
+  const { games, scope, players, route, keys, keyPrefix, anyOf } = filter
+  const key = change.key.bytes
+  return (
+    (!games || games.includes(change.game)) &&
+    (!scope || (scope === 'WORLD') === (change.player === null)) &&
+    (!players || (change.player !== null && players.includes(change.player))) &&
+    (!route || route === change.route) &&
+    (!keys || keys.some((wanted) => wanted.equals(key))) &&
+    (!keyPrefix || keyPrefix.equals(key.subarray(0, keyPrefix.length))) &&
+    (!anyOf || anyOf.some((branch) => matches(branch, change)))
+  )
+}
+
+/** The filter as an SQL condition on the table with this alias. It appends its parameters to `values`. */
+export function conditionOf(filter: Filter, alias: string, values: unknown[]): string {
+  const { games, scope, players, route, keys, keyPrefix, anyOf } = filter
+  const parameter = (value: unknown) => `$${values.push(value)}`
+  // With plain equality an index gives the rows in order, which it does not for a list.
+  const among = (column: string, items: unknown[], type: string) =>
+    items.length === 1
+      ? `${alias}.${column} = ${parameter(items[0])}::${type}`
+      : `${alias}.${column} = any(${parameter(items)}::${type}[])`
+  const conditions = [
+    games && among('game', games, 'bigint'),
+    scope && `${alias}.player is ${scope === 'WORLD' ? 'null' : 'not null'}`,
+    players && among('player', players, 'text'),
+    route && `${alias}.route = ${parameter(route)}::store.route`,
+    keys && among('key', keys, 'bytea'),
+    keyPrefix && `substr(${alias}.key, 1, ${keyPrefix.length}) = ${parameter(keyPrefix)}::bytea`,
+    anyOf && `(${anyOf.map((branch) => conditionOf(branch, alias, values)).join(' or ') || 'false'})`,
+  ]
+  return `(${conditions.filter(Boolean).join(' and ') || 'true'})`
+}
+
+/** Equal for filters that say the same in the same words. */
+export function fingerprintOf({ games, scope, players, route, keys, keyPrefix, anyOf }: Filter): string {
+  const hexKeys = keys?.map((key) => key.toString('hex'))
+  return JSON.stringify([games, scope, players, route, hexKeys, keyPrefix?.toString('hex'), anyOf?.map(fingerprintOf)])
+}

@@ -1,0 +1,108 @@
+import { Field, InputType, Int } from 'type-graphql'
+import type { Hex } from '../chain/chain'
+import { UserError } from '../errors'
+import { blockAtHeight, blockAtTime, blockWithHash, isOrphaned, readHead, type BlockRef, type Head } from '../feed/blocks'
+import { notReady } from '../feed/chain-facts'
+import type { Sql } from '../store/sql'
+import type { Context } from './context'
+import { DateTimeScalar, quoted } from './scalars'
+
+const WAIT_MS = 10_000
+
+@InputType({
+  description: 'Which state to read. Left out: the best indexed block. At most one of height, hash, time and finalized.',
+})
+export class At {
+  @Field(() => Int, { nullable: true }) height?: number | null
+  @Field(() => String, { nullable: true }) hash?: string | null
+  @Field(() => DateTimeScalar, { nullable: true, description: 'The last block at or before this moment.' })
+  time?: Date | null
+  @Field(() => Boolean, { nullable: true }) finalized?: boolean | null
+  @Field(() => Int, { nullable: true, description: 'Read your own write: wait, for up to 10 s, until this height is indexed.' })
+  atLeast?: number | null
+  @Field(() => String, { nullable: true, description: 'The same by block hash, which no other branch can satisfy.' })
+  including?: string | null
+}
+
+export function namesABlock(at: At | null | undefined): boolean {
+  return (at?.height ?? at?.hash ?? at?.time ?? at?.finalized) != null
+}
+
+export function checkHeight(name: string, height: number | null | undefined): void {
+  if (height != null && height < 0) throw new UserError('BAD_HEIGHT', `\`${name}\` is ${height}, and heights start at 0.`)
+}
+
+function parseHash(name: string, hash: string): Hex {
+  if (/^0x[\da-f]{64}$/i.test(hash)) return hash.toLowerCase()
+  throw new UserError('BAD_HASH', `\`${name}\` is ${quoted(hash)}, and a block hash is 0x and 64 hex digits.`)
+}
+
+export function blockOrphaned(block: string): UserError {
+  return new UserError('BLOCK_ORPHANED', `A fork has undone block ${block}. Read again at a block that stands.`)
+}
+
+/** Waits until the state that `at` picks has what `atLeast` and `including` ask for. */
+async function awaitWrite({ database, feed, signal }: Context, at: At): Promise<void> {
+  const including = at.including == null ? null : parseHash('including', at.including)
+  const hasArrived = async (head: Head) => {
+    const { height } = at.finalized ? head.finalized : head.best
+    if (height < (at.atLeast ?? 0)) return false
+    if (!including) return true
+    const block = await blockWithHash(database, including)
+    if (!block && (await isOrphaned(database, including))) throw blockOrphaned(including)
+    return block !== undefined && block.height <= height
+  }
+  if (await feed.headWhen(hasArrived, signal, WAIT_MS)) return
+  const awaited = `Block ${including ?? at.atLeast} was not ${at.finalized ? 'finalized' : 'indexed'}`
+  throw new UserError('BLOCK_NOT_INDEXED', `${awaited} within ${WAIT_MS / 1000} s. Try again.`)
+}
+
+async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Head }> {
+  const head = await readHead(sql)
+  if (!head) throw notReady()
+  const missing = (what: string) =>
+    new UserError('BLOCK_NOT_INDEXED', `${what}. The index has blocks ${head.firstHeight} to ${head.best.height}.`)
+
+  let block: BlockRef | undefined = at.finalized ? head.finalized : head.best
+  if (at.height != null) {
+    block = await blockAtHeight(sql, at.height)
+    if (!block) throw missing(`There is no block ${at.height}`)
+  } else if (at.hash != null) {
+    const hash = parseHash('hash', at.hash)
+    block = await blockWithHash(sql, hash)
+    if (!block) throw (await isOrphaned(sql, hash)) ? blockOrphaned(hash) : missing(`There is no block ${hash}`)
+  } else if (at.time != null) {
+    block = await blockAtTime(sql, at.time)
+    if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)
+  }
+  if (at.including != null && !(await blockWithHash(sql, at.including.toLowerCase()))) throw blockOrphaned(at.including)
+  return { block, head }
+}
+
+async function prepare(context: Context, at: At): Promise<void> {
+  if ([at.height, at.hash, at.time, at.finalized || null].filter((field) => field != null).length > 1) {
+    throw new UserError('BAD_INPUT', '`at` takes at most one of height, hash, time and finalized.')
+  }
+  checkHeight('height', at.height)
+  checkHeight('atLeast', at.atLeast)
+  if (at.atLeast != null || at.including != null) await awaitWrite(context, at)
+}
+
+/** The block that `at` means. To read the index at it, use `readAt`. */
+export async function resolveAt(context: Context, at: At | null | undefined): Promise<BlockRef> {
+  await prepare(context, at ?? {})
+  return (await findBlock(context.database, at ?? {})).block
+}
+
+/** Reads the index at the block that `at` means, with no fork between finding the block and reading. */
+export async function readAt<Result>(
+  context: Context,
+  at: At | null | undefined,
+  read: (sql: Sql, block: BlockRef, head: Head) => Promise<Result>,
+): Promise<Result> {
+  await prepare(context, at ?? {})
+  return context.database.snapshot(async (sql) => {
+    const { block, head } = await findBlock(sql, at ?? {})
+    return read(sql, block, head)
+  })
+}

@@ -1,0 +1,66 @@
+import { GraphQLScalarType, Kind, print, valueFromASTUntyped } from 'graphql'
+import { parseAddress } from '../decode/address'
+import { UserError } from '../errors'
+
+export { BigIntScalar, DateTimeScalar, JSONScalar } from '@subsquid/openreader/lib/scalars'
+
+const MAX_GAME_ID = 2 ** 32 - 1
+
+/** Bad input is quoted back, but never at length. */
+export function quoted(value: unknown): string {
+  const text = JSON.stringify(value) ?? String(value)
+  return text.length > 60 ? `${text.slice(0, 60)}…` : text
+}
+
+function scalar<Value>(name: string, description: string, parse: (value: unknown) => Value): GraphQLScalarType {
+  return new GraphQLScalarType({
+    name,
+    description,
+    serialize: (value) => value,
+    parseValue: parse,
+    // A bare word is no string: `key: Kills` is a slip, not a key.
+    parseLiteral: (node, variables) => parse(node.kind === Kind.ENUM ? { word: print(node) } : valueFromASTUntyped(node, variables)),
+  })
+}
+
+export const GameIdScalar = scalar(
+  'GameId',
+  'An unsigned 32-bit integer. Sent as a JSON number; a decimal string is accepted too.',
+  (value) => {
+    const id = typeof value === 'string' && /^\d{1,10}$/.test(value) ? Number(value) : value
+    if (typeof id === 'number' && Number.isInteger(id) && id >= 0 && id <= MAX_GAME_ID) return id
+    throw new UserError('BAD_GAME_ID', `${quoted(value)} is not a game id, which is a whole number from 0 to ${MAX_GAME_ID}.`)
+  },
+)
+
+/** Resolvers get the public key in hex, and give text in the chain's format. */
+export const AddressScalar = scalar(
+  'Address',
+  "Sent as SS58 with the chain's prefix. Any SS58 prefix, or 0x and the public key, is accepted.",
+  (value) => {
+    if (typeof value === 'string') return parseAddress(value)
+    throw new UserError('BAD_ADDRESS', `${quoted(value)} is not an address. Give SS58 text, or 0x and the public key.`)
+  },
+)
+
+/** Resolvers get 0x and the bytes in hex. */
+export const KeyScalar = scalar(
+  'Key',
+  'Input only. A string means its UTF-8 bytes and is never guessed to be hex. Other bytes: {hex: "0x00ff"}.',
+  (value) => {
+    if (typeof value === 'string' && !/\p{Surrogate}/u.test(value)) return `0x${Buffer.from(value).toString('hex')}`
+    const { hex, ...rest } = Object(value) as { hex?: unknown }
+    const isHex = typeof hex === 'string' && hex.length % 2 === 0 && /^0x[\da-f]*$/i.test(hex)
+    if (isHex && Object.keys(rest).length === 0) return hex.toLowerCase()
+    throw new UserError('BAD_KEY', `${quoted(value)} is not a key. Give Unicode text in quotes, or whole bytes as {hex: "0x00ff"}.`)
+  },
+)
+
+export const CursorScalar = scalar(
+  'Cursor',
+  'An opaque string, good for the filter and finality that gave it, across restarts and on every server of one database.',
+  (value) => {
+    if (typeof value === 'string') return value
+    throw new UserError('BAD_CURSOR', `${quoted(value)} is not a cursor. Pass one exactly as the server gave it.`)
+  },
+)
