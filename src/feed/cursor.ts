@@ -22,6 +22,9 @@ export interface Cursor extends Position {
 /** A place past all of a block's changes. */
 export const WHOLE_BLOCK = 2 ** 31 - 1
 
+/** How long a cursor's block may take to reach a server that lags. */
+export const AHEAD_WAIT_MS = 2000
+
 // Version 1: version, kind, 8 bytes of the genesis hash, height, block hash, place, finalized height.
 const VERSION = 1
 const [KIND, CHAIN, HEIGHT, HASH, PLACE, TOLD, SIZE] = [1, 2, 10, 14, 46, 52, 56]

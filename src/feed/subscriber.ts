@@ -5,14 +5,12 @@ import type { Database } from '../store/sql'
 import { readHead, type Head } from './blocks'
 import { readChangedHeights } from './change-queries'
 import type { Channel, Listener } from './channel'
-import { cursorAhead, encodeCursor, type Cursor, type Position } from './cursor'
+import { AHEAD_WAIT_MS, cursorAhead, encodeCursor, type Cursor, type Position } from './cursor'
 import type { Filter } from './filter'
 import type { HeadWatch } from './head-watch'
 import { messagesOf, noticeOf, type FeedMessage } from './message'
 import { readStretch, tipOf, type Finality } from './stretch'
 
-/** How long a cursor's block may take to reach a server that lags. */
-export const AHEAD_WAIT_MS = 2000
 const RETRY_MS = 500
 
 export interface SubscriberOptions {

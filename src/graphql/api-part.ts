@@ -8,6 +8,8 @@ export interface RouteCall {
   /** The groups of the route's pattern. */
   parameters: string[]
   context: Context
+  /** Held to the limit on a body's size. */
+  body(): Promise<Buffer>
 }
 
 /** An HTTP route beside `/graphql`. A `UserError` that it throws becomes a JSON error. */
@@ -16,6 +18,8 @@ export interface Route {
   path: string | RegExp
   /** Only pages of this server's own origin, and clients that are no page, may call it. */
   isSameOriginOnly?: boolean
+  /** It needs no API key. */
+  isPublic?: boolean
   handle(call: RouteCall): Promise<void> | void
 }
 

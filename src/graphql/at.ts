@@ -1,8 +1,10 @@
 import { Field, InputType, Int } from 'type-graphql'
-import type { Hex } from '../chain/chain'
+import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
 import { blockAtHeight, blockAtTime, blockWithHash, isOrphaned, readHead, type BlockRef, type Head } from '../feed/blocks'
 import { notReady } from '../feed/chain-facts'
+import { AHEAD_WAIT_MS, cursorAhead } from '../feed/cursor'
+import { locate } from '../feed/locate'
 import type { Sql } from '../store/sql'
 import type { Context } from './context'
 import { DateTimeScalar, quoted } from './scalars'
@@ -105,4 +107,24 @@ export async function readAt<Result>(
     const { block, head } = await findBlock(sql, at ?? {})
     return read(sql, block, head)
   })
+}
+
+/** Reads the index at the block where a cursor stands. */
+export async function readAtCursor<Result>(
+  { database, feed, signal }: Context,
+  cursor: BlockId,
+  read: (sql: Sql, block: BlockRef, head: Head) => Promise<Result>,
+): Promise<Result> {
+  let result!: Result
+  const tryToRead = () =>
+    database.snapshot(async (sql) => {
+      const head = await readHead(sql)
+      const location = head && (await locate(sql, head, cursor))
+      if (!location || location.is === 'ahead') return false
+      if (location.is === 'orphaned') throw blockOrphaned(String(cursor.height))
+      result = await read(sql, location.block, head)
+      return true
+    })
+  if ((await tryToRead()) || (await feed.headWhen(tryToRead, signal, AHEAD_WAIT_MS))) return result
+  throw cursorAhead(cursor)
 }

@@ -1,8 +1,9 @@
+import { customScalars } from '@subsquid/openreader/lib/scalars'
 import { GraphQLScalarType, Kind, print, valueFromASTUntyped } from 'graphql'
 import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
 
-export { BigIntScalar, DateTimeScalar, JSONScalar } from '@subsquid/openreader/lib/scalars'
+export const { BigInt: BigIntScalar, JSON: JSONScalar } = customScalars
 
 const MAX_GAME_ID = 2 ** 32 - 1
 
@@ -64,3 +65,19 @@ export const CursorScalar = scalar(
     throw new UserError('BAD_CURSOR', `${quoted(value)} is not a cursor. Pass one exactly as the server gave it.`)
   },
 )
+
+function parseTime(value: unknown): Date {
+  const text = typeof value === 'string' ? value : ''
+  const isIso = /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/.test(text)
+  // JavaScript takes the 31st of February for a day in March.
+  const isRealDay = new Date(text.slice(0, 10)).getUTCDate() === Number(text.slice(8, 10))
+  if (isIso && isRealDay && !Number.isNaN(Date.parse(text))) return new Date(text)
+  throw new UserError('BAD_INPUT', `${quoted(value)} is not a time. Give one like "2024-05-17T12:00:00Z".`)
+}
+
+/** OpenReader's, but with offsets from UTC, and with an error where it reads a literal that is no string as null. */
+export const DateTimeScalar = new GraphQLScalarType({
+  ...customScalars.DateTime.toConfig(),
+  parseValue: parseTime,
+  parseLiteral: (node) => parseTime(valueFromASTUntyped(node)),
+})

@@ -2,7 +2,7 @@ import type { Chain } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
 import type { Write } from '../store/commit'
-import type { Sql } from '../store/sql'
+import type { BulkSql, Sql } from '../store/sql'
 
 /** Consecutive blocks: many in a backfill, one above finality. */
 export interface Batch {
@@ -17,6 +17,8 @@ export interface SubjectContext {
   addresses: AddressFormat
   /** What is committed, which may lack the batches last prepared and still hold the branch that a fork replaces. */
   committed: Sql
+  /** The last committed block of the branch that the batches continue. -1 where there is none. */
+  committedHeight(): number
 }
 
 /** One subject of the index. After a fork or a failure the indexer makes a new one, so it may keep state. */
@@ -26,6 +28,8 @@ export interface Subject {
    * may still be being written. Whatever needs the subject's stored rows belongs in the `Write`.
    */
   prepare(batch: Batch): Promise<Write>
+  /** Compares all that is stored with the chain at the last committed block, and corrects it there. */
+  repair?(block: Block): Promise<(sql: BulkSql) => Promise<void>>
 }
 
 export interface Pallet {

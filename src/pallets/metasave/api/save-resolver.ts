@@ -1,0 +1,45 @@
+import { Arg, Ctx, Query, Resolver } from 'type-graphql'
+import type { Hex } from '../../../chain/chain'
+import type { Route } from '../../../feed/change'
+import { At, readAt } from '../../../graphql/at'
+import type { Context } from '../../../graphql/context'
+import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
+import { RouteEnum } from './enums'
+import { checkFilterSize } from './filter-input'
+import { readSave, readSaveInBatch, type SaveQuery } from './save-reader'
+import { Entry } from './types'
+
+function read(context: Context, query: SaveQuery, at: At | null | undefined): Promise<Entry[]> {
+  checkFilterSize(context, '`keys`', query.keys?.length ?? 0)
+  if (!at) return readSaveInBatch(context, query)
+  return readAt(context, at, (sql, { height }) => readSave(context, sql, { ...query, height }))
+}
+
+@Resolver()
+export class SaveResolver {
+  @Query(() => [Entry], { description: "A game's world data, by route and then by key bytes." })
+  async world(
+    @Ctx() context: Context,
+    @Arg('game', () => GameIdScalar) game: number,
+    @Arg('route', () => RouteEnum, { nullable: true }) route?: Route | null,
+    @Arg('keys', () => [KeyScalar], { nullable: true }) keys?: Hex[] | null,
+    @Arg('at', () => At, { nullable: true }) at?: At | null,
+  ): Promise<Entry[]> {
+    // An index with no block must say so, not that the world is empty.
+    await context.feed.facts()
+    return read(context, { player: null, game, route, keys }, at)
+  }
+
+  @Query(() => [Entry], { description: "A player's data in one game, or in all." })
+  async player(
+    @Ctx() context: Context,
+    @Arg('address', () => AddressScalar) address: Hex,
+    @Arg('game', () => GameIdScalar, { nullable: true }) game?: number | null,
+    @Arg('route', () => RouteEnum, { nullable: true }) route?: Route | null,
+    @Arg('keys', () => [KeyScalar], { nullable: true }) keys?: Hex[] | null,
+    @Arg('at', () => At, { nullable: true }) at?: At | null,
+  ): Promise<Entry[]> {
+    const { addresses } = await context.feed.facts()
+    return read(context, { player: addresses.encode(address), game, route, keys }, at)
+  }
+}

@@ -1,0 +1,47 @@
+import type { Contents, MetasaveRecord, RecordChange } from './record'
+
+/** An entry or permission that the chain's storage has otherwise than we do. */
+export interface Difference {
+  record: MetasaveRecord
+  key: string
+  ours: string | null
+  stored: string | null
+}
+
+export function differencesOf(record: MetasaveRecord, ours: Contents, stored: Contents): Difference[] {
+  const differences: Difference[] = []
+  for (const [key, value] of stored) {
+    if (ours.get(key) !== value) differences.push({ record, key, ours: ours.get(key) ?? null, stored: value })
+  }
+  for (const [key, value] of ours) if (!stored.has(key)) differences.push({ record, key, ours: value, stored: null })
+  return differences
+}
+
+const entryOf = ({ record, key }: { record: MetasaveRecord; key: string }) => `${record.id} ${key}`
+
+/** Grants go before revocations, so that a game whose authority is replaced never looks abandoned. */
+const rankOf = (difference: Difference) =>
+  `${difference.record.kind === 'authority' && difference.stored === null ? 1 : 0} ${entryOf(difference)}`
+
+/** Where an entry differs, the block's changes to it give way to one net change, or to none. These come last. */
+export function correct(
+  proposed: RecordChange[],
+  differences: Difference[],
+  source: 'GENESIS' | 'STORAGE',
+  causeOf: (record: MetasaveRecord, key: string) => number | null,
+): RecordChange[] {
+  const overruled = new Set(differences.map(entryOf))
+  const beforeBlock = new Map(proposed.toReversed().map((change) => [entryOf(change), change.previous]))
+  const changes = proposed.filter((change) => !overruled.has(entryOf(change)))
+
+  const ranked = differences.map((difference) => ({ difference, rank: rankOf(difference) }))
+  for (const { difference } of ranked.sort((a, b) => (a.rank < b.rank ? -1 : 1))) {
+    const { record, key, ours, stored: value } = difference
+    const entry = entryOf(difference)
+    const previous = beforeBlock.has(entry) ? beforeBlock.get(entry)! : ours
+    if (previous === value) continue
+    const operation = value === null ? 'REMOVE' : 'SET'
+    changes.push({ record, key, operation, value, previous, source, author: null, extrinsic: null, event: causeOf(record, key) })
+  }
+  return changes
+}

@@ -1,0 +1,50 @@
+import type { AuthoredOperation } from './operations'
+import { hexOfInt32, int32Of, type Contents, type MetasaveRecord, type RecordChange } from './record'
+import type { Release } from './release'
+
+export interface DraftRecord {
+  record: MetasaveRecord
+  contents: Contents
+}
+
+/** What calls propose, on copies of the records that they touch, until storage has confirmed it. */
+export class Draft {
+  readonly touched = new Map<string, DraftRecord>()
+
+  /** `copyOf` gives a record as it stood before the draft. */
+  constructor(private readonly copyOf: (record: MetasaveRecord) => Contents) {}
+
+  touch(record: MetasaveRecord): Contents {
+    let draft = this.touched.get(record.id)
+    if (!draft) this.touched.set(record.id, (draft = { record, contents: this.copyOf(record) }))
+    return draft.contents
+  }
+
+  /** Applies one block's operations by the rules of its release. */
+  apply(operations: AuthoredOperation[], release: Release): RecordChange[] {
+    const changes: RecordChange[] = []
+    for (const { action, record, key, value, author, extrinsic } of operations) {
+      const contents = this.touch(record)
+      const write = (operation: RecordChange['operation'], written: string, result: string | null) => {
+        const previous = contents.get(written) ?? null
+        if (result === null) contents.delete(written)
+        else contents.set(written, result)
+        changes.push({ record, key: written, operation, value: result, previous, source: 'CALL', author, extrinsic, event: null })
+      }
+
+      // Where a call succeeded that could not have on this state, something unseen came first, and storage decides.
+      if (action === 'REMOVE') {
+        if (contents.has(key)) write('REMOVE', key, null)
+      } else if (action === 'ADD') {
+        const [stored, amount] = [int32Of(contents.get(key)), int32Of(value)]
+        if (stored !== null && amount !== null) write('ADD', key, hexOfInt32(stored + amount))
+      } else {
+        if (action === 'REGISTER' && release.registeringForgets) {
+          for (const game of [...contents.keys()].sort()) if (game !== key) write('REMOVE', game, null)
+        }
+        if (contents.has(key) || contents.size < release.maxItems) write('SET', key, value)
+      }
+    }
+    return changes
+  }
+}

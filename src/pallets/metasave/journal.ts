@@ -1,0 +1,128 @@
+import { Counter } from 'prom-client'
+import type { Hex } from '../../chain/chain'
+import type { AddressFormat } from '../../decode/address'
+import { metrics } from '../../metrics'
+import { BulkRows } from '../../store/bulk-rows'
+import type { BulkSql } from '../../store/sql'
+import { alertOf } from './alerts'
+import type { IndexedState } from './indexed-state'
+import { keyIdOf } from './key-id'
+import { int32Of, type Access, type AuthorityRecord, type DataRecord, type RecordChange } from './record'
+import { ScoreRows } from './score-rows'
+import { CHANGES, ENTRIES, PERMISSION_CHANGES } from './tables'
+
+const changesTotal = new Counter({ name: 'metasave_changes_total', help: 'Changes to entries written.', registers: [metrics] })
+
+/** The next free positions in a block. */
+export interface Positions {
+  change: number
+  permission: number
+}
+
+/** Turns a batch's confirmed changes into rows, and brings the state up to date with them. */
+export class Journal {
+  private readonly entries = new BulkRows(ENTRIES)
+  private readonly changes = new BulkRows(CHANGES)
+  private readonly permissions = new BulkRows(PERMISSION_CHANGES)
+  private readonly scores = new ScoreRows()
+  private readonly keys = new Map<bigint, { record: DataRecord; key: Hex; height: number }>()
+  /** The games that changed, each with the height of its first change here. */
+  private readonly games = new Map<number, number>()
+
+  /** `isFirst`: the batch is the state that the index starts from, where nothing is news to alert of. */
+  constructor(
+    private readonly state: IndexedState,
+    private readonly addresses: AddressFormat,
+    private readonly isFirst: boolean,
+  ) {}
+
+  /** The records must be loaded. */
+  add(height: number, changes: RecordChange[], next: Positions = { change: 0, permission: 0 }): void {
+    for (const change of changes) {
+      const { record } = change
+      if (record.kind === 'data') this.addChange(height, next.change++, record, change)
+      else this.addPermission(height, next.permission++, record, change)
+    }
+  }
+
+  /** Call once, after the last `add`. */
+  finish(lastHeight: number): (sql: BulkSql) => Promise<void> {
+    const writeScores = this.scores.finish()
+    const totals = [...this.games].map(([game, first]) => ({ game, first, ...this.state.totalsOf(game) }))
+    const keys = [...this.keys].map(([id, { record, key, height }]) => {
+      const { game, route, player } = record
+      return { game, id: String(id), height, is_player: player !== null, route, key: key.slice(2) }
+    })
+    return async (sql) => {
+      if (totals.length === 0) return
+      for (const rows of [this.entries, this.changes, this.permissions]) if (rows.count > 0) await sql.copy(rows)
+      await writeScores(sql)
+      await sql.prepared(
+        `with totals as (
+           select * from json_to_recordset($2) t (game bigint, first integer, entries bigint, players bigint, changes bigint)
+         ), games as (
+           insert into store.games select game, first from totals on conflict do nothing
+         ), keys as (
+           insert into store.game_keys select game, id, height, is_player, route, decode(key, 'hex')
+           from json_to_recordset($3) k (game bigint, id bigint, height integer, is_player boolean, route store.route, key text)
+           on conflict do nothing
+         )
+         insert into store.game_totals select game, $1, entries, players, changes from totals
+         on conflict (game, height) do update set entries = excluded.entries, players = excluded.players, changes = excluded.changes`,
+        [lastHeight, JSON.stringify(totals), JSON.stringify(keys)],
+      )
+      changesTotal.inc(this.changes.count)
+    }
+  }
+
+  private addChange(height: number, position: number, record: DataRecord, change: RecordChange): void {
+    const { game, route } = record
+    const { key, operation, value, previous, source, extrinsic, event } = change
+    const [player, author] = [this.address(record.player), this.address(change.author)]
+    const holding = this.state.holdings.of(record)
+
+    let entry = holding.slots[route]?.get(key)?.entry
+    if (entry === undefined) {
+      entry = ++this.state.lastEntry
+      const keyId = keyIdOf(game, player !== null, route, key)
+      this.entries.add([entry, game, keyId, height, route, player, key])
+      if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
+    }
+    this.changes.add([height, position, entry, game, route, operation, source, extrinsic, event, player, author, key, value, previous])
+
+    const [previousScore, score] = [int32Of(previous), int32Of(value)]
+    if (player && previousScore !== score) this.scores.replace(entry, keyIdOf(game, true, route, key), height, previousScore, score)
+
+    const totals = this.changedTotals(game, height)
+    const sizeBefore = holding.size
+    holding.put(route, key, entry, value)
+    holding.changedAt = height
+    totals.changes++
+    totals.entries += holding.size - sizeBefore
+    if (player) totals.players += Number(holding.size > 0) - Number(sizeBefore > 0)
+  }
+
+  private addPermission(height: number, position: number, record: AuthorityRecord, change: RecordChange): void {
+    const { key, value, previous, source, author, extrinsic, event } = change
+    const game = Number(key)
+    const totals = this.changedTotals(game, height)
+    const authorAccess = author ? this.state.permissions.get(author)?.get(key) : undefined
+    const alert = this.isFirst ? null : alertOf(change, { authorAccess, ...totals })
+    const isRegistration = value !== null && totals.authorities === 0
+    const account = this.addresses.encode(record.account)
+    this.permissions.add([height, position, game, account, value, source, this.address(author), extrinsic, event, isRegistration, alert])
+
+    if (value === null) this.state.permissionsOf(record.account).delete(key)
+    else this.state.permissionsOf(record.account).set(key, value as Access)
+    totals.authorities += Number(value !== null) - Number(previous !== null)
+  }
+
+  private changedTotals(game: number, height: number) {
+    if (!this.games.has(game)) this.games.set(game, height)
+    return this.state.totalsOf(game)
+  }
+
+  private address(publicKey: Hex | null): string | null {
+    return publicKey && this.addresses.encode(publicKey)
+  }
+}

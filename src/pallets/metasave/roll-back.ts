@@ -1,0 +1,33 @@
+import type { Sql } from '../../store/sql'
+import { STANDING } from './tables'
+
+/** One statement, so that each part still sees the rows that another removes. */
+export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
+  await sql.query(
+    `with undone as (
+       delete from store.changes where height > $1 returning *
+     ), orphaned as (
+       insert into store.orphaned_changes
+       select b.hash, undone.* from undone
+       join store.blocks b on b.height = undone.height
+       join store.orphaned_blocks o on o.hash = b.hash
+     ), touched as (
+       select array(select distinct entry from undone) as entries
+     ), entries as (
+       delete from store.entries where id = any((select entries from touched)::bigint[]) and height > $1
+     ), later_scores as (
+       delete from store.scores where entry = any((select entries from touched)::bigint[]) and until > $1 and height > $1
+     ), ended_scores as (
+       update store.scores set until = ${STANDING}
+       where entry = any((select entries from touched)::bigint[]) and until > $1 and height <= $1
+     ), permissions as (
+       delete from store.permission_changes where height > $1
+     ), keys as (
+       delete from store.game_keys where height > $1
+     ), totals as (
+       delete from store.game_totals where game = any(array(select game from store.games)) and height > $1
+     )
+     delete from store.games where height > $1`,
+    [keptHeight],
+  )
+}

@@ -1,0 +1,79 @@
+import { Src } from '@subsquid/scale-codec'
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { Hex } from '../../chain/chain'
+import { authorityRecord, dataRecord, type Contents, type MetasaveRecord, type Route } from './record'
+
+const HASH_BYTES: Record<string, number> = { Twox64Concat: 8, Blake2_128Concat: 16, Identity: 0 }
+const PREFIX_DIGITS = 2 + 2 * 32
+const ROUTES = { EXTERNAL: { __kind: 'External' }, INTERNAL: { __kind: 'Internal' } }
+
+type Item = 'WorldDataMap' | 'UserDataMap' | 'AuthoritiesMap'
+
+/** Where the pallet keeps each record, and in what bytes. */
+export class StorageLayout {
+  readonly prefixes: Record<Item, Hex>
+  /** For each map, the hex digits of the hash before its first key, and of all that follows that key. */
+  private readonly margins: Record<Item, [before: number, after: number]>
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly pallet: string,
+  ) {
+    const forEachMap = <Value>(describe: (item: Item) => Value) => ({
+      WorldDataMap: describe('WorldDataMap'),
+      UserDataMap: describe('UserDataMap'),
+      AuthoritiesMap: describe('AuthoritiesMap'),
+    })
+    this.prefixes = forEachMap((item) => this.encode(item))
+    this.margins = forEachMap((item) => {
+      const [first, route] = runtime.description.storage[pallet].items[item].hashers.map((name) => HASH_BYTES[name])
+      return [2 * first, route === undefined ? 0 : 2 * route + 2]
+    })
+  }
+
+  keyOf(record: MetasaveRecord): Hex {
+    if (record.kind === 'authority') return this.encode('AuthoritiesMap', record.account)
+    const { game, player, route } = record
+    return player ? this.encode('UserDataMap', [game, player], ROUTES[route]) : this.encode('WorldDataMap', game, ROUTES[route])
+  }
+
+  /** Null for a key that the pallet would never read, such as one that sudo wrote with a wrong hash. */
+  recordAt(key: Hex): MetasaveRecord | null {
+    const item = (Object.keys(this.prefixes) as Item[]).find((name) => key.startsWith(this.prefixes[name]))
+    if (!item) return null
+    const [before, after] = this.margins[item]
+    const owner = key.slice(PREFIX_DIGITS + before, key.length - after)
+    const route: Route = key.endsWith('01') ? 'INTERNAL' : 'EXTERNAL'
+    try {
+      const record =
+        item === 'AuthoritiesMap'
+          ? authorityRecord(`0x${owner}`)
+          : dataRecord(Buffer.from(owner, 'hex').readUInt32LE(), item === 'UserDataMap' ? `0x${owner.slice(8)}` : null, route)
+      return this.keyOf(record) === key ? record : null
+    } catch {
+      return null
+    }
+  }
+
+  private encode(item: Item, ...keys: unknown[]): Hex {
+    return this.runtime.encodeStorageKey(`${this.pallet}.${item}`, ...keys)
+  }
+}
+
+/** Bytes that cannot be decoded are an empty record, as they are to the pallet. */
+export function contentsOf(record: MetasaveRecord, stored: Hex | null): Contents {
+  const contents: Contents = new Map()
+  if (stored === null) return contents
+  const bytes = Buffer.from(stored.slice(2), 'hex')
+  const source = new Src(bytes)
+  const hex = () => `0x${(source.bytes(source.compactLength()) as Buffer).toString('hex')}`
+  try {
+    for (let left = source.compactLength(); left > 0; left--) {
+      if (record.kind === 'data') contents.set(hex(), hex())
+      else contents.set(String(source.u32()), source.u8() === 0 ? 'EXTERNAL' : 'INTERNAL_EXTERNAL')
+    }
+    return contents
+  } catch {
+    return new Map()
+  }
+}

@@ -1,0 +1,45 @@
+import type { BulkTable } from '../../store/bulk-rows'
+
+// An enum's binary form is its text.
+
+export const ENTRIES: BulkTable = {
+  name: 'store.entries',
+  columns: { id: 'int8', game: 'int8', key_id: 'int8', height: 'int4', route: 'text', player: 'text', key: 'bytea' },
+}
+
+export const CHANGES: BulkTable = {
+  name: 'store.changes',
+  columns: {
+    height: 'int4', position: 'int4', entry: 'int8', game: 'int8', route: 'text', operation: 'text', source: 'text',
+    extrinsic: 'int4', event: 'int4', player: 'text', author: 'text', key: 'bytea', value: 'bytea', previous: 'bytea',
+  },
+}
+
+export const SCORES: BulkTable = {
+  name: 'store.scores',
+  columns: { entry: 'int8', key_id: 'int8', score: 'int4', height: 'int4', until: 'int4' },
+}
+
+export const PERMISSION_CHANGES: BulkTable = {
+  name: 'store.permission_changes',
+  columns: {
+    height: 'int4', position: 'int4', game: 'int8', account: 'text', access: 'text', source: 'text', author: 'text',
+    extrinsic: 'int4', event: 'int4', is_registration: 'bool', alert: 'text',
+  },
+}
+
+/** The `until` of a score that stands. */
+export const STANDING = 2 ** 31 - 1
+
+/** A score's line in the plane of `store.score_point`. Queries must spell it as the index does. */
+export const SCORE_LINE = 'box(store.score_point(key_id, height, score), store.score_point(key_id, until - 1, score))'
+
+export const DEFERRED_INDEXES = [
+  'create index if not exists changes_by_game on store.changes (game, height, position)',
+  'create index if not exists changes_of_worlds on store.changes (game, height, position) where player is null',
+  'create index if not exists changes_by_player on store.changes (player, height, position) where player is not null',
+  'create index if not exists entries_by_game on store.entries (game, id)',
+  'create index if not exists entries_by_key on store.entries (key_id)',
+  `create index if not exists scores_standing on store.scores (key_id, score, entry) include (height) where until = ${STANDING}`,
+  `create index if not exists scores_in_time on store.scores using gist ((${SCORE_LINE}))`,
+]
