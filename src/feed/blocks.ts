@@ -22,7 +22,8 @@ export interface Head {
 }
 
 /** The columns of a `BlockRef`, for `store.blocks b`. */
-export const BLOCK_COLUMNS = 'b.height, b.hash, b.time, b.height <= (select finalized_height from store.chain) as finalized'
+export const BLOCK_COLUMNS =
+  'b.height, b.hash, b.time, b.height <= (select finalized_height from store.chain) as finalized'
 
 /** Null while the index is empty. */
 export async function readHead(sql: Sql): Promise<Head | null> {

@@ -10,7 +10,10 @@ export interface ChainFacts {
 }
 
 export function notReady(): UserError {
-  return new UserError('NOT_READY', 'No block is indexed yet. Try again shortly, and see the indexer’s log if this lasts.')
+  return new UserError(
+    'NOT_READY',
+    'No block is indexed yet. Try again shortly, and see the indexer’s log if this lasts.',
+  )
 }
 
 /** Null until the first block is indexed. Before that, the database may still be pointed at another chain. */

@@ -21,7 +21,13 @@ export interface PageRequest {
 export type Place = [height: number, position: number]
 
 /** `selection` gives `ChangeRow`s. Sizes come from the values' headers, so what is left out is never read. */
-async function readPage(sql: Sql, request: PageRequest, selection: string, order: string, values: unknown[]): Promise<Page> {
+async function readPage(
+  sql: Sql,
+  request: PageRequest,
+  selection: string,
+  order: string,
+  values: unknown[],
+): Promise<Page> {
   const limit = `$${values.push(request.limit)}::integer`
   const text = `select * from (
       select *, lead(true, 1, false) over page as is_followed, row_number() over page as number,
@@ -42,7 +48,13 @@ async function readPage(sql: Sql, request: PageRequest, selection: string, order
 }
 
 /** The changes from one place to another, both included. */
-export function readChanges(sql: Sql, request: PageRequest, from: Place, to: Place, order: 'ASC' | 'DESC' = 'ASC'): Promise<Page> {
+export function readChanges(
+  sql: Sql,
+  request: PageRequest,
+  from: Place,
+  to: Place,
+  order: 'ASC' | 'DESC' = 'ASC',
+): Promise<Page> {
   const values: unknown[] = [...from, ...to]
   const selection = `select ${CHANGE_COLUMNS} from store.changes c
     cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b

@@ -73,5 +73,8 @@ export function cursorExpired(reason: string): UserError {
 }
 
 export function cursorAhead({ height }: BlockId): UserError {
-  return new UserError('CURSOR_AHEAD', `The cursor's block ${height} has not reached this server yet. Try again shortly.`)
+  return new UserError(
+    'CURSOR_AHEAD',
+    `The cursor's block ${height} has not reached this server yet. Try again shortly.`,
+  )
 }

@@ -41,7 +41,11 @@ export class Feed {
   }
 
   /** Waits until the head passes a test, and gives null if the time is up or the signal aborts first. */
-  async headWhen(test: (head: Head) => boolean | Promise<boolean>, signal?: AbortSignal, waitMs = Infinity): Promise<Head | null> {
+  async headWhen(
+    test: (head: Head) => boolean | Promise<boolean>,
+    signal?: AbortSignal,
+    waitMs = Infinity,
+  ): Promise<Head | null> {
     const deadline = performance.now() + waitMs
     for (let head = await this.heads.fresh(); ; head = this.heads.head) {
       if (head && (await test(head))) return head
@@ -72,12 +76,20 @@ export class Feed {
     const common = { database: this.database, heads: this.heads, channel, genesisHash, filter, finality }
 
     if (after != null) {
-      return new Subscriber({ ...common, start: decodeCursor(genesisHash, after, 'feed', 'snapshot'), isResuming: true })
+      return new Subscriber({
+        ...common,
+        start: decodeCursor(genesisHash, after, 'feed', 'snapshot'),
+        isResuming: true,
+      })
     }
     if (snapshot && fromHeight != null) throw new UserError('BAD_INPUT', 'Give `snapshot` or `fromHeight`, not both.')
     if (snapshot) return new Subscriber({ ...common, start: await this.snapshotStart(), isResuming: false })
     if (fromHeight != null) {
-      return new Subscriber({ ...common, start: await this.historyStart(fromHeight, finality, signal), isResuming: false })
+      return new Subscriber({
+        ...common,
+        start: await this.historyStart(fromHeight, finality, signal),
+        isResuming: false,
+      })
     }
 
     await channel.step()
@@ -95,7 +107,8 @@ export class Feed {
 
   private channel(finality: Finality, genesisHash: Hex): Channel {
     const { database, heardAt } = this
-    if (!this.channels.has(finality)) this.channels.set(finality, new Channel({ database, finality, genesisHash, heardAt }))
+    if (!this.channels.has(finality))
+      this.channels.set(finality, new Channel({ database, finality, genesisHash, heardAt }))
     return this.channels.get(finality)!
   }
 

@@ -7,7 +7,9 @@ import { coalesced } from './coalesced'
 const RETRY_MS = 500
 
 const isSameHead = (a: Head | null, b: Head | null) =>
-  a?.best.hash === b?.best.hash && a?.best.changeCount === b?.best.changeCount && a?.finalized.hash === b?.finalized.hash
+  a?.best.hash === b?.best.hash &&
+  a?.best.changeCount === b?.best.changeCount &&
+  a?.finalized.hash === b?.finalized.hash
 
 /** The head of the index, read once for each commit however many wait for it. */
 export class HeadWatch {

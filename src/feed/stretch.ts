@@ -29,9 +29,15 @@ export interface Stretch {
 
 export const tipOf = (head: Head, finality: Finality): Tip => (finality === 'BEST' ? head.best : head.finalized)
 
-export const endOf = ({ height, hash, changeCount }: Tip): Position => ({ kind: 'feed', height, hash, place: changeCount })
+export const endOf = ({ height, hash, changeCount }: Tip): Position => ({
+  kind: 'feed',
+  height,
+  hash,
+  place: changeCount,
+})
 
-export const isSamePosition = (a: Position, b: Position) => a.hash === b.hash && a.place === b.place && a.kind === b.kind
+export const isSamePosition = (a: Position, b: Position) =>
+  a.hash === b.hash && a.place === b.place && a.kind === b.kind
 
 /** Where a client stands once it has applied a segment up to this change. */
 export function positionAfter({ kind, block }: Segment, change: Change): Position {
@@ -46,7 +52,13 @@ export const pastBlock = ({ height, hash }: BlockRef): Position => ({ kind: 'fee
  * Reads on from a position: the rest of a snapshot, or what a fork undid, and then new changes. `sql` must see one
  * state, the one that `head` was read from. Null where the position's block has not reached this index yet.
  */
-export async function readStretch(sql: Sql, head: Head, from: Position, filter: Filter, finality: Finality): Promise<Stretch | null> {
+export async function readStretch(
+  sql: Sql,
+  head: Head,
+  from: Position,
+  filter: Filter,
+  finality: Finality,
+): Promise<Stretch | null> {
   const tip = tipOf(head, finality)
   const location = await locate(sql, head, from)
   if (location.is === 'ahead') return null
@@ -64,7 +76,8 @@ export async function readStretch(sql: Sql, head: Head, from: Position, filter: 
   let start = from
   if (location.is === 'orphaned') {
     const { changes, hasMore } = await readOrphanedChanges(sql, request, location.orphans, [from.height, from.place])
-    if (changes.length > 0) segments.push({ kind: 'RETRACTED', block: location.block, changes: changes.map(retractionOf) })
+    if (changes.length > 0)
+      segments.push({ kind: 'RETRACTED', block: location.block, changes: changes.map(retractionOf) })
     if (hasMore) return cutShort()
     start = pastBlock(location.block)
   } else if (from.kind === 'snapshot') {

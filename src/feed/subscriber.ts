@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '../chain/chain'
-import { isTransient } from '../store/faults'
+import { isTransientDatabaseError } from '../store/errors'
 import type { Database } from '../store/sql'
 import { readHead, type Head } from './blocks'
 import { readChangedHeights } from './change-queries'
@@ -142,7 +142,7 @@ export class Subscriber implements Listener {
       this.closing ??= new AbortController()
       if (!this.isClosed) await heads.changed(seen, this.closing.signal, Math.min(timeLeft, AHEAD_WAIT_MS))
     } catch (error) {
-      if (!isTransient(error) || (this.isLocated && performance.now() >= deadline)) throw error
+      if (!isTransientDatabaseError(error) || (this.isLocated && performance.now() >= deadline)) throw error
       await sleep(RETRY_MS)
     }
   }

@@ -1,7 +1,15 @@
 import { Field, InputType, Int } from 'type-graphql'
 import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
-import { blockAtHeight, blockAtTime, blockWithHash, isOrphaned, readHead, type BlockRef, type Head } from '../feed/blocks'
+import {
+  blockAtHeight,
+  blockAtTime,
+  blockWithHash,
+  isOrphaned,
+  readHead,
+  type BlockRef,
+  type Head,
+} from '../feed/blocks'
 import { notReady } from '../feed/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../feed/cursor'
 import { locate } from '../feed/locate'
@@ -12,7 +20,8 @@ import { DateTimeScalar, quoted } from './scalars'
 const WAIT_MS = 10_000
 
 @InputType({
-  description: 'Which state to read. Left out: the best indexed block. At most one of height, hash, time and finalized.',
+  description:
+    'Which state to read. Left out: the best indexed block. At most one of height, hash, time and finalized.',
 })
 export class At {
   @Field(() => Int, { nullable: true }) height?: number | null
@@ -20,7 +29,10 @@ export class At {
   @Field(() => DateTimeScalar, { nullable: true, description: 'The last block at or before this moment.' })
   time?: Date | null
   @Field(() => Boolean, { nullable: true }) finalized?: boolean | null
-  @Field(() => Int, { nullable: true, description: 'Read your own write: wait, for up to 10 s, until this height is indexed.' })
+  @Field(() => Int, {
+    nullable: true,
+    description: 'Read your own write: wait, for up to 10 s, until this height is indexed.',
+  })
   atLeast?: number | null
   @Field(() => String, { nullable: true, description: 'The same by block hash, which no other branch can satisfy.' })
   including?: string | null
@@ -31,7 +43,8 @@ export function namesABlock(at: At | null | undefined): boolean {
 }
 
 export function checkHeight(name: string, height: number | null | undefined): void {
-  if (height != null && height < 0) throw new UserError('BAD_HEIGHT', `\`${name}\` is ${height}, and heights start at 0.`)
+  if (height != null && height < 0)
+    throw new UserError('BAD_HEIGHT', `\`${name}\` is ${height}, and heights start at 0.`)
 }
 
 function parseHash(name: string, hash: string): Hex {

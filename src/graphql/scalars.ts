@@ -20,7 +20,8 @@ function scalar<Value>(name: string, description: string, parse: (value: unknown
     serialize: (value) => value,
     parseValue: parse,
     // A bare word is no string: `key: Kills` is a slip, not a key.
-    parseLiteral: (node, variables) => parse(node.kind === Kind.ENUM ? { word: print(node) } : valueFromASTUntyped(node, variables)),
+    parseLiteral: (node, variables) =>
+      parse(node.kind === Kind.ENUM ? { word: print(node) } : valueFromASTUntyped(node, variables)),
   })
 }
 
@@ -30,7 +31,10 @@ export const GameIdScalar = scalar(
   (value) => {
     const id = typeof value === 'string' && /^\d{1,10}$/.test(value) ? Number(value) : value
     if (typeof id === 'number' && Number.isInteger(id) && id >= 0 && id <= MAX_GAME_ID) return id
-    throw new UserError('BAD_GAME_ID', `${quoted(value)} is not a game id, which is a whole number from 0 to ${MAX_GAME_ID}.`)
+    throw new UserError(
+      'BAD_GAME_ID',
+      `${quoted(value)} is not a game id, which is a whole number from 0 to ${MAX_GAME_ID}.`,
+    )
   },
 )
 
@@ -53,7 +57,10 @@ export const KeyScalar = scalar(
     const { hex, ...rest } = Object(value) as { hex?: unknown }
     const isHex = typeof hex === 'string' && hex.length % 2 === 0 && /^0x[\da-f]*$/i.test(hex)
     if (isHex && Object.keys(rest).length === 0) return hex.toLowerCase()
-    throw new UserError('BAD_KEY', `${quoted(value)} is not a key. Give Unicode text in quotes, or whole bytes as {hex: "0x00ff"}.`)
+    throw new UserError(
+      'BAD_KEY',
+      `${quoted(value)} is not a key. Give Unicode text in quotes, or whole bytes as {hex: "0x00ff"}.`,
+    )
   },
 )
 

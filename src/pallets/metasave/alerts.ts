@@ -9,7 +9,10 @@ export interface Circumstances {
   entries: number
 }
 
-export function alertOf({ value, previous }: RecordChange, { authorAccess, authorities, entries }: Circumstances): Alert | null {
+export function alertOf(
+  { value, previous }: RecordChange,
+  { authorAccess, authorities, entries }: Circumstances,
+): Alert | null {
   if (value !== null && authorities === 0 && entries > 0) return 'GAME_TAKEN_OVER'
   if (authorAccess !== 'EXTERNAL') return null
   if (value === 'INTERNAL_EXTERNAL') return 'ACCESS_ESCALATED'

@@ -41,7 +41,17 @@ export function correct(
     const previous = beforeBlock.has(entry) ? beforeBlock.get(entry)! : ours
     if (previous === value) continue
     const operation = value === null ? 'REMOVE' : 'SET'
-    changes.push({ record, key, operation, value, previous, source, author: null, extrinsic: null, event: causeOf(record, key) })
+    changes.push({
+      record,
+      key,
+      operation,
+      value,
+      previous,
+      source,
+      author: null,
+      extrinsic: null,
+      event: causeOf(record, key),
+    })
   }
   return changes
 }

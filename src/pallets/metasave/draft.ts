@@ -29,7 +29,17 @@ export class Draft {
         const previous = contents.get(written) ?? null
         if (result === null) contents.delete(written)
         else contents.set(written, result)
-        changes.push({ record, key: written, operation, value: result, previous, source: 'CALL', author, extrinsic, event: null })
+        changes.push({
+          record,
+          key: written,
+          operation,
+          value: result,
+          previous,
+          source: 'CALL',
+          author,
+          extrinsic,
+          event: null,
+        })
       }
 
       // Where a call succeeded that could not have on this state, something unseen came first, and storage decides.

@@ -82,7 +82,9 @@ export class Holdings {
       'select distinct game, player, route from store.entries where height <= $1',
       [committedHeight()],
     )
-    const records = rows.map(({ game, player, route }) => dataRecord(Number(game), player && parseAddress(player), route))
+    const records = rows.map(({ game, player, route }) =>
+      dataRecord(Number(game), player && parseAddress(player), route),
+    )
     for (const { game, player, slots } of this.kept.values()) {
       for (const route of Object.keys(slots) as Route[]) records.push(dataRecord(game, player, route))
     }
@@ -119,7 +121,11 @@ export class Holdings {
        cross join lateral (
          select value from store.changes where entry = e.id and height <= $1 order by height desc, position desc limit 1
        ) c`,
-      [committedHeight(), holdings.map(({ game }) => game), holdings.map(({ player }) => player && addresses.encode(player))],
+      [
+        committedHeight(),
+        holdings.map(({ game }) => game),
+        holdings.map(({ player }) => player && addresses.encode(player)),
+      ],
     )
     for (const { n, id, route, key, value } of rows) {
       holdings[n - 1].put(route, `0x${key.toString('hex')}`, Number(id), value && `0x${value.toString('hex')}`)

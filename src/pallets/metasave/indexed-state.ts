@@ -78,7 +78,12 @@ export class IndexedState {
       height,
     )
     for (const { game, entries, players, changes } of totals) {
-      this.games.set(Number(game), { entries: Number(entries), players: Number(players), changes: Number(changes), authorities: 0 })
+      this.games.set(Number(game), {
+        entries: Number(entries),
+        players: Number(players),
+        changes: Number(changes),
+        authorities: 0,
+      })
     }
     const permissions = await committed.query<{ game: string; account: string; access: Access | null }>(
       `select distinct on (game, account) game, account, access from store.permission_changes

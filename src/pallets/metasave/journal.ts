@@ -11,7 +11,11 @@ import { int32Of, type Access, type AuthorityRecord, type DataRecord, type Recor
 import { ScoreRows } from './score-rows'
 import { CHANGES, ENTRIES, PERMISSION_CHANGES } from './tables'
 
-const changesTotal = new Counter({ name: 'metasave_changes_total', help: 'Changes to entries written.', registers: [metrics] })
+const changesTotal = new Counter({
+  name: 'metasave_changes_total',
+  help: 'Changes to entries written.',
+  registers: [metrics],
+})
 
 /** The next free positions in a block. */
 export interface Positions {
@@ -88,10 +92,26 @@ export class Journal {
       this.entries.add([entry, game, keyId, height, route, player, key])
       if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
     }
-    this.changes.add([height, position, entry, game, route, operation, source, extrinsic, event, player, author, key, value, previous])
+    this.changes.add([
+      height,
+      position,
+      entry,
+      game,
+      route,
+      operation,
+      source,
+      extrinsic,
+      event,
+      player,
+      author,
+      key,
+      value,
+      previous,
+    ])
 
     const [previousScore, score] = [int32Of(previous), int32Of(value)]
-    if (player && previousScore !== score) this.scores.replace(entry, keyIdOf(game, true, route, key), height, previousScore, score)
+    if (player && previousScore !== score)
+      this.scores.replace(entry, keyIdOf(game, true, route, key), height, previousScore, score)
 
     const totals = this.changedTotals(game, height)
     const sizeBefore = holding.size
@@ -110,7 +130,19 @@ export class Journal {
     const alert = this.isFirst ? null : alertOf(change, { authorAccess, ...totals })
     const isRegistration = value !== null && totals.authorities === 0
     const account = this.addresses.encode(record.account)
-    this.permissions.add([height, position, game, account, value, source, this.address(author), extrinsic, event, isRegistration, alert])
+    this.permissions.add([
+      height,
+      position,
+      game,
+      account,
+      value,
+      source,
+      this.address(author),
+      extrinsic,
+      event,
+      isRegistration,
+      alert,
+    ])
 
     if (value === null) this.state.permissionsOf(record.account).delete(key)
     else this.state.permissionsOf(record.account).set(key, value as Access)

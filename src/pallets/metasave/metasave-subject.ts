@@ -118,7 +118,12 @@ export class MetasaveSubject implements Subject {
   }
 
   /** Compares at this very block: what it touches, what it may have changed out of sight, and the `watched` records. */
-  private async settleAlone(proposal: Proposal, journal: Journal, watched: MetasaveRecord[] = [], next?: Positions): Promise<void> {
+  private async settleAlone(
+    proposal: Proposal,
+    journal: Journal,
+    watched: MetasaveRecord[] = [],
+    next?: Positions,
+  ): Promise<void> {
     const { block, release, operations, suspects } = proposal
     const state = await this.state()
     const draft = new Draft(state.copyOf)
@@ -129,7 +134,11 @@ export class MetasaveSubject implements Subject {
 
     const comparison = new Comparison(this.context.chain, release.layout, block)
     await comparison.compare([...draft.touched.values()])
-    if (suspects?.prefixes.length) await comparison.scan(suspects.prefixes.map(({ prefix }) => prefix), state)
+    if (suspects?.prefixes.length)
+      await comparison.scan(
+        suspects.prefixes.map(({ prefix }) => prefix),
+        state,
+      )
     const { differences } = comparison
     if (differences.length === 0) return journal.add(block.height, proposed, next)
 
@@ -145,6 +154,7 @@ export class MetasaveSubject implements Subject {
     if (release === this.lastRelease) return async () => {}
     if (!release) log.info(`The chain has no Metasave pallet at block ${height}. Everything else is indexed.`)
     this.lastRelease = release
-    return async (sql) => void (await sql.query('update store.chain set max_value_size = $1', [release?.maxValueSize ?? null]))
+    return async (sql) =>
+      void (await sql.query('update store.chain set max_value_size = $1', [release?.maxValueSize ?? null]))
   }
 }

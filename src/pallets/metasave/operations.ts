@@ -22,7 +22,12 @@ const routeOf = (route: Decoded): Route => (route.__kind === 'Internal' ? 'INTER
 
 const onWorld =
   (action: Operation['action']) =>
-  ([game, [key, value], route]: Decoded[]): Operation => ({ action, record: dataRecord(game, null, routeOf(route)), key, value })
+  ([game, [key, value], route]: Decoded[]): Operation => ({
+    action,
+    record: dataRecord(game, null, routeOf(route)),
+    key,
+    value,
+  })
 
 /** By the call's name. Arguments go by position, since their names differ between versions of the metadata. */
 const CALLS = new Map<string, (args: Decoded[], origin: Hex | null) => Operation | null>([
@@ -31,16 +36,28 @@ const CALLS = new Map<string, (args: Decoded[], origin: Hex | null) => Operation
   ['world_mod_data_record', onWorld('ADD')],
   [
     'user_remove_data_record',
-    ([game, user, route, key]) => ({ action: 'REMOVE', record: dataRecord(game, user, routeOf(route)), key, value: '' }),
+    ([game, user, route, key]) => ({
+      action: 'REMOVE',
+      record: dataRecord(game, user, routeOf(route)),
+      key,
+      value: '',
+    }),
   ],
   [
     'user_update_data_record',
-    ([game, user, route, [key, value]]) => ({ action: 'SET', record: dataRecord(game, user, routeOf(route)), key, value }),
+    ([game, user, route, [key, value]]) => ({
+      action: 'SET',
+      record: dataRecord(game, user, routeOf(route)),
+      key,
+      value,
+    }),
   ],
   [
     'register_game',
     ([game], origin) =>
-      origin ? { action: 'REGISTER', record: authorityRecord(origin), key: String(game), value: 'INTERNAL_EXTERNAL' } : null,
+      origin
+        ? { action: 'REGISTER', record: authorityRecord(origin), key: String(game), value: 'INTERNAL_EXTERNAL' }
+        : null,
   ],
   [
     'add_authority',
@@ -51,7 +68,10 @@ const CALLS = new Map<string, (args: Decoded[], origin: Hex | null) => Operation
       value: access.__kind === 'External' ? 'EXTERNAL' : 'INTERNAL_EXTERNAL',
     }),
   ],
-  ['remove_authority', ([game, account]) => ({ action: 'REMOVE', record: authorityRecord(account), key: String(game), value: '' })],
+  [
+    'remove_authority',
+    ([game, account]) => ({ action: 'REMOVE', record: authorityRecord(account), key: String(game), value: '' }),
+  ],
 ])
 
 export function isMetasaveCall({ pallet }: Release, { name }: CallData): boolean {
@@ -70,7 +90,10 @@ export function operationOf(release: Release, call: CallData, origin: Hex | null
 }
 
 /** What the calls that took effect asked for, in order, and the calls whose effect on the pallet is not plain. */
-export function readCalls(block: Block, release: Release): { operations: AuthoredOperation[]; unexplained: CallData[] } {
+export function readCalls(
+  block: Block,
+  release: Release,
+): { operations: AuthoredOperation[]; unexplained: CallData[] } {
   const operations: AuthoredOperation[] = []
   const unexplained: CallData[] = []
   const visit = (call: Call, extrinsic: number) => {

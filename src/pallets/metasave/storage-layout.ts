@@ -34,7 +34,9 @@ export class StorageLayout {
   keyOf(record: MetasaveRecord): Hex {
     if (record.kind === 'authority') return this.encode('AuthoritiesMap', record.account)
     const { game, player, route } = record
-    return player ? this.encode('UserDataMap', [game, player], ROUTES[route]) : this.encode('WorldDataMap', game, ROUTES[route])
+    return player
+      ? this.encode('UserDataMap', [game, player], ROUTES[route])
+      : this.encode('WorldDataMap', game, ROUTES[route])
   }
 
   /** Null for a key that the pallet would never read, such as one that sudo wrote with a wrong hash. */
@@ -48,7 +50,11 @@ export class StorageLayout {
       const record =
         item === 'AuthoritiesMap'
           ? authorityRecord(`0x${owner}`)
-          : dataRecord(Buffer.from(owner, 'hex').readUInt32LE(), item === 'UserDataMap' ? `0x${owner.slice(8)}` : null, route)
+          : dataRecord(
+              Buffer.from(owner, 'hex').readUInt32LE(),
+              item === 'UserDataMap' ? `0x${owner.slice(8)}` : null,
+              route,
+            )
       return this.keyOf(record) === key ? record : null
     } catch {
       return null

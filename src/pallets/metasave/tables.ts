@@ -10,8 +10,20 @@ export const ENTRIES: BulkTable = {
 export const CHANGES: BulkTable = {
   name: 'store.changes',
   columns: {
-    height: 'int4', position: 'int4', entry: 'int8', game: 'int8', route: 'text', operation: 'text', source: 'text',
-    extrinsic: 'int4', event: 'int4', player: 'text', author: 'text', key: 'bytea', value: 'bytea', previous: 'bytea',
+    height: 'int4',
+    position: 'int4',
+    entry: 'int8',
+    game: 'int8',
+    route: 'text',
+    operation: 'text',
+    source: 'text',
+    extrinsic: 'int4',
+    event: 'int4',
+    player: 'text',
+    author: 'text',
+    key: 'bytea',
+    value: 'bytea',
+    previous: 'bytea',
   },
 }
 
@@ -23,8 +35,17 @@ export const SCORES: BulkTable = {
 export const PERMISSION_CHANGES: BulkTable = {
   name: 'store.permission_changes',
   columns: {
-    height: 'int4', position: 'int4', game: 'int8', account: 'text', access: 'text', source: 'text', author: 'text',
-    extrinsic: 'int4', event: 'int4', is_registration: 'bool', alert: 'text',
+    height: 'int4',
+    position: 'int4',
+    game: 'int8',
+    account: 'text',
+    access: 'text',
+    source: 'text',
+    author: 'text',
+    extrinsic: 'int4',
+    event: 'int4',
+    is_registration: 'bool',
+    alert: 'text',
   },
 }
 

@@ -13,7 +13,9 @@ import { bytesOf, checkFilterSize } from './filter-input'
 import { readSave } from './save-reader'
 import { BlobType } from './types'
 
-@InputType({ description: 'A missing entry meets ABSENT and nothing else. Give one of int32 and value; LT to GTE need int32.' })
+@InputType({
+  description: 'A missing entry meets ABSENT and nothing else. Give one of int32 and value; LT to GTE need int32.',
+})
 class Condition {
   @Field(() => GameIdScalar) game!: number
   @Field(() => ScopeEnum, { defaultValue: 'PLAYER' }) scope!: keyof typeof ScopeEnum
@@ -44,7 +46,8 @@ function validate({ is, int32, value }: Condition, index: number): void {
 function isMet({ is, int32, value }: Condition, held: Blob | null): boolean {
   if (!held || is === 'ABSENT') return !held && is === 'ABSENT'
   if (is === 'EXISTS') return true
-  if (is === 'EQ' || is === 'NE') return (is === 'EQ') === (value == null ? held.int32 === int32 : held.bytes.equals(bytesOf(value)))
+  if (is === 'EQ' || is === 'NE')
+    return (is === 'EQ') === (value == null ? held.int32 === int32 : held.bytes.equals(bytesOf(value)))
   if (held.int32 === null) return false
   const excess = held.int32 - int32!
   return { LT: excess < 0, LTE: excess <= 0, GT: excess > 0, GTE: excess >= 0 }[is]
@@ -53,7 +56,8 @@ function isMet({ is, int32, value }: Condition, held: Blob | null): boolean {
 @Resolver()
 export class CheckResolver {
   @Query(() => Verdict, {
-    description: 'Whether a player meets all conditions, across games, at one block: the finalized one unless `at` says otherwise.',
+    description:
+      'Whether a player meets all conditions, across games, at one block: the finalized one unless `at` says otherwise.',
   })
   async check(
     @Ctx() context: Context,

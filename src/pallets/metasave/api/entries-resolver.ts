@@ -22,7 +22,8 @@ class EntryPage {
 @Resolver()
 export class EntriesResolver {
   @Query(() => EntryPage, {
-    description: 'Any entries, a page at a time. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+    description:
+      'Any entries, a page at a time. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
   })
   async entries(
     @Ctx() context: Context,

@@ -23,5 +23,12 @@ export const FeedKindEnum = enumOf('FeedKind', {
 })
 
 export const ComparisonEnum = enumOf('Comparison', {
-  EXISTS: null, ABSENT: null, EQ: null, NE: null, LT: null, LTE: null, GT: null, GTE: null,
+  EXISTS: null,
+  ABSENT: null,
+  EQ: null,
+  NE: null,
+  LT: null,
+  LTE: null,
+  GT: null,
+  GTE: null,
 })

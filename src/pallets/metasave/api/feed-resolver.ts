@@ -47,10 +47,16 @@ interface FeedArguments {
 }
 
 /** A subscriber that arrives before the first block waits for it. */
-async function openStream(context: Context, { filter, ...request }: FeedArguments): Promise<AsyncIterable<FeedMessage>> {
+async function openStream(
+  context: Context,
+  { filter, ...request }: FeedArguments,
+): Promise<AsyncIterable<FeedMessage>> {
   const { feed, signal } = context
   if (!feed.heads.head) await feed.headWhen(() => true, signal)
-  return new MessageStream(await feed.subscribe({ ...request, filter: await filterOf(context, filter) }, signal), signal)
+  return new MessageStream(
+    await feed.subscribe({ ...request, filter: await filterOf(context, filter) }, signal),
+    signal,
+  )
 }
 
 @Resolver()
@@ -69,7 +75,10 @@ export class FeedResolver {
   ): Promise<FeedPage> {
     if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
     const { feed, signal } = context
-    const subscriber = await feed.subscribe({ filter: await filterOf(context, filter), after, snapshot, finality }, signal)
+    const subscriber = await feed.subscribe(
+      { filter: await filterOf(context, filter), after, snapshot, finality },
+      signal,
+    )
     const close = () => subscriber.close()
     signal.addEventListener('abort', close)
     try {
@@ -102,7 +111,10 @@ export class FeedResolver {
     description: 'The indexed head, now and whenever it moves. Blocks that are indexed together give one message.',
     subscribe: ({ context, args }) => (context as Context).feed.tips(args.finality, context.signal),
   })
-  heads(@Root() block: BlockRef, @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown): BlockRef {
+  heads(
+    @Root() block: BlockRef,
+    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
+  ): BlockRef {
     return block
   }
 }

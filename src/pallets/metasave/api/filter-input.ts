@@ -29,7 +29,10 @@ export const bytesOf = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
 
 export function checkFilterSize({ limits }: Context, what: string, size: number): void {
   if (size <= limits.filterSize) return
-  throw new UserError('LIMIT_EXCEEDED', `${what} has ${size} items, which is too many (limits.filterSize is ${limits.filterSize}).`)
+  throw new UserError(
+    'LIMIT_EXCEEDED',
+    `${what} has ${size} items, which is too many (limits.filterSize is ${limits.filterSize}).`,
+  )
 }
 
 function sizeOf({ games, players, keys, anyOf }: FilterInput): number {

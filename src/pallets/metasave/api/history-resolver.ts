@@ -21,7 +21,8 @@ class ChangePage {
 @Resolver()
 export class HistoryResolver {
   @Query(() => ChangePage, {
-    description: 'Changes on the best chain, with both heights included. A cursor whose block a fork has undone fails with BLOCK_ORPHANED.',
+    description:
+      'Changes on the best chain, with both heights included. A cursor whose block a fork has undone fails with BLOCK_ORPHANED.',
   })
   async history(
     @Ctx() context: Context,

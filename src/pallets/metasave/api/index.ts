@@ -9,5 +9,14 @@ import { SaveResolver } from './save-resolver'
 import { StatusResolver } from './status-resolver'
 
 export const metasaveApi: ApiPart = {
-  resolvers: [StatusResolver, SaveResolver, EntriesResolver, PermissionsResolver, HistoryResolver, FeedResolver, LeaderboardResolver, CheckResolver],
+  resolvers: [
+    StatusResolver,
+    SaveResolver,
+    EntriesResolver,
+    PermissionsResolver,
+    HistoryResolver,
+    FeedResolver,
+    LeaderboardResolver,
+    CheckResolver,
+  ],
 }

@@ -20,7 +20,8 @@ class RankType implements Rank {
 @Resolver()
 export class LeaderboardResolver {
   @Query(() => [RankType], {
-    description: 'Players by the int32 under one key. With `around`, that player and the nearest others, or none if the player has no score.',
+    description:
+      'Players by the int32 under one key. With `around`, that player and the nearest others, or none if the player has no score.',
   })
   async leaderboard(
     @Ctx() context: Context,

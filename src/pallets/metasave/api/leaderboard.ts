@@ -37,13 +37,20 @@ function valuesFor({ keyId, height }: Board, low: number, high: number): unknown
 
 /** The first `count` in this order, past `mark` if there is one. Equal scores go by entry, in the same direction. */
 function walk(sql: Sql, board: Board, order: Order, count: number, mark?: Standing): Promise<Standing[]> {
-  const values = order === 'ASC' ? valuesFor(board, mark?.score ?? LOWEST, HIGHEST) : valuesFor(board, LOWEST, mark?.score ?? HIGHEST)
+  const values =
+    order === 'ASC'
+      ? valuesFor(board, mark?.score ?? LOWEST, HIGHEST)
+      : valuesFor(board, LOWEST, mark?.score ?? HIGHEST)
   const start = order === 'ASC' ? '$2' : '$3'
-  const isPastMark = mark ? `and (score, entry) ${order === 'ASC' ? '>' : '<'} (${start}, $${values.push(mark.entry)})` : ''
+  const isPastMark = mark
+    ? `and (score, entry) ${order === 'ASC' ? '>' : '<'} (${start}, $${values.push(mark.entry)})`
+    : ''
   const sorted = board.height === null ? `score ${order}` : `${SCORE_LINE} <-> store.score_point($1, $4, ${start})`
   // The spatial index orders by score alone, so the ties with the last one come too and are sorted here.
   const limited =
-    board.height === null ? `, entry ${order} limit $${values.push(count)}` : ` fetch first ($${values.push(count)}::bigint) rows with ties`
+    board.height === null
+      ? `, entry ${order} limit $${values.push(count)}`
+      : ` fetch first ($${values.push(count)}::bigint) rows with ties`
   return sql.prepared<Standing>(
     `select entry, score, (select player from store.entries where id = entry) from (
        select entry, score from ${scoresBetween(board)} ${isPastMark} order by ${sorted}${limited}

@@ -65,7 +65,15 @@ async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: n
     if (!value) saves[n] = null
     else {
       const updatedAt = { height, hash, time: time === null ? null : new Date(time), finalized }
-      saves[n]!.push({ game: Number(game), player: queries[n].player, route, key: new Blob(key), value: new Blob(value), updatedAt, author })
+      saves[n]!.push({
+        game: Number(game),
+        player: queries[n].player,
+        route,
+        key: new Blob(key),
+        value: new Blob(value),
+        updatedAt,
+        author,
+      })
     }
   }
   return saves.map((save) => save && save.sort(inOrder))
@@ -90,8 +98,10 @@ const loaders = new WeakMap<Sql, Record<'worlds' | 'players', DataLoader<SaveQue
 export async function readSaveInBatch(context: Context, query: SaveQuery): Promise<Entry[]> {
   const { database, limits } = context
   if (!loaders.has(database)) {
-    const read = (queries: readonly SaveQuery[]) => readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
-    const loader = () => new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: setImmediate })
+    const read = (queries: readonly SaveQuery[]) =>
+      readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
+    const loader = () =>
+      new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: setImmediate })
     loaders.set(database, { worlds: loader(), players: loader() })
   }
   const save = await loaders.get(database)![query.player ? 'players' : 'worlds'].load(query)

@@ -41,6 +41,13 @@ export class StatusResolver {
     if (!chain) throw notReady()
     const chainHeight = nodeHeight() ?? chain.chainHeight
     const synced = head !== null && chainHeight !== null && head.best.height >= chainHeight
-    return { ...chain, version: VERSION, best: head?.best ?? null, finalized: head?.finalized ?? null, chainHeight, synced }
+    return {
+      ...chain,
+      version: VERSION,
+      best: head?.best ?? null,
+      finalized: head?.finalized ?? null,
+      chainHeight,
+      synced,
+    }
   }
 }
