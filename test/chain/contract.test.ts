@@ -12,6 +12,7 @@ afterAll(() => node.close())
 describe.each([
   ['a recording', { replay: fixture('studio') }],
   ['WebSocket', { rpc: [node.url] }],
+  ['HTTP', { rpc: [node.httpUrl] }],
 ])('a chain from %s', async (_, source) => {
   const chain: Chain = await openChain(source)
   afterAll(() => chain.close())

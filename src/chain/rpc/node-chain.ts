@@ -1,113 +1,262 @@
-import { once } from 'node:events'
-import { setTimeout as sleep } from 'node:timers/promises'
-import WebSocket from 'ws'
-import type { Chain, Heads, Hex, RawBlock, RuntimeVersion } from '../chain'
-import { ChainClosed, NodeRefusal, StateUnavailable } from '../errors'
-import { toHeader, toRawBlock, type NodeHeader } from '../node-header'
+import { UserError } from '../../errors'
+import type { Chain, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
+import { StateUnavailable } from '../errors'
 import { sameHeads } from '../same-heads'
-import { EVENTS_KEY } from '../well-known-keys'
+import { nodeSettings, type NodeSource } from '../settings'
+import { parseEndpoints, type EndpointAddress } from './address'
+import type { Connection } from './connection'
+import type { LiveNode } from './endpoint'
+import { Failover } from './failover'
+import { Missing, NodeFault, refusedAs } from './faults'
+import { Prefetcher } from './prefetcher'
+import { readBlock, readHashes, readHeader, readStride } from './read-blocks'
+import { findOldestState, readKeyPage, readValues } from './read-state'
+import { RecentHeaders } from './recent-headers'
+import { Roster } from './roster'
 
-/** The chain of one WebSocket node. */
+const KEYS_PER_CALL = 1000
+/** Of one `storage` read, so that a long list of keys neither floods the node nor fills our memory twice. */
+const CALLS_AT_ONCE = 8
+const BLOCKS_KEPT = 4
+/** How long `request` waits where no node is connected. */
+const PATIENCE = 2000
+
+/** A chain read from one or more nodes. */
 export class NodeChain implements Chain {
-  lastHeads: Heads | undefined
-  private readonly socket: WebSocket
-  private readonly opened: Promise<unknown>
-  private readonly pending = new Map<number, { resolve(result: never): void; reject(error: Error): void }>()
-  private lastId = 0
+  private readonly headers = new RecentHeaders()
+  /** Fetched as they were announced, ahead of being asked for. */
+  private readonly newest = new Map<Hex, RawBlock>()
+  /** The lowest height for which each endpoint has shown that it has state. */
+  private readonly reach = new Map<EndpointAddress, number>()
+  private readonly roster: Roster
+  private readonly failover: Failover
+  private readonly prefetcher = new Prefetcher({
+    hashes: (from, to, signal) => this.finalizedHashes(from, to, signal),
+    blocks: (from, hashes, signal) => this.stride(from, hashes, signal),
+  })
 
-  constructor(source: { rpc: string[] }, _genesisHash?: Hex) {
-    this.socket = new WebSocket(source.rpc[0])
-    this.opened = once(this.socket, 'open')
-    this.opened.catch(() => {})
-    this.socket.on('message', (bytes) => {
-      const { id, result, error } = JSON.parse(String(bytes))
-      const call = this.pending.get(id)
-      this.pending.delete(id)
-      if (!error) call?.resolve(result as never)
-      else if (error.code === 4003) call?.reject(new StateUnavailable(error.message))
-      else call?.reject(new NodeRefusal(error.code, error.message, 'The node'))
-    })
+  constructor({ rpc, ...rest }: NodeSource, genesisHash?: Hex) {
+    const settings = nodeSettings.strip().parse(rest)
+    const options = {
+      headers: this.headers,
+      timeout: settings.timeout * 1000,
+      pollInterval: settings.pollInterval * 1000,
+      confirm: (connection: Connection, hash: Hex) => this.fetchAnnounced(connection, hash),
+    }
+    this.roster = new Roster(parseEndpoints(rpc, settings), options, genesisHash)
+    this.failover = new Failover(this.roster)
   }
 
-  async request<Result>(method: string, params: unknown[] = []): Promise<Result> {
-    await this.opened
-    if (this.socket.readyState !== WebSocket.OPEN) throw new ChainClosed()
-    this.socket.send(JSON.stringify({ jsonrpc: '2.0', id: ++this.lastId, method, params }))
-    return new Promise((resolve, reject) => this.pending.set(this.lastId, { resolve, reject }))
+  get lastHeads(): Heads | undefined {
+    return this.roster.heads
   }
 
   async identity() {
-    const name = await this.request<string>('system_chain')
-    const properties = await this.request<Record<string, unknown>>('system_properties')
-    return { name, properties, genesisHash: (await this.hashAt(0))! }
+    await this.failover.until(() => this.roster.identity !== undefined)
+    return this.roster.identity!
   }
 
-  async heads(known?: Heads, signal?: AbortSignal) {
-    const id = async (method: string) => {
-      const { height, hash } = (await this.header(await this.request(method)))!
-      return { height, hash }
-    }
-    for (; ; await sleep(20, null, { signal })) {
-      this.lastHeads = { finalized: await id('chain_getFinalizedHead'), best: await id('chain_getBlockHash') }
-      if (!sameHeads(this.lastHeads, known)) return this.lastHeads
-    }
+  async heads(known?: Heads, signal?: AbortSignal): Promise<Heads> {
+    const { roster } = this
+    // The first node to answer may be one that lags, and a caller may take its first heads for the end of the chain.
+    const isSettled = () => known !== undefined || !roster.isGathering
+    await this.failover.until(
+      () => roster.heads !== undefined && !sameHeads(roster.heads, known) && isSettled(),
+      signal,
+    )
+    return roster.heads!
   }
 
-  hashAt(height: number) {
-    return this.request<Hex | null>('chain_getBlockHash', [height])
-  }
-
-  async header(hash: Hex) {
-    const header = await this.request<NodeHeader | null>('chain_getHeader', [hash])
-    return header && toHeader(hash, header)
-  }
-
-  async block(hash: Hex) {
-    const body = await this.request<{ block: { header: NodeHeader; extrinsics: Hex[] } } | null>('chain_getBlock', [
-      hash,
-    ])
-    return (
-      body && toRawBlock(hash, body.block.header, body.block.extrinsics, (await this.storage([EVENTS_KEY], hash))[0])
+  hashAt(height: number): Promise<Hex | null> {
+    return this.failover.ask(
+      async (node) => {
+        const { best } = this.roster.heads!
+        const isTrusted = height <= node.heads.finalized.height || !this.roster.isBehind(node)
+        if (!isTrusted && height <= best.height && !this.headers.leadsTo(node.heads.best, best))
+          throw new Missing('the head')
+        const [hash] = await readHashes(node.connection, [height])
+        if (hash === null && height <= best.height && this.roster.isBehind(node)) throw new Missing('the head')
+        return hash
+      },
+      { what: `the hash of block ${height}` },
     )
   }
 
-  async *finalizedBlocks(from: number, to: number): AsyncIterable<RawBlock[]> {
-    for (; from <= to; from += 100) {
-      const heights = Array.from({ length: Math.min(100, to - from + 1) }, (_, index) => from + index)
-      const hashes = await this.request<Hex[]>('chain_getBlockHash', [heights])
-      yield (await Promise.all(hashes.map((hash) => this.block(hash)))) as RawBlock[]
-    }
+  async header(hash: Hex) {
+    const known = this.headers.get(hash)
+    if (known) return known
+    const asked = this.failover.ask(({ connection }) => readHeader(connection, hash), { what: `block ${hash}` })
+    const header = await asked.catch(nullIfUnavailable)
+    if (header) this.headers.add(header)
+    return header
   }
 
-  async oldestState() {
-    const { finalized } = await this.heads()
-    for (let height = 0; height < finalized.height; height++) {
-      if (await this.runtimeVersion((await this.hashAt(height))!).catch(() => false)) return height
+  async block(hash: Hex) {
+    const fetched = this.newest.get(hash)
+    if (fetched) return fetched
+    let isPruned = false
+    const block = await this.readAt(hash, async (connection) => {
+      const block = await readBlock(connection, hash).catch((error: unknown) => {
+        isPruned ||= refusedAs(error, 'discarded')
+        throw error
+      })
+      if (!block) throw new Missing(`block ${hash}`, true)
+      return block
+    }).catch((error: unknown) => (isPruned ? Promise.reject(error) : nullIfUnavailable(error)))
+    if (block) this.headers.add(block)
+    return block
+  }
+
+  finalizedBlocks(from: number, to: number): AsyncIterable<RawBlock[]> {
+    return this.prefetcher.read(from, to)
+  }
+
+  async oldestState(): Promise<number> {
+    const { roster, failover } = this
+    const search = async ({ connection, heads }: LiveNode) => {
+      const oldest = await findOldestState(connection, heads.finalized.height)
+      this.noteReach(connection.address, oldest)
+      return oldest
     }
-    return finalized.height
+    await failover.until(() => !roster.isGathering && roster.usable().length > 0)
+    // A node that is far behind has old state only because it has no new.
+    const current = roster.usable().filter(({ heads }) => heads.best.height >= roster.heads!.finalized.height)
+    const oldest = Math.min(...(await Promise.all(current.map((node) => search(node).catch(() => Infinity)))))
+    return oldest < Infinity ? oldest : failover.ask(search, { what: 'the oldest state' })
   }
 
   runtimeVersion(at: Hex) {
-    return this.request<RuntimeVersion>('state_getRuntimeVersion', [at])
+    return this.readAt(at, (connection) => connection.call<RuntimeVersion>('state_getRuntimeVersion', [at]))
   }
 
-  metadata(at: Hex) {
-    return this.request<Hex>('state_getMetadata', [at])
-  }
-
-  storage(keys: Hex[], at: Hex) {
-    return Promise.all(keys.map((key) => this.request<Hex | null>('state_getStorage', [key, at])))
-  }
-
-  async *keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]> {
-    for (let page; (page = await this.request<Hex[]>('state_getKeysPaged', [prefix, 1000, after, at])).length > 0;) {
-      yield page
-      after = page.at(-1)
+  async metadata(at: Hex) {
+    try {
+      return await this.readAt(at, (connection) => connection.call<Hex>('state_getMetadata', [at]))
+    } catch (error) {
+      if (!refusedAs(error, 'too_big')) throw error
+      throw new UserError(
+        'REPLY_TOO_BIG',
+        'The metadata is too big for the node to send. Raise its --rpc-max-response-size.',
+      )
     }
   }
 
-  async close() {
-    this.socket.on('error', () => {}).terminate()
-    for (const call of this.pending.values()) call.reject(new ChainClosed())
+  async storage(keys: Hex[], at: Hex): Promise<StoredValue[]> {
+    const parts: StoredValue[][] = []
+    let next = 0
+    const work = async () => {
+      while (next * KEYS_PER_CALL < keys.length) {
+        const index = next++
+        const part = keys.slice(index * KEYS_PER_CALL, (index + 1) * KEYS_PER_CALL)
+        parts[index] = await this.readAt(at, (connection) => readValues(connection, part, at))
+      }
+    }
+    await Promise.all(Array.from({ length: Math.min(CALLS_AT_ONCE, Math.ceil(keys.length / KEYS_PER_CALL)) }, work))
+    return parts.length === 1 ? parts[0] : parts.flat()
   }
+
+  async *keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]> {
+    for (;;) {
+      const { keys, isLast } = await this.readAt(at, (connection) => readKeyPage(connection, prefix, at, after))
+      after = keys.at(-1)
+      if (keys.length > 0) yield keys
+      if (isLast) return
+    }
+  }
+
+  async request<Result>(method: string, params?: unknown[]): Promise<Result> {
+    const { roster, failover } = this
+    const patience = AbortSignal.timeout(PATIENCE)
+    await failover
+      .until(() => roster.usable().length > 0, patience)
+      .catch((error: unknown) => {
+        if (error instanceof UserError) throw error
+      })
+    let refusal: unknown
+    for (const { connection } of roster.usable()) {
+      try {
+        return await connection.call<Result>(method, params)
+      } catch (error) {
+        if (error instanceof NodeFault) continue
+        // Another node may have the method or the state.
+        if (refusedAs(error, 'other') || refusedAs(error, 'too_big')) throw error
+        refusal ??= error
+      }
+    }
+    await failover.until(() => true)
+    const faults = roster.endpoints.map(({ address, lastFault }) => `${address.label}: ${lastFault ?? 'not ready'}`)
+    throw refusal ?? new UserError('NODE_UNAVAILABLE', `No node answers (${faults.join('; ')}). Try again soon.`)
+  }
+
+  async close(): Promise<void> {
+    this.newest.clear()
+    this.failover.close()
+  }
+
+  private async fetchAnnounced(connection: Connection, hash: Hex): Promise<boolean> {
+    const block = this.newest.get(hash) ?? (await readBlock(connection, hash).catch(() => null))
+    if (!block) return false
+    this.newest.set(hash, block)
+    if (this.newest.size > BLOCKS_KEPT) this.newest.delete(this.newest.keys().next().value!)
+    return true
+  }
+
+  private readAt<Result>(at: Hex, read: (connection: Connection) => Promise<Result>): Promise<Result> {
+    const known = this.headers.get(at)
+    return this.failover.ask(({ connection }) => read(connection), {
+      what: `the state of block ${known?.height ?? at}`,
+      isKnown: known !== undefined,
+      isWorthWaiting: async () => {
+        const lowest = Math.min(...this.down().map((address) => this.reach.get(address) ?? Infinity))
+        const header = lowest === Infinity ? null : await this.header(at)
+        return header !== null && header.height >= lowest && (await this.hashAt(header.height)) === at
+      },
+    })
+  }
+
+  private finalizedHashes(from: number, to: number, signal: AbortSignal): Promise<Hex[]> {
+    const heights = Array.from({ length: to - from + 1 }, (_, index) => from + index)
+    const what = `blocks ${from} to ${to}`
+    return this.failover.ask(
+      async ({ connection, heads }) => {
+        // Above its own finality a node may be on a fork.
+        const { finalized } = this.roster.heads!
+        const isOnOurs =
+          heads.finalized.height >= Math.min(to, finalized.height) || this.headers.leadsTo(finalized, heads.best)
+        const hashes = isOnOurs ? await readHashes(connection, heights) : [null]
+        if (hashes.includes(null)) throw new Missing(what)
+        return hashes as Hex[]
+      },
+      { what, signal, isKnown: true },
+    )
+  }
+
+  private stride(from: number, hashes: Hex[], signal: AbortSignal): Promise<RawBlock[]> {
+    return this.failover.ask(
+      async ({ connection }) => {
+        const blocks = await readStride(connection, hashes)
+        this.noteReach(connection.address, from)
+        return blocks
+      },
+      {
+        what: `the state or the body of block ${from}`,
+        signal,
+        isKnown: true,
+        isWorthWaiting: async () => this.down().length > 0,
+      },
+    )
+  }
+
+  private noteReach(address: EndpointAddress, height: number): void {
+    this.reach.set(address, Math.min(height, this.reach.get(address) ?? Infinity))
+  }
+
+  private down(): EndpointAddress[] {
+    return this.roster.endpoints.filter((endpoint) => !endpoint.live).map((endpoint) => endpoint.address)
+  }
+}
+
+function nullIfUnavailable(error: unknown): null {
+  if (error instanceof StateUnavailable) return null
+  throw error
 }
