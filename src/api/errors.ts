@@ -1,0 +1,107 @@
+import { GraphQLError, type GraphQLFormattedError } from 'graphql'
+import { UserError } from '../errors'
+import { log } from '../log'
+import { errorsTotal } from './metrics'
+import type { Limits } from './settings'
+
+const LONGEST_MESSAGE = 600
+
+/** The HTTP status of a refusal. Other codes are the request's fault: 400. */
+const STATUSES: Record<string, number> = {
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  METHOD_NOT_ALLOWED: 405,
+  NOT_ACCEPTABLE: 406,
+  UNSUPPORTED_MEDIA_TYPE: 415,
+  RATE_LIMITED: 429,
+  INTERNAL_SERVER_ERROR: 500,
+  DATABASE_UNAVAILABLE: 503,
+  NODE_UNAVAILABLE: 503,
+  NOT_READY: 503,
+  SHUTTING_DOWN: 503,
+}
+
+/** SQLSTATEs and socket errors that pass: a lost connection, a restart, a full pool, a replica's conflict. */
+const PASSING_FAULT = /^(08...|57P0.|53300|40001|ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT)$/
+
+export class LimitError extends UserError {
+  constructor(
+    readonly limit: keyof Limits,
+    limits: Partial<Limits>,
+    problem: string,
+    remedy: string,
+  ) {
+    const isPassing = limit === 'requestsPerSecond' || limit === 'connectionsPerClient'
+    super(isPassing ? 'RATE_LIMITED' : 'LIMIT_EXCEEDED', `${problem} (limits.${limit} is ${limits[limit]}). ${remedy}`)
+  }
+}
+
+/** What is wrong with a request's text or variables. Nothing ran. */
+export class RequestErrors extends Error {
+  constructor(
+    readonly code: string,
+    readonly errors: readonly GraphQLError[],
+  ) {
+    super(errors[0].message)
+  }
+}
+
+export const shuttingDown = () => new UserError('SHUTTING_DOWN', 'The server is stopping. Try again shortly.')
+
+export function statusOf(error: UserError): number {
+  if (error instanceof LimitError && error.limit === 'bodySize') return 413
+  return STATUSES[error.code] ?? (error.code.endsWith('_NOT_FOUND') ? 404 : 400)
+}
+
+export function isPassingFault(error: unknown): boolean {
+  if (!(error instanceof Error)) return false
+  const { code = '' } = error as { code?: string }
+  return code === 'DATABASE_UNAVAILABLE' || PASSING_FAULT.test(code) || /^Connection terminated/.test(error.message)
+}
+
+function causeOf(error: unknown): unknown {
+  return error instanceof GraphQLError && error.originalError ? causeOf(error.originalError) : error
+}
+
+/** Any failure as a client may see it. What we did not foresee is logged, and says nothing of its cause. */
+export function explain(failure: unknown, limits: Limits): UserError {
+  const error = causeOf(failure)
+  if (error instanceof UserError) return error
+  const { code, name, message = '', extensions } = Object(error) as Partial<GraphQLError> & { code?: unknown }
+  if (code === '57014')
+    return new LimitError('statementMs', limits, 'The database took too long', 'Narrow the filter, or ask for less.')
+  if (code === '22021' || code === '22P05')
+    return new UserError('BAD_USER_INPUT', 'A text argument holds a NUL character, which no stored text does.')
+  if (extensions?.code === 'BAD_USER_INPUT' || (error instanceof GraphQLError && message.startsWith('Argument "')))
+    return new UserError('BAD_USER_INPUT', message)
+  if (isPassingFault(error))
+    return new UserError('DATABASE_UNAVAILABLE', 'The database does not answer just now. Try again shortly.')
+  // A client that went hears nothing, so only a stopping server's abort reaches anyone.
+  if (name === 'AbortError') return shuttingDown()
+  log.error(`A request failed: ${error instanceof Error ? error.stack : String(error)}`)
+  return new UserError('INTERNAL_SERVER_ERROR', 'The server failed to answer. Its log has the cause.')
+}
+
+function format(error: UserError, place?: Pick<GraphQLError, 'locations' | 'path'>): GraphQLFormattedError {
+  errorsTotal.inc({ code: error.code })
+  // A message may quote what the client sent, at any length. Its end holds the reason.
+  const half = LONGEST_MESSAGE / 2
+  const { message } = error
+  return {
+    message: message.length > LONGEST_MESSAGE ? `${message.slice(0, half)}…${message.slice(-half)}` : message,
+    locations: place?.locations?.slice(0, 10),
+    path: place?.path,
+    extensions: { code: error.code, limit: error instanceof LimitError ? error.limit : undefined },
+  }
+}
+
+/** The `errors` of a GraphQL response, for whatever was thrown. */
+export function formatErrors(failure: unknown, limits: Limits): GraphQLFormattedError[] {
+  if (!(failure instanceof RequestErrors))
+    return [format(explain(failure, limits), failure instanceof GraphQLError ? failure : undefined)]
+  return failure.errors.map((error) => {
+    const cause = causeOf(error)
+    return format(cause instanceof UserError ? cause : new UserError(failure.code, error.message), error)
+  })
+}

@@ -1,0 +1,95 @@
+import {
+  getNamedType,
+  getNullableType,
+  isInterfaceType,
+  isListType,
+  isObjectType,
+  Kind,
+  valueFromASTUntyped,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql'
+import { UserError } from '../../errors'
+import { LimitError } from '../errors'
+import type { Limits } from '../settings'
+import type { Fragments } from './document'
+
+/** A root field reads the database; any other only a row that was read. */
+const ROOT_FIELD_COST = 100
+/** The items assumed in a list whose length the query does not give. */
+const USUAL_LENGTH = 10
+
+export type Variables = Record<string, unknown>
+
+/** A selected field, reduced to what its cost depends on. */
+export interface Priced {
+  isList: boolean
+  pageSize?: (variables: Variables) => unknown
+  where?: (variables: Variables) => unknown
+  children: Priced[]
+}
+
+function argument(field: GraphQLField<unknown, unknown>, node: FieldNode, names: string[]) {
+  const definition = field.args.find(({ name }) => names.includes(name))
+  if (!definition) return undefined
+  const given = node.arguments?.find(({ name }) => name.value === definition.name)
+  return (variables: Variables) => (given && valueFromASTUntyped(given.value, variables)) ?? definition.defaultValue
+}
+
+export function price(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): Priced[] {
+  function priceSet(set: SelectionSetNode | undefined, type: GraphQLNamedType | null | undefined, spread = new Set<string>()): Priced[] {
+    return (set?.selections ?? []).flatMap((node) => {
+      if (node.kind === Kind.FIELD) {
+        const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[node.name.value] : undefined
+        if (!field) return []
+        return {
+          isList: isListType(getNullableType(field.type)),
+          pageSize: argument(field, node, ['first', 'limit']),
+          where: argument(field, node, ['where']),
+          children: priceSet(node.selectionSet, getNamedType(field.type)),
+        }
+      }
+      if (node.kind === Kind.FRAGMENT_SPREAD) {
+        if (spread.has(node.name.value)) return []
+        spread.add(node.name.value)
+      }
+      const { typeCondition, selectionSet } = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value)!
+      return priceSet(selectionSet, typeCondition ? schema.getType(typeCondition.name.value) : type, spread)
+    })
+  }
+  return priceSet(operation.selectionSet, schema.getRootType(operation.operation))
+}
+
+function countValues(filter: unknown): number {
+  if (typeof filter !== 'object' || filter === null || ArrayBuffer.isView(filter)) return 1
+  return Math.max(1, Object.values(filter).reduce((sum: number, value) => sum + countValues(value), 0))
+}
+
+/** `page` is the size given to an enclosing field, such as `entries` or a connection, for the list inside it. */
+function costOf(field: Priced, variables: Variables, limits: Limits, page?: number): number {
+  const size = field.pageSize?.(variables)
+  if (typeof size === 'number') {
+    if (size < 0) throw new UserError('BAD_USER_INPUT', `A page cannot hold ${size} items. Give 0 or more.`)
+    if (size > limits.pageSize)
+      throw new LimitError('pageSize', limits, `A page of ${size} items is too large`, 'Read it in several pages.')
+    page = size
+  }
+  if (field.where && countValues(field.where(variables)) > limits.filterSize)
+    throw new LimitError('filterSize', limits, '`where` has too many values', 'Split it over several requests.')
+  let each = 0
+  for (const child of field.children) each += costOf(child, variables, limits, field.isList ? undefined : page)
+  return 1 + each * (field.isList ? (page ?? USUAL_LENGTH) : 1)
+}
+
+/** Refuses what would read too much, before any of it is read. Gives the cost. */
+export function checkCost(roots: Priced[], variables: Variables, limits: Limits): number {
+  let cost = 0
+  for (const root of roots) cost += ROOT_FIELD_COST + costOf(root, variables, limits)
+  if (cost > limits.cost)
+    throw new LimitError('cost', limits, `The query costs ${cost}`, 'Ask for smaller pages or fewer fields.')
+  return cost
+}

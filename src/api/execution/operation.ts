@@ -1,0 +1,133 @@
+import {
+  execute,
+  getArgumentValues,
+  getOperationAST,
+  getVariableValues,
+  GraphQLError,
+  Kind,
+  isScalarType,
+  locatedError,
+  separateOperations,
+  visit,
+  type DocumentNode,
+  type ExecutionResult,
+  type FieldNode,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+} from 'graphql'
+import { RequestErrors } from '../errors'
+import type { Limits } from '../settings'
+import { compile, type Run } from './compile'
+import { checkCost, price, type Priced, type Variables } from './cost'
+import { checkVariables, fragmentsOf, type Fragments } from './document'
+
+/** Compiling takes as long as interpreting about this much cost, so it waits until that is spent. */
+const COST_BEFORE_COMPILING = 600
+
+/** Variables as the client gave them and as resolvers take them. */
+export interface Inputs {
+  given: Variables
+  coerced: Variables
+  cost: number
+}
+
+const invalid = (message: string) => new RequestErrors('GRAPHQL_VALIDATION_FAILED', [new GraphQLError(message)])
+
+/** One operation of a valid document, with all that can be worked out before its variables are known. */
+export class Operation {
+  readonly kind: 'query' | 'mutation' | 'subscription'
+  /** The name of the first root field. */
+  readonly field: string
+  readonly document: DocumentNode
+  /** The variables that shape a subscription's messages, as against those that choose them. */
+  readonly shapingVariables: string[] = []
+  private readonly definition: OperationDefinitionNode
+  private readonly fragments: Fragments
+  private readonly rootNodes: FieldNode[]
+  private readonly priced: Priced[]
+  private costSpent = 0
+  private compiled?: Run | null
+
+  constructor(
+    private readonly schema: GraphQLSchema,
+    document: DocumentNode,
+    name: string | undefined,
+    private readonly limits: Limits,
+  ) {
+    const definition = getOperationAST(document, name)
+    if (!definition)
+      throw invalid(name ? `The query has no operation named "${name}".` : 'The query has several operations. Give `operationName`.')
+    if (!schema.getRootType(definition.operation)) throw invalid(`This API has no ${definition.operation}.`)
+    this.definition = definition
+    this.document = document.definitions.length > 1 ? separateOperations(document)[definition.name?.value ?? ''] : document
+    this.kind = definition.operation
+    this.fragments = fragmentsOf(this.document)
+    this.rootNodes = this.fieldsIn(definition.selectionSet)
+    this.field = this.rootNodes[0].name.value
+    this.priced = price(schema, definition, this.fragments)
+    if (this.kind === 'subscription') {
+      visit(this.document, {
+        VariableDefinition: () => false,
+        Argument: (node) => (this.rootNodes.some((root) => root.arguments?.includes(node)) ? false : undefined),
+        Variable: ({ name }) => void this.shapingVariables.push(name.value),
+      })
+    }
+  }
+
+  /** Checks a request's variables, and what they make the operation cost. */
+  accept(given: Variables): Inputs {
+    checkVariables(given, this.limits)
+    const { errors, coerced } = getVariableValues(this.schema, this.definition.variableDefinitions ?? [], given, { maxErrors: 10 })
+    if (errors) throw new RequestErrors('BAD_USER_INPUT', errors)
+    return { given, coerced, cost: checkCost(this.priced, coerced, this.limits) }
+  }
+
+  run(root: unknown, context: unknown, inputs: Inputs): ExecutionResult | Promise<ExecutionResult> {
+    if (this.compiled === undefined && (this.costSpent += inputs.cost) > COST_BEFORE_COMPILING)
+      this.compiled = compile(this.schema, this.document) ?? null
+    if (this.compiled) return this.compiled(root, context, inputs.coerced)
+    const { schema, document } = this
+    return execute({ schema, document, rootValue: root, contextValue: context, variableValues: inputs.given })
+  }
+
+  /** A subscription's events. `resumeAfter` replaces where its arguments say to start. */
+  async subscribe(context: unknown, { coerced }: Inputs, resumeAfter?: string): Promise<AsyncIterator<unknown>> {
+    const parentType = this.schema.getSubscriptionType()!
+    const field = parentType.getFields()[this.field]
+    if (!field) throw invalid('A subscription must select one field of `Subscription`.')
+    const key = (this.rootNodes[0].alias ?? this.rootNodes[0].name).value
+    const info: GraphQLResolveInfo = {
+      fieldName: field.name,
+      fieldNodes: this.rootNodes,
+      returnType: field.type,
+      parentType,
+      path: { prev: undefined, key, typename: parentType.name },
+      schema: this.schema,
+      fragments: Object.fromEntries(this.fragments),
+      rootValue: undefined,
+      operation: this.definition,
+      variableValues: coerced,
+    }
+    try {
+      const args = getArgumentValues(field, this.rootNodes[0], coerced)
+      const after = field.args.find(({ name }) => name === 'after')
+      if (resumeAfter && isScalarType(after?.type))
+        Object.assign(args, { after: after.type.parseValue(resumeAfter), snapshot: false, fromHeight: undefined })
+      const events = (await field.subscribe!(undefined, args, context, info)) as AsyncIterable<unknown>
+      return events[Symbol.asyncIterator]()
+    } catch (error) {
+      throw locatedError(error, this.rootNodes, [key])
+    }
+  }
+
+  private fieldsIn(set: SelectionSetNode, spread = new Set<string>()): FieldNode[] {
+    return set.selections.flatMap((node) => {
+      if (node.kind === Kind.FIELD) return node
+      if (node.kind === Kind.INLINE_FRAGMENT) return this.fieldsIn(node.selectionSet, spread)
+      if (spread.has(node.name.value)) return []
+      return this.fieldsIn(this.fragments.get(node.name.value)!.selectionSet, spread.add(node.name.value))
+    })
+  }
+}

@@ -1,0 +1,133 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Socket } from 'node:net'
+import type { Duplex } from 'node:stream'
+import { UserError } from '../errors'
+import type { Route } from '../graphql/api-part'
+import { ApiKeys } from './access/api-keys'
+import { Clients } from './access/clients'
+import { allowOrigin, answerPreflight, checkOrigin, checkSameOrigin } from './access/origins'
+import { shuttingDown } from './errors'
+import type { Executor } from './execution/executor'
+import { Lifetime } from './execution/request-context'
+import type { ApiSettings, Limits } from './settings'
+import type { Channel } from './transports/backpressure'
+import { checkBodySize, readBody } from './transports/body'
+import { notAllowed, sendFailure, serveGraphql } from './transports/http'
+import { refuseSocket, webSocketAcceptor } from './transports/websocket'
+
+const GRAPHQL = /^\/graphql\/?(\?|$)/
+const PROBE = /^\/(healthz|readyz)$/
+
+/** A browser that opens `/graphql` gets GraphiQL. */
+function wantsPage({ method, url, headers }: IncomingMessage): boolean {
+  return method === 'GET' && !!headers.accept?.startsWith('text/html') && !/[?&]query=/.test(url!)
+}
+
+function parametersOf({ path }: Route, pathname: string): string[] | undefined {
+  if (typeof path === 'string') return path === pathname ? [] : undefined
+  return path.exec(pathname)?.slice(1)
+}
+
+/** Checks who is asking, and hands each request to its transport or route. */
+export class Router {
+  readonly channels = new Set<Channel>()
+  private readonly requests = new Map<ServerResponse, Lifetime>()
+  private readonly limits: Limits
+  private readonly keys: ApiKeys
+  private readonly clients: Clients
+  private readonly acceptWebSocket: ReturnType<typeof webSocketAcceptor>
+  private isStopping = false
+
+  constructor(
+    private readonly executor: Executor,
+    private readonly routes: Route[],
+    private readonly api: ApiSettings,
+  ) {
+    this.limits = executor.limits
+    this.keys = new ApiKeys(api.keys)
+    this.clients = new Clients(this.limits, api.trustedProxies)
+    this.acceptWebSocket = webSocketAcceptor(executor, this.channels)
+  }
+
+  /** Whether the socket may go on to speak HTTP. */
+  connect(socket: Socket): boolean {
+    const refusal = this.clients.connect(socket)
+    if (refusal) refuseSocket(socket, refusal, this.limits)
+    return !refusal
+  }
+
+  async request(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const lifetime = new Lifetime()
+    this.requests.set(response, lifetime)
+    response.on('close', () => {
+      this.requests.delete(response)
+      if (!response.writableFinished) lifetime.end()
+    })
+    try {
+      allowOrigin(request, response, this.api)
+      if (this.isStopping) throw shuttingDown()
+      if (!PROBE.test(request.url!)) this.clients.admit(request, response)
+      checkBodySize(request, this.limits)
+      if (request.method !== 'OPTIONS' && GRAPHQL.test(request.url!) && !wantsPage(request)) {
+        this.keys.check(this.keys.offeredBy(request))
+        await serveGraphql(request, response, lifetime, this.executor, this.channels)
+      } else await this.serveRoute(request, response, lifetime)
+    } catch (error) {
+      if (!request.socket.destroyed) sendFailure(response, error, this.limits)
+    }
+  }
+
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    try {
+      if (this.isStopping) throw shuttingDown()
+      if (!GRAPHQL.test(request.url!)) throw new UserError('NOT_FOUND', 'The WebSocket is at /graphql.')
+      checkOrigin(request, this.api)
+      this.acceptWebSocket(request, socket, head, this.admissionFor(this.clients.admit(request, socket), this.keys.offeredBy(request)))
+    } catch (error) {
+      refuseSocket(socket, error, this.limits)
+    }
+  }
+
+  /** Sends subscribers away and cuts waits short. Requests that are under way still get their answers. */
+  stop(): void {
+    this.isStopping = true
+    for (const channel of this.channels) channel.leave()
+    for (const [response, lifetime] of this.requests) {
+      if (!response.headersSent) response.setHeader('connection', 'close')
+      lifetime.end()
+    }
+  }
+
+  private admissionFor(client: string, keysInRequest: string[]) {
+    return {
+      authenticate: (keys: string[]) => this.keys.check([...keysInRequest, ...keys]),
+      spendRequest: () => this.clients.spend(client),
+    }
+  }
+
+  private async serveRoute(request: IncomingMessage, response: ServerResponse, lifetime: Lifetime): Promise<void> {
+    if (!request.url!.startsWith('/')) throw new UserError('BAD_REQUEST', 'A request’s path starts with a slash.')
+    const host = `http://${request.headers.host}`
+    const url = new URL((URL.canParse(host) ? new URL(host).origin : 'http://localhost') + request.url)
+    const onPath = this.routes.filter((route) => parametersOf(route, url.pathname))
+    const method = request.method === 'HEAD' ? 'GET' : request.method
+    const route = onPath.find((each) => each.method === method)
+    if (method === 'OPTIONS' ? onPath.some((each) => each.isSameOriginOnly) : route?.isSameOriginOnly)
+      checkSameOrigin(request, this.api)
+    if (method === 'OPTIONS') return answerPreflight(request, response)
+    if (!route) {
+      if (onPath.length > 0) throw notAllowed(response, [...new Set(onPath.map(({ method }) => method))].join(', '))
+      throw new UserError('NOT_FOUND', `Nothing is at ${url.pathname}. The API is at /graphql.`)
+    }
+    if (!route.isPublic) this.keys.check(this.keys.offeredBy(request))
+    response.setHeader('x-content-type-options', 'nosniff')
+    await route.handle({
+      request,
+      response,
+      url,
+      parameters: parametersOf(route, url.pathname)!,
+      context: this.executor.contextFor(lifetime),
+      body: () => readBody(request, this.limits),
+    })
+  }
+}

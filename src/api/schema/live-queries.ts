@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { Database } from '../../store/sql'
+import { isPassingFault } from '../errors'
+
+const RETRY_MS = 1000
+
+/** One query and its followers. It is read when one of them waits and a commit has come, and once for them all. */
+class LiveQuery<Result> {
+  followers = 0
+  /** Replaced only when the result differs. */
+  latest?: { result: Result }
+  private isStale = true
+  private reading?: Promise<void>
+  readonly sleepers = new Set<() => void>()
+
+  constructor(private readonly read: () => Promise<Result>) {}
+
+  lookAgain = (): void => {
+    this.isStale = true
+    for (const wake of this.sleepers) wake()
+  }
+
+  /** The read that is under way or due, if any. */
+  refresh(): Promise<void> | undefined {
+    if (this.reading || !this.isStale) return this.reading
+    this.isStale = false
+    return (this.reading = this.read()
+      .then(
+        (result) => {
+          if (!this.latest || !isDeepStrictEqual(this.latest.result, result)) this.latest = { result }
+        },
+        (error) => {
+          if (isPassingFault(error)) return void setTimeout(this.lookAgain, RETRY_MS).unref()
+          this.isStale = true
+          throw error
+        },
+      )
+      .finally(() => (this.reading = undefined)))
+  }
+}
+
+/** The generated subscriptions: each gives its query's result, and again whenever a commit changes it. */
+export class LiveQueries {
+  private readonly queries = new Map<string, LiveQuery<unknown>>()
+  private stopListening?: () => void
+
+  constructor(private readonly database: Pick<Database, 'onCommit'>) {}
+
+  follow<Result>(key: string, read: () => Promise<Result>): AsyncIterableIterator<Result> {
+    const query = (this.queries.get(key) ?? new LiveQuery(read)) as LiveQuery<Result>
+    this.queries.set(key, query)
+    query.followers++
+    this.stopListening ??= this.database.onCommit(() => this.queries.forEach((each) => each.lookAgain()))
+
+    let seen: typeof query.latest
+    let isDone = false
+    let wake = () => {}
+    const iterator: AsyncIterableIterator<Result> = {
+      [Symbol.asyncIterator]: () => iterator,
+      next: async () => {
+        while (!isDone) {
+          const reading = query.refresh()
+          if (reading) await reading
+          if (query.latest && query.latest !== seen) return { done: false, value: (seen = query.latest).result }
+          if (reading) continue
+          await new Promise<void>((resolve) => query.sleepers.add((wake = resolve)))
+          query.sleepers.delete(wake)
+        }
+        return { done: true, value: undefined }
+      },
+      return: async () => {
+        if (!isDone && --query.followers === 0) this.forget(key)
+        isDone = true
+        wake()
+        return { done: true, value: undefined }
+      },
+    }
+    return iterator
+  }
+
+  private forget(key: string): void {
+    this.queries.delete(key)
+    if (this.queries.size > 0) return
+    this.stopListening?.()
+    this.stopListening = undefined
+  }
+}

@@ -1,0 +1,74 @@
+// Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
+import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
+import { SchemaBuilder } from '@subsquid/openreader/lib/dialect/opencrud/schema'
+import { JSONScalar } from '@subsquid/openreader/lib/scalars/JSON'
+import { ConnectionQuery, type Query } from '@subsquid/openreader/lib/sql/query'
+import { loadModel } from '@subsquid/openreader/lib/tools'
+import type { GraphQLSchema } from 'graphql'
+import { UserError } from '../../errors'
+import type { Database } from '../../store/sql'
+import { LimitError } from '../errors'
+import { responseTooLarge } from '../execution/response-size'
+import type { Limits } from '../settings'
+import { LiveQueries } from './live-queries'
+
+export const JSON_SCALAR = JSONScalar
+
+/** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
+const NESTED_ROW_BYTES = 100
+const DIVISION_BY_ZERO = '22012'
+
+export function generatedSchema(entitiesFile: string): GraphQLSchema {
+  return new SchemaBuilder({ model: loadModel(entitiesFile), subscriptions: true }).build()
+}
+
+/** Makes the database stop at the limits, so that too much is never read into this process. */
+function bounded(sql: string, limits: Limits): string {
+  const nestedRows = sql.includes('jsonb_agg(')
+    ? `+ ${NESTED_ROW_BYTES} * (octet_length(page::text) - octet_length(replace(page::text, '[', '')))::bigint`
+    : ''
+  const size = `sum(octet_length(page::text) ${nestedRows}) over (rows unbounded preceding)`
+  return `select page.*, 1 / (${size} <= ${limits.responseSize})::int as fits
+          from (${sql}) page limit ${limits.pageSize + 1}`
+}
+
+/** What generated resolvers expect as `context.openreader`. */
+export function openReader(database: Database, limits: Limits): OpenreaderContext {
+  const live = new LiveQueries(database)
+
+  async function executeQuery<Result>(query: Query<Result>): Promise<Result> {
+    const rows = await database.query(bounded(query.sql, limits), query.params).catch((error) => {
+      if (error.code === DIVISION_BY_ZERO) throw responseTooLarge(limits)
+      // Class 22 is a value that does not fit its column; 42883 a comparison that its type lacks.
+      if (/^22|^42883/.test(error.code)) throw new UserError('BAD_USER_INPUT', `An argument does not fit: ${error.message}.`)
+      throw error
+    })
+    // A connection reads one row past its page, to learn whether there are more.
+    if (rows.length > limits.pageSize && !(query instanceof ConnectionQuery))
+      throw new LimitError('pageSize', limits, 'More rows match than fit a page', 'Give `limit`, with `offset` for the rest.')
+    return query.map(rows.map(Object.values))
+  }
+
+  return {
+    id: 0,
+    dbType: 'postgres',
+    executeQuery,
+    subscription: (query) => {
+      const values = query.params.map((value) => (typeof value === 'bigint' ? String(value) : value))
+      // Equal SQL can still be mapped to different aliases.
+      const key = JSON.stringify([query.sql, values, aliasesOf(query)])
+      return live.follow(key, () => executeQuery(query))
+    },
+  }
+}
+
+interface RequestedField {
+  aliases: string[]
+  children?: RequestedField[]
+}
+
+function aliasesOf(query: Query<unknown>): unknown {
+  const { fields } = query as unknown as { fields: RequestedField[] | Record<string, RequestedField[]> }
+  const names = (list: RequestedField[] = []): unknown => list.map((field) => [field.aliases, names(field.children)])
+  return names(Object.values(fields).flat())
+}

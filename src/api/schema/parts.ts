@@ -1,0 +1,8 @@
+import type { ApiPart } from '../../graphql/api-part'
+import { activityApi } from '../../pallets/activity/api'
+import { governanceApi } from '../../pallets/governance/api'
+import { metasaveApi } from '../../pallets/metasave/api'
+import { stakingApi } from '../../pallets/staking/api'
+
+/** Everything that the API serves beside the queries generated from `schema.graphql`. */
+export const API_PARTS: ApiPart[] = [metasaveApi, activityApi, stakingApi, governanceApi]

@@ -1,0 +1,25 @@
+import type { Writable } from 'node:stream'
+
+/** Gives a function that tells when a stream's buffer has emptied. All who wait share one promise. */
+export function watchDrain(stream: Writable): () => Promise<void> | undefined {
+  let drained: Promise<void> | undefined
+  return () => {
+    if (!stream.writableNeedDrain || stream.destroyed) return undefined
+    return (drained ??= new Promise((resolve) => {
+      const settle = () => {
+        stream.off('drain', settle).off('close', settle)
+        drained = undefined
+        resolve()
+      }
+      stream.on('drain', settle).on('close', settle)
+    }))
+  }
+}
+
+/** A connection that stays open for subscriptions. */
+export interface Channel {
+  /** Sends something, so that proxies keep the connection and a dead peer comes to light. */
+  keepAlive(): void
+  /** Ends it with no word that the subscriptions are complete, so that the client connects again. */
+  leave(): void
+}
