@@ -130,6 +130,8 @@ class ToyResolver {
   }
 }
 
+export const TOY_SCHEMA = { parts: [{ resolvers: [ToyResolver] }], entitiesFile: join(__dirname, 'toy.graphql') }
+
 export interface ToyOptions {
   toy?: Toy
   database?: Database
@@ -143,8 +145,7 @@ export interface ToyOptions {
 export async function startToy({ toy = new Toy(), database, host = '127.0.0.1', port = 0, ...options }: ToyOptions = {}) {
   const [api, limits] = [apiSettings.parse(options.api ?? {}), limitSettings.parse(options.limits ?? {})]
   const context = { toy, database, api, limits, readiness: async () => toy.unready } as unknown as Context
-  const schema = { parts: [{ resolvers: [ToyResolver] }], entitiesFile: join(__dirname, 'toy.graphql') }
-  const server = await startServer({ context, host, port, api, limits, routes: options.routes, schema })
+  const server = await startServer({ context, host, port, api, limits, routes: options.routes, schema: TOY_SCHEMA })
 
   const post = (body: unknown, headers: Record<string, string> = {}, signal?: AbortSignal) =>
     fetch(`${server.url}/graphql`, {
