@@ -8,6 +8,7 @@ import type { Context } from '../graphql/context'
 import { packagePath } from '../package'
 import { isLoopback } from './access/clients'
 import { Executor } from './execution/executor'
+import { pageRoutes } from './pages'
 import { Router } from './router'
 import { API_PARTS } from './schema/parts'
 import { buildApiSchema } from './schema/schema'
@@ -66,7 +67,7 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const { address } = await lookup(host.replace(/^\[|\]$/g, '')).catch(fail)
   const limits = resolveLimits(options.limits, api, isLoopback(address))
   const executor = new Executor(buildApiSchema(parts, entitiesFile), context, limits)
-  const router = new Router(executor, [...routes, ...statusRoutes, ...parts.flatMap((part) => part.routes ?? [])], api)
+  const router = new Router(executor, [...routes, ...statusRoutes, ...pageRoutes, ...parts.flatMap((part) => part.routes ?? [])], api)
 
   const server = createServer({ keepAliveTimeout: IDLE_MS, headersTimeout: 20_000, requestTimeout: 120_000 })
   server.on('request', (request, response) => void router.request(request, response))

@@ -1,0 +1,61 @@
+import { createHash } from 'node:crypto'
+import { readFile } from 'node:fs/promises'
+import { extname } from 'node:path'
+import { promisify } from 'node:util'
+import { gzip } from 'node:zlib'
+import { UserError } from '../errors'
+import type { Route, RouteCall } from '../graphql/api-part'
+import { packagePath } from '../package'
+
+const TYPES: Record<string, string> = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.mjs': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+}
+
+const NOTHING_ELSE = "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'; frame-src 'self'`
+const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-src data:; font-src data:`
+
+/** The first segments of the explorer's views. */
+const VIEWS = /^\/(?:(?:games|players|blocks|receipts|diff|alerts|staking|governance|reactions|search|playground)(?:\/.*)?)?$/
+
+const loaded = new Map<string, Promise<{ plain: Buffer; zipped: Buffer; etag: string }>>()
+
+async function load(file: string) {
+  try {
+    const plain = await readFile(packagePath('lib/pages', file))
+    return { plain, zipped: await promisify(gzip)(plain), etag: `W/"${createHash('sha1').update(plain).digest('base64url')}"` }
+  } catch {
+    loaded.delete(file)
+    throw new UserError('NOT_FOUND', `There is no page ${file}. In a checkout, \`npm run build\` makes the pages.`)
+  }
+}
+
+async function sendFile({ request, response }: RouteCall, file: string, policy = NOTHING_ELSE): Promise<void> {
+  if (!loaded.has(file)) loaded.set(file, load(file))
+  const { plain, zipped, etag } = await loaded.get(file)!
+  const isZipped = /\bgzip\b/.test(String(request.headers['accept-encoding']))
+  const isKnown = request.headers['if-none-match'] === etag
+  response.writeHead(isKnown ? 304 : 200, {
+    'content-type': `${TYPES[extname(file)]}; charset=utf-8`,
+    'content-security-policy': policy,
+    'referrer-policy': 'no-referrer',
+    'cache-control': 'no-cache',
+    vary: 'accept, accept-encoding, origin',
+    etag,
+    ...(isZipped && { 'content-encoding': 'gzip' }),
+  })
+  response.end(isKnown ? undefined : isZipped ? zipped : plain)
+}
+
+const page = (path: Route['path'], handle: Route['handle']): Route => ({ method: 'GET', path, isPublic: true, handle })
+
+/** The explorer and GraphiQL. They hold no data, so they need no API key. */
+export const pageRoutes: Route[] = [
+  page(VIEWS, (call) => sendFile(call, 'explorer/index.html', EXPLORER_POLICY)),
+  page(/^\/graphql\/?$/, (call) => sendFile(call, 'graphiql/index.html', GRAPHIQL_POLICY)),
+  page(/^\/((?:explorer|graphiql)\/[\w-][\w.-]*\.(?:m?js|css|svg))$/, (call) => sendFile(call, call.parameters[0])),
+]
