@@ -1,6 +1,7 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql'
 import { UserError } from '../errors'
 import { log } from '../log'
+import { TransientDatabaseError } from '../store/errors'
 import { errorsTotal } from './metrics'
 import type { Limits } from './settings'
 
@@ -16,24 +17,20 @@ const STATUSES: Record<string, number> = {
   UNSUPPORTED_MEDIA_TYPE: 415,
   RATE_LIMITED: 429,
   INTERNAL_SERVER_ERROR: 500,
-  DATABASE_UNAVAILABLE: 503,
   NODE_UNAVAILABLE: 503,
   NOT_READY: 503,
   SHUTTING_DOWN: 503,
 }
 
-/** SQLSTATEs and socket errors that pass: a lost connection, a restart, a full pool, a replica's conflict. */
-const PASSING_FAULT = /^(08...|57P0.|53300|40001|ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT)$/
-
 export class LimitError extends UserError {
-  constructor(
-    readonly limit: keyof Limits,
-    limits: Partial<Limits>,
-    problem: string,
-    remedy: string,
-  ) {
-    const isPassing = limit === 'requestsPerSecond' || limit === 'connectionsPerClient'
-    super(isPassing ? 'RATE_LIMITED' : 'LIMIT_EXCEEDED', `${problem} (limits.${limit} is ${limits[limit]}). ${remedy}`)
+  /** Its name in the configuration file. */
+  readonly limit: string
+
+  constructor(key: keyof Limits, limits: Limits, problem: string, remedy: string) {
+    const limit = key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`)
+    const isPassing = key === 'requestsPerSecond' || key === 'connectionsPerClient'
+    super(isPassing ? 'RATE_LIMITED' : 'LIMIT_EXCEEDED', `${problem} (limits.${limit} is ${limits[key]}). ${remedy}`)
+    this.limit = limit
   }
 }
 
@@ -50,14 +47,9 @@ export class RequestErrors extends Error {
 export const shuttingDown = () => new UserError('SHUTTING_DOWN', 'The server is stopping. Try again shortly.')
 
 export function statusOf(error: UserError): number {
-  if (error instanceof LimitError && error.limit === 'bodySize') return 413
+  if (error instanceof LimitError && error.limit === 'body_size') return 413
+  if (error instanceof TransientDatabaseError) return 503
   return STATUSES[error.code] ?? (error.code.endsWith('_NOT_FOUND') ? 404 : 400)
-}
-
-export function isPassingFault(error: unknown): boolean {
-  if (!(error instanceof Error)) return false
-  const { code = '' } = error as { code?: string }
-  return code === 'DATABASE_UNAVAILABLE' || PASSING_FAULT.test(code) || /^Connection terminated/.test(error.message)
 }
 
 function causeOf(error: unknown): unknown {
@@ -67,16 +59,14 @@ function causeOf(error: unknown): unknown {
 /** Any failure as a client may see it. What we did not foresee is logged, and says nothing of its cause. */
 export function explain(failure: unknown, limits: Limits): UserError {
   const error = causeOf(failure)
-  if (error instanceof UserError) return error
   const { code, name, message = '', extensions } = Object(error) as Partial<GraphQLError> & { code?: unknown }
-  if (code === '57014')
+  if (code === 'STATEMENT_TIMEOUT')
     return new LimitError('statementMs', limits, 'The database took too long', 'Narrow the filter, or ask for less.')
+  if (error instanceof UserError) return error
   if (code === '22021' || code === '22P05')
-    return new UserError('BAD_USER_INPUT', 'A text argument holds a NUL character, which no stored text does.')
+    return new UserError('BAD_INPUT', 'A text argument holds a NUL character, which no stored text does.')
   if (extensions?.code === 'BAD_USER_INPUT' || (error instanceof GraphQLError && message.startsWith('Argument "')))
-    return new UserError('BAD_USER_INPUT', message)
-  if (isPassingFault(error))
-    return new UserError('DATABASE_UNAVAILABLE', 'The database does not answer just now. Try again shortly.')
+    return new UserError('BAD_INPUT', message)
   // A client that went hears nothing, so only a stopping server's abort reaches anyone.
   if (name === 'AbortError') return shuttingDown()
   log.error(`A request failed: ${error instanceof Error ? error.stack : String(error)}`)

@@ -80,6 +80,8 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
     clearInterval(keepAlive)
     const closed = new Promise((resolve) => server.close(resolve))
     router.stop()
+    // Node does not count a connection as idle before its first request.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
     const idle = setInterval(() => server.closeIdleConnections(), 20)
     const deadline = setTimeout(() => sockets.forEach((socket) => socket.destroy()), CLOSE_GRACE_MS)
     await closed

@@ -49,12 +49,12 @@ test.each<[string, string, string, object?]>([
   ['tokens', 'a long variable', 'query ($k: [Key!]) { echo(keys: $k) }', { k: Array(10_001).fill('k') }],
   ['cost', 'pages in pages', '{ shelves(limit: 1000) { books(limit: 1000) { id } } }'],
   ['cost', 'the same by variables', 'query ($n: Int) { shelves(limit: $n) { books(limit: $n) { id } } }', { n: 1000 }],
-  ['pageSize', 'first', '{ blobs(first: 5001) { size } }'],
-  ['pageSize', 'a nested limit', '{ shelves(limit: 1) { books(limit: 5001) { id } } }'],
-  ['pageSize', 'a connection', '{ booksConnection(orderBy: id_ASC, first: 5001) { totalCount } }'],
-  ['filterSize', 'where', 'query ($ids: [String!]) { books(where: {id_in: $ids}) { id } }', { ids: Array(1001).fill('b') }],
-  ['responseSize', 'many large values', '{ blobs(first: 5000, size: 3000000) { hex } }'],
-  ['bodySize', 'a long text', `{ echo } #${'x'.repeat(2 ** 20)}`],
+  ['page_size', 'first', '{ blobs(first: 5001) { size } }'],
+  ['page_size', 'a nested limit', '{ shelves(limit: 1) { books(limit: 5001) { id } } }'],
+  ['page_size', 'a connection', '{ booksConnection(orderBy: id_ASC, first: 5001) { totalCount } }'],
+  ['filter_size', 'where', 'query ($ids: [String!]) { books(where: {id_in: $ids}) { id } }', { ids: Array(1001).fill('b') }],
+  ['response_size', 'many large values', '{ blobs(first: 5000, size: 3000000) { hex } }'],
+  ['body_size', 'a long text', `{ echo } #${'x'.repeat(2 ** 20)}`],
 ])('%s refuses %s', async (limit, _case, query, variables) => {
   const { errors, data } = await server.ask(query, variables)
   expect({ data, errors }).toMatchObject({
@@ -92,7 +92,7 @@ test('closes a socket over a message that is too large, and names the limit', as
   const { socket, subscribe } = await openSocket(server)
   subscribe('1', ' '.repeat(2 ** 20))
   const [code, reason] = await once(socket, 'close')
-  expect([code, String(reason)]).toEqual([1009, expect.stringContaining('limits.bodySize is 1048576')])
+  expect([code, String(reason)]).toEqual([1009, expect.stringContaining('limits.body_size is 1048576')])
 })
 
 test.each<[number, string]>([
@@ -116,7 +116,7 @@ test('holds a socket to its number of subscriptions, and frees a place that is g
   subscribe('4', '{ __typename }')
   await until(() =>
     expect(messages).toMatchObject([
-      { id: '3', type: 'error', payload: [{ extensions: { limit: 'subscriptionsPerConnection' } }] },
+      { id: '3', type: 'error', payload: [{ extensions: { limit: 'subscriptions_per_connection' } }] },
       { id: '4', type: 'next' },
       { id: '4', type: 'complete' },
     ]),
@@ -185,7 +185,7 @@ test('limits the rate, and believes no forwarded address from a stranger', async
   expect([refusal.status, refusal.headers.get('retry-after'), await refusal.json()]).toMatchObject([
     429,
     '1',
-    { errors: [{ extensions: { code: 'RATE_LIMITED', limit: 'requestsPerSecond' } }] },
+    { errors: [{ extensions: { code: 'RATE_LIMITED', limit: 'requests_per_second' } }] },
   ])
   for (let id = 0; id < 20; id++) subscribe(String(id))
   await until(() => expect(messages[0]).toMatchObject({ type: 'error', payload: [{ extensions: { code: 'RATE_LIMITED' } }] }))
@@ -206,7 +206,7 @@ test.each([[[]], [['127.0.0.1']]])('limits a client’s connections, with truste
   const [first] = [await from('203.0.113.1'), await from('203.0.113.1')]
   await expect(from('203.0.113.1')).rejects.toThrow('429')
   const refusal = await own.post({ query: '{ echo }' }, { 'x-forwarded-for': '203.0.113.1' })
-  expect(await refusal.json()).toMatchObject({ errors: [{ extensions: { limit: 'connectionsPerClient' } }] })
+  expect(await refusal.json()).toMatchObject({ errors: [{ extensions: { limit: 'connections_per_client' } }] })
   expect(await from('203.0.113.2').then(() => true, () => false)).toBe(trustedProxies.length > 0)
   first.socket.close()
   await until(() => from('203.0.113.1'))

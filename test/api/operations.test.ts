@@ -21,7 +21,7 @@ test('texts that differ in their literals share an operation, which is compiled'
 test('a literal is held to the limits in a shared operation too', () => {
   const operations = new Operations(schema, limits)
   for (const first of [1000, 1001, 1002]) operations.prepare({ query: `{ blobs(first: ${first}) { size } }` })
-  expect(() => operations.prepare({ query: '{ blobs(first: 9000) { size } }' })).toThrow('limits.pageSize')
+  expect(() => operations.prepare({ query: '{ blobs(first: 9000) { size } }' })).toThrow('limits.page_size')
 })
 
 test.each<[string, (index: number) => string, object?]>([

@@ -73,7 +73,7 @@ function countValues(filter: unknown): number {
 function costOf(field: Priced, variables: Variables, limits: Limits, page?: number): number {
   const size = field.pageSize?.(variables)
   if (typeof size === 'number') {
-    if (size < 0) throw new UserError('BAD_USER_INPUT', `A page cannot hold ${size} items. Give 0 or more.`)
+    if (size < 0) throw new UserError('BAD_INPUT', `A page cannot hold ${size} items. Give 0 or more.`)
     if (size > limits.pageSize)
       throw new LimitError('pageSize', limits, `A page of ${size} items is too large`, 'Read it in several pages.')
     page = size

@@ -80,7 +80,7 @@ export class Operation {
   accept(given: Variables): Inputs {
     checkVariables(given, this.limits)
     const { errors, coerced } = getVariableValues(this.schema, this.definition.variableDefinitions ?? [], given, { maxErrors: 10 })
-    if (errors) throw new RequestErrors('BAD_USER_INPUT', errors)
+    if (errors) throw new RequestErrors('BAD_INPUT', errors)
     return { given, coerced, cost: checkCost(this.priced, coerced, this.limits) }
   }
 

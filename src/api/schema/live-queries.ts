@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Database } from '../../store/sql'
-import { isPassingFault } from '../errors'
+import { isTransientDatabaseError } from '../../store/errors'
 
 const RETRY_MS = 1000
 
@@ -30,7 +30,7 @@ class LiveQuery<Result> {
           if (!this.latest || !isDeepStrictEqual(this.latest.result, result)) this.latest = { result }
         },
         (error) => {
-          if (isPassingFault(error)) return void setTimeout(this.lookAgain, RETRY_MS).unref()
+          if (isTransientDatabaseError(error)) return void setTimeout(this.lookAgain, RETRY_MS).unref()
           this.isStale = true
           throw error
         },

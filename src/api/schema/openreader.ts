@@ -40,7 +40,7 @@ export function openReader(database: Database, limits: Limits): OpenreaderContex
     const rows = await database.query(bounded(query.sql, limits), query.params).catch((error) => {
       if (error.code === DIVISION_BY_ZERO) throw responseTooLarge(limits)
       // Class 22 is a value that does not fit its column; 42883 a comparison that its type lacks.
-      if (/^22|^42883/.test(error.code)) throw new UserError('BAD_USER_INPUT', `An argument does not fit: ${error.message}.`)
+      if (/^22|^42883/.test(error.code)) throw new UserError('BAD_INPUT', `An argument does not fit: ${error.message}.`)
       throw error
     })
     // A connection reads one row past its page, to learn whether there are more.

@@ -3,6 +3,7 @@ import { activityApi } from '../../pallets/activity/api'
 import { governanceApi } from '../../pallets/governance/api'
 import { metasaveApi } from '../../pallets/metasave/api'
 import { stakingApi } from '../../pallets/staking/api'
+import { savesApi } from '../../saves/api'
 
 /** Everything that the API serves beside the queries generated from `schema.graphql`. */
-export const API_PARTS: ApiPart[] = [metasaveApi, activityApi, stakingApi, governanceApi]
+export const API_PARTS: ApiPart[] = [metasaveApi, activityApi, stakingApi, governanceApi, savesApi]

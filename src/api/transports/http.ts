@@ -93,7 +93,7 @@ export async function serveGraphql(
     else await executor.stream(prepared, lifetime, openStream(), headers['last-event-id'] as string | undefined)
   } catch (error) {
     // The rest is wrong with the HTTP request, and has a status of its own.
-    const isAboutQuery = error instanceof RequestErrors || error instanceof LimitError || (error as UserError).code === 'BAD_USER_INPUT'
+    const isAboutQuery = error instanceof RequestErrors || error instanceof LimitError || (error as UserError).code === 'BAD_INPUT'
     if (!isAboutQuery) throw error
     const errors = formatErrors(error, executor.limits)
     // `EventSource` shows a page nothing of a refused response, so these errors go in the stream.

@@ -34,7 +34,7 @@ export function webSocketAcceptor(executor: Executor, channels: Set<Channel>) {
   // `ws` closes over a message that is too big, with no reason.
   class ExplainedSocket extends WebSocket {
     override close(code?: number, reason?: string | Buffer): void {
-      const explained = `LIMIT_EXCEEDED: the message is too large (limits.bodySize is ${executor.limits.bodySize})`
+      const explained = `LIMIT_EXCEEDED: the message is too large (limits.body_size is ${executor.limits.bodySize})`
       super.close(code, code === MESSAGE_TOO_BIG ? explained : reason)
     }
   }
