@@ -9,7 +9,10 @@ const fetcher = GraphiQL.createFetcher({
   url: '/graphql',
   headers: apiKey ? { 'x-api-key': apiKey } : {},
   enableIncrementalDelivery: false,
-  wsClient: graphqlWs.createClient({ url: `${location.origin.replace('http', 'ws')}/graphql`, connectionParams: { apiKey } }),
+  wsClient: graphqlWs.createClient({
+    url: `${location.origin.replace('http', 'ws')}/graphql`,
+    connectionParams: { apiKey },
+  }),
 })
 
 const tabs = linked.has('query')

@@ -15,19 +15,25 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 }
 
-const NOTHING_ELSE = "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+const NOTHING_ELSE =
+  "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'; frame-src 'self'`
 const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-src data:; font-src data:`
 
 /** The first segments of the explorer's views. */
-const VIEWS = /^\/(?:(?:games|players|blocks|receipts|diff|alerts|staking|governance|reactions|search|playground)(?:\/.*)?)?$/
+const VIEWS =
+  /^\/(?:(?:games|players|blocks|receipts|diff|alerts|staking|governance|reactions|search|playground)(?:\/.*)?)?$/
 
 const loaded = new Map<string, Promise<{ plain: Buffer; zipped: Buffer; etag: string }>>()
 
 async function load(file: string) {
   try {
     const plain = await readFile(packagePath('lib/pages', file))
-    return { plain, zipped: await promisify(gzip)(plain), etag: `W/"${createHash('sha1').update(plain).digest('base64url')}"` }
+    return {
+      plain,
+      zipped: await promisify(gzip)(plain),
+      etag: `W/"${createHash('sha1').update(plain).digest('base64url')}"`,
+    }
   } catch {
     loaded.delete(file)
     throw new UserError('NOT_FOUND', `There is no page ${file}. In a checkout, \`npm run build\` makes the pages.`)

@@ -82,7 +82,12 @@ export class Router {
       if (this.isStopping) throw shuttingDown()
       if (!GRAPHQL.test(request.url!)) throw new UserError('NOT_FOUND', 'The WebSocket is at /graphql.')
       checkOrigin(request, this.api)
-      this.acceptWebSocket(request, socket, head, this.admissionFor(this.clients.admit(request, socket), this.keys.offeredBy(request)))
+      this.acceptWebSocket(
+        request,
+        socket,
+        head,
+        this.admissionFor(this.clients.admit(request, socket), this.keys.offeredBy(request)),
+      )
     } catch (error) {
       refuseSocket(socket, error, this.limits)
     }

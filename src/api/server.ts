@@ -43,8 +43,16 @@ export interface ApiServer {
 function listenFailure(error: unknown, host: string, port: number): UserError {
   const { code } = error as NodeJS.ErrnoException
   if (code === 'EADDRINUSE')
-    return new UserError('PORT_IN_USE', `Port ${port} on ${host} is in use. Stop what uses it, or choose another with --port.`)
-  const reason = code === 'EACCES' ? 'this user may not open that port' : code === 'EADDRNOTAVAIL' || code === 'ENOTFOUND' || code === 'EAI_AGAIN' ? 'that is no address of this machine' : messageOf(error)
+    return new UserError(
+      'PORT_IN_USE',
+      `Port ${port} on ${host} is in use. Stop what uses it, or choose another with --port.`,
+    )
+  const reason =
+    code === 'EACCES'
+      ? 'this user may not open that port'
+      : code === 'EADDRNOTAVAIL' || code === 'ENOTFOUND' || code === 'EAI_AGAIN'
+        ? 'that is no address of this machine'
+        : messageOf(error)
   return new UserError('CANNOT_LISTEN', `Cannot listen on ${host}, port ${port}: ${reason}. Check --host and --port.`)
 }
 
@@ -67,7 +75,11 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const { address } = await lookup(host.replace(/^\[|\]$/g, '')).catch(fail)
   const limits = resolveLimits(options.limits, api, isLoopback(address))
   const executor = new Executor(buildApiSchema(parts, entitiesFile), context, limits)
-  const router = new Router(executor, [...routes, ...statusRoutes, ...pageRoutes, ...parts.flatMap((part) => part.routes ?? [])], api)
+  const router = new Router(
+    executor,
+    [...routes, ...statusRoutes, ...pageRoutes, ...parts.flatMap((part) => part.routes ?? [])],
+    api,
+  )
 
   const server = createServer({ keepAliveTimeout: IDLE_MS, headersTimeout: 20_000, requestTimeout: 120_000 })
   server.on('request', (request, response) => void router.request(request, response))

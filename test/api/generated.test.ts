@@ -24,13 +24,20 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     made = await createTestDatabase(kind)
     database = await made.open({ statementTimeoutMs: 2000 })
     await database.transaction(async (sql) => {
-      await sql.query(`create table shelf as select 's' || n as id, 'Shelf ' || n as label from generate_series(1, 3) n`)
+      await sql.query(
+        `create table shelf as select 's' || n as id, 'Shelf ' || n as label from generate_series(1, 3) n`,
+      )
       await sql.query(`create table book as
         select 'b' || n as id, 's' || (n % 3 + 1) as shelf_id, n as pages, convert_to(repeat('x', n * 1000), 'utf8') as text
         from generate_series(1, 30) n`)
-      await sql.query(`create view nap as select count(*)::text as id from generate_series(1, 100000) a, generate_series(1, 100000) b`)
+      await sql.query(
+        `create view nap as select count(*)::text as id from generate_series(1, 100000) a, generate_series(1, 100000) b`,
+      )
     })
-    const onCommit = (lookAgain: () => void) => (commitWatchers.add(lookAgain), () => void commitWatchers.delete(lookAgain))
+    const onCommit = (lookAgain: () => void) => (
+      commitWatchers.add(lookAgain),
+      () => void commitWatchers.delete(lookAgain)
+    )
     database = { ...database, onCommit }
     server = await startToy({ database, limits: { pageSize: 20, responseSize: 200_000 } })
   })
@@ -48,7 +55,10 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     for (let round = 0; round < 4; round++) {
       expect(await server.ask(query, { least: 5 })).toEqual({
         data: {
-          books: [{ id: 'b30', home: { label: 'Shelf 1' } }, { id: 'b29', home: { label: 'Shelf 3' } }],
+          books: [
+            { id: 'b30', home: { label: 'Shelf 1' } },
+            { id: 'b29', home: { label: 'Shelf 3' } },
+          ],
           shelfById: { first: [{ pages: 3 }, { pages: 6 }] },
           booksConnection: { totalCount: 30, pageInfo: { hasNextPage: true, endCursor: '20' } },
         },
@@ -81,7 +91,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     onTestFinished(() => clients.forEach((client) => client.close()))
     const heard = clients.map((client) => client.run('subscription { shelfById(id: "s2") { label } }'))
     const hears = (...labels: string[]) =>
-      until(() => heard.forEach(({ results }) => expect(results.map(({ data }) => data.shelfById.label)).toEqual(labels)))
+      until(() =>
+        heard.forEach(({ results }) => expect(results.map(({ data }) => data.shelfById.label)).toEqual(labels)),
+      )
     async function commit(label: string) {
       await database.transaction((sql) => sql.query(`update shelf set label = $1 where id = 's2'`, [label]))
       for (const lookAgain of commitWatchers) lookAgain()

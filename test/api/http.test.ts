@@ -8,9 +8,18 @@ import { startToy, type ToyServer } from './toy'
 
 const until = (check: () => void) => vi.waitFor(check, { timeout: 60_000, interval: 5 })
 const routes: Route[] = [
-  { method: 'GET', path: /^\/api\/toys\/(\d+)$/, handle: ({ response, parameters }) => void response.end(parameters[0]) },
+  {
+    method: 'GET',
+    path: /^\/api\/toys\/(\d+)$/,
+    handle: ({ response, parameters }) => void response.end(parameters[0]),
+  },
   { method: 'GET', path: '/api/none', handle: () => Promise.reject(new UserError('TOY_NOT_FOUND', 'No toy.')) },
-  { method: 'POST', path: '/api/write', isSameOriginOnly: true, handle: async (call) => void call.response.end(await call.body()) },
+  {
+    method: 'POST',
+    path: '/api/write',
+    isSameOriginOnly: true,
+    handle: async (call) => void call.response.end(await call.body()),
+  },
 ]
 
 let server: ToyServer
@@ -20,7 +29,9 @@ afterAll(() => server.close())
 /** `fetch` will not send a `Host` of our choosing. */
 const statusOf = (method: string, path: string, headers: Record<string, string>) =>
   new Promise((resolve, reject) =>
-    request(server.url + path, { method, headers }, (response) => resolve(response.resume().statusCode)).on('error', reject).end(),
+    request(server.url + path, { method, headers }, (response) => resolve(response.resume().statusCode))
+      .on('error', reject)
+      .end(),
   )
 
 test('passes every audit of GraphQL over HTTP', async () => {
@@ -37,7 +48,12 @@ test('keeps the code and message of a foreseen error, and hides any other', asyn
     expect(await server.ask('{ a: fail(foreseen: true) b: fail(foreseen: false) }')).toEqual({
       data: { a: null, b: null },
       errors: [
-        { message: 'There is no such toy.', locations: [{ line: 1, column: 3 }], path: ['a'], extensions: { code: 'NO_SUCH_TOY' } },
+        {
+          message: 'There is no such toy.',
+          locations: [{ line: 1, column: 3 }],
+          path: ['a'],
+          extensions: { code: 'NO_SUCH_TOY' },
+        },
         {
           message: 'The server failed to answer. Its log has the cause.',
           locations: [{ line: 1, column: 27 }],
@@ -96,15 +112,26 @@ test('resumes an EventSource from its last event', async () => {
   onTestFinished(own.close)
   for (const next of [1, 1, null]) own.toy.push(next)
   const query = encodeURIComponent('subscription { ticks { cursor } }')
-  const response = await fetch(`${own.url}/graphql?query=${query}`, { headers: { accept: 'text/event-stream', 'last-event-id': '0' } })
-  expect(await response.text()).toBe(':\n\nevent: next\nid: 1\ndata: {"data":{"ticks":{"cursor":"1"}}}\n\nevent: complete\ndata:\n\n')
+  const response = await fetch(`${own.url}/graphql?query=${query}`, {
+    headers: { accept: 'text/event-stream', 'last-event-id': '0' },
+  })
+  expect(await response.text()).toBe(
+    ':\n\nevent: next\nid: 1\ndata: {"data":{"ticks":{"cursor":"1"}}}\n\nevent: complete\ndata:\n\n',
+  )
 })
 
 test('tells of health, readiness and metrics', async () => {
-  const get = async (path: string) => fetch(server.url + path).then(async (response) => [response.status, await response.text()])
-  expect([await get('/healthz'), await get('/readyz')]).toEqual([[200, 'ok\n'], [200, 'ok\n']])
+  const get = async (path: string) =>
+    fetch(server.url + path).then(async (response) => [response.status, await response.text()])
+  expect([await get('/healthz'), await get('/readyz')]).toEqual([
+    [200, 'ok\n'],
+    [200, 'ok\n'],
+  ])
   server.toy.unready = '40 blocks behind'
-  expect([await get('/healthz'), await get('/readyz')]).toEqual([[200, 'ok\n'], [503, '40 blocks behind\n']])
+  expect([await get('/healthz'), await get('/readyz')]).toEqual([
+    [200, 'ok\n'],
+    [503, '40 blocks behind\n'],
+  ])
   await server.ask('{ blobs { size } }')
   expect((await get('/metrics'))[1]).toMatch(/^metasave_api_request_seconds_count\{field="blobs"\} [1-9]/m)
 })
@@ -157,7 +184,8 @@ test('lets any site read, or only those that are named', async () => {
 test('asks for an API key everywhere but on the probes', async () => {
   const locked = await startToy({ routes, api: { keys: ['open sesame'] } })
   onTestFinished(locked.close)
-  const statuses = (paths: string[], headers = {}) => Promise.all(paths.map(async (path) => (await fetch(locked.url + path, { headers })).status))
+  const statuses = (paths: string[], headers = {}) =>
+    Promise.all(paths.map(async (path) => (await fetch(locked.url + path, { headers })).status))
   const guarded = ['/graphql?query={echo}', '/metrics', '/api/toys/1']
   expect(await statuses([...guarded, '/healthz', '/readyz'])).toEqual([401, 401, 401, 200, 200])
   expect(await statuses(guarded, { 'x-api-key': 'open' })).toEqual([401, 401, 401])

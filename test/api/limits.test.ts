@@ -8,7 +8,8 @@ import { apiSettings, limitSettings, resolveLimits } from '../../src/api/setting
 import { startToy, type ToyOptions, type ToyServer } from './toy'
 
 const until = (check: () => void) => vi.waitFor(check, { timeout: 60_000, interval: 5 })
-const times = (count: number, text: (index: number) => string) => Array.from({ length: count }, (_, index) => text(index)).join(' ')
+const times = (count: number, text: (index: number) => string) =>
+  Array.from({ length: count }, (_, index) => text(index)).join(' ')
 const nested = (depth: number) => `{ blobs ${'{ inner '.repeat(depth - 2)} { size } ${'}'.repeat(depth - 2)} }`
 
 let server: ToyServer
@@ -30,7 +31,8 @@ async function openSocket({ url }: ToyServer, options?: ClientOptions) {
   const send = (message: object) => socket.send(JSON.stringify(message))
   send({ type: 'connection_init' })
   await until(() => expect(messages.shift()).toEqual({ type: 'connection_ack' }))
-  const subscribe = (id: string, query = 'subscription { ticks { cursor blob { hex } } }') => send({ id, type: 'subscribe', payload: { query } })
+  const subscribe = (id: string, query = 'subscription { ticks { cursor blob { hex } } }') =>
+    send({ id, type: 'subscribe', payload: { query } })
   return { socket, messages, send, subscribe }
 }
 
@@ -38,7 +40,12 @@ test.each<[string, string, string, object?]>([
   ['depth', 'one level too many', nested(16)],
   ['depth', 'lists that would overflow the parser', `{ echo(keys: ${'['.repeat(9000)}) }`],
   ['depth', 'a deep literal', `{ books(where: ${'{AND: ['.repeat(20)}${']}'.repeat(20)}) { id } }`],
-  ['depth', 'a deep variable', 'query ($w: BookWhereInput) { books(where: $w) { id } }', JSON.parse(`{"w":${'{"AND":['.repeat(1000)}${']}'.repeat(1000)}}`)],
+  [
+    'depth',
+    'a deep variable',
+    'query ($w: BookWhereInput) { books(where: $w) { id } }',
+    JSON.parse(`{"w":${'{"AND":['.repeat(1000)}${']}'.repeat(1000)}}`),
+  ],
   ['depth', 'a fragment that holds itself', '{ blobs { ...A } } fragment A on Blob { inner { ...A } }'],
   ['aliases', 'one too many', `{ ${times(101, (index) => `a${index}: echo`)} }`],
   ['aliases', 'repeats with arguments', `{ ${times(200, () => 'echo(count: 1)')} }`],
@@ -52,25 +59,40 @@ test.each<[string, string, string, object?]>([
   ['page_size', 'first', '{ blobs(first: 5001) { size } }'],
   ['page_size', 'a nested limit', '{ shelves(limit: 1) { books(limit: 5001) { id } } }'],
   ['page_size', 'a connection', '{ booksConnection(orderBy: id_ASC, first: 5001) { totalCount } }'],
-  ['filter_size', 'where', 'query ($ids: [String!]) { books(where: {id_in: $ids}) { id } }', { ids: Array(1001).fill('b') }],
+  [
+    'filter_size',
+    'where',
+    'query ($ids: [String!]) { books(where: {id_in: $ids}) { id } }',
+    { ids: Array(1001).fill('b') },
+  ],
   ['response_size', 'many large values', '{ blobs(first: 5000, size: 3000000) { hex } }'],
   ['body_size', 'a long text', `{ echo } #${'x'.repeat(2 ** 20)}`],
 ])('%s refuses %s', async (limit, _case, query, variables) => {
   const { errors, data } = await server.ask(query, variables)
   expect({ data, errors }).toMatchObject({
     data: undefined,
-    errors: [{ message: expect.stringContaining(`limits.${limit} is `), extensions: { code: 'LIMIT_EXCEEDED', limit } }],
+    errors: [
+      { message: expect.stringContaining(`limits.${limit} is `), extensions: { code: 'LIMIT_EXCEEDED', limit } },
+    ],
   })
 })
 
 test('refuses fragments that double at each level, without spreading them all', async () => {
-  const fragments = times(12, (level) => `fragment F${level} on Blob { a: inner { ...F${level + 1} } inner { ...F${level + 1} } }`)
+  const fragments = times(
+    12,
+    (level) => `fragment F${level} on Blob { a: inner { ...F${level + 1} } inner { ...F${level + 1} } }`,
+  )
   const { errors } = await server.ask(`{ blobs { ...F0 } } ${fragments} fragment F12 on Blob { size }`)
   expect(errors).toMatchObject([{ extensions: { code: 'LIMIT_EXCEEDED' } }])
 })
 
 test('answers what is just within the limits, and the introspection of tools', async () => {
-  const queries = [nested(15), `{ ${times(100, (index) => `a${index}: echo`)} }`, '{ blobs(first: 5000) { hex } }', getIntrospectionQuery()]
+  const queries = [
+    nested(15),
+    `{ ${times(100, (index) => `a${index}: echo`)} }`,
+    '{ blobs(first: 5000) { hex } }',
+    getIntrospectionQuery(),
+  ]
   for (const query of queries) expect(Object.keys(await server.ask(query))).toEqual(['data'])
 })
 
@@ -128,7 +150,9 @@ test('stops pulling for a subscriber that stops reading, and serves the others',
   const [stalled, eager] = [await openSocket(own), await openSocket(own)]
   stalled.subscribe('1')
   eager.subscribe('1', 'subscription { ticks { cursor } }')
-  const stream = request(`${own.url}/graphql?query=subscription{ticks{blob{hex}}}`, { headers: { accept: 'text/event-stream' } })
+  const stream = request(`${own.url}/graphql?query=subscription{ticks{blob{hex}}}`, {
+    headers: { accept: 'text/event-stream' },
+  })
   await once(stream.end(), 'response')
   await until(() => expect(own.toy.subscribers).toBe(3))
   stalled.socket.pause()
@@ -188,7 +212,9 @@ test('limits the rate, and believes no forwarded address from a stranger', async
     { errors: [{ extensions: { code: 'RATE_LIMITED', limit: 'requests_per_second' } }] },
   ])
   for (let id = 0; id < 20; id++) subscribe(String(id))
-  await until(() => expect(messages[0]).toMatchObject({ type: 'error', payload: [{ extensions: { code: 'RATE_LIMITED' } }] }))
+  await until(() =>
+    expect(messages[0]).toMatchObject({ type: 'error', payload: [{ extensions: { code: 'RATE_LIMITED' } }] }),
+  )
   expect((await fetch(`${own.url}/healthz`)).status).toBe(200)
 })
 
@@ -207,7 +233,12 @@ test.each([[[]], [['127.0.0.1']]])('limits a client’s connections, with truste
   await expect(from('203.0.113.1')).rejects.toThrow('429')
   const refusal = await own.post({ query: '{ echo }' }, { 'x-forwarded-for': '203.0.113.1' })
   expect(await refusal.json()).toMatchObject({ errors: [{ extensions: { limit: 'connections_per_client' } }] })
-  expect(await from('203.0.113.2').then(() => true, () => false)).toBe(trustedProxies.length > 0)
+  expect(
+    await from('203.0.113.2').then(
+      () => true,
+      () => false,
+    ),
+  ).toBe(trustedProxies.length > 0)
   first.socket.close()
   await until(() => from('203.0.113.1'))
 })

@@ -13,7 +13,9 @@ const address = (index: number) => `0x${String(index).padStart(64, '0')}`
 
 test('texts that differ in their literals share an operation, which is compiled', () => {
   const operations = new Operations(schema, limits)
-  const prepared = [1, 2, 3, 4, 5].map((index) => operations.prepare({ query: `{ echo(address: "${address(index)}", game: ${index}) }` }))
+  const prepared = [1, 2, 3, 4, 5].map((index) =>
+    operations.prepare({ query: `{ echo(address: "${address(index)}", game: ${index}) }` }),
+  )
   expect(new Set(prepared.slice(2).map(({ operation }) => operation)).size).toBe(1)
   expect(compile(schema, prepared[4].operation.document)).toBeTypeOf('function')
 })
@@ -31,12 +33,32 @@ test.each<[string, (index: number) => string, object?]>([
   ['escapes', (index) => `{ echo(keys: ["\\"${index}", "\\u0000", """${index}"""]) } # "${index}`],
   ['negative numbers', (index) => `{ echo(count: -${index + 1}) }`],
   ['defaults of variables', (index) => `query ($c: Int! = ${index % 2}) { echo(count: $c, game: ${index}) }`],
-  ['variables beside literals', (index) => `query ($k: Key!, $g: GameId) { echo(keys: [$k, "${index}"], game: $g) }`, { k: 'x' }],
-  ['a variable inside a scalar', () => 'query ($k: Key!, $h: String) { a: echo(keys: [$k]) echo(keys: [{hex: $h}]) }', { k: 'x', h: '0x00' }],
+  [
+    'variables beside literals',
+    (index) => `query ($k: Key!, $g: GameId) { echo(keys: [$k, "${index}"], game: $g) }`,
+    { k: 'x' },
+  ],
+  [
+    'a variable inside a scalar',
+    () => 'query ($k: Key!, $h: String) { a: echo(keys: [$k]) echo(keys: [{hex: $h}]) }',
+    { k: 'x', h: '0x00' },
+  ],
+  ['a property that is a promise', () => '{ parcel { contents } }'],
   ['repeats', (index) => `{ echo(count: ${index}) echo(count: ${index}) }`],
-  ['fragments', (index) => `{ ...A } fragment A on Query { blobs(size: ${index}) { ...B inner { ...B } } } fragment B on Blob { hex }`],
-  ['odd aliases', (index) => `{ __proto__: blobs(size: ${index}) { constructor: size a_b: inner { hex } a: inner { b: hex } } }`],
-  ['directives', (index) => `query ($on: Boolean!) { blobs(size: ${index}) { hex @skip(if: $on) size @include(if: $on) } }`, { on: true }],
+  [
+    'fragments',
+    (index) =>
+      `{ ...A } fragment A on Query { blobs(size: ${index}) { ...B inner { ...B } } } fragment B on Blob { hex }`,
+  ],
+  [
+    'odd aliases',
+    (index) => `{ __proto__: blobs(size: ${index}) { constructor: size a_b: inner { hex } a: inner { b: hex } } }`,
+  ],
+  [
+    'directives',
+    (index) => `query ($on: Boolean!) { blobs(size: ${index}) { hex @skip(if: $on) size @include(if: $on) } }`,
+    { on: true },
+  ],
 ])('answers as graphql does: %s', async (_case, text, variables = {}) => {
   const operations = new Operations(schema, limits)
   const context = { toy: new Toy(), bytesLeft: Infinity }
@@ -54,5 +76,7 @@ test.each<[string, (index: number) => string, object?]>([
 })
 
 test('a name that both schemas take is refused', () => {
-  expect(() => buildApiSchema(TOY_SCHEMA.parts, join(__dirname, 'clashing.graphql'))).toThrow('Tick, Query.blobs, Subscription.ticks')
+  expect(() => buildApiSchema(TOY_SCHEMA.parts, join(__dirname, 'clashing.graphql'))).toThrow(
+    'Tick, Query.blobs, Subscription.ticks',
+  )
 })

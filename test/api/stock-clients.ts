@@ -45,7 +45,10 @@ const soon = () => new Promise<void>((resolve) => setTimeout(resolve, 20))
 const socketUrl = (url: string) => `${url.replace('http', 'ws')}/graphql`
 
 /** Each transport's own client library, with its defaults but for shorter waits. */
-export const STOCK_CLIENTS: Record<string, (url: string, options?: { apiKey?: string; retries?: number }) => StockClient> = {
+export const STOCK_CLIENTS: Record<
+  string,
+  (url: string, options?: { apiKey?: string; retries?: number }) => StockClient
+> = {
   'graphql-transport-ws'(url, { apiKey, retries = 500 } = {}) {
     const stock = createSocketClient({
       url: socketUrl(url),

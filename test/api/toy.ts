@@ -45,6 +45,11 @@ class Tick {
   @Field(() => ToyBlob) blob!: ToyBlob
 }
 
+@ObjectType({ simpleResolvers: true })
+class Parcel {
+  @Field(() => String) contents!: Promise<string>
+}
+
 /** A log of ticks, which each subscriber reads at its own pace. */
 export class Toy extends EventEmitter {
   log: (Tick | Error | null)[] = []
@@ -112,6 +117,11 @@ class ToyResolver {
     return 'woken'
   }
 
+  @Query(() => Parcel)
+  parcel(): Parcel {
+    return { contents: Promise.resolve('a kite') }
+  }
+
   @Mutation(() => Int)
   tick(@Ctx() { toy }: ToyContext): number {
     toy.push()
@@ -142,7 +152,13 @@ export interface ToyOptions {
   routes?: Route[]
 }
 
-export async function startToy({ toy = new Toy(), database, host = '127.0.0.1', port = 0, ...options }: ToyOptions = {}) {
+export async function startToy({
+  toy = new Toy(),
+  database,
+  host = '127.0.0.1',
+  port = 0,
+  ...options
+}: ToyOptions = {}) {
   const [api, limits] = [apiSettings.parse(options.api ?? {}), limitSettings.parse(options.limits ?? {})]
   const context = { toy, database, api, limits, readiness: async () => toy.unready } as unknown as Context
   const server = await startServer({ context, host, port, api, limits, routes: options.routes, schema: TOY_SCHEMA })

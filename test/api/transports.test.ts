@@ -33,7 +33,9 @@ describe.each(Object.keys(STOCK_CLIENTS))('%s', (transport) => {
     for (const size of [...sizes, null]) toy.push(size)
     const heard = connect().run(TICKS, { after: '-1' })
     await until(() => expect(heard.isComplete).toBe(true))
-    expect(heard.results.map(({ data }, index) => data.ticks.blob.hex === 'ab'.repeat(sizes[index]))).toEqual(sizes.map(() => true))
+    expect(heard.results.map(({ data }, index) => data.ticks.blob.hex === 'ab'.repeat(sizes[index]))).toEqual(
+      sizes.map(() => true),
+    )
   })
 
   test('answers queries and mutations', async () => {
@@ -96,7 +98,10 @@ describe.each(Object.keys(STOCK_CLIENTS))('%s', (transport) => {
     await until(() => expect(toy.subscribers).toBe(2))
     toy.push(3)
     await until(() =>
-      expect(heard.map(({ results }) => results[0]?.data.ticks)).toEqual([{ cursor: '0', blob: { size: 3 } }, { cursor: '0' }]),
+      expect(heard.map(({ results }) => results[0]?.data.ticks)).toEqual([
+        { cursor: '0', blob: { size: 3 } },
+        { cursor: '0' },
+      ]),
     )
   })
 

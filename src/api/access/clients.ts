@@ -83,7 +83,12 @@ export class Clients {
   private hold(client: string, until: NodeJS.EventEmitter): LimitError | undefined {
     const open = this.connections.get(client) ?? 0
     if (open >= this.limits.connectionsPerClient)
-      return new LimitError('connectionsPerClient', this.limits, 'Too many connections', 'Put subscriptions on one socket.')
+      return new LimitError(
+        'connectionsPerClient',
+        this.limits,
+        'Too many connections',
+        'Put subscriptions on one socket.',
+      )
     this.connections.set(client, open + 1)
     until.once('close', () => {
       const left = this.connections.get(client)! - 1
@@ -104,7 +109,9 @@ export class Clients {
 
   /** The last hop that is not ours. What stands before it is the client's own claim. */
   private forwardedClient(request: IncomingMessage): string | undefined {
-    for (const hop of String(request.headers['x-forwarded-for'] ?? '').split(',').reverse()) {
+    for (const hop of String(request.headers['x-forwarded-for'] ?? '')
+      .split(',')
+      .reverse()) {
       const address = parseAddress(hop)
       if (!this.isProxy(address)) return address && clientAt(address)
     }

@@ -43,5 +43,8 @@ export function checkSameOrigin(request: IncomingMessage, { hosts }: ApiSettings
   // Another site can point its own name at this server, and its pages then pass for ours.
   const name = parseUrl(`http://${host}`)?.hostname ?? ''
   if (!isIP(name.replace(/^\[|\]$/g, '')) && !/(^|\.)localhost$/.test(name) && !hosts.includes(name))
-    throw new UserError('FORBIDDEN', `This route does not answer under the name "${name}". Use localhost, or add the name to api.hosts.`)
+    throw new UserError(
+      'FORBIDDEN',
+      `This route does not answer under the name "${name}". Use localhost, or add the name to api.hosts.`,
+    )
 }

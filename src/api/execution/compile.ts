@@ -2,6 +2,7 @@ import {
   BREAK,
   getNullableType,
   isListType,
+  isObjectType,
   parseType,
   TypeInfo,
   visit,
@@ -16,6 +17,16 @@ import type { Variables } from './cost'
 export type Run = (root: unknown, context: unknown, variables: Variables) => ExecutionResult | Promise<ExecutionResult>
 
 const ANY_VALUE = parseType('JSON')
+/** The types that are sent in bulk, and whose properties are never promises. */
+const PLAIN_TYPES = ['Blob', 'BlockRef', 'Entry', 'Change', 'FeedMessage', 'Rank']
+
+/** graphql-jit awaits what a resolver gives, but takes a bare property as it is. */
+export function awaitProperties(schema: GraphQLSchema): void {
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isObjectType(type) || PLAIN_TYPES.includes(type.name)) continue
+    for (const field of Object.values(type.getFields())) field.resolve ??= (source) => source[field.name]
+  }
+}
 
 /**
  * Whether graphql-jit answers as graphql does. It names its generated functions by aliases joined with `_`,
@@ -30,7 +41,8 @@ function isCompilable(schema: GraphQLSchema, document: DocumentNode): boolean {
     document,
     visitWithTypeInfo(types, {
       Directive: () => refuseIf(true),
-      Field: ({ alias, name }) => refuseIf(name.value === '__schema' || (!!alias && (alias.value.includes('_') || isRisky(alias.value)))),
+      Field: ({ alias, name }) =>
+        refuseIf(name.value === '__schema' || (!!alias && (alias.value.includes('_') || isRisky(alias.value)))),
       // Inside a scalar's literal, a field has no type, and a list's item has no list type around it.
       Variable: ({ name }) => refuseIf(isRisky(name.value) || !types.getInputType()),
       ListValue: () => refuseIf(!isListType(getNullableType(types.getParentInputType()))),

@@ -41,7 +41,11 @@ function argument(field: GraphQLField<unknown, unknown>, node: FieldNode, names:
 }
 
 export function price(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): Priced[] {
-  function priceSet(set: SelectionSetNode | undefined, type: GraphQLNamedType | null | undefined, spread = new Set<string>()): Priced[] {
+  function priceSet(
+    set: SelectionSetNode | undefined,
+    type: GraphQLNamedType | null | undefined,
+    spread = new Set<string>(),
+  ): Priced[] {
     return (set?.selections ?? []).flatMap((node) => {
       if (node.kind === Kind.FIELD) {
         const field = isObjectType(type) || isInterfaceType(type) ? type.getFields()[node.name.value] : undefined
@@ -57,7 +61,8 @@ export function price(schema: GraphQLSchema, operation: OperationDefinitionNode,
         if (spread.has(node.name.value)) return []
         spread.add(node.name.value)
       }
-      const { typeCondition, selectionSet } = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value)!
+      const { typeCondition, selectionSet } =
+        node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value)!
       return priceSet(selectionSet, typeCondition ? schema.getType(typeCondition.name.value) : type, spread)
     })
   }
@@ -66,7 +71,10 @@ export function price(schema: GraphQLSchema, operation: OperationDefinitionNode,
 
 function countValues(filter: unknown): number {
   if (typeof filter !== 'object' || filter === null || ArrayBuffer.isView(filter)) return 1
-  return Math.max(1, Object.values(filter).reduce((sum: number, value) => sum + countValues(value), 0))
+  return Math.max(
+    1,
+    Object.values(filter).reduce((sum: number, value) => sum + countValues(value), 0),
+  )
 }
 
 /** `page` is the size given to an enclosing field, such as `entries` or a connection, for the list inside it. */

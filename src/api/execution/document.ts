@@ -90,7 +90,9 @@ export function readDocument(schema: GraphQLSchema, text: string, limits: Limits
     // The parser recurses, so nesting far past the limit overflows the stack.
     if (error instanceof RangeError) throw tooDeep(limits)
     if (!(error instanceof GraphQLError)) throw error
-    throw /Document contains more/.test(error.message) ? tooLong(limits) : new RequestErrors('GRAPHQL_PARSE_FAILED', [error])
+    throw /Document contains more/.test(error.message)
+      ? tooLong(limits)
+      : new RequestErrors('GRAPHQL_PARSE_FAILED', [error])
   }
 }
 

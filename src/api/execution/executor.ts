@@ -82,7 +82,7 @@ export class Executor {
     const relay = async (step: IteratorResult<unknown>): Promise<boolean> => {
       if (step.done) return false
       // Another subscription on this connection may have filled it meanwhile.
-      for (let drained; !lifetime.hasEnded && (drained = outlet.drained()); ) await drained
+      for (let drained; !lifetime.hasEnded && (drained = outlet.drained());) await drained
       if (lifetime.hasEnded) return false
       const rendered = this.renderOnce(prepared, variant, step.value)
       const result = rendered instanceof Promise ? await rendered : rendered
@@ -126,7 +126,9 @@ export class Executor {
   private render({ operation, inputs }: Prepared, root: unknown, lifetime: Lifetime): Rendered {
     const context = this.contextFor(lifetime)
     const result = operation.run(root, context, inputs)
-    return result instanceof Promise ? result.then((done) => this.serialize(done, context)) : this.serialize(result, context)
+    return result instanceof Promise
+      ? result.then((done) => this.serialize(done, context))
+      : this.serialize(result, context)
   }
 
   private serialize({ data, errors }: ExecutionResult, context: RequestContext): Buffer {

@@ -60,7 +60,11 @@ export function liftLiterals(schema: GraphQLSchema, document: DocumentNode, { li
     const type = types.getInputType()
     const index = literals.findIndex(({ start }) => start === node.loc?.start)
     if (index < 0 || !type || !isScalarType(getNamedType(type)) || getNamedType(type).name === 'JSON') return undefined
-    const variable: VariableNode = { kind: Kind.VARIABLE, name: { kind: Kind.NAME, value: `_literal${index}` }, loc: node.loc }
+    const variable: VariableNode = {
+      kind: Kind.VARIABLE,
+      name: { kind: Kind.NAME, value: `_literal${index}` },
+      loc: node.loc,
+    }
     slots[index] = { variable: variable.name.value }
     added.push({ kind: Kind.VARIABLE_DEFINITION, variable, type: parseType(String(type)) })
     return variable
@@ -69,8 +73,10 @@ export function liftLiterals(schema: GraphQLSchema, document: DocumentNode, { li
   const withVariables = visit(
     document,
     visitWithTypeInfo(types, {
- VariableDefinition: { enter: () => void (isInDefault = true), leave: () => void (isInDefault = false) },
-StringValue: { leave: lift }, IntValue: { leave: lift } }),
+      VariableDefinition: { enter: () => void (isInDefault = true), leave: () => void (isInDefault = false) },
+      StringValue: { leave: lift },
+      IntValue: { leave: lift },
+    }),
   )
   const lifted = visit(withVariables, {
     OperationDefinition: (node) => ({ ...node, variableDefinitions: [...(node.variableDefinitions ?? []), ...added] }),

@@ -58,10 +58,15 @@ export class Operation {
   ) {
     const definition = getOperationAST(document, name)
     if (!definition)
-      throw invalid(name ? `The query has no operation named "${name}".` : 'The query has several operations. Give `operationName`.')
+      throw invalid(
+        name
+          ? `The query has no operation named "${name}".`
+          : 'The query has several operations. Give `operationName`.',
+      )
     if (!schema.getRootType(definition.operation)) throw invalid(`This API has no ${definition.operation}.`)
     this.definition = definition
-    this.document = document.definitions.length > 1 ? separateOperations(document)[definition.name?.value ?? ''] : document
+    this.document =
+      document.definitions.length > 1 ? separateOperations(document)[definition.name?.value ?? ''] : document
     this.kind = definition.operation
     this.fragments = fragmentsOf(this.document)
     this.rootNodes = this.fieldsIn(definition.selectionSet)
@@ -79,7 +84,9 @@ export class Operation {
   /** Checks a request's variables, and what they make the operation cost. */
   accept(given: Variables): Inputs {
     checkVariables(given, this.limits)
-    const { errors, coerced } = getVariableValues(this.schema, this.definition.variableDefinitions ?? [], given, { maxErrors: 10 })
+    const { errors, coerced } = getVariableValues(this.schema, this.definition.variableDefinitions ?? [], given, {
+      maxErrors: 10,
+    })
     if (errors) throw new RequestErrors('BAD_INPUT', errors)
     return { given, coerced, cost: checkCost(this.priced, coerced, this.limits) }
   }

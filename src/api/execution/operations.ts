@@ -20,14 +20,17 @@ interface Shape {
   shared?: Lifted & { operation: Operation }
 }
 
-const isRecord = (value: unknown): value is Variables => typeof value === 'object' && value !== null && !Array.isArray(value)
+const isRecord = (value: unknown): value is Variables =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)
 
 function readParameters(request: unknown) {
-  const bad = (problem: string) => new UserError('BAD_REQUEST', `${problem}, as in {"query": "{ status { chain } }", "variables": {}}.`)
+  const bad = (problem: string) =>
+    new UserError('BAD_REQUEST', `${problem}, as in {"query": "{ status { chain } }", "variables": {}}.`)
   if (!isRecord(request)) throw bad('A request is one JSON object')
   const { query, operationName, variables, extensions } = request
   if (typeof query !== 'string') throw bad('`query` must be a string')
-  if (operationName != null && typeof operationName !== 'string') throw bad('`operationName` must be a string or left out')
+  if (operationName != null && typeof operationName !== 'string')
+    throw bad('`operationName` must be a string or left out')
   if (variables != null && !isRecord(variables)) throw bad('`variables` must be an object')
   if (extensions != null && !isRecord(extensions)) throw bad('`extensions` must be an object or left out')
   return { query, name: operationName || undefined, variables: variables ?? {} }
@@ -75,6 +78,9 @@ export class Operations {
     this.byShape.set(prefix + outline.shape, shape)
     if (++shape.texts !== 2) return
     const lifted = liftLiterals(this.schema, document, outline)
-    shape.shared = lifted && { ...lifted, operation: new Operation(this.schema, lifted.document, undefined, this.limits) }
+    shape.shared = lifted && {
+      ...lifted,
+      operation: new Operation(this.schema, lifted.document, undefined, this.limits),
+    }
   }
 }

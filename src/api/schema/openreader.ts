@@ -45,7 +45,12 @@ export function openReader(database: Database, limits: Limits): OpenreaderContex
     })
     // A connection reads one row past its page, to learn whether there are more.
     if (rows.length > limits.pageSize && !(query instanceof ConnectionQuery))
-      throw new LimitError('pageSize', limits, 'More rows match than fit a page', 'Give `limit`, with `offset` for the rest.')
+      throw new LimitError(
+        'pageSize',
+        limits,
+        'More rows match than fit a page',
+        'Give `limit`, with `offset` for the rest.',
+      )
     return query.map(rows.map(Object.values))
   }
 

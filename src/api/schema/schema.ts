@@ -3,6 +3,7 @@ import { MapperKind, mapSchema } from '@graphql-tools/utils'
 import { GraphQLObjectType, GraphQLSchema, isScalarType, type GraphQLFieldConfigMap } from 'graphql'
 import { buildSchemaSync, type PubSub } from 'type-graphql'
 import type { ApiPart } from '../../graphql/api-part'
+import { awaitProperties } from '../execution/compile'
 import { meterBlobs } from '../execution/response-size'
 import { generatedSchema, JSON_SCALAR } from './openreader'
 import { SquidStatusResolver } from './squid-status'
@@ -33,11 +34,13 @@ export function buildApiSchema(parts: ApiPart[], entitiesFile: string): GraphQLS
     pubSub: {} as PubSub,
     skipCheck: true,
   })
+  awaitProperties(declared)
   let generated = generatedSchema(entitiesFile)
   const clashing = clashes(declared, generated)
   if (clashing.length > 0) throw new Error(`schema.graphql takes names that the API uses: ${clashing.join(', ')}`)
 
-  const isDeclaredAnew = (name: string) => (declared.getType(name) ?? generated.getType(name)) !== generated.getType(name)
+  const isDeclaredAnew = (name: string) =>
+    (declared.getType(name) ?? generated.getType(name)) !== generated.getType(name)
   if (Object.values(generated.getTypeMap()).some((type) => isScalarType(type) && isDeclaredAnew(type.name))) {
     generated = mapSchema(generated, {
       [MapperKind.SCALAR_TYPE]: (scalar) => (declared.getType(scalar.name) as typeof scalar | undefined) ?? scalar,

@@ -15,7 +15,10 @@ const EVENT_STREAM = 'text/event-stream'
 /** The first type in `accept` that we speak. A client that lists events among others gets them only for a subscription. */
 function jsonTypeFor(accept = ''): string | undefined {
   if (accept === '' || accept === '*/*') return JSON_TYPE
-  for (const [type] of accept.toLowerCase().split(',').map((item) => item.split(';').map((part) => part.trim()))) {
+  for (const [type] of accept
+    .toLowerCase()
+    .split(',')
+    .map((item) => item.split(';').map((part) => part.trim()))) {
     if (type === GRAPHQL_TYPE) return type
     if (type === JSON_TYPE || type === 'application/*' || type === '*/*') return JSON_TYPE
   }
@@ -52,7 +55,11 @@ export function sendFailure(response: ServerResponse, failure: unknown, limits: 
   send(response, status, JSON_TYPE, Buffer.from(JSON.stringify({ errors: formatErrors(error, limits) })))
 }
 
-export function notAllowed(response: ServerResponse, methods: string, message = `This route takes ${methods}.`): UserError {
+export function notAllowed(
+  response: ServerResponse,
+  methods: string,
+  message = `This route takes ${methods}.`,
+): UserError {
   response.setHeader('allow', methods)
   return new UserError('METHOD_NOT_ALLOWED', message)
 }
@@ -74,7 +81,9 @@ export async function serveGraphql(
   if (!type && !acceptsEvents)
     throw new UserError('NOT_ACCEPTABLE', `Accept one of ${JSON_TYPE}, ${GRAPHQL_TYPE} and ${EVENT_STREAM}.`)
   const parameters =
-    method === 'GET' ? parametersInUrl(request.url!) : parseJson((await readBody(request, executor.limits)).toString(), 'The body')
+    method === 'GET'
+      ? parametersInUrl(request.url!)
+      : parseJson((await readBody(request, executor.limits)).toString(), 'The body')
 
   function openStream(): EventStream {
     const stream = new EventStream(response, lifetime)
@@ -88,12 +97,16 @@ export async function serveGraphql(
     const { kind } = prepared.operation
     if (kind === 'mutation' && method === 'GET') throw notAllowed(response, 'POST', 'Send a mutation with POST.')
     if (kind === 'subscription' && !acceptsEvents)
-      throw new UserError('NOT_ACCEPTABLE', `A subscription needs a WebSocket or \`Accept: ${EVENT_STREAM}\`. For a long poll, use the query \`feed\`.`)
+      throw new UserError(
+        'NOT_ACCEPTABLE',
+        `A subscription needs a WebSocket or \`Accept: ${EVENT_STREAM}\`. For a long poll, use the query \`feed\`.`,
+      )
     if (type && kind !== 'subscription') send(response, 200, type, await executor.answer(prepared, lifetime))
     else await executor.stream(prepared, lifetime, openStream(), headers['last-event-id'] as string | undefined)
   } catch (error) {
     // The rest is wrong with the HTTP request, and has a status of its own.
-    const isAboutQuery = error instanceof RequestErrors || error instanceof LimitError || (error as UserError).code === 'BAD_INPUT'
+    const isAboutQuery =
+      error instanceof RequestErrors || error instanceof LimitError || (error as UserError).code === 'BAD_INPUT'
     if (!isAboutQuery) throw error
     const errors = formatErrors(error, executor.limits)
     // `EventSource` shows a page nothing of a refused response, so these errors go in the stream.

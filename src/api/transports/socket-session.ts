@@ -120,7 +120,12 @@ export class SocketSession implements Channel {
     try {
       this.admission.spendRequest()
       if (this.operations.size >= executor.limits.subscriptionsPerConnection)
-        throw new LimitError('subscriptionsPerConnection', executor.limits, 'This socket has too many operations', 'Join filters with `anyOf`.')
+        throw new LimitError(
+          'subscriptionsPerConnection',
+          executor.limits,
+          'This socket has too many operations',
+          'Join filters with `anyOf`.',
+        )
       const prepared = executor.prepare(request)
       const lifetime = new Lifetime()
       this.operations.set(id, lifetime)

@@ -52,7 +52,8 @@ export function webSocketAcceptor(executor: Executor, channels: Set<Channel>) {
       // A client's fault, after which `ws` closes the socket by itself.
       webSocket.on('error', () => {})
       const protocol = SUBPROTOCOLS.find(({ name }) => name === webSocket.protocol)
-      if (!protocol) return webSocket.close(CloseCode.badSubprotocol, 'Ask for the subprotocol graphql-transport-ws or graphql-ws')
+      if (!protocol)
+        return webSocket.close(CloseCode.badSubprotocol, 'Ask for the subprotocol graphql-transport-ws or graphql-ws')
       const session = new SocketSession(webSocket, socket, protocol, executor, admission)
       channels.add(session)
       webSocket.on('close', () => channels.delete(session))
