@@ -8,6 +8,7 @@ type Writer = (value: Decoded, accounts: Accounts) => string
 type Accounts = Pick<AddressFormat, 'encode'>
 
 const ACCOUNT_TYPE = /^(Generic)?AccountId(32|Of)?$/
+const WRAPPED = ['call', 'calls', 'proposal', 'main', 'fallback']
 const NARROW = /^(Bool|[UI](8|16|32))$/
 
 export function isAccountType(type: Type): boolean {
@@ -36,6 +37,12 @@ export class JsonWriter {
     let write = this.calls.get(name)
     if (!write) this.calls.set(name, (write = this.fields(this.runtime.calls.get(name).fields)))
     return write(args, accounts)
+  }
+
+  /** Without the calls that it wraps. */
+  wrapperArgs({ name, args }: CallData, accounts: Accounts): string {
+    const own = this.runtime.calls.get(name).fields.filter((field) => !WRAPPED.includes(field.name!))
+    return own.length > 0 ? this.fields(own)(args, accounts) : '{}'
   }
 
   eventArgs({ name, args }: CallData, accounts: Accounts): string {

@@ -1,0 +1,98 @@
+import type { Hex } from '../../chain/chain'
+import type { AddressFormat } from '../../decode/address'
+import type { Block, Call, DispatchError, Event, Extrinsic } from '../../decode/block'
+import { jsonWriterOf } from '../../decode/json'
+import { BulkRows } from '../../store/bulk-rows'
+import { visitInvolvements } from './involvements'
+import { packRoutine, storedWeight } from './routine-events'
+import { AFTER_EXTRINSICS, BEFORE_EXTRINSICS, CALLS, EVENTS, EXTRINSICS, INVOLVEMENTS, ROLES, UNREADABLE } from './tables'
+
+/** The activity of some blocks, as rows for the bulk tables. */
+export class ActivityRows {
+  private readonly extrinsics = new BulkRows(EXTRINSICS)
+  private readonly calls = new BulkRows(CALLS)
+  private readonly events = new BulkRows(EVENTS)
+  private readonly involvements = new BulkRows(INVOLVEMENTS)
+  private readonly unreadable = new BulkRows(UNREADABLE)
+
+  constructor(private readonly addresses: AddressFormat) {}
+
+  get filled(): BulkRows[] {
+    return [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable].filter((rows) => rows.count > 0)
+  }
+
+  add(block: Block): void {
+    const { height, raw } = block
+    const json = jsonWriterOf(block.runtime)
+    const addEvent = (event: Event) =>
+      this.events.add([height, event.index, slotOf(block, event), event.name, json.eventArgs(event, this.addresses)])
+
+    for (const extrinsic of block.extrinsics) this.addExtrinsic(block, extrinsic, addEvent)
+    for (const event of block.events) if (slotOf(block, event) !== event.extrinsicIndex) addEvent(event)
+    visitInvolvements(block.events, (event, { role, account, counterparty, amount }) => {
+      const place = [height, slotOf(block, event), event.index, ROLES.indexOf(role)]
+      this.involvements.add([...place, this.address(account), this.address(counterparty), amount])
+    })
+    for (const { kind, index, reason } of block.unreadable)
+      this.unreadable.add([height, index, kind, reason, kind === 'EVENTS' ? raw.events : raw.extrinsics[index]])
+  }
+
+  private addExtrinsic(block: Block, extrinsic: Extrinsic, addEvent: (event: Event) => void): void {
+    const { call, error } = extrinsic
+    const routine = packRoutine(block.runtime, extrinsic, addEvent)
+    this.extrinsics.add([
+      block.height,
+      extrinsic.index,
+      storedWeight(extrinsic.weight),
+      routine.proofSize,
+      routine.withdraw,
+      routine.fee,
+      routine.success,
+      routine.class,
+      routine.paysFee,
+      extrinsic.hasOutcome ? extrinsic.success : null,
+      call?.isOpaque ?? true,
+      extrinsic.hash,
+      call?.name ?? null,
+      this.address(extrinsic.signer),
+      extrinsic.fee,
+      nameOf(error),
+      error?.docs?.replaceAll('\0', '\ufffd') ?? null,
+      call && jsonWriterOf(block.runtime).callArgs(call, this.addresses),
+    ])
+    if (call && call.children.length > 0) this.addInnerCalls(block, extrinsic, call)
+  }
+
+  private addInnerCalls({ height, runtime }: Block, { index, signer }: Extrinsic, outermost: Call): void {
+    const json = jsonWriterOf(runtime)
+    const origins = new Set<Hex>()
+    let count = 0
+    const addChildren = (wrapper: Call, parent: number, depth: number) => {
+      for (const call of wrapper.children) {
+        const { name, origin, isRoot, success, error, isOpaque } = call
+        // With its calls left in, an extrinsic would be stored once for each level of nesting.
+        const args = call.children.length > 0 ? json.wrapperArgs(call, this.addresses) : json.callArgs(call, this.addresses)
+        const place = [height, index, ++count, parent, depth]
+        this.calls.add([...place, isRoot, success, isOpaque, name, this.address(origin), nameOf(error), args])
+        if (origin && origin !== signer && (success || error)) origins.add(origin)
+        addChildren(call, count, depth + 1)
+      }
+    }
+    addChildren(outermost, 0, 1)
+    for (const origin of origins)
+      this.involvements.add([height, index, -1, ROLES.indexOf('ORIGIN'), this.address(origin), this.address(signer), null])
+  }
+
+  private address(key: Hex | null): string | null {
+    return key && this.addresses.encode(key)
+  }
+}
+
+function slotOf(block: Block, { phase, extrinsicIndex }: Event): number {
+  if (extrinsicIndex !== null && extrinsicIndex < block.extrinsics.length) return extrinsicIndex
+  return phase === 'Initialization' ? BEFORE_EXTRINSICS : AFTER_EXTRINSICS
+}
+
+function nameOf(error: DispatchError | null): string | null {
+  return error && (error.pallet ? `${error.pallet}.${error.name}` : error.name)
+}
