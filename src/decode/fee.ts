@@ -27,3 +27,9 @@ export function feeFromBalances(signer: Hex | null, events: Event[]): bigint | n
   const treasury = deposits.findLastIndex((event) => event.name === 'Treasury.Deposit')
   return treasury < 0 ? null : deposits.slice(treasury).reduce((sum, event) => sum + amountOf(event), 0n)
 }
+
+/** From a transaction's extensions, whichever of them charges it. */
+export function tipOf(extensions: Decoded): bigint {
+  const charge = extensions?.chargeTransactionPayment ?? extensions?.chargeAssetTxPayment
+  return BigInt(charge?.tip ?? charge ?? 0)
+}
