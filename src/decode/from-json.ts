@@ -31,7 +31,9 @@ class JsonReader {
       case TypeKind.HexBytesArray: {
         const hex = isAccountType(type) && typeof json === 'string' ? parseAddress(json) : json
         const fits = isHex(hex) && hex.length === 2 + 2 * type.len
-        return fits ? hex.toLowerCase() : misfit(where, json, isAccountType(type) ? 'an address' : `${type.len} bytes in hex, with 0x`)
+        return fits
+          ? hex.toLowerCase()
+          : misfit(where, json, isAccountType(type) ? 'an address' : `${type.len} bytes in hex, with 0x`)
       }
       case TypeKind.Option:
         return json == null ? undefined : this.read(type.type, json, where)
@@ -47,7 +49,15 @@ class JsonReader {
       case TypeKind.Variant: {
         const name = typeof json === 'string' ? json : String(json?.__kind)
         const variant = type.variants.find((candidate) => looseName(candidate.name) === looseName(name))
-        if (!variant) return misfit(where, json, `one of ${type.variants.slice(0, 12).map((each) => each.name).join(', ')}`)
+        if (!variant)
+          return misfit(
+            where,
+            json,
+            `one of ${type.variants
+              .slice(0, 12)
+              .map((each) => each.name)
+              .join(', ')}`,
+          )
         const { fields, name: __kind } = variant
         if (fields.length === 0) return { __kind }
         if (fields[0].name) return { ...this.fields(fields, json, where), __kind }
@@ -60,14 +70,22 @@ class JsonReader {
 
   private fields(fields: Field[], json: Decoded, where: string): Decoded {
     if (!fields[0].name) {
-      return fields.length === 1 ? this.read(fields[0].type, json, where) : this.tuple(fields.map(({ type }) => type), json, where)
+      return fields.length === 1
+        ? this.read(fields[0].type, json, where)
+        : this.tuple(
+            fields.map(({ type }) => type),
+            json,
+            where,
+          )
     }
-    if (typeof json !== 'object' || json === null) return misfit(where, json, `an object with ${fields.map(({ name }) => name).join(', ')}`)
+    if (typeof json !== 'object' || json === null)
+      return misfit(where, json, `an object with ${fields.map(({ name }) => name).join(', ')}`)
     return Object.fromEntries(fields.map(({ name, type }) => [name, this.read(type, json[name!], `${where}.${name}`)]))
   }
 
   private tuple(types: TypeId[], json: Decoded, where: string): Decoded[] {
-    if (!Array.isArray(json) || json.length !== types.length) return misfit(where, json, `a list of ${types.length} values`)
+    if (!Array.isArray(json) || json.length !== types.length)
+      return misfit(where, json, `a list of ${types.length} values`)
     return types.map((type, place) => this.read(type, json[place], `${where}[${place}]`))
   }
 }
@@ -87,5 +105,8 @@ function integer(primitive: string, json: unknown, where: string): number | bigi
 }
 
 function misfit(where: string, json: unknown, wanted: string): never {
-  throw new UserError('BAD_INPUT', `\`${where}\` is ${(JSON.stringify(json) ?? 'missing').slice(0, 80)}, and must be ${wanted}.`)
+  throw new UserError(
+    'BAD_INPUT',
+    `\`${where}\` is ${(JSON.stringify(json) ?? 'missing').slice(0, 80)}, and must be ${wanted}.`,
+  )
 }

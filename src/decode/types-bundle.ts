@@ -3,20 +3,9 @@ import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime
 import { getOldTypesBundle } from '@subsquid/substrate-runtime/lib/metadata'
 import { eliminatePolkadotjsTypesBundle } from '@subsquid/substrate-runtime/lib/metadata/old/typesBundle-polkadotjs'
 import { messageOf, UserError } from '../errors'
+import { METASAVE_TYPES } from './metasave-types'
 
 export type TypesBundle = OldTypesBundle | OldSpecsBundle
-
-/** What the 2021 release's metadata names without describing. */
-const METASAVE_TYPES: OldTypesBundle['types'] = {
-  GameID: 'u32',
-  Route: { _enum: ['External', 'Internal'] },
-  Access: { _enum: ['External', 'InternalExternal'] },
-  Skey: 'Vec<u8>',
-  Sval: 'Vec<u8>',
-  DataEntry: '(Skey, Sval)',
-  DataRecord: 'Vec<DataEntry>',
-  Permission: '(GameID, Access)',
-}
 
 /** Reads `--types`: a bundle in Subsquid's form or polkadot.js's, or a bare map of types. */
 export function readTypesBundle(file: string): TypesBundle {

@@ -10,7 +10,10 @@ export interface Involvement {
 }
 
 /** Takes an event's fields in order, since they had no names before 2022. */
-type Rule = (fields: Decoded[], validator: Hex | null) => [Role, account: Decoded, counterparty: Decoded, amount: Decoded][]
+type Rule = (
+  fields: Decoded[],
+  validator: Hex | null,
+) => [Role, account: Decoded, counterparty: Decoded, amount: Decoded][]
 
 const reward: Rule = (fields, validator) => {
   const [stash, destination] = fields
@@ -49,7 +52,12 @@ export function visitInvolvements(events: Event[], visit: (event: Event, involve
     for (const [role, account, counterparty, amount] of rule(Object.values(event.args ?? {}), validator)) {
       // The first `Reward` events gave an era's totals, and named nobody.
       if (typeof account !== 'string' || (typeof amount !== 'bigint' && typeof amount !== 'number')) continue
-      visit(event, { role, account, counterparty: typeof counterparty === 'string' ? counterparty : null, amount: BigInt(amount) })
+      visit(event, {
+        role,
+        account,
+        counterparty: typeof counterparty === 'string' ? counterparty : null,
+        amount: BigInt(amount),
+      })
     }
   }
 }

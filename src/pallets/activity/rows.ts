@@ -5,7 +5,16 @@ import { jsonWriterOf } from '../../decode/json'
 import { BulkRows } from '../../store/bulk-rows'
 import { visitInvolvements } from './involvements'
 import { packRoutine, storedWeight } from './routine-events'
-import { AFTER_EXTRINSICS, BEFORE_EXTRINSICS, CALLS, EVENTS, EXTRINSICS, INVOLVEMENTS, ROLES, UNREADABLE } from './tables'
+import {
+  AFTER_EXTRINSICS,
+  BEFORE_EXTRINSICS,
+  CALLS,
+  EVENTS,
+  EXTRINSICS,
+  INVOLVEMENTS,
+  ROLES,
+  UNREADABLE,
+} from './tables'
 
 /** The activity of some blocks, as rows for the bulk tables. */
 export class ActivityRows {
@@ -18,7 +27,9 @@ export class ActivityRows {
   constructor(private readonly addresses: AddressFormat) {}
 
   get filled(): BulkRows[] {
-    return [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable].filter((rows) => rows.count > 0)
+    return [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable].filter(
+      (rows) => rows.count > 0,
+    )
   }
 
   add(block: Block): void {
@@ -71,7 +82,8 @@ export class ActivityRows {
       for (const call of wrapper.children) {
         const { name, origin, isRoot, success, error, isOpaque } = call
         // With its calls left in, an extrinsic would be stored once for each level of nesting.
-        const args = call.children.length > 0 ? json.wrapperArgs(call, this.addresses) : json.callArgs(call, this.addresses)
+        const args =
+          call.children.length > 0 ? json.wrapperArgs(call, this.addresses) : json.callArgs(call, this.addresses)
         const place = [height, index, ++count, parent, depth]
         this.calls.add([...place, isRoot, success, isOpaque, name, this.address(origin), nameOf(error), args])
         if (origin && origin !== signer && (success || error)) origins.add(origin)
@@ -80,7 +92,15 @@ export class ActivityRows {
     }
     addChildren(outermost, 0, 1)
     for (const origin of origins)
-      this.involvements.add([height, index, -1, ROLES.indexOf('ORIGIN'), this.address(origin), this.address(signer), null])
+      this.involvements.add([
+        height,
+        index,
+        -1,
+        ROLES.indexOf('ORIGIN'),
+        this.address(origin),
+        this.address(signer),
+        null,
+      ])
   }
 
   private address(key: Hex | null): string | null {

@@ -37,7 +37,10 @@ function encodeCursor({ height, slot, event, role }: Row): string {
 function decodeCursor(cursor: string): Place {
   const place = CURSOR.exec(Buffer.from(cursor, 'base64url').toString())?.slice(1).map(Number)
   if (place?.every((part) => part <= LARGEST)) return place as Place
-  throw new UserError('BAD_CURSOR', `${quoted(cursor)} is not a cursor of \`activity\`. Pass one exactly as that query gave it.`)
+  throw new UserError(
+    'BAD_CURSOR',
+    `${quoted(cursor)} is not a cursor of \`activity\`. Pass one exactly as that query gave it.`,
+  )
 }
 
 export async function readActivity(context: Context, request: ActivityRequest): Promise<ActivityPage> {

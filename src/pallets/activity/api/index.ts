@@ -19,7 +19,10 @@ class ActivityResolver {
     if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withHash(id)
     const place = /^(\d+)-(\d+)$/.exec(id)?.slice(1).map(Number)
     if (place) return place.some((part) => part >= 2 ** 31) ? null : receipts.at(place[0], place[1])
-    throw new UserError('BAD_EXTRINSIC_ID', `${quoted(id)} names no extrinsic. Give HEIGHT-INDEX, like "12-1", or its hash.`)
+    throw new UserError(
+      'BAD_EXTRINSIC_ID',
+      `${quoted(id)} names no extrinsic. Give HEIGHT-INDEX, like "12-1", or its hash.`,
+    )
   }
 
   @Query(() => ActivityPage, { description: 'Everything that an address did or that happened to it.' })

@@ -90,7 +90,9 @@ export class Receipts {
         return events.load(place)
       },
       get changes() {
-        return changes.load(place).then((rows) => rows.map((change) => changeOf(change, block.finalized ? block.height : -1)))
+        return changes
+          .load(place)
+          .then((rows) => rows.map((change) => changeOf(change, block.finalized ? block.height : -1)))
       },
     }
   }
@@ -112,10 +114,13 @@ export class Receipts {
       left join lateral (select true as is_found, * from (${selection}) selection offset 0) part on true
       ${order ? `order by part.${order}` : ''}`
     return new DataLoader(async (places) => {
-      const rows = await this.context.database.prepared<Row & { number: number; is_orphaned: boolean; is_found: boolean }>(
-        text,
-        [places.map(({ block }) => block.height), places.map(({ block }) => block.hash), places.map(({ index }) => index)],
-      )
+      const rows = await this.context.database.prepared<
+        Row & { number: number; is_orphaned: boolean; is_found: boolean }
+      >(text, [
+        places.map(({ block }) => block.height),
+        places.map(({ block }) => block.hash),
+        places.map(({ index }) => index),
+      ])
       const answers = places.map((): Row[] | Error => [])
       for (const row of rows) {
         if (row.is_orphaned) answers[row.number - 1] = blockOrphaned(places[row.number - 1].block.hash)

@@ -46,7 +46,10 @@ function readable<Value>(name: string, read: () => Value): Value {
   try {
     return read()
   } catch (error) {
-    throw new UserError('BAD_INPUT', `\`${name}\` does not fit this chain's runtime: ${messageOf(error).split('\n')[0]}.`)
+    throw new UserError(
+      'BAD_INPUT',
+      `\`${name}\` does not fit this chain's runtime: ${messageOf(error).split('\n')[0]}.`,
+    )
   }
 }
 
@@ -54,7 +57,11 @@ async function partialFee(chain: Chain, runtime: Runtime, extrinsic: Hex, at: He
   const length = Buffer.alloc(4)
   length.writeUInt32LE(extrinsic.length / 2 - 1)
   try {
-    const info = await chain.request<Hex>('state_call', ['TransactionPaymentApi_query_info', extrinsic + length.toString('hex'), at])
+    const info = await chain.request<Hex>('state_call', [
+      'TransactionPaymentApi_query_info',
+      extrinsic + length.toString('hex'),
+      at,
+    ])
     // The fee comes last, after a weight whose form has changed over the years.
     const width = runtime.description.constants.Balances?.ExistentialDeposit?.value.length ?? 16
     return new ScaleInput(`0x${info.slice(-2 * width)}`).wide(width)
@@ -76,8 +83,12 @@ function withBlankSignature(runtime: Runtime, call: Decoded, signer: Hex, nonce:
 
 function blankOf(runtime: Runtime, id: TypeId): Decoded {
   const type = runtime.description.types[id]
-  if (type.kind === TypeKind.Composite) return Object.fromEntries(type.fields.map((field) => [field.name, blankOf(runtime, field.type)]))
+  if (type.kind === TypeKind.Composite)
+    return Object.fromEntries(type.fields.map((field) => [field.name, blankOf(runtime, field.type)]))
   // Old addresses give a plain account the last variant, where later ones give it the first.
   const account = type.kind === TypeKind.Variant && type.variants.find(({ name }) => name === 'AccountId')
-  return codecOf(runtime).read(id, new ScaleInput(`0x${account ? account.index.toString(16).padStart(2, '0') : ''}${'00'.repeat(256)}`))
+  return codecOf(runtime).read(
+    id,
+    new ScaleInput(`0x${account ? account.index.toString(16).padStart(2, '0') : ''}${'00'.repeat(256)}`),
+  )
 }

@@ -13,7 +13,10 @@ export function parseHex(name: string, text: string): Hex {
 export function parseExtrinsic(text: string): Hex {
   const hex = parseHex('extrinsic', text)
   if (startsWithItsLength(hex)) return hex
-  throw new UserError('BAD_INPUT', '`extrinsic` does not start with its own length. Give all bytes of a signed extrinsic.')
+  throw new UserError(
+    'BAD_INPUT',
+    '`extrinsic` does not start with its own length. Give all bytes of a signed extrinsic.',
+  )
 }
 
 function startsWithItsLength(hex: Hex): boolean {

@@ -33,7 +33,8 @@ async function runtimeAt(context: Context, at: At | null) {
 class NodeResolver {
   @Query(() => JSONScalar, {
     nullable: true,
-    description: "The runtime's pallets, or one pallet's calls, events, errors, storage items and constants, with types and docs.",
+    description:
+      "The runtime's pallets, or one pallet's calls, events, errors, storage items and constants, with types and docs.",
   })
   async metadata(
     @Ctx() context: Context,
@@ -55,7 +56,8 @@ class NodeResolver {
   }
 
   @Query(() => StoragePage, {
-    description: 'A storage map, or its part under some leading keys, a page at a time. Later pages read the block that the first one read.',
+    description:
+      'A storage map, or its part under some leading keys, a page at a time. Later pages read the block that the first one read.',
   })
   storageEntries(
     @Ctx() context: Context,
@@ -93,7 +95,9 @@ class NodeResolver {
     return readConstant(runtime, addresses, ...findConstant(runtime, pallet, name))
   }
 
-  @Query(() => BigIntScalar, { description: 'For a signed extrinsic, or for a call and who would sign it. All bytes are hex.' })
+  @Query(() => BigIntScalar, {
+    description: 'For a signed extrinsic, or for a call and who would sign it. All bytes are hex.',
+  })
   estimateFee(
     @Ctx() context: Context,
     @Arg('extrinsic', () => String, { nullable: true }) extrinsic: string | null,
@@ -103,7 +107,9 @@ class NodeResolver {
     return estimateFee(context, { extrinsic, call, signer })
   }
 
-  @Mutation(() => Receipt, { description: 'Relays an extrinsic that is already signed, and answers once its block is indexed.' })
+  @Mutation(() => Receipt, {
+    description: 'Relays an extrinsic that is already signed, and answers once its block is indexed.',
+  })
   submit(
     @Ctx() context: Context,
     @Arg('extrinsic', () => String) extrinsic: string,

@@ -29,10 +29,19 @@ function encodeKeys(runtime: Runtime, item: string, given: unknown[], isPrefix: 
     const hint = given.length < keys.length ? ' `storageEntries` lists a map.' : ''
     throw new UserError('BAD_INPUT', `${item} takes ${keys.length} keys, and \`keys\` has ${given.length}.${hint}`)
   }
-  return storageKey(runtime, item, given.map((key, place) => fromJson(runtime, keys[place], key, `keys[${place}]`)))
+  return storageKey(
+    runtime,
+    item,
+    given.map((key, place) => fromJson(runtime, keys[place], key, `keys[${place}]`)),
+  )
 }
 
-export async function readStorage(context: Context, { decoder }: Node, name: StorageName, block: BlockRef): Promise<unknown> {
+export async function readStorage(
+  context: Context,
+  { decoder }: Node,
+  name: StorageName,
+  block: BlockRef,
+): Promise<unknown> {
   const [state, { addresses }] = await Promise.all([decoder.stateAt(block), context.feed.facts()])
   const { runtime } = state
   const item = findStorageItem(runtime, name.pallet, name.item)
@@ -41,8 +50,18 @@ export async function readStorage(context: Context, { decoder }: Node, name: Sto
 }
 
 /** Later pages read the block that the first one read. */
-export async function readStoragePage(context: Context, name: StorageName, at: At | null, first: number, after: string | null): Promise<StoragePage> {
-  const badCursor = () => new UserError('BAD_CURSOR', `${quoted(after)} is not a cursor of this map. Pass one exactly as \`storageEntries\` gave it.`)
+export async function readStoragePage(
+  context: Context,
+  name: StorageName,
+  at: At | null,
+  first: number,
+  after: string | null,
+): Promise<StoragePage> {
+  const badCursor = () =>
+    new UserError(
+      'BAD_CURSOR',
+      `${quoted(after)} is not a cursor of this map. Pass one exactly as \`storageEntries\` gave it.`,
+    )
   const [, hash, afterKey] = (after != null && CURSOR.exec(Buffer.from(after, 'base64url').toString())) || []
   if (after != null && !hash) throw badCursor()
   const block = await resolveAt(context, hash ? { hash } : at)
@@ -61,7 +80,9 @@ export async function readStoragePage(context: Context, name: StorageName, at: A
     const values = await state.valuesAt(item, page)
     const showsKeys = definition.hashers.every((hasher) => hasher === 'Identity' || hasher.endsWith('Concat'))
     const keysOf = (key: Hex): unknown[] =>
-      decodeKey(runtime.scaleCodec, definition, key).map((part: unknown, place: number) => toJson(runtime, addresses, definition.keys[place], part))
+      decodeKey(runtime.scaleCodec, definition, key).map((part: unknown, place: number) =>
+        toJson(runtime, addresses, definition.keys[place], part),
+      )
     return {
       entries: page.map((key, place) => ({
         key,
@@ -79,7 +100,11 @@ export async function readStoragePage(context: Context, name: StorageName, at: A
  * The value now, and again whenever it differs at a new tip of the index. A node's own subscription reports blocks of
  * every branch and corrects nothing after a fork, so it is of no use here.
  */
-export async function* watchStorage(context: Context, name: StorageName, tips: AsyncIterable<BlockRef>): AsyncGenerator<StorageValue> {
+export async function* watchStorage(
+  context: Context,
+  name: StorageName,
+  tips: AsyncIterable<BlockRef>,
+): AsyncGenerator<StorageValue> {
   let last: string | undefined
   for await (const block of tips) {
     const read = (node: Node) => readStorage(context, node, name, block)
@@ -88,7 +113,8 @@ export async function* watchStorage(context: Context, name: StorageName, tips: A
       value = await (last === undefined ? askNode(context, read) : context.node().then(read))
     } catch (error) {
       // The node drops the state of a branch that has lost, and the index is about to leave that branch too.
-      if (error instanceof StateUnavailable && (await (await context.node()).chain.hashAt(block.height)) !== block.hash) continue
+      if (error instanceof StateUnavailable && (await (await context.node()).chain.hashAt(block.height)) !== block.hash)
+        continue
       throw error
     }
     const text = JSON.stringify(value)

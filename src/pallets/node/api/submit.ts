@@ -16,7 +16,10 @@ const POOL_ERRORS = { first: 1000, last: 1099, alreadyImported: 1013 }
 
 export async function submit(context: Context, text: string, finality: Finality): Promise<Receipt> {
   if (!context.api.submit) {
-    throw new UserError('SUBMIT_DISABLED', 'This server does not relay extrinsics. Send it to a node, or set `submit = true` under [api].')
+    throw new UserError(
+      'SUBMIT_DISABLED',
+      'This server does not relay extrinsics. Send it to a node, or set `submit = true` under [api].',
+    )
   }
   const extrinsic = parseExtrinsic(text)
   const before = await context.feed.heads.fresh()
@@ -41,11 +44,14 @@ async function relay(context: Context, extrinsic: Hex, hash: Hex): Promise<Hex> 
   try {
     await askNode(context, ({ chain }) => chain.request('author_submitExtrinsic', [extrinsic]))
   } catch (error) {
-    if (!(error instanceof NodeRefusal) || error.rpcCode < POOL_ERRORS.first || error.rpcCode > POOL_ERRORS.last) throw error
+    if (!(error instanceof NodeRefusal) || error.rpcCode < POOL_ERRORS.first || error.rpcCode > POOL_ERRORS.last)
+      throw error
     if (error.rpcCode === POOL_ERRORS.alreadyImported) return hash
     const earlier = await new Receipts(context).withHash(hash)
     const reason = error.reason.split('\n')[0].slice(0, 300)
-    const hint = earlier ? `It is already in the chain, as ${earlier.id}.` : 'Check its signature, nonce, lifetime and the signer’s funds.'
+    const hint = earlier
+      ? `It is already in the chain, as ${earlier.id}.`
+      : 'Check its signature, nonce, lifetime and the signer’s funds.'
     throw new UserError('EXTRINSIC_REJECTED', `The node refused the extrinsic: ${reason}. ${hint}`)
   }
   return hash

@@ -6,7 +6,10 @@ import { CursorScalar, JSONScalar } from '../../../graphql/scalars'
 @ObjectType({ simpleResolvers: true })
 export class StorageEntry {
   @Field(() => String, { description: 'The whole storage key, in hex.' }) key!: string
-  @Field(() => JSONScalar, { nullable: true, description: "A list of the map's keys. Null where its hashers hide them." })
+  @Field(() => JSONScalar, {
+    nullable: true,
+    description: "A list of the map's keys. Null where its hashers hide them.",
+  })
   keys!: unknown[] | null
   @Field(() => JSONScalar, { nullable: true }) value!: unknown
 }
