@@ -3,7 +3,8 @@ import { UserError } from '../errors'
 import type { Archive, Block } from './archive'
 import { RuntimeTrap } from './executor'
 import type { Fork, ForkOptions, Pace } from './options'
-import { Pool, type Entry, type Status } from './pool'
+import { areRivals, Pool, type Entry, type Status } from './pool'
+import type { Precheck } from './precheck'
 import { RpcError } from './rpc-error'
 import type { Runtime } from './runtime'
 import { refusal, type Transaction } from './transaction'
@@ -14,16 +15,17 @@ const idOf = ({ height, hash }: Block): BlockId => ({ height, hash })
 
 /** Makes a block as soon as there is a transaction, and finalizes it a little later. It runs until its thread ends. */
 export class Author {
-  readonly pool = new Pool((account) => this.runtime.nonceOf(account, this.archive.best))
+  readonly pool = new Pool((account) => this.runtime.account(account, this.archive.best).nonce)
+  isFinalityHeld = false
   private lastStep: Promise<unknown> = Promise.resolve()
   private isBlockQueued = false
-  private isFinalityHeld = false
   private idleTimer?: NodeJS.Timeout
 
   /** After `onFailure`, the chain cannot go on. */
   constructor(
     private readonly archive: Archive,
     private readonly runtime: Runtime,
+    private readonly precheck: Precheck,
     private readonly pace: Pace,
     private readonly onFailure: (error: unknown) => void,
   ) {
@@ -36,7 +38,8 @@ export class Author {
   }
 
   submit(transaction: Transaction, report: (status: Status) => void = () => {}): Promise<void> {
-    const accepted = this.pool.submit(transaction, report)
+    const isReady = transaction.nonce === this.pool.nextNonce(transaction.sender) && this.precheck.passes(transaction)
+    const accepted = this.pool.submit(transaction, isReady, report)
     this.queueBlock()
     return accepted
   }
@@ -130,7 +133,9 @@ export class Author {
     if (included.length > 0) this.pool.include(this.archive.add(block), included)
     for (const [index, outcome] of outcomes.entries()) {
       const mayFitAlone = outcome === 'ExhaustsResources' && included.length > 0
+      const winner = outcome === 'Stale' && included.find((other) => areRivals(other, entries[index]))
       if (outcome === 'Future') this.pool.postpone(entries[index])
+      else if (winner) this.pool.outbid(entries[index], winner)
       else if (outcome !== 'Included' && !mayFitAlone) this.pool.refuse(entries[index], refusal(outcome))
     }
   }

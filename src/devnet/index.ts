@@ -1,10 +1,10 @@
-import { mkdirSync } from 'node:fs'
 import { Worker } from 'node:worker_threads'
 import type { BlockId, Hex } from '../chain/chain'
 import { messageOf, UserError } from '../errors'
 import { packagePath } from '../package'
+import { claimFolder } from './folder'
 import type { DevChainOptions, Fork, ForkOptions } from './options'
-import type { ThreadMessage } from './thread'
+import type { ThreadData, ThreadMessage } from './thread'
 
 export type { DevChainOptions, Fork, ForkOptions }
 
@@ -18,6 +18,7 @@ export interface DevChain {
   newBlock(): Promise<BlockId>
   /** Stops or resumes finality, and gives the finalized block. */
   holdFinality(isHeld?: boolean): Promise<BlockId>
+  isFinalityHeld(): Promise<boolean>
   /** Finalizes the head at once, even while finality is held. */
   finalize(): Promise<BlockId>
   /** Resolves if the chain stops by itself, as on a full disk. */
@@ -28,16 +29,17 @@ export interface DevChain {
 /** Starts a one-node Metasave chain on a thread of its own. It carries on from what `directory` holds. */
 export async function startDevChain(options: DevChainOptions): Promise<DevChain> {
   const { directory, port, host = '127.0.0.1', finalityMs = 3000, idleBlockMs = 6000 } = options
-  mkdirSync(directory, { recursive: true })
+  const unlock = await claimFolder(directory)
 
   const thread = new Worker(packagePath('lib', 'devnet', 'thread.js'), {
-    workerData: { directory, port, host, finalityMs, idleBlockMs },
+    workerData: { directory, port, host, finalityMs, idleBlockMs } satisfies ThreadData,
     // Chopsticks reads variables such as LOG_LEVEL as it loads, and throws at a value that it does not know.
     env: { LOG_LEVEL: 'fatal' },
     execArgv: [],
   })
   // The journal is whole at every moment, so the thread needs no warning. Its files and sockets end with it.
-  const close = async () => void (await thread.terminate())
+  let closed: Promise<void> | undefined
+  const close = () => (closed ??= thread.terminate().then(unlock))
   const failure = new Promise<UserError>((resolve) => {
     thread.on('message', (message: ThreadMessage) => {
       if (message.kind === 'failed') resolve(new UserError(message.code, message.message))
@@ -64,6 +66,7 @@ export async function startDevChain(options: DevChainOptions): Promise<DevChain>
     fork: (forkOptions) => request(address, 'dev_fork', forkOptions),
     newBlock: () => request(address, 'dev_newBlock'),
     holdFinality: (isHeld) => request(address, 'dev_holdFinality', isHeld),
+    isFinalityHeld: () => request(address, 'dev_isFinalityHeld'),
     finalize: () => request(address, 'dev_finalize'),
     failure,
     close,

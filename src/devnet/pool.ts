@@ -21,7 +21,7 @@ export type Status =
   | { usurped: Hex }
 
 export interface Entry extends Transaction {
-  /** `new` until the runtime has seen it. Its sender has no answer yet, and its signature may be false. */
+  /** `new` until it is known to be good. Its sender has no answer yet, and its signature may be false. */
   stage: 'new' | 'future' | 'ready'
   since: number
   accept(): void
@@ -29,9 +29,11 @@ export interface Entry extends Transaction {
   report(status: Status): void
 }
 
+export const areRivals = (a: Entry, b: Entry) => a !== b && a.sender === b.sender && a.nonce === b.nonce
+
 /**
  * Transactions from their arrival to their finality. Trying one in a block is also its validation, which halves the
- * runtime's work, so a sender has its answer only once that block is made.
+ * runtime's work. Unless it passed the precheck, its sender has an answer only after that try.
  */
 export class Pool {
   /** In the order of arrival. */
@@ -46,14 +48,16 @@ export class Pool {
     return [...this.waiting.values()]
   }
 
-  /** Resolves when the runtime has found the transaction good. */
-  submit(transaction: Transaction, report: (status: Status) => void): Promise<void> {
+  /** Resolves once the transaction is known to be good, which with `isReady` is at once. */
+  submit(transaction: Transaction, isReady: boolean, report: (status: Status) => void): Promise<void> {
     return new Promise((accept, reject) => {
       if (this.waiting.has(transaction.hash)) throw new RpcError(1013, 'Transaction Already Imported', transaction.hash)
       if (this.waiting.size >= MAX_POOL.count || this.waitingBytes + transaction.bytes.length > MAX_POOL.bytes) {
         throw new RpcError(1016, 'Immediately Dropped', 'The transaction pool is full')
       }
-      this.add({ ...transaction, stage: 'new', since: Date.now(), accept, reject, report })
+      const entry: Entry = { ...transaction, stage: 'new', since: Date.now(), accept, reject, report }
+      this.add(entry)
+      if (isReady) this.advance(entry, 'ready')
     })
   }
 
@@ -95,19 +99,16 @@ export class Pool {
 
   /** For a transaction that is good but for its nonce being ahead. Of two with one nonce, the higher tip stays. */
   postpone(entry: Entry): void {
-    const rival = [...this.waiting.values()].find(
-      (other) =>
-        other !== entry && other.stage !== 'new' && other.sender === entry.sender && other.nonce === entry.nonce,
-    )
-    if (rival && rival.tip >= entry.tip) {
-      const error = new RpcError(1014, 'Priority is too low', 'Another transaction with this nonce is waiting')
-      return this.refuse(entry, error)
-    }
-    if (rival) {
-      this.remove(rival)
-      rival.report({ usurped: entry.hash })
-    }
+    const rival = [...this.waiting.values()].find((other) => other.stage !== 'new' && areRivals(other, entry))
+    if (rival && rival.tip >= entry.tip) return this.outbid(entry, rival)
+    if (rival) this.outbid(rival, entry)
     this.advance(entry, 'future')
+  }
+
+  outbid(loser: Entry, winner: Entry): void {
+    this.remove(loser)
+    if (loser.stage !== 'new') loser.report({ usurped: winner.hash })
+    else loser.reject(new RpcError(1014, 'Priority is too low', 'Another transaction in the pool has this nonce'))
   }
 
   refuse(entry: Entry, error: RpcError): void {
@@ -136,7 +137,7 @@ export class Pool {
 
   dropExpired(): void {
     for (const entry of this.waiting.values()) {
-      if (entry.stage !== 'future' || Date.now() - entry.since < MAX_WAIT_MS) continue
+      if (entry.stage === 'new' || Date.now() - entry.since < MAX_WAIT_MS) continue
       this.remove(entry)
       entry.report('dropped')
     }

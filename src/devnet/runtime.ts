@@ -9,7 +9,7 @@ import { execute, RuntimeTrap, versionOf } from './executor'
 import { newGenesisHeader } from './header'
 
 const CODE_KEY = toHex(Buffer.from(':code'))
-/** Of `System.Account`, whose values start with the nonce. */
+/** Of `System.Account`, whose values start with the nonce, three more counters and the free balance. */
 const ACCOUNT_PREFIX = '0x26aa394eea5630e07c48ae0c9558cef7b99d880ec681799c0cf30e8886371da9'
 /** `Timestamp.Now`. */
 const TIME_KEY = '0xf0c365c3cf59d671eb72da0e7a4113c49f1f0515f462cdcf84e0f1d6045dfcbb'
@@ -36,7 +36,7 @@ export type Outcome = 'Included' | 'Undecodable' | Invalidity
 
 /** The wasm in a chain's genesis. A chain keeps it for life, whichever version of Metasave opens it later. */
 export class Runtime {
-  private readonly metadata = new Map<string, Promise<Hex>>()
+  private readonly answers = new Map<string, Promise<Hex>>()
 
   private constructor(
     private readonly archive: Archive,
@@ -63,14 +63,22 @@ export class Runtime {
     if (!/^Metadata_metadata(_versions)? 0x$|^Metadata_metadata_at_version 0x0[ef]000000$/.test(`${name} ${input}`)) {
       return run()
     }
-    if (!this.metadata.has(name + input)) this.metadata.set(name + input, run())
-    return this.metadata.get(name + input)!
+    if (!this.answers.has(name + input)) this.answers.set(name + input, run())
+    return this.answers.get(name + input)!
   }
 
-  nonceOf(account: Hex, block: Block): number {
-    const key = ACCOUNT_PREFIX + blake2(fromHex(account), 128).slice(2) + account.slice(2)
+  /** In V14. */
+  async metadata(): Promise<Hex> {
+    const source = new Src(await this.call(this.archive.best, 'Metadata_metadata', '0x'))
+    return toHex(source.bytes(source.compactLength()))
+  }
+
+  account(publicKey: Hex, block: Block): { nonce: number; free: bigint } {
+    const key = ACCOUNT_PREFIX + blake2(fromHex(publicKey), 128).slice(2) + publicKey.slice(2)
     const span = this.archive.locate(block, key)
-    return span && span.length >= 4 ? this.archive.read(span).readUInt32LE() : 0
+    if (!span || span.length < 32) return { nonce: 0, free: 0n }
+    const info = this.archive.read(span)
+    return { nonce: info.readUInt32LE(), free: new Src(info.subarray(16)).u128() }
   }
 
   timeOf(block: Block): number {

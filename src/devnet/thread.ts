@@ -7,9 +7,12 @@ import { Archive } from './archive'
 import { Author } from './author'
 import { loadHashers } from './bytes'
 import type { DevChainOptions } from './options'
+import { Precheck } from './precheck'
 import { allMethods } from './rpc/methods'
 import { listen } from './rpc/server'
 import { Runtime } from './runtime'
+
+export type ThreadData = Required<DevChainOptions>
 
 export type ThreadMessage =
   { kind: 'ready'; port: number; genesisHash: string } | { kind: 'failed'; code: string; message: string }
@@ -22,11 +25,17 @@ function fail(error: unknown): void {
   post({ kind: 'failed', code: 'DEV_CHAIN_FAILED', message })
 }
 
-async function run({ directory, host, port, finalityMs, idleBlockMs }: Required<DevChainOptions>): Promise<void> {
+async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadData): Promise<void> {
   await loadHashers()
   const archive = new Archive(join(directory, 'chain.journal'))
   const runtime = await Runtime.open(archive)
-  const author = new Author(archive, runtime, { finalityMs, idleBlockMs }, fail)
+  const author = new Author(
+    archive,
+    runtime,
+    await Precheck.create(archive, runtime),
+    { finalityMs, idleBlockMs },
+    fail,
+  )
   const server = await listen(allMethods({ archive, runtime, author }), host, port)
   // It gives a new chain a time, and brings an old one's up to the clock.
   await author.newBlock()
@@ -34,4 +43,4 @@ async function run({ directory, host, port, finalityMs, idleBlockMs }: Required<
 }
 
 process.on('uncaughtException', fail)
-run(workerData as Required<DevChainOptions>).catch(fail)
+run(workerData as ThreadData).catch(fail)

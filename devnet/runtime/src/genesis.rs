@@ -24,11 +24,17 @@ pub const ALICE_STASH: AccountId =
 pub const BOB_STASH: AccountId =
     AccountId::new(hex2array!("fe65717dad0447d715f660a0a58411de509b42e6efb8375f562f58a554d5860e"));
 
+// The demo games' servers, which have accounts of their own so that they take none of a developer's nonces.
+const SHOOTER: AccountId =
+    AccountId::new(hex2array!("4e1404f804745586b37ff651d2ee483f36cdcc63ad4845b91d0eca9e5d51fd35"));
+const PLATFORMER: AccountId =
+    AccountId::new(hex2array!("ec0b7d995d0cf16f99a327a8b2708ef90620611a4e1aae41a0049946e790f572"));
+
 /// A million units of 12 decimals.
 const ENDOWMENT: Balance = 1_000_000_000_000_000_000;
 
 pub fn build() {
-    let funded = [ALICE, BOB, CHARLIE, DAVE, EVE, FERDIE, ALICE_STASH, BOB_STASH];
+    let funded = [ALICE, BOB, CHARLIE, DAVE, EVE, FERDIE, ALICE_STASH, BOB_STASH, SHOOTER, PLATFORMER];
     let balances: Vec<_> = funded.into_iter().map(|account| (account, ENDOWMENT)).collect();
     RuntimeGenesisConfig {
         balances: BalancesConfig { balances, dev_accounts: None },

@@ -45,6 +45,7 @@ function devMethods({ author }: ChainParts): Methods {
     dev_fork: method([forkOptions.default({})], (options) => author.fork(options)),
     dev_newBlock: () => author.newBlock(),
     dev_holdFinality: method([z.boolean().default(true)], (isHeld) => author.holdFinality(isHeld)),
+    dev_isFinalityHeld: () => author.isFinalityHeld,
     dev_finalize: () => author.finalizeBest(),
   }
 }

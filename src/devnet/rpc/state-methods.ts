@@ -1,8 +1,7 @@
-import { Src } from '@subsquid/scale-codec'
 import { z } from 'zod'
 import type { Hex } from '../../chain/chain'
 import type { Block } from '../archive'
-import { blake2, toHex } from '../bytes'
+import { blake2 } from '../bytes'
 import { RpcError } from '../rpc-error'
 import { blockIn, hex, method, Subscription, unsubscribe, type ChainParts, type Methods } from './method'
 
@@ -62,10 +61,7 @@ export function stateMethods({ archive, runtime }: ChainParts): Methods {
     state_unsubscribeStorage: unsubscribe,
 
     state_call: method([z.string(), hex, at], (name, input, block) => runtime.call(block, name, input)),
-    state_getMetadata: method([at], async (block) => {
-      const source = new Src(await runtime.call(block, 'Metadata_metadata', '0x'))
-      return toHex(source.bytes(source.compactLength()))
-    }),
+    state_getMetadata: method([at], () => runtime.metadata()),
     state_getRuntimeVersion: method([at], () => runtime.version()),
     state_subscribeRuntimeVersion: () =>
       new Subscription('state_runtimeVersion', async (send) => {
