@@ -1,10 +1,10 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
 import { SchemaBuilder } from '@subsquid/openreader/lib/dialect/opencrud/schema'
-import { JSONScalar } from '@subsquid/openreader/lib/scalars/JSON'
+import { customScalars } from '@subsquid/openreader/lib/scalars'
 import { ConnectionQuery, type Query } from '@subsquid/openreader/lib/sql/query'
 import { loadModel } from '@subsquid/openreader/lib/tools'
-import type { GraphQLSchema } from 'graphql'
+import { isScalarType, type GraphQLSchema } from 'graphql'
 import { UserError } from '../../errors'
 import type { Database } from '../../store/sql'
 import { LimitError } from '../errors'
@@ -12,14 +12,25 @@ import { responseTooLarge } from '../execution/response-size'
 import type { Limits } from '../settings'
 import { LiveQueries } from './live-queries'
 
-export const JSON_SCALAR = JSONScalar
+export const JSON_SCALAR = customScalars.JSON
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
 const DIVISION_BY_ZERO = '22012'
 
-export function generatedSchema(entitiesFile: string): GraphQLSchema {
-  return new SchemaBuilder({ model: loadModel(entitiesFile), subscriptions: true }).build()
+/** A schema holds one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
+export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): GraphQLSchema {
+  const model = loadModel(entitiesFile)
+  const own = { ...customScalars }
+  for (const name of Object.keys(own) as (keyof typeof own)[]) {
+    const scalar = declared.getType(name)
+    if (isScalarType(scalar)) Object.assign(customScalars, { [name]: scalar })
+  }
+  try {
+    return new SchemaBuilder({ model, subscriptions: true }).build()
+  } finally {
+    Object.assign(customScalars, own)
+  }
 }
 
 /** Makes the database stop at the limits, so that too much is never read into this process. */

@@ -1,5 +1,4 @@
 import 'reflect-metadata'
-import { MapperKind, mapSchema } from '@graphql-tools/utils'
 import { GraphQLObjectType, GraphQLSchema, isScalarType, type GraphQLFieldConfigMap } from 'graphql'
 import { buildSchemaSync, type PubSub } from 'type-graphql'
 import type { ApiPart } from '../../graphql/api-part'
@@ -35,17 +34,9 @@ export function buildApiSchema(parts: ApiPart[], entitiesFile: string): GraphQLS
     skipCheck: true,
   })
   awaitProperties(declared)
-  let generated = generatedSchema(entitiesFile)
+  const generated = generatedSchema(entitiesFile, declared)
   const clashing = clashes(declared, generated)
   if (clashing.length > 0) throw new Error(`schema.graphql takes names that the API uses: ${clashing.join(', ')}`)
-
-  const isDeclaredAnew = (name: string) =>
-    (declared.getType(name) ?? generated.getType(name)) !== generated.getType(name)
-  if (Object.values(generated.getTypeMap()).some((type) => isScalarType(type) && isDeclaredAnew(type.name))) {
-    generated = mapSchema(generated, {
-      [MapperKind.SCALAR_TYPE]: (scalar) => (declared.getType(scalar.name) as typeof scalar | undefined) ?? scalar,
-    })
-  }
 
   const [query, mutation, subscription] = ROOTS.map((name) => {
     const fields = { ...rootFields(declared, name), ...rootFields(generated, name) }
