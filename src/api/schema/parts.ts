@@ -4,8 +4,17 @@ import { activityApi } from '../../pallets/activity/api'
 import { governanceApi } from '../../pallets/governance/api'
 import { metasaveApi } from '../../pallets/metasave/api'
 import { timelineApi } from '../../pallets/metasave/api/timeline'
+import { nodeApi } from '../../pallets/node/api'
 import { stakingApi } from '../../pallets/staking/api'
 import { savesApi } from '../../saves/api'
 
 /** Everything that the API serves beside the queries generated from `schema.graphql`. */
-export const API_PARTS: ApiPart[] = [metasaveApi, timelineApi, activityApi, stakingApi, governanceApi, savesApi]
+export const API_PARTS: ApiPart[] = [
+  metasaveApi,
+  timelineApi,
+  activityApi,
+  nodeApi,
+  stakingApi,
+  governanceApi,
+  savesApi,
+]
