@@ -33,10 +33,18 @@ function generateIn(directory) {
   execFileSync(process.execPath, [resolve('@subsquid/typeorm-codegen/lib/main.js')], options)
   execFileSync(process.execPath, [resolve('@subsquid/substrate-typegen/lib/main.js'), 'typegen.json'], options)
 
-  // The server is compiled file by file, so a type that is exported again must be marked as one.
-  const support = join(directory, typegen.outDir, 'support.ts')
-  const exports = 'export {sts}\nexport type {Bytes, BitSequence, Option, Result}'
-  fs.writeFileSync(support, fs.readFileSync(support, 'utf8').replace(/^export \{sts, .*\}$/m, exports))
+  for (const [file, source] of generatedFiles(directory)) fs.writeFileSync(join(directory, file), adapt(source))
+}
+
+/** The server is compiled file by file, with no decorator metadata. The generators assume otherwise. */
+function adapt(source) {
+  return source
+    .replace(/^export \{sts, (.*)\}$/m, 'export {sts}\nexport type {$1}')
+    .replace(
+      /^(import .*), PrimaryColumn as PrimaryColumn_(.*)$/m,
+      '$1$2\nimport {PrimaryColumn as PrimaryColumn_} from "typeorm"',
+    )
+    .replace('@PrimaryColumn_()', '@PrimaryColumn_("text")')
 }
 
 function generatedFiles(directory) {

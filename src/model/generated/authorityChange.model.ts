@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Game} from "./game.model"
 import {AuthorityAccess} from "./_authorityAccess"
 import {ChangeSource} from "./_changeSource"
@@ -10,7 +11,7 @@ export class AuthorityChange {
         Object.assign(this, props)
     }
 
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @Index_()

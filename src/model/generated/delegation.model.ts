@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {VotingSystem} from "./_votingSystem"
 
 @Entity_()
@@ -10,7 +11,7 @@ export class Delegation {
     /**
      * Sorts in the chain's order.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @Column_("varchar", {length: 9, nullable: false})

@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
  * A ballot in the council's elections. It counts in each until it is changed or removed.
@@ -12,7 +13,7 @@ export class ElectionVote {
     /**
      * Sorts in the chain's order.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @Index_()

@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
  * What one staker had behind one validator in one era. A validator's own stake is one too.
@@ -12,7 +13,7 @@ export class Exposure {
     /**
      * ERA-VALIDATOR-STAKER
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @IntColumn_({nullable: false})

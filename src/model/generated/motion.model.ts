@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, ManyToOne as ManyToOne_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, StringColumn as StringColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, ManyToOne as ManyToOne_, BooleanColumn as BooleanColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Preimage} from "./preimage.model"
 import {MotionStatus} from "./_motionStatus"
 import {MotionVote} from "./motionVote.model"
@@ -15,7 +16,7 @@ export class Motion {
     /**
      * COLLECTIVE-INDEX, or COLLECTIVE-HEIGHT-EVENT for one that needed no vote.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     /**

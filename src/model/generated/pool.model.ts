@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, StringColumn as StringColumn_, Index as Index_, BigIntColumn as BigIntColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, StringColumn as StringColumn_, Index as Index_, BigIntColumn as BigIntColumn_, OneToMany as OneToMany_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {PoolState} from "./_poolState"
 import {PoolMember} from "./poolMember.model"
 
@@ -14,7 +15,7 @@ export class Pool {
     /**
      * The index.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @IntColumn_({nullable: false})

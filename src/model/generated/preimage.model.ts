@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, StringColumn as StringColumn_, JSONColumn as JSONColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, StringColumn as StringColumn_, JSONColumn as JSONColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
  * A proposed call.
@@ -12,7 +13,7 @@ export class Preimage {
     /**
      * Its hash.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     /**

@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, ManyToOne as ManyToOne_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, ManyToOne as ManyToOne_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {ProposalStatus} from "./_proposalStatus"
 import {Preimage} from "./preimage.model"
 
@@ -14,7 +15,7 @@ export class Proposal {
     /**
      * The index.
      */
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @IntColumn_({nullable: false})

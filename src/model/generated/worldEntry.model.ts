@@ -1,4 +1,5 @@
-import {Entity as Entity_, Column as Column_, PrimaryColumn as PrimaryColumn_, BigIntColumn as BigIntColumn_, BytesColumn as BytesColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, BigIntColumn as BigIntColumn_, BytesColumn as BytesColumn_, StringColumn as StringColumn_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {EntryRoute} from "./_entryRoute"
 
 @Entity_()
@@ -7,7 +8,7 @@ export class WorldEntry {
         Object.assign(this, props)
     }
 
-    @PrimaryColumn_()
+    @PrimaryColumn_("text")
     id!: string
 
     @BigIntColumn_({nullable: false})

@@ -1,0 +1,63 @@
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, JSONColumn as JSONColumn_, BooleanColumn as BooleanColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {PrimaryColumn as PrimaryColumn_} from "typeorm"
+
+/**
+ * Filter by height or signer: a search by id reads every row. `receipt` finds one by its place or hash.
+ */
+@Entity_()
+export class Extrinsic {
+    constructor(props?: Partial<Extrinsic>) {
+        Object.assign(this, props)
+    }
+
+    /**
+     * HEIGHT-INDEX, padded.
+     */
+    @PrimaryColumn_("text")
+    id!: string
+
+    @IntColumn_({nullable: false})
+    height!: number
+
+    @DateTimeColumn_({nullable: true})
+    time!: Date | undefined | null
+
+    @IntColumn_({nullable: false})
+    index!: number
+
+    @StringColumn_({nullable: false})
+    hash!: string
+
+    /**
+     * Pallet.call_name. Null where it cannot be read.
+     */
+    @StringColumn_({nullable: true})
+    call!: string | undefined | null
+
+    @JSONColumn_({nullable: true})
+    args!: unknown | undefined | null
+
+    @StringColumn_({nullable: true})
+    signer!: string | undefined | null
+
+    /**
+     * Null where the block's events cannot be read.
+     */
+    @BooleanColumn_({nullable: true})
+    success!: boolean | undefined | null
+
+    /**
+     * Pallet.Name
+     */
+    @StringColumn_({nullable: true})
+    error!: string | undefined | null
+
+    /**
+     * As paid, tip included.
+     */
+    @BigIntColumn_({nullable: true})
+    fee!: bigint | undefined | null
+
+    @BigIntColumn_({nullable: true})
+    weight!: bigint | undefined | null
+}
