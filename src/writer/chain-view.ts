@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain'
+import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
 import { UserError } from '../errors'
 import type { NodeLink } from './node-link'
 import { offlineApi, type RuntimeDescription } from './offline-api'
@@ -30,19 +31,16 @@ export class ChainView {
   readonly #answers = new LRUCache<string, Promise<unknown>>({ max: 1024 })
   readonly #runtimes = new LRUCache<string, Promise<unknown>>({ max: 4 })
   readonly #events = new LRUCache<string, Promise<unknown>>({ max: 4 })
-  #recent: { heads: Heads; at: number } | undefined
 
   constructor(
     readonly link: NodeLink,
     private readonly options: { bound: number; types: RuntimeDescription['types'] },
   ) {}
 
-  async heads(maxAgeMs = 0): Promise<Heads> {
-    if (this.#recent && Date.now() - this.#recent.at < maxAgeMs) return this.#recent.heads
+  async heads(): Promise<Heads> {
     const head = async (method: string) => this.#blockId(await this.link.read<Hex>(method))
     const [best, finalized] = await Promise.all([head('chain_getBlockHash'), head('chain_getFinalizedHead')])
-    this.#recent = { heads: { best: best.height < finalized.height ? finalized : best, finalized }, at: Date.now() }
-    return this.#recent.heads
+    return { best: best.height < finalized.height ? finalized : best, finalized }
   }
 
   async blockAt(height: number): Promise<BlockId> {
@@ -107,10 +105,10 @@ export class ChainView {
 
   #body({ height, hash }: BlockId): Promise<Body> {
     return kept(this.#answers, `body ${hash}`, async () => {
-      const { blake2AsHex } = await import('@polkadot/util-crypto')
+      await loadBlake2()
       type Reply = { block: { header: RpcHeader; extrinsics: Hex[] } } | null
       const { header, extrinsics } = present(await this.link.read<Reply>('chain_getBlock', hash), height).block
-      const hashes = extrinsics.map((bytes): Hex => blake2AsHex(Buffer.from(bytes.slice(2), 'hex')))
+      const hashes = extrinsics.map((extrinsic) => blake2(bytesOf(extrinsic)))
       return { height, hash, parentHash: header.parentHash, indices: new Map(hashes.map((id, index) => [id, index])) }
     })
   }

@@ -1,146 +1,106 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { HttpProvider, WsProvider } from '@polkadot/api' with { 'resolution-mode': 'import' }
 import type { Hex } from '../chain/chain'
-import { UserError } from '../errors'
+import { type EndpointAddress, parseEndpoints } from '../chain/rpc/address'
+import { Connection } from '../chain/rpc/connection'
+import { NodeFault } from '../chain/rpc/faults'
+import { nodeSettings, type NodeSource } from '../chain/settings'
+import { messageOf, UserError } from '../errors'
 import { writerClosed } from './errors'
 
-const CONNECT_MS = 10_000
-const REQUEST_MS = 30_000
 /** For how long after a connection is lost requests wait for another. */
 const GRACE_MS = 10_000
 
-/** The node answered with a JSON-RPC error. */
-export class NodeRefusal extends UserError {
-  constructor(
-    readonly rpcCode: number,
-    readonly reason: string,
-  ) {
-    super('NODE_REFUSED', `The node refused a request: ${reason}.`)
-  }
-}
-
 /** A request went out and no answer came, so the node may have acted on it. */
 export class NoAnswer extends UserError {
-  constructor() {
-    super('NODE_UNREACHABLE', 'The node stopped answering.')
+  constructor(reason: string) {
+    super('NODE_UNREACHABLE', `The node stopped answering: ${reason}.`)
   }
 }
 
-type Provider = WsProvider | HttpProvider
-
 /**
- * One connection at a time, to the first node that answers. Unlike the indexer's pool it never repeats a submission
- * by itself, since the refusal of a second copy would look like another process's use of the nonce.
+ * One connection at a time, to the first node that answers, so that nonces and submissions meet one pool. Unlike the
+ * indexer it gives up where no node answers: a caller is waiting.
  */
 export class NodeLink {
-  genesisHash: Hex | undefined
   onHead = () => {}
-  readonly #urls: string[]
-  readonly #headers: Record<string, string>
-  #connection: Promise<Provider> | undefined
-  #current: Provider | undefined
+  readonly #addresses: EndpointAddress[]
+  readonly #timeoutMs: number
+  #ready: Promise<Connection> | undefined
+  #latest: Connection | undefined
   #lostAt = -Infinity
   #isClosed = false
 
-  constructor(urls: string[], headers: Record<string, string> = {}) {
-    if (urls.length === 0 || !urls.every((url) => /^(ws|http)s?:\/\//.test(url) && URL.canParse(url)))
-      throw new UserError('BAD_ENDPOINT', "A node's URL must start with ws://, wss://, http:// or https://.")
-    this.#urls = [...urls]
-    this.#headers = headers
+  constructor(
+    { rpc, ...given }: NodeSource,
+    public genesisHash: Hex | undefined,
+  ) {
+    const settings = nodeSettings.parse(given)
+    this.#addresses = parseEndpoints(rpc, settings)
+    this.#timeoutMs = settings.timeout * 1000
   }
 
   async read<Result>(method: string, ...params: unknown[]): Promise<Result> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.sendOnce(method, ...params)
+        return await this.send(method, ...params)
       } catch (error) {
         if (!(error instanceof NoAnswer) || attempt === 3) throw error
       }
     }
   }
 
-  async sendOnce<Result>(method: string, ...params: unknown[]): Promise<Result> {
+  async send<Result>(method: string, ...params: unknown[]): Promise<Result> {
     if (this.#isClosed) throw writerClosed()
-    this.#connection ??= this.#connect().catch((error: unknown) => {
-      this.#connection = undefined
+    this.#ready ??= this.#connect().catch((error: unknown) => {
+      this.#ready = undefined
       throw error
     })
-    const provider = await this.#connection
+    const connection = await this.#ready
     try {
-      return await within(REQUEST_MS, provider.send<Result>(method, params))
+      return await connection.call<Result>(method, params)
     } catch (error) {
-      const { code, message } = error as { code?: unknown; message: string }
-      if (typeof code === 'number') throw new NodeRefusal(code, message.split('\n')[0])
-      this.#drop(provider)
-      throw this.#isClosed ? writerClosed() : new NoAnswer()
+      if (!(error instanceof NodeFault)) throw error
+      throw this.#isClosed ? writerClosed() : new NoAnswer(connection.address.redact(error.message))
     }
   }
 
   close(): void {
     this.#isClosed = true
-    if (this.#current) this.#drop(this.#current)
+    this.#latest?.close(new NodeFault('connection', 'the writer is closed'))
   }
 
-  #drop(provider: Provider): void {
-    if (provider !== this.#current) return
-    this.#current = this.#connection = undefined
-    this.#lostAt = Date.now()
-    this.#urls.push(this.#urls.shift()!)
-    void provider.disconnect().catch(() => {})
-  }
-
-  async #connect(): Promise<Provider> {
-    while (!this.#isClosed) {
-      for (let left = this.#urls.length; left > 0; left--) {
-        const provider = await this.#open(this.#urls[0])
-        if (provider) return (this.#current = provider)
-        this.#urls.push(this.#urls.shift()!)
+  async #connect(): Promise<Connection> {
+    for (;;) {
+      const faults = []
+      for (const address of [...this.#addresses]) {
+        if (this.#isClosed) throw writerClosed()
+        // The one in use stands last, so that after a fault the others are tried first.
+        this.#addresses.push(this.#addresses.shift()!)
+        const connection = (this.#latest = new Connection(address, this.#timeoutMs))
+        try {
+          return await this.#greet(connection)
+        } catch (error) {
+          connection.close(new NodeFault('connection', 'it is of no use'))
+          faults.push(`${address.label} (${address.redact(messageOf(error))})`)
+        }
       }
-      if (Date.now() - this.#lostAt > GRACE_MS) break
+      if (Date.now() - this.#lostAt > GRACE_MS)
+        throw new UserError('NODE_UNREACHABLE', `Cannot use ${faults.join(' or ')}. Start the node, or check its URL.`)
       await sleep(250)
     }
-    if (this.#isClosed) throw writerClosed()
-    // A path or a query may hold a key.
-    const hosts = this.#urls.map((url) => new URL(url).origin).join(', ')
-    throw new UserError('NODE_UNREACHABLE', `No node of this chain answers at ${hosts}. Start it, or check the URL.`)
   }
 
-  async #open(url: string): Promise<Provider | null> {
-    const { HttpProvider, WsProvider } = await import('@polkadot/api')
-    // With reconnection left to it, the provider would log the whole URL.
-    const socket = url.startsWith('ws') ? new WsProvider(url, false, this.#headers) : undefined
-    const provider = socket ?? new HttpProvider(url, this.#headers)
-    try {
-      if (socket) await within(CONNECT_MS, this.#openSocket(socket))
-      const genesisHash = await within(CONNECT_MS, provider.send<Hex>('chain_getBlockHash', [0]))
-      if (genesisHash === (this.genesisHash ??= genesisHash) && !this.#isClosed) return provider
-    } catch {
-      // The next node may answer.
-    }
-    await provider.disconnect().catch(() => {})
-    return null
-  }
-
-  async #openSocket(socket: WsProvider): Promise<void> {
-    await new Promise((resolve, reject) => {
-      socket.on('connected', resolve)
-      socket.on('error', reject)
-      socket.on('disconnected', () => {
-        reject(new NoAnswer())
-        this.#drop(socket)
-      })
-      socket.connect().catch(reject)
+  async #greet(connection: Connection): Promise<Connection> {
+    const genesisHash = await connection.call<Hex>('chain_getBlockHash', [0])
+    if (genesisHash !== (this.genesisHash ??= genesisHash)) throw new Error('it serves another chain')
+    void connection.ended.then(() => {
+      this.#ready = undefined
+      this.#lostAt = Date.now()
     })
+    connection.onNotification = () => this.onHead()
     // These only say "look again", and the tracker polls as well, so they may fail.
-    const wake = () => this.onHead()
-    socket.subscribe('chain_newHead', 'chain_subscribeNewHeads', [], wake).catch(() => {})
-    socket.subscribe('chain_finalizedHead', 'chain_subscribeFinalizedHeads', [], wake).catch(() => {})
+    const topics = connection.address.isSocket ? ['chain_subscribeNewHeads', 'chain_subscribeFinalizedHeads'] : []
+    for (const topic of topics) connection.call(topic).catch(() => {})
+    return connection
   }
-}
-
-function within<Result>(ms: number, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new NoAnswer()), ms).unref()
-    work.then(resolve, reject).finally(() => clearTimeout(timer))
-  })
 }

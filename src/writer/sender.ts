@@ -1,23 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mode': 'import' }
-import type { BlockId, Heads, Hex } from '../chain/chain'
+import type { BlockId } from '../chain/chain'
+import { NodeRefusal } from '../chain/errors'
 import { UserError } from '../errors'
 import type { ChainView } from './chain-view'
 import { hasCode } from './errors'
-import { NoAnswer, NodeRefusal } from './node-link'
+import { GapFiller } from './gap-filler'
+import { type Pool, refused } from './pool'
 import { checkSizes, findLoss, mayLose } from './quirks'
 import type { ChainState } from './state'
 import { Tracker } from './tracker'
 import type { Finality, SignedTransaction, WriteResult } from './transaction'
-import type { CheckedWrite } from './write'
+import { type CheckedWrite, commute } from './write'
 
-/** While finality lags by more blocks than this, transactions are born on the best chain. */
-const MAX_BIRTH_LAG = 32
-const REPAIR_EVERY_MS = 2000
-/** A transaction that a pool takes and loses this often is one that no block will hold. */
-const MAX_RESENDS = 3
-const PAUSE_MS = 100
-const POOL = { invalid: 1010, banned: 1012, known: 1013, outbid: 1014, full: 1016 }
+const MAX_BURST = 100
+const MAX_BURST_HEX = 2 ** 21
+/** After a sign of another process on the account, transactions go one by one for this long. */
+const CAUTION_MS = 30_000
 
 export interface SendOptions {
   finality: Finality
@@ -25,46 +23,40 @@ export interface SendOptions {
   onSigned?: (transaction: SignedTransaction) => Promise<void> | void
 }
 
-/** Wrapped, so that a turn can end before its transaction lands. */
-interface Sent {
-  landed: Promise<WriteResult | null>
+interface Request {
+  writes: CheckedWrite[]
+  options: SendOptions
+  /** Set when its turn comes. */
+  deadline?: number
+  resolve(landed: Promise<WriteResult>): void
+  reject(error: unknown): void
 }
 
-/**
- * One account's way into the pool. Transactions take turns, and a turn lasts until the node has said yes or no: so they
- * keep their order, and a refused one uses no nonce.
- */
+/** Gives one account's transactions their nonces, in the order of the calls. */
 export class Sender {
-  readonly account: Hex
-  readonly #signer: KeyringPair
-  readonly #view: ChainView
   readonly #tracker: Tracker
+  readonly #gaps: GapFiller
   #lastTurn: Promise<unknown> = Promise.resolve()
-  #repairedAt = Date.now()
+  /** The plain writes that share the last turn. */
+  #line: Request[] | undefined
+  #cautiousUntil = 0
 
-  constructor(view: ChainView, signer: KeyringPair) {
-    this.account = `0x${Buffer.from(signer.addressRaw).toString('hex')}`
-    this.#signer = signer
-    this.#view = view
-    this.#tracker = new Tracker(view, () => void this.#repairNowAndThen())
+  constructor(
+    private readonly view: ChainView,
+    private readonly pool: Pool,
+  ) {
+    this.#gaps = new GapFiller(view, pool)
+    this.#tracker = new Tracker(view, pool.account, () => void this.#gaps.lookNowAndThen(() => this.#tracker.waiting))
   }
 
-  async send(writes: CheckedWrite[], options: SendOptions): Promise<WriteResult> {
-    const landed = await this.#inTurn(options, async (isRetry) => {
-      // Taken before the heads, so that each earlier write is in this list or in the best block.
-      const earlier = this.#tracker.waiting.flatMap((flight) => flight.writes)
-      let heads = await this.#view.heads(isRetry || earlier.length === 0 ? 0 : 1000)
-      if (mayLose(writes, (await this.#view.runtime(heads.best.hash)).limits)) {
-        heads = await this.#view.heads()
-        const loss = await this.#findLoss(writes, earlier, heads.best)
-        if (loss && earlier.length > 0) return null
-        if (loss) throw loss
+  send(writes: CheckedWrite[], options: SendOptions): Promise<WriteResult> {
+    return new Promise((resolve, reject) => {
+      if (!this.#line) {
+        const line = (this.#line = [])
+        void this.#inTurn(() => this.#drain(line))
       }
-      const taken = [...this.#tracker.flights].reduce((next, flight) => Math.max(next, flight.transaction.nonce + 1), 0)
-      const nonce = Math.max(taken, await this.#poolNonce())
-      return this.#submit(writes, { nonce, best: heads.best, birth: await this.#birth(heads) }, options)
+      this.#line.push({ writes, options, resolve, reject })
     })
-    return landed!
   }
 
   /**
@@ -72,138 +64,150 @@ export class Sender {
    * takes the nonce stored there, so it is valid only on that block's chain, and only as the account's very next one.
    */
   async update(decide: (state: ChainState) => Promise<CheckedWrite[]>, options: SendOptions) {
-    const attempt = async (): Promise<Sent | null> => {
-      if (this.#tracker.waiting.length > 0) return null
-      const { best } = await this.#view.heads()
-      const nonce = await this.#view.nonce(this.account, best.hash)
-      if ((await this.#poolNonce()) !== nonce) return null
-      const writes = await decide(await this.#view.state(best))
-      if (writes.length === 0) return { landed: Promise.resolve(null) }
-      const loss = await this.#findLoss(writes, [], best)
-      if (loss) throw loss
-      return this.#submit(writes, { nonce, best, birth: best }, options)
-    }
-    for (const deadline = Date.now() + options.timeoutMs; ;) {
+    let deadline: number | undefined
+    for (;;) {
+      this.#line = undefined
+      const { landed } = await this.#inTurn(async () => {
+        for (deadline ??= Date.now() + options.timeoutMs; Date.now() <= deadline; await pause()) {
+          const sent = await this.#tryUpdate(decide, options)
+          if (sent) return sent
+        }
+        throw accountBusy(options)
+      })
       try {
-        return await this.#inTurn(options, attempt)
+        return await landed
       } catch (error) {
-        if (!hasCode(error, 'WRITE_DROPPED') || Date.now() > deadline) throw error
+        if (!hasCode(error, 'WRITE_DROPPED') || Date.now() > deadline!) throw error
       }
     }
   }
 
-  resume(transaction: SignedTransaction, { finality, timeoutMs }: SendOptions): Promise<WriteResult> {
-    this.#repairedAt = 0
-    return this.#tracker.follow(transaction, [], finality, timeoutMs)
+  resume(transaction: SignedTransaction, options: SendOptions): Promise<WriteResult> {
+    if (transaction.account === this.pool.account) this.#gaps.hurry()
+    else this.pool.offer(transaction).catch(() => {})
+    return this.#follow(transaction, [], options)
   }
 
   close(): void {
     this.#tracker.close()
   }
 
-  /** An attempt gives null where it sent nothing and a later one may do better. */
-  async #inTurn({ timeoutMs }: SendOptions, attempt: (isRetry: boolean) => Promise<Sent | null>) {
-    const turn = this.#lastTurn.then(async () => {
-      const deadline = Date.now() + timeoutMs
-      for (let count = 0; Date.now() <= deadline; count++) {
-        const sent = await attempt(count > 0)
-        if (sent) return sent
-        await sleep(Math.random() * 2 * PAUSE_MS)
-      }
-      throw new UserError(
-        'ACCOUNT_BUSY',
-        `Other transactions of this account, or a full pool, stood in the way for ${timeoutMs / 1000} s. Nothing was sent.`,
-      )
-    })
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const turn = this.#lastTurn.then(work)
     this.#lastTurn = turn.catch(() => {})
-    return (await turn).landed
+    return turn
   }
 
-  async #submit(
-    writes: CheckedWrite[],
-    { nonce, best, birth }: { nonce: number; best: BlockId; birth: BlockId },
-    { finality, timeoutMs, onSigned }: SendOptions,
-  ): Promise<Sent | null> {
-    const runtime = await this.#view.runtime(best.hash)
-    checkSizes(writes, runtime.limits)
-    const transaction = runtime.sign(runtime.call(writes), this.#signer, nonce, birth)
-    await onSigned?.(transaction)
-    const refusal = await this.#offer(transaction)
-    if (!refusal) {
-      if (this.#tracker.waiting.length === 0) this.#repairedAt = Date.now()
-      return { landed: this.#tracker.follow(transaction, writes, finality, timeoutMs) }
-    }
-    if (isCrowdedOut(refusal) || refusal.rpcCode === POOL.banned) return null
-    if (/signature|ancient/i.test(refusal.reason)) {
-      // An upgrade or a fork since the heads were read spoils a signature.
-      const now = await this.#view.heads()
-      if (now.best.hash !== best.hash) return null
-    }
-    const remedy = /fees/i.test(refusal.reason) ? ' Fund the account.' : ''
-    throw new UserError('WRITE_REFUSED', `The node refused the transaction (${refusal.reason}).${remedy}`)
-  }
-
-  /** Null where the node took the transaction, or may have. */
-  async #offer({ bytes }: SignedTransaction): Promise<NodeRefusal | null> {
-    try {
-      await this.#view.link.sendOnce('author_submitExtrinsic', bytes)
-    } catch (error) {
-      if (error instanceof NodeRefusal) return error
-      if (!(error instanceof NoAnswer)) throw error
-    }
-    return null
-  }
-
-  async #repairNowAndThen(): Promise<void> {
-    if (Date.now() - this.#repairedAt < REPAIR_EVERY_MS) return
-    this.#repairedAt = Infinity
-    // What fails now is tried again after the next look.
-    await this.#repair().catch(() => {})
-    this.#repairedAt = Date.now()
-  }
-
-  /** Gives the pool what it lacks: the same bytes again, or else an empty remark, so that later nonces can land. */
-  async #repair(): Promise<void> {
-    for (let mended = -1; this.#tracker.waiting.length > 0;) {
-      const waiting = this.#tracker.waiting
-      const gap = await this.#poolNonce()
-      if (gap <= mended || waiting.every(({ transaction }) => transaction.nonce < gap)) return
-      mended = gap
-      const missing = waiting.find(({ transaction }) => transaction.nonce === gap)
-      if (missing && missing.resends < MAX_RESENDS) {
-        const refusal = await this.#offer(missing.transaction)
-        if (!refusal) missing.resends++
-        if (!refusal || isCrowdedOut(refusal)) continue
-        missing.trouble = `The node refused it: ${refusal.reason}.`
-        if (refusal.rpcCode < 1000 || refusal.rpcCode > 1999) return
+  /** The first goes alone, to learn whether the nonces are this process's to give. The rest go without waiting. */
+  async #drain(line: Request[]): Promise<void> {
+    for (let isFirst = true; line.length > 0; isFirst = false) {
+      const [{ options }] = line
+      try {
+        if (Date.now() > (line[0].deadline ??= Date.now() + options.timeoutMs)) throw accountBusy(options)
+        const isHeldUp = await this.#sendSome(line, isFirst || Date.now() < this.#cautiousUntil ? 1 : MAX_BURST)
+        if (isHeldUp) await pause()
+      } catch (error) {
+        line.shift()!.reject(error)
       }
-      const heads = await this.#view.heads()
-      const runtime = await this.#view.runtime(heads.best.hash)
-      await this.#offer(runtime.sign(runtime.call([]), this.#signer, gap, await this.#birth(heads)))
     }
+    if (this.#line === line) this.#line = undefined
   }
 
-  async #findLoss(writes: CheckedWrite[], earlier: CheckedWrite[], best: BlockId): Promise<UserError | null> {
-    const { limits } = await this.#view.runtime(best.hash)
+  /** It throws only while the line is untouched, and the error is then the first request's. */
+  async #sendSome(line: Request[], most: number): Promise<boolean> {
+    // Taken before the heads, so that each earlier write is in this list or in the best block.
+    const earlier = this.#tracker.waiting.flatMap(({ writes }) => writes)
+    const [heads, poolNonce] = await Promise.all([this.view.heads(), this.pool.nextNonce()])
+    const [birth, state] = await Promise.all([this.pool.safeBirth(heads), this.view.state(heads.best)])
+    const nonce = this.#tracker.own.reduce((next, { transaction }) => Math.max(next, transaction.nonce + 1), poolNonce)
+
+    const burst: { request: Request; transaction: SignedTransaction }[] = []
+    for (let size = 0; line.length > 0 && burst.length < most && size < MAX_BURST_HEX; line.shift()) {
+      const [request] = line
+      try {
+        const loss = await this.#findLoss(request.writes, earlier, state)
+        // Whether there is room is sure only once the earlier writes have landed.
+        if (loss && earlier.length > 0) break
+        if (loss) throw loss
+        const transaction = await this.pool.sign(request.writes, nonce + burst.length, heads.best, birth)
+        await request.options.onSigned?.(transaction)
+        burst.push({ request, transaction })
+        earlier.push(...request.writes)
+        size += transaction.bytes.length
+      } catch (error) {
+        request.reject(error)
+      }
+    }
+    const again = await this.#offerAll(burst, heads.best)
+    line.unshift(...again)
+    return line.length > 0 && (again.length > 0 || burst.length === 0)
+  }
+
+  /** Gives the requests to sign anew. */
+  async #offerAll(burst: { request: Request; transaction: SignedTransaction }[], best: BlockId): Promise<Request[]> {
+    const offers = burst.map(({ transaction }) => this.pool.offerNew(transaction).catch((error: Error) => error))
+    const refusals = await Promise.all(offers)
+    const again = []
+    for (const [place, { request, transaction }] of burst.entries()) {
+      const refusal = refusals[place]
+      if (!refusal) {
+        request.resolve(this.#follow(transaction, request.writes, request.options))
+        continue
+      }
+      this.#gaps.hurry()
+      const overtaking = burst.slice(place).filter((_, after) => !refusals[place + after])
+      if (!(refusal instanceof NodeRefusal)) request.reject(refusal)
+      else if (!(await this.pool.isWorthAnotherTry(refusal, best))) request.reject(refused(refusal))
+      else {
+        this.#cautiousUntil = Date.now() + CAUTION_MS
+        if (overtaking.every((later) => commute(request.writes, later.request.writes))) again.push(request)
+        else request.reject(overtaken(refusal))
+      }
+    }
+    return again
+  }
+
+  /** Null where nothing was sent and a later try may do better. The promise is wrapped so that the turn can end. */
+  async #tryUpdate(decide: (state: ChainState) => Promise<CheckedWrite[]>, options: SendOptions) {
+    if (this.#tracker.waiting.length > 0) return null
+    const { best } = await this.view.heads()
+    const [nonce, poolNonce] = await Promise.all([this.view.nonce(this.pool.account, best.hash), this.pool.nextNonce()])
+    if (poolNonce !== nonce) return null
+    const state = await this.view.state(best)
+    const writes = await decide(state)
+    if (writes.length === 0) return { landed: null }
+    const loss = await this.#findLoss(writes, [], state)
+    if (loss) throw loss
+    const transaction = await this.pool.sign(writes, nonce, best, best)
+    await options.onSigned?.(transaction)
+    const refusal = await this.pool.offerNew(transaction)
+    if (!refusal) return { landed: this.#follow(transaction, writes, options) }
+    if (await this.pool.isWorthAnotherTry(refusal, best)) return null
+    throw refused(refusal)
+  }
+
+  #follow(transaction: SignedTransaction, writes: CheckedWrite[], { finality, timeoutMs }: SendOptions) {
+    return this.#tracker.follow(transaction, writes, finality, timeoutMs)
+  }
+
+  async #findLoss(writes: CheckedWrite[], earlier: CheckedWrite[], state: ChainState): Promise<UserError | null> {
+    const { limits } = await this.view.runtime(state.block.hash)
     checkSizes(writes, limits)
-    if (!mayLose(writes, limits)) return null
-    return findLoss(writes, earlier, { state: await this.#view.state(best), limits, signer: this.account })
-  }
-
-  /** The first nonce that neither the best block nor the pool's ready transactions have used. */
-  async #poolNonce(): Promise<number> {
-    return Number(await this.#view.link.read('system_accountNextIndex', this.#signer.address))
-  }
-
-  async #birth({ best, finalized }: Heads): Promise<BlockId> {
-    return best.height - finalized.height > MAX_BIRTH_LAG ? this.#view.blockAt(best.height - MAX_BIRTH_LAG) : finalized
+    return mayLose(writes, limits) ? findLoss(writes, earlier, { state, limits, signer: this.pool.account }) : null
   }
 }
 
-/** Nothing is wrong with the transaction: its nonce is taken, or the pool is full. */
-function isCrowdedOut({ rpcCode, reason }: NodeRefusal): boolean {
-  return (
-    [POOL.known, POOL.outbid, POOL.full].includes(rpcCode) ||
-    (rpcCode === POOL.invalid && /outdated|stale/i.test(reason))
+/** Of a random length, so that two processes do not meet again and again. */
+const pause = () => sleep(Math.random() * 200)
+
+function accountBusy({ timeoutMs }: SendOptions): UserError {
+  const obstacle = 'Other transactions of this account, or a full pool,'
+  return new UserError('ACCOUNT_BUSY', `${obstacle} stood in the way for ${timeoutMs / 1000} s. Nothing was written.`)
+}
+
+function overtaken({ reason }: NodeRefusal): UserError {
+  return new UserError(
+    'WRITE_DROPPED',
+    `The node turned this write away (${reason}) and took a later one to the same entry, so it was not sent again.`,
   )
 }

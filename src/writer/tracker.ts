@@ -1,9 +1,9 @@
-import type { Heads } from '../chain/chain'
+import type { Heads, Hex } from '../chain/chain'
+import { refusedAs } from '../chain/rpc/faults'
 import { messageOf, UserError } from '../errors'
 import { Alarm } from './alarm'
 import type { ChainView, Inclusion } from './chain-view'
 import { DispatchFailed, hasCode, writerClosed } from './errors'
-import { NodeRefusal } from './node-link'
 import type { Finality, SignedTransaction, WriteResult } from './transaction'
 import type { CheckedWrite } from './write'
 
@@ -31,25 +31,36 @@ export interface Flight {
 export class Tracker {
   readonly flights = new Set<Flight>()
   readonly #answered = new WeakSet<Flight>()
+  readonly #abandoned = new WeakSet<Flight>()
   readonly #alarm = new Alarm()
   #isFollowing = false
   #isClosed = false
 
   constructor(
     private readonly view: ChainView,
+    private readonly account: Hex,
     private readonly afterLook: () => void,
   ) {
     view.link.onHead = () => this.#alarm.ring()
   }
 
+  /** A resumed transaction may be another account's, whose nonces are none of this one's business. */
+  get own(): Flight[] {
+    return [...this.flights].filter(({ transaction }) => transaction.account === this.account)
+  }
+
   get waiting(): Flight[] {
-    return [...this.flights].filter(({ isWaiting }) => isWaiting)
+    return this.own.filter(({ isWaiting }) => isWaiting)
   }
 
   follow(transaction: SignedTransaction, writes: CheckedWrite[], finality: Finality, timeoutMs: number) {
     return new Promise<WriteResult>((resolve, reject) => {
       if (this.#isClosed) return reject(writerClosed())
-      const timer = timeoutMs < 2 ** 31 ? setTimeout(() => reject(timedOut(flight, timeoutMs)), timeoutMs) : undefined
+      const abandon = () => {
+        this.#abandoned.add(flight)
+        reject(timedOut(flight, timeoutMs))
+      }
+      const timer = timeoutMs < 2 ** 31 ? setTimeout(abandon, timeoutMs) : undefined
       const answer =
         <Value>(give: (value: Value) => void) =>
         (value: Value) => {
@@ -59,6 +70,9 @@ export class Tracker {
         }
       const answers = { resolve: answer(resolve), reject: answer(reject) }
       const flight: Flight = { transaction, writes, finality, isWaiting: true, resends: 0, ...answers }
+      // One that is resumed after a timeout takes the place of its earlier self.
+      for (const other of this.flights)
+        if (other.transaction.hash === transaction.hash && this.#abandoned.has(other)) this.flights.delete(other)
       this.flights.add(flight)
       this.#alarm.ring()
       if (!this.#isFollowing) void this.#followAll()
@@ -121,7 +135,7 @@ export class Tracker {
       if (failure) flight.reject(new DispatchFailed(failure.pallet, failure.name, block, extrinsic))
       else flight.resolve({ block, extrinsic, hash: flight.transaction.hash })
     } catch (error) {
-      const isPruned = isOld && error instanceof NodeRefusal && /discarded/i.test(error.reason)
+      const isPruned = isOld && refusedAs(error, 'discarded')
       if (error instanceof UserError && !isPruned) throw error
       flight.reject(unknownOutcome(flight, `is extrinsic ${extrinsic}, but its events cannot be read`, error))
     }

@@ -163,3 +163,12 @@ export function oneOf<const Name extends string>(field: string, value: unknown, 
   if (names.includes(value as Name)) return value as Name
   throw badWrite(`The ${field} must be one of ${names.join(', ')}.`)
 }
+
+/** Whether two transactions have the same effect in either order. */
+export function commute(some: CheckedWrite[], others: CheckedWrite[]): boolean {
+  const interfere = (one: CheckedWrite, other: CheckedWrite) => {
+    if (!('key' in one && 'key' in other)) return one.game === other.game
+    return recordId(one) === recordId(other) && one.key.equals(other.key) && !(one.op === 'add' && other.op === 'add')
+  }
+  return !some.some((one) => others.some((other) => interfere(one, other)))
+}

@@ -1,7 +1,9 @@
 import { AddressFormat } from '../decode/address'
+import { METASAVE_TYPES } from '../decode/metasave-types'
 import { type Adjustment, Adjuster, type AdjustResult } from './adjuster'
 import { ChainView } from './chain-view'
 import { NodeLink } from './node-link'
+import { Pool } from './pool'
 import { confirmStored } from './quirks'
 import type { Limits, Runtime } from './runtime'
 import { Sender, type SendOptions } from './sender'
@@ -24,6 +26,10 @@ export interface WriterOptions extends SignerOptions, Omit<WriteOptions, 'onSign
   rpc?: string | string[]
   /** Sent to the node with every request, such as a gateway's key. */
   headers?: Record<string, string>
+  /** The same for one `host` or `host:port` alone. */
+  hostHeaders?: Record<string, Record<string, string>>
+  /** Nodes of any other chain are not used. Default: that of the first node that answers. */
+  genesisHash?: string
   /** Type definitions in polkadot.js's form, for a chain with metadata before V14 and types of its own. */
   types?: Record<string, unknown>
   /** The 2023 release's bound on keys, values and lists, which its metadata does not state. Default: 16. */
@@ -38,6 +44,7 @@ export class Writer {
   readonly address: string
   /** Of the runtime at the time of connecting. */
   readonly limits: Limits
+  readonly #account: string
   readonly #view: ChainView
   readonly #sender: Sender
   readonly #adjuster: Adjuster
@@ -45,24 +52,26 @@ export class Writer {
 
   static async connect(options: WriterOptions = {}): Promise<Writer> {
     const { rpc = process.env.RPC_URL?.split(/[\s,]+/).filter(Boolean) ?? 'ws://127.0.0.1:9944', bound = 16 } = options
-    const link = new NodeLink([rpc].flat(), options.headers)
+    const { headers, hostHeaders, genesisHash, types } = options
+    const link = new NodeLink({ rpc: [rpc].flat(), headers, hostHeaders }, genesisHash)
     const signer = await loadSigner(options)
-    const view = new ChainView(link, { bound, types: options.types as never })
+    const view = new ChainView(link, { bound, types: { ...METASAVE_TYPES, ...types } })
     try {
       const runtime = await view.runtime((await view.heads()).best.hash)
-      return new Writer(view, new Sender(view, signer), runtime, options)
+      return new Writer(view, new Pool(view, signer), runtime, options)
     } catch (error) {
       link.close()
       throw error
     }
   }
 
-  private constructor(view: ChainView, sender: Sender, runtime: Runtime, { finality, timeoutMs }: WriteOptions) {
-    this.address = new AddressFormat(runtime.ss58Prefix).encode(sender.account)
+  private constructor(view: ChainView, pool: Pool, runtime: Runtime, { finality, timeoutMs }: WriteOptions) {
+    this.address = new AddressFormat(runtime.ss58Prefix).encode(pool.account)
     this.limits = runtime.limits
     this.#view = view
-    this.#sender = sender
-    this.#adjuster = new Adjuster(sender, runtime.limits)
+    this.#account = pool.account
+    this.#sender = new Sender(view, pool)
+    this.#adjuster = new Adjuster(this.#sender, runtime.limits)
     this.#defaults = { finality, timeoutMs }
   }
 
@@ -100,7 +109,7 @@ export class Writer {
     const result = await this.#sender.send(checked, this.#options(options, 'BEST'))
     const { bound } = this.limits
     if (bound !== null && checked.length === 1)
-      await confirmStored(checked[0], () => this.#view.state(result.block), this.#sender.account, bound)
+      await confirmStored(checked[0], () => this.#view.state(result.block), this.#account, bound)
     return result
   }
 
