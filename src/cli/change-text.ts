@@ -1,0 +1,61 @@
+import { isUtf8 } from 'node:buffer'
+
+/** Controls, which a terminal acts on, and characters that reorder or break a line. */
+const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu
+const SHOWN_BYTES = 80
+
+type Bytes = { bytes: Uint8Array }
+
+export interface ShownChange {
+  game: number
+  player: string | null
+  route: string
+  key: Bytes
+  operation: string
+  value: Bytes | null
+  previous: Bytes | null
+}
+
+/** The escapes are JSON's, so JSON text stays valid and means the same. */
+export function printable(text: string): string {
+  const escape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return text.replace(UNPRINTABLE, (character) => character.split('').map(escape).join(''))
+}
+
+export function jsonLine(value: unknown): string {
+  return `${printable(JSON.stringify(value))}\n`
+}
+
+export function placeText({
+  game,
+  player,
+  route,
+  key,
+}: Pick<ShownChange, 'game' | 'player' | 'route' | 'key'>): string {
+  return `game ${game}  ${player ?? 'world'}${route === 'INTERNAL' ? ' (internal)' : ''}  ${bytesText(key)}`
+}
+
+export function changeText(change: ShownChange): string {
+  const { value, previous, operation } = change
+  const show = (bytes: Bytes) => bytesText(bytes, operation === 'ADD' ? 'always' : 'unless-text')
+  return `${placeText(change)} ${value ? `= ${show(value)}` : 'removed'}${previous ? `  (was ${show(previous)})` : ''}`
+}
+
+/** Text in quotes, an int32 bare, and anything else in hex. */
+export function bytesText({ bytes }: Bytes, asInt32: 'never' | 'unless-text' | 'always' = 'never'): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  const head = buffer.subarray(0, SHOWN_BYTES)
+  const isText = isUtf8(buffer)
+  const isNumber = asInt32 === 'always' || (asInt32 === 'unless-text' && !(isText && !/\p{C}/u.test(head.toString())))
+  if (buffer.length === 4 && isNumber) return String(buffer.readInt32LE())
+  const shown = isText ? printable(JSON.stringify(head.toString())) : `0x${head.toString('hex')}`
+  return buffer.length > SHOWN_BYTES ? `${shown}… (${buffer.length} bytes)` : shown
+}
+
+/** A reader such as `head` may leave at any time, which is no error. */
+export function endWithReader(): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error
+    process.exit(0)
+  })
+}

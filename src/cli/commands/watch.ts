@@ -1,0 +1,137 @@
+import type { Command } from 'commander'
+import type { Bytes, Change, FeedMessage, Filter, Route, Scope } from 'metasave-indexer/client'
+import { UserError } from '../../errors'
+import { log } from '../../log'
+import { checkAccount, keyBytes, oneOf } from '../../writer/write'
+import { changeText, endWithReader, jsonLine, printable } from '../change-text'
+import { addOptions, type Flags, heightFlag, loadSettings } from '../config'
+import { gameId, parseValue } from '../config/values'
+import { enumName } from '../write-input'
+
+interface WatchFlags extends Pick<Flags, 'config'> {
+  url?: string
+  game?: string[]
+  player?: string[]
+  key?: string[]
+  keyPrefix?: string
+  hexKey?: boolean
+  scope?: Scope
+  route?: Route
+  finalized?: boolean
+  snapshot?: boolean
+  from?: number
+  after?: string
+  json?: boolean
+}
+
+const EXAMPLES = `
+A server that wants an API key gets the one in METASAVE_API_KEY.
+
+Examples:
+  metasave watch                                    every change from now on
+  metasave watch --game 0 --scope world --snapshot  a world as it is, then its changes
+  metasave watch --from 0 --finalized --json        all final changes, as JSON lines`
+
+const repeated = (item: string, before: string[] = []) => [...before, item]
+
+export function register(program: Command): void {
+  const command = program
+    .command('watch')
+    .description("print a server's feed of changes")
+    .option('--url <url>', 'the server (METASAVE_URL; default: the one that the settings here would start)')
+    .option('--game <id>', 'only this game; may be repeated', repeated)
+    .option('--player <address>', 'only this player; may be repeated', repeated)
+    .option('--key <key>', 'only this key; may be repeated', repeated)
+    .option('--key-prefix <prefix>', 'only keys that start so')
+    .option('--hex-key', 'keys and the prefix are 0x and hex digits, not text')
+    .option('--scope <scope>', 'only world or player data', enumName)
+    .option('--route <route>', 'only the external or internal route', enumName)
+    .option('--finalized', 'only final blocks, so that nothing is ever taken back')
+    .option('--snapshot', 'start with the entries as they are')
+    .option('--from <height>', 'start at this block', heightFlag('--from'))
+    .option('--after <cursor>', 'go on after a cursor that --json printed')
+    .option('--json', 'print a line of JSON for each change')
+    .addHelpText('after', EXAMPLES)
+  addOptions(command).action(watch)
+}
+
+async function watch(flags: WatchFlags): Promise<void> {
+  const { snapshot, from: fromHeight, after } = flags
+  if ([snapshot, fromHeight, after].filter((start) => start !== undefined).length > 1)
+    throw new UserError('BAD_SETTING', 'Give one of --snapshot, --from and --after.')
+  const [url, filter] = [serverUrl(flags), filterOf(flags)]
+  const { Metasave } = await import('metasave-indexer/client')
+  const metasave = new Metasave({ url: url.href, apiKey: process.env.METASAVE_API_KEY })
+  endWithReader()
+  let hasAnswered = false
+  await new Promise<void>((resolve, reject) => {
+    const feed = metasave.feed(filter, {
+      snapshot,
+      fromHeight,
+      after,
+      finality: flags.finalized ? 'FINALIZED' : 'BEST',
+      onMessage: (message) => process.stdout.write((flags.json ? jsonLines : textLines)(message).join('')),
+      onError: ({ code, message }) => reject(new UserError(code, printable(message))),
+      onState(state, error) {
+        if (state === 'live') log.info(`Watching ${url.origin}.`)
+        if (state === 'reconnecting' && !hasAnswered && error?.code === 'UNREACHABLE') {
+          reject(new UserError(error.code, `No Metasave server answers at ${url.origin}. Start one, or check --url.`))
+          feed.close()
+        } else if (state === 'reconnecting') log.warn(`Trying again: ${printable(error?.message ?? '')}`)
+        hasAnswered = true
+      },
+    })
+    for (const signal of ['SIGINT', 'SIGTERM']) {
+      process.once(signal, () => {
+        feed.close()
+        resolve()
+      })
+    }
+  })
+}
+
+function serverUrl({ url, config }: WatchFlags): URL {
+  const { host, port } = loadSettings({ config })
+  const local = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host
+  const text = url ?? (process.env.METASAVE_URL || `http://${local}:${port}`)
+  const parsed = /^https?:\/\//i.test(text) && URL.canParse(text) && new URL(text)
+  if (parsed && !parsed.username && !parsed.password) return parsed
+  throw new UserError('BAD_SETTING', '--url: expected a URL such as http://127.0.0.1:4350, with no user or password.')
+}
+
+function filterOf({ game, player, key, keyPrefix, hexKey, scope, route }: WatchFlags): Filter {
+  const bytes = (typed: string) => keyBytes(hexKey ? { hex: typed } : typed)
+  return {
+    games: game?.map((id) => parseValue('--game', gameId, id)),
+    players: player?.map(checkAccount),
+    keys: key?.map(bytes),
+    keyPrefix: keyPrefix === undefined ? undefined : bytes(keyPrefix),
+    scope: scope && oneOf('scope', scope, ['WORLD', 'PLAYER']),
+    route: route && oneOf('route', route, ['EXTERNAL', 'INTERNAL']),
+  }
+}
+
+function textLines({ kind, changes, reset, block }: FeedMessage): string[] {
+  const note = (change: Change) =>
+    kind === 'RETRACTED' ? '  [undone by a fork]' : change.source === 'STORAGE' ? '  [no call]' : ''
+  const lines = changes.map((change) => {
+    const text = changeText(kind === 'SNAPSHOT' ? { ...change, previous: null } : change)
+    return `#${change.block.height}  ${text}${note(change)}\n`
+  })
+  return reset ? [`Entries at block ${block.height}:\n`, ...lines] : lines
+}
+
+/** A cursor stands for a whole message, so only its last line has one. */
+function jsonLines({ kind, changes, reset, block, cursor }: FeedMessage): string[] {
+  const views = (bytes: Bytes | null) =>
+    bytes && { size: bytes.size, base64: bytes.base64, text: bytes.text, int32: bytes.int32 }
+  const lines: object[] = changes.map((change) => ({
+    kind,
+    ...change,
+    key: views(change.key),
+    value: views(change.value),
+    previous: views(change.previous),
+  }))
+  if (reset) lines.unshift({ kind: 'RESET', block })
+  return lines.map((line, place) => jsonLine({ ...line, cursor: place === lines.length - 1 ? cursor : null }))
+}
