@@ -6,6 +6,7 @@ import { metasaveApi } from '../../pallets/metasave/api'
 import { timelineApi } from '../../pallets/metasave/api/timeline'
 import { nodeApi } from '../../pallets/node/api'
 import { stakingApi } from '../../pallets/staking/api'
+import { reactionsApi } from '../../reactions/api'
 import { savesApi } from '../../saves/api'
 
 /** Everything that the API serves beside the queries generated from `schema.graphql`. */
@@ -17,4 +18,5 @@ export const API_PARTS: ApiPart[] = [
   stakingApi,
   governanceApi,
   savesApi,
+  reactionsApi,
 ]

@@ -51,6 +51,10 @@ export function readConfigFile(path: string): FileSettings {
   }
   const settings = result.data
   for (const key of ['replay', 'types', 'data'] as const) settings[key] &&= resolve(dirname(path), settings[key])
+  for (const { webhook, write } of settings.reactions) {
+    const action = (webhook ?? write)!
+    action.secretFile &&= resolve(dirname(path), action.secretFile)
+  }
   return settings
 }
 

@@ -1,0 +1,17 @@
+import type { Outbox, Parcel } from './outbox'
+
+export type Outcome =
+  | { kind: 'delivered'; extrinsic?: string }
+  | { kind: 'superseded' }
+  /** Another attempt may do better. `mayLand`: the parcel's transaction is not ruled out. */
+  | { kind: 'failed'; reason: string; retryAfterMs?: number; mayLand?: boolean }
+  | { kind: 'hopeless'; reason: string }
+
+/** One way to deliver. */
+export interface Carrier {
+  /** How many deliveries may be under way at once. Their attempts start in order. */
+  readonly window: number
+  attempt(parcel: Parcel, outbox: Outbox): Promise<Outcome>
+  /** Cuts attempts short. */
+  close(): void
+}

@@ -1,0 +1,108 @@
+import { messageOf } from '../errors'
+import { log } from '../log'
+import { Alarm } from '../writer/alarm'
+import type { Carrier, Outcome } from './carrier'
+import { attemptCounter } from './metrics'
+import type { Outbox, Parcel } from './outbox'
+import { actionOf } from './reaction'
+import type { Rule } from './rule'
+
+/** Another process may put a dead letter back, and tells nobody. */
+const POLL_MS = 1000
+
+/** Empties one rule's outbox in order. Each rule has its own, so a dead endpoint holds up no other. */
+export class Courier {
+  readonly #alarm = new Alarm()
+  readonly #done: Promise<void>
+  #isStopping = false
+  #lastComplaint = ''
+
+  constructor(
+    readonly rule: Rule,
+    private readonly outbox: Outbox,
+    private readonly carrier: Carrier,
+  ) {
+    this.#done = this.#run()
+  }
+
+  wake(): void {
+    this.#alarm.ring()
+  }
+
+  /** Lets an attempt that is under way finish, for a while. */
+  async stop(graceMs: number): Promise<void> {
+    this.#isStopping = true
+    this.wake()
+    const within = (ms: number) =>
+      new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, ms)
+        void this.#done.then(resolve).then(() => clearTimeout(timer))
+      })
+    await within(graceMs)
+    this.carrier.close()
+    await within(graceMs)
+  }
+
+  async #run(): Promise<void> {
+    while (!this.#isStopping) {
+      const waitMs = await this.#round().catch((error: unknown) => {
+        this.#complain(messageOf(error))
+        return POLL_MS
+      })
+      if (waitMs > 0) await this.#alarm.sleep(Math.min(waitMs, POLL_MS))
+    }
+  }
+
+  /** Gives how long there is nothing to do. */
+  async #round(): Promise<number> {
+    const waiting = await this.outbox.waiting(this.carrier.window)
+    // What may have been sent is settled before anything else is signed.
+    const signed = waiting.filter(({ transaction }) => transaction)
+    const parcels = signed.length > 0 ? signed : waiting
+    if (parcels.length === 0 || this.#isStopping) return POLL_MS
+    if (parcels[0].waitMs > 0) return parcels[0].waitMs
+    const results = await Promise.allSettled(
+      parcels.map(async (parcel) => this.#record(parcel, await this.#attempt(parcel))),
+    )
+    for (const result of results) if (result.status === 'rejected') throw result.reason
+    return 0
+  }
+
+  async #attempt(parcel: Parcel): Promise<Outcome> {
+    if (parcel.action === actionOf(this.rule)) return this.carrier.attempt(parcel, this.outbox)
+    const caution = parcel.transaction ? ' Its transaction may have landed.' : ''
+    return { kind: 'hopeless', reason: `The rule no longer has a ${parcel.action.toLowerCase()}.${caution}` }
+  }
+
+  async #record(parcel: Parcel, outcome: Outcome): Promise<void> {
+    const count = (outcome: string) => attemptCounter.inc({ rule: this.rule.name, outcome })
+    if (outcome.kind === 'superseded') return count('superseded')
+    if (outcome.kind === 'delivered') {
+      await this.outbox.delivered(parcel, outcome.extrinsic ?? null)
+      this.#lastComplaint = ''
+      return count('delivered')
+    }
+    // An attempt that the shutdown cut short is not held against the delivery.
+    if (this.#isStopping && outcome.kind === 'failed') return
+    const { reason } = outcome
+    const mayLand = outcome.kind === 'failed' && outcome.mayLand === true
+    const isDead = outcome.kind === 'hopeless' || (!mayLand && parcel.attempts + 1 >= this.rule.retry.attempts)
+    const delayMs = isDead ? null : this.#delayAfter(parcel.attempts, outcome.retryAfterMs)
+    await this.outbox.failed(parcel, { reason, delayMs, mayLand })
+    count(isDead ? 'dead' : 'failed')
+    if (isDead) log.error(`Reaction ${parcel.id} is a dead letter: ${reason} See "metasave reactions dead".`)
+    else this.#complain(reason)
+  }
+
+  #delayAfter(attempts: number, retryAfterMs = 0): number {
+    const { firstDelayMs, maxDelayMs } = this.rule.retry
+    const backoff = Math.min(maxDelayMs, firstDelayMs * 2 ** attempts) * (1 - Math.random() / 4)
+    return Math.max(backoff, Math.min(retryAfterMs, maxDelayMs))
+  }
+
+  #complain(reason: string): void {
+    if (reason !== this.#lastComplaint && !this.#isStopping)
+      log.warn(`Reaction ${this.rule.name} will try again: ${reason}`)
+    this.#lastComplaint = reason
+  }
+}

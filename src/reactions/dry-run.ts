@@ -1,0 +1,37 @@
+import type { AddressFormat } from '../decode/address'
+import { UserError } from '../errors'
+import { notReady, readChainFacts } from '../feed/chain-facts'
+import type { Change } from '../feed/change'
+import type { Sql } from '../store/sql'
+import { type Reaction, reactionTo } from './reaction'
+import type { Rule } from './rule'
+import { findTriggers } from './triggers'
+
+export interface Range {
+  from: number
+  to: number
+  addresses: AddressFormat
+}
+
+export async function finalizedRange(
+  sql: Sql,
+  { from = 0, to = Infinity }: { from?: number; to?: number },
+): Promise<Range> {
+  if (from > to) throw new UserError('BAD_SETTING', `--from ${from} is above --to ${to}.`)
+  const facts = await readChainFacts(sql)
+  if (!facts) throw notReady()
+  const [{ height }] = await sql.query<{ height: number }>('select finalized_height as height from store.chain')
+  if (from > height) throw new UserError('BAD_SETTING', `--from ${from} is above the last final block, ${height}.`)
+  return { from, to: Math.min(to, height), addresses: facts.addresses }
+}
+
+/** What the rule would have put in the outbox. What its own writes would have set off in turn is not shown. */
+export async function* rehearse(
+  sql: Sql,
+  rule: Rule,
+  range: Range,
+): AsyncGenerator<{ change: Change; reaction: Reaction }> {
+  for await (const changes of findTriggers(sql, rule, range)) {
+    for (const change of changes) yield { change, reaction: reactionTo(change, rule, range.addresses) }
+  }
+}

@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto'
+import type { AddressFormat } from '../decode/address'
+import type { Blob } from '../feed/blob'
+import type { Change } from '../feed/change'
+import type { Route } from '../writer/write'
+import type { Rule, WriteSettings } from './rule'
+
+/** Longer keys and values go into a webhook by their size alone. */
+const LONGEST_BLOB = 64 * 1024
+
+export type Action = 'WEBHOOK' | 'WRITE'
+
+/** What a rule does about one change. */
+export interface Reaction {
+  /** The same on every attempt, and in every index of the chain. */
+  id: string
+  changeId: string
+  height: number
+  action: Action
+  /** JSON: a webhook's body, or a `StoredWrite`. */
+  payload: string
+  target: string | null
+}
+
+/** A stored format, which later versions must read. */
+export type StoredWrite = { version: 1; game: number; player: string | null; route: Route; key: { hex: string } } & (
+  { op: 'set'; value: { hex: string } } | { op: 'add'; amount: number } | { op: 'remove' }
+)
+
+export const actionOf = (rule: Rule): Action => (rule.write ? 'WRITE' : 'WEBHOOK')
+
+export function reactionTo(change: Change, rule: Rule, addresses: AddressFormat): Reaction {
+  const write = rule.write && writeFor(change, rule.write, addresses)
+  const entry = write && write.op !== 'add' && JSON.stringify([write.game, write.player, write.route, write.key])
+  return {
+    id: `${rule.name}_${change.id}`,
+    changeId: change.id,
+    height: change.block.height,
+    action: actionOf(rule),
+    payload: JSON.stringify(write ?? webhookBody(change, rule)),
+    target: entry ? createHash('sha256').update(entry).digest('base64') : null,
+  }
+}
+
+function webhookBody(change: Change, rule: Rule) {
+  const { id, game, player, route, operation, source, author, extrinsic, block } = change
+  const [key, value, previous] = [change.key, change.value, change.previous].map((blob) => blob && blobViews(blob))
+  return {
+    type: 'metasave.change',
+    // Genesis has no time.
+    timestamp: block.time ?? new Date(0),
+    data: {
+      rule: rule.name,
+      change: { id, game, player, route, key, operation, value, previous, source, author, extrinsic, block },
+    },
+  }
+}
+
+function blobViews(blob: Blob) {
+  const { size } = blob
+  if (size > LONGEST_BLOB) return { size, base64: null, text: null, int32: null }
+  return { size, base64: blob.base64, text: blob.text, int32: blob.int32 }
+}
+
+function writeFor(change: Change, write: WriteSettings, addresses: AddressFormat): StoredWrite {
+  const hexOf = (bytes: Buffer) => ({ hex: `0x${bytes.toString('hex')}` })
+  const player = write.player ? addresses.encode(write.player) : write.scope === 'PLAYER' ? change.player : null
+  const place = { version: 1 as const, game: write.game, player, route: write.route, key: hexOf(write.key) }
+  if (write.add !== undefined) return { ...place, op: 'add', amount: write.add }
+  const value = write.copy ? change.value?.bytes : write.set
+  return value ? { ...place, op: 'set', value: hexOf(value) } : { ...place, op: 'remove' }
+}

@@ -1,0 +1,116 @@
+import { UserError } from '../errors'
+import type { Sql } from '../store/sql'
+import type { Action } from './reaction'
+import type { RuleSummary } from './summary'
+
+export const DELIVERY_STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD'] as const
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number]
+
+const KEEP_DELIVERED = '7 days'
+
+export interface RuleRecord extends RuleSummary {
+  name: string
+  action: Action
+  active: boolean
+  height: number
+  waiting: number
+  delivered: number
+  dead: number
+  /** Why the oldest waiting delivery last failed. */
+  lastError: string | null
+}
+
+export interface DeliveryRecord {
+  number: string
+  id: string
+  rule: string
+  changeId: string
+  height: number
+  action: Action
+  status: DeliveryStatus
+  attempts: number
+  nextAttemptAt: Date | null
+  lastError: string | null
+  extrinsic: string | null
+  createdAt: Date
+  finishedAt: Date | null
+}
+
+const countOf = (status: DeliveryStatus) =>
+  `(select count(*)::integer from store.reaction_deliveries where rule = name and status = '${status}')`
+
+export async function readRules(sql: Sql): Promise<RuleRecord[]> {
+  const rows = await sql.query<Omit<RuleRecord, keyof RuleSummary> & { summary: string }>(
+    `select name, action, is_active as active, height, summary,
+       ${countOf('WAITING')} as waiting, ${countOf('DELIVERED')} as delivered, ${countOf('DEAD')} as dead,
+       (select last_error from store.reaction_deliveries where rule = name and status = 'WAITING' order by number limit 1)
+         as "lastError"
+     from store.reaction_rules order by name`,
+  )
+  return rows.map(({ summary, ...rule }) => ({ ...rule, ...(JSON.parse(summary) as RuleSummary) }))
+}
+
+export function readBacklogs(sql: Sql): Promise<{ name: string; waiting: number; dead: number }[]> {
+  return sql.prepared(
+    `select name, ${countOf('WAITING')} as waiting, ${countOf('DEAD')} as dead from store.reaction_rules`,
+  )
+}
+
+/** Newest first. */
+export function readDeliveries(
+  sql: Sql,
+  { rule, status, before, limit }: { rule?: string; status?: DeliveryStatus; before?: string; limit: number },
+): Promise<DeliveryRecord[]> {
+  return sql.query(
+    `select number, id, rule, change_id as "changeId", height, action, status, attempts,
+       case when status = 'WAITING' then next_attempt_at end as "nextAttemptAt", last_error as "lastError", extrinsic,
+       created_at as "createdAt", finished_at as "finishedAt"
+     from store.reaction_deliveries
+     where ($1::text is null or rule = $1) and ($2::text is null or status = $2) and ($3::bigint is null or number < $3)
+     order by number desc limit $4`,
+    [rule ?? null, status ?? null, before ?? null, limit],
+  )
+}
+
+/** Puts dead letters back in line, and ends the wait of those that failed. A name is a rule's or a delivery's. */
+export async function retryDeliveries(sql: Sql, names: string[] | 'all'): Promise<number> {
+  for (const name of names === 'all' ? [] : names) {
+    const known = await sql.query(
+      'select from store.reaction_rules where name = $1 union all select from store.reaction_deliveries where id = $1',
+      [name],
+    )
+    if (known.length === 0) throw unknownRule(name, 'rule or delivery')
+  }
+  const rows = await sql.query(
+    `update store.reaction_deliveries set status = 'WAITING', attempts = 0, next_attempt_at = now(), finished_at = null
+     where (status = 'DEAD' or (status = 'WAITING' and attempts > 0)) and ($1::text[] is null or rule = any($1) or id = any($1))
+     returning 1`,
+    [names === 'all' ? null : names],
+  )
+  return rows.length
+}
+
+/** Drops a rule's height and deliveries, so that its name counts as new. */
+export async function forgetRule(sql: Sql, name: string): Promise<void> {
+  const rows = await sql.query('delete from store.reaction_rules where name = $1 returning 1', [name])
+  if (rows.length === 0) throw unknownRule(name)
+}
+
+/** A write that a dead letter would undo is kept, so that a retry can still tell. */
+export async function pruneDelivered(sql: Sql): Promise<void> {
+  await sql.query(
+    `delete from store.reaction_deliveries old
+     where status in ('DELIVERED', 'SUPERSEDED') and finished_at < now() - interval '${KEEP_DELIVERED}'
+       and not exists (
+         select from store.reaction_deliveries open
+         where open.rule = old.rule and open.status in ('WAITING', 'DEAD') and open.target = old.target and open.number < old.number
+       )`,
+  )
+}
+
+export function unknownRule(name: string, kind = 'rule'): UserError {
+  return new UserError(
+    'UNKNOWN_RULE',
+    `There is no ${kind} named ${JSON.stringify(name)}. See "metasave reactions list".`,
+  )
+}

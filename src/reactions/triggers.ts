@@ -1,0 +1,77 @@
+import type { AddressFormat } from '../decode/address'
+import type { Change } from '../feed/change'
+import { type Place, readChanges } from '../feed/change-queries'
+import type { Filter } from '../feed/filter'
+import type { Sql } from '../store/sql'
+import { INT32_MAX } from '../writer/write'
+import type { Condition, Rule } from './rule'
+import { int32Of, valuesMeet } from './when'
+
+const PAGE = 1000
+
+/** The changes of finalized blocks `from` to `to` that set a rule off, in order, a page at a time. */
+export async function* findTriggers(
+  sql: Sql,
+  rule: Rule,
+  { from, to, addresses }: { from: number; to: number; addresses: AddressFormat },
+): AsyncGenerator<Change[]> {
+  const { when, conditions } = rule
+  const request = { filter: inFormat(rule.filter, addresses), limit: PAGE, finalizedHeight: to }
+  const authors = when.authors?.map((author) => addresses.encode(author))
+  const isTrigger = async (change: Change) => {
+    if (when.operations?.includes(change.operation) === false || when.sources?.includes(change.source) === false)
+      return false
+    if (authors && !authors.includes(change.author ?? '')) return false
+    if (!valuesMeet(when, { value: change.value?.bytes ?? null, previous: change.previous?.bytes ?? null }))
+      return false
+    for (const condition of conditions) if (!holds(condition, await valueAfter(sql, condition, change))) return false
+    return true
+  }
+  for (let start: Place = [from, 0]; ;) {
+    const { changes, hasMore } = await readChanges(sql, request, start, [to, INT32_MAX])
+    const triggers = []
+    for (const change of changes) if (await isTrigger(change)) triggers.push(change)
+    if (triggers.length > 0) yield triggers
+    if (!hasMore) return
+    const last = changes.at(-1)!
+    start = [last.block.height, last.position + 1]
+  }
+}
+
+export function inFormat(filter: Filter, addresses: AddressFormat): Filter {
+  const players = filter.players?.map((player) => addresses.encode(player))
+  return { ...filter, players, anyOf: filter.anyOf?.map((branch) => inFormat(branch, addresses)) }
+}
+
+/** As of the change itself, so the answer is the same however late the rule gets to it. */
+async function valueAfter(sql: Sql, { game, scope, route, key }: Condition, change: Change): Promise<Buffer | null> {
+  const isWorld = scope === 'WORLD'
+  const [row] = await sql.prepared<{ value: Buffer | null }>(
+    `select c.value from store.entries e
+     cross join lateral (
+       select value from store.changes where entry = e.id and (height, position) <= ($4, $5)
+       order by height desc, position desc limit 1
+     ) c
+     where e.game = $1 and e.route = $2::store.route and e.key = $3 and e.player ${isWorld ? 'is null' : '= $6'}`,
+    [game, route, key, change.block.height, change.position, ...(isWorld ? [] : [change.player])],
+  )
+  return row?.value ?? null
+}
+
+function holds({ is, int32, value }: Condition, stored: Buffer | null): boolean {
+  if (stored === null || is === 'ABSENT') return stored === null && is === 'ABSENT'
+  if (is === 'EXISTS') return true
+  if (value) return stored.equals(value) === (is === 'EQ')
+  const number = int32Of(stored)
+  if (number === null) return is === 'NE'
+  const difference = number - int32!
+  const outcomes = {
+    EQ: difference === 0,
+    NE: difference !== 0,
+    LT: difference < 0,
+    LTE: difference <= 0,
+    GT: difference > 0,
+    GTE: difference >= 0,
+  }
+  return outcomes[is]
+}

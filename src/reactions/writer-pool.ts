@@ -1,0 +1,45 @@
+import type { ChainSource } from '../chain/settings'
+import { UserError } from '../errors'
+import { readChainFacts } from '../feed/chain-facts'
+import type { Sql } from '../store/sql'
+import type { SignerOptions, Writer } from '../writer'
+import { writerClosed } from '../writer/errors'
+import { loadSigner } from '../writer/signer'
+import { connectToSource } from '../writer/source'
+
+/** One writer for each account, however many rules sign with it. Each connects on first use. */
+export class WriterPool {
+  readonly #writers = new Map<string, Promise<Writer>>()
+  #isClosed = false
+
+  constructor(
+    private readonly source: ChainSource,
+    private readonly sql: Sql,
+  ) {}
+
+  /** Reads the secret now, so that a bad one is refused at start. */
+  async admit({ account, secretEnv, secretFile, passwordEnv, scheme }: SignerOptions): Promise<() => Promise<Writer>> {
+    const signer = { account, secretEnv, secretFile, passwordEnv, scheme }
+    const { address } = await loadSigner(signer)
+    return () => {
+      if (!this.#writers.has(address)) {
+        const writer = this.#connect(signer)
+        this.#writers.set(address, writer)
+        writer.catch(() => this.#writers.delete(address))
+      }
+      return this.#writers.get(address)!
+    }
+  }
+
+  close(): void {
+    this.#isClosed = true
+    for (const writer of this.#writers.values()) writer.then((open) => open.close()).catch(() => {})
+  }
+
+  async #connect(signer: SignerOptions): Promise<Writer> {
+    if (this.#isClosed) throw writerClosed()
+    const facts = await readChainFacts(this.sql)
+    if (!facts) throw new UserError('NOT_READY', 'No block is indexed yet.')
+    return connectToSource(this.source, { ...signer, genesisHash: facts.genesisHash })
+  }
+}
