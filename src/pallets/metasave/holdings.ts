@@ -14,6 +14,9 @@ export interface Slot {
   value: Hex | null
 }
 
+/** A decoded string is a slice of its whole extrinsic, and would keep that in memory. */
+const detached = (hex: Hex): Hex => (hex.length < 13 ? hex : Buffer.from(hex, 'latin1').toString('latin1'))
+
 /** One player's data in one game, or one game's world. */
 export class Holding {
   readonly slots: Partial<Record<Route, Map<Hex, Slot>>> = {}
@@ -32,7 +35,7 @@ export class Holding {
     const before = slots.get(key)
     this.size += Number(value !== null) - Number(before?.value != null)
     this.bytes += (before ? -(before.value?.length ?? 0) : SLOT_BYTES + key.length) + (value?.length ?? 0)
-    slots.set(key, { entry, value })
+    slots.set(before ? key : detached(key), { entry, value: value && detached(value) })
   }
 }
 
@@ -68,7 +71,7 @@ export class Holdings {
       const id = holdingId(owner)
       if (found.has(id)) continue
       let holding = this.kept.get(id)
-      if (!holding) missing.push((holding = new Holding(owner.game, owner.player)))
+      if (!holding) missing.push((holding = new Holding(owner.game, owner.player && detached(owner.player))))
       found.set(id, holding)
     }
     if (missing.length > 0 && !this.isComplete) await this.read(missing)

@@ -1,0 +1,16 @@
+import { log } from '../log'
+import { loadSettings, type Flags } from './config'
+import type { ServiceOptions } from './service'
+import { stopSignal } from './stop-signal'
+
+/** Runs the service as a command: until it is done, fails, or is told to stop. */
+export async function runService(flags: Flags, options: ServiceOptions): Promise<void> {
+  const settings = loadSettings(flags)
+  const signal = stopSignal()
+  const { startService } = await import('./service.js')
+  const service = await startService(settings, { ...options, signal }).catch((error: unknown) => {
+    if (!signal.aborted) throw error
+  })
+  if (service?.url) log.info(`GraphQL is at ${service.url}/graphql, and the explorer at ${service.url}/`)
+  await service?.finished
+}

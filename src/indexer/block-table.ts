@@ -1,0 +1,37 @@
+import type { Block } from '../decode/block'
+import { PALLETS } from '../pallets'
+import { BulkRows, type BulkTable } from '../store/bulk-rows'
+import type { Sql } from '../store/sql'
+
+const BLOCKS: BulkTable = {
+  name: 'store.blocks',
+  columns: { height: 'int4', hash: 'text', time: 'timestamptz', spec_version: 'int4' },
+}
+
+export const BLOCK_INDEXES = [
+  'create index if not exists blocks_by_hash on store.blocks using hash (hash)',
+  'create index if not exists blocks_by_time on store.blocks (time, height)',
+]
+
+export function blockRows(blocks: Block[]): BulkRows {
+  const rows = new BulkRows(BLOCKS)
+  for (const { height, hash, time, runtime } of blocks) rows.add([height, hash, time, runtime.specVersion])
+  return rows
+}
+
+/** Undoes every table above a height. Blocks that were not final are kept as orphans, for clients that hold them. */
+export async function rollBackAll(sql: Sql, keptHeight: number): Promise<void> {
+  await sql.query(
+    `delete from store.orphaned_blocks
+     where orphaned_at < now() - interval '7 days' or hash in (select hash from store.blocks where height > $1)`,
+    [keptHeight],
+  )
+  await sql.query(
+    `insert into store.orphaned_blocks (hash, parent_hash, height, time)
+     select b.hash, parent.hash, b.height, b.time from store.blocks b join store.blocks parent on parent.height = b.height - 1
+     where b.height > greatest($1, (select finalized_height from store.chain))`,
+    [keptHeight],
+  )
+  for (const pallet of PALLETS) await pallet.rollBack(sql, keptHeight)
+  await sql.query('delete from store.blocks where height > $1', [keptHeight])
+}

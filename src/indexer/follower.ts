@@ -1,0 +1,152 @@
+import { once } from 'node:events'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Chain, Heads } from '../chain/chain'
+import { StateUnavailable } from '../chain/errors'
+import { UserError } from '../errors'
+import { log } from '../log'
+import type { Database } from '../store/sql'
+import { advance } from './advance'
+import { backfill } from './backfill'
+import { chooseFirstHeight } from './first-block'
+import type { Pipeline } from './pipeline'
+import { isRepairRequested } from './repair'
+import { checkSameHistory } from './stored-chain'
+import { buildDeferredIndexes } from './upkeep'
+
+const REPAIR_POLL_MS = 1000
+const RETRY_MS = 200
+const SNAPSHOT_TRIES = 5
+
+export interface FollowOptions {
+  chain: Chain
+  database: Database
+  /** Where an empty index starts. */
+  from: number
+  /** Ends once this block is final and stored. */
+  to?: number
+  endsWhenLevel?: boolean
+  /** At the end of a recording, stays the writer until the signal aborts. */
+  staysAtEnd?: boolean
+  signal: AbortSignal
+  /** The node has announced these heads. */
+  onHeads?(heads: Heads): void
+}
+
+/** Keeps one pipeline level with the chain. */
+export class Follower {
+  private hasCaughtUp = false
+  private isNodeBehind = false
+  private snapshotTries = 0
+  private repairCheckAt = 0
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly options: FollowOptions,
+  ) {}
+
+  /** Returns at `to`, at the end of a recording, or once the signal has aborted. */
+  async follow(start: Heads): Promise<void> {
+    const { chain, signal, endsWhenLevel, to = Infinity } = this.options
+    for (let heads: Heads | null = start; heads && !signal.aborted; ) {
+      const tipBefore = this.pipeline.tip
+      const isLevel = await this.moveTowards(await this.clamped(heads))
+      if (signal.aborted) return
+      const isDone = (this.pipeline.stored.finalized?.height ?? -1) >= to
+      if ((isLevel && this.pipeline.tip) || isDone) await this.onLevel()
+      if (isDone || (isLevel && endsWhenLevel)) return
+      if (isLevel) heads = await this.nextHeads(heads)
+      else {
+        if (this.pipeline.tip === tipBefore) await sleep(RETRY_MS)
+        heads = chain.lastHeads ?? heads
+      }
+    }
+    if (!signal.aborted && to < Infinity) log.warn(`The recording ends before block ${to} is final.`)
+  }
+
+  /** True where nothing is left to do until the heads move. */
+  private async moveTowards(heads: Heads): Promise<boolean> {
+    const { chain, signal } = this.options
+    const { finalized } = this.pipeline.stored
+    if (!finalized) return this.start(heads)
+    if (heads.best.height < finalized.height) return this.waitForNode(heads)
+    this.isNodeBehind = false
+    try {
+      return await advance(chain, this.pipeline, heads, signal)
+    } catch (error) {
+      if (!(error instanceof StateUnavailable)) throw error
+      throw new UserError(
+        error.code,
+        `The index cannot go on from block ${this.pipeline.tip!.height}. ${error.message} ` +
+          'Catch up from an archive node, or index into an empty database, which starts from a snapshot.',
+      )
+    }
+  }
+
+  private async start(heads: Heads): Promise<boolean> {
+    const { chain, from, to, signal } = this.options
+    const first = await chooseFirstHeight(chain, heads, from, to)
+    if (first === null) return true
+    try {
+      await backfill(chain, this.pipeline, first, heads.finalized.height, signal)
+    } catch (error) {
+      if (!(error instanceof StateUnavailable)) throw error
+      if (this.pipeline.tip || ++this.snapshotTries < SNAPSHOT_TRIES) this.pipeline.restartAt(this.pipeline.tip)
+      else {
+        const remedy = 'Give --from a height near its finalized block, or use an archive node.'
+        throw new UserError(error.code, `The node prunes its oldest state before a snapshot of it can be read. ${remedy}`)
+      }
+    }
+    return false
+  }
+
+  private async waitForNode({ best }: Heads): Promise<boolean> {
+    const { database, chain, to } = this.options
+    await checkSameHistory(database, chain, best.height)
+    if (!this.isNodeBehind && best.height !== to) {
+      log.warn(
+        `The node is at block ${best.height}, below the index's finalized block ${this.pipeline.stored.finalized!.height}. ` +
+          'Waiting for it. If it is a development chain that was reset, index into an empty database or a new data directory.',
+      )
+    }
+    return (this.isNodeBehind = true)
+  }
+
+  private async clamped(heads: Heads): Promise<Heads> {
+    const { chain, to } = this.options
+    const hash = to !== undefined && to < heads.best.height ? await chain.hashAt(to) : null
+    if (!hash) return heads
+    const best = { height: to!, hash }
+    return { best, finalized: heads.finalized.height >= best.height ? best : heads.finalized }
+  }
+
+  private async onLevel(): Promise<void> {
+    if (this.hasCaughtUp) return
+    this.hasCaughtUp = true
+    await buildDeferredIndexes(this.options.database)
+    if (!this.isNodeBehind) log.info(`Up to date at block ${this.pipeline.tip!.height}.`)
+  }
+
+  /** While it waits, it takes requests from `metasave verify --repair`, which cannot write beside a running indexer. */
+  private async nextHeads(known: Heads): Promise<Heads | null> {
+    const { chain, database, signal, staysAtEnd, onHeads } = this.options
+    const next = chain.heads(known, signal).then(async (heads) => {
+      if (heads || !staysAtEnd || signal.aborted) return heads
+      log.info('The recording has ended. Still serving.')
+      await once(signal, 'abort')
+      return null
+    })
+    // Its failure is met in the race below.
+    next.catch(() => {})
+    for (;;) {
+      if (performance.now() > this.repairCheckAt) {
+        if (await isRepairRequested(database)) await this.pipeline.repair()
+        this.repairCheckAt = performance.now() + REPAIR_POLL_MS
+      }
+      let timer: NodeJS.Timeout | undefined
+      const tick = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), REPAIR_POLL_MS + 1)))
+      const heads = await Promise.race([next, tick]).finally(() => clearTimeout(timer))
+      if (heads) onHeads?.(heads)
+      if (heads !== undefined) return heads
+    }
+  }
+}

@@ -1,0 +1,128 @@
+import type { BlockId, Chain, RawBlock } from '../chain/chain'
+import type { AddressFormat } from '../decode/address'
+import type { Decoder } from '../decode/decoder'
+import { log } from '../log'
+import { PALLETS } from '../pallets'
+import type { Subject } from '../pallets/subject'
+import type { Ledger, LedgerState, Step } from '../store/commit'
+import type { BulkSql, Database, Sql } from '../store/sql'
+import { blockRows, rollBackAll } from './block-table'
+import { forksTotal, reportHeights } from './gauges'
+import { vacuumEmbedded } from './upkeep'
+
+const COMMITS_BETWEEN_VACUUMS = 2000
+
+export interface PipelineParts {
+  chain: Chain
+  decoder: Decoder
+  database: Database
+  ledger: Ledger
+  addresses: AddressFormat
+  /** Runs inside each transaction that moves finality, after its blocks are written. */
+  onFinalized?(sql: Sql, height: number): Promise<void>
+}
+
+/** Takes raw blocks through the decoder and the subjects into the ledger. */
+export class Pipeline {
+  /** The stored block that the next commit continues. */
+  private base: BlockId | null
+  private subjects: Subject[] = []
+  private hasFirstBlock: boolean
+  private commits = 0
+
+  constructor(
+    private readonly parts: PipelineParts,
+    public stored: LedgerState,
+  ) {
+    this.base = this.tip
+    this.hasFirstBlock = this.base !== null
+    this.restartAt(this.base)
+  }
+
+  get tip(): BlockId | null {
+    return this.stored.unfinalized.at(-1) ?? this.stored.finalized
+  }
+
+  /** The stored block at this height, if it is the finalized one or above. */
+  storedAt(height: number): BlockId | undefined {
+    const { finalized, unfinalized } = this.stored
+    if (!finalized || height < finalized.height) return undefined
+    return height === finalized.height ? finalized : unfinalized[height - finalized.height - 1]
+  }
+
+  /** Forgets all that was prepared and not committed. The next blocks follow `base`, and replace any stored above it. */
+  restartAt(base: BlockId | null): void {
+    const { chain, addresses, database } = this.parts
+    this.base = base
+    this.hasFirstBlock = base !== null
+    const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
+    this.subjects = PALLETS.map((pallet) => pallet.createSubject(context))
+  }
+
+  /** The step before may still be being committed. */
+  async prepare(raws: RawBlock[]): Promise<Step> {
+    const blocks = await this.parts.decoder.decode(raws)
+    const batch = { blocks, isFirst: !this.hasFirstBlock }
+    const writes = await Promise.all(this.subjects.map((subject) => subject.prepare(batch)))
+    this.hasFirstBlock = true
+    return stepOf(blocks.at(-1)!, blockRows(blocks), writes)
+  }
+
+  /** `finalized` is stored already, or ends one of the steps. */
+  async commit(steps: Step[], finalized: BlockId, amend?: (sql: BulkSql) => Promise<void>): Promise<void> {
+    const { chain, ledger, database, onFinalized } = this.parts
+    const { base } = this
+    const undone = (this.tip?.height ?? -1) - (base?.height ?? -1)
+    const last = steps.at(-1)?.last ?? base!
+    const chainHeight = chain.lastHeads?.best.height ?? last.height
+    await ledger.commit({
+      base,
+      steps,
+      finalized,
+      rollBack: (sql) => rollBackAll(sql, base!.height),
+      finish: async (sql) => {
+        await amend?.(sql)
+        await sql.prepared(
+          'update store.chain set finalized_height = $1, chain_height = $2, first_height = coalesce($3, first_height)',
+          [finalized.height, chainHeight, base ? null : steps[0].last.height],
+        )
+        if (finalized.hash !== this.stored.finalized?.hash) await onFinalized?.(sql, finalized.height)
+      },
+    })
+    this.stored = await ledger.state()
+    this.base = last
+    reportHeights(last.height, finalized.height, chainHeight)
+    if (undone > 0) {
+      forksTotal.inc()
+      log.info(`A fork undid ${undone} ${undone === 1 ? 'block' : 'blocks'} above ${base!.height}. The best block is now ${last.height}.`)
+    }
+    if (database.kind === 'embedded' && ++this.commits % COMMITS_BETWEEN_VACUUMS === 0) await vacuumEmbedded(database)
+  }
+
+  /** Makes the index equal to storage at its best block, by changes in that block. */
+  async repair(): Promise<void> {
+    const { chain, decoder } = this.parts
+    const { tip } = this
+    const raw = tip && (await chain.block(tip.hash))
+    if (!raw) return
+    // What the subjects remember may be right where the tables are wrong.
+    this.restartAt(tip)
+    const [block] = await decoder.decode([raw])
+    const writes = await Promise.all(this.subjects.map((subject) => subject.repair?.(block)))
+    await this.commit([], this.stored.finalized!, async (sql) => {
+      for (const write of writes) await write?.(sql)
+      await sql.query('update store.chain set is_repair_requested = false')
+    })
+  }
+}
+
+/** Apart from `prepare`, so that a step that waits for its commit holds its rows and not the decoded blocks. */
+function stepOf({ height, hash }: BlockId, rows: ReturnType<typeof blockRows>, writes: Step['write'][]): Step {
+  return {
+    last: { height, hash },
+    async write(transaction) {
+      await transaction.sql.copy(rows)
+      for (const write of writes) await write(transaction)
+    },
+  }
+}

@@ -1,0 +1,53 @@
+import { log } from '../log'
+
+const BAR_WIDTH = 24
+const LINE_EVERY_MS = 5000
+/** A shorter catch-up is over before anyone could read of it. */
+const WORTH_SHOWING = 20
+
+const count = (number: number) => Math.round(number).toLocaleString('en-US')
+
+function duration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`
+  if (seconds < 120) return `${Math.round(seconds)} s`
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`
+}
+
+/** A bar on a terminal, and plain lines elsewhere. */
+export class Progress {
+  private readonly startedAt = performance.now()
+  private lineAt = -Infinity
+  private readonly isShown: boolean
+
+  constructor(
+    private readonly from: number,
+    private readonly to: number,
+  ) {
+    this.isShown = to - from >= WORTH_SHOWING
+    if (this.isShown) log.info(`Indexing blocks ${count(from)} to ${count(to)}.`)
+  }
+
+  reach(height: number): void {
+    if (!this.isShown) return
+    const now = performance.now()
+    const [done, all, seconds] = [height - this.from + 1, this.to - this.from + 1, (now - this.startedAt) / 1000]
+    const rate = `${count(done / seconds)} blocks/s`
+    if (done === all) {
+      this.stop()
+      return log.info(`Indexed ${count(all)} blocks in ${duration(seconds)}, ${rate}.`)
+    }
+    // The first block carries the cost of starting, and says nothing of the pace.
+    const pace = done > 1 ? `, ${rate}, ${duration(((all - done) * seconds) / done)} left` : ''
+    const line = `${Math.floor((100 * done) / all)}%, block ${count(height)}${pace}`
+    const filled = Math.round((BAR_WIDTH * done) / all)
+    if (log.isTerminal) log.status(`[${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}] ${line}`)
+    else if (done > 1 && now - this.lineAt >= LINE_EVERY_MS) {
+      this.lineAt = now
+      log.info(line)
+    }
+  }
+
+  stop(): void {
+    if (this.isShown) log.status('')
+  }
+}

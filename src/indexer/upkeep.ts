@@ -1,0 +1,50 @@
+import { messageOf } from '../errors'
+import { log } from '../log'
+import { PALLETS } from '../pallets'
+import type { Database } from '../store/sql'
+import { BLOCK_INDEXES } from './block-table'
+
+const LANES = 2
+const WORTH_TELLING_MS = 2000
+
+const nameOf = (statement: string) => /if not exists (\w+)/i.exec(statement)?.[1]
+
+/** Builds the indexes that only readers need. Once the tables are full that is far quicker than keeping them up row by row. */
+export async function buildDeferredIndexes(database: Database): Promise<void> {
+  const built = await database.query<{ name: string }>("select relname as name from pg_class where relkind = 'i'")
+  const missing = [...PALLETS.flatMap((pallet) => pallet.deferredIndexes), ...BLOCK_INDEXES].filter(
+    (statement) => !built.some(({ name }) => name === nameOf(statement)),
+  )
+  if (missing.length === 0) return
+  const notice = setTimeout(() => log.info('Building the indexes for queries.'), WORTH_TELLING_MS)
+  // A small sample is enough for our plans, and PostgreSQL takes a full one by itself later.
+  const work = [...missing, 'set local default_statistics_target = 10; ' + (await analyzeStatement(database))]
+  const lane = async () => {
+    for (let statement: string | undefined; (statement = work.shift()); ) {
+      const text = statement
+      await database.transaction((sql) => sql.query(text))
+    }
+  }
+  await Promise.all(Array.from({ length: database.kind === 'embedded' ? 1 : LANES }, lane)).finally(() => clearTimeout(notice))
+}
+
+/** Of our tables that hold anything. One that is known to be empty would get plans that scan it, and keep them as it grows. */
+async function analyzeStatement(database: Database): Promise<string> {
+  const tables = await database.query<{ name: string }>(
+    `select oid::regclass::text as name from pg_class
+     where relkind = 'r' and relnamespace::regnamespace::text in ('store', 'public')
+       and pg_has_role(relowner, 'usage') and pg_relation_size(oid) > 10 * 8192`,
+  )
+  return tables.length > 0 ? `analyze ${tables.map(({ name }) => name).join(', ')}` : ''
+}
+
+/** The embedded database has no autovacuum. */
+export async function vacuumEmbedded(database: Database): Promise<void> {
+  try {
+    await database.query('vacuum')
+    const analyze = await analyzeStatement(database)
+    await database.transaction((sql) => sql.query(`set local default_statistics_target = 10; ${analyze}`))
+  } catch (error) {
+    log.warn(`The embedded database was not vacuumed: ${messageOf(error)}`)
+  }
+}
