@@ -8,7 +8,8 @@ import type { Settings } from './settings'
 
 const SHOWN = 50
 
-const brief = (value: string | null) => (value === null ? 'nothing' : value.length > 70 ? `${value.slice(0, 66)}…` : value)
+const brief = (value: string | null) =>
+  value === null ? 'nothing' : value.length > 70 ? `${value.slice(0, 66)}…` : value
 
 function describe({ record, key, ours, stored }: Difference, addresses: AddressFormat): string {
   const what =
@@ -27,7 +28,8 @@ function report({ block, addresses, comparison }: Verification): boolean {
   const { differences, unverified, storedCount } = comparison
   for (const difference of differences.slice(0, SHOWN)) console.log(describe(difference, addresses))
   if (differences.length > SHOWN) console.log(`… and ${differences.length - SHOWN} more`)
-  if (unverified.length > 0) console.log(`Records too big for the node to send, and so unverified: ${unverified.length}.`)
+  if (unverified.length > 0)
+    console.log(`Records too big for the node to send, and so unverified: ${unverified.length}.`)
   console.log(
     differences.length === 0
       ? `At block ${block.height}, all ${storedCount} entries and permissions equal the chain's storage.`
@@ -43,7 +45,11 @@ export async function runVerify(settings: Settings, mayRepair: boolean): Promise
     const { chain, decoder } = await openNode(settings, database)
     try {
       if (report(await verify(database, chain, decoder))) return true
-      console.log(mayRepair ? 'Repairing.' : 'Run it again with --repair to correct them, or `metasave reindex` to mend history too.')
+      console.log(
+        mayRepair
+          ? 'Repairing.'
+          : 'Run it again with --repair to correct them, or `metasave reindex` to mend history too.',
+      )
       if (!mayRepair) return false
       await repair(database, chain, decoder)
       return report(await verify(database, chain, decoder))

@@ -33,9 +33,14 @@ export async function startService(settings: Settings, options: ServiceOptions =
   const { signal } = stopping
   if (options.signal?.aborted) stopping.abort()
   options.signal?.addEventListener('abort', () => stopping.abort(), { once: true })
-  const stopped = new Promise<void>((resolve) => (signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve())))
+  const stopped = new Promise<void>((resolve) =>
+    signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
+  )
 
-  const database = await openDatabase(settings.database, { signal, statementTimeoutMs: serve ? settings.limits.statementMs : undefined })
+  const database = await openDatabase(settings.database, {
+    signal,
+    statementTimeoutMs: serve ? settings.limits.statementMs : undefined,
+  })
   let opening: Promise<Node> | undefined
   let opened: Node | undefined
   const node = () =>
@@ -80,7 +85,17 @@ export async function startService(settings: Settings, options: ServiceOptions =
   const onHeads = ({ best }: Heads) => void (heard = { hash: best.hash, at: performance.now() })
   const { from, gameNames } = settings
   const indexing = index
-    ? runIndexer({ ...options, ...opened!, database, from, gameNames, signal, onHeads, staysAtEnd: serve, startCompanion: reactionsOf(settings, database) })
+    ? runIndexer({
+        ...options,
+        ...opened!,
+        database,
+        from,
+        gameNames,
+        signal,
+        onHeads,
+        staysAtEnd: serve,
+        startCompanion: reactionsOf(settings, database),
+      })
     : stopped
   const finished = Promise.race([indexing, stopped])
     .finally(() => closeAll(indexing))
@@ -92,5 +107,6 @@ export async function startService(settings: Settings, options: ServiceOptions =
 
 function reactionsOf({ reactions: rules, source }: Settings, database: Database): IndexerOptions['startCompanion'] {
   if (rules.length === 0) return undefined
-  return async (finalizedHeight) => (await import('../reactions/index.js')).startReactions({ rules, database, source, finalizedHeight })
+  return async (finalizedHeight) =>
+    (await import('../reactions/index.js')).startReactions({ rules, database, source, finalizedHeight })
 }

@@ -17,7 +17,10 @@ export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeH
 }
 
 /** The feed and the API over one database. */
-export async function startServing(settings: Settings, { routes, heardAt, ...parts }: ServingParts): Promise<ApiServer> {
+export async function startServing(
+  settings: Settings,
+  { routes, heardAt, ...parts }: ServingParts,
+): Promise<ApiServer> {
   const { host, port, api, limits } = settings
   const feed = new Feed(parts.database, heardAt)
   const lifetime = new AbortController()

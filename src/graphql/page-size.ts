@@ -6,7 +6,7 @@ export function checkPageSize({ limits }: Context, first: number): void {
   if (first > limits.pageSize) {
     throw new UserError(
       'LIMIT_EXCEEDED',
-      `\`first\` is ${first}, which is too many (limits.pageSize is ${limits.pageSize}).`,
+      `\`first\` is ${first}, which is too many (limits.page_size is ${limits.pageSize}).`,
     )
   }
 }

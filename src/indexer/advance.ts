@@ -79,7 +79,9 @@ async function newBranch(chain: Chain, pipeline: Pipeline, best: BlockId): Promi
 
 /** The node's finalized block if it is among ours, and otherwise the one that the index has already. */
 function finalizedOn(pipeline: Pipeline, branch: RawBlock[], base: BlockId, finalized: BlockId): BlockId {
-  const ours = finalized.height > base.height ? branch[finalized.height - base.height - 1] : pipeline.storedAt(finalized.height)
-  if (ours?.hash !== finalized.hash || finalized.height === pipeline.stored.finalized!.height) return pipeline.stored.finalized!
+  const ours =
+    finalized.height > base.height ? branch[finalized.height - base.height - 1] : pipeline.storedAt(finalized.height)
+  if (ours?.hash !== finalized.hash || finalized.height === pipeline.stored.finalized!.height)
+    return pipeline.stored.finalized!
   return { height: ours.height, hash: ours.hash }
 }

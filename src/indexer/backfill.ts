@@ -8,7 +8,8 @@ const BATCH_BLOCKS = 2500
 const BATCH_HEX_DIGITS = 4 * 2 ** 20
 const BATCH_MS = 3000
 
-const sizeOf = ({ extrinsics, events }: RawBlock) => extrinsics.reduce((size, hex) => size + hex.length, events?.length ?? 0)
+const sizeOf = ({ extrinsics, events }: RawBlock) =>
+  extrinsics.reduce((size, hex) => size + hex.length, events?.length ?? 0)
 
 /** The first block of an index is a batch of its own. */
 async function* batchesOf(chunks: AsyncIterable<RawBlock[]>, isFirstAlone: boolean): AsyncGenerator<RawBlock[]> {
@@ -29,7 +30,13 @@ async function* batchesOf(chunks: AsyncIterable<RawBlock[]>, isFirstAlone: boole
 }
 
 /** Indexes finalized blocks. While one batch is written, the next is prepared and later ones are fetched. */
-export async function backfill(chain: Chain, pipeline: Pipeline, from: number, to: number, signal: AbortSignal): Promise<void> {
+export async function backfill(
+  chain: Chain,
+  pipeline: Pipeline,
+  from: number,
+  to: number,
+  signal: AbortSignal,
+): Promise<void> {
   const progress = new Progress(from, to)
   let parentHash = pipeline.storedAt(from - 1)?.hash
   let committing = Promise.resolve()

@@ -47,7 +47,7 @@ export class Follower {
   /** Returns at `to`, at the end of a recording, or once the signal has aborted. */
   async follow(start: Heads): Promise<void> {
     const { chain, signal, endsWhenLevel, to = Infinity } = this.options
-    for (let heads: Heads | null = start; heads && !signal.aborted; ) {
+    for (let heads: Heads | null = start; heads && !signal.aborted;) {
       const tipBefore = this.pipeline.tip
       const isLevel = await this.moveTowards(await this.clamped(heads))
       if (signal.aborted) return
@@ -93,7 +93,10 @@ export class Follower {
       if (this.pipeline.tip || ++this.snapshotTries < SNAPSHOT_TRIES) this.pipeline.restartAt(this.pipeline.tip)
       else {
         const remedy = 'Give --from a height near its finalized block, or use an archive node.'
-        throw new UserError(error.code, `The node prunes its oldest state before a snapshot of it can be read. ${remedy}`)
+        throw new UserError(
+          error.code,
+          `The node prunes its oldest state before a snapshot of it can be read. ${remedy}`,
+        )
       }
     }
     return false
@@ -143,7 +146,9 @@ export class Follower {
         this.repairCheckAt = performance.now() + REPAIR_POLL_MS
       }
       let timer: NodeJS.Timeout | undefined
-      const tick = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), REPAIR_POLL_MS + 1)))
+      const tick = new Promise<undefined>(
+        (resolve) => (timer = setTimeout(() => resolve(undefined), REPAIR_POLL_MS + 1)),
+      )
       const heads = await Promise.race([next, tick]).finally(() => clearTimeout(timer))
       if (heads) onHeads?.(heads)
       if (heads !== undefined) return heads

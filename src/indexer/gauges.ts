@@ -9,7 +9,11 @@ const lag = gauge('metasave_lag_blocks', "How far the index is behind the node's
 const squidBest = gauge('sqd_processor_last_block', "The best indexed block, under Subsquid's name.")
 const squidChain = gauge('sqd_processor_chain_height', "The node's best block.")
 
-export const forksTotal = new Counter({ name: 'metasave_forks_total', help: 'Forks that undid indexed blocks.', registers: [metrics] })
+export const forksTotal = new Counter({
+  name: 'metasave_forks_total',
+  help: 'Forks that undid indexed blocks.',
+  registers: [metrics],
+})
 
 export function reportHeights(bestHeight: number, finalizedHeight: number, chainHeight: number): void {
   best.set(bestHeight)

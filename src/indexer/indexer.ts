@@ -35,7 +35,7 @@ export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLe
 export async function runIndexer(options: IndexerOptions): Promise<void> {
   const { signal } = options
   const plan = { mustRewind: options.isReindexing ?? false }
-  for (let remindAt = 0; !signal.aborted; ) {
+  for (let remindAt = 0; !signal.aborted;) {
     try {
       return await runAsWriter(options, plan)
     } catch (error) {
@@ -56,7 +56,13 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
   let companion: Companion | undefined
   try {
     const heads = (await chain.heads(undefined, signal))!
-    const parts = { chain, decoder, database, ledger, onFinalized: async (sql: Sql, height: number) => companion?.onFinalized(sql, height) }
+    const parts = {
+      chain,
+      decoder,
+      database,
+      ledger,
+      onFinalized: async (sql: Sql, height: number) => companion?.onFinalized(sql, height),
+    }
     let pipeline = await openPipeline(parts, heads)
     if (plan.mustRewind) {
       await rewind(database, ledger, chain, options.from)
@@ -65,13 +71,19 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
     }
     const stored = await readStoredChain(database)
     if (stored && !isReindexing && options.from !== undefined && options.from !== stored.firstHeight) {
-      log.warn(`--from has no effect: this index started at block ${stored.firstHeight}. \`metasave reindex\` builds it again.`)
+      log.warn(
+        `--from has no effect: this index started at block ${stored.firstHeight}. \`metasave reindex\` builds it again.`,
+      )
     }
     await writeGameNames(database, options.gameNames)
     companion = await options.startCompanion?.(heads.finalized.height)
     reportHeights(pipeline.tip?.height ?? 0, pipeline.stored.finalized?.height ?? 0, heads.best.height)
 
-    const follower = new Follower(pipeline, { ...options, from: stored?.firstHeight ?? options.from ?? 0, endsWhenLevel: isReindexing })
+    const follower = new Follower(pipeline, {
+      ...options,
+      from: stored?.firstHeight ?? options.from ?? 0,
+      endsWhenLevel: isReindexing,
+    })
     await follower.follow(heads)
   } finally {
     await companion?.close()

@@ -94,7 +94,9 @@ export class Pipeline {
     reportHeights(last.height, finalized.height, chainHeight)
     if (undone > 0) {
       forksTotal.inc()
-      log.info(`A fork undid ${undone} ${undone === 1 ? 'block' : 'blocks'} above ${base!.height}. The best block is now ${last.height}.`)
+      log.info(
+        `A fork undid ${undone} ${undone === 1 ? 'block' : 'blocks'} above ${base!.height}. The best block is now ${last.height}.`,
+      )
     }
     if (database.kind === 'embedded' && ++this.commits % COMMITS_BETWEEN_VACUUMS === 0) await vacuumEmbedded(database)
   }

@@ -16,7 +16,10 @@ export async function rewind(database: Sql, ledger: Ledger, chain: Chain, from: 
   }
   const [oldest, { finalized }, heads] = await Promise.all([chain.oldestState(), ledger.state(), chain.heads()])
   if (heads!.best.height < finalized!.height) {
-    throw new UserError('NODE_BEHIND', `The chain ends at block ${heads!.best.height}, below the index. Nothing was changed.`)
+    throw new UserError(
+      'NODE_BEHIND',
+      `The chain ends at block ${heads!.best.height}, below the index. Nothing was changed.`,
+    )
   }
   const kept = await ledger.rewind(start - 1, async (sql, keptHeight) => {
     const needed = keptHeight < 0 ? start : keptHeight

@@ -57,16 +57,30 @@ export async function ss58PrefixOf(identity: ChainIdentity, decoder: Decoder, at
   const stated = firstOf(identity.properties.ss58Format)
   if (Number.isInteger(stated)) return stated as number
   const runtime = await decoder.runtimeAfter(at)
-  return runtime.hasConstant('System.SS58Prefix') ? Number(runtime.getConstant('System.SS58Prefix')) : GENERIC_SS58_PREFIX
+  return runtime.hasConstant('System.SS58Prefix')
+    ? Number(runtime.getConstant('System.SS58Prefix'))
+    : GENERIC_SS58_PREFIX
 }
 
-export async function writeChain(sql: Sql, identity: ChainIdentity, ss58Prefix: number, chainHeight: number): Promise<void> {
+export async function writeChain(
+  sql: Sql,
+  identity: ChainIdentity,
+  ss58Prefix: number,
+  chainHeight: number,
+): Promise<void> {
   const [symbol, decimals] = [firstOf(identity.properties.tokenSymbol), firstOf(identity.properties.tokenDecimals)]
   await sql.query(
     `insert into store.chain (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height)
      values ($1, $2, $3, $4, $5, $6)
      on conflict (is_only_row) do update
      set (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height) = ($1, $2, $3, $4, $5, $6)`,
-    [identity.name, identity.genesisHash, ss58Prefix, typeof symbol === 'string' ? symbol : null, Number.isInteger(decimals) ? decimals : null, chainHeight],
+    [
+      identity.name,
+      identity.genesisHash,
+      ss58Prefix,
+      typeof symbol === 'string' ? symbol : null,
+      Number.isInteger(decimals) ? decimals : null,
+      chainHeight,
+    ],
   )
 }

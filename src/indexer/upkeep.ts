@@ -20,12 +20,14 @@ export async function buildDeferredIndexes(database: Database): Promise<void> {
   // A small sample is enough for our plans, and PostgreSQL takes a full one by itself later.
   const work = [...missing, 'set local default_statistics_target = 10; ' + (await analyzeStatement(database))]
   const lane = async () => {
-    for (let statement: string | undefined; (statement = work.shift()); ) {
+    for (let statement: string | undefined; (statement = work.shift());) {
       const text = statement
       await database.transaction((sql) => sql.query(text))
     }
   }
-  await Promise.all(Array.from({ length: database.kind === 'embedded' ? 1 : LANES }, lane)).finally(() => clearTimeout(notice))
+  await Promise.all(Array.from({ length: database.kind === 'embedded' ? 1 : LANES }, lane)).finally(() =>
+    clearTimeout(notice),
+  )
 }
 
 /** Of our tables that hold anything. One that is known to be empty would get plans that scan it, and keep them as it grows. */

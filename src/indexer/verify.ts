@@ -32,7 +32,12 @@ export async function verify(database: Database, chain: Chain, decoder: Decoder)
     const block = await bestSharedBlock(database, chain, tries >= TRIES)
     const release = releaseOf((await decoder.stateAt(block)).runtime)
     if (!release) return { block, addresses, comparison: null }
-    const state = await IndexedState.open({ chain, addresses, committed: database, committedHeight: () => block.height })
+    const state = await IndexedState.open({
+      chain,
+      addresses,
+      committed: database,
+      committedHeight: () => block.height,
+    })
     const comparison = new Comparison(chain, release.layout, block)
     await comparison.scan(Object.values(release.layout.prefixes), state)
     if (tries >= TRIES || lastFork === (await timeOfLastFork())) return { block, addresses, comparison }
@@ -46,7 +51,8 @@ async function bestSharedBlock(database: Database, chain: Chain, mustBeFinal: bo
      where height between least($1, (select finalized_height from store.chain)) and $1 order by height desc`,
     [best.height],
   )
-  if (candidates.length === 0) throw new UserError('NODE_BEHIND', `The node is at block ${best.height}, below the first indexed block.`)
+  if (candidates.length === 0)
+    throw new UserError('NODE_BEHIND', `The node is at block ${best.height}, below the first indexed block.`)
   const finalized = candidates.at(-1)!
   await checkSameHistory(database, chain, finalized.height)
   for (const block of mustBeFinal ? [] : candidates) if ((await chain.hashAt(block.height)) === block.hash) return block

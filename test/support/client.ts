@@ -21,7 +21,11 @@ export function clientOf(url: string, ended?: Promise<unknown>) {
 
   async function request(query: string, variables?: object): Promise<{ data?: any; errors?: any[] }> {
     const body = JSON.stringify({ query, variables })
-    const response = await fetch(`${url}/graphql`, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
+    const response = await fetch(`${url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    })
     return response.json() as any
   }
 
@@ -45,7 +49,11 @@ export function clientOf(url: string, ended?: Promise<unknown>) {
 
   /** Gathers the values of a subscription's one field. */
   function subscribe(text: string, variables?: Record<string, unknown>, onValue?: (value: any) => void) {
-    const client = createClient({ url: `${url.replace('http', 'ws')}/graphql`, webSocketImpl: WebSocket, retryAttempts: 0 })
+    const client = createClient({
+      url: `${url.replace('http', 'ws')}/graphql`,
+      webSocketImpl: WebSocket,
+      retryAttempts: 0,
+    })
     const [values, errors]: any[][] = [[], []]
     client.subscribe(
       { query: text, variables },

@@ -21,7 +21,10 @@ export async function startTestService({ rpc, replay, database, kind, settings, 
   const made = database ?? (await createTestDatabase(kind))
   // A service that only serves gets an address of this machine on which nothing listens.
   const source = replay ? { replay } : { rpc: [rpc ?? 'ws://127.0.0.1:1'] }
-  const service = await startService({ ...loadSettings({}), source, database: made.settings, port: 0, ...settings }, options)
+  const service = await startService(
+    { ...loadSettings({}), source, database: made.settings, port: 0, ...settings },
+    options,
+  )
   return {
     ...clientOf(service.url, service.finished),
     url: service.url,

@@ -9,7 +9,10 @@ Examples:
   metasave index --replay chain.jsonl.gz`
 
 export function register(program: Command): void {
-  const command = program.command('index').description('Index a chain, without serving it').option('--to <height>', 'exit once this block is final and stored', heightFlag('--to'))
+  const command = program
+    .command('index')
+    .description('Index a chain, without serving it')
+    .option('--to <height>', 'exit once this block is final and stored', heightFlag('--to'))
   addOptions(command, 'rpc', 'replay', 'from', 'types', 'database').addHelpText('after', EXAMPLES)
   command.action((flags: Flags & { to?: number }) => runService(flags, { serve: false, to: flags.to }))
 }

@@ -10,7 +10,9 @@ Examples:
 Stop the indexer first. Cursors stay valid, and no reaction fires twice.`
 
 export function register(program: Command): void {
-  const command = program.command('reindex').description('Build the index again, from its first block or from --from on')
+  const command = program
+    .command('reindex')
+    .description('Build the index again, from its first block or from --from on')
   addOptions(command, 'rpc', 'replay', 'from', 'types', 'database').addHelpText('after', EXAMPLES)
   command.action((flags: Flags) => runService(flags, { serve: false, isReindexing: true }))
 }

@@ -31,7 +31,7 @@ export function checkFilterSize({ limits }: Context, what: string, size: number)
   if (size <= limits.filterSize) return
   throw new UserError(
     'LIMIT_EXCEEDED',
-    `${what} has ${size} items, which is too many (limits.filterSize is ${limits.filterSize}).`,
+    `${what} has ${size} items, which is too many (limits.filter_size is ${limits.filterSize}).`,
   )
 }
 

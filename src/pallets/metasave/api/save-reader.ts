@@ -85,7 +85,7 @@ export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, 
   if (save) return save
   throw new UserError(
     'LIMIT_EXCEEDED',
-    `These entries are too big for one answer (limits.responseSize is ${limits.responseSize}). Name \`keys\`, or page with \`entries\`.`,
+    `These entries are too big for one answer (limits.response_size is ${limits.responseSize}). Name \`keys\`, or page with \`entries\`.`,
   )
 }
 

@@ -1,0 +1,3 @@
+export { UserError } from './errors'
+export * from './saves'
+export * from './writer'
