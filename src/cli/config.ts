@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import type { z } from 'zod'
-import type { ChainSource } from '../chain/settings'
+import { parseHeaders, type ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import { fileSchema, readConfigFile, type FileSettings } from './config/file'
 import { readTypesBundle } from './config/types-bundle'
@@ -108,7 +108,8 @@ function sourceOf(flags: Flags, file: FileSettings, replayFlag?: string, speedFl
   const replay = replayFlag ?? (urls ? undefined : file.replay)
   if (replay) return { replay, speed: speedFlag ?? file.speed }
   if (speedFlag) throw new UserError('BAD_SETTING', '--speed is the pace of a recording. Name one with --replay.')
-  return { ...file.node, rpc: urls ?? file.rpc ?? [DEFAULTS.rpc] }
+  const headers = { ...file.node.headers, ...parseHeaders(variable('RPC_HEADERS') ?? '') }
+  return { ...file.node, headers, rpc: urls ?? file.rpc ?? [DEFAULTS.rpc] }
 }
 
 function conflict(one: string, other: string): UserError {

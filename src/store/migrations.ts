@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { messageOf, UserError } from '../errors'
+import { log } from '../log'
 import { packagePath, VERSION } from '../package'
 import { codeOf } from './errors'
 import { SESSION_SETTINGS, setStatements, type Session } from './session'
@@ -8,6 +9,9 @@ import type { Sql } from './sql'
 
 const FOLDER = packagePath('db', 'migrations')
 const MIGRATION_LOCK = 0x6d657461_0001
+const NO_ANALYSTS =
+  'This login may not create roles, so there is no metasave_analyst for analysts\' own tools. ' +
+  'To have it, let an administrator run in this database: select store.admit_analysts()'
 
 export interface SchemaState {
   isEmpty: boolean
@@ -51,7 +55,9 @@ export async function migrate(session: Session): Promise<void> {
       pending,
       VERSION,
     ])
+    const [{ admitted }] = await session.query<{ admitted: boolean }>('select store.admit_analysts() as admitted')
     await session.commit()
+    if (!admitted && pending.length > 0) log.info(NO_ANALYSTS)
   } catch (error) {
     await session.query('rollback').catch(() => {})
     throw error

@@ -25,6 +25,7 @@ export interface DatabaseOptions {
   signal?: AbortSignal
 }
 
+const OLDEST_SERVER = 14
 const RETRY_MS = 500
 const REMINDER_MS = 15_000
 
@@ -58,6 +59,7 @@ async function prepareOnceUp(endpoint: Endpoint, options: DatabaseOptions): Prom
 
 interface Server {
   pid: number
+  version: number
   encoding: string
   isReadOnly: boolean
 }
@@ -69,7 +71,12 @@ async function prepare(endpoint: Endpoint, options: DatabaseOptions): Promise<{ 
   try {
     const [server] = await session.query<Server>(`
       select pg_backend_pid() as pid, current_setting('server_encoding') as encoding,
+        current_setting('server_version_num')::integer / 10000 as version,
         current_setting('transaction_read_only')::boolean as "isReadOnly"`)
+    if (server.version < OLDEST_SERVER) {
+      const message = `${endpoint.name} is PostgreSQL ${server.version}. Use version ${OLDEST_SERVER} or later.`
+      throw new UserError('DATABASE_TOO_OLD', message)
+    }
     if (!['UTF8', 'SQL_ASCII'].includes(server.encoding)) {
       const message = `The database ${endpoint.name} stores text as ${server.encoding}. Make one with createdb -E UTF8 -T template0.`
       throw new UserError('DATABASE_ENCODING', message)

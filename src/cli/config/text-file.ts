@@ -8,14 +8,14 @@ const REASONS: Record<string, string> = {
 }
 
 /** A text file as editors and shells save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
-export function readTextFile(path: string, code: string): string {
+export function readTextFile(path: string | 0, code: string): string {
   try {
     return decode(readFileSync(path))
       .replace(/^\uFEFF+|\x1a$/g, '') // eslint-disable-line no-control-regex
       .replace(/\r+\n|\r/g, '\n')
   } catch (error) {
     const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
-    throw new UserError(code, `Cannot read ${path}: ${reason}.`)
+    throw new UserError(code, `Cannot read ${path === 0 ? 'standard input' : path}: ${reason}.`)
   }
 }
 

@@ -1,0 +1,72 @@
+import { readdirSync } from 'node:fs'
+import { TypeormDatabase } from '@subsquid/typeorm-store'
+import { afterEach, describe, expect, test, vi } from 'vitest'
+import { packagePath } from '../../src/package'
+import { isTransientDatabaseError } from '../../src/store/errors'
+import { openLedger } from '../../src/store/ledger'
+import { openDatabase } from '../../src/store/open'
+import { createTestDatabase, DATABASE_KINDS, queryAt, type TestDatabase } from '../support/database'
+
+describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
+  let made: TestDatabase
+  const create = async () => ((made = await createTestDatabase('postgres')).settings as { url: string }).url
+  afterEach(async () => {
+    vi.unstubAllEnvs()
+    await made.drop()
+  })
+
+  test('several that start at once migrate once, and a newer database is refused untouched', async () => {
+    await create()
+    const [database] = await Promise.all([made.open(), made.open(), made.open()])
+    const applied = () => database.query<{ name: string }>('select name from store.migrations order by name collate "C"')
+    expect((await applied()).map(({ name }) => name)).toEqual(readdirSync(packagePath('db/migrations')).sort())
+
+    await database.query("update store.migrations set name = '999-later.sql', version = '9.0.0' where name like '090-%'")
+    const before = await applied()
+    await expect(made.open()).rejects.toMatchObject({ code: 'DATABASE_NEWER', message: expect.stringContaining('9.0.0') })
+    expect(await applied()).toEqual(before)
+  })
+
+  test("a visitor creates no index, and another squid's database is left alone", async () => {
+    const url = await create()
+    await expect(made.open({ existing: true })).rejects.toMatchObject({ code: 'NO_INDEX' })
+    await queryAt(url, 'create schema squid_processor')
+    await expect(made.open()).rejects.toMatchObject({ code: 'DATABASE_FOREIGN' })
+    expect(await queryAt(url, "select from pg_namespace where nspname = 'store'")).toEqual([])
+  })
+
+  test('a wrong name is a clear error without the password', async () => {
+    const url = new URL(await create())
+    url.password ||= 'hunter2'
+    url.pathname = 'metasave_no_such_database'
+    const error = await openDatabase({ url: url.href }).catch((error) => error)
+    expect([error.code, isTransientDatabaseError(error)]).toEqual(['DATABASE_MISSING', false])
+    expect(error.message).not.toContain(`:${url.password}`)
+  })
+
+  test('the time limit holds for reads alone', async () => {
+    await create()
+    const database = await made.open({ statementTimeoutMs: 300 })
+    const timeout = { code: 'STATEMENT_TIMEOUT' }
+    await expect(database.query('select pg_sleep(60)')).rejects.toMatchObject(timeout)
+    await expect(database.snapshot((sql) => sql.query('select pg_sleep(60)'))).rejects.toMatchObject(timeout)
+    expect(await database.transaction((sql) => sql.query('show statement_timeout'))).toEqual([{ statement_timeout: '0' }])
+  })
+
+  test("Subsquid's own store reads the ledger's status, and a writer that missed a commit is stopped", async () => {
+    vi.stubEnv('DB_URL', await create())
+    const database = await made.open()
+    const ledger = await openLedger(database)
+    const [finalized, head] = [{ height: 7, hash: '0x07' } as const, { height: 8, hash: '0x08' } as const]
+    const nothing = async () => {}
+    const steps = [finalized, head].map((last) => ({ last, write: nothing }))
+    await ledger.commit({ base: null, steps, finalized, rollBack: nothing, finish: nothing })
+
+    const stock = new TypeormDatabase({ projectDir: packagePath() })
+    expect(await stock.connect()).toEqual({ ...finalized, nonce: 1, top: [head] })
+    await stock.transactHot({ baseHead: head, newBlocks: [], finalizedHead: head }, nothing)
+    await stock.disconnect()
+    const late = ledger.commit({ base: head, steps: [], finalized, rollBack: nothing, finish: nothing })
+    await expect(late).rejects.toMatchObject({ code: 'WRITER_REPLACED' })
+  })
+})
