@@ -22,7 +22,12 @@ export function listViews(sql: Sql): Promise<{ name: string; comment: string | n
 }
 
 /** Writes one committed state of a view, a batch at a time. Gives the number of rows. */
-export function exportView(database: Database, selection: Selection, format: ExportFormat, output: Output): Promise<number> {
+export function exportView(
+  database: Database,
+  selection: Selection,
+  format: ExportFormat,
+  output: Output,
+): Promise<number> {
   return Reading.of(database, async (reading) => {
     const view = await findView(reading.session, selection.view)
     const columns = (await reading.describe(`select * from analytics.${escapeIdentifier(view)}`))!
@@ -53,14 +58,22 @@ export function exportView(database: Database, selection: Selection, format: Exp
 
 async function findView(sql: Sql, typed: string): Promise<string> {
   const names = (await listViews(sql)).map(({ name }) => name)
-  const name = typed.trim().toLowerCase().replace(/^analytics\./, '').replaceAll('-', '_')
+  const name = typed
+    .trim()
+    .toLowerCase()
+    .replace(/^analytics\./, '')
+    .replaceAll('-', '_')
   if (names.includes(name)) return name
   const advice = `The nearest is ${closest(name, names)}, and "metasave export --list" names all.`
   throw new UserError('UNKNOWN_VIEW', `There is no view ${JSON.stringify(typed)}. ${advice}`)
 }
 
 /** Counts the rows, and finds the numeric columns whose values all fit a decimal of Parquet's. */
-async function measure(sql: Sql, rows: string, numerics: Column[]): Promise<{ total: number; scales: Map<string, number> }> {
+async function measure(
+  sql: Sql,
+  rows: string,
+  numerics: Column[],
+): Promise<{ total: number; scales: Map<string, number> }> {
   const sizes = numerics
     .map(({ name }) => escapeIdentifier(name))
     .map((name) => `array[coalesce(length(trunc(max(abs(${name})))::text), 1), coalesce(max(scale(${name})), 0)]`)
@@ -71,7 +84,8 @@ async function measure(sql: Sql, rows: string, numerics: Column[]): Promise<{ to
   numerics.forEach(({ name }, index) => {
     const [whole, scale] = found.sizes[index]
     if (whole + scale <= DECIMAL_DIGITS) scales.set(name, scale)
-    else log.warn(`${name} holds a number of more than ${DECIMAL_DIGITS} digits, so it is written as text, to stay exact.`)
+    else
+      log.warn(`${name} holds a number of more than ${DECIMAL_DIGITS} digits, so it is written as text, to stay exact.`)
   })
   return { total: Number(found.total), scales }
 }

@@ -45,7 +45,10 @@ export async function writeToStandardOutput(produce: (output: Output) => Promise
   let written = Promise.resolve()
   process.stdout.on('error', (error) => (failure ??= error))
   const output = buffered(
-    (data) => (written = new Promise((resolve) => process.stdout.write(data, (error) => resolve(void (failure ??= error ?? undefined))))),
+    (data) =>
+      (written = new Promise((resolve) =>
+        process.stdout.write(data, (error) => resolve(void (failure ??= error ?? undefined))),
+      )),
     () => written.then(() => failure && Promise.reject(cannotWrite('to standard output', failure))),
   )
   try {

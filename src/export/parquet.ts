@@ -20,14 +20,23 @@ const ENCODINGS: Record<Exclude<Kind, 'numeric'>, Encoding> = {
   float: { element: { type: 'DOUBLE' }, value: Number },
   bytes: { element: { type: 'BYTE_ARRAY' }, value: (cell) => Buffer.from(cell.slice(2), 'hex') },
   date: { element: { type: 'INT32', converted_type: 'DATE' }, value: (cell) => new Date(cell) },
-  time: { element: { type: 'INT64', converted_type: 'TIMESTAMP_MILLIS' }, value: (cell) => new Date(cellText('time', cell)) },
+  time: {
+    element: { type: 'INT64', converted_type: 'TIMESTAMP_MILLIS' },
+    value: (cell) => new Date(cellText('time', cell)),
+  },
   json: TEXT,
   text: TEXT,
 }
 
 function decimal(scale: number): Encoding {
   return {
-    element: { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16, converted_type: 'DECIMAL', precision: DECIMAL_DIGITS, scale },
+    element: {
+      type: 'FIXED_LEN_BYTE_ARRAY',
+      type_length: 16,
+      converted_type: 'DECIMAL',
+      precision: DECIMAL_DIGITS,
+      scale,
+    },
     value(cell) {
       const [whole, fraction = ''] = cell.split('.')
       return BigInt(whole + fraction.padEnd(scale, '0'))
@@ -36,7 +45,11 @@ function decimal(scale: number): Encoding {
 }
 
 /** `scales` names the numeric columns that fit a decimal, with their digits after the point. The others become text. */
-export async function parquetWriter(columns: Column[], output: Output, scales: Map<string, number>): Promise<RowWriter> {
+export async function parquetWriter(
+  columns: Column[],
+  output: Output,
+  scales: Map<string, number>,
+): Promise<RowWriter> {
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer')
   const encodings = columns.map(({ name, kind }) =>
     kind !== 'numeric' ? ENCODINGS[kind] : scales.has(name) ? decimal(scales.get(name)!) : TEXT,

@@ -59,7 +59,12 @@ export class Reading {
     return new Promise((resolve, reject) => {
       const seen = { rows: 0, characters: 0 }
       let hasFailed = false
-      const query = new Query<Row>({ ...config, rowMode: 'array', types: AS_TEXT, queryMode: 'extended' } as QueryConfig)
+      const query = new Query<Row>({
+        ...config,
+        rowMode: 'array',
+        types: AS_TEXT,
+        queryMode: 'extended',
+      } as QueryConfig)
       query.on('row', (row) => {
         if (hasFailed) return
         seen.rows++

@@ -25,16 +25,23 @@ const STATES: Record<string, (height: number, columns: string) => string> = {
 }
 
 /** Rows are sorted by those of these columns that their view has. */
-const ORDER = 'day height extrinsic_index position index event era system referendum game player route key validator staker account'
+const ORDER =
+  'day height extrinsic_index position index event era system referendum game player route key validator staker account'
 
 /** Gives a query's `from` and `where`, and its `order by`. All values in them are numbers and dates. */
-export async function clausesOf(sql: Sql, selection: Selection, columns: Column[]): Promise<{ rows: string; order: string }> {
+export async function clausesOf(
+  sql: Sql,
+  selection: Selection,
+  columns: Column[],
+): Promise<{ rows: string; order: string }> {
   const { view, games, from, to, since, until } = selection
   const has = (name: string) => columns.some((column) => column.name === name)
-  const refuse = (flags: string, lack: string) => new UserError('BAD_FILTER', `${flags} cannot filter ${view}, which has no ${lack}.`)
+  const refuse = (flags: string, lack: string) =>
+    new UserError('BAD_FILTER', `${flags} cannot filter ${view}, which has no ${lack}.`)
   const moment = (time: Date) => `'${time.toISOString()}'::timestamptz`
   if (from !== undefined && to !== undefined && from > to) throw new UserError('BAD_FILTER', '--from is above --to.')
-  if (since && until && since >= until) throw new UserError('BAD_FILTER', '--since is not before --until, which is left out.')
+  if (since && until && since >= until)
+    throw new UserError('BAD_FILTER', '--since is not before --until, which is left out.')
 
   const conditions = ['true']
   if (games) {
@@ -69,7 +76,10 @@ async function sourceOf(sql: Sql, { view, at }: Selection, columns: Column[]): P
   if (at === undefined) return `analytics.${escapeIdentifier(view)}`
   if (!Object.hasOwn(STATES, view)) {
     const states = Object.keys(STATES).join(' and ')
-    throw new UserError('BAD_FILTER', `--at gives a past state of ${states}. For the history in ${view}, use --to or --until.`)
+    throw new UserError(
+      'BAD_FILTER',
+      `--at gives a past state of ${states}. For the history in ${view}, use --to or --until.`,
+    )
   }
   const [{ first, best, then }] = await sql.query<Record<string, number | null>>(
     `select min(height) as first, max(height) as best,

@@ -17,7 +17,12 @@ const MAY_CONFINE = `
     and has_schema_privilege(schema.oid, 'usage') and has_function_privilege(pg_proc.oid, 'execute')`
 
 /** Runs one statement of a user's, which can change nothing. */
-export async function runStatement(database: Database, text: string, format: StatementFormat, output: Output): Promise<void> {
+export async function runStatement(
+  database: Database,
+  text: string,
+  format: StatementFormat,
+  output: Output,
+): Promise<void> {
   await Reading.of(database, async (reading) => {
     const columns = await reading.describe(text).catch((error: unknown) => Promise.reject(sqlError(error, text)))
     if (!columns) throw notAQuery()
@@ -43,7 +48,7 @@ function cellsOf(record: string): Row {
   const cells: Row = []
   for (let start = 1, end; start < record.length; start = end + 1) {
     if (record[start] === '"') {
-      for (end = record.indexOf('"', start + 1) + 1; record[end] === '"'; ) end = record.indexOf('"', end + 1) + 1
+      for (end = record.indexOf('"', start + 1) + 1; record[end] === '"';) end = record.indexOf('"', end + 1) + 1
       cells.push(record.slice(start + 1, end - 1).replace(/(["\\])\1/g, '$1'))
     } else {
       end = record.indexOf(',', start)
@@ -64,7 +69,10 @@ function sqlError(error: unknown, text?: string): unknown {
   if (/multiple commands/.test(error.message)) return notAQuery('These are several statements')
   const lines = [printable(error.message)]
   if (text && error.position) {
-    const before = [...text].slice(0, Number(error.position) - 1).join('').split('\n')
+    const before = [...text]
+      .slice(0, Number(error.position) - 1)
+      .join('')
+      .split('\n')
     lines.push(`  ${text.split('\n')[before.length - 1]}`, `  ${before.at(-1)!.replace(/[^\t]/gu, ' ')}^`)
   }
   if (error.hint) lines.push(error.hint)

@@ -19,11 +19,15 @@ export function tableWriter(columns: Column[], output: Output): RowWriter {
   let widths: number[] | undefined
   let count = 0
   const print = (cells: string[]) => {
-    const padded = cells.map((cell, index) => cell[isNumber(columns[index].kind) ? 'padStart' : 'padEnd'](widths![index]))
+    const padded = cells.map((cell, index) =>
+      cell[isNumber(columns[index].kind) ? 'padStart' : 'padEnd'](widths![index]),
+    )
     output.write(`${padded.join(' | ').trimEnd()}\n`)
   }
   const release = () => {
-    widths = columns.map((_, index) => Math.max(...held.map(({ [index]: { length } }) => (length > WIDEST ? 0 : length))))
+    widths = columns.map((_, index) =>
+      Math.max(...held.map(({ [index]: { length } }) => (length > WIDEST ? 0 : length))),
+    )
     print(held.shift()!)
     output.write(`${widths.map((width) => '-'.repeat(width)).join('-+-')}\n`)
     held.splice(0).forEach(print)

@@ -7,7 +7,8 @@ const LOST_CONNECTION = {
   // SQLSTATEs for a broken connection, a server that stops or starts, no free slot and an ended session; then sockets'.
   code: /^(08...|57P0[1235]|53300|25P03|ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ENOTFOUND)$/,
   // `pg` gives these no code.
-  message: /^(Connection terminated|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
+  message:
+    /^(Connection terminated|Query read timeout|Client was closed|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
 }
 /** A conflict with another transaction, or with a replica's recovery. */
 const CONFLICT = /^40(001|P01)$/

@@ -21,7 +21,7 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
       const message = 'The database is a read-only replica. Index into its primary, and run "metasave serve" here.'
       throw new UserError('DATABASE_READ_ONLY', message)
     }
-    await takeWriterLock(session, database.kind === 'embedded', signal)
+    await takeWriterLock(session, database, signal)
     const [status] = await session.query<BlockId & { nonce: number }>(
       'select * from squid_processor.status where id = 0',
     )
@@ -93,16 +93,18 @@ class LockedLedger implements Ledger {
   /** Adds two round trips to those of the work. Gives the height that was kept. */
   private async transact(work: () => Promise<Outcome>): Promise<number> {
     const nonce = (this.nonce + 1) | 0
+    const { isPooled } = this.database
+    const begin = isPooled ? 'rollback and chain' : 'begin isolation level read committed'
     try {
       // A second guard beside the lock: a writer that has missed a commit gets no further than this row.
       const { rowCount } = await this.session.run({
-        text: `begin isolation level read committed; ${setStatements(SETTINGS, 'local')}
+        text: `${begin}; ${setStatements(SETTINGS, 'local')}
           update squid_processor.status set nonce = ${nonce} where id = 0 and nonce = ${this.nonce}`,
       })
       if (rowCount !== 1)
         throw new TransientDatabaseError('WRITER_REPLACED', 'Another indexer has written to the database.')
       const outcome = await work()
-      await this.session.commit(`${recordOutcome(outcome)} notify ${COMMIT_CHANNEL}, '${nonce}';`)
+      await this.session.commit(`${recordOutcome(outcome)} notify ${COMMIT_CHANNEL}, '${nonce}';`, isPooled)
       this.stored = outcome.next
       this.database.announceCommit((this.nonce = nonce))
       return outcome.keptHeight

@@ -10,7 +10,7 @@ import type { Sql } from './sql'
 const FOLDER = packagePath('db', 'migrations')
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
-  'This login may not create roles, so there is no metasave_analyst for analysts\' own tools. ' +
+  "This login may not create roles, so there is no metasave_analyst for analysts' own tools. " +
   'To have it, let an administrator run in this database: select store.admit_analysts()'
 
 export interface SchemaState {

@@ -26,6 +26,8 @@ export interface DatabaseOptions {
 }
 
 const OLDEST_SERVER = 14
+/** A server that has not even reported a timeout by now is gone. */
+const MUTE_MS = 5000
 const RETRY_MS = 500
 const REMINDER_MS = 15_000
 
@@ -117,16 +119,18 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
   const { kind, connection } = endpoint
   const timeout = Math.ceil(options.statementTimeoutMs ?? 0)
   const isEmbedded = kind === 'embedded'
-  // The embedded database has one session for all, so its gate keeps each connection's limit.
-  const pool = (size: number, limit: { statement_timeout?: number }) =>
+  const pool = (size: number, statement_timeout: number) =>
     new SessionPool({
-      connection: { ...connection, ...(isEmbedded && limit) },
-      settings: { ...SESSION_SETTINGS, ...(!isEmbedded && limit) },
       size,
       isPooled,
+      // The embedded database has one session for all, so its gate keeps each connection's limit.
+      connection: isEmbedded
+        ? { ...connection, statement_timeout }
+        : { ...connection, query_timeout: statement_timeout && statement_timeout + MUTE_MS },
+      settings: isEmbedded ? SESSION_SETTINGS : { ...SESSION_SETTINGS, statement_timeout },
     })
-  const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout ? { statement_timeout: timeout } : {})
-  const writes = pool(4, { statement_timeout: 0 })
+  const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout)
+  const writes = pool(4, 0)
   const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
   let closed: Promise<void> | undefined
   return {

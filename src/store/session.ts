@@ -62,8 +62,8 @@ export class Session<Connection extends ClientBase = ClientBase> implements Bulk
   }
 
   /** Runs `before` and commits. PostgreSQL answers the commit of a failed transaction with a quiet rollback. */
-  async commit(before = ''): Promise<void> {
-    const { command } = await this.run({ text: `${before} commit` })
+  async commit(before = '', andChain = false): Promise<void> {
+    const { command } = await this.run({ text: `${before} commit ${andChain ? 'and chain' : ''}` })
     if (command !== 'COMMIT') throw new Error('A statement failed unnoticed, so its transaction was rolled back')
   }
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Client } from 'pg'
 import { log } from '../log'
 import { setStatements, type Session } from './session'
+import type { Database } from './sql'
 
 const WRITER_LOCK = 0x6d657461_0002
 const RETRY_MS = 500
@@ -9,6 +10,8 @@ const REMINDER_MS = 60_000
 const HEARTBEAT_MS = 1000
 /** A holder that has sent nothing for this long is frozen or cut off. */
 const SILENCE_SECONDS = 7
+/** After this many beats with no answer to one, the server's machine is taken for gone. */
+const MISSED_BEATS = 15
 
 /** The server drops a holder whose machine has vanished, also in the middle of a statement. */
 const KEEPALIVES = {
@@ -23,16 +26,24 @@ const END_SILENT_HOLDER = `
   select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
   where locktype = 'advisory' and granted and datname = current_database()
     and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK} and objsubid = 1
-    and state like 'idle%' and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
+    and (state like 'idle%' or wait_event in ('ClientRead', 'ClientWrite'))
+    and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
 
-/** Waits until this session holds the right to write, which lasts as long as the session does. */
+/**
+ * Waits until this session holds the right to write, which lasts as long as the session does.
+ *
+ * A pooler takes a session back when its transaction ends, lock and all. So behind one this leaves a transaction open,
+ * and the caller must chain each to the next.
+ */
 export async function takeWriterLock(
   session: Session<Client>,
-  isEmbedded: boolean,
+  database: Database,
   signal?: AbortSignal,
 ): Promise<void> {
+  const isEmbedded = database.kind === 'embedded'
+  if (!isEmbedded) keepBeating(session)
   let remindAt = 0
-  while (!(await tryLock(session))) {
+  while (!(await tryLock(session, database.isPooled))) {
     if (Date.now() >= remindAt) {
       log.info('Another indexer writes to this database. Standing by to take over.')
       remindAt = Date.now() + REMINDER_MS
@@ -42,16 +53,30 @@ export async function takeWriterLock(
     await sleep(RETRY_MS, undefined, { signal })
   }
   if (remindAt > 0) log.info('Taking over as the indexer.')
-  if (isEmbedded) return
-
+  if (isEmbedded || database.isPooled) return
   await session.query(setStatements(KEEPALIVES, 'session'))
-  // Servers before 14, and those on Windows, lack it.
+  // Servers on Windows lack it.
   await session.query(CHECK_WHILE_BUSY).catch(() => {})
-  const heartbeat = setInterval(() => session.isIdle && session.query('').catch(() => {}), HEARTBEAT_MS).unref()
-  session.client.once('end', () => clearInterval(heartbeat))
 }
 
-async function tryLock(session: Session): Promise<boolean> {
+async function tryLock(session: Session, isPooled: boolean): Promise<boolean> {
+  if (isPooled) await session.query('begin isolation level read committed')
   const [{ locked }] = await session.query<{ locked: boolean }>(`select pg_try_advisory_lock(${WRITER_LOCK}) as locked`)
+  if (isPooled && !locked) await session.query('rollback')
   return locked
+}
+
+/** Shows a standby that this process lives, and this process that the server does. */
+function keepBeating(session: Session<Client>): void {
+  let missed = 0
+  const heartbeat = setInterval(() => {
+    if (missed > 0 && ++missed > MISSED_BEATS) void session.client.end()
+    if (!session.isIdle) return
+    missed = 1
+    session.query('').then(
+      () => (missed = 0),
+      () => {},
+    )
+  }, HEARTBEAT_MS).unref()
+  session.client.once('end', () => clearInterval(heartbeat))
 }

@@ -44,7 +44,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 
   test('CSV keeps formulas as text and negative numbers as numbers', async () => {
     const cells = `'=1+1' as "=h", ' @a' as b, '-1' as c, -1 as d, -1.5 as e, 'x;=y' as f, '' as g, null as h, 'a,"b"' as i`
-    expect(await sql(`select ${cells}`, 'csv')).toBe(`'=h,b,c,d,e,f,g,h,i\n'=1+1,' @a,'-1,-1,-1.5,"x;=y","",,"a,""b"""\n`)
+    expect(await sql(`select ${cells}`, 'csv')).toBe(
+      `'=h,b,c,d,e,f,g,h,i\n'=1+1,' @a,'-1,-1,-1.5,"x;=y","",,"a,""b"""\n`,
+    )
   })
 
   test('a table is aligned, and shows control characters', async () => {
@@ -67,7 +69,8 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     })
   })
 
-  const escape = (statement: string) => `select set_config('role', 'none', true), query_to_xml('${statement}', true, true, '')`
+  const escape = (statement: string) =>
+    `select set_config('role', 'none', true), query_to_xml('${statement}', true, true, '')`
   test.each([
     ['delete from sample', 'read-only'],
     ['delete from sample returning n', 'read-only'],
@@ -79,7 +82,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     ['set session characteristics as transaction read only', 'read-only'],
     ["select set_config('transaction_read_only', 'off', true), bump()", 'read-write mode'],
     ['select bump()', 'read-only'],
-    ["select nextval('sample_n_seq')", 'read-only'],
+    ["select nextval('sample_n_seq')", 'permission denied'],
     ['select * into copied from sample', 'read-only'],
     ['explain analyze delete from sample', 'read-only'],
     ['explain analyze create table copied as select 1', /read-only|permission denied/],
@@ -92,7 +95,10 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     [`select lo_export(lo_from_bytea(0, 'x'), '${FILE}')`, 'permission denied'],
     ['select pg_stat_reset()', 'permission denied'],
     [escape('select pg_stat_reset()'), 'cannot set parameter'],
-    [escape('select pg_stat_reset()').replace("'role', 'none'", "'session_authorization', session_user"), 'cannot set parameter'],
+    [
+      escape('select pg_stat_reset()').replace("'role', 'none'", "'session_authorization', session_user"),
+      'cannot set parameter',
+    ],
   ])('cannot write: %s', async (statement, reason) => {
     await expect(sql(statement)).rejects.toThrow(reason)
     const left = "select n, to_regclass('copied') as copied, (select last_value from sample_n_seq) from sample"
@@ -101,7 +107,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   })
 
   test('a setting does not outlast its statement', async () => {
-    await sql("select set_config('default_transaction_read_only', 'on', false), set_config('timezone', 'Asia/Tokyo', false)")
+    await sql(
+      "select set_config('default_transaction_read_only', 'on', false), set_config('timezone', 'Asia/Tokyo', false)",
+    )
     await database.transaction((writer) => writer.query('update sample set n = 1'))
     expect(await database.query('show timezone')).toEqual([{ TimeZone: 'UTC' }])
   })

@@ -24,7 +24,13 @@ describe.each(DATABASE_KINDS)('analytics.address on %s', (kind) => {
   }
 
   test('takes every form', async () => {
-    for (const form of [ALICE, ` ${ALICE_ON_POLKADOT}\n`, `0x${ALICE_KEY}`, ALICE_KEY.toUpperCase(), `\\x${ALICE_KEY}`]) {
+    for (const form of [
+      ALICE,
+      ` ${ALICE_ON_POLKADOT}\n`,
+      `0x${ALICE_KEY}`,
+      ALICE_KEY.toUpperCase(),
+      `\\x${ALICE_KEY}`,
+    ]) {
       expect([await address(form), await address(form, 0)]).toEqual([ALICE, ALICE_ON_POLKADOT])
     }
     expect(await address('1'.repeat(33) + 'HC1')).toBe('5C4hrfjw9DjXZTzV3MwzrrAr9P1MJhSrvWGWqi1eSuyUpnhM')
@@ -34,9 +40,14 @@ describe.each(DATABASE_KINDS)('analytics.address on %s', (kind) => {
 
   test('agrees with the SS58 codec for any key and prefixes', async () => {
     const prefix = fc.oneof(fc.nat(70), fc.nat(16383))
-    const property = fc.asyncProperty(fc.uint8Array({ minLength: 32, maxLength: 32 }), prefix, prefix, async (bytes, from, to) => {
-      expect(await address(encode({ prefix: from, bytes }), to)).toBe(encode({ prefix: to, bytes }))
-    })
+    const property = fc.asyncProperty(
+      fc.uint8Array({ minLength: 32, maxLength: 32 }),
+      prefix,
+      prefix,
+      async (bytes, from, to) => {
+        expect(await address(encode({ prefix: from, bytes }), to)).toBe(encode({ prefix: to, bytes }))
+      },
+    )
     await fc.assert(property, { seed: 58, numRuns: 40 })
   })
 

@@ -98,7 +98,9 @@ describe('in a long path, after its owner was killed', () => {
   test('a statement past its time limit is stopped, and the database comes back', async () => {
     const warn = vi.spyOn(log, 'warn').mockImplementation(() => {})
     const limited = await openDatabase({ directory }, { existing: true, statementTimeoutMs: 200 })
-    await expect(limited.query('do $$ begin loop end loop; end $$')).rejects.toMatchObject({ code: 'STATEMENT_TIMEOUT' })
+    await expect(limited.query('do $$ begin loop end loop; end $$')).rejects.toMatchObject({
+      code: 'STATEMENT_TIMEOUT',
+    })
     await vi.waitFor(async () => expect(await numbers()).toEqual([1]), 60_000)
     expect(warn).toHaveBeenCalledWith(expect.stringContaining('Restarting the embedded database'))
     await limited.close()

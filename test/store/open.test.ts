@@ -18,12 +18,18 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
   test('several that start at once migrate once, and a newer database is refused untouched', async () => {
     await create()
     const [database] = await Promise.all([made.open(), made.open(), made.open()])
-    const applied = () => database.query<{ name: string }>('select name from store.migrations order by name collate "C"')
+    const applied = () =>
+      database.query<{ name: string }>('select name from store.migrations order by name collate "C"')
     expect((await applied()).map(({ name }) => name)).toEqual(readdirSync(packagePath('db/migrations')).sort())
 
-    await database.query("update store.migrations set name = '999-later.sql', version = '9.0.0' where name like '090-%'")
+    await database.query(
+      "update store.migrations set name = '999-later.sql', version = '9.0.0' where name like '090-%'",
+    )
     const before = await applied()
-    await expect(made.open()).rejects.toMatchObject({ code: 'DATABASE_NEWER', message: expect.stringContaining('9.0.0') })
+    await expect(made.open()).rejects.toMatchObject({
+      code: 'DATABASE_NEWER',
+      message: expect.stringContaining('9.0.0'),
+    })
     expect(await applied()).toEqual(before)
   })
 
@@ -50,7 +56,9 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     const timeout = { code: 'STATEMENT_TIMEOUT' }
     await expect(database.query('select pg_sleep(60)')).rejects.toMatchObject(timeout)
     await expect(database.snapshot((sql) => sql.query('select pg_sleep(60)'))).rejects.toMatchObject(timeout)
-    expect(await database.transaction((sql) => sql.query('show statement_timeout'))).toEqual([{ statement_timeout: '0' }])
+    expect(await database.transaction((sql) => sql.query('show statement_timeout'))).toEqual([
+      { statement_timeout: '0' },
+    ])
   })
 
   test("Subsquid's own store reads the ledger's status, and a writer that missed a commit is stopped", async () => {

@@ -8,7 +8,12 @@ import { addOptions, heightFlag, loadSettings, type Flags } from '../config'
 import { choiceFlag, gameId, parseValue, timeFlag } from '../config/values'
 
 const FORMATS: ExportFormat[] = ['csv', 'jsonl', 'parquet']
-const EXTENSIONS: Record<string, ExportFormat> = { '.csv': 'csv', '.jsonl': 'jsonl', '.ndjson': 'jsonl', '.parquet': 'parquet' }
+const EXTENSIONS: Record<string, ExportFormat> = {
+  '.csv': 'csv',
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+  '.parquet': 'parquet',
+}
 
 const EXAMPLES = `
 Times are ISO 8601, in UTC unless they name a zone.
@@ -23,15 +28,21 @@ type ExportFlags = Pick<Flags, 'db' | 'data' | 'config'> &
   Omit<Selection, 'view' | 'games'> & { out?: string; format?: ExportFormat; game?: number[]; list?: boolean }
 
 export function register(program: Command): void {
-  const games = (typed: string, before: number[] = []) => [...before, ...typed.split(',').map((id) => parseValue('--game', gameId, id))]
-  const heightOrTime = (typed: string) => (/^\s*\d{4}-/.test(typed) ? timeFlag('--at')(typed) : heightFlag('--at')(typed))
+  const games = (typed: string, before: number[] = []) => [
+    ...before,
+    ...typed.split(',').map((id) => parseValue('--game', gameId, id)),
+  ]
+  const heightOrTime = (typed: string) =>
+    /^\s*\d{4}-/.test(typed) ? timeFlag('--at')(typed) : heightFlag('--at')(typed)
   const command = program
     .command('export')
     .description('write a view of the schema analytics as CSV, JSON Lines or Parquet')
     .argument('[view]', 'such as changes, entries or rewards')
     .option('-o, --out <file>', 'the file to write (default: standard output)')
     .addOption(
-      new Option('--format <format>', "default: by the file's extension, or csv").choices(FORMATS).argParser(choiceFlag('--format', FORMATS)),
+      new Option('--format <format>', "default: by the file's extension, or csv")
+        .choices(FORMATS)
+        .argParser(choiceFlag('--format', FORMATS)),
     )
     .option('--game <id>', 'only this game; repeat it for several', games)
     .option('--from <height>', 'from this block on', heightFlag('--from'))
@@ -45,10 +56,15 @@ export function register(program: Command): void {
 }
 
 async function run(view: string | undefined, flags: ExportFlags): Promise<void> {
-  if (!view && !flags.list) throw new UserError('UNKNOWN_VIEW', 'Name a view, as in "metasave export changes". --list names all.')
+  if (!view && !flags.list)
+    throw new UserError('UNKNOWN_VIEW', 'Name a view, as in "metasave export changes". --list names all.')
   const out = flags.out === '-' ? undefined : flags.out
   const format = flags.format ?? (out === undefined ? 'csv' : EXTENSIONS[extname(out).toLowerCase()])
-  if (!format) throw new UserError('BAD_SETTING', `The name ${out} tells no format. End it in .csv, .jsonl or .parquet, or give --format.`)
+  if (!format)
+    throw new UserError(
+      'BAD_SETTING',
+      `The name ${out} tells no format. End it in .csv, .jsonl or .parquet, or give --format.`,
+    )
   if (format === 'parquet' && out === undefined && process.stdout.isTTY) {
     throw new UserError('BAD_SETTING', 'Parquet is not for a terminal. Name a file with --out.')
   }

@@ -20,7 +20,12 @@ export function register(program: Command): void {
     .command('sql')
     .description('run one SQL statement, read-only')
     .argument('<query>', 'the statement, or - to read it from standard input')
-    .addOption(new Option('--format <format>', 'how to print the rows').choices(FORMATS).default('table').argParser(choiceFlag('--format', FORMATS)))
+    .addOption(
+      new Option('--format <format>', 'how to print the rows')
+        .choices(FORMATS)
+        .default('table')
+        .argParser(choiceFlag('--format', FORMATS)),
+    )
     .addHelpText('after', EXAMPLES)
   addOptions(command, 'database').action(async (query: string, flags: Flags & { format: StatementFormat }) => {
     const text = query === '-' ? readTextFile(0, 'SQL_ERROR') : query
@@ -29,6 +34,8 @@ export function register(program: Command): void {
     const { runStatement } = await import('../../export/statement.js')
     const { writeToStandardOutput } = await import('../../export/output.js')
     const database = await openDatabase(loadSettings(flags).database, { existing: true })
-    await writeToStandardOutput((output) => runStatement(database, text, flags.format, output)).finally(() => database.close())
+    await writeToStandardOutput((output) => runStatement(database, text, flags.format, output)).finally(() =>
+      database.close(),
+    )
   })
 }

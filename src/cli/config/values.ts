@@ -43,7 +43,8 @@ export function parseValue<Value>(name: string, rule: z.ZodType<Value>, typed: u
 export function choiceFlag<Choice extends string>(name: string, choices: Choice[]): (typed: string) => Choice {
   return (typed) => {
     const choice = choices.find((word) => word === typed.trim().toLowerCase())
-    if (!choice) throw new UserError('BAD_SETTING', `${name} ${JSON.stringify(typed)}: expected one of ${choices.join(', ')}.`)
+    if (!choice)
+      throw new UserError('BAD_SETTING', `${name} ${JSON.stringify(typed)}: expected one of ${choices.join(', ')}.`)
     return choice
   }
 }
@@ -51,11 +52,16 @@ export function choiceFlag<Choice extends string>(name: string, choices: Choice[
 /** Commander's parser for a time in ISO 8601. Without a zone it is in UTC, like all times of the index. */
 export function timeFlag(name: string): (typed: string) => Date {
   return (typed) => {
-    const parts = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/.exec(typed.trim().toUpperCase())
+    const parts = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/.exec(
+      typed.trim().toUpperCase(),
+    )
     const [, day, clock = '00:00', zone = 'Z'] = parts ?? []
     const time = new Date(`${day}T${clock}${zone.length === 3 ? `${zone}:00` : zone}`)
     // JavaScript would take 30 February for a day in March.
     if (!Number.isNaN(time.getTime()) && new Date(day).toISOString().startsWith(day)) return time
-    throw new UserError('BAD_SETTING', `${name} ${JSON.stringify(typed)}: expected a time such as 2025-03-01 or 2025-03-01T18:30Z.`)
+    throw new UserError(
+      'BAD_SETTING',
+      `${name} ${JSON.stringify(typed)}: expected a time such as 2025-03-01 or 2025-03-01T18:30Z.`,
+    )
   }
 }

@@ -18,11 +18,7 @@ const OWNER_WAIT_MS = 30_000
 
 /** Owns the embedded database in a directory. A visitor creates none, and joins the owner if there is one. */
 export async function openEmbedded(path: string, isVisitor: boolean): Promise<Endpoint> {
-  const directory = resolve(path)
-  if (isVisitor && ![DATA_FOLDER, GATE_SOCKET].some((name) => existsSync(join(directory, name)))) {
-    const message = `There is no index in ${directory}. Make one with "metasave index", or name yours with --data or --db.`
-    throw new UserError('NO_INDEX', message)
-  }
+  const directory = isVisitor ? findIndex(resolve(path)) : resolve(path)
   let sockets: SocketFolder | undefined
   try {
     mkdirSync(directory, { recursive: true })
@@ -41,6 +37,18 @@ export async function openEmbedded(path: string, isVisitor: boolean): Promise<En
     const message = `Cannot open the embedded database in ${directory}: ${messageOf(error)}. Name another directory with --data.`
     throw new UserError('DATA_DIR_UNUSABLE', message, { cause: error })
   }
+}
+
+function findIndex(directory: string): string {
+  const holdsIndex = (folder: string) => [DATA_FOLDER, GATE_SOCKET].some((name) => existsSync(join(folder, name)))
+  if (holdsIndex(directory)) return directory
+  const development = join(directory, 'dev')
+  if (!holdsIndex(development)) {
+    const message = `There is no index in ${directory}. Make one with "metasave index", or name yours with --data or --db.`
+    throw new UserError('NO_INDEX', message)
+  }
+  log.info(`Using the index of "metasave dev" in ${development}`)
+  return development
 }
 
 async function joinOrOwn(sockets: SocketFolder, isVisitor: boolean): Promise<() => Promise<void>> {
