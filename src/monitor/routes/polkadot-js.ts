@@ -1,0 +1,93 @@
+import type { TypeRegistry } from '@polkadot/types' with { 'resolution-mode': 'import' }
+import type { ChainProperties } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
+import type { Codec, RegistryTypes } from '@polkadot/types/types' with { 'resolution-mode': 'import' }
+import type { Hex, RuntimeVersion } from '../../chain/chain'
+import { bundleFor, type TypesBundle } from '../../decode/types-bundle'
+import { UserError } from '../../errors'
+
+/** One storage item, as polkadot.js encodes its keys and decodes its values. */
+export interface Item {
+  keyCount: number
+  /** With fewer arguments than `keyCount`, the prefix of the keys that start so. */
+  key(...args: unknown[]): Hex
+  argsOf(key: Hex): Codec[]
+  /** Null where nothing is stored and there is no default. */
+  decode(value: Hex | null): Codec | null
+}
+
+/** One runtime. Items are named as in `api.query`: `staking.activeEra`. */
+export interface PolkadotRuntime {
+  registry: TypeRegistry
+  has(item: string): boolean
+  /** Throws a `UserError` that names what the chain lacks. */
+  item(item: string): Item
+}
+
+// The routes promise polkadot.js's JSON. Its types take a third of a second to load, so they wait for the first call.
+const load = () => import('@polkadot/types')
+let bare: TypeRegistry | undefined
+
+/** `JSON.stringify` would pass each field's name to `toJSON`, which an integer takes as a wish for hex. */
+export function toJson(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value
+  if ('toJSON' in value) return (value as Codec).toJSON()
+  if (Array.isArray(value)) return value.map(toJson)
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, toJson(field)]))
+}
+
+/** For the types of JSON-RPC, which need no metadata. */
+export async function rpcValue(type: string, json: unknown): Promise<Codec> {
+  const { TypeRegistry } = await load()
+  return (bare ??= new TypeRegistry()).createType(type, json)
+}
+
+export async function createPolkadotRuntime(
+  version: RuntimeVersion,
+  metadataHex: Hex,
+  properties: unknown,
+  types: TypesBundle | undefined,
+): Promise<PolkadotRuntime> {
+  const { TypeRegistry, Metadata, StorageKey, decorateStorage } = await load()
+  const registry = new TypeRegistry()
+  registry.setChainProperties(registry.createType('ChainProperties', properties) as ChainProperties)
+  const bytes = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
+  if (bytes(metadataHex.slice(0, 12))[4] < 14) registry.register(oldTypes(version, types))
+  const metadata = new Metadata(registry, bytes(metadataHex))
+  registry.setMetadata(metadata, undefined, undefined, true)
+  const pallets = decorateStorage(registry, metadata.asLatest, metadata.version)
+
+  const find = (item: string) => pallets[item.split('.')[0]]?.[item.split('.')[1]]
+  const item = (name: string): Item => {
+    const [entry, pallet] = [find(name), name.split('.')[0]]
+    if (!entry) {
+      throw new UserError(
+        'NO_SUCH_STORAGE',
+        `This chain has no ${pallets[pallet] ? `storage item ${name}` : `${pallet} pallet`}.`,
+      )
+    }
+    const { type, modifier, fallback } = entry.meta
+    const keyCount = type.isMap ? type.asMap.hashers.length : 0
+    const valueType = registry.createLookupType(type.isMap ? type.asMap.value : type.asPlain)
+    return {
+      keyCount,
+      key: (...args) =>
+        args.length < keyCount
+          ? `0x${Buffer.from(entry.keyPrefix(...args)).toString('hex')}`
+          : new StorageKey(registry, [entry, args]).toHex(),
+      argsOf: (key) => new StorageKey(registry, key).setMeta(entry.meta).args,
+      decode: (value) =>
+        value === null && modifier.isOptional
+          ? null
+          : registry.createTypeUnsafe(valueType, [bytes(value ?? fallback.toHex())]),
+    }
+  }
+  return { registry, has: (name) => find(name) !== undefined, item }
+}
+
+function oldTypes({ specName, specVersion }: RuntimeVersion, own: TypesBundle | undefined): RegistryTypes {
+  const { types, versions = [] } = bundleFor(specName, own)
+  const apply = versions.filter(
+    ({ minmax: [min, max] }) => specVersion >= (min ?? 0) && specVersion <= (max ?? Infinity),
+  )
+  return Object.assign({}, types, ...apply.map((range) => range.types))
+}

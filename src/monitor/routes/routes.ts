@@ -1,0 +1,90 @@
+import type { ServerResponse } from 'node:http'
+import type { TypesBundle } from '../../decode/types-bundle'
+import { messageOf, UserError } from '../../errors'
+import type { Route, RouteCall } from '../../graphql/api-part'
+import { RuntimeCache } from '../runtime-cache'
+import { bestHash, type WatchedNode } from '../watched-node'
+import { readInputs } from './inputs'
+import { openApiDocument } from './openapi'
+import { createPolkadotRuntime, toJson, type PolkadotRuntime } from './polkadot-js'
+import { QUESTIONS, type Question } from './questions'
+import { StorageView } from './storage-view'
+
+/** A route that needs nothing of the indexer, and so can be served without it. */
+export interface MonitorRoute extends Route {
+  path: string
+  handle(call: Pick<RouteCall, 'url' | 'response'>): Promise<void> | void
+}
+
+/** A monitoring tool would rather hear of a hung node than hang with it. */
+const DEADLINE = 10_000
+const CALLERS_FAULTS = ['BAD_INPUT', 'UNKNOWN_NODE', 'NO_SUCH_STORAGE', 'BLOCK_NOT_FOUND', 'NOT_RECORDED', 'NEEDS_NODE']
+
+export function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  const text = JSON.stringify(body)
+  response
+    .writeHead(status, { 'content-type': 'application/json; charset=utf-8', 'cache-control': 'no-store' })
+    .end(text)
+}
+
+export function monitorRoutes(nodes: WatchedNode[], types: TypesBundle | undefined): MonitorRoute[] {
+  const runtimesOf = (node: WatchedNode) =>
+    new RuntimeCache(node, (version, metadata) =>
+      createPolkadotRuntime(version, metadata, node.live?.identity.properties, types),
+    )
+  const runtimes = new Map<WatchedNode, RuntimeCache<PolkadotRuntime>>(nodes.map((node) => [node, runtimesOf(node)]))
+
+  const put = async ({ needs = [], takes = [], answer }: Question, query: URLSearchParams) => {
+    const node = chooseNode(nodes, query.get('websocket')?.trim())
+    const inputs = readInputs(query, needs, takes)
+    const view = async (named?: string) => {
+      const at = named ?? (await bestHash(node))
+      return new StorageView(node, await runtimes.get(node)!.at(at), at)
+    }
+    return withinDeadline(node, answer({ node, inputs, view }))
+  }
+  const fixed = (path: string, body: () => unknown): MonitorRoute => ({
+    method: 'GET',
+    path: `/api/${path}`,
+    handle: ({ response }) => sendJson(response, 200, body()),
+  })
+  const asking = ([path, question]: [string, Question]): MonitorRoute => ({
+    method: 'GET',
+    path: `/api/${path}`,
+    async handle({ url, response }) {
+      try {
+        sendJson(response, 200, { result: toJson(await put(question, url.searchParams)) })
+      } catch (error) {
+        const isCallers = error instanceof UserError && CALLERS_FAULTS.includes(error.code)
+        sendJson(response, isCallers ? 400 : 502, { error: messageOf(error).slice(0, 1000) })
+      }
+    },
+  })
+  return [
+    fixed('pingApi', () => ({ result: 'pong' })),
+    fixed('getConnectionsList', () => ({ result: nodes.map((node) => node.label) })),
+    fixed('openapi.json', openApiDocument),
+    ...Object.entries(QUESTIONS).map(asking),
+  ]
+}
+
+/** The parameter only picks among the configured nodes. It is never dialled. */
+function chooseNode(nodes: WatchedNode[], named: string | undefined): WatchedNode {
+  if (!named) return nodes[0]
+  const url = URL.canParse(named) ? new URL(named) : undefined
+  const node = nodes.find(({ label }) => label === named) ?? (url && nodes.find((each) => each.matches(url)))
+  if (node) return node
+  const shown = named.replace(/\/\/[^/]*@/, '//').replace(/\?.*/s, '')
+  // Clients match on this text.
+  throw new UserError('UNKNOWN_NODE', `An API for ${shown} needs to be setup before it can be queried`)
+}
+
+async function withinDeadline(node: WatchedNode, answer: Promise<unknown>): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined
+  const late = new UserError('NODE_UNAVAILABLE', `The node at ${node.label} did not answer in ${DEADLINE / 1000} s.`)
+  try {
+    return await Promise.race([answer, new Promise((_, reject) => (timer = setTimeout(reject, DEADLINE, late)))])
+  } finally {
+    clearTimeout(timer)
+  }
+}

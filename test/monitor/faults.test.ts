@@ -1,0 +1,98 @@
+import { describe, expect, it } from 'vitest'
+import { captureLog, chainOf, eventually, nodeOf } from '../chain/following'
+import { fixture } from '../support/node'
+import { monitorOf } from './monitored'
+
+describe('the monitor', () => {
+  it('answers from the node that is named, and does not fail over', async () => {
+    const [first, second] = [await nodeOf('release-2022', { from: 4 }), await nodeOf('studio', { from: 9 })]
+    captureLog()
+    const keyed = `${second.httpUrl.replace('//', '//user:SECRET@')}/SECRET?key=SECRET`
+    const monitor = await monitorOf({ rpc: [first.url, keyed] })
+    expect((await monitor.get('getConnectionsList')).result).toEqual([first.url, second.httpUrl])
+    expect((await monitor.get('rpc/chain/getHeader')).result.number).toBe(4)
+    for (const websocket of [keyed, second.httpUrl, `${second.httpUrl}/SECRET/`]) {
+      expect((await monitor.get('rpc/chain/getHeader', { websocket })).result.number).toBe(9)
+    }
+    await eventually(async () => expect(await monitor.gauges(first.url)).toMatchObject({ up: 1, best_block: 4 }))
+
+    await first.stop()
+    expect(await monitor.get('pingNode')).toEqual({ status: 502, error: expect.stringContaining(first.url) })
+    expect(await monitor.get('pingApi')).toEqual({ status: 200, result: 'pong' })
+    await eventually(async () => expect(await monitor.gauges(first.url)).toMatchObject({ up: 0, best_block: 4 }))
+    await eventually(async () => expect(await monitor.gauges(second.httpUrl)).toMatchObject({ up: 1, best_block: 9 }))
+    expect(await (await fetch(`${monitor.url}/metrics`)).text()).not.toMatch('SECRET')
+
+    first.next(2)
+    await first.resume()
+    await eventually(async () => expect(await monitor.gauges(first.url)).toMatchObject({ up: 1, best_block: 6 }))
+  })
+
+  it('never dials a node that is not configured', async () => {
+    const [known, other] = [await nodeOf('release-2022'), await nodeOf('release-2022')]
+    const monitor = await monitorOf({ rpc: [known.url] })
+    const error = `An API for ${other.url} needs to be setup before it can be queried`
+    expect(await monitor.get('pingNode', { websocket: other.url })).toEqual({ status: 400, error })
+    expect(await monitor.get('pingNode', { websocket: `${other.url}?key=SECRET` })).toEqual({ status: 400, error })
+    expect(other.stats.messages).toBe(0)
+  })
+
+  it('names a missing input, a bad one and a missing pallet', async () => {
+    const node = await nodeOf('release-2022', { prune: 3 })
+    const monitor = await monitorOf({ rpc: [node.url] })
+    const cases: [string, Record<string, string>, number, string][] = [
+      ['query/imOnline/authoredBlocks', {}, 400, 'needs session_index and validator_id'],
+      ['query/system/account', { account_id: 'Alice' }, 400, 'account_id must be an address'],
+      ['rpc/chain/getBlockHash', { block_number: '-1' }, 400, 'block_number must be a whole number'],
+      ['query/system/events', { block_hash: '0x12' }, 400, 'block_hash must be a hash'],
+      ['query/system/events', { block_hash: `0x${'12'.repeat(32)}` }, 400, 'has no block'],
+      ['query/staking/erasTotalStake', {}, 400, 'no staking pallet'],
+      ['query/system/events', { block_hash: node.recording.block(2).hash }, 502, 'State already discarded'],
+      ['rpc/system/networkState', {}, 502, 'Method not found'],
+    ]
+    for (const [path, query, status, words] of cases) {
+      expect(await monitor.get(path, query)).toEqual({ status, error: expect.stringContaining(words) })
+    }
+  })
+
+  it('leaves out the gauges of pallets that the chain lacks, and scrapes without the node', async () => {
+    const node = await nodeOf('release-2022')
+    const monitor = await monitorOf({ rpc: [node.url] })
+    await eventually(async () => expect(await monitor.gauges(node.url)).toHaveProperty('slot'))
+    node.faults.mute = true
+    const text = await (await fetch(`${monitor.url}/metrics`)).text()
+    expect([...text.matchAll(/# TYPE chain_(\w+)/g)].map(([, name]) => name).sort()).toEqual([
+      'best_block',
+      'best_block_timestamp_seconds',
+      'finalized_block',
+      'info',
+      'slot',
+      'total_issuance',
+      'up',
+    ])
+  })
+
+  it('is alive but not ready until a node answers, and asks for its API key', async () => {
+    const node = await nodeOf('release-2022')
+    await node.stop()
+    captureLog()
+    const monitor = await monitorOf({ rpc: [node.url] }, { keys: ['open'] })
+    const statuses = (...paths: string[]) =>
+      Promise.all(paths.map(async (path) => (await fetch(monitor.url + path)).status))
+    expect(await statuses('/healthz', '/readyz', '/metrics', '/api/pingApi', '/nothing')).toEqual([
+      200, 503, 401, 401, 404,
+    ])
+    await node.resume()
+    await eventually(async () => expect(await statuses('/readyz', '/api/pingNode?apiKey=open')).toEqual([200, 200]))
+  })
+
+  it('follows a recording as it is played', async () => {
+    const source = { replay: fixture('release-2022'), speed: 1e6 }
+    const chain = await chainOf(source)
+    const monitor = await monitorOf(source, { chain })
+    await eventually(async () => expect(await monitor.gauges('recording')).toMatchObject({ up: 1, best_block: 0 }))
+    for (let heads = await chain.heads(); heads;) heads = await chain.heads(heads)
+    await eventually(async () => expect(await monitor.gauges('recording')).toMatchObject({ best_block: 30 }))
+    expect((await monitor.get('query/system/events', { websocket: 'recording' })).result).not.toHaveLength(0)
+  })
+})
