@@ -1,8 +1,28 @@
-import { mkdirSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs'
+import { join, resolve } from 'node:path'
 import { messageOf, UserError } from '../errors'
 import { lockDirectory } from '../store/embedded/directory-lock'
 import { SocketFolder } from '../store/embedded/sockets'
+
+export const journalIn = (folder: string) => join(folder, 'chain.journal')
+
+/**
+ * Deletes the chain and its index: these two by name and nothing else, since the folders are the user's
+ * choice. The index goes first, and in one step, so a reset that is cut short leaves a chain that is indexed anew.
+ */
+export async function resetFolders(folders: { index: string; chain: string }): Promise<void> {
+  const releases: (() => void)[] = []
+  try {
+    for (const folder of [folders.chain, folders.index]) releases.push(await claimFolder(folder))
+    const [index, trash] = [join(folders.index, 'pgdata'), join(folders.chain, 'old-index')]
+    rmSync(trash, { recursive: true, force: true })
+    if (existsSync(index)) renameSync(index, trash)
+    rmSync(journalIn(folders.chain), { force: true })
+    rmSync(trash, { recursive: true, force: true })
+  } finally {
+    for (const release of releases) release()
+  }
+}
 
 /** Makes the folder if need be, and keeps other processes out of it until the returned function is called. */
 export async function claimFolder(folder: string): Promise<() => void> {
@@ -19,7 +39,7 @@ export async function claimFolder(folder: string): Promise<() => void> {
   }
   if (!lock) {
     sockets.close()
-    const message = `Another process runs the chain in ${directory}. Stop it, or choose another folder with --data.`
+    const message = `Another process is using ${directory}. Stop it, or choose another folder with --data.`
     throw new UserError('DEV_CHAIN_IN_USE', message)
   }
   return () => {

@@ -12,6 +12,8 @@ export interface DevChain {
   /** For WebSocket. The same port takes HTTP POST. */
   url: string
   genesisHash: Hex
+  /** Of the block that it made as it started. */
+  startHeight: number
   /** Orphans blocks that are not final. */
   fork(options?: ForkOptions): Promise<Fork>
   /** Makes an empty block. */
@@ -63,6 +65,7 @@ export async function startDevChain(options: DevChainOptions): Promise<DevChain>
   return {
     url: `ws://${address}`,
     genesisHash: started.genesisHash,
+    startHeight: started.startHeight,
     fork: (forkOptions) => request(address, 'dev_fork', forkOptions),
     newBlock: () => request(address, 'dev_newBlock'),
     holdFinality: (isHeld) => request(address, 'dev_holdFinality', isHeld),

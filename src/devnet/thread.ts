@@ -1,11 +1,11 @@
 // The chain's own thread, so that no block, however large, holds up the API. `index.ts` starts and ends it.
 import type { AddressInfo } from 'node:net'
-import { join } from 'node:path'
 import { parentPort, workerData } from 'node:worker_threads'
 import { messageOf, UserError } from '../errors'
 import { Archive } from './archive'
 import { Author } from './author'
 import { loadHashers } from './bytes'
+import { journalIn } from './folder'
 import type { DevChainOptions } from './options'
 import { Precheck } from './precheck'
 import { allMethods } from './rpc/methods'
@@ -15,7 +15,7 @@ import { Runtime } from './runtime'
 export type ThreadData = Required<DevChainOptions>
 
 export type ThreadMessage =
-  { kind: 'ready'; port: number; genesisHash: string } | { kind: 'failed'; code: string; message: string }
+  { kind: 'ready'; port: number; genesisHash: string; startHeight: number } | { kind: 'failed'; code: string; message: string }
 
 const post = (message: ThreadMessage) => parentPort!.postMessage(message)
 
@@ -27,7 +27,7 @@ function fail(error: unknown): void {
 
 async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadData): Promise<void> {
   await loadHashers()
-  const archive = new Archive(join(directory, 'chain.journal'))
+  const archive = new Archive(journalIn(directory))
   const runtime = await Runtime.open(archive)
   const author = new Author(
     archive,
@@ -38,8 +38,8 @@ async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadDat
   )
   const server = await listen(allMethods({ archive, runtime, author }), host, port)
   // It gives a new chain a time, and brings an old one's up to the clock.
-  await author.newBlock()
-  post({ kind: 'ready', port: (server.address() as AddressInfo).port, genesisHash: archive.atHeight(0)!.hash })
+  const { height: startHeight } = await author.newBlock()
+  post({ kind: 'ready', port: (server.address() as AddressInfo).port, genesisHash: archive.atHeight(0)!.hash, startHeight })
 }
 
 process.on('uncaughtException', fail)

@@ -1,0 +1,52 @@
+import type { Finality, Write, Writer, WriteResult } from '../writer'
+
+interface Connection {
+  writer: Promise<Writer>
+  pending: Set<Promise<unknown>>
+}
+
+/** A writer for each development account, made when it is first needed. */
+export class DevWriters {
+  private readonly current = new Map<string, Connection>()
+  private readonly open = new Set<Connection>()
+
+  constructor(private readonly rpc: string) {}
+
+  write(account: string, writes: Write[], finality?: Finality): Promise<WriteResult> {
+    const { writer, pending } = this.connectionOf(account.toLowerCase())
+    const result = writer.then((connected) => connected.batch(writes, { finality }))
+    pending.add(result)
+    return result.finally(() => pending.delete(result))
+  }
+
+  /** A writer sends again what a fork has dropped. After this, only one with a request still waiting does. */
+  forget(): void {
+    for (const connection of this.current.values()) {
+      void Promise.allSettled(connection.pending).then(() => this.end(connection))
+    }
+    this.current.clear()
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.open].map((connection) => this.end(connection)))
+  }
+
+  private connectionOf(account: string): Connection {
+    const known = this.current.get(account)
+    if (known) return known
+    const writer = import('../writer/index.js').then(({ Writer }) => Writer.connect({ rpc: this.rpc, account }))
+    const connection: Connection = { writer, pending: new Set() }
+    this.current.set(account, connection)
+    this.open.add(connection)
+    writer.catch(() => {
+      this.current.delete(account)
+      this.open.delete(connection)
+    })
+    return connection
+  }
+
+  private async end(connection: Connection): Promise<void> {
+    this.open.delete(connection)
+    await (await connection.writer.catch(() => null))?.close()
+  }
+}
