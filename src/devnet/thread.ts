@@ -15,7 +15,8 @@ import { Runtime } from './runtime'
 export type ThreadData = Required<DevChainOptions>
 
 export type ThreadMessage =
-  { kind: 'ready'; port: number; genesisHash: string; startHeight: number } | { kind: 'failed'; code: string; message: string }
+  | { kind: 'ready'; port: number; genesisHash: string; startHeight: number }
+  | { kind: 'failed'; code: string; message: string }
 
 const post = (message: ThreadMessage) => parentPort!.postMessage(message)
 
@@ -39,7 +40,12 @@ async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadDat
   const server = await listen(allMethods({ archive, runtime, author }), host, port)
   // It gives a new chain a time, and brings an old one's up to the clock.
   const { height: startHeight } = await author.newBlock()
-  post({ kind: 'ready', port: (server.address() as AddressInfo).port, genesisHash: archive.atHeight(0)!.hash, startHeight })
+  post({
+    kind: 'ready',
+    port: (server.address() as AddressInfo).port,
+    genesisHash: archive.atHeight(0)!.hash,
+    startHeight,
+  })
 }
 
 process.on('uncaughtException', fail)
