@@ -2,6 +2,7 @@ import { createBLAKE2b, type IHasher } from 'hash-wasm'
 import type { Hex } from '../chain/chain'
 
 let hasher: IHasher | undefined
+const digest = Buffer.alloc(32)
 
 /** Must have finished before `blake2` is called. `Decoder` sees to it. */
 export async function loadBlake2(): Promise<void> {
@@ -9,7 +10,8 @@ export async function loadBlake2(): Promise<void> {
 }
 
 export function blake2(bytes: Uint8Array): Hex {
-  return '0x' + hasher!.init().update(bytes).digest('hex')
+  digest.set(hasher!.init().update(bytes).digest('binary'))
+  return '0x' + digest.toString('hex')
 }
 
 export function bytesOf(hex: Hex): Buffer {

@@ -76,9 +76,14 @@ export class Codec {
         return this.generate(`return ${this.tuple(type.fields.map((field) => field.type))}`)
       case TypeKind.Variant:
         return this.choice(type.variants, ({ name, fields }) => {
+          if (fields.length === 0) {
+            // Most enums in events are of this kind, and sharing their values spares the garbage collector.
+            const value = Object.freeze({ __kind: name })
+            return () => value
+          }
           const kind = `__kind: ${JSON.stringify(name)}`
           if (fields[0]?.name) return this.generate(`return {${this.properties(fields)}, ${kind}}`)
-          return this.generate(fields.length ? `return {${kind}, value: ${this.unnamed(fields)}}` : `return {${kind}}`)
+          return this.generate(`return {${kind}, value: ${this.unnamed(fields)}}`)
         })
       default: {
         const leaf = this.leaf(type)

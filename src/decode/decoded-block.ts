@@ -13,6 +13,8 @@ export interface Lineage {
   /** The code that executed the parent, and so describes the storage that it left. */
   parentRuntime: Runtime
   followsUpgrade: boolean
+  /** The block replaced its runtime, and the parent's state is pruned. `runtime` is then the new one. */
+  isLost?: boolean
 }
 
 export class DecodedBlock implements Block {

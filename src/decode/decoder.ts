@@ -6,13 +6,13 @@ import { loadBlake2 } from './blake2'
 import type { Block } from './block'
 import { DecodedBlock, type Lineage } from './decoded-block'
 import { unlessUnreadable } from './known-calls'
-import { readBlock } from './read-block'
+import { readBlock, unreadBlock } from './read-block'
 import { Runtimes } from './runtimes'
 import { ChainState } from './state'
 import { findStoredCalls, storingPalletsOf } from './stored-calls'
 import { readTypesBundle, type TypesBundle } from './types-bundle'
 import { UnreadableLog } from './unreadable'
-import { maySetCode, setsCode } from './upgrade-signs'
+import { hasUpgradeLog, maySetCode, setsCode } from './upgrade-signs'
 
 export interface DecoderOptions {
   /** For metadata before V14: a bundle, or the path of its file. */
@@ -53,7 +53,12 @@ export class Decoder {
         const follows = parent && blocks.at(-1)?.hash === raw.parentHash
         const before = follows ? parent : this.parents.get(raw.parentHash)
         const lineage = before && !before.setsCode ? unchanged(before.runtime) : await this.lineageOf(raw, before)
-        let block = new DecodedBlock(this.chain, raw, lineage, readBlock(lineage.runtime, raw))
+        let block = new DecodedBlock(
+          this.chain,
+          raw,
+          lineage,
+          lineage.isLost ? unreadBlock(raw) : readBlock(lineage.runtime, raw),
+        )
         if (block.time === null || storingPalletsOf(block.runtime).length > 0)
           block = await this.complete(block, lineage)
         blocks.push(block)
@@ -82,8 +87,9 @@ export class Decoder {
   }
 
   /** The runtime that will execute the block's children. */
-  runtimeAfter({ hash }: BlockId): Promise<Runtime> {
-    return this.runtimes.after(hash)
+  async runtimeAfter({ hash }: BlockId): Promise<Runtime> {
+    const known = this.parents.get(hash)
+    return known && !known.setsCode && !known.maySetCode ? known.runtime : this.runtimes.after(hash)
   }
 
   private async runtimeThatExecuted({ hash, height }: BlockId): Promise<Runtime> {
@@ -98,7 +104,8 @@ export class Decoder {
     if (parent)
       return { runtime: await this.runtimes.after(raw.parentHash), parentRuntime: parent.runtime, followsUpgrade: true }
     const runtime = raw.height > 0 ? await unlessPruned(this.runtimes.after(raw.parentHash)) : null
-    if (!runtime) return unchanged(await this.runtimes.after(raw.hash))
+    if (!runtime)
+      return { ...unchanged(await this.runtimes.after(raw.hash)), isLost: hasUpgradeLog(raw.header.digest.logs) }
     if (raw.height === 1) return unchanged(runtime)
     const rawParent = await unlessPruned(this.chain.block(raw.parentHash))
     const parentRuntime = (rawParent && (await unlessPruned(this.runtimes.after(rawParent.parentHash)))) ?? runtime

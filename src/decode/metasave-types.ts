@@ -7,5 +7,6 @@ export const METASAVE_TYPES = {
   Sval: 'Vec<u8>',
   DataEntry: '(Skey, Sval)',
   DataRecord: 'Vec<DataEntry>',
+  GameAccount: '(GameID, AccountId)',
   Permission: '(GameID, Access)',
 }

@@ -1,7 +1,7 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { RawBlock } from '../chain/chain'
 import { messageOf } from '../errors'
-import { blake2 } from './blake2'
+import { blake2, bytesOf } from './blake2'
 import type { Decoded, Event, Extrinsic, Unreadable } from './block'
 import { CallTrees, type StoredCalls } from './call-tree'
 import { describeError } from './dispatch-error'
@@ -46,6 +46,7 @@ export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls)
         { success: hasOutcome ? success : null, error, events },
         stored,
       )
+      if (envelope.isInferred) extrinsic.call.isOpaque = true
       if (envelope.call.name === 'Timestamp.set' && !envelope.isTransaction) time ??= Number(envelope.call.args.now)
     } catch (error) {
       addPayment(extrinsic, null, hasFeeEvent)
@@ -59,6 +60,21 @@ export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls)
     unreadable.push({ kind: 'EVENTS', index: events.length, reason: problem ?? lack })
   }
   return { time, extrinsics, events, unreadable }
+}
+
+/** For a block whose runtime cannot be had. Another runtime might read its bytes too, and as something else. */
+export function unreadBlock(raw: RawBlock): Contents {
+  const reason = 'the node has pruned the runtime that executed the block'
+  const unknown = { signer: null, call: null, hasOutcome: false, success: false, error: null, fee: null, weight: null }
+  return {
+    time: null,
+    extrinsics: raw.extrinsics.map((hex, index) => ({ ...unknown, index, hash: blake2(bytesOf(hex)), events: [] })),
+    events: [],
+    unreadable: [
+      ...raw.extrinsics.map((_, index): Unreadable => ({ kind: 'EXTRINSIC', index, reason })),
+      { kind: 'EVENTS', index: 0, reason },
+    ],
+  }
 }
 
 function describeOutcome(runtime: Runtime, index: number, hash: string, events: Event[]): Extrinsic {
@@ -85,7 +101,7 @@ function addPayment(extrinsic: Extrinsic, envelope: Envelope | null, hasFeeEvent
   if (envelope?.isTransaction === false) return
   const paid = feeEvent(extrinsic.events)?.args
   // The payer stands in for a signer given by its index, or by an extension that we do not know.
-  extrinsic.signer = envelope?.signer ?? paid?.who ?? null
+  extrinsic.signer = (envelope?.isInferred ? paid?.who : undefined) ?? envelope?.signer ?? paid?.who ?? null
   if (paid) extrinsic.fee = BigInt(paid.actualFee ?? paid[1])
   else if (envelope && !hasFeeEvent) extrinsic.fee = feeFromBalances(extrinsic.signer, extrinsic.events)
 }

@@ -13,11 +13,16 @@ export interface Envelope {
   signer: Hex | null
   /** The transaction's extensions, by their camelCase names. */
   extensions: Decoded
+  /** It has extensions that the metadata does not describe, so where its call starts was worked out. */
+  isInferred: boolean
 }
 
 const BARE = 0x00
 const GENERAL = 0x40
 const SIGNED = 0x80
+
+/** How far into a transaction the extensions that we know may start. */
+const MOST_UNKNOWN_BYTES = 1024
 
 /** Reads an extrinsic in any format from version 3 to 5. Throws where it cannot. */
 export const extrinsicReaderOf = perRuntime((runtime) => {
@@ -25,28 +30,62 @@ export const extrinsicReaderOf = perRuntime((runtime) => {
   const codec = codecOf(runtime)
   const readCall = codec.recordReader(call)
   const signatureType = types[signature]
-  const extensionsType = (signatureType.kind === TypeKind.Composite ? signatureType.fields : []).at(-1)!.type
+  const parts = signatureType.kind === TypeKind.Composite ? signatureType.fields : []
+  const partType = (name: string) => parts.find((part) => part.name === name)?.type
+  const [proofType, extensionsType] = [partType('signature'), partType('signedExtensions')]
+
+  const finish = (input: ScaleInput, isTransaction: boolean, signer: Hex | null, extensions: Decoded): Envelope => {
+    const data = readCall(input)
+    input.assertEnd()
+    return { call: data, isTransaction, signer, extensions, isInferred: false }
+  }
+
+  const readGeneral = (input: ScaleInput, signer: Hex | null): Envelope => {
+    const extensions = extensionsType === undefined ? {} : codec.read(extensionsType, input)
+    const verified = Object.values<Decoded>(extensions ?? {}).find((value) => value?.__kind === 'Signed')
+    return finish(input, true, accountOf(verified?.account) ?? signer, extensions)
+  }
+
+  /**
+   * V14 metadata describes version 0 of the extensions alone. Later versions put new ones in front of those, the
+   * signature first. So we look for the first place from which the known ones and a call fill the bytes exactly.
+   */
+  const inferGeneral = (input: ScaleInput): Envelope => {
+    const signer = readLeadingSignature(input)
+    const first = input.position
+    for (let start = first; start < Math.min(first + MOST_UNKNOWN_BYTES, input.bytes.length); start++) {
+      try {
+        input.position = start
+        return { ...readGeneral(input, signer), isInferred: true }
+      } catch {
+        continue
+      }
+    }
+    throw new Error('the metadata does not describe this version of its extensions')
+  }
+
+  const readLeadingSignature = (input: ScaleInput): Hex | null => {
+    const start = input.position
+    try {
+      if (input.u8() !== 1 || proofType === undefined) throw new Error('no signature')
+      codec.read(proofType, input)
+      return input.hex(32)
+    } catch {
+      input.position = start
+      return null
+    }
+  }
 
   return (input: ScaleInput): Envelope => {
     input.compact()
     const format = input.u8()
     const version = format & 0x3f
     const kind = format & 0xc0
-    if (version < 3 || version > 5) throw new Error(`its format, version ${version}, is unknown`)
-    let signer: Hex | null = null
-    let extensions: Decoded
-    if (kind === SIGNED && version < 5) {
-      const signed = codec.read(signature, input)
-      signer = accountOf(signed.address)
-      extensions = signed.signedExtensions
-    } else if (kind === GENERAL && version === 5) {
-      // The metadata describes one version of the extensions. Another that differs fails on the bytes that follow.
-      input.u8()
-      extensions = codec.read(extensionsType, input)
-      signer = accountOf(Object.values<Decoded>(extensions ?? {}).find((value) => value?.__kind === 'Signed')?.account)
-    } else if (kind !== BARE) throw new Error(`its format, 0x${format.toString(16)}, is unknown`)
-    const data = readCall(input)
-    input.assertEnd()
-    return { call: data, isTransaction: kind !== BARE, signer, extensions }
+    if (kind === BARE && version >= 3 && version <= 5) return finish(input, false, null, undefined)
+    if (kind === GENERAL && version === 5) return input.u8() === 0 ? readGeneral(input, null) : inferGeneral(input)
+    if (kind !== SIGNED || version < 3 || version > 4)
+      throw new Error(`its format, 0x${format.toString(16)}, is unknown`)
+    const signed = codec.read(signature, input)
+    return finish(input, true, accountOf(signed.address), signed.signedExtensions)
   }
 })

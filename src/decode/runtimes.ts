@@ -3,10 +3,12 @@ import { Runtime } from '@subsquid/substrate-runtime'
 import { decodeMetadata, isPreV14 } from '@subsquid/substrate-runtime/lib/metadata'
 import { LRUCache } from 'lru-cache'
 import type { Chain, Hex, RuntimeVersion } from '../chain/chain'
+import { NodeRefusal } from '../chain/errors'
 import { messageOf, UserError } from '../errors'
 import { bundleFor, type TypesBundle } from './types-bundle'
 
 export const CODE_KEY = '0x3a636f6465'
+const METHOD_NOT_FOUND = -32601
 
 export function createRuntime(version: RuntimeVersion, metadataHex: Hex, types?: TypesBundle): Runtime {
   const name = `${version.specName} ${version.specVersion}`
@@ -35,6 +37,7 @@ export class Runtimes {
   private readonly byBlock = new LRUCache<Hex, Promise<Runtime>>({ max: 32 })
   /** By version and the hash of the metadata, or of the code. A version alone may stand for several runtimes. */
   private readonly byContent = new LRUCache<string, Runtime>({ max: 12 })
+  private tellsCodeHash = true
 
   constructor(
     private readonly chain: Chain,
@@ -62,8 +65,14 @@ export class Runtimes {
   }
 
   /** It only saves fetching metadata again, so a source that cannot tell costs nothing else. */
-  private codeHash(at: Hex): Promise<Hex | null> {
-    return this.chain.request<Hex | null>('state_getStorageHash', [CODE_KEY, at]).catch(() => null)
+  private async codeHash(at: Hex): Promise<Hex | null> {
+    if (!this.tellsCodeHash) return null
+    try {
+      return await this.chain.request<Hex | null>('state_getStorageHash', [CODE_KEY, at])
+    } catch (error) {
+      if (error instanceof NodeRefusal && error.rpcCode === METHOD_NOT_FOUND) this.tellsCodeHash = false
+      return null
+    }
   }
 }
 

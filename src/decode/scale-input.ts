@@ -1,4 +1,5 @@
 import type { Hex } from '../chain/chain'
+import { sharedHex } from './account-strings'
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: false })
 
@@ -27,6 +28,7 @@ export class ScaleInput {
   }
 
   hex(length: number): Hex {
+    if (length === 32) return sharedHex(this.bytes, this.take(32))
     const start = 2 + 2 * this.take(length)
     return '0x' + this.source.slice(start, start + 2 * length)
   }

@@ -4,7 +4,7 @@ import { TOO_BIG, type Chain, type Hex, type StoredValue } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import type { Decoded, State } from './block'
 import { codecOf } from './codec'
-import type { StorageItem } from './metadata-types'
+import { metadataBytes, type StorageItem } from './metadata-types'
 
 /** A block's storage, read from the chain on demand. With no hash it is the empty state before genesis. */
 export class ChainState implements State {
@@ -45,7 +45,7 @@ export class ChainState implements State {
     if (keys.length === 0) return []
     const stored: StoredValue[] = this.hash ? await this.chain.storage(keys, this.hash) : keys.map(() => null)
     const { value: type, modifier, fallback } = storageItem(this.runtime, item)
-    const missing = modifier === 'Default' ? `0x${Buffer.from(fallback).toString('hex')}` : null
+    const missing = modifier === 'Default' ? metadataBytes(fallback) : null
     return stored.map((value) => {
       if (value === TOO_BIG)
         throw new StateUnavailable(`A value of ${item} at block ${this.hash} is too big for the node to send.`)

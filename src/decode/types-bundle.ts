@@ -14,8 +14,8 @@ export function readTypesBundle(file: string): TypesBundle {
     if (typeof content !== 'object' || content === null || Array.isArray(content))
       throw new Error('it holds no JSON object')
     const isBundle = (value: unknown) => typeof value === 'object' && value !== null && 'types' in value
-    if (content.spec) return eliminatePolkadotjsTypesBundle({ typesBundle: content })
-    if (content.typesBundle || isBundle(content)) return eliminatePolkadotjsTypesBundle(content)
+    if (content.spec || content.typesBundle) return eliminatePolkadotjsTypesBundle(content.typesBundle ?? content)
+    if (isBundle(content)) return content
     return Object.values(content).some(isBundle) ? content : { types: content }
   } catch (error) {
     throw new UserError('BAD_TYPES', `Cannot read the types bundle ${file}: ${messageOf(error)}. Check --types.`)

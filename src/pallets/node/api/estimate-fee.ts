@@ -4,7 +4,7 @@ import { NodeRefusal } from '../../../chain/errors'
 import type { Decoded } from '../../../decode/block'
 import { codecOf } from '../../../decode/codec'
 import { tipOf } from '../../../decode/fee'
-import { TypeKind, type TypeId } from '../../../decode/metadata-types'
+import { metadataBytes, TypeKind, type TypeId } from '../../../decode/metadata-types'
 import { extrinsicReaderOf } from '../../../decode/read-extrinsic'
 import { ScaleInput } from '../../../decode/scale-input'
 import { messageOf, UserError } from '../../../errors'
@@ -63,7 +63,8 @@ async function partialFee(chain: Chain, runtime: Runtime, extrinsic: Hex, at: He
       at,
     ])
     // The fee comes last, after a weight whose form has changed over the years.
-    const width = runtime.description.constants.Balances?.ExistentialDeposit?.value.length ?? 16
+    const balance = runtime.description.constants.Balances?.ExistentialDeposit
+    const width = balance ? metadataBytes(balance.value).length / 2 - 1 : 16
     return new ScaleInput(`0x${info.slice(-2 * width)}`).wide(width)
   } catch (error) {
     if (!(error instanceof NodeRefusal)) throw error
