@@ -9,7 +9,7 @@ import { metadataBytes, type StorageItem } from './metadata-types'
 /** A block's storage, read from the chain on demand. With no hash it is the empty state before genesis. */
 export class ChainState implements State {
   constructor(
-    private readonly chain: Chain,
+    private readonly chain: Pick<Chain, 'storage' | 'keys'>,
     readonly runtime: Runtime,
     readonly hash: Hex | null,
   ) {}

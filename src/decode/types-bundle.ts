@@ -15,7 +15,7 @@ export function readTypesBundle(file: string): TypesBundle {
       throw new Error('it holds no JSON object')
     const isBundle = (value: unknown) => typeof value === 'object' && value !== null && 'types' in value
     if (content.spec || content.typesBundle) return eliminatePolkadotjsTypesBundle(content.typesBundle ?? content)
-    if (isBundle(content)) return content
+    if (isBundle(content)) return content as OldTypesBundle
     return Object.values(content).some(isBundle) ? content : { types: content }
   } catch (error) {
     throw new UserError('BAD_TYPES', `Cannot read the types bundle ${file}: ${messageOf(error)}. Check --types.`)
