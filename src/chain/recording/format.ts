@@ -21,7 +21,7 @@ export interface RuntimeLine {
   kind: 'runtime'
   version: RuntimeVersion
   metadata: Hex
-  /** More prefixes that are covered, for pallets that this runtime brings. */
+  /** More prefixes, covered from the next block on, for pallets that this runtime brings. */
   prefixes?: Hex[]
 }
 

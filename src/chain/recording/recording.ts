@@ -32,10 +32,11 @@ export class Recording {
   private readonly canonical: RecordedBlock[] = []
   private readonly runtimes = new Map<number, RuntimeLine>()
   private readonly history = new StorageHistory()
-  private readonly prefixes: Hex[] | undefined
+  /** Each covered prefix, and the height from which it is. Undefined where all storage is. */
+  readonly prefixes: Map<Hex, number> | undefined
 
   constructor(private readonly chain: ChainLine) {
-    this.prefixes = chain.prefixes && [...chain.prefixes]
+    this.prefixes = chain.prefixes && new Map(chain.prefixes.map((prefix) => [prefix, 0]))
   }
 
   get identity(): ChainIdentity {
@@ -62,7 +63,8 @@ export class Recording {
     else if (line.kind === 'finalized') this.addStep(this.steps.at(-1)?.best, line.height)
     else if (line.kind === 'runtime') {
       this.runtimes.set(line.version.specVersion, line)
-      this.prefixes?.push(...(line.prefixes ?? []))
+      const height = this.steps.length > 0 ? this.tip.height + 1 : 0
+      for (const prefix of line.prefixes ?? []) this.prefixes?.set(prefix, this.prefixes.get(prefix) ?? height)
     } else throw new BadLine(`a "${line.kind}" line has no place here`)
   }
 
@@ -95,27 +97,27 @@ export class Recording {
     return head.height === height ? head : this.block(height)
   }
 
-  covers(keyOrPrefix: Hex): boolean {
-    return this.prefixes?.some((prefix) => keyOrPrefix.startsWith(prefix)) ?? true
+  covers(block: RecordedBlock, keyOrPrefix: Hex): boolean {
+    for (const [prefix, since] of this.prefixes ?? []) if (keyOrPrefix.startsWith(prefix)) return block.height >= since
+    return this.prefixes === undefined
   }
 
   /** The value after the block. */
   storage(at: At, key: Hex): StoredValue {
-    this.requireCovered(key)
-    return this.history.get(this.block(at), key)
+    return this.history.get(this.covering(at, key), key)
   }
 
   keys(at: At, prefix: Hex = '0x', after?: Hex, limit?: number): Hex[] {
-    this.requireCovered(prefix)
-    return this.history.keys(this.block(at), prefix, after, limit)
+    return this.history.keys(this.covering(at, prefix), prefix, after, limit)
   }
 
   entries(at: At, prefix?: Hex): [key: Hex, value: StoredValue][] {
     return this.keys(at, prefix).map((key) => [key, this.storage(at, key)])
   }
 
-  private requireCovered(key: Hex): void {
-    if (this.covers(key)) return
+  private covering(at: At, key: Hex): RecordedBlock {
+    const block = this.block(at)
+    if (this.covers(block, key)) return block
     throw new UserError(
       'NOT_RECORDED',
       `The recording does not cover the storage at ${key.slice(0, 66)}. It holds what the index needs; ask a node for the rest.`,

@@ -22,7 +22,7 @@ export function scheduleOf(recording: Recording): number[] {
 }
 
 function timeOf(recording: Recording, block: RecordedBlock): number | undefined {
-  const stored = recording.covers(TIMESTAMP_KEY) ? recording.storage(block, TIMESTAMP_KEY) : null
+  const stored = recording.covers(block, TIMESTAMP_KEY) ? recording.storage(block, TIMESTAMP_KEY) : null
   if (typeof stored !== 'string' || stored.length !== 18) return undefined
   return Number(Buffer.from(stored.slice(2), 'hex').readBigUInt64LE()) || undefined
 }

@@ -1,5 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
-import type { Chain, ChainIdentity, Heads, Hex } from '../../chain/chain'
+import type { ChainIdentity, Heads, Hex } from '../../chain/chain'
 import { NodeRefusal, StateUnavailable } from '../../chain/errors'
 import { sameHeads } from '../../chain/same-heads'
 import { Wakeup } from '../../chain/wakeup'
@@ -103,7 +103,7 @@ export class Sampler {
       const runtime = await this.runtimes.at(at)
       const prefix = runtime.hasConstant('System.SS58Prefix') ? runtime.getConstant('System.SS58Prefix') : undefined
       const head: Head = {
-        state: new ChainState(gatheredReads(this.node, at) as Chain, runtime, at),
+        state: new ChainState(gatheredReads(this.node, at), runtime, at),
         addresses: new AddressFormat(Number(prefix ?? properties.ss58Format ?? 42)),
         decimals: Number([properties.tokenDecimals].flat()[0] ?? 0),
       }

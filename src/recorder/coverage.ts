@@ -1,0 +1,59 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { Hex } from '../chain/chain'
+import { perRuntime } from '../decode/per-runtime'
+import { storageItem, storageKey } from '../decode/state'
+import { releaseOf } from '../pallets/metasave/release'
+
+/** `0x` and the hash of a pallet's name. An item's prefix is twice as long. */
+export const PALLET_DIGITS = 34
+export const ITEM_DIGITS = 66
+
+const PALLETS = ['Staking', 'Session', 'NominationPools', 'Preimage', 'Treasury', 'Bounties', 'ChildBounties']
+/** Pallets that go by many names, each known by one of its items. */
+const TELLING_ITEMS = ['Agenda', 'ReferendumInfoOf', 'ReferendumInfoFor', 'VotingFor', 'ProposalOf', 'RunnersUp']
+/** Of pallets that are not covered whole: what a block is decoded with, and what the gauges read. */
+const ITEMS = [
+  'System.Events',
+  'Timestamp.Now',
+  'Multisig.Calls',
+  'Utility.Calls',
+  'Aura.CurrentSlot',
+  'Babe.CurrentSlot',
+  'Babe.EpochIndex',
+  'Babe.EpochStart',
+  'Balances.TotalIssuance',
+]
+
+/** The storage of one runtime that a recording holds. */
+export interface Coverage {
+  prefixes: Hex[]
+  /** The prefix of the Metasave pallet. */
+  metasave: Hex | undefined
+  /** The other pallets with maps that are covered. */
+  pallets: Set<string>
+  /** The items that are a single value, and so cheap to read at every block. */
+  plainKeys: Hex[]
+}
+
+export const coverageOf = perRuntime((runtime: Runtime): Coverage => {
+  const { storage } = runtime.description
+  const prefixOf = (item: string) => storageKey(runtime, item, [])
+  const itemsOf = (pallet: string) => Object.keys(storage[pallet].items).map((item) => `${pallet}.${item}`)
+  const palletPrefix = (pallet: string) => prefixOf(itemsOf(pallet)[0]).slice(0, PALLET_DIGITS)
+  const isPlain = (item: string) => storageItem(runtime, item).keys.length === 0
+
+  const whole = Object.keys(storage).filter(
+    (pallet) =>
+      itemsOf(pallet).length > 0 &&
+      (PALLETS.includes(pallet) || TELLING_ITEMS.some((item) => item in storage[pallet].items)),
+  )
+  const single = ITEMS.filter((item) => runtime.hasStorageItem(item))
+  const release = releaseOf(runtime)
+  const metasave = release ? palletPrefix(release.pallet) : undefined
+  return {
+    prefixes: [...(metasave ? [metasave] : []), ...whole.map(palletPrefix), ...single.map(prefixOf)],
+    metasave,
+    pallets: new Set([...whole, ...single.filter((item) => !isPlain(item)).map((item) => item.split('.')[0])]),
+    plainKeys: [...whole.flatMap(itemsOf), ...single].filter(isPlain).map(prefixOf),
+  }
+})

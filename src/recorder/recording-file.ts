@@ -1,0 +1,60 @@
+import { open, rm, type FileHandle } from 'node:fs/promises'
+import { promisify } from 'node:util'
+import { gzip } from 'node:zlib'
+import type { Line } from '../chain/recording/format'
+import { messageOf, UserError } from '../errors'
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'its directory does not exist',
+  EISDIR: 'it is a directory',
+  EACCES: 'permission is denied',
+  ENOSPC: 'the disk is full',
+}
+
+/** A recording being written. Each `append` is a whole gzip member, so the file is good wherever the writing stops. */
+export class RecordingFile {
+  private length = 0
+
+  private constructor(
+    private readonly path: string,
+    private readonly handle: FileHandle,
+    private readonly hadContent: boolean,
+  ) {}
+
+  /** What the file holds is kept until there is something to put in its place. */
+  static async open(path: string, mayReplace: boolean): Promise<RecordingFile> {
+    const handle = await open(path, 'a').catch((error: unknown) => Promise.reject(cannotWrite(path, error)))
+    const stats = await handle.stat()
+    if (stats.isFile() && (stats.size === 0 || mayReplace)) return new RecordingFile(path, handle, stats.size > 0)
+    await handle.close()
+    if (!stats.isFile()) throw cannotWrite(path, new Error('it is not a regular file'))
+    throw new UserError('FILE_EXISTS', `${path} exists. Choose another name, or replace it with --force.`)
+  }
+
+  get bytes(): number {
+    return this.length
+  }
+
+  async append(lines: Line[]): Promise<void> {
+    const member = await promisify(gzip)(Buffer.concat(lines.map((line) => Buffer.from(`${JSON.stringify(line)}\n`))))
+    try {
+      if (this.length === 0) await this.handle.truncate(0)
+      await this.handle.appendFile(member)
+      await this.handle.datasync()
+    } catch (error) {
+      throw cannotWrite(this.path, error)
+    }
+    this.length += member.length
+  }
+
+  /** Leaves no empty file behind. */
+  async close(): Promise<void> {
+    await this.handle.close()
+    if (this.length === 0 && !this.hadContent) await rm(this.path, { force: true })
+  }
+}
+
+function cannotWrite(path: string, error: unknown): UserError {
+  const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
+  return new UserError('CANNOT_WRITE', `Cannot write ${path}: ${cause}.`)
+}

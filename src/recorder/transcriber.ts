@@ -1,0 +1,89 @@
+import { TOO_BIG, type Chain, type Hex, type RawBlock } from '../chain/chain'
+import type { NodeHeader } from '../chain/node-header'
+import type { BlockLine, Line, RuntimeLine } from '../chain/recording/format'
+import { EVENTS_KEY } from '../chain/well-known-keys'
+import type { Block } from '../decode/block'
+import type { Decoder } from '../decode/decoder'
+import { setsCode } from '../decode/upgrade-signs'
+import { coverageOf } from './coverage'
+import { footprintOf } from './footprint'
+import { StorageMirror, type Values, type Visit } from './storage-mirror'
+
+/** Turns consecutive finalized blocks into the lines of a recording. */
+export class Transcriber {
+  private readonly mirror: StorageMirror
+  /** A prefix stays covered after its pallet has gone. */
+  private readonly prefixes = new Set<Hex>()
+  private runtime: RuntimeLine | undefined
+
+  constructor(
+    private readonly chain: Chain,
+    private readonly decoder: Decoder,
+  ) {
+    this.mirror = new StorageMirror(chain)
+  }
+
+  /** The last block's storage is read whole, so no change is ever found after its block has been written. */
+  async transcribe(raws: RawBlock[]): Promise<Line[]> {
+    const blocks = await this.decoder.decode(raws)
+    const footprints = await Promise.all(blocks.map(footprintOf))
+    const visits: Visit[] = []
+    const runtimes: (RuntimeLine | undefined)[] = []
+    let { specVersion } = this.runtime?.version ?? { specVersion: 0 }
+    for (const [index, block] of blocks.entries()) {
+      const next = blocks.at(index + 1)
+      const runtime = (await this.mayChangeRuntime(block, next)) ? await this.runtimeAfter(block) : undefined
+      const { keys, isInMetasave, isInOthers } = footprints[index]
+      const { metasave } = coverageOf(block.runtime)
+      const isScanned = (prefix: Hex) => !next || runtime || (prefix === metasave ? isInMetasave : isInOthers)
+      const known: Values = new Map(block.raw.events === null ? [] : [[EVENTS_KEY, block.raw.events]])
+      visits.push({ hash: block.hash, keys, known, scans: [...this.prefixes].filter(isScanned) })
+      runtimes.push(runtime)
+    }
+    const changes = await this.mirror.follow(visits)
+    return raws.flatMap((raw, index) => {
+      const runtime = runtimes[index]
+      specVersion = runtime?.version.specVersion ?? specVersion
+      return [...(runtime ? [runtime] : []), blockLine(raw, changes[index], specVersion)]
+    })
+  }
+
+  private async mayChangeRuntime(block: Block, next: Block | undefined): Promise<boolean> {
+    if (!this.runtime || setsCode(block)) return true
+    if (next) return next.followsUpgrade || next.runtime !== block.runtime
+    return (await this.chain.runtimeVersion(block.hash)).specVersion !== this.runtime.version.specVersion
+  }
+
+  private async runtimeAfter(block: Block): Promise<RuntimeLine> {
+    const { chain, decoder } = this
+    const [version, metadata, next] = await Promise.all([
+      chain.runtimeVersion(block.hash),
+      chain.metadata(block.hash),
+      decoder.runtimeAfter(block),
+    ])
+    const covered = new Set([block.runtime, next].flatMap((runtime) => coverageOf(runtime).prefixes))
+    const prefixes = [...covered].filter((prefix) => !this.prefixes.has(prefix))
+    for (const prefix of prefixes) this.prefixes.add(prefix)
+    return (this.runtime = { kind: 'runtime', version, metadata, prefixes })
+  }
+}
+
+function blockLine({ hash, header, height, extrinsics }: RawBlock, changes: Values, specVersion: number): BlockLine {
+  const storage: BlockLine['storage'] = {}
+  let tooBig: Hex[] | undefined
+  for (const [key, value] of changes) {
+    if (value === TOO_BIG) (tooBig ??= []).push(key)
+    else storage[key] = value
+  }
+  return {
+    kind: 'block',
+    hash,
+    header: header as NodeHeader,
+    extrinsics,
+    storage,
+    tooBig,
+    specVersion,
+    best: true,
+    finalized: height,
+  }
+}
