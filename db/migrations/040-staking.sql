@@ -61,6 +61,8 @@ create table public.staker (
   targets text[],
   updated_height integer not null
 );
+create index on public.staker (controller);
+create index on public.staker (payee);
 
 create table public.stake_movement (
   id text collate "C" primary key,
@@ -77,6 +79,7 @@ create table public.stake_movement (
 );
 create index on public.stake_movement (height);
 create index on public.stake_movement (stash);
+create index on public.stake_movement (payee);
 
 create table public.slash (
   id text collate "C" primary key,
@@ -88,6 +91,7 @@ create table public.slash (
 );
 create index on public.slash (height);
 create index on public.slash (staker);
+create index on public.slash (validator);
 
 create table public.deferred_slash (
   id text collate "C" primary key,
@@ -121,6 +125,7 @@ create table public.pool (
   created_height integer
 );
 create index on public.pool (stash);
+create index on public.pool (depositor);
 
 create table public.pool_member (
   id text collate "C" primary key,

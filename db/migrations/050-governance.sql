@@ -186,6 +186,7 @@ create table public.spend (
   end_height integer
 );
 create index on public.spend (height);
+create index on public.spend (proposer);
 create index on public.spend (beneficiary);
 
 create table public.bounty (
@@ -205,5 +206,6 @@ create table public.bounty (
   end_height integer
 );
 create index on public.bounty (height);
+create index on public.bounty (proposer);
 create index on public.bounty (curator);
 create index on public.bounty (beneficiary);

@@ -27,6 +27,7 @@ export class Bounty {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    @Index_()
     @StringColumn_({nullable: true})
     proposer!: string | undefined | null
 

@@ -34,6 +34,7 @@ export class Pool {
     @StringColumn_({nullable: true})
     stash!: string | undefined | null
 
+    @Index_()
     @StringColumn_({nullable: true})
     depositor!: string | undefined | null
 

@@ -33,6 +33,7 @@ export class Slash {
     /**
      * The validator at fault.
      */
+    @Index_()
     @StringColumn_({nullable: true})
     validator!: string | undefined | null
 }

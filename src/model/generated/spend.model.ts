@@ -31,6 +31,7 @@ export class Spend {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    @Index_()
     @StringColumn_({nullable: true})
     proposer!: string | undefined | null
 

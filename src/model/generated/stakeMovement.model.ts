@@ -53,6 +53,7 @@ export class StakeMovement {
     @Column_("varchar", {length: 10, nullable: true})
     destination!: RewardDestination | undefined | null
 
+    @Index_()
     @StringColumn_({nullable: true})
     payee!: string | undefined | null
 }

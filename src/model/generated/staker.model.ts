@@ -1,4 +1,4 @@
-import {Entity as Entity_, Column as Column_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, JSONColumn as JSONColumn_, IntColumn as IntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, StringColumn as StringColumn_, Index as Index_, BigIntColumn as BigIntColumn_, JSONColumn as JSONColumn_, IntColumn as IntColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {StakerRole} from "./_stakerRole"
 import {RewardDestination} from "./_rewardDestination"
@@ -18,6 +18,7 @@ export class Staker {
     @PrimaryColumn_("text")
     id!: string
 
+    @Index_()
     @StringColumn_({nullable: true})
     controller!: string | undefined | null
 
@@ -45,6 +46,7 @@ export class Staker {
     @Column_("varchar", {length: 10, nullable: true})
     destination!: RewardDestination | undefined | null
 
+    @Index_()
     @StringColumn_({nullable: true})
     payee!: string | undefined | null
 

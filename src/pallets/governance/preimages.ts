@@ -1,0 +1,56 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { Hex } from '../../chain/chain'
+import { blake2, bytesOf } from '../../decode/blake2'
+import type { CallData, Decoded } from '../../decode/block'
+import { readCall } from '../../decode/carried-calls'
+import { callArgsToJson } from '../../decode/json'
+import { readPreimage, unlessUnreadable } from '../../decode/known-calls'
+import type { Fields } from '../history/edit'
+import { bytes, kind } from '../history/values'
+import type { GovernanceScene } from './vocabulary'
+
+/** Keeps a proposed call, which a runtime gives by its hash, as its bytes, or decoded. Gives the relation to it. */
+export async function putProposed(scene: GovernanceScene, proposed: Decoded): Promise<{ id: Hex }> {
+  if (typeof proposed === 'string') return putCall(scene, bytes(proposed), await findCall(scene, proposed))
+  switch (kind(proposed)) {
+    case 'Inline':
+      return putCall(scene, blake2(bytesOf(proposed.value)), readCall(scene.runtime, proposed.value))
+    case 'Lookup':
+    case 'Legacy':
+      return putCall(scene, bytes(proposed.hash), await findCall(scene, proposed.hash, proposed.len))
+    default:
+      return putCall(scene, blake2(scene.runtime.encodeCall(proposed)), scene.runtime.toCallRecord(proposed))
+  }
+}
+
+export function putCall(
+  scene: GovernanceScene,
+  hash: Hex,
+  call: CallData | null,
+  runtime = scene.runtime,
+): { id: Hex } {
+  scene.put('Preimage', hash, fieldsOfCall(scene, runtime, call))
+  return { id: hash }
+}
+
+/** A preimage may be noted long after it was proposed. One that nobody has proposed is not kept. */
+export async function readPreimages(scene: GovernanceScene): Promise<void> {
+  const hashes = scene.steps('Preimage.Noted').map(({ args }) => args.hash)
+  const calls = await Promise.all(hashes.map((hash) => findCall(scene, hash)))
+  hashes.forEach((hash, index) => {
+    const fields = fieldsOfCall(scene, scene.runtime, calls[index])
+    scene.revise(async (tables) => {
+      const row = await tables.get('Preimage', hash)
+      if (row && !row.call) tables.update('Preimage', row, fields)
+    })
+  })
+}
+
+async function findCall({ block, runtime }: GovernanceScene, hash: Hex, length?: number): Promise<CallData | null> {
+  const encoded = await unlessUnreadable(() => readPreimage(block.state, hash, length))
+  return encoded ? readCall(runtime, encoded) : null
+}
+
+function fieldsOfCall({ addresses }: GovernanceScene, runtime: Runtime, call: CallData | null): Fields<'Preimage'> {
+  return call ? { call: call.name, args: callArgsToJson(runtime, addresses, call) } : {}
+}

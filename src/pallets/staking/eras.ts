@@ -1,0 +1,114 @@
+import type { Hex } from '../../chain/chain'
+import { historyDepth } from '../../types/staking/constants'
+import type { Fields } from '../history/edit'
+import { amount, integer } from '../history/values'
+import { type EraClock, readEraClock } from './era-clock'
+import { electEra, settleEra } from './validator-eras'
+import type { StakingScene } from './vocabulary'
+
+export const ERA_SIGNS = [
+  'Session.NewSession',
+  'Staking.SessionRotated',
+  'Staking.StakersElected',
+  'Staking.EraPaid',
+  'Staking.EraRewarded',
+] as const
+
+/** Sessions, and each era's election, start and end. */
+export async function readEras(scene: StakingScene): Promise<void> {
+  if (scene.steps(...ERA_SIGNS).length === 0 && !scene.isSnapshot) return
+  const [before, after] = await Promise.all([readEraClock(scene.before), readEraClock(scene.after)])
+  const [paid] = scene.steps('Staking.EraPaid')
+  const [rewarded] = scene.steps('Staking.EraRewarded')
+  const active = after.active ?? (paid ? paid.args.era + 1 : null)
+  const hasMoved = before.active !== null && active !== null && active !== before.active
+  const ended = paid?.args.era ?? (hasMoved ? before.active : null)
+  const isFirstEra =
+    active === 0 &&
+    (scene.height === 0 || ((await scene.before.get('Staking.ActiveEra')) === undefined && before.active === null))
+
+  await readSessions(scene, active)
+  if (active !== null && (ended !== null || isFirstEra))
+    putEra(scene, active, { startHeight: scene.height, startTime: scene.time })
+  if (ended !== null) {
+    const { validatorPayout = await storedPayout(scene, ended), remainder = null } = (paid ?? rewarded)?.args ?? {}
+    putEra(scene, ended, { endHeight: scene.height - 1, endTime: scene.time, validatorPayout, remainder })
+    await settleEra(scene, ended, validatorPayout)
+  }
+
+  const depth = await readHistoryDepth(scene)
+  const elected = lastElected(scene, after)
+  if (elected === null) return
+  if (scene.isSnapshot) {
+    // One era at a time: those of a large chain hold some 20,000 nominations each.
+    for (let era = Math.max(0, after.planned! - (depth ?? 0)); era <= elected; era++) await takeEra(scene, era, active)
+  } else if (elected !== lastElected(scene, before)) {
+    if (await electEra(scene, elected, false)) await putStartSession(scene, elected)
+  } else if (ended === null) return
+  if (depth !== null && after.planned !== null) expireBelow(scene, after.planned - depth)
+}
+
+/** An Asset Hub elects over many blocks, so an era's exposures are whole only once it begins. */
+function lastElected(scene: StakingScene, clock: EraClock): number | null {
+  return scene.after.has('Staking.ElectableStashes') ? clock.active : clock.planned
+}
+
+async function readSessions(scene: StakingScene, era: number | null): Promise<void> {
+  const [began] = scene.steps('Session.NewSession')
+  if (!began && !scene.isSnapshot) return
+  const [index, validators] = await Promise.all([
+    began ? began.args.index : scene.after.get<number>('Session.CurrentIndex'),
+    scene.after.get<Hex[]>('Session.Validators'),
+  ])
+  if (index === null || index === undefined) return
+  scene.put('Session', `${index}`, {
+    index: integer(index),
+    // The sessions of an Asset Hub are its collators', and have nothing to do with the eras that it keeps.
+    era: scene.after.has('Staking.ElectableStashes') ? null : era,
+    startHeight: began ? scene.height : scene.origin.height,
+    startTime: began ? scene.time : undefined,
+    validators: validators?.map((validator) => scene.address(validator)) ?? null,
+  })
+}
+
+async function takeEra(scene: StakingScene, era: number, active: number | null): Promise<void> {
+  if (!(await electEra(scene, era, true))) return
+  await putStartSession(scene, era)
+  if (active === null || era >= active) return
+  const validatorPayout = await storedPayout(scene, era)
+  putEra(scene, era, { validatorPayout })
+  await settleEra(scene, era, validatorPayout)
+}
+
+async function putStartSession(scene: StakingScene, era: number): Promise<void> {
+  const session = scene.after.has('Staking.ErasStartSessionIndex')
+    ? await scene.after.get<number>('Staking.ErasStartSessionIndex', era)
+    : (await scene.after.get<[number, number][]>('Staking.BondedEras'))?.find(([bonded]) => bonded === era)?.[1]
+  if (session !== null && session !== undefined) putEra(scene, era, { startSession: integer(session) })
+}
+
+async function storedPayout(scene: StakingScene, era: number): Promise<bigint | null> {
+  const payout = await scene.after.get('Staking.ErasValidatorReward', era)
+  return payout === null || payout === undefined ? null : amount(payout)
+}
+
+/** A constant today, and once a storage item. */
+async function readHistoryDepth({ runtime, after }: StakingScene): Promise<number | null> {
+  const block = { _runtime: runtime }
+  return historyDepth.v100.is(block)
+    ? historyDepth.v100.get(block)
+    : ((await after.get('Staking.HistoryDepth')) ?? null)
+}
+
+function expireBelow(scene: StakingScene, oldest: number): void {
+  if (oldest <= 0) return
+  scene.revise(async (tables) => {
+    for (const era of await tables.find('Era', { expired: false })) {
+      if (era.index < oldest) tables.update('Era', era, { expired: true })
+    }
+  })
+}
+
+function putEra(scene: StakingScene, era: number, fields: Fields<'Era'>): void {
+  scene.put('Era', `${era}`, fields, { index: era, expired: false })
+}
