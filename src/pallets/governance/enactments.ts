@@ -1,3 +1,5 @@
+import type { Event } from '../../decode/block'
+import { runnersOf } from '../../decode/runners'
 import type { Fields } from '../history/edit'
 import { addStep } from './referenda'
 import { paddedTask, taskOf } from './systems'
@@ -15,16 +17,22 @@ export async function readEnactments(scene: GovernanceScene): Promise<void> {
     'Democracy.Executed',
     'Democracy.PreimageMissing',
   )
-  let firstEvent = 0
   runs.forEach((run, place) => {
     const task = taskIn(run)
     // Early Democracy reports the call's outcome itself, and the scheduler then reports that it ran Democracy.
     if (runs[place + 1] && task !== null && taskIn(runs[place + 1]) === task) return
     const report = place > 0 && task !== null && taskIn(runs[place - 1]) === task ? runs[place - 1] : run
     if (task !== null)
-      enact(scene, task, { firstEvent, event: run.event!, success: 'result' in report.args && report.args.result })
-    firstEvent = run.event! + 1
+      enact(scene, task, { firstEvent: firstEventOf(scene, report), event: run.event!, success: 'result' in report.args && report.args.result })
   })
+}
+
+/** A call's events follow the report of whatever the runtime ran by itself before. */
+function firstEventOf({ block, runtime }: GovernanceScene, run: Run): number {
+  const kinds = runnersOf(runtime).events
+  const isBoundary = ({ name, extrinsicIndex }: Event) =>
+    extrinsicIndex !== run.extrinsic || ['scheduler', 'democracy', 'messages'].includes(kinds.get(name) ?? '')
+  return (block.events.findLast((event) => event.index < run.event! && isBoundary(event))?.index ?? -1) + 1
 }
 
 function taskIn({ args }: Run): string | null {

@@ -43,7 +43,7 @@ export class Tables {
         bulk.get(edit.table)!.add(edit.row)
       }
     }
-    for (const sheet of tables.sheets.values()) await tables.flush(sheet)
+    await tables.flush()
     for (const rows of bulk.values()) await transaction.sql.copy(rows)
   }
 
@@ -54,9 +54,9 @@ export class Tables {
 
   /** The rows whose fields equal these, by id. */
   async find<Name extends EntityName>(name: Name, where: Fields<Name>): Promise<Row<Name>[]> {
-    const sheet = this.sheet(name)
-    await this.flush(sheet)
-    return (await this.select(sheet, where)) as Row<Name>[]
+    // A filter by a relation joins its table, so that must be written too.
+    await this.flush()
+    return (await this.select(this.sheet(name), where)) as Row<Name>[]
   }
 
   /** A row whose id is new. */
@@ -119,12 +119,14 @@ export class Tables {
     return found.map(({ id }) => sheet.known.get(id)!)
   }
 
-  private async flush({ Class, removed, added, changed }: Sheet): Promise<void> {
+  private async flush(): Promise<void> {
     const { store } = this.transaction
-    if (removed.size > 0) await store.remove(Class, [...removed])
-    await store.insert([...added])
-    await store.upsert([...changed])
-    for (const pending of [removed, added, changed]) pending.clear()
+    for (const { Class, removed, added, changed } of this.sheets.values()) {
+      if (removed.size > 0) await store.remove(Class, [...removed])
+      if (added.size > 0) await store.insert([...added])
+      if (changed.size > 0) await store.upsert([...changed])
+      for (const pending of [removed, added, changed]) pending.clear()
+    }
   }
 
   private sheet(name: EntityName): Sheet {
