@@ -23,7 +23,11 @@ export async function readEnactments(scene: GovernanceScene): Promise<void> {
     if (runs[place + 1] && task !== null && taskIn(runs[place + 1]) === task) return
     const report = place > 0 && task !== null && taskIn(runs[place - 1]) === task ? runs[place - 1] : run
     if (task !== null)
-      enact(scene, task, { firstEvent: firstEventOf(scene, report), event: run.event!, success: 'result' in report.args && report.args.result })
+      enact(scene, task, {
+        firstEvent: firstEventOf(scene, report),
+        event: run.event!,
+        success: 'result' in report.args && report.args.result,
+      })
   })
 }
 

@@ -14,7 +14,10 @@ class Cause {
 @Resolver(() => ChangeType)
 export class CauseResolver {
   /** Not async: a feed asks for each of very many changes, and hardly any has an event. */
-  @FieldResolver(() => Cause, { nullable: true, description: 'Null unless governance made it, and on an orphaned block.' })
+  @FieldResolver(() => Cause, {
+    nullable: true,
+    description: 'Null unless governance made it, and on an orphaned block.',
+  })
   causedBy(@Root() { block, event }: Change, @Ctx() { database }: Context): Promise<Cause | null> | null {
     if (event === null) return null
     const causes = database.prepared<Cause>(
