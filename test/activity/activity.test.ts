@@ -53,7 +53,9 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
         extrinsic_index: event.extrinsicIndex,
       })),
     )
-    expect(await sql('select height, index, name, args, extrinsic_index from analytics.events order by 1, 2')).toEqual(expected)
+    expect(await sql('select height, index, name, args, extrinsic_index from analytics.events order by 1, 2')).toEqual(
+      expected,
+    )
     const [{ kept }] = await sql('select count(*)::integer as kept from store.events')
     expect(expected.length - kept).toBeGreaterThan(500)
   })
@@ -74,13 +76,24 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
     )
     const columns = Object.keys(extrinsics[0]).join()
     expect(await sql(`select ${columns} from analytics.extrinsics order by 1, 2`)).toEqual(extrinsics)
-    expect(await sql('select name, origin, root, success from analytics.calls order by height, extrinsic_index, position')).toEqual(
-      callsOf(...blocks).map(({ name, origin, isRoot, success }) => ({ name, origin: origin && addresses.encode(origin), root: isRoot, success })),
+    expect(
+      await sql('select name, origin, root, success from analytics.calls order by height, extrinsic_index, position'),
+    ).toEqual(
+      callsOf(...blocks).map(({ name, origin, isRoot, success }) => ({
+        name,
+        origin: origin && addresses.encode(origin),
+        root: isRoot,
+        success,
+      })),
     )
     const transfers = blocks.flatMap(({ events }) => events).filter(({ name }) => name === 'Balances.Transfer')
     expect(transfers.length).toBeGreaterThan(5)
     expect(await sql('select sender, recipient, amount from analytics.transfers order by height, event')).toEqual(
-      transfers.map(({ args }) => ({ sender: addresses.encode(args.from), recipient: addresses.encode(args.to), amount: `${args.amount}` })),
+      transfers.map(({ args }) => ({
+        sender: addresses.encode(args.from),
+        recipient: addresses.encode(args.to),
+        amount: `${args.amount}`,
+      })),
     )
   })
 
@@ -97,12 +110,16 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
     })
     expect(receipt.args.calls[0].value.real).toEqual({ __kind: 'Id', value: CHARLIE })
     expect(receipt.events.map(({ name }: any) => name)).toEqual(blocks[7].extrinsics[1].events.map(({ name }) => name))
-    expect(receipt.changes).toEqual(['nested', 'Day', 'Day', 'Day'].map((text) => ({ key: { text }, author: CHARLIE, extrinsic: '7-1' })))
+    expect(receipt.changes).toEqual(
+      ['nested', 'Day', 'Day', 'Day'].map((text) => ({ key: { text }, author: CHARLIE, extrinsic: '7-1' })),
+    )
     expect(await service.query(RECEIPT, { id: receipt.hash.toUpperCase().replace('X', 'x') })).toEqual({ receipt })
   })
 
   test("a failed extrinsic gives its error's name and docs", async () => {
-    const failed = blocks.flatMap(({ height, extrinsics }) => extrinsics.filter(({ success }) => !success).map(({ index }) => `${height}-${index}`))
+    const failed = blocks.flatMap(({ height, extrinsics }) =>
+      extrinsics.filter(({ success }) => !success).map(({ index }) => `${height}-${index}`),
+    )
     const receipts = await Promise.all(failed.map(async (id) => (await service.query(RECEIPT, { id })).receipt))
     expect(receipts.map(({ success, changes }) => [success, changes])).toEqual(failed.map(() => [false, []]))
     expect(receipts.map(({ error }) => error)).toContainEqual({ pallet: 'Metasave', name: 'NotFound', docs: null })
@@ -110,20 +127,25 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
   })
 
   test('what names no extrinsic is null, and what is no id is refused', async () => {
-    for (const id of ['7-99', '9999-0', '99999999999999-0', `0x${'11'.repeat(32)}`]) expect(await service.query(RECEIPT, { id })).toEqual({ receipt: null })
-    for (const id of ['', '7', '7-', '-1-1', '0x11']) await expect(service.query(RECEIPT, { id })).rejects.toMatchObject({ code: 'BAD_EXTRINSIC_ID' })
+    for (const id of ['7-99', '9999-0', '99999999999999-0', `0x${'11'.repeat(32)}`])
+      expect(await service.query(RECEIPT, { id })).toEqual({ receipt: null })
+    for (const id of ['', '7', '7-', '-1-1', '0x11'])
+      await expect(service.query(RECEIPT, { id })).rejects.toMatchObject({ code: 'BAD_EXTRINSIC_ID' })
     await expect(activityOf({ address: ALICE, after: 'nonsense' })).rejects.toMatchObject({ code: 'BAD_CURSOR' })
   })
 
   test('activity pages through an account’s whole history in either order', async () => {
     const { items, hasMore } = await activityOf({ address: CHARLIE, order: 'ASC' })
-    const [{ count }] = await sql('select count(*)::integer from analytics.account_activity where account = $1', [CHARLIE])
+    const [{ count }] = await sql('select count(*)::integer from analytics.account_activity where account = $1', [
+      CHARLIE,
+    ])
     expect([items.length, hasMore]).toEqual([count, false])
     const heights = items.map(({ block }: any) => block.height)
     expect(heights).toEqual(heights.toSorted((a: number, b: number) => a - b))
     for (const order of ['ASC', 'DESC']) {
       const paged = []
-      for (let page: any = { hasMore: true }; page.hasMore; paged.push(...page.items)) page = await activityOf({ address: CHARLIE, order, first: 7, after: page.cursor })
+      for (let page: any = { hasMore: true }; page.hasMore; paged.push(...page.items))
+        page = await activityOf({ address: CHARLIE, order, first: 7, after: page.cursor })
       expect(paged).toEqual(order === 'ASC' ? items : items.toReversed())
     }
     const viaProxy = items.find(({ role, receipt }: any) => role === 'ORIGIN' && receipt.id === '7-1')
@@ -142,7 +164,9 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
     const events = blocks.flatMap(({ events }) => events).filter((event) => event.name === name)
     const address = events[0].args[field]
     const { items } = await activityOf({ address, roles: [role], order: 'ASC' })
-    expect(items.map(({ amount }: any) => amount)).toEqual(events.filter(({ args }) => args[field] === address).map(({ args }) => `${args.amount}`))
+    expect(items.map(({ amount }: any) => amount)).toEqual(
+      events.filter(({ args }) => args[field] === address).map(({ args }) => `${args.amount}`),
+    )
   })
 
   test('the generated queries list a block', async () => {
@@ -167,7 +191,9 @@ describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind
       for (const statement of activity.deferredIndexes) await session.query(statement)
       await session.query('set local enable_seqscan = off')
       for (const [view, column] of filters.map((filter) => filter.split(':'))) {
-        const plan = await session.query(`explain select * from analytics.${view} where ${column} = ${column === 'height' ? 7 : `'${ALICE}'`}`)
+        const plan = await session.query(
+          `explain select * from analytics.${view} where ${column} = ${column === 'height' ? 7 : `'${ALICE}'`}`,
+        )
         const text = plan.map((row) => row['QUERY PLAN']).join('\n')
         expect(text).not.toContain('Seq Scan')
         expect(text).toContain('Index Cond')

@@ -16,7 +16,10 @@ PrimaryColumn('varchar')(Payment.prototype, 'id')
 Column('text')(Payment.prototype, 'note')
 Entity('payment')(Payment)
 
-const feePaid = new EventType('TransactionPayment.TransactionFeePaid', sts.struct({ who: sts.bytes(), actualFee: sts.bigint() }))
+const feePaid = new EventType(
+  'TransactionPayment.TransactionFeePaid',
+  sts.struct({ who: sts.bytes(), actualFee: sts.bigint() }),
+)
 const blockNumber = new StorageType('System.Number', 'Default', [], sts.number())
 
 test("a handler written for Subsquid's processor runs on its block model, and its entities are rolled back", async () => {
@@ -29,12 +32,21 @@ test("a handler written for Subsquid's processor runs on its block model, and it
       for (const event of blocks.flatMap((block) => block.events).filter((each) => feePaid.is(each))) {
         const { subcalls } = event.getExtrinsic()
         const deepest = subcalls.find((call) => call.name.startsWith('Metasave.'))!
-        const parts = [feePaid.decode(event).actualFee + 1n, await blockNumber.get(event.block), deepest.getParentCall().name, deepest.origin.value.value.slice(0, 6)]
+        const parts = [
+          feePaid.decode(event).actualFee + 1n,
+          await blockNumber.get(event.block),
+          deepest.getParentCall().name,
+          deepest.origin.value.value.slice(0, 6),
+        ]
         await store.insert(Object.assign(new Payment(), { id: event.id, note: parts.join(' ') }))
       }
     })
     const subject = pallet.createSubject({ chain, addresses: new AddressFormat(42), committed: database })
-    const last = { ...blocks[7], extrinsics: blocks[7].extrinsics.slice(0, 2), events: blocks[7].events.filter((event) => event.extrinsicIndex! < 2) }
+    const last = {
+      ...blocks[7],
+      extrinsics: blocks[7].extrinsics.slice(0, 2),
+      events: blocks[7].events.filter((event) => event.extrinsicIndex! < 2),
+    }
     const ledger = await openLedger(database)
     const nothing = async () => {}
     const write = await subject.prepare({ blocks: [last], isFirst: false })

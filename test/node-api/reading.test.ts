@@ -7,13 +7,15 @@ import { fixture, startTestNode, type TestNode } from '../support/node'
 import { startTestService, type TestService } from '../support/service'
 
 const CHARLIE = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
-const STORAGE = 'query ($pallet: String!, $item: String!, $keys: [JSON!], $at: At) { storage(pallet: $pallet, item: $item, keys: $keys, at: $at) }'
+const STORAGE =
+  'query ($pallet: String!, $item: String!, $keys: [JSON!], $at: At) { storage(pallet: $pallet, item: $item, keys: $keys, at: $at) }'
 const ENTRIES = `query ($pallet: String!, $item: String!, $keys: [JSON!], $first: Int! = 100, $after: Cursor) {
   storageEntries(pallet: $pallet, item: $item, keys: $keys, first: $first, after: $after) { entries { key keys value } block { height } cursor hasMore } }`
 
 let node: TestNode
 let service: TestService
-const storage = async (pallet: string, item: string, keys?: unknown[], at?: object) => (await service.query(STORAGE, { pallet, item, keys, at })).storage
+const storage = async (pallet: string, item: string, keys?: unknown[], at?: object) =>
+  (await service.query(STORAGE, { pallet, item, keys, at })).storage
 const entries = async (variables: object) => (await service.query(ENTRIES, variables)).storageEntries
 
 beforeAll(async () => {
@@ -29,10 +31,17 @@ afterAll(async () => {
 test('storage decodes any item at any block, from keys in their JSON form', async () => {
   expect(await storage('System', 'Number')).toBe(118)
   expect(await storage('system', 'number', [], { height: 9 })).toBe(9)
-  expect(await storage('Metasave', 'AuthoritiesMap', [CHARLIE], { height: 1 })).toEqual([[7, { __kind: 'InternalExternal' }]])
-  expect(await storage('System', 'Account', [parseAddress(CHARLIE)])).toMatchObject({ nonce: expect.any(Number), data: { free: expect.stringMatching(/^\d+$/) } })
+  expect(await storage('Metasave', 'AuthoritiesMap', [CHARLIE], { height: 1 })).toEqual([
+    [7, { __kind: 'InternalExternal' }],
+  ])
+  expect(await storage('System', 'Account', [parseAddress(CHARLIE)])).toMatchObject({
+    nonce: expect.any(Number),
+    data: { free: expect.stringMatching(/^\d+$/) },
+  })
   expect(await storage('Sudo', 'Key')).toBe('5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY')
-  const { inline } = await service.query('{ inline: storage(pallet: "Metasave", item: "WorldDataMap", keys: [0, {__kind: "External"}], at: {height: 0}) }')
+  const { inline } = await service.query(
+    '{ inline: storage(pallet: "Metasave", item: "WorldDataMap", keys: [0, {__kind: "External"}], at: {height: 0}) }',
+  )
   expect(inline).toEqual([['0x54696d65', '0x01000000']])
   expect(await storage('Metasave', 'UserDataMap', [['4294967295', CHARLIE], 'INTERNAL'])).toEqual([])
   expect(await storage('Staking', 'Ledger', [`0x${'11'.repeat(32)}`])).toBeNull()
@@ -51,19 +60,42 @@ test.each([
 })
 
 test('metadata and constant describe the runtime', async () => {
-  const data = await service.query(`{ all: metadata one: metadata(pallet: "Metasave") balances: metadata(pallet: "Balances")
+  const data =
+    await service.query(`{ all: metadata one: metadata(pallet: "Metasave") balances: metadata(pallet: "Balances")
     constant(pallet: "System", name: "SS58Prefix") deposit: constant(pallet: "Balances", name: "ExistentialDeposit") }`)
-  expect(data.all).toMatchObject({ specVersion: 100, metadataVersion: 14, pallets: expect.arrayContaining([{ name: 'Metasave', index: 40 }]) })
-  expect(data.one.calls[6]).toMatchObject({ name: 'add_authority', fields: [{ name: 'game', type: 'u32' }, { name: 'newAuthority', type: 'AccountId' }, { name: 'access', type: 'Access' }] })
+  expect(data.all).toMatchObject({
+    specVersion: 100,
+    metadataVersion: 14,
+    pallets: expect.arrayContaining([{ name: 'Metasave', index: 40 }]),
+  })
+  expect(data.one.calls[6]).toMatchObject({
+    name: 'add_authority',
+    fields: [
+      { name: 'game', type: 'u32' },
+      { name: 'newAuthority', type: 'AccountId' },
+      { name: 'access', type: 'Access' },
+    ],
+  })
   expect(data.one.types.Access.variants.map(({ name }: any) => name)).toEqual(['External', 'InternalExternal'])
-  expect(data.one.storage[0]).toMatchObject({ name: 'WorldDataMap', type: 'Vec<(Bytes, Bytes)>', keys: [{ type: 'u32', hasher: 'Twox64Concat' }, { type: 'Route' }] })
-  expect(data.balances.errors).toContainEqual(expect.objectContaining({ name: 'InsufficientBalance', docs: expect.stringContaining('too low') }))
+  expect(data.one.storage[0]).toMatchObject({
+    name: 'WorldDataMap',
+    type: 'Vec<(Bytes, Bytes)>',
+    keys: [{ type: 'u32', hasher: 'Twox64Concat' }, { type: 'Route' }],
+  })
+  expect(data.balances.errors).toContainEqual(
+    expect.objectContaining({ name: 'InsufficientBalance', docs: expect.stringContaining('too low') }),
+  )
   expect([data.constant, data.deposit]).toEqual([42, `${STUDIO.runtime.getConstant('Balances.ExistentialDeposit')}`])
-  for (const { name } of data.all.pallets) expect((await service.query('query ($name: String) { metadata(pallet: $name) }', { name })).metadata.name).toBe(name)
+  for (const { name } of data.all.pallets)
+    expect((await service.query('query ($name: String) { metadata(pallet: $name) }', { name })).metadata.name).toBe(
+      name,
+    )
 })
 
 test('submit is off by default, and a node that cannot price is named as the cause', async () => {
-  await expect(service.query('mutation { submit(extrinsic: "0x0400") { id } }')).rejects.toMatchObject({ code: 'SUBMIT_DISABLED' })
+  await expect(service.query('mutation { submit(extrinsic: "0x0400") { id } }')).rejects.toMatchObject({
+    code: 'SUBMIT_DISABLED',
+  })
   const fee = service.query(`{ estimateFee(extrinsic: "${node.recording.block(7).extrinsics[1]}") }`)
   await expect(fee).rejects.toMatchObject({ code: 'NODE_REFUSED' })
 })
@@ -80,7 +112,9 @@ test('the pages of a map all read the block that the first one read', async () =
   const game = await entries({ pallet: 'Metasave', item: 'WorldDataMap', keys: [0] })
   expect(game.entries.map(({ keys }: any) => keys)).toContainEqual([0, { __kind: 'External' }])
   expect(game.entries.every(({ keys }: any) => keys[0] === 0)).toBe(true)
-  await expect(entries({ pallet: 'Metasave', item: 'WorldDataMap', after: pages[0].cursor })).rejects.toMatchObject({ code: 'BAD_CURSOR' })
+  await expect(entries({ pallet: 'Metasave', item: 'WorldDataMap', after: pages[0].cursor })).rejects.toMatchObject({
+    code: 'BAD_CURSOR',
+  })
 })
 
 test('a subscription holds the best chain’s value through every fork, and across an upgrade', async () => {

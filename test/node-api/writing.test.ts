@@ -5,13 +5,15 @@ import { startTestDev } from '../support/dev'
 
 const SUBMIT = `mutation ($extrinsic: String!, $finality: Finality! = BEST) { submit(extrinsic: $extrinsic, finality: $finality) {
   id hash success error { name } fee block { finalized } changes { key { text } } } }`
-const FEE = 'query ($extrinsic: String, $call: String, $signer: Address) { estimateFee(extrinsic: $extrinsic, call: $call, signer: $signer) }'
+const FEE =
+  'query ($extrinsic: String, $call: String, $signer: Address) { estimateFee(extrinsic: $extrinsic, call: $call, signer: $signer) }'
 
 let dev: Awaited<ReturnType<typeof startTestDev>>
 let api: ApiPromise
 const alice = () => new Keyring({ type: 'sr25519' }).addFromUri('//Alice')
 const write = (game: number, key: string) => api.tx.metasave.worldUpdateDataRecord(game, [key, '0x01'], 'External')
-const signed = async (game: number, key: string, tip = 0) => (await write(game, key).signAsync(alice(), { nonce: -1, tip })).toHex()
+const signed = async (game: number, key: string, tip = 0) =>
+  (await write(game, key).signAsync(alice(), { nonce: -1, tip })).toHex()
 
 beforeAll(async () => {
   dev = await startTestDev()
@@ -25,13 +27,18 @@ afterAll(async () => {
 test('submit answers with the receipt, whose fee is the one estimated, and refuses a replay', async () => {
   const extrinsic = await signed(0, 'relayed', 7)
   const bySigned = BigInt((await dev.query(FEE, { extrinsic })).estimateFee)
-  const byCall = BigInt((await dev.query(FEE, { call: write(0, 'relayed').method.toHex(), signer: alice().address })).estimateFee)
+  const byCall = BigInt(
+    (await dev.query(FEE, { call: write(0, 'relayed').method.toHex(), signer: alice().address })).estimateFee,
+  )
   expect(byCall).toBe((await write(0, 'relayed').paymentInfo(alice())).partialFee.toBigInt())
   expect(bySigned).toBe(byCall + 7n)
 
   const { submit } = await dev.query(SUBMIT, { extrinsic })
   expect(submit).toMatchObject({ success: true, fee: `${bySigned}`, changes: [{ key: { text: 'relayed' } }] })
-  await expect(dev.query(SUBMIT, { extrinsic })).rejects.toMatchObject({ code: 'EXTRINSIC_REJECTED', message: expect.stringContaining(submit.id) })
+  await expect(dev.query(SUBMIT, { extrinsic })).rejects.toMatchObject({
+    code: 'EXTRINSIC_REJECTED',
+    message: expect.stringContaining(submit.id),
+  })
 })
 
 test('a call that fails is a receipt, not an error', async () => {
@@ -44,7 +51,8 @@ test('with FINALIZED it waits out a fork that moves the extrinsic', async () => 
   await dev.chain.finalize()
   const extrinsic = await signed(0, 'moved')
   const answer = dev.query(SUBMIT, { extrinsic, finality: 'FINALIZED' })
-  const place = async () => (await dev.query(`{ receipt(id: "${api.tx(extrinsic).hash}") { id block { hash } } }`)).receipt
+  const place = async () =>
+    (await dev.query(`{ receipt(id: "${api.tx(extrinsic).hash}") { id block { hash } } }`)).receipt
   const first = await eventually(async () => (await place()).block.hash)
   await dev.chain.fork({ resubmit: true })
   await eventually(async () => expect((await place()).block.hash).not.toBe(first))
@@ -53,10 +61,17 @@ test('with FINALIZED it waits out a fork that moves the extrinsic', async () => 
 })
 
 test('bad input is refused before or by the node, in a few words', async () => {
-  for (const extrinsic of ['', 'zz', '0x123', '0x1004']) await expect(dev.query(SUBMIT, { extrinsic })).rejects.toMatchObject({ code: 'BAD_INPUT' })
+  for (const extrinsic of ['', 'zz', '0x123', '0x1004'])
+    await expect(dev.query(SUBMIT, { extrinsic })).rejects.toMatchObject({ code: 'BAD_INPUT' })
   const forged = (await signed(0, 'forged')).replace(/01(00)$/, '02$1')
   await expect(dev.query(SUBMIT, { extrinsic: forged })).rejects.toMatchObject({ code: 'EXTRINSIC_REJECTED' })
   const signer = alice().address
-  for (const variables of [{}, { call: '0x0000' }, { call: '0xfefe', signer }, { extrinsic: '0x0804fe' }, { extrinsic: forged, signer }])
+  for (const variables of [
+    {},
+    { call: '0x0000' },
+    { call: '0xfefe', signer },
+    { extrinsic: '0x0804fe' },
+    { extrinsic: forged, signer },
+  ])
     await expect(dev.query(FEE, variables)).rejects.toMatchObject({ code: 'BAD_INPUT' })
 })

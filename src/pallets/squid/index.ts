@@ -3,6 +3,7 @@ import type { Store } from '@subsquid/typeorm-store'
 import { perRuntime } from '../../decode/per-runtime'
 import type { Pallet } from '../subject'
 import type { SquidBlock } from './squid-block'
+import { storageRpc } from './storage-rpc'
 
 export type { SquidBlock }
 
@@ -18,8 +19,7 @@ export interface SquidContext {
 export function squidPallet(handle: (context: SquidContext) => Promise<void>): Pallet {
   return {
     createSubject({ chain }) {
-      // Generated storage types read through their runtime's `rpc`.
-      const rpc = { call: (method: string, params?: unknown[]) => chain.request(method, params) }
+      const rpc = storageRpc(chain)
       const connect = perRuntime((runtime): Runtime => Object.create(runtime, { rpc: { value: rpc } }))
       return {
         async prepare(batch) {
