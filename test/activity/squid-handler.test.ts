@@ -31,7 +31,7 @@ test("a handler written for Subsquid's processor runs on its block model, and it
     const pallet = squidPallet(async ({ blocks, store }) => {
       for (const event of blocks.flatMap((block) => block.events).filter((each) => feePaid.is(each))) {
         const { subcalls } = event.getExtrinsic()
-        const deepest = subcalls.find((call) => call.name.startsWith('Metasave.'))!
+        const deepest = subcalls.find((call) => call.address.join() === '0,0,0')!
         const parts = [
           feePaid.decode(event).actualFee + 1n,
           await blockNumber.get(event.block),

@@ -20,8 +20,17 @@ const PUBLIC_KEYS = { encode: (key: string) => key }
 /** The one place that uses the processor's own classes for blocks, which it does not export. */
 export function toSquidBlock(source: decoded.Block, connect: (runtime: Runtime) => Runtime): SquidBlock {
   const { height, hash, parentHash, runtime } = source
-  const { specName, specVersion } = runtime
-  const fields = { height, hash, parentHash, specName, specVersion, timestamp: source.time ?? undefined }
+  const { specName, specVersion, implName, implVersion } = runtime
+  const fields = {
+    height,
+    hash,
+    parentHash,
+    specName,
+    specVersion,
+    implName,
+    implVersion,
+    timestamp: source.time ?? undefined,
+  }
   const header = new BlockHeader(connect(runtime), connect(source.parentState.runtime), fields)
   const block = new Block(header)
   const owners = new Map<decoded.Event, number[]>()
