@@ -17,7 +17,7 @@ const TYPES: Record<string, string> = {
 
 const NOTHING_ELSE =
   "default-src 'none'; script-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'; frame-src 'self'`
+const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'`
 const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-src data:; font-src data:`
 
 /** The first segments of the explorer's views. */
@@ -26,23 +26,28 @@ const VIEWS =
 
 const loaded = new Map<string, Promise<{ plain: Buffer; zipped: Buffer; etag: string }>>()
 
-async function load(file: string) {
+async function load(file: string, isDev: boolean) {
   try {
-    const plain = await readFile(packagePath('lib/pages', file))
+    let plain = await readFile(packagePath('lib/pages', file))
+    // Asking the server would log a 404 in the console of everyone else.
+    if (isDev) plain = Buffer.from(String(plain).replace('<html', '<html data-dev'))
     return {
       plain,
       zipped: await promisify(gzip)(plain),
       etag: `W/"${createHash('sha1').update(plain).digest('base64url')}"`,
     }
   } catch {
-    loaded.delete(file)
     throw new UserError('NOT_FOUND', `There is no page ${file}. In a checkout, \`npm run build\` makes the pages.`)
   }
 }
 
-async function sendFile({ request, response }: RouteCall, file: string, policy = NOTHING_ELSE): Promise<void> {
-  if (!loaded.has(file)) loaded.set(file, load(file))
-  const { plain, zipped, etag } = await loaded.get(file)!
+async function sendFile({ request, response }: RouteCall, file: string, policy = NOTHING_ELSE, isDev = false): Promise<void> {
+  const key = `${file} ${isDev}`
+  if (!loaded.has(key)) loaded.set(key, load(file, isDev))
+  const { plain, zipped, etag } = await loaded.get(key)!.catch((error) => {
+    loaded.delete(key)
+    throw error
+  })
   const isZipped = /\bgzip\b/.test(String(request.headers['accept-encoding']))
   const isKnown = request.headers['if-none-match'] === etag
   response.writeHead(isKnown ? 304 : 200, {
@@ -60,8 +65,8 @@ async function sendFile({ request, response }: RouteCall, file: string, policy =
 const page = (path: Route['path'], handle: Route['handle']): Route => ({ method: 'GET', path, isPublic: true, handle })
 
 /** The explorer and GraphiQL. They hold no data, so they need no API key. */
-export const pageRoutes: Route[] = [
-  page(VIEWS, (call) => sendFile(call, 'explorer/index.html', EXPLORER_POLICY)),
+export const pageRoutes = (isDev: boolean): Route[] => [
+  page(VIEWS, (call) => sendFile(call, 'explorer/index.html', EXPLORER_POLICY, isDev)),
   page(/^\/graphql\/?$/, (call) => sendFile(call, 'graphiql/index.html', GRAPHIQL_POLICY)),
   page(/^\/((?:explorer|graphiql)\/[\w-][\w.-]*\.(?:m?js|css|svg))$/, (call) => sendFile(call, call.parameters[0])),
 ]

@@ -75,9 +75,10 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const { address } = await lookup(host.replace(/^\[|\]$/g, '')).catch(fail)
   const limits = resolveLimits(options.limits, api, isLoopback(address))
   const executor = new Executor(buildApiSchema(parts, entitiesFile), context, limits)
+  const isDev = routes.some(({ path }) => path === '/api/dev')
   const router = new Router(
     executor,
-    [...routes, ...statusRoutes, ...pageRoutes, ...parts.flatMap((part) => part.routes ?? [])],
+    [...routes, ...statusRoutes, ...pageRoutes(isDev), ...parts.flatMap((part) => part.routes ?? [])],
     api,
   )
 

@@ -1,0 +1,55 @@
+import { Route, Switch } from 'wouter'
+import { ChainProvider } from './data/chain'
+import { Frame } from './parts/frame'
+import { Page } from './parts/page'
+import { Empty } from './parts/states'
+import { AlertsView } from './views/alerts'
+import { BlocksView, BlockView } from './views/blocks'
+import { DifferenceView } from './views/difference'
+import { GameView } from './views/game/game'
+import { GamesView } from './views/games'
+import { GovernanceView } from './views/governance'
+import { HomeView } from './views/home'
+import { KeyView } from './views/key'
+import { PlayerView } from './views/player'
+import { PlaygroundView } from './views/playground/playground'
+import { ReactionsView } from './views/reactions'
+import { ReceiptView } from './views/receipt'
+import { ReferendumView } from './views/referendum'
+import { SearchView } from './views/search'
+import { EraView, StakingView, ValidatorView } from './views/staking'
+
+// The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
+export function App() {
+  return (
+    <ChainProvider>
+      <Frame>
+        <Switch>
+          <Route path="/" component={HomeView} />
+          <Route path="/games" component={GamesView} />
+          <Route path="/games/:game/keys/:route/:hex">{(place) => <KeyView {...place} />}</Route>
+          <Route path="/games/:game/:tab?">{({ game, tab }) => <GameView key={game} id={game} tab={tab} />}</Route>
+          <Route path="/players/:address">{({ address }) => <PlayerView key={address} address={address} />}</Route>
+          <Route path="/diff" component={DifferenceView} />
+          <Route path="/alerts" component={AlertsView} />
+          <Route path="/blocks" component={BlocksView} />
+          <Route path="/blocks/:id">{({ id }) => <BlockView key={id} id={id} />}</Route>
+          <Route path="/receipts/:id">{({ id }) => <ReceiptView key={id} id={id} />}</Route>
+          <Route path="/staking" component={StakingView} />
+          <Route path="/staking/eras/:id">{({ id }) => <EraView key={id} id={id} />}</Route>
+          <Route path="/staking/validators/:address">{({ address }) => <ValidatorView key={address} address={address} />}</Route>
+          <Route path="/governance" component={GovernanceView} />
+          <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
+          <Route path="/reactions" component={ReactionsView} />
+          <Route path="/search" component={SearchView} />
+          <Route path="/playground" component={PlaygroundView} />
+          <Route>
+            <Page title="No such page">
+              <Empty>Nothing is at this address. Try the search box.</Empty>
+            </Page>
+          </Route>
+        </Switch>
+      </Frame>
+    </ChainProvider>
+  )
+}

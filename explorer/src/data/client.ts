@@ -1,0 +1,27 @@
+import { Metasave, MetasaveError } from 'metasave-indexer/client'
+
+export const apiKey = sessionStorage.getItem('apiKey') ?? undefined
+
+export const metasave = new Metasave({ url: location.origin, apiKey })
+
+/** The key lasts as long as the tab. */
+export function signIn(key: string): void {
+  sessionStorage.setItem('apiKey', key.trim())
+  location.reload()
+}
+
+export function asError(thrown: unknown): MetasaveError {
+  return thrown instanceof MetasaveError ? thrown : new MetasaveError('UNREACHABLE', String(thrown), true)
+}
+
+/** One of the JSON routes beside GraphQL. */
+export async function callRoute<Reply>(path: string, body?: object): Promise<Reply> {
+  const response = await fetch(path, {
+    method: body ? 'POST' : 'GET',
+    headers: { 'content-type': 'application/json', ...(apiKey && { 'x-api-key': apiKey }) },
+    body: JSON.stringify(body),
+  })
+  const reply = await response.json()
+  if (!response.ok) throw new MetasaveError(reply.errors[0].extensions.code, reply.errors[0].message)
+  return reply
+}

@@ -1,0 +1,71 @@
+import type { Filter, Route } from 'metasave-indexer/client'
+
+/** The start of a key or a value, which may itself be megabytes long. */
+export interface Excerpt {
+  size: number
+  prefix: { hex: string }
+}
+
+export const excerpt = (size: number) => `{ size prefix(size: ${size}) { hex } }`
+export const KEY = `key ${excerpt(256)}`
+export const VALUE = excerpt(96)
+
+export interface Place {
+  game: number
+  player: string | null
+  route: Route
+  key: Excerpt
+}
+
+export const PLACE = `game player route ${KEY}`
+
+export interface Moment {
+  height: number
+  time: string | null
+}
+
+export interface Entry extends Place {
+  value: Excerpt
+  updatedAt: Moment
+  author: string | null
+}
+
+export const ENTRY = `{ ${PLACE} value ${VALUE} updatedAt { height time } author }`
+
+export interface Change extends Place {
+  id: string
+  value: Excerpt | null
+  previous: Excerpt | null
+  source: string
+  author: string | null
+  extrinsic: string | null
+  block: Moment
+}
+
+export const CHANGE = `{ id ${PLACE} value ${VALUE} previous ${VALUE} source author extrinsic block { height time } }`
+
+/** What a view is about, as its URL says it. A key that ends in `-` is the start of one too long for a URL. */
+export interface Subject {
+  game?: string
+  player?: string
+  route?: string
+  key?: string
+}
+
+export function filterOf({ game, player, route, key }: Subject): Filter {
+  const filter = {
+    games: game === undefined ? undefined : [/^\d{1,10}$/.test(game) ? Number(game) : game],
+    players: player === undefined ? undefined : [player],
+    scope: key !== undefined && player === undefined ? 'WORLD' : undefined,
+    route: route?.toUpperCase(),
+    ...(key?.endsWith('-') ? { keyPrefix: { hex: key.slice(0, -1) } } : key !== undefined && { keys: [{ hex: key }] }),
+  }
+  // The server names what is wrong with a URL's parts.
+  return filter as Filter
+}
+
+export const isCut = ({ size, prefix }: Excerpt) => prefix.hex.length - 2 < 2 * size
+
+export const keyInUrl = (key: Excerpt) => key.prefix.hex + (isCut(key) ? '-' : '')
+
+export const whole = (hex: string): Excerpt => ({ size: hex.length / 2 - 1, prefix: { hex } })

@@ -1,0 +1,72 @@
+import type { Filter } from 'metasave-indexer/client'
+import type { ReactNode } from 'react'
+import { useMoment } from '../data/moment'
+import { CHANGE, ENTRY, type Change, type Entry } from '../data/selections'
+import { Transition, Value } from './bytes'
+import { Badge, inWords, Time } from './figures'
+import { Account, BlockLink, GameLink, KeyLink, Owner, ReceiptLink } from './links'
+import { Listing, PAGE_SIZE } from './listing'
+import type { Columns } from './table'
+
+export function Author({ author, source }: Pick<Change, 'author' | 'source'>) {
+  if (author) return <Account address={author} />
+  return (
+    <Badge tone={source === 'STORAGE' ? 'warn' : 'plain'} title="No Metasave call explains this change">
+      {inWords(source)}
+    </Badge>
+  )
+}
+
+/** Leaves out the columns that the filter holds fixed. */
+export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter = {}): Columns<Change> {
+  return {
+    Key: !keys && !keyPrefix && ((change) => <KeyLink place={change} />),
+    Change: ({ previous, value }) => <Transition from={previous} to={value} />,
+    Game: !games && (({ game }) => <GameLink game={game} />),
+    Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
+    By: (change) => <Author {...change} />,
+    Block: ({ block }) => <BlockLink height={block.height} />,
+    Extrinsic: ({ extrinsic }) => <ReceiptLink id={extrinsic} />,
+    Time: ({ block }) => <Time value={block.time} />,
+  }
+}
+
+export const HISTORY = `query History($filter: Filter, $fromHeight: Int, $toHeight: Int, $order: Order! = DESC, $after: Cursor) {
+  history(filter: $filter, fromHeight: $fromHeight, toHeight: $toHeight, order: $order, first: ${PAGE_SIZE}, after: $after) {
+    cursor hasMore changes ${CHANGE}
+  }
+}`
+
+export interface History {
+  history: { changes: Change[]; cursor: string; hasMore: boolean }
+}
+
+export const historyPage = ({ history }: History) => ({ rows: history.changes, next: history.hasMore && { after: history.cursor } })
+
+/** Changes up to the slider's block, newest first. */
+export function HistoryListing({ title = 'Changes', filter }: { title?: string; filter: Filter }) {
+  const variables = { filter, toHeight: useMoment().height }
+  return <Listing title={title} query={HISTORY} variables={variables} page={historyPage} columns={changeColumns(filter)} empty="Nothing has changed up to this block." />
+}
+
+const ENTRIES = `query Entries($filter: Filter, $at: At, $after: Cursor) {
+  entries(filter: $filter, at: $at, first: 50, after: $after) { cursor hasMore entries ${ENTRY} }
+}`
+
+interface Entries {
+  entries: { entries: Entry[]; cursor: string; hasMore: boolean }
+}
+
+/** Entries at the slider's block. */
+export function EntryListing({ filter, ...shown }: { title: string; filter: Filter; empty: string; aside?: ReactNode }) {
+  const columns: Columns<Entry> = {
+    Key: (entry) => <KeyLink place={entry} />,
+    Value: ({ value }) => <Value value={value} />,
+    Game: !filter.games && (({ game }) => <GameLink game={game} />),
+    By: ({ author }) => <Account address={author} />,
+    Block: ({ updatedAt }) => <BlockLink height={updatedAt.height} />,
+    Time: ({ updatedAt }) => <Time value={updatedAt.time} />,
+  }
+  const page = ({ entries }: Entries) => ({ rows: entries.entries, next: entries.hasMore && { after: entries.cursor } })
+  return <Listing {...shown} query={ENTRIES} variables={{ filter, at: useMoment().at }} page={page} columns={columns} />
+}

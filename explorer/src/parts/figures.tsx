@@ -1,0 +1,100 @@
+import type { ReactNode } from 'react'
+import { useChain } from '../data/chain'
+
+const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium', hourCycle: 'h23' })
+const SHOWN_DECIMALS = 4
+
+export const count = (value: number | string | bigint) => BigInt(value).toLocaleString('en')
+
+export const plural = (amount: number, noun: string) => `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`
+
+export function byteSize(size: number): string {
+  return size < 1000 ? `${size} B` : size < 1e6 ? `${(size / 1e3).toFixed(1)} kB` : `${(size / 1e6).toFixed(1)} MB`
+}
+
+/** `TIMED_OUT` as `Timed out`. */
+export const inWords = (name: string) => name[0] + name.slice(1).toLowerCase().replaceAll('_', ' ')
+
+export const None = () => <span className="muted">–</span>
+
+export const Count = ({ value }: { value: number | string | null }) => (value === null ? <None /> : <>{count(value)}</>)
+
+export const Percent = ({ perbill }: { perbill: number | null }) => (perbill === null ? <None /> : <>{perbill / 1e7}%</>)
+
+export function Time({ value }: { value: string | Date | null | undefined }) {
+  if (!value) return <None />
+  const date = new Date(value)
+  if (Number.isNaN(date.getTime())) return <None />
+  return (
+    <time className="muted" dateTime={date.toISOString()} title={date.toISOString()}>
+      {TIME.format(date)}
+    </time>
+  )
+}
+
+/** For plots, which need no exact figure. */
+export function useTokens(): (amount: string | null) => number | null {
+  const decimals = useChain().status?.tokenDecimals ?? 0
+  return (amount) => (amount === null ? null : Number(amount) / 10 ** decimals)
+}
+
+/** An amount of the chain's token. Its title has every digit. */
+export function Amount({ value }: { value: string | null }) {
+  const { status } = useChain()
+  if (value === null) return <None />
+  const decimals = status?.tokenDecimals ?? 0
+  const [units, rest] = [BigInt(value) / 10n ** BigInt(decimals), BigInt(value) % 10n ** BigInt(decimals)]
+  const digits = String(rest).padStart(decimals, '0')
+  // A small amount keeps its first digits that are not zero.
+  const kept = units > 0n ? SHOWN_DECIMALS : digits.search(/[1-9]/) + SHOWN_DECIMALS
+  const fraction = digits.slice(0, kept).replace(/0+$/, '')
+  return (
+    <span title={`${count(value)} of the smallest unit`}>
+      {count(units)}
+      {fraction && `.${fraction}`} <small className="muted">{status?.tokenSymbol}</small>
+    </span>
+  )
+}
+
+export type Tone = 'plain' | 'good' | 'bad' | 'warn' | 'accent'
+
+export function Badge({ tone = 'plain', title, children }: { tone?: Tone; title?: string; children: ReactNode }) {
+  return (
+    <span className={`badge ${tone}`} title={title}>
+      {children}
+    </span>
+  )
+}
+
+const TONES: [Tone, RegExp][] = [
+  ['good', /^(APPROVED|ENACTED|DELIVERED|PAID|AYE|CLAIMED)$/],
+  ['bad', /^(REJECTED|KILLED|DEAD|NAY|SLASHED|.*FAILED)$/],
+  ['accent', /^(ONGOING|PROPOSED|WAITING|INTERNAL_EXTERNAL)$/],
+]
+
+/** A value of one of the API's enums. */
+export function Label({ value }: { value: string }) {
+  const text = value === 'INTERNAL_EXTERNAL' ? 'Internal and external' : inWords(value)
+  return <Badge tone={TONES.find(([, names]) => names.test(value))?.[0]}>{text}</Badge>
+}
+
+export function Outcome({ success, error }: { success: boolean | null; error?: string | null }) {
+  if (success === null) return <None />
+  return success ? <Badge tone="good">Succeeded</Badge> : <Badge tone="bad">{error ?? 'Failed'}</Badge>
+}
+
+/** Decoded arguments. Long strings are cut, since one may hold megabytes. */
+export function Json({ value, isOpen }: { value: unknown; isOpen?: boolean }) {
+  if (value == null || JSON.stringify(value) === '{}') return <None />
+  const cut = (_: string, item: unknown) =>
+    typeof item === 'string' && item.length > 300 ? `${item.slice(0, 300)}… (${count(item.length)} characters)` : item
+  const text = JSON.stringify(value, cut, 2)
+  const block = <pre tabIndex={0}>{text.length > 50_000 ? `${text.slice(0, 50_000)}\n…` : text}</pre>
+  if (isOpen) return block
+  return (
+    <details className="json">
+      <summary>{text.slice(0, 300).replace(/\s*\n\s*/g, ' ')}</summary>
+      {block}
+    </details>
+  )
+}

@@ -1,0 +1,54 @@
+import type { ReactNode } from 'react'
+import { Link } from 'wouter'
+import { useGameName } from '../data/game-names'
+import { useMoment, withSearch } from '../data/moment'
+import { keyInUrl, type Place } from '../data/selections'
+import { keyName } from './bytes'
+import { Badge, count, None } from './figures'
+
+export const shortened = (text: string) => (text.length > 16 ? `${text.slice(0, 6)}…${text.slice(-5)}` : text)
+
+/** A link that keeps the time slider where it stands. */
+export function TimedLink({ to, search, ...rest }: { to: string; search?: object; className?: string; title?: string; children: ReactNode }) {
+  return <Link href={withSearch(to, { ...search, at: useMoment().height })} {...rest} />
+}
+
+/** A colour to know an account by. */
+export function Avatar({ address }: { address: string }) {
+  const hash = [...address].reduce((sum, character) => (sum * 31 + character.charCodeAt(0)) % 129_599, 7)
+  const [from, to] = [hash % 360, (hash % 360) + 40 + (Math.floor(hash / 360) % 100)]
+  return <span className="avatar" style={{ background: `linear-gradient(135deg, hsl(${from} 75% 62%), hsl(${to} 70% 45%))` }} />
+}
+
+export function Account({ address, path = '/players' }: { address: string | null; path?: string }) {
+  if (!address) return <None />
+  return (
+    <TimedLink to={`${path}/${address}`} className="account" title={address}>
+      <Avatar address={address} />
+      {shortened(address)}
+    </TimedLink>
+  )
+}
+
+export const Validator = ({ address }: { address: string | null }) => <Account address={address} path="/staking/validators" />
+
+export const Owner = ({ player }: { player: string | null }) => (player ? <Account address={player} /> : <span className="muted">World</span>)
+
+export const GameLink = ({ game }: { game: number | string }) => <TimedLink to={`/games/${game}`}>{useGameName(game)}</TimedLink>
+
+export const keyPath = ({ game, route, key }: Omit<Place, 'player'>) => `/games/${game}/keys/${route.toLowerCase()}/${keyInUrl(key)}`
+
+export function KeyLink({ place }: { place: Place }) {
+  return (
+    <span className="key">
+      <TimedLink to={keyPath(place)} search={{ player: place.player }} title={place.key.prefix.hex.slice(0, 130)}>
+        <bdi>{keyName(place.key)}</bdi>
+      </TimedLink>
+      {place.route === 'INTERNAL' && <Badge title="Only the game’s own authorities may write it">Internal</Badge>}
+    </span>
+  )
+}
+
+export const BlockLink = ({ height }: { height: number | null }) => (height === null ? <None /> : <Link href={`/blocks/${height}`}>#{count(height)}</Link>)
+
+export const ReceiptLink = ({ id }: { id: string | null }) => (id === null ? <None /> : <Link href={`/receipts/${id}`}>{id}</Link>)

@@ -1,0 +1,134 @@
+import type { BlockRef } from 'metasave-indexer/client'
+import { Link } from 'wouter'
+import { useHeights } from '../data/chain'
+import { parseWhole } from '../data/moment'
+import { useQuery } from '../data/use-query'
+import { changeColumns, HISTORY, historyPage } from '../parts/changes'
+import { Amount, Badge, count, inWords, Json, None, Outcome, Time } from '../parts/figures'
+import { Account, BlockLink, ReceiptLink } from '../parts/links'
+import { Entities, Listing, PAGE_SIZE, pageOf } from '../parts/listing'
+import { Facts, Page, Panel } from '../parts/page'
+import { Answer } from '../parts/states'
+
+const BLOCKS = `query Blocks($toHeight: Int) {
+  blocks(toHeight: $toHeight, first: ${PAGE_SIZE + 1}) { changeCount block { height hash time finalized } }
+}`
+
+const BLOCK = 'query Block($at: At) { block(at: $at) { height hash time finalized } }'
+
+interface Summary {
+  block: BlockRef
+  changeCount: number
+}
+
+interface Extrinsic {
+  index: number
+  call: string | null
+  signer: string | null
+  success: boolean | null
+  error: string | null
+  fee: string | null
+}
+
+interface ChainEvent {
+  name: string
+  args: unknown
+  phase: string
+  extrinsic: string | null
+}
+
+export const Finality = ({ block }: { block: BlockRef }) => (block.finalized ? <Badge tone="good">Final</Badge> : <Badge tone="warn">Not final</Badge>)
+
+export function BlocksView() {
+  return (
+    <Page title="Blocks">
+      <Listing<{ blocks: Summary[] }, Summary>
+        title="The best chain"
+        query={BLOCKS}
+        page={({ blocks }) => pageOf(blocks, ({ block }) => ({ toHeight: block.height - 1 }))}
+        empty="No block is indexed yet."
+        columns={{
+          Block: ({ block }) => <BlockLink height={block.height} />,
+          Finality: ({ block }) => <Finality block={block} />,
+          'Changes #': ({ changeCount }) => (changeCount > 0 ? count(changeCount) : <None />),
+          Time: ({ block }) => <Time value={block.time} />,
+          Hash: ({ block }) => <code className="clipped muted">{block.hash}</code>,
+        }}
+      />
+    </Page>
+  )
+}
+
+function Contents({ height }: { height: number }) {
+  const { Block, Time, ...columns } = changeColumns()
+  return (
+    <>
+      <Listing
+        title="Changes"
+        query={HISTORY}
+        variables={{ fromHeight: height, toHeight: height, order: 'ASC' }}
+        page={historyPage}
+        columns={columns}
+        empty="This block changed no game’s data."
+      />
+      <Entities<Extrinsic>
+        title="Extrinsics"
+        of="Extrinsic.extrinsics"
+        where={{ height_eq: height }}
+        orderBy="index_ASC"
+        select="index call signer success error fee"
+        empty="This block has no extrinsics."
+        columns={{
+          Receipt: ({ index }) => <ReceiptLink id={`${height}-${index}`} />,
+          Call: ({ call }) => <code>{call ?? 'Unreadable'}</code>,
+          Outcome: (extrinsic) => <Outcome {...extrinsic} />,
+          Signer: ({ signer }) => <Account address={signer} />,
+          'Fee #': ({ fee }) => <Amount value={fee} />,
+        }}
+      />
+      <Entities<ChainEvent>
+        title="Events"
+        of="Event.events"
+        where={{ height_eq: height }}
+        orderBy="index_ASC"
+        select="name args phase extrinsic"
+        empty="This block has no events."
+        columns={{
+          Event: ({ name }) => <code>{name}</code>,
+          In: ({ phase, extrinsic }) => (extrinsic ? <ReceiptLink id={extrinsic} /> : inWords(phase)),
+          Arguments: ({ args }) => <Json value={args} />,
+        }}
+      />
+    </>
+  )
+}
+
+export function BlockView({ id }: { id: string }) {
+  const { first, best } = useHeights()
+  const reading = useQuery<{ block: BlockRef }>(BLOCK, { at: parseWhole(id) === undefined ? { hash: id } : { height: Number(id) } })
+  const height = reading.data?.block.height ?? parseWhole(id)
+  const neighbours = height !== undefined && (
+    <span className="choices">
+      {height > first && (
+        <Link className="button" href={`/blocks/${height - 1}`}>
+          Previous
+        </Link>
+      )}
+      {height < best && (
+        <Link className="button" href={`/blocks/${height + 1}`}>
+          Next
+        </Link>
+      )}
+    </span>
+  )
+  return (
+    <Page title={height === undefined ? 'Block' : `Block ${count(height)}`} above={<Link href="/blocks">Blocks</Link>}>
+      <Panel title="Header" aside={neighbours}>
+        <Answer of={reading}>
+          {({ block }) => <Facts of={{ Hash: <code>{block.hash}</code>, Time: <Time value={block.time} />, Finality: <Finality block={block} /> }} />}
+        </Answer>
+      </Panel>
+      {reading.data && <Contents height={reading.data.block.height} />}
+    </Page>
+  )
+}

@@ -1,0 +1,72 @@
+import { Link } from 'wouter'
+import { useGameName } from '../../data/game-names'
+import { useMoment, withSearch } from '../../data/moment'
+import { filterOf } from '../../data/selections'
+import { useQuery } from '../../data/use-query'
+import { ActivityPlot } from '../../parts/activity-plot'
+import { EntryListing, HistoryListing } from '../../parts/changes'
+import { count } from '../../parts/figures'
+import { Account, BlockLink } from '../../parts/links'
+import { Page, Stats } from '../../parts/page'
+import { Answer, Empty } from '../../parts/states'
+import { TimeSlider } from '../../parts/time-slider'
+import { Abandoned, GAME, type Game } from '../games'
+import { Authorities } from './authorities'
+import { Leaderboards } from './leaderboards'
+import { Players } from './players'
+
+const TABS: Record<string, (props: { game: string }) => JSX.Element> = {
+  World: ({ game }) => <EntryListing title="World" filter={{ ...filterOf({ game }), scope: 'WORLD' }} empty="The world holds nothing at this block." />,
+  Players,
+  Leaderboards,
+  Authorities,
+  Changes: ({ game }) => <HistoryListing filter={filterOf({ game })} />,
+}
+
+function Details({ game, tab }: { game: Game; tab?: string }) {
+  const { height } = useMoment()
+  const current = Object.keys(TABS).find((name) => name.toLowerCase() === tab) ?? 'World'
+  const Tab = TABS[current]
+  const now = height === undefined ? '' : ' now'
+  return (
+    <div className="stack">
+      <Stats
+        of={{
+          [`Players${now}`]: count(game.playerCount),
+          [`Entries${now}`]: count(game.entryCount),
+          [`Changes${now}`]: count(game.changeCount),
+          'Registered by': (
+            <span className="small">
+              <Account address={game.registeredBy} /> <BlockLink height={game.registeredAtHeight} />
+            </span>
+          ),
+        }}
+      />
+      <TimeSlider subject={{ game: game.id }} />
+      <ActivityPlot filter={filterOf({ game: game.id })} />
+      <nav className="tabs" aria-label="Parts of the game">
+        {Object.keys(TABS).map((name) => (
+          <Link key={name} href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })} aria-current={name === current ? 'page' : undefined}>
+            {name}
+          </Link>
+        ))}
+      </nav>
+      <Tab game={game.id} />
+    </div>
+  )
+}
+
+export function GameView({ id, tab }: { id: string; tab?: string }) {
+  const reading = useQuery<{ gameById: Game | null }>(`query Game($id: String!) { gameById(id: $id) { ${GAME} } }`, { id })
+  const game = reading.data?.gameById
+  const above = (
+    <>
+      <Link href="/games">Games</Link> / {id} {game?.abandoned && <Abandoned />}
+    </>
+  )
+  return (
+    <Page title={useGameName(id)} above={above}>
+      <Answer of={reading}>{() => (game ? <Details game={game} tab={tab} /> : <Empty>No game with this id has had an authority or data.</Empty>)}</Answer>
+    </Page>
+  )
+}

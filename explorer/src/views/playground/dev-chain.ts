@@ -1,0 +1,24 @@
+import type { MetasaveError } from 'metasave-indexer/client'
+import { useState } from 'react'
+import { asError, callRoute } from '../../data/client'
+
+/** What `GET /api/dev` tells. */
+export interface DevChain {
+  accounts: { name: string; address: string; funded: boolean }[]
+  demo: { player: string; games: { shooter: number; platformer: number } } | null
+  finalityHeld: boolean
+}
+
+/** A call to one of the development chain's routes, and how the last one went. */
+export function useDevRoute<Reply>(name: string) {
+  const [state, setState] = useState<{ isBusy?: boolean; reply?: Reply; error?: MetasaveError }>({})
+  async function call(body: () => object): Promise<void> {
+    setState({ isBusy: true })
+    try {
+      setState({ reply: await callRoute<Reply>(`/api/dev/${name}`, body()) })
+    } catch (error) {
+      setState({ error: asError(error) })
+    }
+  }
+  return { ...state, call }
+}

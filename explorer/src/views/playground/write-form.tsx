@@ -1,0 +1,110 @@
+import { MetasaveError } from 'metasave-indexer/client'
+import { useState, type FormEvent } from 'react'
+import { ReceiptLink } from '../../parts/links'
+import { Panel } from '../../parts/page'
+import { Failure } from '../../parts/states'
+import { useDevRoute, type DevChain } from './dev-chain'
+
+/** Each call, with the fields that it takes beside the game. */
+const CALLS: Record<string, { label: string; fields: string[] }> = {
+  set: { label: 'Set a key', fields: ['player', 'route', 'key', 'value'] },
+  add: { label: 'Add to a counter', fields: ['route', 'key', 'amount'] },
+  remove: { label: 'Remove a key', fields: ['player', 'route', 'key'] },
+  registerGame: { label: 'Register a game', fields: [] },
+  addAuthority: { label: 'Add an authority', fields: ['account', 'access'] },
+  removeAuthority: { label: 'Remove an authority', fields: ['account'] },
+}
+
+function valueOf(text: string, kind: string): unknown {
+  if (kind === 'Text') return text
+  if (kind === 'Hex') return { hex: text.trim() }
+  if (/^\s*-?\d+\s*$/.test(text)) return Number(text)
+  throw new MetasaveError('BAD_WRITE', 'The value is not a whole number. Choose Text or Hex for other values.')
+}
+
+export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
+  const [op, setOp] = useState('set')
+  const { call, isBusy, reply, error } = useDevRoute<{ extrinsic: string }>('write')
+  const takes = (field: string) => CALLS[op].fields.includes(field)
+
+  function write(event: FormEvent<HTMLFormElement>): void {
+    event.preventDefault()
+    const { signer, kind, ...given } = Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>
+    const addressOf = (text = '') => accounts.find(({ name }) => name.toLowerCase() === text.trim().toLowerCase())?.address ?? (text.trim() || undefined)
+    if (isBusy) return
+    void call(() => ({
+      account: signer,
+      writes: [
+        {
+          ...given,
+          op,
+          game: Number(given.game),
+          player: addressOf(given.player),
+          account: addressOf(given.account),
+          amount: takes('amount') ? Number(given.amount) : undefined,
+          value: takes('value') ? valueOf(given.value, kind) : undefined,
+        },
+      ],
+    }))
+  }
+
+  const input = (name: string, label: string, attributes: object) =>
+    takes(name) && (
+      <label>
+        {label} <input name={name} autoComplete="off" {...attributes} />
+      </label>
+    )
+  const choice = (name: string, label: string, options: string[]) => (
+    <label>
+      {label}
+      <select name={name}>
+        {options.map((option) => (
+          <option key={option}>{option}</option>
+        ))}
+      </select>
+    </label>
+  )
+
+  return (
+    <Panel title="Write" aside={<span className="muted">Alice owns game 0, Bob game 1</span>}>
+      <form className="fields" onSubmit={write}>
+        <label>
+          Call
+          <select value={op} onChange={({ target }) => setOp(target.value)}>
+            {Object.entries(CALLS).map(([name, { label }]) => (
+              <option key={name} value={name}>
+                {label}
+              </option>
+            ))}
+          </select>
+        </label>
+        {choice('signer', 'Signed by', accounts.flatMap(({ name, funded }) => (funded ? name : [])))}
+        <label>
+          Game <input name="game" type="number" required min={0} max={2 ** 32 - 1} defaultValue={0} />
+        </label>
+        {input('player', 'Player', { list: 'accounts', placeholder: 'None: the world' })}
+        {takes('route') && choice('route', 'Route', ['EXTERNAL', 'INTERNAL'])}
+        {input('key', 'Key', { defaultValue: 'Greeting' })}
+        {input('value', 'Value', { defaultValue: 'hello' })}
+        {takes('value') && choice('kind', 'As', ['Text', 'Number', 'Hex'])}
+        {input('amount', 'Amount', { type: 'number', required: true, defaultValue: 1 })}
+        {input('account', 'Account', { list: 'accounts', required: true })}
+        {takes('access') && choice('access', 'Access', ['EXTERNAL', 'INTERNAL_EXTERNAL'])}
+        <datalist id="accounts">
+          {accounts.map(({ name }) => (
+            <option key={name} value={name} />
+          ))}
+        </datalist>
+        <button className="primary" aria-disabled={isBusy}>
+          {isBusy ? 'Writing…' : 'Write'}
+        </button>
+      </form>
+      {error && <Failure error={error} />}
+      {reply && (
+        <p className="notice good" role="status">
+          Written in extrinsic <ReceiptLink id={reply.extrinsic} />.
+        </p>
+      )}
+    </Panel>
+  )
+}
