@@ -24,7 +24,7 @@ export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter
     Change: ({ previous, value }) => <Transition from={previous} to={value} />,
     Game: !games && (({ game }) => <GameLink game={game} />),
     Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
-    By: (change) => <Author {...change} />,
+    By: ({ author, source }) => <Author author={author} source={source} />,
     Block: ({ block }) => <BlockLink height={block.height} />,
     Extrinsic: ({ extrinsic }) => <ReceiptLink id={extrinsic} />,
     Time: ({ block }) => <Time value={block.time} />,

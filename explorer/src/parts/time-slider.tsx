@@ -40,7 +40,7 @@ export function TimeSlider({ subject }: { subject: Subject }) {
   function slideTo(next: number): void {
     setPlaying(false)
     setDragged((drag.height = next))
-    drag.timer ||= setTimeout(() => {
+    drag.timer ||= window.setTimeout(() => {
       drag.timer = 0
       latest.current.moveTo(drag.height < latest.current.best ? drag.height : undefined)
       setDragged(undefined)

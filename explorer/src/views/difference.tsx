@@ -64,7 +64,7 @@ export function DifferenceView() {
         empty="Both blocks hold the same."
         columns={{
           Key: (entry) => <KeyLink place={entry} />,
-          Difference: (entry) => <Summary {...entry} />,
+          Difference: Summary,
           [`From #${count(from)}`]: (entry) => <Value value={entry.from} />,
           [`To #${count(to)}`]: (entry) => <Value value={entry.to} />,
           Game: !game && ((entry) => <GameLink game={entry.game} />),
