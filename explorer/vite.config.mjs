@@ -9,6 +9,12 @@ export default defineConfig(({ command }) => ({
   base: command === 'build' ? '/explorer/' : '/',
   logLevel: command === 'build' ? 'warn' : 'info',
   resolve: { alias: { 'metasave-indexer/client': here('../sdk/typescript/src/index.ts') } },
-  build: { outDir: here('../lib/pages/explorer'), emptyOutDir: true, assetsDir: '', assetsInlineLimit: 0, reportCompressedSize: false },
+  build: {
+    outDir: here('../lib/pages/explorer'),
+    emptyOutDir: true,
+    assetsDir: '',
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+  },
   server: { proxy: { '/graphql': { target: SERVER, ws: true }, '/api': { target: SERVER } } },
 }))

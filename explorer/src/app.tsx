@@ -37,7 +37,9 @@ export function App() {
           <Route path="/receipts/:id">{({ id }) => <ReceiptView key={id} id={id} />}</Route>
           <Route path="/staking" component={StakingView} />
           <Route path="/staking/eras/:id">{({ id }) => <EraView key={id} id={id} />}</Route>
-          <Route path="/staking/validators/:address">{({ address }) => <ValidatorView key={address} address={address} />}</Route>
+          <Route path="/staking/validators/:address">
+            {({ address }) => <ValidatorView key={address} address={address} />}
+          </Route>
           <Route path="/governance" component={GovernanceView} />
           <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
           <Route path="/reactions" component={ReactionsView} />

@@ -41,7 +41,12 @@ async function load(file: string, isDev: boolean) {
   }
 }
 
-async function sendFile({ request, response }: RouteCall, file: string, policy = NOTHING_ELSE, isDev = false): Promise<void> {
+async function sendFile(
+  { request, response }: RouteCall,
+  file: string,
+  policy = NOTHING_ELSE,
+  isDev = false,
+): Promise<void> {
   const key = `${file} ${isDev}`
   if (!loaded.has(key)) loaded.set(key, load(file, isDev))
   const { plain, zipped, etag } = await loaded.get(key)!.catch((error) => {

@@ -55,7 +55,9 @@ export function ChainProvider({ children }: { children: ReactNode }) {
     void (async () => {
       while (!signal.aborted) {
         hasNews = false
-        const { status, error } = await metasave.query<Chain>(STATUS).catch((thrown): Partial<Chain> => ({ error: asError(thrown) }))
+        const { status, error } = await metasave
+          .query<Chain>(STATUS)
+          .catch((thrown): Partial<Chain> => ({ error: asError(thrown) }))
         setRead((old) => ({ status: status ?? old.status, error }))
         if (error?.code === 'UNAUTHENTICATED') return
         await new Promise((resolve) => setTimeout(resolve, PAUSE_MS))

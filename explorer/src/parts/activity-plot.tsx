@@ -25,11 +25,29 @@ export function ActivityPlot({ filter, isTimed = true }: { filter?: Filter; isTi
       <Answer of={reading}>
         {({ changeCounts: counts }) => {
           if (!counts.some(({ changes }) => changes > 0)) return <Empty>Nothing has changed yet.</Empty>
-          const series: Series[] = [{ label: 'Changes', values: counts.map(({ changes }) => changes), shape: 'bars', colour: 'accent' }]
-          if (!filter?.players) series.push({ label: 'Players', values: counts.map(({ players }) => players), shape: 'line', colour: 'teal' })
+          const series: Series[] = [
+            { label: 'Changes', values: counts.map(({ changes }) => changes), shape: 'bars', colour: 'accent' },
+          ]
+          if (!filter?.players)
+            series.push({
+              label: 'Players',
+              values: counts.map(({ players }) => players),
+              shape: 'line',
+              colour: 'teal',
+            })
           const along = counts.map(({ fromHeight }) => fromHeight)
           const onPick = (from: number) => isTimed && moveTo(counts[along.indexOf(from)].toHeight)
-          return <Plot label="Changes by block" unit="Block" along={along} series={series} mark={height} onPick={onPick} isWhole />
+          return (
+            <Plot
+              label="Changes by block"
+              unit="Block"
+              along={along}
+              series={series}
+              mark={height}
+              onPick={onPick}
+              isWhole
+            />
+          )
         }}
       </Answer>
     </Panel>

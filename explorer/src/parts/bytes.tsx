@@ -24,7 +24,7 @@ export const visible = (text: string) => text.replace(UNSEEN, escape)
 export function keyName(key: Excerpt): string {
   if (key.size === 0) return '(empty key)'
   const text = textOf(key)
-  const name = text === null ? key.prefix.hex : /^\s|\s$/.test(text) ? `"${visible(text)}"` : visible(text)
+  const name = text === null ? key.prefix.hex : /^(\s|0x)|\s$/.test(text) ? `"${visible(text)}"` : visible(text)
   return name.length > 64 ? `${name.slice(0, 64)}…` : name
 }
 
@@ -42,7 +42,8 @@ export function Value({ value, isFull }: { value: Excerpt | null; isFull?: boole
   const number = numberIn(value)
   const text = textOf(value)
   const isText = text !== null && (text.match(UNSEEN)?.length ?? 0) <= text.length / 2
-  const [kind, shown] = number !== null ? ['number', number.toLocaleString('en')] : isText ? ['text', `"${visible(text)}"`] : ['hex', hex]
+  const [kind, shown] =
+    number !== null ? ['number', number.toLocaleString('en')] : isText ? ['text', `"${visible(text)}"`] : ['hex', hex]
   const title = value.size === 4 ? `${hex}, or ${Bytes.fromHex(hex).int32} as int32` : hex.slice(0, 130)
   return (
     <span className={isFull ? 'value full' : 'value'}>

@@ -41,12 +41,24 @@ export interface History {
   history: { changes: Change[]; cursor: string; hasMore: boolean }
 }
 
-export const historyPage = ({ history }: History) => ({ rows: history.changes, next: history.hasMore && { after: history.cursor } })
+export const historyPage = ({ history }: History) => ({
+  rows: history.changes,
+  next: history.hasMore && { after: history.cursor },
+})
 
 /** Changes up to the slider's block, newest first. */
 export function HistoryListing({ title = 'Changes', filter }: { title?: string; filter: Filter }) {
   const variables = { filter, toHeight: useMoment().height }
-  return <Listing title={title} query={HISTORY} variables={variables} page={historyPage} columns={changeColumns(filter)} empty="Nothing has changed up to this block." />
+  return (
+    <Listing
+      title={title}
+      query={HISTORY}
+      variables={variables}
+      page={historyPage}
+      columns={changeColumns(filter)}
+      empty="Nothing has changed up to this block."
+    />
+  )
 }
 
 const ENTRIES = `query Entries($filter: Filter, $at: At, $after: Cursor) {
@@ -58,7 +70,15 @@ interface Entries {
 }
 
 /** Entries at the slider's block. */
-export function EntryListing({ filter, ...shown }: { title: string; filter: Filter; empty: string; aside?: ReactNode }) {
+export function EntryListing({
+  filter,
+  ...shown
+}: {
+  title: string
+  filter: Filter
+  empty: string
+  aside?: ReactNode
+}) {
   const columns: Columns<Entry> = {
     Key: (entry) => <KeyLink place={entry} />,
     Value: ({ value }) => <Value value={value} />,

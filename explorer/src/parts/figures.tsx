@@ -19,7 +19,8 @@ export const None = () => <span className="muted">–</span>
 
 export const Count = ({ value }: { value: number | string | null }) => (value === null ? <None /> : <>{count(value)}</>)
 
-export const Percent = ({ perbill }: { perbill: number | null }) => (perbill === null ? <None /> : <>{perbill / 1e7}%</>)
+export const Percent = ({ perbill }: { perbill: number | null }) =>
+  perbill === null ? <None /> : <>{perbill / 1e7}%</>
 
 export function Time({ value }: { value: string | Date | null | undefined }) {
   if (!value) return <None />

@@ -12,7 +12,10 @@ export const IS_DEV = document.documentElement.hasAttribute('data-dev')
 
 const SECTIONS = ['Games', 'Blocks', 'Staking', 'Governance', 'Reactions', ...(IS_DEV ? ['Playground'] : [])]
 
-const fieldOf = (event: FormEvent<HTMLFormElement>) => (event.preventDefault(), event.currentTarget.querySelector('input')!)
+const fieldOf = (event: FormEvent<HTMLFormElement>) => (
+  event.preventDefault(),
+  event.currentTarget.querySelector('input')!
+)
 
 function SearchBox() {
   const [, navigate] = useLocation()
@@ -32,7 +35,14 @@ function SearchBox() {
   }
   return (
     <form role="search" onSubmit={search}>
-      <input ref={input} type="search" aria-label="Search" placeholder="Game, address, key, height or hash" spellCheck={false} autoCapitalize="off" />
+      <input
+        ref={input}
+        type="search"
+        aria-label="Search"
+        placeholder="Game, address, key, height or hash"
+        spellCheck={false}
+        autoCapitalize="off"
+      />
       <kbd aria-hidden>/</kbd>
     </form>
   )
@@ -41,7 +51,11 @@ function SearchBox() {
 function Pulse() {
   const { status, isDisconnected } = useChain()
   const { best, behind } = useHeights()
-  const [tone, words] = isDisconnected ? ['bad', 'Offline'] : !status?.best ? ['warn', 'Waiting'] : [behind > 3 ? 'warn' : 'good', `#${count(best)}`]
+  const [tone, words] = isDisconnected
+    ? ['bad', 'Offline']
+    : !status?.best
+      ? ['warn', 'Waiting']
+      : [behind > 3 ? 'warn' : 'good', `#${count(best)}`]
   return (
     <span className={`pulse ${tone}`} title="The best indexed block">
       <span className="dot" /> {words}
@@ -68,7 +82,11 @@ class Guard extends Component<{ children: ReactNode }> {
   override state = { hasFailed: false }
   static getDerivedStateFromError = () => ({ hasFailed: true })
   override render() {
-    return this.state.hasFailed ? <Empty>This view failed to draw. The browser’s console says why.</Empty> : this.props.children
+    return this.state.hasFailed ? (
+      <Empty>This view failed to draw. The browser’s console says why.</Empty>
+    ) : (
+      this.props.children
+    )
   }
 }
 
@@ -76,7 +94,8 @@ function Content({ children }: { children: ReactNode }) {
   const { status, error } = useChain()
   if (error?.code === 'UNAUTHENTICATED') return <KeyForm />
   if (status?.best) return children
-  if (status || error?.code === 'NOT_READY') return <Empty>Waiting for the first block. This page goes on by itself.</Empty>
+  if (status || error?.code === 'NOT_READY')
+    return <Empty>Waiting for the first block. This page goes on by itself.</Empty>
   return error ? <Failure error={error} /> : <Loading />
 }
 
@@ -106,7 +125,11 @@ export function Frame({ children }: { children: ReactNode }) {
           </Link>
           <nav aria-label="Sections">
             {SECTIONS.map((name) => (
-              <Link key={name} href={`/${name.toLowerCase()}`} aria-current={path.startsWith(`/${name.toLowerCase()}`) ? 'page' : undefined}>
+              <Link
+                key={name}
+                href={`/${name.toLowerCase()}`}
+                aria-current={path.startsWith(`/${name.toLowerCase()}`) ? 'page' : undefined}
+              >
                 {name}
               </Link>
             ))}

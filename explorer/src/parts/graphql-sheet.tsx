@@ -34,7 +34,11 @@ function Query({ text, variables }: ShownQuery) {
 
 function Queries() {
   const queries = useShownQueries()
-  return queries.length > 0 ? queries.map((query, index) => <Query key={index} {...query} />) : <p>This view reads nothing.</p>
+  return queries.length > 0 ? (
+    queries.map((query, index) => <Query key={index} {...query} />)
+  ) : (
+    <p>This view reads nothing.</p>
+  )
 }
 
 /** The button that shows the GraphQL behind a view. */

@@ -9,7 +9,17 @@ import { Badge, count, None } from './figures'
 export const shortened = (text: string) => (text.length > 16 ? `${text.slice(0, 6)}…${text.slice(-5)}` : text)
 
 /** A link that keeps the time slider where it stands. */
-export function TimedLink({ to, search, ...rest }: { to: string; search?: object; className?: string; title?: string; children: ReactNode }) {
+export function TimedLink({
+  to,
+  search,
+  ...rest
+}: {
+  to: string
+  search?: object
+  className?: string
+  title?: string
+  children: ReactNode
+}) {
   return <Link href={withSearch(to, { ...search, at: useMoment().height })} {...rest} />
 }
 
@@ -17,7 +27,12 @@ export function TimedLink({ to, search, ...rest }: { to: string; search?: object
 export function Avatar({ address }: { address: string }) {
   const hash = [...address].reduce((sum, character) => (sum * 31 + character.charCodeAt(0)) % 129_599, 7)
   const [from, to] = [hash % 360, (hash % 360) + 40 + (Math.floor(hash / 360) % 100)]
-  return <span className="avatar" style={{ background: `linear-gradient(135deg, hsl(${from} 75% 62%), hsl(${to} 70% 45%))` }} />
+  return (
+    <span
+      className="avatar"
+      style={{ background: `linear-gradient(135deg, hsl(${from} 75% 62%), hsl(${to} 70% 45%))` }}
+    />
+  )
 }
 
 export function Account({ address, path = '/players' }: { address: string | null; path?: string }) {
@@ -30,13 +45,19 @@ export function Account({ address, path = '/players' }: { address: string | null
   )
 }
 
-export const Validator = ({ address }: { address: string | null }) => <Account address={address} path="/staking/validators" />
+export const Validator = ({ address }: { address: string | null }) => (
+  <Account address={address} path="/staking/validators" />
+)
 
-export const Owner = ({ player }: { player: string | null }) => (player ? <Account address={player} /> : <span className="muted">World</span>)
+export const Owner = ({ player }: { player: string | null }) =>
+  player ? <Account address={player} /> : <span className="muted">World</span>
 
-export const GameLink = ({ game }: { game: number | string }) => <TimedLink to={`/games/${game}`}>{useGameName(game)}</TimedLink>
+export const GameLink = ({ game }: { game: number | string }) => (
+  <TimedLink to={`/games/${game}`}>{useGameName(game)}</TimedLink>
+)
 
-export const keyPath = ({ game, route, key }: Omit<Place, 'player'>) => `/games/${game}/keys/${route.toLowerCase()}/${keyInUrl(key)}`
+export const keyPath = ({ game, route, key }: Omit<Place, 'player'>) =>
+  `/games/${game}/keys/${route.toLowerCase()}/${keyInUrl(key)}`
 
 export function KeyLink({ place }: { place: Place }) {
   return (
@@ -49,6 +70,8 @@ export function KeyLink({ place }: { place: Place }) {
   )
 }
 
-export const BlockLink = ({ height }: { height: number | null }) => (height === null ? <None /> : <Link href={`/blocks/${height}`}>#{count(height)}</Link>)
+export const BlockLink = ({ height }: { height: number | null }) =>
+  height === null ? <None /> : <Link href={`/blocks/${height}`}>#{count(height)}</Link>
 
-export const ReceiptLink = ({ id }: { id: string | null }) => (id === null ? <None /> : <Link href={`/receipts/${id}`}>{id}</Link>)
+export const ReceiptLink = ({ id }: { id: string | null }) =>
+  id === null ? <None /> : <Link href={`/receipts/${id}`}>{id}</Link>

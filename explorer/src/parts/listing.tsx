@@ -23,7 +23,16 @@ interface ListingProps<Data, Row> extends Shown<Row> {
 }
 
 /** A panel with a query's rows, a page at a time. */
-export function Listing<Data, Row>({ title, query, variables, page, columns, empty, aside, everyMs }: ListingProps<Data, Row>) {
+export function Listing<Data, Row>({
+  title,
+  query,
+  variables,
+  page,
+  columns,
+  empty,
+  aside,
+  everyMs,
+}: ListingProps<Data, Row>) {
   const subject = query + JSON.stringify(variables)
   const [turned, setTurned] = useState({ subject, pages: [] as object[] })
   const pages = turned.subject === subject ? turned.pages : []
@@ -42,7 +51,10 @@ export function Listing<Data, Row>({ title, query, variables, page, columns, emp
           <button disabled={pages.length === 0} onClick={() => setTurned({ subject, pages: pages.slice(0, -1) })}>
             Previous
           </button>
-          <button disabled={!next} onClick={() => next && !reading.isLoading && setTurned({ subject, pages: [...pages, next] })}>
+          <button
+            disabled={!next}
+            onClick={() => next && !reading.isLoading && setTurned({ subject, pages: [...pages, next] })}
+          >
             Next
           </button>
         </footer>
@@ -72,6 +84,7 @@ export function Entities<Row>({ of, where, orderBy, select, size = PAGE_SIZE, ..
   const query = `query ${name}($where: ${type}WhereInput, $offset: Int) {
     ${list}(where: $where, orderBy: [${orderBy}], limit: ${size + 1}, offset: $offset) { ${select} }
   }`
-  const page = (data: Record<string, Row[]>, before: number) => pageOf(data[list], () => ({ offset: (before + 1) * size }), size)
+  const page = (data: Record<string, Row[]>, before: number) =>
+    pageOf(data[list], () => ({ offset: (before + 1) * size }), size)
   return <Listing {...shown} query={query} variables={{ where }} page={page} />
 }

@@ -30,7 +30,11 @@ function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot
   const { unit, series, isWhole } = latest.current
   const axis = { stroke: colour('muted'), font: `11px ${colour('sans')}`, ticks: { show: false } }
   const hasBars = series.some(({ shape }) => shape === 'bars')
-  const paths = { bars: uPlot.paths.bars!({ size: [0.72, 28], radius: 0.15 }), steps: uPlot.paths.stepped!({ align: 1 }), line: undefined }
+  const paths = {
+    bars: uPlot.paths.bars!({ size: [0.72, 28], radius: 0.15 }),
+    steps: uPlot.paths.stepped!({ align: 1 }),
+    line: undefined,
+  }
 
   function drawMark({ ctx, bbox, valToPos }: uPlot): void {
     const x = valToPos(latest.current.mark ?? NaN, 'x', true)
@@ -51,7 +55,10 @@ function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot
           return [min - margin, max + margin]
         },
       },
-      y: { range: (_, min, max) => (hasBars ? [0, Math.max(max * 1.05, isWhole ? 1 : 0) || 1] : uPlot.rangeNum(min, max, 0.1, true)) },
+      y: {
+        range: (_, min, max) =>
+          hasBars ? [0, Math.max(max * 1.05, isWhole ? 1 : 0) || 1] : uPlot.rangeNum(min, max, 0.1, true),
+      },
     },
     axes: [
       { ...axis, size: 28, grid: { show: false }, incrs: WHOLE_STEPS, space: 70 },
@@ -88,7 +95,10 @@ export function Plot(props: PlotProps) {
   useEffect(() => {
     const host = element.current!
     const made = (plot.current = new uPlot(optionsFor(host, latest), [[], ...props.series.map(() => [])], host))
-    made.over.addEventListener('click', () => made.cursor.idx != null && latest.current.onPick?.(made.data[0][made.cursor.idx]))
+    made.over.addEventListener(
+      'click',
+      () => made.cursor.idx != null && latest.current.onPick?.(made.data[0][made.cursor.idx]),
+    )
     const resizing = new ResizeObserver(() => made.setSize({ width: host.clientWidth, height: HEIGHT }))
     resizing.observe(host)
     const recolour = () => setDark(DARK.matches)

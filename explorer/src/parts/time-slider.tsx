@@ -60,7 +60,12 @@ export function TimeSlider({ subject }: { subject: Subject }) {
   const share = `${(100 * (shown - first)) / (best - first || 1)}%`
   return (
     <section className={height === undefined ? 'slider' : 'slider past'} aria-label="Time">
-      <button className="play" onClick={togglePlaying} disabled={best === first} aria-label={isPlaying ? 'Pause' : 'Play'}>
+      <button
+        className="play"
+        onClick={togglePlaying}
+        disabled={best === first}
+        aria-label={isPlaying ? 'Pause' : 'Play'}
+      >
         <svg viewBox="0 0 16 16" aria-hidden>
           <path d={isPlaying ? 'M4 3h3v10H4zm5 0h3v10H9z' : 'M5 2.5v11L14 8z'} />
         </svg>

@@ -60,8 +60,18 @@ export function OpenAlerts() {
 export function AlertsView() {
   const State = (alert: Alert) => (isOpen(alert) ? <Badge tone="warn">Open</Badge> : <Badge>Undone</Badge>)
   return (
-    <Page title="Alerts" below="Changes of authority that a game’s team should know of. One is open while its effect stands.">
-      <Entities<Alert> title="All alerts" of="Alert.alerts" orderBy="id_DESC" select={ALERT} columns={{ State, ...COLUMNS }} empty="No authority has overstepped." />
+    <Page
+      title="Alerts"
+      below="Changes of authority that a game’s team should know of. One is open while its effect stands."
+    >
+      <Entities<Alert>
+        title="All alerts"
+        of="Alert.alerts"
+        orderBy="id_DESC"
+        select={ALERT}
+        columns={{ State, ...COLUMNS }}
+        empty="No authority has overstepped."
+      />
     </Page>
   )
 }

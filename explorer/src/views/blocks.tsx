@@ -37,7 +37,8 @@ interface ChainEvent {
   extrinsic: string | null
 }
 
-export const Finality = ({ block }: { block: BlockRef }) => (block.finalized ? <Badge tone="good">Final</Badge> : <Badge tone="warn">Not final</Badge>)
+export const Finality = ({ block }: { block: BlockRef }) =>
+  block.finalized ? <Badge tone="good">Final</Badge> : <Badge tone="warn">Not final</Badge>
 
 export function BlocksView() {
   return (
@@ -105,7 +106,9 @@ function Contents({ height }: { height: number }) {
 
 export function BlockView({ id }: { id: string }) {
   const { first, best } = useHeights()
-  const reading = useQuery<{ block: BlockRef }>(BLOCK, { at: parseWhole(id) === undefined ? { hash: id } : { height: Number(id) } })
+  const reading = useQuery<{ block: BlockRef }>(BLOCK, {
+    at: parseWhole(id) === undefined ? { hash: id } : { height: Number(id) },
+  })
   const height = reading.data?.block.height ?? parseWhole(id)
   const neighbours = height !== undefined && (
     <span className="choices">
@@ -125,7 +128,15 @@ export function BlockView({ id }: { id: string }) {
     <Page title={height === undefined ? 'Block' : `Block ${count(height)}`} above={<Link href="/blocks">Blocks</Link>}>
       <Panel title="Header" aside={neighbours}>
         <Answer of={reading}>
-          {({ block }) => <Facts of={{ Hash: <code>{block.hash}</code>, Time: <Time value={block.time} />, Finality: <Finality block={block} /> }} />}
+          {({ block }) => (
+            <Facts
+              of={{
+                Hash: <code>{block.hash}</code>,
+                Time: <Time value={block.time} />,
+                Finality: <Finality block={block} />,
+              }}
+            />
+          )}
         </Answer>
       </Panel>
       {reading.data && <Contents height={reading.data.block.height} />}

@@ -23,7 +23,13 @@ interface Differing extends Place {
 function Summary({ from, to }: Differing) {
   if (!from || !to) return from ? <Badge tone="bad">Removed</Badge> : <Badge tone="good">Added</Badge>
   const [before, after] = [numberIn(from), numberIn(to)]
-  return <Badge tone="accent">{before === null || after === null ? 'Changed' : `${after > before ? '+' : '−'}${count(Math.abs(after - before))}`}</Badge>
+  return (
+    <Badge tone="accent">
+      {before === null || after === null
+        ? 'Changed'
+        : `${after > before ? '+' : '−'}${count(Math.abs(after - before))}`}
+    </Badge>
+  )
 }
 
 export function DifferenceView() {
@@ -40,7 +46,8 @@ export function DifferenceView() {
 
   const above = (
     <>
-      {game ? <GameLink game={game} /> : 'All games'} {player && <Account address={player} />} {key && <bdi>{keyName(whole(key.replace(/-$/, '')))}</bdi>}
+      {game ? <GameLink game={game} /> : 'All games'} {player && <Account address={player} />}{' '}
+      {key && <bdi>{keyName(whole(key.replace(/-$/, '')))}</bdi>}
     </>
   )
   return (
@@ -60,7 +67,10 @@ export function DifferenceView() {
         title="Entries that differ"
         query={DIFFERENCE}
         variables={{ filter: filterOf(given), from, to }}
-        page={({ difference }) => ({ rows: difference.entries, next: difference.hasMore && { after: difference.cursor } })}
+        page={({ difference }) => ({
+          rows: difference.entries,
+          next: difference.hasMore && { after: difference.cursor },
+        })}
         empty="Both blocks hold the same."
         columns={{
           Key: (entry) => <KeyLink place={entry} />,

@@ -30,7 +30,8 @@ interface Motion {
 
 export const nameOf = ({ system, index }: Referendum) => `${system === 'OPENGOV' ? 'OpenGov' : 'Democracy'} ${index}`
 
-export const Proposed = ({ preimage }: Pick<Referendum, 'preimage'>) => (preimage?.call ? <code>{preimage.call}</code> : <None />)
+export const Proposed = ({ preimage }: Pick<Referendum, 'preimage'>) =>
+  preimage?.call ? <code>{preimage.call}</code> : <None />
 
 export function Tally({ ayes, nays }: Pick<Referendum, 'ayes' | 'nays'>) {
   const total = Number(ayes) + Number(nays)
@@ -76,7 +77,12 @@ export function GovernanceView() {
         columns={{
           Motion: ({ collective, index }) => `${collective} ${index ?? ''}`,
           Status: ({ status }) => <Label value={status} />,
-          Votes: ({ index, ayes, nays, threshold }) => (index === null ? <None /> : `${ayes?.length ?? 0} aye, ${nays?.length ?? 0} nay, ${threshold ?? '?'} needed`),
+          Votes: ({ index, ayes, nays, threshold }) =>
+            index === null ? (
+              <None />
+            ) : (
+              `${ayes?.length ?? 0} aye, ${nays?.length ?? 0} nay, ${threshold ?? '?'} needed`
+            ),
           Proposes: (motion) => <Proposed {...motion} />,
           Proposer: ({ proposer }) => <Account address={proposer} />,
           Block: ({ height }) => <BlockLink height={height} />,

@@ -13,7 +13,8 @@ function Progress() {
   if (behind <= 3) return <Badge tone="good">In step with the node</Badge>
   return (
     <>
-      {Math.floor((100 * (best - first)) / (best + behind - first))}% <small className="muted">{plural(behind, 'block')} to go</small>
+      {Math.floor((100 * (best - first)) / (best + behind - first))}%{' '}
+      <small className="muted">{plural(behind, 'block')} to go</small>
       <progress aria-label="Indexing" value={best - first} max={best + behind - first} />
     </>
   )

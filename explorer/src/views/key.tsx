@@ -37,7 +37,10 @@ function NumberPlot({ filter }: { filter: Filter }) {
   const [lastHeight, lastValue] = [...points].at(-1)!
   if (best > lastHeight) points.set(best, lastValue)
   return (
-    <Panel title="Over time" aside={data!.history.hasMore && <span className="muted">The last {count(MOST_POINTS)} changes</span>}>
+    <Panel
+      title="Over time"
+      aside={data!.history.hasMore && <span className="muted">The last {count(MOST_POINTS)} changes</span>}
+    >
       <Plot
         label="The value by block"
         unit="Block"
@@ -62,11 +65,19 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
     </>
   )
   return (
-    <Page title={keyName(whole(hex.replace(/-$/, '')))} above={above} below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}>
+    <Page
+      title={keyName(whole(hex.replace(/-$/, '')))}
+      above={above}
+      below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}
+    >
       <TimeSlider subject={subject} />
       <Panel title="Value">
         <Answer of={reading}>
-          {({ entries: { entries: [entry] } }) =>
+          {({
+            entries: {
+              entries: [entry],
+            },
+          }) =>
             entry ? (
               <Facts
                 of={{

@@ -43,9 +43,17 @@ function apply(tail: Tail, { kind, block, changes }: Message): Tail {
   }
   if (kind !== 'RETRACTED') return tail
   // A retraction comes with its two values swapped.
-  const undone = changes.map((change): Row => ({ ...change, value: change.previous, previous: change.value, state: 'retracted' }))
+  const undone = changes.map((change): Row => ({
+    ...change,
+    value: change.previous,
+    previous: change.value,
+    state: 'retracted',
+  }))
   const before = tail.fork?.height === block.height && tail.rows[0]?.state === 'retracted' ? tail.fork.changes : 0
-  return { rows: [...undone, ...others].slice(0, KEPT), fork: { height: block.height, changes: before + changes.length } }
+  return {
+    rows: [...undone, ...others].slice(0, KEPT),
+    fork: { height: block.height, changes: before + changes.length },
+  }
 }
 
 function useTail() {
@@ -84,8 +92,17 @@ function useTail() {
 function Rows({ rows }: { rows: Row[] }) {
   if (rows.length === 0) return <Empty>No game has written anything yet. Changes show here as they arrive.</Empty>
   const { Key, Change, Game, Of } = changeColumns()
-  const Block = ({ state, block }: Row) => (state === 'retracted' ? <Badge tone="bad">Taken back</Badge> : <BlockLink height={block.height} />)
-  return <Table label="Changes" rows={rows} columns={{ Key, Change, Game, Of, Block }} rowKey={({ id }) => id} rowClass={({ state }) => state} />
+  const Block = ({ state, block }: Row) =>
+    state === 'retracted' ? <Badge tone="bad">Taken back</Badge> : <BlockLink height={block.height} />
+  return (
+    <Table
+      label="Changes"
+      rows={rows}
+      columns={{ Key, Change, Game, Of, Block }}
+      rowKey={({ id }) => id}
+      rowClass={({ state }) => state}
+    />
+  )
 }
 
 function Following() {
@@ -104,13 +121,18 @@ function Following() {
 }
 
 function Sampling() {
-  return <Answer of={useQuery<History>(HISTORY)}>{({ history }) => <Rows rows={history.changes.slice(0, KEPT)} />}</Answer>
+  return (
+    <Answer of={useQuery<History>(HISTORY)}>{({ history }) => <Rows rows={history.changes.slice(0, KEPT)} />}</Answer>
+  )
 }
 
 export function LiveChanges() {
   const isBackfill = useHeights().behind > BACKFILL_BLOCKS
   return (
-    <Panel title="Changes as they arrive" aside={<span className="muted">{isBackfill ? 'Catching up' : 'Newest first'}</span>}>
+    <Panel
+      title="Changes as they arrive"
+      aside={<span className="muted">{isBackfill ? 'Catching up' : 'Newest first'}</span>}
+    >
       {isBackfill ? <Sampling /> : <Following />}
     </Panel>
   )

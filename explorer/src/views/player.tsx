@@ -13,7 +13,8 @@ import { Table } from '../parts/table'
 import { TimeSlider } from '../parts/time-slider'
 import { SavedGames } from './saved-games'
 
-const PERMISSIONS = 'query Permissions($account: Address, $at: At) { permissions(account: $account, at: $at) { game access } }'
+const PERMISSIONS =
+  'query Permissions($account: Address, $at: At) { permissions(account: $account, at: $at) { game access } }'
 
 const ACTIVITY = `query ChainActivity($address: Address!, $after: Cursor) {
   activity(address: $address, first: ${PAGE_SIZE}, after: $after) {
@@ -63,13 +64,20 @@ export function PlayerView({ address }: { address: string }) {
         {({ permissions }) => (
           <div className="stack">
             <SavedGames address={address} />
-            <EntryListing title="Saves in all games" filter={filter} empty="No game holds data for this player at this block." />
+            <EntryListing
+              title="Saves in all games"
+              filter={filter}
+              empty="No game holds data for this player at this block."
+            />
             {permissions.length > 0 && (
               <Panel title="Authority of">
                 <Table
                   label="Authority of"
                   rows={permissions}
-                  columns={{ Game: ({ game }) => <GameLink game={game} />, Access: ({ access }) => <Label value={access} /> }}
+                  columns={{
+                    Game: ({ game }) => <GameLink game={game} />,
+                    Access: ({ access }) => <Label value={access} />,
+                  }}
                 />
               </Panel>
             )}

@@ -19,7 +19,10 @@ const DELIVERIES = `query Deliveries($rule: String, $status: DeliveryStatus, $af
   }
 }`
 
-interface Rule extends Record<'filter' | 'when' | 'conditions' | 'write', unknown>, Record<'waiting' | 'delivered' | 'dead', number> {
+interface Rule
+  extends
+    Record<'filter' | 'when' | 'conditions' | 'write', unknown>,
+    Record<'waiting' | 'delivered' | 'dead', number> {
   name: string
   action: string
   active: boolean
@@ -51,7 +54,11 @@ export function ReactionsView() {
   const choices = (
     <span className="choices">
       {rule && <Link href={withSearch('/reactions', { status })}>Show all rules</Link>}
-      <select aria-label="Status" value={status ?? ''} onChange={({ target }) => setSearch({ ...(rule && { rule }), status: target.value })}>
+      <select
+        aria-label="Status"
+        value={status ?? ''}
+        onChange={({ target }) => setSearch({ ...(rule && { rule }), status: target.value })}
+      >
         <option value="">Any status</option>
         {STATUSES.map((each) => (
           <option key={each} value={each}>
@@ -76,7 +83,9 @@ export function ReactionsView() {
           'Waiting #': ({ waiting }) => count(waiting),
           'Delivered #': ({ delivered }) => count(delivered),
           'Dead #': ({ dead }) => (dead > 0 ? <Badge tone="bad">{count(dead)}</Badge> : 0),
-          Definition: ({ filter, when, conditions, write }) => <Json value={{ filter, when, conditions, write: write ?? undefined }} />,
+          Definition: ({ filter, when, conditions, write }) => (
+            <Json value={{ filter, when, conditions, write: write ?? undefined }} />
+          ),
         }}
       />
       <Listing<{ deliveries: { deliveries: Delivery[]; cursor: string; hasMore: boolean } }, Delivery>
@@ -85,7 +94,10 @@ export function ReactionsView() {
         query={DELIVERIES}
         variables={{ rule, status }}
         everyMs={POLL_MS}
-        page={({ deliveries }) => ({ rows: deliveries.deliveries, next: deliveries.hasMore && { after: deliveries.cursor } })}
+        page={({ deliveries }) => ({
+          rows: deliveries.deliveries,
+          next: deliveries.hasMore && { after: deliveries.cursor },
+        })}
         empty="No delivery matches."
         columns={{
           Rule: ({ rule }) => rule,

@@ -43,7 +43,9 @@ interface Call {
 
 function Rows<Row>({ title, rows, columns }: { title: string; rows: Row[]; columns: Columns<Row> }) {
   if (rows.length === 0) return null
-  const aside = rows.length > MOST_ROWS && <span className="muted">{`The first ${MOST_ROWS} of ${count(rows.length)}`}</span>
+  const aside = rows.length > MOST_ROWS && (
+    <span className="muted">{`The first ${MOST_ROWS} of ${count(rows.length)}`}</span>
+  )
   return (
     <Panel title={title} aside={aside}>
       <Table label={title} rows={rows.slice(0, MOST_ROWS)} columns={columns} />
@@ -62,7 +64,11 @@ function Details({ receipt }: { receipt: Receipt }) {
             Call: <code>{receipt.call}</code>,
             Outcome: (
               <>
-                <Outcome success={receipt.success} error={error && [error.pallet, error.name].filter(Boolean).join('.')} /> {error?.docs}
+                <Outcome
+                  success={receipt.success}
+                  error={error && [error.pallet, error.name].filter(Boolean).join('.')}
+                />{' '}
+                {error?.docs}
               </>
             ),
             Signer: receipt.signer && <Account address={receipt.signer} />,
@@ -92,7 +98,11 @@ function Details({ receipt }: { receipt: Receipt }) {
           'On behalf of': ({ origin, root }) => (root ? <Badge tone="warn">Root</Badge> : <Account address={origin} />),
         }}
       />
-      <Rows title="Events" rows={receipt.events} columns={{ Event: ({ name }) => <code>{name}</code>, Arguments: ({ args }) => <Json value={args} /> }} />
+      <Rows
+        title="Events"
+        rows={receipt.events}
+        columns={{ Event: ({ name }) => <code>{name}</code>, Arguments: ({ args }) => <Json value={args} /> }}
+      />
     </div>
   )
 }
@@ -101,8 +111,15 @@ export function ReceiptView({ id }: { id: string }) {
   const reading = useQuery<{ receipt: Receipt | null }>(RECEIPT, { id })
   const receipt = reading.data?.receipt
   return (
-    <Page title={`Extrinsic ${receipt?.id ?? shortened(id)}`} above={receipt && <BlockLink height={receipt.block.height} />}>
-      <Answer of={reading}>{() => (receipt ? <Details receipt={receipt} /> : <Empty>No block of the best chain holds this extrinsic.</Empty>)}</Answer>
+    <Page
+      title={`Extrinsic ${receipt?.id ?? shortened(id)}`}
+      above={receipt && <BlockLink height={receipt.block.height} />}
+    >
+      <Answer of={reading}>
+        {() =>
+          receipt ? <Details receipt={receipt} /> : <Empty>No block of the best chain holds this extrinsic.</Empty>
+        }
+      </Answer>
     </Page>
   )
 }

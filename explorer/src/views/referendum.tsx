@@ -89,7 +89,11 @@ function Details({ referendum }: { referendum: Detailed }) {
           <Table
             label="Timeline"
             rows={timeline.filter(({ kind }) => kind !== 'TALLY')}
-            columns={{ Step: ({ kind }) => <Label value={kind} />, Block: ({ height }) => <BlockLink height={height} />, Time: ({ time }) => <Time value={time} /> }}
+            columns={{
+              Step: ({ kind }) => <Label value={kind} />,
+              Block: ({ height }) => <BlockLink height={height} />,
+              Time: ({ time }) => <Time value={time} />,
+            }}
           />
         </Panel>
       </div>
@@ -124,7 +128,9 @@ export function ReferendumView({ id }: { id: string }) {
   const referendum = reading.data?.referendumById
   return (
     <Page title={referendum ? nameOf(referendum) : 'Referendum'} above={<Link href="/governance">Governance</Link>}>
-      <Answer of={reading}>{() => (referendum ? <Details referendum={referendum} /> : <Empty>This referendum is not indexed.</Empty>)}</Answer>
+      <Answer of={reading}>
+        {() => (referendum ? <Details referendum={referendum} /> : <Empty>This referendum is not indexed.</Empty>)}
+      </Answer>
     </Page>
   )
 }

@@ -26,7 +26,9 @@ function played(milliseconds: number): string {
 function Cover({ url, slot }: { url?: string; slot: string }) {
   const [brokenUrl, setBrokenUrl] = useState<string>()
   if (!url || url === brokenUrl) return <div className="cover muted">No cover</div>
-  return <img className="cover" src={url} alt={`The cover of ${slot}`} loading="lazy" onError={() => setBrokenUrl(url)} />
+  return (
+    <img className="cover" src={url} alt={`The cover of ${slot}`} loading="lazy" onError={() => setBrokenUrl(url)} />
+  )
 }
 
 export function SavedGames({ address }: { address: string }) {
@@ -35,7 +37,12 @@ export function SavedGames({ address }: { address: string }) {
     const slot = Bytes.fromHex(key.prefix.hex).text?.slice(saveEnvelope.HEAD_PREFIX.length)
     const head = saveEnvelope.decodeHead(Bytes.fromHex(value.prefix.hex))
     if (!head || !saveEnvelope.isSlot(slot)) return []
-    const url = (part: string) => withSearch(`/api/saves/${game}/${player}/${encodeURIComponent(slot)}/${part}`, { version: head.version, route, apiKey })
+    const url = (part: string) =>
+      withSearch(`/api/saves/${game}/${player}/${encodeURIComponent(slot)}/${part}`, {
+        version: head.version,
+        route,
+        apiKey,
+      })
     return { game, slot, head, url }
   })
   if (saves.length === 0) return null

@@ -45,7 +45,9 @@ const gameName = ({ id, name }: Named) => name ?? `Game ${id}`
 
 function keyMatch({ key, route, scope, hasScores, game }: Names['gameKeys'][number]): Match {
   const excerpt = { size: whole(key).size, prefix: { hex: key.slice(0, 2 + 2 * 256) } }
-  const ofPlayers = hasScores ? withSearch(`/games/${game.id}/leaderboards`, { board: `${route.toLowerCase()}-${key}` }) : `/games/${game.id}/players`
+  const ofPlayers = hasScores
+    ? withSearch(`/games/${game.id}/leaderboards`, { board: `${route.toLowerCase()}-${key}` })
+    : `/games/${game.id}/players`
   return {
     kind: scope === 'WORLD' ? 'World key' : 'Player key',
     name: keyName(excerpt),
@@ -62,7 +64,10 @@ function Results({ words }: { words: string }) {
   const address = isHash ? hash : words
   const names = useQuery<Names>(NAMES, { words, bytes })
   const block = useQuery<{ block: { height: number } }>(isHash ? BLOCK : null, { hash })
-  const receipt = useQuery<{ receipt: { id: string; call: string } | null }>(isHash || /^\d+-\d+$/.test(words) ? RECEIPT : null, { id: address })
+  const receipt = useQuery<{ receipt: { id: string; call: string } | null }>(
+    isHash || /^\d+-\d+$/.test(words) ? RECEIPT : null,
+    { id: address },
+  )
   const account = useQuery(isHash || /^\w{35,}$/.test(words) ? ADDRESS : null, { address })
   const readings = [names, block, receipt, account]
   if (readings.some(({ isLoading }) => isLoading)) return <Loading />
@@ -73,16 +78,24 @@ function Results({ words }: { words: string }) {
   const matches: Match[] = [
     ...(names.data?.games ?? []).map((game) => ({ kind: 'Game', name: gameName(game), href: `/games/${game.id}` })),
     ...(height === undefined ? [] : [{ kind: 'Block', name: `Block ${count(height)}`, href: `/blocks/${height}` }]),
-    ...(extrinsic ? [{ kind: 'Extrinsic', name: extrinsic.id, where: extrinsic.call, href: `/receipts/${extrinsic.id}` }] : []),
+    ...(extrinsic
+      ? [{ kind: 'Extrinsic', name: extrinsic.id, where: extrinsic.call, href: `/receipts/${extrinsic.id}` }]
+      : []),
     // Any 32 bytes could be a public key, so that reading comes last.
-    ...(account.data && !block.data && !extrinsic ? [{ kind: 'Account', name: address, href: `/players/${address}` }] : []),
+    ...(account.data && !block.data && !extrinsic
+      ? [{ kind: 'Account', name: address, href: `/players/${address}` }]
+      : []),
     ...(names.data?.gameKeys ?? []).map(keyMatch),
   ]
   const failed = readings.find(({ error }) => error && !NO_MATCH.includes(error.code))
   if (matches.length === 1 && !failed) return <Redirect to={matches[0].href} replace />
   if (matches.length === 0) {
     const error = failed?.error ?? (isHash ? undefined : account.error)
-    return error ? <Failure error={error} retry={failed?.retry} /> : <Empty>No game, address, key, block or extrinsic matches.</Empty>
+    return error ? (
+      <Failure error={error} retry={failed?.retry} />
+    ) : (
+      <Empty>No game, address, key, block or extrinsic matches.</Empty>
+    )
   }
   return (
     <Table
@@ -105,7 +118,9 @@ export function SearchView() {
   const words = useSearchParams()[0].get('q')?.trim() ?? ''
   return (
     <Page title="Search" below={<bdi>{words}</bdi>}>
-      <Panel title="Matches">{words ? <Results key={words} words={words} /> : <Empty>Type in the search box.</Empty>}</Panel>
+      <Panel title="Matches">
+        {words ? <Results key={words} words={words} /> : <Empty>Type in the search box.</Empty>}
+      </Panel>
     </Page>
   )
 }

@@ -33,12 +33,17 @@ interface ValidatorEra {
   unclaimedPages: number[] | null
 }
 
-type Reward = Record<'validator' | 'payee' | 'extrinsic' | 'time', Figure> & { era: number | null; stash: string; amount: string }
+type Reward = Record<'validator' | 'payee' | 'extrinsic' | 'time', Figure> & {
+  era: number | null
+  stash: string
+  amount: string
+}
 type Slash = Record<'validator' | 'time', Figure> & { staker: string; amount: string; height: number }
 
 const ERA = 'index startHeight startTime endHeight totalStake validatorCount nominatorCount validatorPayout'
 
-const EraLink = ({ index }: { index: number | null }) => (index === null ? <None /> : <Link href={`/staking/eras/${index}`}>Era {index}</Link>)
+const EraLink = ({ index }: { index: number | null }) =>
+  index === null ? <None /> : <Link href={`/staking/eras/${index}`}>Era {index}</Link>
 
 function EraState({ startHeight, endHeight }: Era) {
   if (endHeight !== null) return <Badge>Ended</Badge>
@@ -63,7 +68,8 @@ function Validators({ title, where, isOne }: { title: string; where: object; isO
         'Points #': ({ points }) => <Count value={points} />,
         'Earned #': ({ earned }) => <Amount value={earned} />,
         'Paid #': ({ paid }) => <Amount value={paid} />,
-        Unclaimed: ({ unclaimedPages: pages }) => (pages?.length ? <Badge tone="warn">{plural(pages.length, 'page')}</Badge> : <None />),
+        Unclaimed: ({ unclaimedPages: pages }) =>
+          pages?.length ? <Badge tone="warn">{plural(pages.length, 'page')}</Badge> : <None />,
       }}
     />
   )
@@ -119,7 +125,12 @@ function EraPlot({ title, eras, figure }: { title: string; eras: Era[]; figure: 
   const colour = figure === 'totalStake' ? 'accent' : 'teal'
   return (
     <Panel title={title}>
-      <Plot label={`${title} by era`} unit="Era" along={eras.map(({ index }) => index)} series={[{ label: title, values, shape: 'bars', colour }]} />
+      <Plot
+        label={`${title} by era`}
+        unit="Era"
+        along={eras.map(({ index }) => index)}
+        series={[{ label: title, values, shape: 'bars', colour }]}
+      />
     </Panel>
   )
 }
@@ -184,7 +195,8 @@ export function EraView({ id }: { id: string }) {
                   State: <EraState {...era} />,
                   Blocks: (
                     <>
-                      <BlockLink height={era.startHeight} /> <small className="muted">to</small> <BlockLink height={era.endHeight} />
+                      <BlockLink height={era.startHeight} /> <small className="muted">to</small>{' '}
+                      <BlockLink height={era.endHeight} />
                     </>
                   ),
                   'Total stake': <Amount value={era.totalStake} />,

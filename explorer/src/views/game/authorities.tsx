@@ -29,7 +29,10 @@ export function Authorities({ game }: { game: string }) {
         variables={{ game, at }}
         page={({ permissions }) => ({ rows: permissions })}
         empty="No account may write at this block, so anyone may register the game."
-        columns={{ Account: ({ account }) => <Account address={account} />, Access: ({ access }) => <Label value={access} /> }}
+        columns={{
+          Account: ({ account }) => <Account address={account} />,
+          Access: ({ access }) => <Label value={access} />,
+        }}
       />
       <Entities<AuthorityChange>
         title="History of authority"
@@ -42,7 +45,8 @@ export function Authorities({ game }: { game: string }) {
           Account: ({ account }) => <Account address={account} />,
           Access: ({ access, alert }) => (
             <>
-              {access ? <Label value={access} /> : <Badge tone="warn">Revoked</Badge>} {alert && <AlertBadge kind={alert} />}
+              {access ? <Label value={access} /> : <Badge tone="warn">Revoked</Badge>}{' '}
+              {alert && <AlertBadge kind={alert} />}
             </>
           ),
           By: (change) => <Author {...change} />,

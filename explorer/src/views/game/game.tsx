@@ -16,7 +16,13 @@ import { Leaderboards } from './leaderboards'
 import { Players } from './players'
 
 const TABS: Record<string, (props: { game: string }) => JSX.Element> = {
-  World: ({ game }) => <EntryListing title="World" filter={{ ...filterOf({ game }), scope: 'WORLD' }} empty="The world holds nothing at this block." />,
+  World: ({ game }) => (
+    <EntryListing
+      title="World"
+      filter={{ ...filterOf({ game }), scope: 'WORLD' }}
+      empty="The world holds nothing at this block."
+    />
+  ),
   Players,
   Leaderboards,
   Authorities,
@@ -46,7 +52,11 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
       <ActivityPlot filter={filterOf({ game: game.id })} />
       <nav className="tabs" aria-label="Parts of the game">
         {Object.keys(TABS).map((name) => (
-          <Link key={name} href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })} aria-current={name === current ? 'page' : undefined}>
+          <Link
+            key={name}
+            href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })}
+            aria-current={name === current ? 'page' : undefined}
+          >
             {name}
           </Link>
         ))}
@@ -57,7 +67,9 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
 }
 
 export function GameView({ id, tab }: { id: string; tab?: string }) {
-  const reading = useQuery<{ gameById: Game | null }>(`query Game($id: String!) { gameById(id: $id) { ${GAME} } }`, { id })
+  const reading = useQuery<{ gameById: Game | null }>(`query Game($id: String!) { gameById(id: $id) { ${GAME} } }`, {
+    id,
+  })
   const game = reading.data?.gameById
   const above = (
     <>
@@ -66,7 +78,11 @@ export function GameView({ id, tab }: { id: string; tab?: string }) {
   )
   return (
     <Page title={useGameName(id)} above={above}>
-      <Answer of={reading}>{() => (game ? <Details game={game} tab={tab} /> : <Empty>No game with this id has had an authority or data.</Empty>)}</Answer>
+      <Answer of={reading}>
+        {() =>
+          game ? <Details game={game} tab={tab} /> : <Empty>No game with this id has had an authority or data.</Empty>
+        }
+      </Answer>
     </Page>
   )
 }

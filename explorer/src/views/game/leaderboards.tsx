@@ -26,7 +26,13 @@ interface Board {
 const idOf = ({ route, key }: Board) => `${route.toLowerCase()}-${key}`
 
 function Ranks({ game, board: { key, route }, order }: { game: string; board: Board; order: string }) {
-  const reading = useQuery<{ leaderboard: Rank[] }>(RANKS, { game, key: { hex: key }, route, order, at: useMoment().at })
+  const reading = useQuery<{ leaderboard: Rank[] }>(RANKS, {
+    game,
+    key: { hex: key },
+    route,
+    order,
+    at: useMoment().at,
+  })
   return (
     <Answer of={reading}>
       {({ leaderboard }) => {
@@ -38,12 +44,21 @@ function Ranks({ game, board: { key, route }, order }: { game: string; board: Bo
               {count(score)}
             </TimedLink>
             <span className="bar">
-              <span className={score < 0 ? 'nay' : undefined} style={{ width: `${(100 * Math.abs(score)) / highest}%` }} />
+              <span
+                className={score < 0 ? 'nay' : undefined}
+                style={{ width: `${(100 * Math.abs(score)) / highest}%` }}
+              />
             </span>
           </span>
         )
         const Rank = ({ rank }: Rank) => <span className={rank <= 3 ? 'rank leading' : 'rank'}>{rank}</span>
-        return <Table label="Ranks" rows={leaderboard} columns={{ Rank, Player: ({ player }) => <Account address={player} />, Score }} />
+        return (
+          <Table
+            label="Ranks"
+            rows={leaderboard}
+            columns={{ Rank, Player: ({ player }) => <Account address={player} />, Score }}
+          />
+        )
       }}
     </Answer>
   )
@@ -52,7 +67,8 @@ function Ranks({ game, board: { key, route }, order }: { game: string; board: Bo
 export function Leaderboards({ game }: { game: string }) {
   const reading = useQuery<{ gameKeys: Board[] }>(BOARDS, { game })
   const [search, setSearch] = useSearchParams()
-  const choose = (name: string, value: string) => setSearch({ ...Object.fromEntries(search), [name]: value }, { replace: true })
+  const choose = (name: string, value: string) =>
+    setSearch({ ...Object.fromEntries(search), [name]: value }, { replace: true })
   const boards = reading.data?.gameKeys ?? []
   const [route, key] = search.get('board')?.split('-') ?? []
   const board = key ? { key, route: route.toUpperCase() as Route } : boards[0]
@@ -76,7 +92,13 @@ export function Leaderboards({ game }: { game: string }) {
   return (
     <Panel title="Leaderboard" aside={aside}>
       <Answer of={reading}>
-        {() => (board ? <Ranks game={game} board={board} order={order} /> : <Empty>No player holds a four-byte number under any key.</Empty>)}
+        {() =>
+          board ? (
+            <Ranks game={game} board={board} order={order} />
+          ) : (
+            <Empty>No player holds a four-byte number under any key.</Empty>
+          )
+        }
       </Answer>
     </Panel>
   )

@@ -13,7 +13,15 @@ export interface Game {
   draw(pen: CanvasRenderingContext2D, seconds: number): void
 }
 
-const KEYS: Record<string, Control> = { ArrowLeft: 'left', a: 'left', ArrowRight: 'right', d: 'right', ArrowUp: 'act', w: 'act', ' ': 'act' }
+const KEYS: Record<string, Control> = {
+  ArrowLeft: 'left',
+  a: 'left',
+  ArrowRight: 'right',
+  d: 'right',
+  ArrowUp: 'act',
+  w: 'act',
+  ' ': 'act',
+}
 const CALM = matchMedia('(prefers-reduced-motion: reduce)')
 
 export const clamp = (value: number, least: number, most: number) => Math.max(least, Math.min(most, value))
@@ -28,7 +36,14 @@ export function fillSky(pen: CanvasRenderingContext2D, top: string, bottom: stri
   pen.fillRect(0, 0, WIDTH, HEIGHT)
 }
 
-export function fillOval(pen: CanvasRenderingContext2D, colour: string, x: number, y: number, across: number, down = across): void {
+export function fillOval(
+  pen: CanvasRenderingContext2D,
+  colour: string,
+  x: number,
+  y: number,
+  across: number,
+  down = across,
+): void {
   pen.fillStyle = colour
   pen.beginPath()
   pen.ellipse(x, y, across, down, 0, 0, 2 * Math.PI)
@@ -36,7 +51,17 @@ export function fillOval(pen: CanvasRenderingContext2D, colour: string, x: numbe
 }
 
 /** A screen and its controls. The game runs only while it has the focus, so it never writes by itself. */
-export function Arcade({ name, action, game, report }: { name: string; action: string; game: Game; report(deed: Deed): void }) {
+export function Arcade({
+  name,
+  action,
+  game,
+  report,
+}: {
+  name: string
+  action: string
+  game: Game
+  report(deed: Deed): void
+}) {
   const screen = useRef<HTMLCanvasElement>(null)
   // A tap can begin and end between two frames.
   const input = useRef({ held: new Set<Control>(), tapped: new Set<Control>(), report }).current
@@ -47,7 +72,8 @@ export function Arcade({ name, action, game, report }: { name: string; action: s
     let last = performance.now()
     let frame = requestAnimationFrame(function play(now) {
       const isPlaying = document.activeElement === screen.current && document.hasFocus()
-      if (isPlaying) game.step(clamp((now - last) / 1000, 0, LONGEST_STEP), new Set([...input.held, ...input.tapped]), input.report)
+      if (isPlaying)
+        game.step(clamp((now - last) / 1000, 0, LONGEST_STEP), new Set([...input.held, ...input.tapped]), input.report)
       input.tapped.clear()
       last = now
       pen.setTransform(SCALE, 0, 0, SCALE, 0, 0)

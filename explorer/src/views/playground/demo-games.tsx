@@ -11,11 +11,15 @@ import { Platformer } from './platformer'
 import { Shooter } from './shooter'
 
 /** What the SDK's live view subscribes to, in short. */
-const FEED = 'subscription Demo($filter: Filter) { feed(filter: $filter, snapshot: true) { reset cursor changes { game player key { text } value { text int32 } } } }'
+const FEED =
+  'subscription Demo($filter: Filter) { feed(filter: $filter, snapshot: true) { reset cursor changes { game player key { text } value { text int32 } } } }'
 
 /** The page only reports what the player did. The games' servers write it, and each reacts to the other. */
 export function DemoGames({ player, games }: NonNullable<DevChain['demo']>) {
-  const filter = { games: [games.shooter, games.platformer], anyOf: [{ scope: 'WORLD' as const }, { players: [player] }] }
+  const filter = {
+    games: [games.shooter, games.platformer],
+    anyOf: [{ scope: 'WORLD' as const }, { players: [player] }],
+  }
   const [view, setView] = useState<LiveView>()
   const [error, setError] = useState<MetasaveError>()
   const [, redraw] = useReducer((count: number) => count + 1, 0)
@@ -24,12 +28,19 @@ export function DemoGames({ player, games }: NonNullable<DevChain['demo']>) {
 
   useEffect(() => {
     const live = metasave.live(filter, { onChange: redraw, onError: setError })
-    live.ready.then(() => setView(live), () => {})
+    live.ready.then(
+      () => setView(live),
+      () => {},
+    )
     return () => void live.close()
   }, [])
   if (!view) return error ? <Failure error={error} /> : <Loading />
 
-  const report = (action: Deed) => void callRoute('/api/dev/play', { action }).then(() => setError(undefined), (thrown) => setError(asError(thrown)))
+  const report = (action: Deed) =>
+    void callRoute('/api/dev/play', { action }).then(
+      () => setError(undefined),
+      (thrown) => setError(asError(thrown)),
+    )
   const world = (game: number, key: string) => view.get({ game, key })
   const mine = (game: number, key: string) => view.get({ game, player, key })
   shooter.weapon = mine(games.shooter, 'weapon')?.text ?? 'pistol'

@@ -44,7 +44,9 @@ export class Platformer implements Game {
     runner.x = clamp(runner.x + runner.across * seconds, 10, WIDTH - 10)
     runner.down = held.has('act') && runner.isStanding ? -400 : runner.down + 1000 * seconds
     const next = runner.y + runner.down * seconds
-    const floor = [...LEDGES, GROUND].find(({ x, y, width }) => runner.x > x - 6 && runner.x < x + width + 6 && runner.y <= y && next >= y)
+    const floor = [...LEDGES, GROUND].find(
+      ({ x, y, width }) => runner.x > x - 6 && runner.x < x + width + 6 && runner.y <= y && next >= y,
+    )
     Object.assign(runner, floor ? { y: floor.y, down: 0 } : { y: next }, { isStanding: !!floor })
     if (Math.hypot(runner.x - this.coin[0], runner.y - 12 - this.coin[1]) > 20) return
     this.coins++

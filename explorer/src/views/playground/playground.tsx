@@ -32,7 +32,11 @@ function Playground() {
 export function PlaygroundView() {
   return (
     <Page title="Playground" below={IS_DEV && 'Everything here is a real transaction on your development chain.'}>
-      {IS_DEV ? <Playground /> : <Empty>The playground writes to a development chain. Start one with “metasave dev”.</Empty>}
+      {IS_DEV ? (
+        <Playground />
+      ) : (
+        <Empty>The playground writes to a development chain. Start one with “metasave dev”.</Empty>
+      )}
     </Page>
   )
 }

@@ -35,7 +35,9 @@ export class Shooter implements Game {
       this.reloading = this.gun.reload
       this.shots.push(...this.gun.spread.map((drift) => ({ x: this.x, y: SHIP_Y - 14, drift })))
     }
-    this.shots = this.shots.map(({ x, y, drift }) => ({ x: x + drift * seconds, y: y - 420 * seconds, drift })).filter(({ y }) => y > 0)
+    this.shots = this.shots
+      .map(({ x, y, drift }) => ({ x: x + drift * seconds, y: y - 420 * seconds, drift }))
+      .filter(({ y }) => y > 0)
     this.bursts = this.bursts.filter((burst) => (burst.age += seconds) < 0.4)
     this.drones = this.drones.filter((drone) => {
       drone.y += 20 * seconds
@@ -46,13 +48,20 @@ export class Shooter implements Game {
       report(hit ? 'kill' : 'death')
       return false
     })
-    if (this.drones.length < DRONES) this.drones.push({ x: 30 + Math.random() * (WIDTH - 60), y: -15 - Math.random() * 20 })
+    if (this.drones.length < DRONES)
+      this.drones.push({ x: 30 + Math.random() * (WIDTH - 60), y: -15 - Math.random() * 20 })
   }
 
   draw(pen: CanvasRenderingContext2D, seconds: number): void {
     fillSky(pen, '#0b1026', '#2a2160')
     for (let star = 1; star < 60; star++) {
-      fillOval(pen, '#ffffff88', (star * star * 37) % WIDTH, (star * 71 + seconds * (4 + (star % 9))) % HEIGHT, 0.5 + (star % 3) / 3)
+      fillOval(
+        pen,
+        '#ffffff88',
+        (star * star * 37) % WIDTH,
+        (star * 71 + seconds * (4 + (star % 9))) % HEIGHT,
+        0.5 + (star % 3) / 3,
+      )
     }
     for (const { x, y } of this.drones) {
       fillOval(pen, '#fecdd3', x, y - 4, 7, 7)

@@ -30,7 +30,9 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
   function write(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault()
     const { signer, kind, ...given } = Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>
-    const addressOf = (text = '') => accounts.find(({ name }) => name.toLowerCase() === text.trim().toLowerCase())?.address ?? (text.trim() || undefined)
+    const addressOf = (text = '') =>
+      accounts.find(({ name }) => name.toLowerCase() === text.trim().toLowerCase())?.address ??
+      (text.trim() || undefined)
     if (isBusy) return
     void call(() => ({
       account: signer,
@@ -78,7 +80,11 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
             ))}
           </select>
         </label>
-        {choice('signer', 'Signed by', accounts.flatMap(({ name, funded }) => (funded ? name : [])))}
+        {choice(
+          'signer',
+          'Signed by',
+          accounts.flatMap(({ name, funded }) => (funded ? name : [])),
+        )}
         <label>
           Game <input name="game" type="number" required min={0} max={2 ** 32 - 1} defaultValue={0} />
         </label>

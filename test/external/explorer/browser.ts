@@ -1,0 +1,64 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core'
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+
+const PATIENCE_MS = 90_000
+const WIDE = { width: 1280, height: 800 }
+const NARROW = { width: 375, height: 740 }
+
+export const until = <Value>(read: () => Value) => expect.poll(read, { timeout: PATIENCE_MS })
+
+/** Starts Chromium for this file's tests. Gives the function that opens a page, whose test fails on any complaint. */
+export function useBrowser() {
+  let browser: Browser
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? ['/usr/bin/chromium'].find(existsSync) })
+  })
+  afterAll(() => browser.close())
+
+  return async function open(
+    url: string,
+    { expected, ...options }: BrowserContextOptions & { expected?: RegExp } = {},
+  ) {
+    const page = await browser.newPage({ viewport: WIDE, locale: 'en-GB', timezoneId: 'UTC', ...options })
+    page.setDefaultTimeout(PATIENCE_MS)
+    const complaints: string[] = []
+    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()))
+    page.on('pageerror', (error) => complaints.push(error.message))
+    page.on('dialog', (dialog) => complaints.push(`A dialog: ${dialog.message()}`))
+    page.on('request', (request) => {
+      const asked = new URL(request.url())
+      if (asked.protocol !== 'data:' && asked.origin !== new URL(url).origin) complaints.push(`Another host: ${asked}`)
+    })
+    onTestFinished(async () => {
+      await page.close()
+      expect(complaints.filter((complaint) => !expected?.test(complaint))).toEqual([])
+    })
+    await page.goto(url)
+    return page
+  }
+}
+
+export const panel = (page: Page, name: string) => page.getByRole('region', { name, exact: true })
+
+/** Each row of a panel's table, with single spaces between its words. */
+export async function rowsOf(page: Page, name: string): Promise<string[]> {
+  const rows = await panel(page, name).locator('.table tbody tr').allInnerTexts()
+  return rows.map((row) => row.replace(/\s+/g, ' ').trim())
+}
+
+/** Checks that the view has loaded whole, and fits both screens. With SCREENSHOTS set to a folder, leaves pictures there. */
+export async function inspect(page: Page, name: string): Promise<void> {
+  await until(() => page.locator('[aria-busy=true]').count()).toBe(0)
+  expect(await page.locator('.failure').allInnerTexts()).toEqual([])
+  for (const viewport of [NARROW, WIDE]) {
+    await page.setViewportSize(viewport)
+    await until(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(viewport.width)
+    for (const colorScheme of process.env.SCREENSHOTS ? (['dark', 'light'] as const) : []) {
+      await page.emulateMedia({ colorScheme })
+      const file = `${name.replace(/\W+/g, '-').slice(0, 60)}-${viewport.width}-${colorScheme}.png`
+      await page.screenshot({ path: join(process.env.SCREENSHOTS!, file), fullPage: true })
+    }
+  }
+}

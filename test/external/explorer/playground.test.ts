@@ -1,0 +1,121 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { createHash } from 'node:crypto'
+import { Bytes, saveEnvelope } from 'metasave-indexer/client'
+import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { reactionSettings } from '../../../src/reactions/settings'
+import { startTestDev, type TestDev } from '../../support/dev'
+import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+
+const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
+const SECRET = 'c2VjcmV0LXNlY3JldC1zZWNyZXQtc2VjcmV0'
+const NEVER_MS = 3_600_000
+
+const open = useBrowser()
+const receiver = createServer((_request, response) => response.end())
+let dev: TestDev
+
+beforeAll(async () => {
+  await once(receiver.listen(0, '127.0.0.1'), 'listening')
+  vi.stubEnv('EXPLORER_TEST_SECRET', `whsec_${SECRET}`)
+  const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/hooks/private-path`
+  const reactions = reactionSettings.parse([
+    { name: 'announce', filter: { keys: ['News'] }, webhook: { url, secretEnv: 'EXPLORER_TEST_SECRET' } },
+  ])
+  dev = await startTestDev({ demo: true, demoTurnMs: NEVER_MS, settings: { reactions } })
+})
+afterAll(async () => {
+  await dev.close()
+  receiver.close()
+})
+
+async function write(writes: object[]): Promise<void> {
+  const body = JSON.stringify({ account: 'Alice', writes })
+  expect((await fetch(`${dev.url}/api/dev/write`, { method: 'POST', body })).status).toBe(200)
+}
+
+test('the form writes, names a refusal, and a fork takes the write back', async () => {
+  const page = await open(`${dev.url}/playground`, { expected: /status of 400/ })
+  const form = panel(page, 'Write')
+  const rows = () => rowsOf(page, 'Changes as they arrive')
+  await Promise.all([page.waitForResponse('**/api/dev/finality'), page.getByLabel('Hold finality').check()])
+  await form.getByLabel('Value').fill('<b>hi</b>')
+  await form.getByRole('button', { name: 'Write' }).click()
+  await until(rows).toContainEqual(expect.stringMatching(/^Greeting "<b>hi<\/b>" New Platformer World #/))
+
+  await page.getByRole('button', { name: 'Fork the chain' }).click()
+  await until(rows).toContainEqual(expect.stringMatching(/^Greeting .* Taken back$/))
+  await page.getByLabel('Hold finality').uncheck()
+  await inspect(page, 'playground')
+
+  await form.getByLabel('Game').fill('1')
+  await form.getByRole('button', { name: 'Write' }).click()
+  await until(() => form.getByRole('alert').innerText()).toContain('InvalidAuthority')
+})
+
+test('both games are played, and show what the chain holds', async () => {
+  const page = await open(`${dev.url}/playground`)
+  const figure = async (game: string, name: string) =>
+    Number(await panel(page, game).locator(`dt:text-is("${name}") + dd`).innerText())
+  for (const [game, key, name] of [
+    ['Shooter', 'Space', 'Your kills'],
+    ['Platformer', 'ArrowRight', 'Your coins'],
+  ]) {
+    expect(await figure(game, name)).toBe(0)
+    await panel(page, game).locator('canvas').click()
+    await page.keyboard.down(key)
+    await until(() => figure(game, name)).toBeGreaterThan(0)
+    await page.keyboard.up(key)
+  }
+})
+
+test('a player’s saved game shows its cover', async () => {
+  const painter = await open(dev.url)
+  const picture = await painter.evaluate(() => {
+    const pen = Object.assign(document.createElement('canvas'), { width: 320, height: 180 }).getContext('2d')!
+    pen.fillStyle = 'teal'
+    pen.fillRect(0, 0, 320, 180)
+    return pen.canvas.toDataURL().split(',')[1]
+  })
+  const [blob, cover] = [Buffer.from('the save'), Buffer.from(picture, 'base64')]
+  const sha256 = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex')
+  const head = saveEnvelope.encodeHead({
+    version: saveEnvelope.newVersion(),
+    parent: null,
+    description: 'At the lighthouse',
+    playedMs: 5_400_000,
+    progress: 40,
+    savedAt: Date.now(),
+    blobSize: blob.length,
+    blobSha256: sha256(blob),
+    coverSize: cover.length,
+    coverSha256: sha256(cover),
+  })
+  const parts = {
+    [saveEnvelope.headKey('slot 1')]: head,
+    [saveEnvelope.blobKey('slot 1')]: blob,
+    [saveEnvelope.coverKey('slot 1')]: cover,
+  }
+  await write(
+    Object.entries(parts).map(([key, bytes]) => ({ op: 'set', game: 0, player: PLAYER, key, value: new Bytes(bytes) })),
+  )
+
+  const page = await open(`${dev.url}/players/${PLAYER}`)
+  await until(() =>
+    page.getByAltText('The cover of slot 1').evaluate((image: HTMLImageElement) => image.naturalWidth),
+  ).toBe(320)
+  expect(await panel(page, 'Saved games').innerText()).toMatch(/At the lighthouse\s+1 h 30 min/)
+  await inspect(page, 'saved games')
+})
+
+test('a reaction’s delivery shows, and no secret does', async () => {
+  const page = await open(`${dev.url}/reactions`)
+  await until(() => rowsOf(page, 'Rules')).toEqual([
+    expect.stringMatching(/^announce Active Calls http:\/\/127\.0\.0\.1:\d+ 0 0 0/),
+  ])
+  await write([{ op: 'set', game: 0, key: 'News', value: 'A new level' }])
+  await until(() => rowsOf(page, 'Deliveries')).toEqual([expect.stringMatching(/^announce Delivered #\d+ 1 /)])
+  expect(await page.content()).not.toMatch(new RegExp(`${SECRET}|private-path|EXPLORER_TEST_SECRET`))
+  await inspect(page, 'reactions')
+})

@@ -1,0 +1,262 @@
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { apiSettings } from '../../../src/api/settings'
+import { parseAddress } from '../../../src/decode/address'
+import { fixture, startTestNode, type TestNode } from '../../support/node'
+import { startTestService, type TestService } from '../../support/service'
+import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+
+const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
+const ALICE_ON_POLKADOT = '15oF4uVJwmo4TdGW7VfQxNLavjCXviqxT9S1MgbjMNHr6Sp5'
+const DAY = '/games/7/keys/external/0x446179'
+
+const open = useBrowser()
+
+function useService(recording: string) {
+  const running = {} as { node: TestNode; service: TestService }
+  beforeAll(async () => {
+    running.node = await startTestNode(fixture(recording))
+    running.service = await startTestService({
+      rpc: running.node.url,
+      settings: { gameNames: new Map([[7, 'Dragon Valley']]) },
+    })
+    await running.service.reach(running.node.heads)
+  })
+  afterAll(async () => {
+    await running.service.close()
+    await running.node.close()
+  })
+  return running
+}
+
+describe('on studio', () => {
+  const studio = useService('studio')
+  const visit = (path: string) => open(studio.service.url + path)
+
+  test.each<[path: string, panel: string, row: RegExp]>([
+    ['/', 'Changes as they arrive', /^bahamut .* Dragon Valley 5E75WE…1uQbW #156$/],
+    ['/games', 'All games', /^Dragon Valley 7 2 /],
+    ['/games/7', 'World', /^Day 36 /],
+    ['/games/7?at=13', 'World', /^Day 25 /],
+    ['/games/7/players', 'Players', new RegExp(`^${PLAYER} \\d+ #156$`)],
+    ['/games/7/leaderboards', 'Leaderboard', /^1 5E75WE…1uQbW 250$/],
+    ['/games/7/authorities', 'History of authority', /Internal and external .* #1 1-\d/],
+    ['/games/7/changes?at=11', 'Changes', /^Day 4 → 14 World Storage #11/],
+    [`/players/${PLAYER}`, 'Saves in all games', /^gold 250 Dragon Valley/],
+    [`/players/${ALICE_ON_POLKADOT}`, 'On the chain', /^Signed \w+\.\w+ Succeeded/],
+    [DAY, 'History', /^35 → 36 5\w+…\w+ #128 128-1 /],
+    ['/diff?from=152&to=153', 'Entries that differ', /^gil Removed 250 – Dragon Valley/],
+    ['/blocks', 'The best chain', /^#153 Final 5 /],
+    ['/blocks/7', 'Events', /^System\.ExtrinsicSuccess 7-0 /],
+    ['/receipts/7-1', 'Calls inside it', /Metasave\.user_update_data_record Succeeded 5/],
+    ['/staking', 'Eras', /^Era 1 Ended [\d,.]+ /],
+    ['/staking/eras/1', 'Validators', /^5\w+…\w+ [\d,.]+ .*%/],
+    ['/governance', 'Referenda', /^Democracy 0 (Approved|Rejected) [\d.]+% aye/],
+    ['/governance/OPENGOV-0', 'Votes', /^5\w+…\w+ Aye /],
+    ['/search?q=gil', 'Matches', /^gil Player key Dragon Valley, internal$/],
+  ])('%s', async (path, name, row) => {
+    const page = await visit(path)
+    await until(() => rowsOf(page, name)).toContainEqual(expect.stringMatching(row))
+    await inspect(page, path)
+  })
+
+  test('a validator is reached from its era', async () => {
+    const page = await visit('/staking/eras/1')
+    await panel(page, 'Validators').getByRole('link').first().click()
+    await until(() => rowsOf(page, 'Eras')).toContainEqual(expect.stringMatching(/^Era 1 /))
+    await inspect(page, 'validator')
+  })
+
+  test.each([
+    ['/alerts', 'No authority has overstepped'],
+    ['/reactions', 'has no rules'],
+    ['/playground', 'Start one with'],
+    ['/games/99', 'No game with this id'],
+    ['/receipts/999-1', 'No block of the best chain'],
+    ['/blocks/7/8', 'Nothing is at this address'],
+    ['/search?q=nothing+like+it', 'No game, address'],
+    ['/players/nobody', 'BAD_ADDRESS'],
+    ['/blocks/9999', 'BLOCK_NOT_INDEXED'],
+    ['/games/7/keys/external/0xz', 'BAD_KEY'],
+  ])('%s says why it shows nothing', async (path, words) => {
+    const page = await visit(path)
+    await until(() => page.getByRole('main').innerText()).toContain(words)
+  })
+
+  test('one box finds each kind of thing, by keyboard', async () => {
+    const { block, receipt } = await studio.service.query(
+      '{ block(at: {height: 40}) { hash } receipt(id: "7-1") { hash } }',
+    )
+    const page = await visit('/')
+    for (const [words, path] of [
+      ['dragon', '/games/7'],
+      ['40', '/blocks/40'],
+      [receipt.hash, '/receipts/7-1'],
+      [block.hash, '/blocks/40'],
+      ['7-1', '/receipts/7-1'],
+      [` ${ALICE_ON_POLKADOT} `, `/players/${ALICE_ON_POLKADOT}`],
+      [parseAddress(PLAYER), `/players/${parseAddress(PLAYER)}`],
+      ['Day', DAY],
+    ]) {
+      await page.getByRole('heading', { level: 1 }).waitFor()
+      await page.keyboard.press('/')
+      await page.keyboard.insertText(words)
+      await page.keyboard.press('Enter')
+      await until(() => new URL(page.url()).pathname).toBe(path)
+    }
+  })
+
+  test('the slider moves by keyboard, plays, pauses and compares', async () => {
+    const page = await visit(`${DAY}?at=10`)
+    const value = () => panel(page, 'Value').locator('.value').allInnerTexts()
+    await until(value).toEqual(['4'])
+    await panel(page, 'Over time').locator('canvas').waitFor()
+    await page.getByRole('slider').press('ArrowRight')
+    await until(value).toEqual(['14'])
+    await until(() => new URL(page.url()).search).toBe('?at=11')
+
+    await page.getByRole('button', { name: 'Play' }).click()
+    await until(value).toEqual(['35'])
+    await page.getByRole('button', { name: 'Pause' }).click()
+    await page.getByRole('link', { name: 'Compare' }).click()
+    await until(() => rowsOf(page, 'Entries that differ')).toEqual(['Day +1 35 36 World'])
+
+    await page.goBack()
+    await page.getByRole('button', { name: 'Live' }).click()
+    await until(value).toEqual(['36'])
+    expect(new URL(page.url()).search).toBe('')
+  })
+
+  test('lists turn their pages', async () => {
+    const page = await visit('/blocks')
+    const top = async () => (await rowsOf(page, 'The best chain'))[0]?.split(' ')[0]
+    await until(top).toBe('#162')
+    await page.getByRole('button', { name: 'Next' }).click()
+    await until(top).toBe('#137')
+    await page.getByRole('button', { name: 'Previous' }).click()
+    await until(top).toBe('#162')
+  })
+
+  test('a view shows its GraphQL, which copies and runs as it stands', async () => {
+    const page = await open(`${studio.service.url}/games/7?at=13`, {
+      permissions: ['clipboard-read', 'clipboard-write'],
+    })
+    await until(() => rowsOf(page, 'World')).not.toEqual([])
+    await page.getByRole('button', { name: 'GraphQL' }).click()
+    const articles = page.getByRole('dialog').locator('article')
+    await until(() => articles.count()).toBe(4)
+    for (const article of await articles.all()) {
+      const [query, variables] = await article.locator('pre').allInnerTexts()
+      await studio.service.query(query, variables && JSON.parse(variables))
+    }
+    const entries = articles.filter({ hasText: 'query Entries' })
+    await entries.getByRole('button', { name: 'Copy', exact: true }).click()
+    await until(() => page.evaluate(() => navigator.clipboard.readText())).toBe(
+      await entries.locator('pre').first().innerText(),
+    )
+    await inspect(page, 'graphql')
+
+    await entries.getByRole('link', { name: 'Run' }).click()
+    await page.locator('.graphiql-execute-button').click()
+    await until(() => page.locator('.result-window').innerText()).toContain('0x446179')
+  })
+
+  test('GraphiQL runs an example subscription', async () => {
+    const page = await visit('/graphql')
+    await page
+      .getByRole('tab')
+      .getByRole('button', { name: 'Follow' })
+      .or(page.getByRole('tab', { name: 'Follow' }))
+      .first()
+      .click()
+    await page.locator('.graphiql-execute-button').click()
+    await until(() => page.locator('.result-window').innerText()).toMatch(/"kind": "(SNAPSHOT|CHANGES|FINALIZED)"/)
+  })
+})
+
+describe('on release-2022', () => {
+  const release = useService('release-2022')
+
+  test('block 11 shows as text', async () => {
+    const page = await open(`${release.service.url}/blocks/11`)
+    await until(() => rowsOf(page, 'Changes')).toHaveLength(14)
+    expect((await rowsOf(page, 'Changes')).map((row) => row.split(' New ')[0])).toEqual(
+      expect.arrayContaining([
+        `';-- "<img src=x>"`,
+        '=1+1 "@SUM(A1)"',
+        'a "plain"',
+        'a\\0 0x00',
+        '(empty key) "empty key"',
+        'empty value ""',
+        '0xfffe 0xc328',
+        '"0x61" "looks hex"',
+        '竜🐉 "勝利"',
+        '__proto__ "{"a":"\\u0000"}"',
+      ]),
+    )
+    expect(await page.getByRole('main').locator('img').count()).toBe(0)
+    await inspect(page, 'block 11')
+    await page.getByRole('link', { name: '(empty key)' }).click()
+    await until(() => panel(page, 'Value').innerText()).toContain('"empty key"')
+  })
+
+  test('the policy lets no inline script run', async () => {
+    const page = await open(release.service.url, { expected: /Content Security Policy/ })
+    await page.evaluate(() =>
+      document.head.append(Object.assign(document.createElement('script'), { text: 'window.ran = 1' })),
+    )
+    expect(await page.evaluate('window.ran')).toBeUndefined()
+  })
+
+  test('alerts are open while their effect stands', async () => {
+    const page = await open(release.service.url)
+    await until(() => rowsOf(page, 'Open alerts')).toEqual([
+      expect.stringMatching(/^Game taken over/),
+      expect.stringMatching(/^Superior removed/),
+    ])
+    await inspect(page, 'open alerts')
+    await page.getByRole('link', { name: 'All alerts' }).click()
+    await until(() => rowsOf(page, 'All alerts')).toContainEqual(expect.stringMatching(/^Undone Access escalated/))
+    await inspect(page, 'alerts')
+  })
+
+  test('asks for an API key, says when the server is gone, and comes back with it', async () => {
+    const serve = (port: number) =>
+      startTestService({
+        database: release.service.testDatabase,
+        index: false,
+        settings: { port, api: apiSettings.parse({ keys: ['sesame'] }) },
+      })
+    let server = await serve(0)
+    onTestFinished(() => server.close())
+    const page = await open(`${server.url}/games`, { expected: /401|503|ERR_CONNECTION|WebSocket connection/ })
+    await page.getByLabel('API key', { exact: true }).fill('sesame')
+    await page.keyboard.press('Enter')
+    await until(() => rowsOf(page, 'All games')).not.toEqual([])
+
+    await server.close()
+    await page.getByText('The server does not answer').waitFor()
+    expect(await rowsOf(page, 'All games')).not.toEqual([])
+    await inspect(page, 'disconnected')
+    server = await serve(Number(new URL(server.url).port))
+    await page.getByText('The server does not answer').waitFor({ state: 'detached' })
+  })
+})
+
+test('changes arrive by themselves, and a fork takes them back', async () => {
+  const node = await startTestNode(fixture('studio'), { from: 121 })
+  const service = await startTestService({ rpc: node.url })
+  onTestFinished(() => service.close().then(node.close))
+  await service.reach(node.heads)
+  const page = await open(service.url)
+  const rows = () => rowsOf(page, 'Changes as they arrive')
+  await until(rows).not.toEqual([])
+
+  await service.reach(node.next())
+  await until(async () => (await rows())[0]).toMatch(/^NO-.* #122$/)
+  while (!(await service.query('{ world(game: 7, keys: ["fork-122"]) { game } }')).world.length)
+    await service.reach(node.next())
+  await until(rows).toContainEqual(expect.stringMatching(/^fork-122 .* #122$/))
+  expect((await rows()).filter((row) => row.startsWith('NO-') && !row.endsWith('Taken back'))).toEqual([])
+  expect(await page.getByRole('status').innerText()).toMatch(/^A fork took back \d+ changes? after block 121\.$/)
+  await inspect(page, 'fork')
+})
