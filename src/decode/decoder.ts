@@ -4,6 +4,7 @@ import type { BlockId, Chain, Hex, RawBlock, RuntimeVersion } from '../chain/cha
 import { StateUnavailable } from '../chain/errors'
 import { loadBlake2 } from './blake2'
 import type { Block } from './block'
+import { addCalculatedFees, mayNeedCalculatedFees } from './calculated-fees'
 import { DecodedBlock, type Lineage } from './decoded-block'
 import { unlessUnreadable } from './known-calls'
 import { readBlock, unreadBlock } from './read-block'
@@ -72,6 +73,7 @@ export class Decoder {
       blocks.length = missed
       parent = undefined
     }
+    await Promise.all(blocks.filter(({ runtime }) => mayNeedCalculatedFees(runtime)).map(addCalculatedFees))
     const last = blocks.at(-1)!
     this.parents.set(last.hash, parent!)
     // At the head, the answer is here long before the next block needs it.

@@ -3,6 +3,7 @@ import type { Block, CallData, Decoded, Dispatch, Event } from './block'
 import { readCall } from './carried-calls'
 import { KnownCalls, readPreimage, unlessUnreadable } from './known-calls'
 import { runnersOf, type RunnerKind } from './runners'
+import { runsStoredCall } from './stored-calls'
 import { XcmMessages } from './xcm-messages'
 
 /** Reads what the runtime ran by itself in a block, in the order of the events that report it. */
@@ -34,7 +35,7 @@ class DispatchReader {
     const one = async (id: Hex | null, find: () => Promise<CallData | null>) => {
       const call = await unlessUnreadable(find)
       if (call) this.known.addCarriedBy(call)
-      return [{ event, call, id }]
+      return [{ event, call: call && !runsStoredCall(this.block.runtime, call) ? call : null, id }]
     }
     switch (kind) {
       case 'scheduler':

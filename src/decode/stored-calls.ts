@@ -1,7 +1,7 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { CallData, State } from './block'
-import { readCall } from './carried-calls'
+import { carriedCalls, readCall } from './carried-calls'
 import { KnownCalls, unlessUnreadable } from './known-calls'
 import { perRuntime } from './per-runtime'
 import type { Contents } from './read-block'
@@ -33,4 +33,12 @@ export async function findStoredCalls(
     }
   }
   return found
+}
+
+/** It may run a call that its arguments do not show. */
+export function runsStoredCall(runtime: Runtime, call: CallData): boolean {
+  const pallets = storingPalletsOf(runtime)
+  if (pallets.length === 0) return false
+  if (pallets.some((pallet) => call.name === `${pallet}.approve_as_multi`)) return true
+  return carriedCalls(runtime, call).some((inner) => runsStoredCall(runtime, inner))
 }

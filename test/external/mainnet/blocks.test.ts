@@ -1,14 +1,27 @@
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import type { Chain } from '../../../src/chain/chain'
 import { AddressFormat, parseAddress } from '../../../src/decode/address'
 import type { Block } from '../../../src/decode/block'
+import { Decoder } from '../../../src/decode/decoder'
 import { log } from '../../../src/log'
 import { PALLETS } from '../../../src/pallets'
+import { skippedTotal } from '../../../src/pallets/history/skipped'
 import type { Ledger, Write } from '../../../src/store/commit'
 import { openLedger } from '../../../src/store/ledger'
 import type { Database } from '../../../src/store/sql'
 import { callsOf } from '../../decode/recorded'
 import { createTestDatabase, type TestDatabase } from '../../support/database'
-import { expectedEvents, figuresOf, filesIn, MISSING, nodeFor, plainName, rawBlockOf, readSample } from './samples'
+import {
+  expectedEvents,
+  figuresOf,
+  filesIn,
+  MISSING,
+  nodeFor,
+  plainName,
+  prunedChain,
+  rawBlockOf,
+  readSample,
+} from './samples'
 
 const addresses = new AddressFormat(0)
 const samples = filesIn('blocks')
@@ -102,8 +115,25 @@ test.each(samples)('$file', async (sample) => {
       plainName(theirs.method.pallet, theirs.method.method),
       theirSigner ? parseAddress(theirSigner) : null,
     ])
-    if (process.env.SHOW && signer) console.log(sample.file, extrinsics[place].fee, JSON.stringify(theirs.info))
+    // Sidecar's other figures are estimates, or mocks of its own tests.
+    const isPaid = theirs.info.kind === 'fromEvent' || (theirs.info.kind && sample.chain === 'polkadot')
+    const { fee } = extrinsics[place]
+    if (isPaid && fee !== null) expect(BigInt(fee)).toBe(BigInt(theirs.info.partialFee) + BigInt(theirs.tip))
   }
+  expect((await skippedTotal.get()).values.filter(({ value }) => value > 0)).toEqual([])
+})
+
+test('a fee that no event tells of is calculated, given the multiplier', async () => {
+  const sample = readSample('polkadot-4092619.json')
+  const feesWith = async (chain: Chain) =>
+    (await new Decoder(chain).decode([rawBlockOf(sample)]))[0].extrinsics.slice(1).map(({ fee }) => fee)
+  const pruned = prunedChain(sample.metadata, sample.specVersion)
+  expect(await feesWith(pruned)).toEqual([null, null, null])
+  // 1e-9, the runtime's floor, at which a chain with room in its blocks stays.
+  const floor = '0x00ca9a3b000000000000000000000000'
+  expect(await feesWith({ ...pruned, storage: async () => [floor] })).toEqual(
+    sample.expected.block.extrinsics.slice(1).map(({ info }: any) => BigInt(info.partialFee)),
+  )
 })
 
 /** Each event that moves money has its row in the pallet that keeps such things. */
@@ -111,7 +141,10 @@ async function expectMoneyMoved({ events }: Block): Promise<void> {
   for (const [names, rows] of [
     [/^Balances\.Transfer$/, 'analytics.transfers'],
     [/^Staking\.Reward(ed)?$/, 'analytics.rewards'],
-    [/^Staking\.(Bonded|Unbonded|Withdrawn)$/, `analytics.stake_movements where kind ~ '^(BOND|UNBOND|WITHDRAW)'`],
+    [
+      /^Staking\.(Bonded|Unbonded|Withdrawn)$/,
+      `analytics.stake_movements where amount is not null and kind ~ '^(BOND|UNBOND|WITHDRAW)'`,
+    ],
   ] as const) {
     const amounts = events
       .filter(({ name }) => names.test(name))
