@@ -75,6 +75,10 @@ export class Router {
     } catch (error) {
       if (!request.socket.destroyed) sendFailure(response, error, this.limits)
     }
+    if (response.writableLength > response.writableHighWaterMark && !response.closed) {
+      const closed = new Promise((resolve) => response.once('close', resolve))
+      this.executor.backlog.hold(response, () => response.writableLength, { drop: () => response.destroy() }, closed)
+    }
   }
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {

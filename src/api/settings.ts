@@ -46,6 +46,8 @@ export const limitSettings = z
     /** Of a request's body or a socket's message. Left out: 1 MB, or room for a full block where `submit` is on. */
     bodySize: amount.optional(),
     responseSize: amount.max(400 * MEGABYTE).default(32 * MEGABYTE),
+    /** Of all that waits, on the whole server, for clients to read it. */
+    backlogSize: amount.default(256 * MEGABYTE),
     tokens: amount.default(10_000),
     fields: amount.default(1000),
     depth: amount.max(200).default(15),

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket, type ClientOptions } from 'ws'
 import { Clients } from '../../src/api/access/clients'
 import { apiSettings, limitSettings, resolveLimits } from '../../src/api/settings'
+import { log } from '../../src/log'
 import { startToy, type ToyOptions, type ToyServer } from './toy'
 
 const until = (check: () => void) => vi.waitFor(check, { timeout: 60_000, interval: 5 })
@@ -165,6 +166,31 @@ test('stops pulling for a subscriber that stops reading, and serves the others',
   stalled.socket.resume()
   await until(() => expect(stalled.messages).toHaveLength(100))
   expect(stalled.messages.map(({ payload }) => Number(payload.data.ticks.cursor))).toEqual([...Array(100).keys()])
+})
+
+test('drops those who have not read for longest, once too much waits for them', async () => {
+  const warned = vi.spyOn(log, 'warn').mockReturnValue()
+  onTestFinished(() => warned.mockRestore())
+  // Each answer is 30 MB, more than a kernel's buffers take.
+  const own = await start({ limits: { backlogSize: 50_000_000 } })
+  const stalled = [await openSocket(own), await openSocket(own)]
+  for (const { subscribe, socket } of stalled) {
+    subscribe('1')
+    socket.pause()
+  }
+  await until(() => expect(own.toy.subscribers).toBe(2))
+  own.toy.push(15_000_000)
+  await until(() => expect(own.toy.pulls).toBe(2))
+  const ask = async () => (await once(request(`${own.url}/graphql?query={blobs(size:15000000){hex}}`).end(), 'response'))[0]
+  // The two share one copy.
+  expect(warned).not.toHaveBeenCalled()
+
+  const first = await ask()
+  await until(() => expect(own.toy.subscribers).toBe(0))
+  const second = await ask()
+  await expect(first.toArray()).rejects.toThrow('aborted')
+  expect(Buffer.concat(await second.toArray()).length).toBeGreaterThan(30_000_000)
+  expect(warned.mock.calls).toEqual([[expect.stringContaining('limits.backlog_size')]])
 })
 
 test('limits rate and connections by default only off loopback', () => {

@@ -37,12 +37,13 @@ export interface Change extends Place {
   value: Excerpt | null
   previous: Excerpt | null
   source: string
+  causedBy: { referendum: string | null; motion: string | null } | null
   author: string | null
   extrinsic: string | null
   block: Moment
 }
 
-export const CHANGE = `{ id ${PLACE} value ${VALUE} previous ${VALUE} source author extrinsic block { height time } }`
+export const CHANGE = `{ id ${PLACE} value ${VALUE} previous ${VALUE} source causedBy { referendum motion } author extrinsic block { height time } }`
 
 /** What a view is about, as its URL says it. A key that ends in `-` is the start of one too long for a URL. */
 export interface Subject {

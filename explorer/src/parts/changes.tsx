@@ -1,5 +1,6 @@
 import type { Filter } from 'metasave-indexer/client'
 import type { ReactNode } from 'react'
+import { Link } from 'wouter'
 import { useMoment } from '../data/moment'
 import { CHANGE, ENTRY, type Change, type Entry } from '../data/selections'
 import { Transition, Value } from './bytes'
@@ -8,7 +9,9 @@ import { Account, BlockLink, GameLink, KeyLink, Owner, ReceiptLink } from './lin
 import { Listing, PAGE_SIZE } from './listing'
 import type { Columns } from './table'
 
-export function Author({ author, source }: Pick<Change, 'author' | 'source'>) {
+export function Author({ author, source, causedBy }: Pick<Change, 'author' | 'source'> & Partial<Pick<Change, 'causedBy'>>) {
+  if (causedBy?.referendum) return <Link href={`/governance/${causedBy.referendum}`}>Referendum</Link>
+  if (causedBy?.motion) return <Link href="/governance">{causedBy.motion}</Link>
   if (author) return <Account address={author} />
   return (
     <Badge tone={source === 'STORAGE' ? 'warn' : 'plain'} title="No Metasave call explains this change">
@@ -24,7 +27,7 @@ export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter
     Change: ({ previous, value }) => <Transition from={previous} to={value} />,
     Game: !games && (({ game }) => <GameLink game={game} />),
     Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
-    By: ({ author, source }) => <Author author={author} source={source} />,
+    By: Author,
     Block: ({ block }) => <BlockLink height={block.height} />,
     Extrinsic: ({ extrinsic }) => <ReceiptLink id={extrinsic} />,
     Time: ({ block }) => <Time value={block.time} />,

@@ -3,6 +3,7 @@ import type { Context } from '../../graphql/context'
 import { formatErrors } from '../errors'
 import { requestSeconds, subscribers } from '../metrics'
 import type { Limits } from '../settings'
+import { Backlog, weigh, type Laggard } from './backlog'
 import { Operations, type Prepared } from './operations'
 import { Lifetime, requestContexts, type RequestContext } from './request-context'
 import { responseTooLarge, serializeWithin } from './response-size'
@@ -10,7 +11,7 @@ import { responseTooLarge, serializeWithin } from './response-size'
 const MOST_ERRORS = 20
 
 /** Where a transport takes the results of one operation. */
-export interface Outlet {
+export interface Outlet extends Laggard {
   readonly transport: string
   /** Settles when the client has taken what was sent, or has gone. Nothing, if it need not be waited for. */
   drained(): Promise<void> | undefined
@@ -24,6 +25,7 @@ type Rendered = Buffer | Promise<Buffer>
 /** Runs GraphQL for every transport, and knows none. */
 export class Executor {
   readonly contextFor: (lifetime: Lifetime) => RequestContext
+  readonly backlog: Backlog
   private readonly operations: Operations
   /** An event's bytes, for all the subscribers that were handed that same event. */
   private rendered = new WeakMap<object, Map<object, Map<string, Rendered>>>()
@@ -37,6 +39,7 @@ export class Executor {
     readonly limits: Limits,
   ) {
     this.operations = new Operations(schema, limits)
+    this.backlog = new Backlog(limits.backlogSize)
     this.contextFor = requestContexts(context, limits)
   }
 
@@ -60,7 +63,7 @@ export class Executor {
       if (prepared.operation.kind === 'subscription') await this.follow(prepared, lifetime, outlet, resumeAfter)
       else {
         const result = await this.answer(prepared, lifetime)
-        if (!lifetime.hasEnded) outlet.next(result)
+        if (!lifetime.hasEnded) this.send(outlet, result)
       }
       if (!lifetime.hasEnded) outlet.complete()
     } catch (error) {
@@ -82,11 +85,12 @@ export class Executor {
     const relay = async (step: IteratorResult<unknown>): Promise<boolean> => {
       if (step.done) return false
       // Another subscription on this connection may have filled it meanwhile.
-      for (let drained; !lifetime.hasEnded && (drained = outlet.drained());) await drained
+      for (let drained; !lifetime.hasEnded && (drained = outlet.drained()); await drained)
+        this.backlog.hold(Object(step.value), () => weigh(step.value), outlet, drained)
       if (lifetime.hasEnded) return false
       const rendered = this.renderOnce(prepared, variant, step.value)
       const result = rendered instanceof Promise ? await rendered : rendered
-      if (!lifetime.hasEnded) outlet.next(result, (step.value as { cursor?: string } | null)?.cursor)
+      if (!lifetime.hasEnded) this.send(outlet, result, (step.value as { cursor?: string } | null)?.cursor)
       return true
     }
 
@@ -99,6 +103,12 @@ export class Executor {
     } finally {
       subscribers.dec({ transport: outlet.transport })
     }
+  }
+
+  private send(outlet: Outlet, result: Buffer, cursor?: string): void {
+    outlet.next(result, cursor)
+    const drained = outlet.drained()
+    if (drained) this.backlog.hold(result, () => result.length, outlet, drained)
   }
 
   private renderOnce(prepared: Prepared, variant: string, event: unknown): Rendered {

@@ -116,6 +116,7 @@ export class SocketSession implements Channel {
       next: (result) => (this.isOpen ? writeResult(this.socket, opening, result) : this.endOperations()),
       fail: (errors) => finish('error', protocol.errorPayload(errors)),
       complete: () => finish('complete'),
+      drop: () => this.webSocket.terminate(),
     }
     try {
       this.admission.spendRequest()

@@ -37,6 +37,10 @@ export class EventStream implements Outlet, Channel {
     this.response.end('event: complete\ndata:\n\n')
   }
 
+  drop(): void {
+    this.response.destroy()
+  }
+
   keepAlive(): void {
     if (!this.response.writableEnded && !this.drained()) this.response.write(':\n\n')
   }

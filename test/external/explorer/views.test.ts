@@ -37,6 +37,7 @@ describe('on studio', () => {
     ['/games', 'All games', /^Dragon Valley 7 2 /],
     ['/games/7', 'World', /^Day 36 /],
     ['/games/7?at=13', 'World', /^Day 25 /],
+    ['/games/1/changes', 'Changes', /^Decree "double xp" New World Referendum #40/],
     ['/games/7/players', 'Players', new RegExp(`^${PLAYER} \\d+ #156$`)],
     ['/games/7/leaderboards', 'Leaderboard', /^1 5E75WE…1uQbW 250$/],
     ['/games/7/authorities', 'History of authority', /Internal and external .* #1 1-\d/],
