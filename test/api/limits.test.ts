@@ -181,7 +181,8 @@ test('drops those who have not read for longest, once too much waits for them', 
   await until(() => expect(own.toy.subscribers).toBe(2))
   own.toy.push(15_000_000)
   await until(() => expect(own.toy.pulls).toBe(2))
-  const ask = async () => (await once(request(`${own.url}/graphql?query={blobs(size:15000000){hex}}`).end(), 'response'))[0]
+  const ask = async () =>
+    (await once(request(`${own.url}/graphql?query={blobs(size:15000000){hex}}`).end(), 'response'))[0]
   // The two share one copy.
   expect(warned).not.toHaveBeenCalled()
 

@@ -9,7 +9,11 @@ import { Account, BlockLink, GameLink, KeyLink, Owner, ReceiptLink } from './lin
 import { Listing, PAGE_SIZE } from './listing'
 import type { Columns } from './table'
 
-export function Author({ author, source, causedBy }: Pick<Change, 'author' | 'source'> & Partial<Pick<Change, 'causedBy'>>) {
+export function Author({
+  author,
+  source,
+  causedBy,
+}: Pick<Change, 'author' | 'source'> & Partial<Pick<Change, 'causedBy'>>) {
   if (causedBy?.referendum) return <Link href={`/governance/${causedBy.referendum}`}>Referendum</Link>
   if (causedBy?.motion) return <Link href="/governance">{causedBy.motion}</Link>
   if (author) return <Account address={author} />
