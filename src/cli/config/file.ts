@@ -5,7 +5,7 @@ import { apiSettings, limitSettings } from '../../api/settings'
 import { nodeSettings } from '../../chain/settings'
 import { UserError } from '../../errors'
 import { reactionSettings } from '../../reactions/settings'
-import { nearest, Respelling, type Path } from './spelling'
+import { nearest, Respelling, snakeCase, type Path } from './spelling'
 import { readTextFile } from './text-file'
 import { lineOf } from './toml-lines'
 import { asNumber, databaseUrl, gameId, height, host, port, speed, text } from './values'
@@ -35,7 +35,7 @@ const MOST_MISTAKES = 10
 /** Paths in the file count from the file's folder. No message quotes a line, which may hold a secret. */
 export function readConfigFile(path: string): FileSettings {
   const toml = readTextFile(path, 'BAD_CONFIG')
-  const respelling = new Respelling()
+  const respelling = new Respelling(Object.keys(fileSchema.shape))
   const result = fileSchema.safeParse(respelling.apply([fileSchema], parseToml(path, toml)))
   const mistakes = [...respelling.mistakes, ...(result.error?.issues.flatMap(describe) ?? [])]
   if (result.data?.rpc && result.data.replay)
@@ -80,7 +80,7 @@ const SYNTAX_ADVICE: [RegExp, string][] = [
 ]
 
 function describe(issue: z.ZodIssue): { path: Path; message: string }[] {
-  const { path } = issue
+  const path = issue.path.map((part) => (typeof part === 'string' ? snakeCase(part) : part))
   if (issue.code === 'invalid_union') {
     // The form that the writer meant is the one that they got furthest with.
     const reach = (error: z.ZodError) => Math.max(...error.issues.map((inner) => inner.path.length))

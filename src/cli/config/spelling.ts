@@ -7,6 +7,9 @@ export type Path = (string | number)[]
 /** What is left of a name without its letter case and separators. */
 export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '')
 
+/** The spelling of the manual. */
+export const snakeCase = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+
 export function nearest(name: string, known: string[]): string | undefined {
   const gap = (other: string) => distance(fold(name), fold(other)) / Math.max(fold(name).length, fold(other).length)
   return known.toSorted((a, b) => gap(a) - gap(b))[0]
@@ -31,6 +34,8 @@ function formsOf(schema: z.ZodTypeAny): z.ZodTypeAny[] {
 export class Respelling {
   /** Keys that the schema lacks, or that were given twice. They are left out of the result. */
   readonly mistakes: { path: Path; message: string }[] = []
+
+  constructor(private readonly topKeys: string[]) {}
 
   apply(schemas: z.ZodTypeAny[], value: unknown, path: Path = []): unknown {
     const forms = schemas.flatMap(formsOf)
@@ -61,12 +66,15 @@ export class Respelling {
           ),
         )
       else if (open.length > 0) result.set(written, this.apply(open, value, here))
-      else {
-        const advice = known.length > 0 ? ` The nearest known one is "${nearest(written, known)}"` : ''
-        this.mistakes.push({ path: here, message: `unknown key.${advice}` })
-      }
+      else this.mistakes.push({ path: here, message: `unknown key.${this.adviceOn(written, known)}` })
     }
     return Object.fromEntries(result)
+  }
+
+  private adviceOn(key: string, known: string[]): string {
+    // In TOML a key that is added at the end of a file falls into its last table.
+    if (this.topKeys.includes(fold(key))) return ' It belongs at the top of the file, above the first [table]'
+    return known.length > 0 ? ` The nearest known one is "${snakeCase(nearest(key, known)!)}"` : ''
   }
 }
 

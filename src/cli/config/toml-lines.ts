@@ -1,6 +1,14 @@
 import { parse } from './toml'
 import { fold, isTable, type Path } from './spelling'
 
+/** The path in the file's own spelling, as far as it leads. */
+function asWritten(value: unknown, [part, ...rest]: Path): Path {
+  if (typeof part === 'number') return [part, ...asWritten([value].flat()[part], rest)]
+  if (part === undefined || !isTable(value)) return []
+  const key = Object.hasOwn(value, part) ? part : Object.keys(value).find((name) => fold(name) === fold(part))
+  return key === undefined ? [] : [key, ...asWritten(value[key], rest)]
+}
+
 /** How many parts of the path lead somewhere. */
 function depthIn(value: unknown, path: Path): number {
   if (path.length === 0) return 0
@@ -10,7 +18,7 @@ function depthIn(value: unknown, path: Path): number {
     const list: unknown[] = Array.isArray(value) ? value : [value]
     return part < list.length ? 1 + depthIn(list[part], rest) : 0
   }
-  const key = isTable(value) ? Object.keys(value).find((name) => fold(name) === fold(part)) : undefined
+  const key = isTable(value) ? Object.keys(value).find((name) => name === part) : undefined
   return key === undefined ? 0 : 1 + depthIn((value as Record<string, unknown>)[key], rest)
 }
 
@@ -18,7 +26,8 @@ function depthIn(value: unknown, path: Path): number {
  * The line on which a path is written, or else the table that lacks it. The parser keeps no positions, so this finds
  * the shortest beginning of the file that holds the path.
  */
-export function lineOf(toml: string, path: Path): number {
+export function lineOf(toml: string, wanted: Path): number {
+  const path = asWritten(parse(toml), wanted)
   const lines = toml.split('\n')
   const depth = depthIn(parse(toml), path)
   for (let start = 0, end = 1; end <= lines.length; end++) {

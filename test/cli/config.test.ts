@@ -1,0 +1,141 @@
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterEach, beforeEach, describe, expect, test } from 'vitest'
+import { loadSettings, type Flags } from '../../src/cli/config'
+
+const [home, variables] = [process.cwd(), process.env]
+let folder: string
+
+beforeEach(() => {
+  process.chdir((folder = realpathSync(mkdtempSync(join(tmpdir(), 'metasave-config-')))))
+  process.env = {}
+})
+afterEach(() => {
+  process.chdir(home)
+  process.env = variables
+  rmSync(folder, { recursive: true })
+})
+
+function load(files: Record<string, string | Buffer>, flags: Flags = {}) {
+  for (const [name, content] of Object.entries(files)) writeFileSync(name, content)
+  return loadSettings(flags)
+}
+
+const SAVED_AS: [string, (text: string) => string | Buffer][] = [
+  ['UTF-8', (text) => text],
+  ['a byte-order mark and CRLF', (text) => `\uFEFF${text.replaceAll('\n', '\r\n')}`],
+  ['UTF-16', (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['big-endian UTF-16 with no mark', (text) => Buffer.from(text, 'utf16le').swap16()],
+  ['Windows-1252', (text) => Buffer.from(text.replace('’', '\x92'), 'latin1')],
+  ['stray spaces', (text) => text.replace(/^.*$/gm, (line) => `  ${line.replace('=', ' = ')} \t`)],
+]
+
+test('the defaults', () => {
+  expect(loadSettings({})).toMatchObject({
+    source: { rpc: ['ws://127.0.0.1:9944'] },
+    database: { directory: '.metasave' },
+    host: '127.0.0.1',
+    port: 4350,
+  })
+})
+
+test.each(SAVED_AS)('files saved with %s', (_, save) => {
+  const settings = load({
+    'metasave.toml': save('types="types.json"\n[games.4294967295]\nname="Zoé’s quest"\n'),
+    '.env': save('PORT="4000"\nexport RPC_URL=\'ws://a.test, ws://b.test\' # two\n'),
+    'types.json': save('{\n"types": {"GameId": "u32"}\n}\n'),
+  })
+  expect(settings).toMatchObject({ port: 4000, source: { rpc: ['ws://a.test', 'ws://b.test'] }, types: { types: { GameId: 'u32' } } })
+  expect([...settings.gameNames]).toEqual([[4294967295, 'Zoé’s quest']])
+})
+
+test('flags beat variables, which beat .env, which beats the file', () => {
+  const files = { 'metasave.toml': 'port = 1\nreplay = "day.jsonl.gz"\ndb = "postgres://file.test/saves"' }
+  expect(load(files)).toMatchObject({ port: 1, source: { replay: join(folder, 'day.jsonl.gz') }, database: { url: 'postgres://file.test/saves' } })
+  expect(load({ '.env': 'GQL_PORT=2\nRPC_URL=ws://env.test\nDATA_DIR=kept\nHOST=' })).toMatchObject({
+    port: 2,
+    host: '127.0.0.1',
+    source: { rpc: ['ws://env.test'] },
+    database: { directory: 'kept' },
+  })
+  process.env = { GQL_PORT: ' "3" ', DB_URL: 'postgres://variable.test/saves' }
+  expect(load({})).toMatchObject({ port: 3, database: { url: 'postgres://variable.test/saves' } })
+  expect(load({}, { port: '0', replay: 'other', data: 'mine' })).toMatchObject({ port: 0, source: { replay: 'other' }, database: { directory: 'mine' } })
+})
+
+test("Subsquid's variables name a database", () => {
+  process.env = { DB_HOST: 'db.test', DB_NAME: 'squid', DB_PASS: 'p@ss/#', DB_SSL: 'True', DB_SSL_CA: 'PEM' }
+  expect(load({}).database).toEqual({
+    url: 'postgres://postgres:p%40ss%2F%23@db.test:5432/squid',
+    ssl: { ca: 'PEM', rejectUnauthorized: true },
+  })
+})
+
+test('keys and values may be spelled loosely, and paths count from the file', () => {
+  mkdirSync('etc')
+  const toml = 'RPC = " ws://a.test "\nport = "80"\ndata = "saves"\n[api]\ntrusted-proxies = "10.0.0.0/8"\nsubmit = "True"\n[Limits]\npage_size = 7'
+  expect(load({ 'etc/other.toml': toml }, { config: 'etc/other.toml' })).toMatchObject({
+    source: { rpc: ['ws://a.test'] },
+    port: 80,
+    database: { directory: join(folder, 'etc', 'saves') },
+    api: { trustedProxies: ['10.0.0.0/8'], submit: true },
+    limits: { pageSize: 7 },
+  })
+})
+
+describe('a mistake is named', () => {
+  test.each([
+    ['# ours\n\nprot = 1', 'line 3: prot: unknown key. The nearest known one is "port".'],
+    ['[limits]\ndepth = 3\npage_sise = 1', 'line 3: limits.page_sise: unknown key. The nearest known one is "page_size".'],
+    ['[api]\nport = 1', 'line 2: api.port: unknown key. It belongs at the top of the file, above the first [table].'],
+    ['[limits]\npage_size = 1\npageSize = 2', 'line 3: limits.pageSize: this key is given twice.'],
+    ['host = "::"\nport = 70000', 'line 2: port: expected a port, a whole number from 0 to 65535.'],
+    ['[limits]\n\npage_size = -1', 'line 3: limits.page_size: number must be greater than 0.'],
+    ['[api]\ntrusted_proxies = [\n  "10.0.0.1",\n  "nowhere",\n]', 'line 4: api.trusted_proxies[2]: expected an address'],
+    ['[games.1]\nname = "A"\n\n[games.2]', 'line 4: games.2.name: this key is missing.'],
+    ['[games.1]\nname = "A"\n[games.quest]\nname = "B"', 'line 3: games.quest: expected a game id, as in [games.1].'],
+    ['rpc = "ws://a.test"\nreplay = "b"', 'line 2: replay: give rpc or replay, not both.'],
+    ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
+    ['host = “a”', /line 1: .* straight quotes/],
+    ['data = "C:\\saves"', /line 1: .* 'single quotes'/],
+  ])('in %j', (toml, message) => expect(() => load({ 'metasave.toml': toml })).toThrow(message))
+
+  test.each<[Flags, string]>([
+    [{ port: 'http' }, '--port "http": expected a port'],
+    [{ from: '1.5' }, '--from "1.5": expected a block height'],
+    [{ from: '' }, '--from "": expected a block height'],
+    [{ replay: 'a', speed: '0' }, '--speed "0": expected a number above 0'],
+    [{ speed: '2' }, 'Name one with --replay'],
+    [{ rpc: ['ws://a.test'], replay: 'b' }, 'Give --rpc or --replay, not both'],
+    [{ db: 'postgres://a.test/b', data: 'c' }, 'Give --db or --data, not both'],
+    [{ host: '0.0.0.0:80' }, '--host: expected an address'],
+    [{ config: 'none.toml' }, 'Cannot read none.toml: there is no such file'],
+    [{ types: '.' }, 'Cannot read .: it is a directory'],
+  ])('in %j', (flags, message) => expect(() => load({}, flags)).toThrow(message))
+
+  test('without the secret beside it', () => {
+    for (const [toml, flags] of [['db = "postgres://a:hunter2@b', {}], ['db = "mysql://a:hunter2@b"', {}], ['', { db: 'a:hunter2@b' }]] as const) {
+      expect(() => load({ 'metasave.toml': toml }, flags)).toThrow(/^(?![^]*hunter2)/)
+    }
+  })
+})
+
+describe('a types bundle', () => {
+  const types = { GameId: 'u32' }
+  const read = (json: unknown) => load({ 't.json': typeof json === 'string' ? json : JSON.stringify(json) }, { types: 't.json' }).types
+
+  test("may be Subsquid's, polkadot.js's, or bare types with comments", () => {
+    const versions = [{ minmax: [0, null], types }]
+    expect(read({ types, versions })).toMatchObject({ types, versions })
+    expect(read({ 'node-template': { types } })).toMatchObject({ 'node-template': { types } })
+    expect(read({ spec: { game: { types: versions } } })).toMatchObject({ game: { types: {}, versions } })
+    expect(read('{ // ours\n "GameId": "u32", "Odd": "a, }//",\n}')).toMatchObject({ types: { ...types, Odd: 'a, }//' } })
+  })
+
+  test.each([
+    ['{\n"types": {\n"A" "u8"}}', 'its JSON is invalid on line 3'],
+    ['[]', 'expected an object'],
+    ['{"types": {"A": 1}}', 'the definition of A is neither text nor an object'],
+  ])('is refused as %j', (json, message) => expect(() => read(json)).toThrow(message))
+})
