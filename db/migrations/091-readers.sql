@@ -11,21 +11,17 @@ begin
   end loop;
 end
 $$;
-revoke all on function store.read_rows from public;
-
-do $$
-begin
-  if current_setting('is_superuser')::boolean then
-    alter function store.read_rows owner to pg_read_all_data;
-  end if;
-end
-$$;
 
 -- Lets the role metasave_analyst read the schema analytics. False where the role is missing and may not be created.
+-- It runs after every migration, and puts right what a restore without owners and grants leaves.
 create function store.admit_analysts() returns boolean
 language plpgsql
 as $$
 begin
+  revoke all on function store.read_rows from public;
+  if (select rolsuper from pg_proc join pg_roles on pg_roles.oid = proowner where pg_proc.oid = 'store.read_rows'::regproc) then
+    alter function store.read_rows owner to pg_read_all_data;
+  end if;
   if to_regrole('metasave_analyst') is null then
     begin
       create role metasave_analyst nologin;

@@ -29,7 +29,7 @@ const onPort = (url: string, port: number) => Object.assign(new URL(url), { port
 const changesIn = async (...flags: string[]) => JSON.parse((await runCommand(['sql', CHANGES, '--format', 'json', ...flags])).stdout)
 
 async function newNode(): Promise<TestNode> {
-  const node = await startTestNode(fixture('studio'), { from: 20 })
+  const node = await startTestNode(fixture('random'), { from: 20 })
   cleanUps.push(node.close)
   return node
 }
@@ -47,7 +47,7 @@ async function serving(name: 'start' | 'serve', node: TestNode, ...flags: string
 
 /** Plays the rest of the chain, forks included, no faster than the service follows. */
 async function playOut(node: TestNode, service: { reach: ReturnType<typeof clientOf>['reach'] }): Promise<void> {
-  for (let isDone = false; !isDone; await service.reach(node.heads)) isDone = node.next(9).done
+  for (let isDone = false; !isDone; await service.reach(node.heads)) isDone = node.next(29).done
 }
 
 /** The changes that a client holds after these messages. One told twice is there twice. */
@@ -67,7 +67,7 @@ const toldAll = (messages: Parameters<typeof heldAfter>[0]) =>
 beforeAll(async () => {
   primary = await Cluster.start()
   const url = await newDatabase()
-  expect(await runCommand(['index', '--replay', fixture('studio'), '--db', url])).toMatchObject({ status: 0 })
+  expect(await runCommand(['index', '--replay', fixture('random'), '--db', url])).toMatchObject({ status: 0 })
   expected = await changesIn('--db', url)
   expect(expected.length).toBeGreaterThan(50)
 })

@@ -11,7 +11,10 @@ export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]
 export const snakeCase = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
 
 export function nearest(name: string, known: string[]): string | undefined {
-  const gap = (other: string) => distance(fold(name), fold(other)) / Math.max(fold(name).length, fold(other).length)
+  // Comparing the sorted letters too makes two swapped ones a small mistake.
+  const letters = (word: string) => [...fold(word)].sort().join('')
+  const gap = (other: string) =>
+    (distance(fold(name), fold(other)) + distance(letters(name), letters(other))) / Math.max(name.length, other.length)
   return known.toSorted((a, b) => gap(a) - gap(b))[0]
 }
 
