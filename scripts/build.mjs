@@ -1,5 +1,5 @@
 // Runs the steps in scripts/build in the order of their names. Arguments pick steps: `npm run build -- server`.
-import { readdirSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 
 const wanted = process.argv.slice(2)
 const steps = new URL('build/', import.meta.url)
@@ -7,3 +7,5 @@ const steps = new URL('build/', import.meta.url)
 for (const step of readdirSync(steps).sort()) {
   if (wanted.length === 0 || wanted.some((name) => step.includes(name))) await import(new URL(step, steps))
 }
+// Tells scripts/ready.mjs when all was last built.
+if (wanted.length === 0) writeFileSync(new URL('../lib/.built', import.meta.url), '')

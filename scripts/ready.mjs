@@ -1,5 +1,5 @@
 // Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
-import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { root, run, runNode } from './run.mjs'
 
@@ -21,6 +21,7 @@ if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json'
 }
 if (!existsSync(join(root, BUILT)) || SOURCES.some((path) => changedAt(path) > changedAt(BUILT))) {
   console.error('Building…')
+  // What an earlier build left of deleted sources would still be loaded.
+  rmSync(join(root, 'lib'), { recursive: true, force: true })
   runNode('scripts/build.mjs')
-  writeFileSync(join(root, BUILT), '')
 }

@@ -1,4 +1,5 @@
-import { Query, type Client, type Connection, type FieldDef, type QueryConfig } from 'pg'
+import { DatabaseError, Query, type Client, type Connection, type FieldDef, type QueryConfig } from 'pg'
+import { UserError } from '../errors'
 import { explain } from '../store/errors'
 import { connectSession, SESSION_SETTINGS, setStatements, type Session } from '../store/session'
 import type { Database } from '../store/sql'
@@ -22,6 +23,8 @@ export class Reading {
         ${setStatements({ ...SESSION_SETTINGS, cursor_tuple_fraction: 1 }, 'local')}
         set local search_path = analytics, public`)
       return await read(new Reading(session))
+    } catch (error) {
+      throw error instanceof DatabaseError ? new UserError('SQL_ERROR', `The database answered: ${error.message}.`) : error
     } finally {
       await session.client.end()
     }

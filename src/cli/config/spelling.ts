@@ -23,7 +23,7 @@ export function isTable(value: unknown): value is Record<string, unknown> {
 }
 
 /** The kinds of value that a schema takes, with refinements, defaults and unions taken apart. */
-function formsOf(schema: z.ZodTypeAny): z.ZodTypeAny[] {
+export function formsOf(schema: z.ZodTypeAny): z.ZodTypeAny[] {
   if (schema instanceof z.ZodEffects) return formsOf(schema.innerType())
   if (schema instanceof z.ZodDefault) return formsOf(schema.removeDefault())
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return formsOf(schema.unwrap())

@@ -1,0 +1,2 @@
+.ci/apt-install postgresql
+npx vitest run --config test/external/vitest.config.mjs test/external/parquet.test.ts

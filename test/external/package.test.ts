@@ -1,0 +1,96 @@
+// Needs the npm registry. PACKAGE_SOURCE names something else to install than a fresh tarball, such as a git URL.
+import { execFile } from 'node:child_process'
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { packagePath } from '../../src/package'
+import { clientOf, eventually } from '../support/client'
+import { runCommand, startCommand } from '../support/command'
+
+const project = mkdtempSync(join(tmpdir(), 'metasave-user-'))
+const installed = join(project, 'node_modules/metasave-indexer')
+/** OTHER_NODE is the path of another version's `node`. */
+const NODES = [process.execPath, ...(process.env.OTHER_NODE ? [process.env.OTHER_NODE] : [])]
+
+async function run(program: string, args: string[], cwd = project): Promise<string> {
+  // What npm tells the scripts of this checkout must not reach the user's project.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|config_(local_)?prefix)/.test(name)))
+  const { stdout } = await promisify(execFile)(program, args, { cwd, env }).catch((error) => {
+    throw new Error(`${error.message}\n${error.stdout}`)
+  })
+  return stdout
+}
+
+beforeAll(async () => {
+  let source = process.env.PACKAGE_SOURCE
+  if (!source) {
+    await run('npm', ['pack', '--pack-destination', project], packagePath())
+    source = join(project, readdirSync(project)[0])
+  }
+  writeFileSync(join(project, 'package.json'), '{"name": "studio", "private": true}')
+  await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', source])
+}, 1_800_000)
+afterAll(() => rmSync(project, { recursive: true, force: true }))
+
+test('there is one copy of graphql', async () => {
+  const copies = JSON.parse(await run('npm', ['query', '#graphql'])).map((copy: any) => copy.location)
+  expect(copies).toEqual(['node_modules/graphql'])
+})
+
+test('the command is on the path, and nothing private is shipped', async () => {
+  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'))
+  expect(await run(join(project, 'node_modules/.bin/metasave'), ['--version'])).toBe(`${version}\n`)
+  expect(['.env', '.metasave', 'test', 'src'].filter((name) => existsSync(join(installed, name)))).toEqual([])
+})
+
+test('the declarations hold under a strict compiler, from both kinds of module', async () => {
+  const program = `
+    import { createCommitHandler, Writer } from 'metasave-indexer'
+    import { Metasave } from 'metasave-indexer/client'
+    import { fileStorage } from 'metasave-indexer/client/node'
+    export const parts = [createCommitHandler, fileStorage, () => Writer.connect({ rpc: 'ws://node.example' })]
+    // @ts-expect-error: a game is a number
+    export const read = () => new Metasave('http://api.example').world({})
+    // @ts-expect-error: a URL is text
+    export const connect = () => Writer.connect({ rpc: 1 })`
+  const files = ['game.cts', 'game.mts']
+  for (const file of files) writeFileSync(join(project, file), program)
+  const types = ['--types', 'node', '--typeRoots', packagePath('node_modules/@types')]
+  const flags = ['--strict', '--skipLibCheck', '--module', 'node16', '--target', 'es2022', ...types]
+  expect(await run(process.execPath, [packagePath('node_modules/typescript/bin/tsc'), ...flags, ...files])).toBe('')
+  for (const node of NODES) for (const file of ['game.cjs', 'game.mjs']) expect(await run(node, [file])).toBe('')
+})
+
+describe.each(NODES)('under %s', (node) => {
+  const inNewFolder = () => ({ node, main: join(installed, 'lib/cli/main.js'), cwd: mkdtempSync(join(project, 'run-')) })
+
+  test('index, sql and export', async () => {
+    const options = inNewFolder()
+    const metasave = (...args: string[]) => runCommand(args, options)
+    const indexing = await metasave('index', '--replay', join(installed, 'recordings/studio.jsonl.gz'))
+    expect(indexing).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') })
+    expect(await metasave('sql', 'select count(*) from entries', '--format', 'csv')).toMatchObject({ stdout: 'count\n34\n' })
+    expect(await metasave('export', 'entries', '--out', 'entries.parquet')).toMatchObject({ stderr: expect.stringContaining('34 rows') })
+  })
+
+  test('dev, with its demo games, the generated API, the explorer, and sql beside it', async () => {
+    const options = inNewFolder()
+    const dev = startCommand(['dev', '--port', '0', '--rpc-port', '0'], options)
+    onTestFinished(async () => void (await dev.stop('SIGKILL')))
+    const url = await eventually(() => /Explorer +(\S+)\//.exec(dev.printed.stdout)?.[1] ?? Promise.reject(new Error(dev.printed.stderr)))
+    const played = '{ entryChanges(where: { source_eq: CALL }, limit: 1) { id } }'
+    await eventually(async () => expect((await clientOf(url).query(played)).entryChanges).toHaveLength(1))
+
+    for (const page of ['/', '/graphql']) {
+      const html = await (await fetch(url + page, { headers: { accept: 'text/html' } })).text()
+      const assets = [...html.matchAll(/<(?:script|link)[^>]* (?:src|href)="(?!data:)([^"]+)"/g)].map(([, path]) => new URL(path, url + page))
+      expect(assets.length, page).toBeGreaterThan(0)
+      for (const asset of assets) expect((await fetch(asset)).status, asset.href).toBe(200)
+    }
+    const beside = await runCommand(['sql', "select count(*) > 0 as played from changes where source = 'CALL'", '--format', 'csv'], options)
+    expect(beside.stdout).toBe('played\ntrue\n')
+    expect(await dev.stop()).toMatchObject({ status: 0 })
+  })
+})
