@@ -156,6 +156,7 @@ test('the indexer and its subscribers outlast a database that is down at start, 
   await server.reach(node.heads)
   const subscriber = server.subscribe(FEED)
   cleanUps.push(subscriber.close)
+  await eventually(() => expect(subscriber.values).not.toEqual([]))
   for (const mode of ['fast', 'immediate'] as const) {
     node.next(20)
     await primary.stop(mode)

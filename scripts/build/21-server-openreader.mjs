@@ -1,0 +1,31 @@
+// OpenReader asks for graphql 15, and our `overrides` do not reach those who install this package. As a dependency it
+// would bring them a second graphql, whose types ours rejects. So the parts in use are bundled.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { buildSync } from 'esbuild'
+import { root } from '../run.mjs'
+
+const read = (...path) => readFileSync(join(root, ...path), 'utf8')
+const { dependencies } = JSON.parse(read('package.json'))
+
+const { metafile } = buildSync({
+  absWorkingDir: root,
+  entryPoints: ['src/graphql/openreader-bundle.ts'],
+  outdir: 'lib/graphql',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // The last is an optional peer of OpenReader's, which our schema does not need.
+  external: [...Object.keys(dependencies).filter((name) => name !== '@subsquid/openreader'), '@subsquid/big-decimal'],
+  // Of Apollo's whole server, those parts use one class of error.
+  alias: { '@subsquid/apollo-server-core': 'apollo-server-errors' },
+  metafile: true,
+})
+
+const folders = Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [])
+const notices = [...new Set(folders)].sort().map((folder) => {
+  const { name, version, license } = JSON.parse(read(folder, 'package.json'))
+  const texts = readdirSync(join(root, folder)).filter((file) => /^licen[cs]e/i.test(file))
+  return [`${name} ${version} (${license})`, ...texts.map((file) => read(folder, file))].join('\n\n')
+})
+writeFileSync(join(root, 'lib/graphql/openreader-bundle.LICENSES.txt'), notices.join('\n\n\n'))
