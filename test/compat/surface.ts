@@ -73,13 +73,16 @@ async function flags(): Promise<Promised[]> {
   return promisesOf(program, 'metasave')
 }
 
-function settings(schema: z.ZodTypeAny, path: string): Promised[] {
+function settings(schema: z.ZodTypeAny, path: string, outer: z.ZodTypeAny[] = []): Promised[] {
+  // Some values nest without end.
+  if (outer.includes(schema)) return []
+  const inside = [...outer, schema]
   return formsOf(schema).flatMap((form): Promised[] => {
-    if (form instanceof z.ZodArray) return settings(form.element, path)
-    if (form instanceof z.ZodRecord) return settings(form.valueSchema, `${path}.*`)
+    if (form instanceof z.ZodArray) return settings(form.element, path, inside)
+    if (form instanceof z.ZodRecord) return settings(form.valueSchema, `${path}.*`, inside)
     if (form instanceof z.ZodEnum) return form.options.map((option: string) => [`setting ${path.slice(1)} ${option}`, ''])
     if (!(form instanceof z.ZodObject)) return [[`setting ${path.slice(1)}`, '']]
-    return Object.entries<z.ZodTypeAny>(form.shape).flatMap(([key, inner]) => settings(inner, `${path}.${key}`))
+    return Object.entries<z.ZodTypeAny>(form.shape).flatMap(([key, inner]) => settings(inner, `${path}.${key}`, inside))
   })
 }
 
