@@ -7,4 +7,12 @@ import { root, runNode } from './run.mjs'
 rmSync(join(root, 'lib'), { recursive: true, force: true })
 runNode('scripts/build.mjs')
 // The quick build leaves these out.
-runNode('node_modules/typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck', '--incremental', 'false', '--tsBuildInfoFile', 'null')
+runNode(
+  'node_modules/typescript/bin/tsc',
+  '--emitDeclarationOnly',
+  '--noCheck',
+  '--incremental',
+  'false',
+  '--tsBuildInfoFile',
+  'null',
+)

@@ -22,7 +22,9 @@ const { metafile } = buildSync({
   metafile: true,
 })
 
-const folders = Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [])
+const folders = Object.keys(metafile.inputs).flatMap(
+  (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
+)
 const notices = [...new Set(folders)].sort().map((folder) => {
   const { name, version, license } = JSON.parse(read(folder, 'package.json'))
   const texts = readdirSync(join(root, folder)).filter((file) => /^licen[cs]e/i.test(file))

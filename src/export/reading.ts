@@ -24,7 +24,9 @@ export class Reading {
         set local search_path = analytics, public`)
       return await read(new Reading(session))
     } catch (error) {
-      throw error instanceof DatabaseError ? new UserError('SQL_ERROR', `The database answered: ${error.message}.`) : error
+      throw error instanceof DatabaseError
+        ? new UserError('SQL_ERROR', `The database answered: ${error.message}.`)
+        : error
     } finally {
       await session.client.end()
     }

@@ -130,15 +130,15 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
       settings: isEmbedded ? SESSION_SETTINGS : { ...SESSION_SETTINGS, statement_timeout },
     })
   const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout)
-  const writes = pool(4, 0)
+  const writes = pool(6, 0)
   const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
   let closed: Promise<void> | undefined
   return {
     kind,
     isPooled,
     connection,
-    query: (text, values) => reads.statement((session) => session.query(text, values)),
-    prepared: (text, values) => reads.statement((session) => session.prepared(text, values)),
+    ...reads.sql,
+    unlimited: writes.sql,
     snapshot: (read) => reads.transaction('begin isolation level repeatable read read only', read),
     transaction: (work) => writes.transaction('begin', work),
     onCommit: (lookAgain) => commits.add(lookAgain),

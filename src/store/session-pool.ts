@@ -1,6 +1,7 @@
 import { Pool, type ClientConfig, type PoolClient } from 'pg'
 import { explain, isTransientDatabaseError } from './errors'
 import { Session, setStatements } from './session'
+import type { Sql } from './sql'
 
 export interface SessionPoolOptions {
   connection: ClientConfig
@@ -13,6 +14,10 @@ export interface SessionPoolOptions {
 export class SessionPool {
   private readonly pool: Pool
   private readonly sessions = new WeakMap<PoolClient, Session>()
+  readonly sql: Sql = {
+    query: (text, values) => this.statement((session) => session.query(text, values)),
+    prepared: (text, values) => this.statement((session) => session.prepared(text, values)),
+  }
 
   constructor(private readonly options: SessionPoolOptions) {
     this.pool = new Pool({ ...options.connection, max: options.size, idleTimeoutMillis: 60_000 })
@@ -21,8 +26,7 @@ export class SessionPool {
     this.pool.on('connect', (client) => client.on('error', () => {}))
   }
 
-  /** For one statement. */
-  statement<Result>(send: (session: Session) => Promise<Result>): Promise<Result> {
+  private statement<Result>(send: (session: Session) => Promise<Result>): Promise<Result> {
     return this.options.isPooled ? this.transaction('begin', send) : this.borrow(send)
   }
 

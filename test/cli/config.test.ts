@@ -46,13 +46,21 @@ test.each(SAVED_AS)('files saved with %s', (_, save) => {
     '.env': save('PORT="4000"\nexport RPC_URL=\'ws://a.test, ws://b.test\' # two\n'),
     'types.json': save('{\n"types": {"GameId": "u32"}\n}\n'),
   })
-  expect(settings).toMatchObject({ port: 4000, source: { rpc: ['ws://a.test', 'ws://b.test'] }, types: { types: { GameId: 'u32' } } })
+  expect(settings).toMatchObject({
+    port: 4000,
+    source: { rpc: ['ws://a.test', 'ws://b.test'] },
+    types: { types: { GameId: 'u32' } },
+  })
   expect([...settings.gameNames]).toEqual([[4294967295, 'Zoé’s quest']])
 })
 
 test('flags beat variables, which beat .env, which beats the file', () => {
   const files = { 'metasave.toml': 'port = 1\nreplay = "day.jsonl.gz"\ndb = "postgres://file.test/saves"' }
-  expect(load(files)).toMatchObject({ port: 1, source: { replay: join(folder, 'day.jsonl.gz') }, database: { url: 'postgres://file.test/saves' } })
+  expect(load(files)).toMatchObject({
+    port: 1,
+    source: { replay: join(folder, 'day.jsonl.gz') },
+    database: { url: 'postgres://file.test/saves' },
+  })
   expect(load({ '.env': 'GQL_PORT=2\nRPC_URL=ws://env.test\nDATA_DIR=kept\nHOST=' })).toMatchObject({
     port: 2,
     host: '127.0.0.1',
@@ -61,7 +69,11 @@ test('flags beat variables, which beat .env, which beats the file', () => {
   })
   process.env = { GQL_PORT: ' "3" ', DB_URL: 'postgres://variable.test/saves' }
   expect(load({})).toMatchObject({ port: 3, database: { url: 'postgres://variable.test/saves' } })
-  expect(load({}, { port: '0', replay: 'other', data: 'mine' })).toMatchObject({ port: 0, source: { replay: 'other' }, database: { directory: 'mine' } })
+  expect(load({}, { port: '0', replay: 'other', data: 'mine' })).toMatchObject({
+    port: 0,
+    source: { replay: 'other' },
+    database: { directory: 'mine' },
+  })
 })
 
 test("Subsquid's variables name a database", () => {
@@ -74,7 +86,8 @@ test("Subsquid's variables name a database", () => {
 
 test('keys and values may be spelled loosely, and paths count from the file', () => {
   mkdirSync('etc')
-  const toml = 'RPC = " ws://a.test "\nport = "80"\ndata = "saves"\n[api]\ntrusted-proxies = "10.0.0.0/8"\nsubmit = "True"\n[Limits]\npage_size = 7'
+  const toml =
+    'RPC = " ws://a.test "\nport = "80"\ndata = "saves"\n[api]\ntrusted-proxies = "10.0.0.0/8"\nsubmit = "True"\n[Limits]\npage_size = 7'
   expect(load({ 'etc/other.toml': toml }, { config: 'etc/other.toml' })).toMatchObject({
     source: { rpc: ['ws://a.test'] },
     port: 80,
@@ -87,12 +100,18 @@ test('keys and values may be spelled loosely, and paths count from the file', ()
 describe('a mistake is named', () => {
   test.each([
     ['# ours\n\nprot = 1', 'line 3: prot: unknown key. The nearest known one is "port".'],
-    ['[limits]\ndepth = 3\npage_sise = 1', 'line 3: limits.page_sise: unknown key. The nearest known one is "page_size".'],
+    [
+      '[limits]\ndepth = 3\npage_sise = 1',
+      'line 3: limits.page_sise: unknown key. The nearest known one is "page_size".',
+    ],
     ['[api]\nport = 1', 'line 2: api.port: unknown key. It belongs at the top of the file, above the first [table].'],
     ['[limits]\npage_size = 1\npageSize = 2', 'line 3: limits.pageSize: this key is given twice.'],
     ['host = "::"\nport = 70000', 'line 2: port: expected a port, a whole number from 0 to 65535.'],
     ['[limits]\n\npage_size = -1', 'line 3: limits.page_size: number must be greater than 0.'],
-    ['[api]\ntrusted_proxies = [\n  "10.0.0.1",\n  "nowhere",\n]', 'line 4: api.trusted_proxies[2]: expected an address'],
+    [
+      '[api]\ntrusted_proxies = [\n  "10.0.0.1",\n  "nowhere",\n]',
+      'line 4: api.trusted_proxies[2]: expected an address',
+    ],
     ['[games.1]\nname = "A"\n\n[games.2]', 'line 4: games.2.name: this key is missing.'],
     ['[games.1]\nname = "A"\n[games.quest]\nname = "B"', 'line 3: games.quest: expected a game id, as in [games.1].'],
     ['rpc = "ws://a.test"\nreplay = "b"', 'line 2: replay: give rpc or replay, not both.'],
@@ -115,7 +134,11 @@ describe('a mistake is named', () => {
   ])('in %j', (flags, message) => expect(() => load({}, flags)).toThrow(message))
 
   test('without the secret beside it', () => {
-    for (const [toml, flags] of [['db = "postgres://a:hunter2@b', {}], ['db = "mysql://a:hunter2@b"', {}], ['', { db: 'a:hunter2@b' }]] as const) {
+    for (const [toml, flags] of [
+      ['db = "postgres://a:hunter2@b', {}],
+      ['db = "mysql://a:hunter2@b"', {}],
+      ['', { db: 'a:hunter2@b' }],
+    ] as const) {
       expect(() => load({ 'metasave.toml': toml }, flags)).toThrow(/^(?![^]*hunter2)/)
     }
   })
@@ -123,14 +146,17 @@ describe('a mistake is named', () => {
 
 describe('a types bundle', () => {
   const types = { GameId: 'u32' }
-  const read = (json: unknown) => load({ 't.json': typeof json === 'string' ? json : JSON.stringify(json) }, { types: 't.json' }).types
+  const read = (json: unknown) =>
+    load({ 't.json': typeof json === 'string' ? json : JSON.stringify(json) }, { types: 't.json' }).types
 
   test("may be Subsquid's, polkadot.js's, or bare types with comments", () => {
     const versions = [{ minmax: [0, null], types }]
     expect(read({ types, versions })).toMatchObject({ types, versions })
     expect(read({ 'node-template': { types } })).toMatchObject({ 'node-template': { types } })
     expect(read({ spec: { game: { types: versions } } })).toMatchObject({ game: { types: {}, versions } })
-    expect(read('{ // ours\n "GameId": "u32", "Odd": "a, }//",\n}')).toMatchObject({ types: { ...types, Odd: 'a, }//' } })
+    expect(read('{ // ours\n "GameId": "u32", "Odd": "a, }//",\n}')).toMatchObject({
+      types: { ...types, Odd: 'a, }//' },
+    })
   })
 
   test.each([

@@ -4,7 +4,9 @@ import { brotliCompressSync, brotliDecompressSync } from 'node:zlib'
 
 /** A folder's files as one small file. */
 export function packFolder(folder: string): Buffer {
-  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => statSync(join(folder, name)).isFile())
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    statSync(join(folder, name)).isFile(),
+  )
   const files = names.map((name) => [name.replaceAll(sep, '/'), readFileSync(join(folder, name), 'hex')])
   return brotliCompressSync(JSON.stringify(Object.fromEntries(files)))
 }

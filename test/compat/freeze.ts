@@ -39,7 +39,8 @@ test('a database in the middle of a fork, its cursors, and the public names', as
   writeJson('cursors.json', { feed: (await service.query(FEED)).feed.cursor, held, history })
   write('schema.graphql', `${printSchema(lexicographicSortSchema(await readSchema(service)))}\n`)
   writeJson('surface.json', await readSurface(service.database))
-  for (const format of ['csv', 'jsonl'] as const) write(`changes.${format}`, await exported(service.database, 'changes', format))
+  for (const format of ['csv', 'jsonl'] as const)
+    write(`changes.${format}`, await exported(service.database, 'changes', format))
 
   const flags = ['--no-owner', '--no-acl', '--rows-per-insert=1000', '--dbname', service.testDatabase.flags[1]]
   const dump = execFileSync(join(POSTGRES_BIN!, 'pg_dump'), flags, { encoding: 'utf8', maxBuffer: 2 ** 28 })

@@ -10,7 +10,8 @@ import { createCommitHandler, Writer } from '../../src/index'
 import { createTestDatabase } from '../support/database'
 
 export const FEED = 'query ($after: Cursor) { feed(after: $after) { cursor messages { kind changes { id } } } }'
-export const HISTORY = 'query ($after: Cursor, $first: Int!) { history(after: $after, first: $first) { cursor changes { id } } }'
+export const HISTORY =
+  'query ($after: Cursor, $first: Int!) { history(after: $after, first: $first) { cursor changes { id } } }'
 
 const PLAYER = '5FHneW46xGXgs5mUiveU4sbTyGBzmstUspZC92UhjJM694ty'
 const GAME = 0
@@ -24,17 +25,27 @@ export const SAVE = {
 }
 
 /** A development chain in `folder/dev`, a studio's commit handler, and a device that keeps its saves in `folder/device`. */
-export async function withDevice(folder: string, play: (saves: SavedGames, goOffline: () => void) => Promise<void>): Promise<void> {
+export async function withDevice(
+  folder: string,
+  play: (saves: SavedGames, goOffline: () => void) => Promise<void>,
+): Promise<void> {
   const made = await createTestDatabase()
   const options = { directory: `${folder}/dev`, database: made.settings, rpcPort: 0, demo: false, finalityMs: 100 }
   const dev = await startDevService({ ...loadSettings({}), port: 0 }, options)
   const writer = await Writer.connect({ rpc: dev.chain.url, account: 'Alice' })
   const handler = createCommitHandler({ writer, indexer: dev.url, game: GAME, authenticate: () => PLAYER })
   let isOffline = false
-  const studio = createServer((request, response) => (isOffline ? request.socket.destroy() : handler(request, response)))
+  const studio = createServer((request, response) =>
+    isOffline ? request.socket.destroy() : handler(request, response),
+  )
   await once(studio.listen(0, '127.0.0.1'), 'listening')
   const commitUrl = `http://127.0.0.1:${(studio.address() as AddressInfo).port}`
-  const saves = new SavedGames(new Metasave(dev.url), { game: GAME, player: PLAYER, commitUrl, storage: fileStorage(`${folder}/device`) })
+  const saves = new SavedGames(new Metasave(dev.url), {
+    game: GAME,
+    player: PLAYER,
+    commitUrl,
+    storage: fileStorage(`${folder}/device`),
+  })
   try {
     await play(saves, () => (isOffline = true))
   } finally {

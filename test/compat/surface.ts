@@ -16,7 +16,13 @@ export type Surface = Record<string, string>
 type Promised = [name: string, shape: string]
 
 export async function readSurface(database: Database): Promise<Surface> {
-  const parts = [await views(database), await flags(), settings(fileSchema, ''), packageExports(), await files(database)]
+  const parts = [
+    await views(database),
+    await flags(),
+    settings(fileSchema, ''),
+    packageExports(),
+    await files(database),
+  ]
   return Object.fromEntries(parts.flat())
 }
 
@@ -32,7 +38,10 @@ export async function readSchema(service: TestService): Promise<GraphQLSchema> {
 
 export async function exported(database: Database, view: string, format: ExportFormat): Promise<Buffer> {
   const chunks: Buffer[] = []
-  await exportView(database, { view }, format, { write: (data) => chunks.push(Buffer.from(data)), drained: async () => {} })
+  await exportView(database, { view }, format, {
+    write: (data) => chunks.push(Buffer.from(data)),
+    drained: async () => {},
+  })
   return Buffer.concat(chunks)
 }
 
@@ -80,7 +89,8 @@ function settings(schema: z.ZodTypeAny, path: string, outer: z.ZodTypeAny[] = []
   return formsOf(schema).flatMap((form): Promised[] => {
     if (form instanceof z.ZodArray) return settings(form.element, path, inside)
     if (form instanceof z.ZodRecord) return settings(form.valueSchema, `${path}.*`, inside)
-    if (form instanceof z.ZodEnum) return form.options.map((option: string) => [`setting ${path.slice(1)} ${option}`, ''])
+    if (form instanceof z.ZodEnum)
+      return form.options.map((option: string) => [`setting ${path.slice(1)} ${option}`, ''])
     if (!(form instanceof z.ZodObject)) return [[`setting ${path.slice(1)}`, '']]
     return Object.entries<z.ZodTypeAny>(form.shape).flatMap(([key, inner]) => settings(inner, `${path}.${key}`, inside))
   })
@@ -92,7 +102,9 @@ function packageExports(): Promised[] {
   return Object.keys(exports)
     .filter((entry) => !entry.endsWith('.json'))
     .map((entry) => name + entry.slice(1))
-    .flatMap((entry) => Object.entries(load(entry)).map(([key, value]): Promised => [`import ${entry} ${key}`, typeof value]))
+    .flatMap((entry) =>
+      Object.entries(load(entry)).map(([key, value]): Promised => [`import ${entry} ${key}`, typeof value]),
+    )
 }
 
 /** Between them, these views have a column of every type. */

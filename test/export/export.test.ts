@@ -21,7 +21,9 @@ let database: Database
 
 beforeAll(async () => {
   made = await createTestDatabase()
-  await (await startTestService({ replay: fixture('release-2022'), database: made, serve: false })).finished
+  await (
+    await startTestService({ replay: fixture('release-2022'), database: made, serve: false })
+  ).finished
   database = await made.open()
 })
 afterAll(async () => {
@@ -31,14 +33,22 @@ afterAll(async () => {
 
 async function bytesOf(selection: Selection, format: ExportFormat): Promise<Buffer> {
   const chunks: Buffer[] = []
-  await exportView(database, selection, format, { write: (data) => chunks.push(Buffer.from(data)), drained: async () => {} })
+  await exportView(database, selection, format, {
+    write: (data) => chunks.push(Buffer.from(data)),
+    drained: async () => {},
+  })
   return Buffer.concat(chunks)
 }
 const rowsOf = async (selection: Selection) =>
-  (await bytesOf(selection, 'jsonl')).toString().split('\n').slice(0, -1).map((line) => JSON.parse(line))
+  (await bytesOf(selection, 'jsonl'))
+    .toString()
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line))
 const parquetOf = async (view: string) =>
   parquetReadObjects({ file: new Uint8Array(await bytesOf({ view }, 'parquet')).buffer, utf8: false })
-const timeOf = async (height: number) => (await database.query<{ time: Date }>('select time from analytics.blocks where height = $1', [height]))[0].time
+const timeOf = async (height: number) =>
+  (await database.query<{ time: Date }>('select time from analytics.blocks where height = $1', [height]))[0].time
 
 test('every view comes out whole, the empty ones too', async () => {
   for (const { name } of await listViews(database)) {
@@ -50,7 +60,14 @@ test('every view comes out whole, the empty ones too', async () => {
 test('keys that trip text handling come out exactly, and formulas stay text', async () => {
   const stored = await database.query<any>('select * from analytics.changes order by height, position')
   const hex = (bytes: Uint8Array | null) => bytes && `0x${Buffer.from(bytes).toString('hex')}`
-  const essence = (row: any) => [row.id, BigInt(row.game), row.key_text, row.value_int, row.time && +new Date(row.time), row.finalized]
+  const essence = (row: any) => [
+    row.id,
+    BigInt(row.game),
+    row.key_text,
+    row.value_int,
+    row.time && +new Date(row.time),
+    row.finalized,
+  ]
   const expected = stored.map((row) => [...essence(row), hex(row.key), hex(row.value)])
   expect((await rowsOf({ view: 'changes' })).map((row) => [...essence(row), row.key, row.value])).toEqual(expected)
   expect((await parquetOf('changes')).map((row) => [...essence(row), hex(row.key), hex(row.value)])).toEqual(expected)
@@ -67,7 +84,9 @@ test('filters by game, height and time', async () => {
   expect(between.length).toBeGreaterThan(5)
   expect(await rowsOf({ view: 'changes', from: 7, to: 11 })).toEqual(between)
   expect(await rowsOf({ view: 'Analytics.Changes', since: await timeOf(7), until: await timeOf(12) })).toEqual(between)
-  expect(await rowsOf({ view: 'changes', games: [4294967295, 1] })).toEqual(all.filter(({ game }) => ['1', '4294967295'].includes(game)))
+  expect(await rowsOf({ view: 'changes', games: [4294967295, 1] })).toEqual(
+    all.filter(({ game }) => ['1', '4294967295'].includes(game)),
+  )
   const [{ day }] = await rowsOf({ view: 'player_days' })
   expect(await rowsOf({ view: 'player_days', until: new Date(day) })).toEqual([])
   expect(await rowsOf({ view: 'player_days', since: await timeOf(7) })).toEqual(await rowsOf({ view: 'player_days' }))
@@ -83,7 +102,9 @@ test('a past state is what the changes up to there leave', async () => {
   }
   const [{ best_height }] = await rowsOf({ view: 'chain' })
   expect(await rowsOf({ view: 'authorities', at: best_height })).toEqual(await rowsOf({ view: 'authorities' }))
-  expect(await rowsOf({ view: 'authorities', at: 0 })).toHaveLength((await rowsOf({ view: 'authority_changes', to: 0 })).length)
+  expect(await rowsOf({ view: 'authorities', at: 0 })).toHaveLength(
+    (await rowsOf({ view: 'authority_changes', to: 0 })).length,
+  )
 })
 
 test('the largest u128 stays exact', async () => {
@@ -108,7 +129,8 @@ test('times are in UTC unless they name a zone, and must exist', () => {
   const read = timeFlag('--since')
   const typed = ['2025-03-01', '2025-03-01 00:00', '2025-03-01t02:00:00.000+02', '2025-02-28T23:30-00:30']
   expect(new Set(typed.map((time) => read(time).toISOString()))).toEqual(new Set(['2025-03-01T00:00:00.000Z']))
-  for (const time of ['2025-02-30', '01/03/2025', '2025-03-01T25:00', '']) expect(() => read(time)).toThrow('expected a time')
+  for (const time of ['2025-02-30', '01/03/2025', '2025-03-01T25:00', ''])
+    expect(() => read(time)).toThrow('expected a time')
 })
 
 test('the command replaces a file only with a whole one', async () => {

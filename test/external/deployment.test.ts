@@ -26,7 +26,8 @@ async function newDatabase(cluster = primary): Promise<string> {
   return Object.assign(new URL(cluster.url), { pathname: name }).href
 }
 const onPort = (url: string, port: number) => Object.assign(new URL(url), { port }).href
-const changesIn = async (...flags: string[]) => JSON.parse((await runCommand(['sql', CHANGES, '--format', 'json', ...flags])).stdout)
+const changesIn = async (...flags: string[]) =>
+  JSON.parse((await runCommand(['sql', CHANGES, '--format', 'json', ...flags])).stdout)
 
 async function newNode(): Promise<TestNode> {
   const node = await startTestNode(fixture('random'), { from: 20 })
@@ -129,16 +130,27 @@ async function takeOverTwice(url: string): Promise<void> {
   expect(await changesIn('--db', url)).toEqual(expected)
 }
 
-test('a standby takes over from an indexer that is killed, and from one that freezes', async () => takeOverTwice(await newDatabase()))
+test('a standby takes over from an indexer that is killed, and from one that freezes', async () =>
+  takeOverTwice(await newDatabase()))
 
 test.each(['transaction', 'session'])('all of that works behind PgBouncer in %s mode', async (mode) => {
   const [url, port] = [await newDatabase(), await freePort()]
   const [settings, users] = ['pgbouncer.ini', 'users.txt'].map((name) => join(primary.folder, name))
   writeFileSync(users, '"postgres" ""\n')
   const lines = ['[databases]', `* = host=127.0.0.1 port=${primary.port}`, '[pgbouncer]', `pool_mode = ${mode}`]
-  lines.push('listen_addr = 127.0.0.1', `listen_port = ${port}`, 'unix_socket_dir =', 'auth_type = trust', `auth_file = ${users}`)
+  lines.push(
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = trust',
+    `auth_file = ${users}`,
+  )
   writeFileSync(settings, [...lines, `default_pool_size = ${mode === 'session' ? 40 : 6}`, ''].join('\n'))
-  const pooler = spawn('pgbouncer', [settings], { ...serverUser(), stdio: 'ignore', env: { PATH: `${process.env.PATH}:/usr/sbin` } })
+  const pooler = spawn('pgbouncer', [settings], {
+    ...serverUser(),
+    stdio: 'ignore',
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  })
   await once(pooler, 'spawn')
   cleanUps.push(() => pooler.kill('SIGKILL'))
   await takeOverTwice(onPort(url, port))
@@ -160,13 +172,18 @@ test('the indexer and its subscribers outlast a database that is down at start, 
   for (const mode of ['fast', 'immediate'] as const) {
     node.next(20)
     await primary.stop(mode)
-    await expect(server.query('{ world(game: 1) { key { hex } } }')).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    await expect(server.query('{ world(game: 1) { key { hex } } }')).rejects.toMatchObject({
+      code: 'DATABASE_UNAVAILABLE',
+    })
     node.next(20)
     await primary.resume()
     await server.reach(node.heads)
   }
   node.next(20)
-  await queryAt(url, 'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()')
+  await queryAt(
+    url,
+    'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()',
+  )
   await playOut(node, server)
   await toldAll(subscriber.values)
   expect(subscriber.errors).toEqual([])
@@ -208,10 +225,16 @@ test('a wrong password is a quick error without it, and an owner who may not cre
 
   for (const login of ['studio:hunter2', 'studio']) {
     const { status, stderr } = await index(login)
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: The database studio@.* refused the login: [^\n]*\n$/)])
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^error: The database studio@.* refused the login: [^\n]*\n$/),
+    ])
     expect(stderr).not.toContain('hunter2')
   }
-  expect(await index('studio:right')).toMatchObject({ status: 0, stderr: expect.stringContaining('select store.admit_analysts()') })
+  expect(await index('studio:right')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('select store.admit_analysts()'),
+  })
   expect((await changesIn('--db', as('studio:right'))).length).toBeGreaterThan(0)
   await queryAt(as('postgres'), 'select store.admit_analysts(); create role ana login in role metasave_analyst')
   expect(await changesIn('--db', as('ana'))).toEqual(await changesIn('--db', as('studio:right')))

@@ -16,7 +16,9 @@ const NODES = [process.execPath, ...(process.env.OTHER_NODE ? [process.env.OTHER
 
 async function run(program: string, args: string[], cwd = project): Promise<string> {
   // What npm tells the scripts of this checkout must not reach the user's project.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|config_(local_)?prefix)/.test(name)))
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_(package|config_(local_)?prefix)/.test(name)),
+  )
   const { stdout } = await promisify(execFile)(program, args, { cwd, env }).catch((error) => {
     throw new Error(`${error.message}\n${error.stdout}`)
   })
@@ -64,32 +66,47 @@ test('the declarations hold under a strict compiler, from both kinds of module',
 })
 
 describe.each(NODES)('under %s', (node) => {
-  const inNewFolder = () => ({ node, main: join(installed, 'lib/cli/main.js'), cwd: mkdtempSync(join(project, 'run-')) })
+  const inNewFolder = () => ({
+    node,
+    main: join(installed, 'lib/cli/main.js'),
+    cwd: mkdtempSync(join(project, 'run-')),
+  })
 
   test('index, sql and export', async () => {
     const options = inNewFolder()
     const metasave = (...args: string[]) => runCommand(args, options)
     const indexing = await metasave('index', '--replay', join(installed, 'recordings/studio.jsonl.gz'))
     expect(indexing).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') })
-    expect(await metasave('sql', 'select count(*) from entries', '--format', 'csv')).toMatchObject({ stdout: 'count\n34\n' })
-    expect(await metasave('export', 'entries', '--out', 'entries.parquet')).toMatchObject({ stderr: expect.stringContaining('34 rows') })
+    expect(await metasave('sql', 'select count(*) from entries', '--format', 'csv')).toMatchObject({
+      stdout: 'count\n34\n',
+    })
+    expect(await metasave('export', 'entries', '--out', 'entries.parquet')).toMatchObject({
+      stderr: expect.stringContaining('34 rows'),
+    })
   })
 
   test('dev, with its demo games, the generated API, the explorer, and sql beside it', async () => {
     const options = inNewFolder()
     const dev = startCommand(['dev', '--port', '0', '--rpc-port', '0'], options)
     onTestFinished(async () => void (await dev.stop('SIGKILL')))
-    const url = await eventually(() => /Explorer +(\S+)\//.exec(dev.printed.stdout)?.[1] ?? Promise.reject(new Error(dev.printed.stderr)))
+    const url = await eventually(
+      () => /Explorer +(\S+)\//.exec(dev.printed.stdout)?.[1] ?? Promise.reject(new Error(dev.printed.stderr)),
+    )
     const played = '{ entryChanges(where: { source_eq: CALL }, limit: 1) { id } }'
     await eventually(async () => expect((await clientOf(url).query(played)).entryChanges).toHaveLength(1))
 
     for (const page of ['/', '/graphql']) {
       const html = await (await fetch(url + page, { headers: { accept: 'text/html' } })).text()
-      const assets = [...html.matchAll(/<(?:script|link)[^>]* (?:src|href)="(?!data:)([^"]+)"/g)].map(([, path]) => new URL(path, url + page))
+      const assets = [...html.matchAll(/<(?:script|link)[^>]* (?:src|href)="(?!data:)([^"]+)"/g)].map(
+        ([, path]) => new URL(path, url + page),
+      )
       expect(assets.length, page).toBeGreaterThan(0)
       for (const asset of assets) expect((await fetch(asset)).status, asset.href).toBe(200)
     }
-    const beside = await runCommand(['sql', "select count(*) > 0 as played from changes where source = 'CALL'", '--format', 'csv'], options)
+    const beside = await runCommand(
+      ['sql', "select count(*) > 0 as played from changes where source = 'CALL'", '--format', 'csv'],
+      options,
+    )
     expect(beside.stdout).toBe('played\ntrue\n')
     expect(await dev.stop()).toMatchObject({ status: 0 })
   })

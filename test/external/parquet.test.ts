@@ -37,7 +37,10 @@ async function parquetOf(view: string): Promise<string> {
 }
 
 test.each([
-  ['changes', 'count(player), count(distinct key), sum(game), sum(height), sum(value_int), sum(octet_length(value)), max(key_text)'],
+  [
+    'changes',
+    'count(player), count(distinct key), sum(game), sum(height), sum(value_int), sum(octet_length(value)), max(key_text)',
+  ],
   ['entries', 'count(distinct player), sum(value_int), sum(octet_length(key)), count(distinct time)'],
   ['extrinsics', 'sum(fee), max(fee), count(error), sum(success::integer), count(distinct signer), count(args)'],
   ['events', 'count(distinct name), sum(index), sum(length(args::text))'],
@@ -51,7 +54,9 @@ test.each([
 })
 
 test('DuckDB reads wide numbers exactly', async () => {
-  const read = await duck.runAndReadAll(`select u128::uhugeint::text, widest::text, fraction::text from ${await parquetOf('widths')}`)
+  const read = await duck.runAndReadAll(
+    `select u128::uhugeint::text, widest::text, fraction::text from ${await parquetOf('widths')}`,
+  )
   expect(read.getRows()).toEqual([
     [String(2n ** 128n - 1n), '9'.repeat(38), '-0.125'],
     ['1', `-${10n ** 37n}`, '12.500'],

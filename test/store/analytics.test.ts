@@ -4,7 +4,8 @@ import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../suppor
 import { fixture } from '../support/node'
 import { startTestService } from '../support/service'
 
-const ENTRY = 'game:bigint player:text route:text key:bytea key_text:text value:bytea value_text:text value_int:integer height'
+const ENTRY =
+  'game:bigint player:text route:text key:bytea key_text:text value:bytea value_text:text value_int:integer height'
 
 /** The views that are promised, each with its least columns and, where promised, their types. */
 const VIEWS = {
@@ -46,7 +47,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     // The views are the same on both, so their rows are looked at on the quicker one.
     if (kind === DATABASE_KINDS[0]) {
       await database.close()
-      await (await startTestService({ replay: fixture('studio'), database: made, serve: false })).finished
+      await (
+        await startTestService({ replay: fixture('studio'), database: made, serve: false })
+      ).finished
       database = await made.open()
     }
     columns = await database.query(`
@@ -60,27 +63,37 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     database.transaction((sql) => sql.query('set local role metasave_analyst').then(() => read(sql)))
 
   test('every promised view and column is there', () => {
-    const present = new Set(columns.flatMap(({ view, name, type }) => [`${view}.`, `${view}.${name}`, `${view}.${name}:${type}`]))
+    const present = new Set(
+      columns.flatMap(({ view, name, type }) => [`${view}.`, `${view}.${name}`, `${view}.${name}:${type}`]),
+    )
     const promised = Object.entries(VIEWS).flatMap(([view, names]) => names.split(' ').map((name) => `${view}.${name}`))
-    const times = columns.filter(({ name }) => name === 'height').map(({ view }) => `${view}.time:timestamp with time zone`)
+    const times = columns
+      .filter(({ name }) => name === 'height')
+      .map(({ view }) => `${view}.time:timestamp with time zone`)
     expect([...promised, ...times].filter((name) => !present.has(name))).toEqual([])
   })
 
   test('every view, column and function has a comment', async () => {
-    expect(columns.filter((column) => !column.comment || !column.viewComment).map(({ view, name }) => `${view}.${name}`)).toEqual([])
-    const bare = "select proname from pg_proc where pronamespace = 'analytics'::regnamespace and obj_description(oid, 'pg_proc') is null"
+    expect(
+      columns.filter((column) => !column.comment || !column.viewComment).map(({ view, name }) => `${view}.${name}`),
+    ).toEqual([])
+    const bare =
+      "select proname from pg_proc where pronamespace = 'analytics'::regnamespace and obj_description(oid, 'pg_proc') is null"
     expect(await database.query(bare)).toEqual([])
   })
 
-  test.runIf(kind === DATABASE_KINDS[0])('an analyst reads what the owner does, from every view and function', async () => {
-    const functions = ['entries_at(50)', "entries_at('infinity'::timestamptz)", `address('0x${'11'.repeat(32)}')`]
-    for (const source of [...views(), ...functions]) {
-      const digest = `select count(*)::integer, md5(string_agg(r::text, '' order by r::text)) from analytics.${source} r`
-      const owners = await database.query<{ count: number }>(digest)
-      expect(await asAnalyst((sql) => sql.query(digest)), source).toEqual(owners)
-      if (source in VIEWS || functions.includes(source)) expect(owners[0].count, source).toBeGreaterThan(0)
-    }
-  })
+  test.runIf(kind === DATABASE_KINDS[0])(
+    'an analyst reads what the owner does, from every view and function',
+    async () => {
+      const functions = ['entries_at(50)', "entries_at('infinity'::timestamptz)", `address('0x${'11'.repeat(32)}')`]
+      for (const source of [...views(), ...functions]) {
+        const digest = `select count(*)::integer, md5(string_agg(r::text, '' order by r::text)) from analytics.${source} r`
+        const owners = await database.query<{ count: number }>(digest)
+        expect(await asAnalyst((sql) => sql.query(digest)), source).toEqual(owners)
+        if (source in VIEWS || functions.includes(source)) expect(owners[0].count, source).toBeGreaterThan(0)
+      }
+    },
+  )
 
   test('an analyst can read nothing else, and write nothing', async () => {
     const granted = await database.query(`
@@ -89,7 +102,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
         and has_table_privilege('metasave_analyst', oid,
           case when relnamespace = 'analytics'::regnamespace then '' else 'select, ' end || 'insert, update, delete, truncate')`)
     expect(granted).toEqual([])
-    await expect(asAnalyst((sql) => sql.query("select store.read_rows('select 1')"))).rejects.toThrow('permission denied')
+    await expect(asAnalyst((sql) => sql.query("select store.read_rows('select 1')"))).rejects.toThrow(
+      'permission denied',
+    )
     await expect(asAnalyst((sql) => sql.query('create table analytics.mine ()'))).rejects.toThrow('permission denied')
   })
 })

@@ -56,6 +56,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     const timeout = { code: 'STATEMENT_TIMEOUT' }
     await expect(database.query('select pg_sleep(60)')).rejects.toMatchObject(timeout)
     await expect(database.snapshot((sql) => sql.query('select pg_sleep(60)'))).rejects.toMatchObject(timeout)
+    expect(await database.unlimited.query('show statement_timeout')).toEqual([{ statement_timeout: '0' }])
     expect(await database.transaction((sql) => sql.query('show statement_timeout'))).toEqual([
       { statement_timeout: '0' },
     ])

@@ -14,7 +14,9 @@ export const POSTGRES_BIN = [
   ...(existsSync(DEBIAN) ? readdirSync(DEBIAN) : [])
     .sort((a, b) => Number(b) - Number(a))
     .map((v) => join(DEBIAN, v, 'bin')),
-].find((folder) => ['initdb', 'pg_ctl', 'postgres', 'pg_basebackup', 'pg_dump'].every((program) => existsSync(join(folder, program))))
+].find((folder) =>
+  ['initdb', 'pg_ctl', 'postgres', 'pg_basebackup', 'pg_dump'].every((program) => existsSync(join(folder, program))),
+)
 
 /** PostgreSQL refuses to run as root. */
 export function serverUser(): { uid?: number; gid?: number } {

@@ -10,9 +10,12 @@ export function startCommand(args: string[], options: SpawnOptions & { main?: st
   const { main = packagePath('lib/cli/main.js'), node = process.execPath } = options
   const child = spawn(node, [main, ...args], { ...options, stdio: ['ignore', 'pipe', 'pipe'] })
   const printed = { stdout: '', stderr: '' }
-  for (const name of ['stdout', 'stderr'] as const) child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text))
+  for (const name of ['stdout', 'stderr'] as const)
+    child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text))
   let hasEnded = false
-  const ended = once(child, 'close').then(([status]) => ((hasEnded = true), { status: status as number | null, ...printed }))
+  const ended = once(child, 'close').then(
+    ([status]) => ((hasEnded = true), { status: status as number | null, ...printed }),
+  )
   return {
     child,
     printed,

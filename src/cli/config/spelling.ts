@@ -8,7 +8,8 @@ export type Path = (string | number)[]
 export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '')
 
 /** The spelling of the manual. */
-export const snakeCase = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+export const snakeCase = (name: string): string =>
+  name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
 
 export function nearest(name: string, known: string[]): string | undefined {
   // Comparing the sorted letters too makes two swapped ones a small mistake.
