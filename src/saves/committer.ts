@@ -58,7 +58,7 @@ function unlessOvertaken(error: Error & { code?: string }): undefined {
 
 function writesFor({ game, player, route, slot, head, blob, cover }: Commit, state: SlotState): Write[] {
   const set = (key: string, value: Uint8Array): Write => ({ op: 'set', game, player, route, key, value })
-  const sizeOf = (name: string) => state.entries.find(({ key }) => key.equals(name))?.size
+  const heightOf = (name: string) => state.entries.find(({ key }) => key.equals(name))?.height ?? Infinity
   const kept = new Set<string>()
   const sets: Write[] = []
   if (head) {
@@ -69,8 +69,8 @@ function writesFor({ game, player, route, slot, head, blob, cover }: Commit, sta
     for (const { key, bytes, hash } of parts) {
       if (!head[hash]) continue
       kept.add(key)
-      // Bytes cost fees, and a cover often stays the same.
-      if (head[hash] !== state.head?.[hash] || sizeOf(key) !== bytes.length) sets.push(set(key, bytes))
+      // Bytes cost fees, and a cover often stays the same. The old head vouches for nothing that changed after it.
+      if (head[hash] !== state.head?.[hash] || heightOf(key) > heightOf(envelope.headKey(slot))) sets.push(set(key, bytes))
     }
     kept.add(envelope.headKey(slot))
     sets.push(set(envelope.headKey(slot), envelope.encodeHead(head)))

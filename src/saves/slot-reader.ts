@@ -4,16 +4,17 @@ import type { Commit } from './order'
 /** A slot and the record around it, at one block. */
 export interface SlotState {
   head: envelope.Head | null
-  entries: envelope.EntrySize[]
+  /** `height` is that of the entry's last change. */
+  entries: (envelope.EntrySize & { height: number })[]
 }
 
 const SIZES = `query ($player: Address!, $game: GameId!, $route: Route!, $head: Key!, $at: At) {
-  sizes: player(address: $player, game: $game, route: $route, at: $at) { key { base64 } value { size } }
+  sizes: player(address: $player, game: $game, route: $route, at: $at) { key { base64 } value { size } updatedAt { height } }
   heads: player(address: $player, game: $game, route: $route, at: $at, keys: [$head]) { value { base64 } }
 }`
 
 interface Sizes {
-  sizes: { key: { base64: string }; value: { size: number } }[]
+  sizes: { key: { base64: string }; value: { size: number }; updatedAt: { height: number } }[]
   heads: { value: { base64: string } }[]
 }
 
@@ -36,7 +37,7 @@ export class SlotReader {
     const { sizes, heads } = await this.indexer.query<Sizes>(SIZES, variables)
     return {
       head: envelope.headIn(slot, heads[0] && Bytes.fromBase64(heads[0].value.base64)),
-      entries: sizes.map(({ key, value }) => ({ key: Bytes.fromBase64(key.base64), size: value.size })),
+      entries: sizes.map(({ key, value, updatedAt }) => ({ key: Bytes.fromBase64(key.base64), size: value.size, height: updatedAt.height })),
     }
   }
 

@@ -22,7 +22,7 @@ export class Bytes {
 
   static fromHex(hex: string): Bytes {
     if (!/^(0x)?[\da-f]*$/i.test(hex) || hex.length % 2) throw new TypeError('Expected pairs of hex digits.')
-    return new Bytes(Uint8Array.from(hex.match(/(?!0x)../gi) ?? [], (pair) => parseInt(pair, 16)))
+    return new Bytes(Uint8Array.from(hex.replace(/^0x/i, '').match(/../g) ?? [], (pair) => parseInt(pair, 16)))
   }
 
   get size(): number {

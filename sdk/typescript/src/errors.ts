@@ -24,7 +24,7 @@ const REFUSAL = /^(BAD_|GRAPHQL_)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EX
 
 export function fromWire([{ message, extensions }]: WireError[]): MetasaveError {
   const code = extensions?.code ?? 'BAD_REQUEST'
-  return new MetasaveError(code, message, !REFUSAL.test(code) || extensions?.limit === 'statementMs')
+  return new MetasaveError(code, message, !REFUSAL.test(code) || extensions?.limit === 'statement_ms')
 }
 
 export const unreachable = (message: string) => new MetasaveError('UNREACHABLE', message, true)

@@ -117,7 +117,7 @@ export class Feed extends Subscription {
       this.aheadSince ??= Date.now()
       if (Date.now() - this.aheadSince < this.connection.timeoutMs)
         throw new MetasaveError(error.code, error.message, true)
-    } else if (error.code !== 'CURSOR_EXPIRED') throw error
+    } else if (error.code !== 'CURSOR_EXPIRED' && !(error.code === 'BAD_CURSOR' && this.snapshot)) throw error
     this.cursor = this.fromHeight = this.aheadSince = undefined
     this.snapshot = true
   }
