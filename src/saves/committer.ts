@@ -70,7 +70,8 @@ function writesFor({ game, player, route, slot, head, blob, cover }: Commit, sta
       if (!head[hash]) continue
       kept.add(key)
       // Bytes cost fees, and a cover often stays the same. The old head vouches for nothing that changed after it.
-      if (head[hash] !== state.head?.[hash] || heightOf(key) > heightOf(envelope.headKey(slot))) sets.push(set(key, bytes))
+      if (head[hash] !== state.head?.[hash] || heightOf(key) > heightOf(envelope.headKey(slot)))
+        sets.push(set(key, bytes))
     }
     kept.add(envelope.headKey(slot))
     sets.push(set(envelope.headKey(slot), envelope.encodeHead(head)))

@@ -37,7 +37,11 @@ export class SlotReader {
     const { sizes, heads } = await this.indexer.query<Sizes>(SIZES, variables)
     return {
       head: envelope.headIn(slot, heads[0] && Bytes.fromBase64(heads[0].value.base64)),
-      entries: sizes.map(({ key, value, updatedAt }) => ({ key: Bytes.fromBase64(key.base64), size: value.size, height: updatedAt.height })),
+      entries: sizes.map(({ key, value, updatedAt }) => ({
+        key: Bytes.fromBase64(key.base64),
+        size: value.size,
+        height: updatedAt.height,
+      })),
     }
   }
 

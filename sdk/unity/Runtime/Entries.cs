@@ -1,0 +1,124 @@
+using System;
+using System.Globalization;
+
+namespace Metasave
+{
+    public enum Operation { Set, Add, Remove }
+    public enum Source { Call, Genesis, Storage }
+
+    public sealed class BlockRef
+    {
+        internal const string Selection = "{height hash time finalized}";
+
+        public int Height { get; private set; }
+        public string Hash { get; private set; }
+        /// <summary>In UTC. Null at genesis.</summary>
+        public DateTime? Time { get; private set; }
+        public bool Finalized { get; private set; }
+
+        internal static BlockRef Read(Json json) => json.IsNull ? null : new BlockRef
+        {
+            Height = json["height"].Int.Value,
+            Hash = json["hash"].String,
+            Time = json["time"].IsNull
+                ? (DateTime?)null
+                : DateTime.Parse(json["time"].String, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal),
+            Finalized = json["finalized"].IsTrue,
+        };
+
+        internal Fields ToFields() => new Fields { { "height", Height }, { "hash", Hash }, { "time", Time }, { "finalized", Finalized } };
+    }
+
+    /// <summary>Where a value is stored.</summary>
+    public abstract class Place
+    {
+        internal const string PlaceFields = "game player route key{base64}";
+
+        public uint Game { get; }
+        /// <summary>Null for world data.</summary>
+        public string Player { get; }
+        public Route Route { get; }
+        public Bytes Key { get; }
+
+        internal Place(Json json)
+        {
+            Game = (uint)json["game"].Number.Value;
+            Player = json["player"].String;
+            Route = ReadEnum<Route>(json["route"]);
+            Key = Bytes.Read(json["key"]);
+        }
+
+        internal Place(Place other)
+        {
+            Game = other.Game;
+            Player = other.Player;
+            Route = other.Route;
+            Key = other.Key;
+        }
+
+        internal string PlaceId => IdOf(Game, Player, Route, Key);
+
+        internal static string IdOf(uint game, string player, Route route, Bytes key) =>
+            $"{game} {(player == null ? "" : Address.PublicKey(player))} {route} {key.Base64}";
+
+        internal static T ReadEnum<T>(Json json) => (T)Enum.Parse(typeof(T), json.String.Replace("_", ""), true);
+    }
+
+    public sealed class Entry : Place
+    {
+        internal const string Selection = "{" + PlaceFields + " value{base64} author updatedAt" + BlockRef.Selection + "}";
+
+        public Bytes Value { get; }
+        public BlockRef UpdatedAt { get; }
+        public string Author { get; }
+
+        internal Entry(Json json) : base(json)
+        {
+            Value = Bytes.Read(json["value"]);
+            UpdatedAt = BlockRef.Read(json["updatedAt"]);
+            Author = json["author"].String;
+        }
+
+        internal Entry(Change change, BlockRef updatedAt, string author) : base(change)
+        {
+            Value = change.Value;
+            UpdatedAt = updatedAt;
+            Author = author;
+        }
+
+        internal Fields ToFields() => new Fields
+        {
+            { "game", Game }, { "player", Player }, { "route", Route }, { "key", new Fields { { "base64", Key.Base64 } } },
+            { "value", new Fields { { "base64", Value.Base64 } } }, { "author", Author }, { "updatedAt", UpdatedAt.ToFields() },
+        };
+    }
+
+    public sealed class Change : Place
+    {
+        internal const string Selection = "{id " + PlaceFields
+            + " operation value{base64} previous{base64} source author extrinsic block" + BlockRef.Selection + "}";
+
+        public string Id { get; }
+        public Operation Operation { get; }
+        /// <summary>The value afterwards. Null: the entry is gone.</summary>
+        public Bytes Value { get; }
+        public Bytes Previous { get; }
+        public Source Source { get; }
+        public string Author { get; }
+        /// <summary>HEIGHT-INDEX</summary>
+        public string Extrinsic { get; }
+        public BlockRef Block { get; }
+
+        internal Change(Json json) : base(json)
+        {
+            Id = json["id"].String;
+            Operation = ReadEnum<Operation>(json["operation"]);
+            Value = Bytes.Read(json["value"]);
+            Previous = Bytes.Read(json["previous"]);
+            Source = ReadEnum<Source>(json["source"]);
+            Author = json["author"].String;
+            Extrinsic = json["extrinsic"].String;
+            Block = BlockRef.Read(json["block"]);
+        }
+    }
+}
