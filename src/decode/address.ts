@@ -40,11 +40,14 @@ export class AddressFormat {
     let address = this.recent.get(publicKey)
     if (address !== undefined) return address
     if (publicKey.length !== 66) return publicKey
-    const bytes = Buffer.from(publicKey.slice(2), 'hex')
-    address = this.older.get(publicKey) ?? encode({ prefix: this.prefix, bytes })
+    address = this.older.get(publicKey) ?? this.toSs58(publicKey)
     if (this.recent.size >= GENERATION) [this.older, this.recent] = [this.recent, new Map()]
-    // A key cut from a block's hex would keep the whole block alive, so the cache holds a copy.
-    this.recent.set(`0x${bytes.toString('hex')}`, address)
+    this.recent.set(publicKey, address)
     return address
+  }
+
+  /** Base 58 builds its text a character at a time, and the copy is one flat string. */
+  private toSs58(publicKey: Hex): string {
+    return Buffer.from(encode({ prefix: this.prefix, bytes: Buffer.from(publicKey.slice(2), 'hex') })).toString()
   }
 }

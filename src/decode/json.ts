@@ -89,8 +89,11 @@ export class JsonWriter {
   }
 
   private variant(name: string, fields: Field[]): Writer {
-    const opening = `{"__kind":${JSON.stringify(name)}`
-    if (fields.length === 0) return () => `${opening}}`
+    const opening = piece(`{"__kind":${JSON.stringify(name)}`)
+    if (fields.length === 0) {
+      const whole = piece(`${opening}}`)
+      return () => whole
+    }
     if (fields[0].name) return this.struct(`${opening},`, fields)
     const write = this.fields(fields)
     return ({ value }, accounts) => `${opening},"value":${write(value, accounts)}}`
@@ -103,7 +106,7 @@ export class JsonWriter {
   }
 
   private struct(opening: string, fields: Field[]): Writer {
-    const labels = fields.map(({ name }, place) => `${place === 0 ? opening : ','}${JSON.stringify(name)}:`)
+    const labels = fields.map(({ name }, place) => piece(`${place === 0 ? opening : ','}${JSON.stringify(name)}:`))
     return (value, accounts) => {
       let text = ''
       for (let place = 0; place < fields.length; place++)
@@ -121,6 +124,11 @@ export class JsonWriter {
       return `${text}]`
     }
   }
+}
+
+/** Names from the metadata are held as UTF-16, and one of them makes a whole text several times slower to write out. */
+function piece(text: string): string {
+  return Buffer.from(text).toString()
 }
 
 export const jsonWriterOf = perRuntime((runtime) => new JsonWriter(runtime))

@@ -54,6 +54,6 @@ test('a message’s Transact is read, and a message from an earlier block is unk
 })
 
 test('a local program’s Transact is read', async () => {
-  const call = inner('PolkadotXcm.execute', { message: program, maxWeight: 1n })
+  const call = inner('PolkadotXcm.execute', { message: program, maxWeight: { refTime: 1n, proofSize: 1n } })
   expect(await callsRunIn(altered(call, { name: 'PolkadotXcm.Attempted', args: complete }))).toEqual(['System.remark'])
 })
