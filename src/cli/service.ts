@@ -2,6 +2,8 @@ import type { Heads, Hex } from '../chain/chain'
 import type { Route } from '../graphql/api-part'
 import type { Node } from '../graphql/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
+import { PALLETS } from '../pallets'
+import type { Pallet } from '../pallets/subject'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
 import { openNode } from './node'
@@ -12,6 +14,8 @@ export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexin
   index?: boolean
   serve?: boolean
   routes?: Route[]
+  /** Subjects of one's own, indexed in the same transactions as ours. */
+  pallets?: Pallet[]
   /** Stops the service, also while it is still starting. */
   signal?: AbortSignal
 }
@@ -91,6 +95,7 @@ export async function startService(settings: Settings, options: ServiceOptions =
         database,
         from,
         gameNames,
+        pallets: [...PALLETS, ...(options.pallets ?? [])],
         signal,
         onHeads,
         staysAtEnd: serve,

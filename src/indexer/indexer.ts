@@ -61,11 +61,12 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
       decoder,
       database,
       ledger,
+      pallets: options.pallets,
       onFinalized: async (sql: Sql, height: number) => companion?.onFinalized(sql, height),
     }
     let pipeline = await openPipeline(parts, heads)
     if (plan.mustRewind) {
-      await rewind(database, ledger, chain, options.from)
+      await rewind(parts, options.from)
       plan.mustRewind = false
       pipeline = await openPipeline(parts, heads)
     }

@@ -2,8 +2,7 @@ import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
-import { PALLETS } from '../pallets'
-import type { Subject } from '../pallets/subject'
+import type { Pallet, Subject } from '../pallets/subject'
 import type { Ledger, LedgerState, Step } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
 import { blockRows, rollBackAll } from './block-table'
@@ -18,6 +17,7 @@ export interface PipelineParts {
   database: Database
   ledger: Ledger
   addresses: AddressFormat
+  pallets: Pallet[]
   /** Runs inside each transaction that moves finality, after its blocks are written. */
   onFinalized?(sql: Sql, height: number): Promise<void>
 }
@@ -56,7 +56,7 @@ export class Pipeline {
     this.base = base
     this.hasFirstBlock = base !== null
     const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
-    this.subjects = PALLETS.map((pallet) => pallet.createSubject(context))
+    this.subjects = this.parts.pallets.map((pallet) => pallet.createSubject(context))
   }
 
   /** The step before may still be being committed. */
@@ -79,7 +79,7 @@ export class Pipeline {
       base,
       steps,
       finalized,
-      rollBack: (sql) => rollBackAll(sql, base!.height),
+      rollBack: (sql) => rollBackAll(sql, this.parts.pallets, base!.height),
       finish: async (sql) => {
         await amend?.(sql)
         await sql.prepared(

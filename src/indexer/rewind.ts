@@ -1,13 +1,11 @@
-import type { Chain } from '../chain/chain'
 import { UserError } from '../errors'
 import { log } from '../log'
-import type { Ledger } from '../store/commit'
-import type { Sql } from '../store/sql'
 import { rollBackAll } from './block-table'
+import type { PipelineParts } from './pipeline'
 import { readStoredChain } from './stored-chain'
 
 /** Takes the index back below `from`, unless the node could not give those blocks again. Orphans and reactions stay. */
-export async function rewind(database: Sql, ledger: Ledger, chain: Chain, from: number | undefined): Promise<void> {
+export async function rewind({ database, ledger, chain, pallets }: Omit<PipelineParts, 'addresses'>, from: number | undefined): Promise<void> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) return
   const start = from ?? stored.firstHeight
@@ -30,7 +28,7 @@ export async function rewind(database: Sql, ledger: Ledger, chain: Chain, from: 
           'Nothing was changed. Use an archive node, or a higher --from.',
       )
     }
-    await rollBackAll(sql, keptHeight)
+    await rollBackAll(sql, pallets, keptHeight)
     await sql.query(
       `update store.chain set first_height = least(first_height, $2),
          finalized_height = case when $1 >= 0 then least(finalized_height, $1) end`,

@@ -1,0 +1,114 @@
+import { decode } from '@subsquid/ss58-codec'
+import { Runtime } from '@subsquid/substrate-runtime'
+import { expect } from 'vitest'
+import type { Recording } from './node'
+
+export const CHANGE = 'id game player route key { hex } operation value { hex } previous { hex } source author extrinsic block { height hash }'
+export const MESSAGE = `kind cursor reset more finalizedHeight block { height hash } changes { ${CHANGE} }`
+
+const runtimes = new WeakMap<object, Runtime>()
+const keyOf = (address: string) => `0x${Buffer.from(decode(address).bytes).toString('hex')}`
+
+export const entryId = ({ game, player, route, key }: any) => `${game} ${player ? keyOf(player) : 'world'} ${route} ${key.hex}`
+
+/** What a recording's storage holds after a block, read with Subsquid's codec and none of the product's code. */
+export function truthAt(recording: Recording, at: number | string) {
+  const line = recording.block(at).runtime
+  if (!runtimes.has(line)) runtimes.set(line, new Runtime(line.version, line.metadata))
+  const runtime = runtimes.get(line)!
+  const pallet = runtime.hasStorageItem('Metasave.WorldDataMap') ? 'Metasave' : 'TemplateModule'
+  const stored = (item: string) =>
+    recording.entries(at, runtime.encodeStorageKey(`${pallet}.${item}`)).map(([key, value]) => ({
+      owner: Buffer.from(key.slice(2 + 2 * 40), 'hex'),
+      items: runtime.decodeStorageValue(`${pallet}.${item}`, value as string) as any[],
+    }))
+
+  const entries = new Map<string, string>()
+  for (const item of ['WorldDataMap', 'UserDataMap']) {
+    for (const { owner, items } of stored(item)) {
+      const player = item === 'UserDataMap' ? `0x${owner.toString('hex', 4, 36)}` : 'world'
+      for (const [key, value] of items) entries.set(`${owner.readUInt32LE()} ${player} ${owner.at(-1) ? 'INTERNAL' : 'EXTERNAL'} ${key}`, value)
+    }
+  }
+  const permissions = new Map<string, string>()
+  for (const { owner, items } of stored('AuthoritiesMap')) {
+    for (const [game, access] of items) {
+      permissions.set(`${game} 0x${owner.toString('hex')}`, access.__kind === 'External' ? 'EXTERNAL' : 'INTERNAL_EXTERNAL')
+    }
+  }
+  return { entries, permissions }
+}
+
+type Client = { query(text: string, variables?: object): Promise<any> }
+
+export async function stateAt({ query }: Client, height: number) {
+  const entries = new Map<string, string>()
+  for (let page: any = { hasMore: true }; page.hasMore; ) {
+    const text = `query ($at: At, $after: Cursor) {
+      entries(at: $at, after: $after) { cursor hasMore entries { game player route key { hex } value { hex } } }
+    }`
+    page = (await query(text, { at: { height }, after: page.cursor })).entries
+    for (const entry of page.entries) entries.set(entryId(entry), entry.value.hex)
+  }
+  const { permissions } = await query('query ($at: At) { permissions(at: $at) { game account access } }', { at: { height } })
+  return { entries, permissions: new Map(permissions.map(({ game, account, access }: any) => [`${game} ${keyOf(account)}`, access])) }
+}
+
+export async function expectTruthAt(client: Client, recording: Recording, heights: number[]): Promise<void> {
+  for (const height of heights) expect(await stateAt(client, height), `block ${height}`).toEqual(truthAt(recording, height))
+}
+
+export const range = (from: number, to: number) => Array.from({ length: to - from + 1 }, (_, index) => from + index)
+
+/** A client's copy of the state, from feed messages alone. A change that is lost or told twice shows in `faults`. */
+export class Mirror {
+  entries = new Map<string, string>()
+  messages: any[] = []
+  faults: string[] = []
+  cursor?: string
+
+  apply = (message: any) => {
+    this.messages.push(message)
+    if (message.reset) this.entries.clear()
+    for (const change of message.changes) {
+      const id = entryId(change)
+      if (message.kind !== 'SNAPSHOT' && change.previous?.hex !== this.entries.get(id)) this.faults.push(`${message.kind} ${change.id}`)
+      if (change.value) this.entries.set(id, change.value.hex)
+      else this.entries.delete(id)
+    }
+    this.cursor = message.cursor
+  }
+
+  /** Long-polls until it has caught up. */
+  async poll({ query }: Client, variables: { filter?: object; finality?: string } = {}): Promise<void> {
+    const text = `query ($after: Cursor, $filter: Filter, $finality: Finality! = BEST) {
+      feed(after: $after, filter: $filter, finality: $finality, snapshot: true) { cursor messages { ${MESSAGE} } }
+    }`
+    for (let count = 1; count > 0; ) {
+      const { feed } = await query(text, { ...variables, after: this.cursor })
+      feed.messages.forEach(this.apply)
+      this.cursor = feed.cursor
+      count = feed.messages.length
+    }
+  }
+
+  expectToHold(entries: Map<string, string>): void {
+    expect(this.faults).toEqual([])
+    expect(this.entries).toEqual(entries)
+  }
+}
+
+/** Every row of every view for analysts, and of the tables that only the API reads. */
+export async function contentsOf(database: { query(text: string): Promise<any[]> }): Promise<Record<string, string[]>> {
+  const views = await database.query("select 'analytics.' || viewname as name from pg_views where schemaname = 'analytics'")
+  const contents: Record<string, string[]> = {}
+  for (const name of [...views.map((view) => view.name), 'store.entries', 'store.game_keys']) {
+    contents[name] = (await database.query(`select t::text as row from ${name} t`)).map(({ row }) => row).sort()
+  }
+  // A score that is replaced and restored within a block may be one span or two, so spans are compared by what they say.
+  const scores = await database.query(
+    `select (entry, score, b.height)::text as row from store.scores s
+     join store.blocks b on b.height >= s.height and b.height < s.until and b.height % 7 = 0`,
+  )
+  return { ...contents, scores: scores.map(({ row }) => row).sort() }
+}
