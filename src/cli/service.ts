@@ -1,12 +1,14 @@
 import type { Heads, Hex } from '../chain/chain'
+import { messageOf } from '../errors'
 import type { Route } from '../graphql/api-part'
 import type { Node } from '../graphql/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
+import { log } from '../log'
 import { PALLETS } from '../pallets'
 import type { Pallet } from '../pallets/subject'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
-import { openNode } from './node'
+import { namesANode, openNode } from './node'
 import type { Settings } from './settings'
 
 export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexing'> {
@@ -70,6 +72,16 @@ export async function startService(settings: Settings, options: ServiceOptions =
     if (index) await node()
     if (serve) {
       const routes = [...(options.routes ?? [])]
+      if (index) {
+        const { startMonitor } = await import('../monitor/index.js')
+        const monitor = startMonitor(settings.source, { types: settings.types, chain: opened!.chain })
+        closers.push(async () => monitor.close())
+        routes.push(...monitor.routes)
+      } else if (namesANode(settings)) {
+        // So that readiness is judged against the node, and not only against what the indexer last wrote.
+        const { chain } = await node()
+        chain.heads(undefined, signal).catch((error: unknown) => signal.aborted || log.warn(messageOf(error)))
+      }
       const { startServing } = await import('./serving.js')
       const server = await startServing(settings, {
         database,

@@ -23,7 +23,10 @@ export async function repair(database: Database, chain: Chain, decoder: Decoder)
   const opening = openLedger(database, done.signal)
   try {
     const ledger = await Promise.race([opening, byIndexer()])
-    if (ledger) await (await openPipeline({ chain, decoder, database, ledger, pallets: [metasave] }, (await chain.heads())!)).repair()
+    if (ledger)
+      await (
+        await openPipeline({ chain, decoder, database, ledger, pallets: [metasave] }, (await chain.heads())!)
+      ).repair()
   } finally {
     done.abort()
     await opening.then((ledger) => ledger.close()).catch(() => {})

@@ -5,7 +5,10 @@ import type { PipelineParts } from './pipeline'
 import { readStoredChain } from './stored-chain'
 
 /** Takes the index back below `from`, unless the node could not give those blocks again. Orphans and reactions stay. */
-export async function rewind({ database, ledger, chain, pallets }: Omit<PipelineParts, 'addresses'>, from: number | undefined): Promise<void> {
+export async function rewind(
+  { database, ledger, chain, pallets }: Omit<PipelineParts, 'addresses'>,
+  from: number | undefined,
+): Promise<void> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) return
   const start = from ?? stored.firstHeight

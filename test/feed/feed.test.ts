@@ -8,10 +8,13 @@ import { scratchIndex, scratchRecording } from '../support/scratch'
 import { MESSAGE, Mirror, range, truthAt } from '../support/truth'
 
 const kill = { game: 1, key: 'Kills', add: 1 }
-const crowd = (count: number, value: number) => range(1, count).map((player) => ({ game: 1, player: playerKey(player), key: 'xp', value }))
+const crowd = (count: number, value: number) =>
+  range(1, count).map((player) => ({ game: 1, player: playerKey(player), key: 'xp', value }))
 const noise = (bytes: number) => createHash('shake256', { outputLength: bytes }).update(String(bytes)).digest()
 const story = (messages: any[]) =>
-  messages.map((m) => `${m.kind} ${m.block.height} ${m.changes.map((c: any) => `${c.operation} ${c.value?.hex}`).join(', ')}`.trim())
+  messages.map((m) =>
+    `${m.kind} ${m.block.height} ${m.changes.map((c: any) => `${c.operation} ${c.value?.hex}`).join(', ')}`.trim(),
+  )
 
 describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test('incompressible keys of 3 and 30 KB, and a value of 3 MB, reach a subscriber', async () => {
@@ -25,7 +28,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     await eventually(() => expect(mirror.entries.size).toBe(6))
     mirror.expectToHold(truthAt(node.recording, 1).entries)
     const text = 'query ($p: Address!, $k: Key!) { player(address: $p, keys: [$k]) { value { int32 } } }'
-    expect((await service.query(text, { p: playerKey(1), k: { hex: hexOf(noise(30_000)) } })).player).toEqual([{ value: { int32: 30_000 } }])
+    expect((await service.query(text, { p: playerKey(1), k: { hex: hexOf(noise(30_000)) } })).player).toEqual([
+      { value: { int32: 30_000 } },
+    ])
     await subscription.close()
   })
 
@@ -40,7 +45,9 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     const subscription = service.subscribe(`subscription { feed(snapshot: true) { ${MESSAGE} } }`, {}, live.apply)
     for (let step = 0; step < 3; step++) {
       const heads = node.next(Math.min(step, 1))
-      await eventually(() => expect([live.messages.at(-1).block.hash, live.messages.at(-1).more]).toEqual([heads.best.hash, false]))
+      await eventually(() =>
+        expect([live.messages.at(-1).block.hash, live.messages.at(-1).more]).toEqual([heads.best.hash, false]),
+      )
       live.expectToHold(truthAt(node.recording, heads.best.hash).entries)
     }
     await subscription.close()
@@ -63,18 +70,25 @@ test('opens with a cursor, retracts newest first, and tells holders of finality'
     chain.finalize()
   })
   const { node, service } = await scratchIndex(file, { from: 0 })
-  const [one, zero] = [1, 0].map((game) => service.subscribe(`subscription { feed(filter: {games: [${game}]}) { ${MESSAGE} } }`))
+  const [one, zero] = [1, 0].map((game) =>
+    service.subscribe(`subscription { feed(filter: {games: [${game}]}) { ${MESSAGE} } }`),
+  )
   await eventually(() => expect([story(one.values), story(zero.values)]).toEqual([['CHANGES 0'], ['CHANGES 0']]))
   for (let step = 0; step < 3; step++) {
     await service.reach(node.next())
     await eventually(() => expect(one.values).toHaveLength(Math.min(step + 2, 3)))
   }
   await eventually(() => expect(story(zero.values)).toEqual(['CHANGES 0', 'CHANGES 1 ADD 0x02000000', 'FINALIZED 1']))
-  expect(story(one.values)).toEqual(['CHANGES 0', 'CHANGES 1 ADD 0x01000000, SET 0x78', 'RETRACTED 0 REMOVE undefined, SET 0x00000000'])
+  expect(story(one.values)).toEqual([
+    'CHANGES 0',
+    'CHANGES 1 ADD 0x01000000, SET 0x78',
+    'RETRACTED 0 REMOVE undefined, SET 0x00000000',
+  ])
   const ids = (message: any) => message.changes.map((change: any) => change.id)
   expect(ids(one.values[2])).toEqual(ids(one.values[1]).reverse())
 
-  const poll = async (after: string) => (await service.query(`{ feed(filter: {games: [0]}, after: "${after}") { cursor messages { ${MESSAGE} } } }`)).feed
+  const poll = async (after: string) =>
+    (await service.query(`{ feed(filter: {games: [0]}, after: "${after}") { cursor messages { ${MESSAGE} } } }`)).feed
   const told = await poll(zero.values[1].cursor)
   expect([story(told.messages), (await poll(told.cursor)).messages]).toEqual([['FINALIZED 1'], []])
   await Promise.all([one.close(), zero.close()])
@@ -88,25 +102,41 @@ test('a long poll and a read of one’s own write wait for the block, and an orp
   const { node, service } = await scratchIndex(file, { from: 0 })
   const lost = node.recording.steps[1].best.hash
   const { cursor } = (await service.query('{ feed { cursor } }')).feed
-  const kills = (at: string) => service.query(`{ world(game: 1, keys: ["Kills"], at: {${at}}) { value { int32 } } }`).then(({ world }) => world[0].value.int32)
-  const waiting = [service.query(`{ feed(after: "${cursor}", waitMs: 50000) { messages { ${MESSAGE} } } }`), kills('atLeast: 1'), kills(`including: "${lost}"`)]
+  const kills = (at: string) =>
+    service
+      .query(`{ world(game: 1, keys: ["Kills"], at: {${at}}) { value { int32 } } }`)
+      .then(({ world }) => world[0].value.int32)
+  const waiting = [
+    service.query(`{ feed(after: "${cursor}", waitMs: 50000) { messages { ${MESSAGE} } } }`),
+    kills('atLeast: 1'),
+    kills(`including: "${lost}"`),
+  ]
   node.next()
   const [{ feed }, ...counts] = await Promise.all(waiting)
   expect([story(feed.messages), counts]).toEqual([['CHANGES 1 ADD 0x01000000'], [1, 1]])
 
   const page = (await service.query('{ entries(first: 1) { cursor } }')).entries
   await service.reach(node.next())
-  for (const read of [() => kills(`hash: "${lost}"`), () => kills(`including: "${lost}"`), () => service.query(`{ entries(after: "${page.cursor}") { hasMore } }`)]) {
+  for (const read of [
+    () => kills(`hash: "${lost}"`),
+    () => kills(`including: "${lost}"`),
+    () => service.query(`{ entries(after: "${page.cursor}") { hasMore } }`),
+  ]) {
     await expect(read()).rejects.toMatchObject({ code: 'BLOCK_ORPHANED' })
   }
 })
 
 test('fromHeight replays history and runs on into the present', async () => {
-  const { node, service } = await scratchIndex(scratchRecording((chain) => chain.finalBlocks(4, () => [kill])), { from: 3 })
+  const { node, service } = await scratchIndex(
+    scratchRecording((chain) => chain.finalBlocks(4, () => [kill])),
+    { from: 3 },
+  )
   const { values, close } = service.subscribe('subscription { feed(fromHeight: 2) { block { height } more } }')
   await eventually(() => expect(values).toHaveLength(2))
   node.next()
-  await eventually(() => expect(values.map(({ block, more }) => `${block.height} ${more}`)).toEqual(['2 true', '3 false', '4 false']))
+  await eventually(() =>
+    expect(values.map(({ block, more }) => `${block.height} ${more}`)).toEqual(['2 true', '3 false', '4 false']),
+  )
   await close()
 })
 
@@ -115,11 +145,17 @@ describe('a subscriber that is read by hand', () => {
     const { node, service } = await scratchIndex(file, { from })
     const feed = new Feed(service.database)
     onTestFinished(() => feed.close())
-    return { node, service, subscribe: (snapshot: boolean) => feed.subscribe({ filter: {}, finality: 'BEST', snapshot }) }
+    return {
+      node,
+      service,
+      subscribe: (snapshot: boolean) => feed.subscribe({ filter: {}, finality: 'BEST', snapshot }),
+    }
   }
 
   test('gets a write made during its snapshot after it, once', async () => {
-    const file = scratchRecording((chain) => chain.finalBlocks(2, (height: number) => (height === 1 ? crowd(2100, 1) : [kill, ...crowd(2100, 2).slice(-1)])))
+    const file = scratchRecording((chain) =>
+      chain.finalBlocks(2, (height: number) => (height === 1 ? crowd(2100, 1) : [kill, ...crowd(2100, 2).slice(-1)])),
+    )
     const { node, service, subscribe } = await open(file, 1)
     const [subscriber, mirror] = [await subscribe(true), new Mirror()]
     ;(await subscriber.take(0)).forEach(mirror.apply)
@@ -127,12 +163,17 @@ describe('a subscriber that is read by hand', () => {
     await service.reach(node.next())
     ;(await subscriber.take(0)).forEach(mirror.apply)
     expect(await subscriber.take(0)).toEqual([])
-    expect(story(mirror.messages.filter((message) => message.kind !== 'SNAPSHOT'))).toEqual(['CHANGES 2 ADD 0x01000000, SET 0x02000000'])
+    expect(story(mirror.messages.filter((message) => message.kind !== 'SNAPSHOT'))).toEqual([
+      'CHANGES 2 ADD 0x01000000, SET 0x02000000',
+    ])
     mirror.expectToHold(truthAt(node.recording, 2).entries)
   })
 
   test('holds no queue while it stalls, misses nothing, and delays no other', async () => {
-    const { node, subscribe } = await open(scratchRecording((chain) => chain.finalBlocks(6, () => [kill])), 0)
+    const { node, subscribe } = await open(
+      scratchRecording((chain) => chain.finalBlocks(6, () => [kill])),
+      0,
+    )
     const [stalled, eager, twin] = [await subscribe(false), await subscribe(false), await subscribe(false)]
     await Promise.all([stalled.take(), eager.take(), twin.take()])
     for (const height of range(1, 6)) {

@@ -14,7 +14,10 @@ const position = fc.record({ kind: fc.constantFrom(...KINDS), height: fc.nat(), 
 test('a cursor says what it was made from', () => {
   fc.assert(
     fc.property(hash, position, fc.nat(), (genesis, made, toldFinalized) => {
-      expect(decodeCursor(genesis, encodeCursor(genesis, made, toldFinalized), made.kind)).toEqual({ ...made, toldFinalized })
+      expect(decodeCursor(genesis, encodeCursor(genesis, made, toldFinalized), made.kind)).toEqual({
+        ...made,
+        toldFinalized,
+      })
     }),
     SEEDED,
   )
@@ -38,7 +41,11 @@ test('a damaged cursor is refused with a code, or is another well-formed one', (
 
 const [GAMES, PLAYERS, ROUTES] = [[0, 1, 2 ** 32 - 1], ['ann', 'ben'], ['EXTERNAL', 'INTERNAL'] as const]
 const KEYS = ['', 'a', 'a\0', '%', '\\'].map((key) => Buffer.from(key))
-const CHANGES = GAMES.flatMap((game) => [null, ...PLAYERS].flatMap((player) => ROUTES.flatMap((route) => KEYS.map((bytes) => ({ game, player, route, key: { bytes } })))))
+const CHANGES = GAMES.flatMap((game) =>
+  [null, ...PLAYERS].flatMap((player) =>
+    ROUTES.flatMap((route) => KEYS.map((bytes) => ({ game, player, route, key: { bytes } }))),
+  ),
+)
 const { filter } = fc.letrec<any>((tie) => ({
   filter: fc.record(
     {
@@ -55,8 +62,15 @@ const { filter } = fc.letrec<any>((tie) => ({
 }))
 // Filters with many fields match next to nothing, so most of each one's are dropped.
 const thinned = (full: any, turn: number): any =>
-  Object.fromEntries(Object.entries(full).flatMap(([name, value]: [string, any], index) =>
-    name === 'anyOf' ? [[name, value?.map((branch: any, at: number) => thinned(branch, turn + at + 1))]] : (index + turn) % 3 === 0 ? [[name, value]] : []))
+  Object.fromEntries(
+    Object.entries(full).flatMap(([name, value]: [string, any], index) =>
+      name === 'anyOf'
+        ? [[name, value?.map((branch: any, at: number) => thinned(branch, turn + at + 1))]]
+        : (index + turn) % 3 === 0
+          ? [[name, value]]
+          : [],
+    ),
+  )
 const FILTERS = fc.sample(filter, SEEDED).map(thinned)
 
 test('the index of filters finds what testing each filter finds', () => {
@@ -64,7 +78,8 @@ test('the index of filters finds what testing each filter finds', () => {
   const items = FILTERS.map((each) => ({ filter: each }))
   for (const item of items) index.add(item)
   const found = index.distribute(CHANGES)
-  for (const item of items) expect(found.get(item) ?? []).toEqual(CHANGES.filter((change) => matches(item.filter, change)))
+  for (const item of items)
+    expect(found.get(item) ?? []).toEqual(CHANGES.filter((change) => matches(item.filter, change)))
   expect(found.size).toBeGreaterThan(100)
   for (const item of items) index.delete(item)
   expect(index.distribute(CHANGES).size).toBe(0)
@@ -72,7 +87,12 @@ test('the index of filters finds what testing each filter finds', () => {
 
 test('a filter means the same in SQL as in memory, and filters that share a fingerprint mean the same', async () => {
   const database = await (await scratchDatabase()).open()
-  const columns = [CHANGES.map((c) => c.game), CHANGES.map((c) => c.player), CHANGES.map((c) => c.route), CHANGES.map((c) => c.key.bytes)]
+  const columns = [
+    CHANGES.map((c) => c.game),
+    CHANGES.map((c) => c.player),
+    CHANGES.map((c) => c.route),
+    CHANGES.map((c) => c.key.bytes),
+  ]
   const meanings = new Map<string, number[]>()
   for (const each of FILTERS) {
     const values: unknown[] = [...columns]

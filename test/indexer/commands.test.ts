@@ -10,7 +10,9 @@ import { contentsOf, expectTruthAt, MESSAGE, Mirror, truthAt } from '../support/
 /** Block 3 changes a record that no call touches, which no rule can notice. */
 const withUnseenChange = () =>
   scratchRecording((chain) => {
-    chain.finalBlocks(4, (height: number) => (height === 3 ? [{ game: 8, player: playerKey(1), key: 'xp', value: 5, isHidden: true }] : []))
+    chain.finalBlocks(4, (height: number) =>
+      height === 3 ? [{ game: 8, player: playerKey(1), key: 'xp', value: 5, isHidden: true }] : [],
+    )
     chain.block([{ game: 8, player: playerKey(1), key: 'xp', value: 6 }])
   })
 
@@ -20,9 +22,15 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     const { node, service } = await scratchIndex(withUnseenChange(), { from: 4 }, { database })
     const mirror = new Mirror()
     const subscription = service.subscribe(`subscription { feed(snapshot: true) { ${MESSAGE} } }`, {}, mirror.apply)
-    const verify = (...flags: string[]) => runCommand('verify', '--rpc', node.url, ...database.flags, ...flags)
-    expect(await verify()).toMatchObject({ code: 1, stdout: expect.stringContaining('key 0x7870: the index has nothing, the chain 0x05000000') })
-    expect(await verify('--repair')).toMatchObject({ code: 0, stdout: expect.stringContaining("all 6 entries and permissions equal the chain's storage") })
+    const verify = (...flags: string[]) => runCommand(['verify', '--rpc', node.url, ...database.flags, ...flags])
+    expect(await verify()).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('key 0x7870: the index has nothing, the chain 0x05000000'),
+    })
+    expect(await verify('--repair')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("all 6 entries and permissions equal the chain's storage"),
+    })
     await eventually(() => mirror.expectToHold(truthAt(node.recording, 4).entries))
     await service.reach(node.next())
     await eventually(() => mirror.expectToHold(truthAt(node.recording, 5).entries))
@@ -32,8 +40,8 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test('index survives kill -9 at any moment', async () => {
     const [database, node] = [await scratchDatabase(kind), await scratchNode(fixture('studio'), { from: 100 })]
     for (const steps of [15, 25]) {
-      const { child, output, ended } = startCommand('index', '--rpc', node.url, ...database.flags)
-      await eventually(() => expect(output.stderr).toContain('Up to date'))
+      const { child, printed, ended } = startCommand(['index', '--rpc', node.url, ...database.flags])
+      await eventually(() => expect(printed.stderr).toContain('Up to date'))
       const before = node.stats.messages
       node.next(steps)
       await eventually(() => expect(node.stats.messages).toBeGreaterThan(before + steps / 5))
@@ -43,35 +51,50 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     node.next(1000)
     const service = await scratchService({ rpc: node.url, database })
     await service.reach(node.heads)
-    expect(await contentsOf(service.database)).toEqual(await contentsOf((await scratchIndex(fixture('studio'))).service.database))
+    expect(await contentsOf(service.database)).toEqual(
+      await contentsOf((await scratchIndex(fixture('studio'))).service.database),
+    )
   })
 })
 
 test('index --to exits once that block is stored, and verify --repair works with no indexer running', async () => {
   const [database, file] = [await scratchDatabase(), withUnseenChange()]
-  expect(await runCommand('index', '--replay', file, '--to', '3', ...database.flags)).toMatchObject({ code: 0, stdout: '' })
-  expect((await runCommand('verify', '--repair', '--replay', file, ...database.flags)).code).toBe(0)
+  expect(await runCommand(['index', '--replay', file, '--to', '3', ...database.flags])).toMatchObject({
+    status: 0,
+    stdout: '',
+  })
+  expect((await runCommand(['verify', '--repair', '--replay', file, ...database.flags])).status).toBe(0)
   const service = await scratchService({ database, index: false })
-  expect((await service.query('{ status { best { height finalized } } }')).status.best).toEqual({ height: 3, finalized: true })
+  expect((await service.query('{ status { best { height finalized } } }')).status.best).toEqual({
+    height: 3,
+    finalized: true,
+  })
   await expectTruthAt(service, (await scratchNode(file)).recording, [3])
 })
 
 test('start waits aloud for a node that is down, and SIGTERM ends it cleanly', async () => {
   const [database, node] = [await scratchDatabase(), await scratchNode(fixture('release-2022'))]
   await node.stop()
-  const { child, output, ended } = startCommand('start', '--rpc', node.url, '--port', '0', ...database.flags)
-  await eventually(() => expect(output.stderr).toMatch(/warning: .*127\.0\.0\.1/))
-  const url = await eventually(() => /(http:\S+)\/graphql/.exec(output.stderr)![1])
+  const { child, printed, ended } = startCommand(['start', '--rpc', node.url, '--port', '0', ...database.flags])
+  await eventually(() => expect(printed.stderr).toMatch(/warning: .*127\.0\.0\.1/))
+  const url = await eventually(() => /(http:\S+)\/graphql/.exec(printed.stderr)![1])
   expect([(await fetch(`${url}/healthz`)).status, (await fetch(`${url}/readyz`)).status]).toEqual([200, 503])
   await node.resume()
   await eventually(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200))
   child.kill('SIGTERM')
-  expect((await ended).code).toBe(0)
+  expect((await ended).status).toBe(0)
 })
 
 test('a height that the chain lacks gets a short error', async () => {
-  const { code, stderr } = await runCommand('index', '--replay', fixture('release-2022'), '--from', '500', ...(await scratchDatabase()).flags)
-  expect([code, stderr]).toEqual([1, "error: --from 500 is past the chain's best block, 30.\n"])
+  const { status, stderr } = await runCommand([
+    'index',
+    '--replay',
+    fixture('release-2022'),
+    '--from',
+    '500',
+    ...(await scratchDatabase()).flags,
+  ])
+  expect([status, stderr]).toEqual([1, "error: --from 500 is past the chain's best block, 30.\n"])
 })
 
 test.each([undefined, 125])('reindex from %s gives the same index, and cursors stay valid', async (from) => {
@@ -84,7 +107,9 @@ test.each([undefined, 125])('reindex from %s gives the same index, and cursors s
   }
   const before = await contentsOf(service.database)
   await service.close()
-  await (await scratchService({ rpc: node.url, database, serve: false, isReindexing: true, settings: { from } })).finished
+  await (
+    await scratchService({ rpc: node.url, database, serve: false, isReindexing: true, settings: { from } })
+  ).finished
 
   const server = await scratchService({ database, index: false })
   expect(await contentsOf(server.database)).toEqual(before)

@@ -15,7 +15,10 @@ const forkAfterBackfill = (more: number) =>
   scratchRecording((chain) => {
     const base = chain.finalBlocks(40, counting)
     chain.block([...counting(100), { game: 5, key: 'NO-game', value: 'x' }])
-    chain.block([{ game: 1, player: playerKey(0), key: 'xp', value: null }, { game: 1, player: playerKey(9), key: 'NO-key', value: 1 }])
+    chain.block([
+      { game: 1, player: playerKey(0), key: 'xp', value: null },
+      { game: 1, player: playerKey(9), key: 'NO-key', value: 1 },
+    ])
     chain.block(counting(200), { parent: base })
     chain.finalBlocks(more, counting)
   })
@@ -50,8 +53,12 @@ test.each([
   const first = 'from' in settings ? settings.from : node.heads.finalized.height - 10
   expect((await service.query('{ status { firstHeight } }')).status.firstHeight).toBe(first)
   await expectTruthAt(service, node.recording, range(first, 30))
-  expect(await service.database.query('select distinct source from analytics.changes where height <= $1', [first])).toEqual([{ source: 'STORAGE' }])
-  await expect(service.query(`{ world(game: 0, at: {height: ${first - 1}}) { game } }`)).rejects.toMatchObject({ code: 'BLOCK_NOT_INDEXED' })
+  expect(
+    await service.database.query('select distinct source from analytics.changes where height <= $1', [first]),
+  ).toEqual([{ source: 'STORAGE' }])
+  await expect(service.query(`{ world(game: 0, at: {height: ${first - 1}}) { game } }`)).rejects.toMatchObject({
+    code: 'BLOCK_NOT_INDEXED',
+  })
 })
 
 test('follows a node whose finalized block is always its head', async () => {
@@ -65,15 +72,24 @@ test('follows a node whose finalized block is always its head', async () => {
 
 test('finds the block of a change that nothing announces, once a call touches its record', async () => {
   const hidden = { game: 1, key: 'Deaths', value: 77, isHidden: true }
-  const file = scratchRecording((chain) => chain.finalBlocks(60, (height: number) => (height === 33 ? [hidden] : height % 10 ? [] : counting(height))))
+  const file = scratchRecording((chain) =>
+    chain.finalBlocks(60, (height: number) => (height === 33 ? [hidden] : height % 10 ? [] : counting(height))),
+  )
   const { node, service } = await scratchIndex(file)
-  expect(await service.database.query("select height, value_int from analytics.changes where source = 'STORAGE'")).toEqual([{ height: 33, value_int: 77 }])
+  expect(
+    await service.database.query("select height, value_int from analytics.changes where source = 'STORAGE'"),
+  ).toEqual([{ height: 33, value_int: 77 }])
   await expectTruthAt(service, node.recording, [32, 33, 60])
 })
 
 test('lets a record that is too big for the node follow its calls', async () => {
-  const part = (height: number) => [{ game: 1, player: playerKey(1), key: `part ${height}`, value: Buffer.alloc(40_000, height) }]
-  const { node, service } = await scratchIndex(scratchRecording((chain) => chain.finalBlocks(5, part)), { maxResponse: 200_000 })
+  const part = (height: number) => [
+    { game: 1, player: playerKey(1), key: `part ${height}`, value: Buffer.alloc(40_000, height) },
+  ]
+  const { node, service } = await scratchIndex(
+    scratchRecording((chain) => chain.finalBlocks(5, part)),
+    { maxResponse: 200_000 },
+  )
   await expectTruthAt(service, node.recording, [5])
   expect(await (await fetch(`${service.url}/metrics`)).text()).toMatch(/^metasave_unverified_records_total [1-9]/m)
 })
@@ -83,7 +99,9 @@ test('says what to do where the node has pruned the blocks that the index lacks'
   const { node, service } = await scratchIndex(fixture('release-2022'), { from: 5, prune: 4 }, { database })
   await service.close()
   node.next(1000)
-  await expect((await scratchService({ rpc: node.url, database })).finished).rejects.toThrow(/cannot go on from block 5.*archive node/)
+  await expect((await scratchService({ rpc: node.url, database })).finished).rejects.toThrow(
+    /cannot go on from block 5.*archive node/,
+  )
 })
 
 test.each([

@@ -62,7 +62,9 @@ export class ChainBuilder {
     const records = keepsState ? new Map(parent.records) : parent.records
     const touched = new Set()
     const now = BigInt(this.startTime + height * 6000)
-    const extrinsics = [hexOf(this.runtime.encodeExtrinsic({ version: 4, call: { __kind: 'Timestamp', value: { __kind: 'set', now } } }))]
+    const extrinsics = [
+      hexOf(this.runtime.encodeExtrinsic({ version: 4, call: { __kind: 'Timestamp', value: { __kind: 'set', now } } })),
+    ]
     const events = this.#eventsOf(this.inherentEvents, 0)
 
     for (const write of writes) {
@@ -82,16 +84,28 @@ export class ChainBuilder {
       const pairs = [...records.get(storageKey)]
       storage[storageKey] = `0x${compact(pairs.length)}${pairs.flat().map(sized).join('')}`
     }
-    const hash = `0x${createHash('sha256').update(`${parent.hash} ${++this.#count} ${extrinsics.at(-1)}`).digest('hex')}`
+    const hash = `0x${createHash('sha256')
+      .update(`${parent.hash} ${++this.#count} ${extrinsics.at(-1)}`)
+      .digest('hex')}`
     const header = { ...this.header, number: `0x${height.toString(16)}`, parentHash: parent.hash }
-    this.#write({ kind: 'block', hash, header, extrinsics, storage, specVersion: this.runtime.specVersion, best: true, finalized })
+    this.#write({
+      kind: 'block',
+      hash,
+      header,
+      extrinsics,
+      storage,
+      specVersion: this.runtime.specVersion,
+      best: true,
+      finalized,
+    })
     this.finalized = finalized
     return (this.tip = { height, hash, records })
   }
 
   /** Blocks that are final at once. */
   finalBlocks(count, writesAt = () => []) {
-    for (let left = count; left > 0; left--) this.block(writesAt(this.tip.height + 1), { finalized: this.tip.height + 1, keepsState: false })
+    for (let left = count; left > 0; left--)
+      this.block(writesAt(this.tip.height + 1), { finalized: this.tip.height + 1, keepsState: false })
     return this.tip
   }
 
@@ -117,8 +131,15 @@ export class ChainBuilder {
       const records = runtime.decodeStorageValue('System.Events', storage[this.eventsKey])
       // Each without its phase: a variant byte and the extrinsic's index.
       const eventsAt = (at) =>
-        records.filter(({ phase }) => phase.value === at).map((record) => runtime.scaleCodec.encodeToHex(recordType, record).slice(12))
-      Object.assign(this, { header, signed: decoded[index], signedEvents: eventsAt(index), inherentEvents: eventsAt(0) })
+        records
+          .filter(({ phase }) => phase.value === at)
+          .map((record) => runtime.scaleCodec.encodeToHex(recordType, record).slice(12))
+      Object.assign(this, {
+        header,
+        signed: decoded[index],
+        signedEvents: eventsAt(index),
+        inherentEvents: eventsAt(0),
+      })
       this.startTime = Date.UTC(2024, 0, 1)
       return
     }
@@ -132,7 +153,10 @@ export class ChainBuilder {
     const entry = [hexOf(key), hexOf(value ?? add ?? '')]
     const action = value === null ? 'remove' : add === undefined ? 'update' : 'mod'
     const __kind = `${user ? 'user' : 'world'}_${action}_data_record`
-    const call = { __kind: 'Metasave', value: { __kind, game, user, route: { __kind: route }, entry, newEntry: entry, entryKey: entry[0] } }
+    const call = {
+      __kind: 'Metasave',
+      value: { __kind, game, user, route: { __kind: route }, entry, newEntry: entry, entryKey: entry[0] },
+    }
     const { signature } = this.signed
     const signedExtensions = { ...signature.signedExtensions, checkNonce: ++this.#count }
     return hexOf(this.runtime.encodeExtrinsic({ version: 4, signature: { ...signature, signedExtensions }, call }))

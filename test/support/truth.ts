@@ -3,13 +3,15 @@ import { Runtime } from '@subsquid/substrate-runtime'
 import { expect } from 'vitest'
 import type { Recording } from './node'
 
-export const CHANGE = 'id game player route key { hex } operation value { hex } previous { hex } source author extrinsic block { height hash }'
+export const CHANGE =
+  'id game player route key { hex } operation value { hex } previous { hex } source author extrinsic block { height hash }'
 export const MESSAGE = `kind cursor reset more finalizedHeight block { height hash } changes { ${CHANGE} }`
 
 const runtimes = new WeakMap<object, Runtime>()
 const keyOf = (address: string) => `0x${Buffer.from(decode(address).bytes).toString('hex')}`
 
-export const entryId = ({ game, player, route, key }: any) => `${game} ${player ? keyOf(player) : 'world'} ${route} ${key.hex}`
+export const entryId = ({ game, player, route, key }: any) =>
+  `${game} ${player ? keyOf(player) : 'world'} ${route} ${key.hex}`
 
 /** What a recording's storage holds after a block, read with Subsquid's codec and none of the product's code. */
 export function truthAt(recording: Recording, at: number | string) {
@@ -27,13 +29,17 @@ export function truthAt(recording: Recording, at: number | string) {
   for (const item of ['WorldDataMap', 'UserDataMap']) {
     for (const { owner, items } of stored(item)) {
       const player = item === 'UserDataMap' ? `0x${owner.toString('hex', 4, 36)}` : 'world'
-      for (const [key, value] of items) entries.set(`${owner.readUInt32LE()} ${player} ${owner.at(-1) ? 'INTERNAL' : 'EXTERNAL'} ${key}`, value)
+      for (const [key, value] of items)
+        entries.set(`${owner.readUInt32LE()} ${player} ${owner.at(-1) ? 'INTERNAL' : 'EXTERNAL'} ${key}`, value)
     }
   }
   const permissions = new Map<string, string>()
   for (const { owner, items } of stored('AuthoritiesMap')) {
     for (const [game, access] of items) {
-      permissions.set(`${game} 0x${owner.toString('hex')}`, access.__kind === 'External' ? 'EXTERNAL' : 'INTERNAL_EXTERNAL')
+      permissions.set(
+        `${game} 0x${owner.toString('hex')}`,
+        access.__kind === 'External' ? 'EXTERNAL' : 'INTERNAL_EXTERNAL',
+      )
     }
   }
   return { entries, permissions }
@@ -43,19 +49,25 @@ type Client = { query(text: string, variables?: object): Promise<any> }
 
 export async function stateAt({ query }: Client, height: number) {
   const entries = new Map<string, string>()
-  for (let page: any = { hasMore: true }; page.hasMore; ) {
+  for (let page: any = { hasMore: true }; page.hasMore;) {
     const text = `query ($at: At, $after: Cursor) {
       entries(at: $at, after: $after) { cursor hasMore entries { game player route key { hex } value { hex } } }
     }`
     page = (await query(text, { at: { height }, after: page.cursor })).entries
     for (const entry of page.entries) entries.set(entryId(entry), entry.value.hex)
   }
-  const { permissions } = await query('query ($at: At) { permissions(at: $at) { game account access } }', { at: { height } })
-  return { entries, permissions: new Map(permissions.map(({ game, account, access }: any) => [`${game} ${keyOf(account)}`, access])) }
+  const { permissions } = await query('query ($at: At) { permissions(at: $at) { game account access } }', {
+    at: { height },
+  })
+  return {
+    entries,
+    permissions: new Map(permissions.map(({ game, account, access }: any) => [`${game} ${keyOf(account)}`, access])),
+  }
 }
 
 export async function expectTruthAt(client: Client, recording: Recording, heights: number[]): Promise<void> {
-  for (const height of heights) expect(await stateAt(client, height), `block ${height}`).toEqual(truthAt(recording, height))
+  for (const height of heights)
+    expect(await stateAt(client, height), `block ${height}`).toEqual(truthAt(recording, height))
 }
 
 export const range = (from: number, to: number) => Array.from({ length: to - from + 1 }, (_, index) => from + index)
@@ -72,7 +84,8 @@ export class Mirror {
     if (message.reset) this.entries.clear()
     for (const change of message.changes) {
       const id = entryId(change)
-      if (message.kind !== 'SNAPSHOT' && change.previous?.hex !== this.entries.get(id)) this.faults.push(`${message.kind} ${change.id}`)
+      if (message.kind !== 'SNAPSHOT' && change.previous?.hex !== this.entries.get(id))
+        this.faults.push(`${message.kind} ${change.id}`)
       if (change.value) this.entries.set(id, change.value.hex)
       else this.entries.delete(id)
     }
@@ -84,7 +97,7 @@ export class Mirror {
     const text = `query ($after: Cursor, $filter: Filter, $finality: Finality! = BEST) {
       feed(after: $after, filter: $filter, finality: $finality, snapshot: true) { cursor messages { ${MESSAGE} } }
     }`
-    for (let count = 1; count > 0; ) {
+    for (let count = 1; count > 0;) {
       const { feed } = await query(text, { ...variables, after: this.cursor })
       feed.messages.forEach(this.apply)
       this.cursor = feed.cursor
@@ -100,7 +113,9 @@ export class Mirror {
 
 /** Every row of every view for analysts, and of the tables that only the API reads. */
 export async function contentsOf(database: { query(text: string): Promise<any[]> }): Promise<Record<string, string[]>> {
-  const views = await database.query("select 'analytics.' || viewname as name from pg_views where schemaname = 'analytics'")
+  const views = await database.query(
+    "select 'analytics.' || viewname as name from pg_views where schemaname = 'analytics'",
+  )
   const contents: Record<string, string[]> = {}
   for (const name of [...views.map((view) => view.name), 'store.entries', 'store.game_keys']) {
     contents[name] = (await database.query(`select t::text as row from ${name} t`)).map(({ row }) => row).sort()

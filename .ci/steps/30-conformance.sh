@@ -1,0 +1,2 @@
+.ci/apt-install postgresql
+REQUIRE_POSTGRES=1 npm run conformance
