@@ -1,6 +1,12 @@
 import type { ApiPromise } from '@polkadot/api' with { 'resolution-mode': 'import' }
 import type { ApiOptions } from '@polkadot/api/types' with { 'resolution-mode': 'import' }
 import type { Hex, RuntimeVersion } from '../chain/chain'
+import { METASAVE_TYPES } from '../decode/metasave-types'
+
+/** Metadata before V14 only names its types, and polkadot.js takes the names to mean what they do today. */
+const OLD_TYPES = { ...METASAVE_TYPES, Weight: 'u64', DispatchErrorModule: 'DispatchErrorModuleU8' }
+
+const isBeforeV14 = (metadata: Hex) => parseInt(metadata.slice(10, 12), 16) < 14
 
 export interface RuntimeDescription {
   genesisHash: Hex
@@ -31,7 +37,7 @@ export async function offlineApi({ genesisHash, version, metadata, types }: Runt
   } as unknown as ApiOptions['provider']
   return ApiPromise.create({
     provider,
-    types,
+    types: isBeforeV14(metadata) ? { ...OLD_TYPES, ...types } : undefined,
     metadata: { [`${genesisHash}-${version.specVersion}`]: metadata as `0x${string}` },
     noInitWarn: true,
     throwOnConnect: true,

@@ -1,5 +1,4 @@
 import { AddressFormat } from '../decode/address'
-import { METASAVE_TYPES } from '../decode/metasave-types'
 import { type Adjustment, Adjuster, type AdjustResult } from './adjuster'
 import { ChainView } from './chain-view'
 import { NodeLink } from './node-link'
@@ -55,7 +54,7 @@ export class Writer {
     const { headers, hostHeaders, genesisHash, types } = options
     const link = new NodeLink({ rpc: [rpc].flat(), headers, hostHeaders }, genesisHash)
     const signer = await loadSigner(options)
-    const view = new ChainView(link, { bound, types: { ...METASAVE_TYPES, ...types } })
+    const view = new ChainView(link, { bound, types: types as never })
     try {
       const runtime = await view.runtime((await view.heads()).best.hash)
       return new Writer(view, new Pool(view, signer), runtime, options)
