@@ -3,9 +3,9 @@ import type { Outbox, Parcel } from './outbox'
 export type Outcome =
   | { kind: 'delivered'; extrinsic?: string }
   | { kind: 'superseded' }
-  /** Another attempt may do better. `mayLand`: the parcel's transaction is not ruled out. */
+  /** Another attempt may do better. `mayLand`: the parcel's transaction is not ruled out, so it stays stored. */
   | { kind: 'failed'; reason: string; retryAfterMs?: number; mayLand?: boolean }
-  | { kind: 'hopeless'; reason: string }
+  | { kind: 'hopeless'; reason: string; mayLand?: boolean }
 
 /** One way to deliver. */
 export interface Carrier {

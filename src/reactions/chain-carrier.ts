@@ -1,4 +1,5 @@
 import { messageOf, UserError } from '../errors'
+import { isTransientDatabaseError } from '../store/errors'
 import type { Writer, WriteOptions, WriteResult } from '../writer'
 import { DispatchFailed, hasCode } from '../writer/errors'
 import { INT32_MIN } from '../writer/write'
@@ -8,7 +9,7 @@ import type { StoredWrite } from './reaction'
 
 /** After these the transaction can never land, or was never made. */
 const RULED_OUT = ['WRITE_DROPPED', 'WRITE_REFUSED']
-const HOPELESS = ['DISPATCH_FAILED', 'TOO_LARGE', 'RECORD_FULL', 'NOT_INT32', 'OUT_OF_RANGE', 'OUTCOME_UNKNOWN']
+const HOPELESS = ['DISPATCH_FAILED', 'TOO_LARGE', 'RECORD_FULL', 'NOT_INT32', 'OUT_OF_RANGE']
 
 /** Writes once: each transaction is stored before it is sent, and followed until finality has taken it or ruled it out. */
 export class ChainCarrier implements Carrier {
@@ -42,10 +43,12 @@ export class ChainCarrier implements Carrier {
       return { kind: 'delivered', extrinsic: result.extrinsic }
     } catch (error) {
       // The database's errors are no fault of the delivery.
-      if (!(error instanceof UserError)) throw error
+      if (!(error instanceof UserError) || isTransientDatabaseError(error)) throw error
       const isAlreadyGone = write.op === 'remove' && error instanceof DispatchFailed && error.name === 'NotFound'
       if (isAlreadyGone) return { kind: 'delivered', extrinsic: error.extrinsic }
       const reason = messageOf(error)
+      // A retry of this dead letter looks for the same transaction again, and signs no other.
+      if (error.code === 'OUTCOME_UNKNOWN') return { kind: 'hopeless', reason, mayLand: true }
       if (HOPELESS.includes(error.code)) return { kind: 'hopeless', reason }
       return { kind: 'failed', reason, mayLand: parcel.transaction !== null && !hasCode(error, ...RULED_OUT) }
     }

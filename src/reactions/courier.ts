@@ -70,8 +70,9 @@ export class Courier {
 
   async #attempt(parcel: Parcel): Promise<Outcome> {
     if (parcel.action === actionOf(this.rule)) return this.carrier.attempt(parcel, this.outbox)
-    const caution = parcel.transaction ? ' Its transaction may have landed.' : ''
-    return { kind: 'hopeless', reason: `The rule no longer has a ${parcel.action.toLowerCase()}.${caution}` }
+    const mayLand = parcel.transaction !== null
+    const caution = mayLand ? ' Its transaction may have landed.' : ''
+    return { kind: 'hopeless', reason: `The rule no longer has a ${parcel.action.toLowerCase()}.${caution}`, mayLand }
   }
 
   async #record(parcel: Parcel, outcome: Outcome): Promise<void> {
@@ -85,7 +86,7 @@ export class Courier {
     // An attempt that the shutdown cut short is not held against the delivery.
     if (this.#isStopping && outcome.kind === 'failed') return
     const { reason } = outcome
-    const mayLand = outcome.kind === 'failed' && outcome.mayLand === true
+    const mayLand = outcome.mayLand === true
     const isDead = outcome.kind === 'hopeless' || (!mayLand && parcel.attempts + 1 >= this.rule.retry.attempts)
     const delayMs = isDead ? null : this.#delayAfter(parcel.attempts, outcome.retryAfterMs)
     await this.outbox.failed(parcel, { reason, delayMs, mayLand })
