@@ -1,0 +1,109 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { readConfigFile } from '../../src/cli/config/file'
+import { packagePath } from '../../src/package'
+import { jsonLines, launch, metasave } from '../reactions/command'
+import { eventually } from '../support/client'
+import { startTestDev, type TestDev } from '../support/dev'
+
+const PLAYER = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
+let dev: TestDev
+
+beforeAll(async () => {
+  const { reactions } = readConfigFile(packagePath('examples/calendar/metasave.toml'))
+  dev = await startTestDev({ finalityMs: 50, idleBlockMs: 0, settings: { reactions } })
+})
+afterAll(() => dev.close())
+
+async function example(name: string): Promise<string[]> {
+  const { code, stdout, stderr } = await launch(`examples/${name}/main.mjs`, [dev.url, dev.rpcUrl]).ended
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
+  return stdout.trim().split('\n')
+}
+
+test("the calendar turns one game's time into another's seasons, and its rule into harvests", async () => {
+  expect(await example('calendar')).toHaveLength(4)
+  await eventually(async () => {
+    const { world } = await dev.query('{ world(game: 20) { value { text int32 } } }')
+    expect(world).toMatchObject([{ value: { int32: 2 } }, { value: { text: 'winter' } }, { value: { text: 'night' } }])
+  })
+})
+
+test('the vending machine sells once to who has reached the goal, and to nobody else', async () => {
+  expect((await example('vending-machine')).sort()).toEqual([
+    "A novice in the hero's name: That is not the player's signature.",
+    'A novice: Reach level 3 in game 0 first.',
+    'The hero, at two machines at once: That costs 70 coins, and you have 30.',
+    'The hero, at two machines at once: got a golden-cola, and has 30 coins left.',
+    'The hero: got a cola, and has 0 coins left.',
+    'The same order again: That challenge is used or too old.',
+  ])
+  await eventually(async () => {
+    const { leaderboard } = await dev.query('{ leaderboard(game: 30, key: "coins") { score } }')
+    expect(leaderboard).toEqual([{ score: 100 }, { score: 0 }])
+  })
+})
+
+describe('from a shell', () => {
+  const write = (args: string[], input?: string) =>
+    metasave(['write', ...args, '--rpc', dev.rpcUrl], { env: { METASAVE_SECRET: '//Bob' }, input }).ended
+
+  test("a write is read back at its block, and watch shows players' bytes as text and a fork as it is", async () => {
+    const watch = (...flags: string[]) => metasave(['watch', '--url', dev.url, '--game', '1', ...flags])
+    const [forPeople, asJson] = [watch('--snapshot'), watch('--json', '--player', PLAYER)]
+    await eventually(() =>
+      expect([forPeople, asJson].map(({ output }) => /Watching/.test(output.stderr))).toEqual([true, true]),
+    )
+    await dev.chain.holdFinality()
+    await dev.chain.finalize()
+
+    const value = '\x1b[2J\x9b0m\u202e\r\n#1 é'
+    const lines = [
+      { op: 'set', game: 1, player: PLAYER, key: { hex: '0xff07' }, value },
+      { op: 'add', game: 1, key: 'Kills', amount: -2 },
+    ]
+    const written = await write(['batch', '-', '--json'], lines.map((line) => JSON.stringify(line)).join('\r\n'))
+    const at = `{ including: "${JSON.parse(written.stdout).block.hash}" }`
+    expect(await dev.query(`{ player(address: "${PLAYER}", game: 1, at: ${at}) { value { text } } }`)).toEqual({
+      player: [{ value: { text: value } }],
+    })
+    await eventually(() =>
+      expect([forPeople.output.stdout, asJson.output.stdout]).toEqual([
+        expect.stringContaining('-2'),
+        expect.stringContaining('CHANGES'),
+      ]),
+    )
+    await dev.chain.fork()
+    await dev.chain.holdFinality(false)
+    await eventually(() =>
+      expect(forPeople.output.stdout + asJson.output.stdout).toMatch(/removed.*undone by a fork[^]*RETRACTED/),
+    )
+
+    const [people, json] = await Promise.all([forPeople.kill('SIGINT'), asJson.kill()])
+    expect([people.code, json.code]).toEqual([0, 0])
+    expect(people.stdout).toContain('#0  game 1  world  "Deaths" = 0\n')
+    expect(people.stdout).toContain(String.raw`${PLAYER}  0xff07 = "\u001b[2J\u009b0m\u202e\r\n#1 é"`)
+    expect(people.stdout).toContain('"Kills" = -2  (was 0)\n')
+    expect(people.stdout + json.stdout).not.toMatch(/[^\P{C}\n]/u)
+    expect(jsonLines(json.stdout)).toMatchObject([
+      { kind: 'CHANGES', key: { base64: '/wc=' }, value: { text: value }, cursor: expect.any(String) },
+      { kind: 'RETRACTED', value: null },
+    ])
+  })
+
+  test('a mistake gets one line and exit code 1', async () => {
+    const results = await Promise.all([
+      write(['set', '0', 'Time', '-5', '--as', 'int32']),
+      write(['add', '1', 'Kills', '1.5']),
+      write(['batch', '-'], '{"op": "registerGame", "game": 5}\n{"op": "set", "game": 5, "key": "k"}'),
+      metasave(['watch', '--url', dev.url, '--after', 'nonsense']).ended,
+    ])
+    expect(results).toMatchObject(
+      [/Metasave\.InvalidAuthority/, /amount must be a whole number/, /Write 2: A value must be/, /cursor/].map(
+        (message) => ({
+          code: 1,
+          stderr: expect.stringMatching(new RegExp(`^error: .*${message.source}.*\n$`)),
+        }),
+      ),
+    )
+  })
+})
