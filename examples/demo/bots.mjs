@@ -21,7 +21,7 @@ export async function startDemo({ api, rpc, say = console.log, onError = console
   async function play() {
     for (let turn = 1; !stop.signal.aborted; turn++) {
       const player = turn % 3 === 0 ? PLAYERS.Player2 : PLAYERS.Player1
-      const fight = turn % 5 === 0 ? shooter.death(player) : shooter.kill(player)
+      const fight = turn % 5 === 0 ? shooter.death() : shooter.kill(player)
       await Promise.all([fight, platformer.coin(player)]).catch(report)
       await sleep(turnMs, undefined, { signal: stop.signal }).catch(report)
     }

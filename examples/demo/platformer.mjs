@@ -1,6 +1,6 @@
 // The platformer's server. It records coins and levels, and turns the weather by the kills in the shooter.
 import { Metasave } from 'metasave-indexer/client'
-import { connectServer, PLATFORMER, SHOOTER } from './setup.mjs'
+import { connectServer, countOf, PLATFORMER, SHOOTER } from './setup.mjs'
 
 const WEATHERS = ['clear', 'rain', 'storm', 'snow']
 
@@ -25,9 +25,14 @@ export async function startPlatformer({ api, rpc, say, onError }) {
 
   return {
     async coin(player) {
-      const coins = await writer.adjust({ game: PLATFORMER, player, key: 'coins', by: 1 }, { finality: 'BEST' })
-      const level = levelFor(coins.value)
-      if (level !== levelFor(coins.previous)) await writer.set({ game: PLATFORMER, player, key: 'level', value: level })
+      async function collect(state) {
+        const save = await state.record({ game: PLATFORMER, player })
+        const coins = countOf(save.get('coins')) + 1
+        const set = (key, value) => ({ op: 'set', game: PLATFORMER, player, key, value })
+        const hasLevelledUp = levelFor(coins) > levelFor(coins - 1)
+        return hasLevelledUp ? [set('coins', coins), set('level', levelFor(coins))] : [set('coins', coins)]
+      }
+      await writer.update(collect, { finality: 'BEST' })
     },
 
     async close() {

@@ -14,6 +14,9 @@ export const PLAYERS = {
 
 export const nameOf = (address) => Object.keys(PLAYERS).find((name) => PLAYERS[name] === address) ?? address
 
+/** A counter is 4 bytes, little-endian. Anything else, or nothing, counts as 0. */
+export const countOf = (bytes) => (bytes?.length === 4 ? bytes.readInt32LE() : 0)
+
 /** A server has a key of its own, to which the game's owner grants access once. A real secret goes in a variable. */
 export async function connectServer({ api, rpc, game, owner, secret }) {
   const server = await Writer.connect({ rpc, secret })

@@ -1,6 +1,6 @@
 // The shooter's server. It records kills and deaths, and arms each player by their level in the platformer.
 import { Metasave } from 'metasave-indexer/client'
-import { connectServer, nameOf, PLATFORMER, SHOOTER } from './setup.mjs'
+import { connectServer, countOf, nameOf, PLATFORMER, SHOOTER } from './setup.mjs'
 
 function weaponFor(level) {
   if (level >= 5) return 'railgun'
@@ -26,9 +26,17 @@ export async function startShooter({ api, rpc, say, onError }) {
   })
 
   return {
+    // `update` reads the chain, and then makes all of the writes or none.
     async kill(player) {
-      await writer.adjust({ game: SHOOTER, player, key: 'kills', by: 1 }, { finality: 'BEST' })
-      await writer.add({ game: SHOOTER, key: 'Kills', amount: 1 })
+      async function score(state) {
+        const save = await state.record({ game: SHOOTER, player })
+        const kills = countOf(save.get('kills')) + 1
+        return [
+          { op: 'set', game: SHOOTER, player, key: 'kills', value: kills },
+          { op: 'add', game: SHOOTER, key: 'Kills', amount: 1 },
+        ]
+      }
+      await writer.update(score, { finality: 'BEST' })
     },
 
     async death() {

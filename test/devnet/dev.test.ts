@@ -1,0 +1,182 @@
+import { execFile, spawn, type ChildProcess } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { createServer, type AddressInfo } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { Archive } from '../../src/devnet/archive'
+import { loadHashers } from '../../src/devnet/bytes'
+import { packagePath } from '../../src/package'
+import { Writer } from '../../src/writer'
+import { clientOf, eventually } from '../support/client'
+
+// These run the built command as a person would, one after another, in one folder.
+const folder = mkdtempSync(join(tmpdir(), 'metasave-dev-'))
+const MAIN = packagePath('lib/cli/main.js')
+const children: ChildProcess[] = []
+let dev: Awaited<ReturnType<typeof startDev>>
+
+function run(...args: string[]) {
+  // A developer's variables may well name another chain's database.
+  const env = { ...process.env, DB_URL: 'postgres://127.0.0.1:1/other', LOG_LEVEL: 'VERBOSE' }
+  const child = spawn(process.execPath, args, { cwd: folder, env })
+  children.push(child)
+  const running = { child, output: '', exitCode: once(child, 'close').then(([code]) => code) }
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (running.output += chunk))
+  return running
+}
+
+async function startDev(...flags: string[]) {
+  const running = run(MAIN, 'dev', '--port', '0', '--rpc-port', '0', ...flags)
+  await eventually(() => expect(running.output).toContain('Ctrl-C'))
+  const [url, rpc] = [/http:\/\/[\d.:]+/, /Chain +(ws:\S+)/].map((pattern) => pattern.exec(running.output)!.at(-1)!)
+  return Object.assign(running, { url, rpc }, clientOf(url))
+}
+
+async function metasave(...args: string[]): Promise<string> {
+  const options = { cwd: folder, env: { ...process.env, RPC_URL: dev.rpc } }
+  return (await promisify(execFile)(process.execPath, [MAIN, ...args], options)).stdout
+}
+
+async function post(path: string, body: unknown, headers = {}): Promise<any> {
+  return (await fetch(dev.url + path, { method: 'POST', body: JSON.stringify(body), headers })).json()
+}
+
+const describeDev = async (): Promise<any> => (await fetch(`${dev.url}/api/dev`)).json()
+
+async function worldValue(game: number, key: string) {
+  return (await dev.query(`{ world(game: ${game}, keys: ["${key}"]) { value { text int32 } } }`)).world[0]?.value
+}
+
+beforeAll(async () => {
+  dev = await startDev()
+})
+
+afterAll(() => {
+  for (const child of children) child.kill('SIGKILL')
+  rmSync(folder, { recursive: true, maxRetries: 5 })
+})
+
+test('the tutorial works as it is written', async () => {
+  const page = readFileSync(packagePath('docs/tutorial.md'), 'utf8')
+    .replaceAll('http://127.0.0.1:4350', dev.url)
+    .replaceAll('ws://127.0.0.1:9944', dev.rpc)
+  const blocks = (language: string) => [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, text]) => text)
+  const [read, register, rank, hold, fork, ...untested] = blocks('sh')
+  expect(untested).toEqual([])
+
+  async function type(commands: string): Promise<any> {
+    let answer
+    for (const command of commands.split('\n')) {
+      const curl = /^curl (\S+)(?: -H '(.+): (\S+)')? -d '(.*)'$/.exec(command)
+      if (curl) {
+        const [, url, header, value, body] = curl
+        const response = await fetch(url, { method: 'POST', body, headers: header ? { [header]: value } : {} })
+        answer = await response.json()
+        expect(answer).not.toHaveProperty('errors')
+      } else await metasave(...command.replace('node lib/cli/main.js ', '').split(' '))
+    }
+    return answer
+  }
+
+  expect((await type(read)).data.world.map(({ key }: any) => key.text)).toEqual(['Deaths', 'Kills'])
+  await type(register)
+
+  mkdirSync(join(folder, 'node_modules'))
+  symlinkSync(packagePath(), join(folder, 'node_modules/metasave-indexer'), 'junction')
+  writeFileSync(join(folder, 'garden.mjs'), blocks('js')[0])
+  const garden = run('garden.mjs')
+  await eventually(async () => expect((await type(rank)).data.leaderboard[0].score).toBeGreaterThan(0))
+
+  await type(hold)
+  const { player } = (await describeDev()).demo
+  await post('/api/dev/play', { action: 'kill' })
+  await eventually(() => expect(garden.output).toContain(`the flowers of ${player} now number 1.`))
+  await type(fork)
+  await eventually(() => expect(garden.output).toContain('A fork took a kill back.'))
+  expect(garden.child.exitCode).toBeNull()
+  garden.child.kill()
+})
+
+test('the two games react to each other, for their bots and for a person', async () => {
+  const { player } = (await describeDev()).demo
+  expect(await Promise.all([1, 2, 3].map(() => post('/api/dev/play', { action: 'coin' })))).toEqual([{}, {}, {}])
+  await eventually(async () => {
+    const data = await dev.query(`{ player(address: "${player}", game: 1, keys: ["weapon"]) { value { text } } }`)
+    expect(data.player).toEqual([{ value: { text: 'shotgun' } }])
+  })
+  await eventually(async () => expect(['rain', 'storm', 'snow']).toContain((await worldValue(0, 'Weather')).text))
+  await eventually(() => expect(dev.output).toMatch(/Player1 is at level \d+ in the platformer, and gets the/))
+  expect(dev.output).not.toContain('warning')
+})
+
+test("the routes write for this server's pages only, and name what is wrong", async () => {
+  const writes = [{ op: 'set', game: 0, key: 'Motto', value: 'onward' }]
+  for (const route of ['write', 'fork', 'finality', 'play']) {
+    const { errors } = await post(`/api/dev/${route}`, { account: 'Alice', writes }, { origin: 'https://evil.example' })
+    expect(errors[0].extensions.code).toBe('FORBIDDEN')
+  }
+  const refusals: [string, unknown, string][] = [
+    ['write', { account: 'Eve', writes }, 'DISPATCH_FAILED'],
+    ['write', { account: 'Mallory', writes }, 'BAD_SECRET'],
+    ['write', { account: 'Eve', writes: [null] }, 'BAD_WRITE'],
+    ['write', [], 'BAD_INPUT'],
+    ['fork', { depth: 10_000 }, 'FORK_TOO_DEEP'],
+    ['fork', { depth: -1 }, 'BAD_INPUT'],
+    ['play', { action: 'coin', player: 'nobody' }, 'BAD_ADDRESS'],
+  ]
+  for (const [route, body, code] of refusals) {
+    expect((await post(`/api/dev/${route}`, body)).errors[0].extensions.code).toBe(code)
+  }
+  expect(await worldValue(0, 'Motto')).toBeUndefined()
+
+  const { block } = await post('/api/dev/write', { account: 'Alice', writes }, { origin: dev.url })
+  const data = await dev.query(`{ world(game: 0, keys: ["Motto"], at: {including: "${block.hash}"}) { value { text } } }`)
+  expect(data.world).toEqual([{ value: { text: 'onward' } }])
+})
+
+test('200 writes at once land in order, and outlast kill -9 with their index', async () => {
+  const { genesisHash } = await describeDev()
+  const writer = await Writer.connect({ rpc: dev.rpc, account: 'Alice' })
+  const values = Array.from({ length: 200 }, (_, index) => index)
+  await Promise.all(values.map((value) => writer.set({ game: 0, key: 'Count', value })))
+  dev.child.kill('SIGKILL')
+  await Promise.all([dev.exitCode, writer.close()])
+
+  dev = await startDev('--no-demo')
+  expect(await describeDev()).toMatchObject({ genesisHash, demo: null })
+  const { history } = await dev.query('{ history(filter: {keys: ["Count"]}, first: 300) { changes { value { int32 } } } }')
+  expect(history.changes.map(({ value }: any) => value.int32)).toEqual(values)
+  expect(await metasave('verify', '--data', '.metasave/dev')).toContain("equal the chain's storage")
+})
+
+test('--reset is refused while the chain runs', async () => {
+  const second = run(MAIN, 'dev', '--reset', '--port', '0', '--rpc-port', '0')
+  expect(await second.exitCode).toBe(1)
+  expect(second.output).toContain('Another process is using')
+  expect((await worldValue(0, 'Count')).int32).toBe(199)
+})
+
+test('Ctrl-C stops it cleanly, --reset makes another chain, and a port in use is named', async () => {
+  const { genesisHash } = await describeDev()
+  dev.child.kill('SIGINT')
+  expect(await dev.exitCode).toBe(0)
+  expect(dev.output).not.toMatch(/warning|error/)
+
+  const holder = createServer().listen(0, '127.0.0.1')
+  await once(holder, 'listening')
+  const { port } = holder.address() as AddressInfo
+  const refused = run(MAIN, 'dev', '--reset', '--port', '0', '--rpc-port', String(port))
+  expect(await refused.exitCode).toBe(1)
+  holder.close()
+  expect(refused.output).toMatch(new RegExp(`error: Port ${port} .* is in use.*--rpc-port.\n$`))
+
+  expect(existsSync(join(folder, '.metasave/dev/pgdata'))).toBe(false)
+  await loadHashers()
+  const archive = new Archive(join(folder, '.metasave/dev/chain/chain.journal'))
+  expect(archive.best.height).toBe(0)
+  expect(archive.best.hash).not.toBe(genesisHash)
+  archive.close()
+})
