@@ -14,3 +14,6 @@ fi
 
 export PATH=$toolchain/bin:$PATH
 export CARGO_TARGET_DIR=$cache/target
+
+# Checkouts share the cache, and cargo goes by file times, so it could take another checkout's crates for these.
+touch pallet/src/lib.rs runtime/src/lib.rs
