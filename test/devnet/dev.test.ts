@@ -63,7 +63,8 @@ test('the tutorial works as it is written', async () => {
   const page = readFileSync(packagePath('docs/tutorial.md'), 'utf8')
     .replaceAll('http://127.0.0.1:4350', dev.url)
     .replaceAll('ws://127.0.0.1:9944', dev.rpc)
-  const blocks = (language: string) => [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, text]) => text)
+  const blocks = (language: string) =>
+    [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, text]) => text)
   const [read, register, rank, hold, fork, ...untested] = blocks('sh')
   expect(untested).toEqual([])
 
@@ -133,7 +134,9 @@ test("the routes write for this server's pages only, and name what is wrong", as
   expect(await worldValue(0, 'Motto')).toBeUndefined()
 
   const { block } = await post('/api/dev/write', { account: 'Alice', writes }, { origin: dev.url })
-  const data = await dev.query(`{ world(game: 0, keys: ["Motto"], at: {including: "${block.hash}"}) { value { text } } }`)
+  const data = await dev.query(
+    `{ world(game: 0, keys: ["Motto"], at: {including: "${block.hash}"}) { value { text } } }`,
+  )
   expect(data.world).toEqual([{ value: { text: 'onward' } }])
 })
 
@@ -147,7 +150,9 @@ test('200 writes at once land in order, and outlast kill -9 with their index', a
 
   dev = await startDev('--no-demo')
   expect(await describeDev()).toMatchObject({ genesisHash, demo: null })
-  const { history } = await dev.query('{ history(filter: {keys: ["Count"]}, first: 300) { changes { value { int32 } } } }')
+  const { history } = await dev.query(
+    '{ history(filter: {keys: ["Count"]}, first: 300) { changes { value { int32 } } } }',
+  )
   expect(history.changes.map(({ value }: any) => value.int32)).toEqual(values)
   expect(await metasave('verify', '--data', '.metasave/dev')).toContain("equal the chain's storage")
 })

@@ -27,7 +27,8 @@ test('a chain of format 1 opens with its history, takes writes, and makes blocks
     const body = JSON.stringify({ id: 1, method, params })
     return ((await (await fetch(chain.url.replace('ws', 'http'), { method: 'POST', body })).json()) as any).result
   }
-  const worldAt = async (hash: string) => Buffer.from((await rpc('state_getStorage', WORLD_0, hash)).slice(2), 'hex').toString()
+  const worldAt = async (hash: string) =>
+    Buffer.from((await rpc('state_getStorage', WORLD_0, hash)).slice(2), 'hex').toString()
 
   expect(await rpc('chain_getBlockHash', [0, 2, 4])).toEqual([GENESIS, FINALIZED, BEST])
   expect(await rpc('chain_getFinalizedHead')).toBe(FINALIZED)
