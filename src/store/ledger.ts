@@ -5,6 +5,7 @@ import type { Commit, Ledger, LedgerState } from './commit'
 import { COMMIT_CHANNEL } from './commit-watch'
 import { Entities } from './entities'
 import { explain, TransientDatabaseError } from './errors'
+import { readSchemaState } from './migrations'
 import { connectSession, SESSION_SETTINGS, setStatements, type Session } from './session'
 import type { BulkSql, Database } from './sql'
 import { takeWriterLock } from './writer-lock'
@@ -22,6 +23,8 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
       throw new UserError('DATABASE_READ_ONLY', message)
     }
     await takeWriterLock(session, database, signal)
+    // A newer version may have migrated while this one stood by.
+    await readSchemaState(session)
     const [status] = await session.query<BlockId & { nonce: number }>(
       'select * from squid_processor.status where id = 0',
     )

@@ -3,9 +3,10 @@ import { join } from 'node:path'
 import { messageOf, UserError } from '../errors'
 import { log } from '../log'
 import { packagePath, VERSION } from '../package'
-import { codeOf } from './errors'
+import { codeOf, TransientDatabaseError } from './errors'
 import { SESSION_SETTINGS, setStatements, type Session } from './session'
 import type { Sql } from './sql'
+import { WRITER_LOCK } from './writer-lock'
 
 const FOLDER = packagePath('db', 'migrations')
 const MIGRATION_LOCK = 0x6d657461_0001
@@ -46,6 +47,7 @@ export async function migrate(session: Session): Promise<void> {
   try {
     await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`)
     const { isEmpty, pending } = await readSchemaState(session)
+    if (pending.length > 0) await requireNoWriter(session)
     for (const name of pending) {
       await session.query(readFileSync(join(FOLDER, name), 'utf8')).catch((error: unknown) => {
         throw migrationError(name, isEmpty, error)
@@ -62,6 +64,16 @@ export async function migrate(session: Session): Promise<void> {
     await session.query('rollback').catch(() => {})
     throw error
   }
+}
+
+/** An indexer that runs now is of an older version, and would go on writing to the old shape. */
+async function requireNoWriter(sql: Sql): Promise<void> {
+  const [{ locked }] = await sql.query(`select pg_try_advisory_xact_lock(${WRITER_LOCK}) as locked`)
+  if (locked) return
+  throw new TransientDatabaseError(
+    'DATABASE_BEHIND',
+    'An older version is indexing into it. Stop that, so that this one can migrate.',
+  )
 }
 
 function migrationError(name: string, isEmpty: boolean, error: unknown): unknown {

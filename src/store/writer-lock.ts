@@ -4,7 +4,7 @@ import { log } from '../log'
 import { setStatements, type Session } from './session'
 import type { Database } from './sql'
 
-const WRITER_LOCK = 0x6d657461_0002
+export const WRITER_LOCK = 0x6d657461_0002
 const RETRY_MS = 500
 const REMINDER_MS = 60_000
 const HEARTBEAT_MS = 1000

@@ -1,8 +1,9 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterEach, beforeEach, describe, expect, test } from 'vitest'
 import { loadSettings, type Flags } from '../../src/cli/config'
+import { packagePath } from '../../src/package'
 
 const [home, variables] = [process.cwd(), process.env]
 let folder: string
@@ -97,6 +98,19 @@ test('keys and values may be spelled loosely, and paths count from the file', ()
   })
 })
 
+const RULE =
+  '[[reactions]]\nname = "first"\nfilter = { route = "internal" }\nwebhook = { url = "https://a.test", secret_env = "KEY" }\n'
+
+test('enums may have any letter case', () => {
+  const [rule] = load({ 'metasave.toml': `${RULE}when.operations = ["Set", " remove "]` }).reactions
+  expect(rule).toMatchObject({ filter: { route: 'INTERNAL' }, when: { operations: ['SET', 'REMOVE'] } })
+})
+
+test("the manual's example is valid", () => {
+  const manual = readFileSync(packagePath('docs/configuration.md'), 'utf8')
+  expect(load({ 'metasave.toml': /```toml([^]*?)```/.exec(manual)![1] }).gameNames.get(1)).toBe('Shooter')
+})
+
 describe('a mistake is named', () => {
   test.each([
     ['# ours\n\nprot = 1', 'line 3: prot: unknown key. The nearest known one is "port".'],
@@ -114,6 +128,12 @@ describe('a mistake is named', () => {
     ],
     ['[games.1]\nname = "A"\n\n[games.2]', 'line 4: games.2.name: this key is missing.'],
     ['[games.1]\nname = "A"\n[games.quest]\nname = "B"', 'line 3: games.quest: expected a game id, as in [games.1].'],
+    [RULE + RULE, 'line 6: reactions[2].name: two rules are named "first".'],
+    [RULE + RULE.replace('internal', 'intrenal'), /line 7: reactions\[2\].filter.route: .* The nearest is INTERNAL/],
+    [
+      `${RULE}\n[[reactions.conditions]]\ngame = 1\nkey = "a"\nis = "exists"\nrout = 1`,
+      'line 10: reactions[1].conditions[1].rout: unknown',
+    ],
     ['rpc = "ws://a.test"\nreplay = "b"', 'line 2: replay: give rpc or replay, not both.'],
     ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
     ['host = “a”', /line 1: .* straight quotes/],

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs'
 import { TypeormDatabase } from '@subsquid/typeorm-store'
 import { afterEach, describe, expect, test, vi } from 'vitest'
+import { log } from '../../src/log'
 import { packagePath } from '../../src/package'
 import { isTransientDatabaseError } from '../../src/store/errors'
 import { openLedger } from '../../src/store/ledger'
@@ -11,6 +12,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
   let made: TestDatabase
   const create = async () => ((made = await createTestDatabase('postgres')).settings as { url: string }).url
   afterEach(async () => {
+    vi.restoreAllMocks()
     vi.unstubAllEnvs()
     await made.drop()
   })
@@ -30,7 +32,25 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
       code: 'DATABASE_NEWER',
       message: expect.stringContaining('9.0.0'),
     })
+    await expect(openLedger(database)).rejects.toMatchObject({ code: 'DATABASE_NEWER' })
     expect(await applied()).toEqual(before)
+  })
+
+  test('a newer version migrates only once the older indexer has stopped', async () => {
+    await create()
+    const older = await made.open()
+    const ledger = await openLedger(older)
+    await older.query(
+      "delete from store.migrations where name like '091-%'; drop function store.read_rows, store.admit_analysts",
+    )
+    const warn = vi.spyOn(log, 'warn').mockImplementation(() => {})
+    const newer = made.open()
+    await vi.waitFor(
+      () => expect(warn).toHaveBeenCalledWith(expect.stringContaining('An older version is indexing')),
+      60_000,
+    )
+    await ledger.close()
+    expect(await (await newer).query('select store.admit_analysts()')).toEqual([{ admit_analysts: true }])
   })
 
   test("a visitor creates no index, and another squid's database is left alone", async () => {

@@ -36,7 +36,7 @@ export function register(program: Command): void {
     /^\s*\d{4}-/.test(typed) ? timeFlag('--at')(typed) : heightFlag('--at')(typed)
   const command = program
     .command('export')
-    .description('write a view of the schema analytics as CSV, JSON Lines or Parquet')
+    .description('Write a view of the schema analytics as CSV, JSON Lines or Parquet')
     .argument('[view]', 'such as changes, entries or rewards')
     .option('-o, --out <file>', 'the file to write (default: standard output)')
     .addOption(

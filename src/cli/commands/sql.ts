@@ -18,7 +18,7 @@ Examples:
 export function register(program: Command): void {
   const command = program
     .command('sql')
-    .description('run one SQL statement, read-only')
+    .description('Run one SQL statement, read-only')
     .argument('<query>', 'the statement, or - to read it from standard input')
     .addOption(
       new Option('--format <format>', 'how to print the rows')

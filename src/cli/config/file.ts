@@ -30,7 +30,7 @@ export const fileSchema = z.object({
 })
 export type FileSettings = z.infer<typeof fileSchema>
 
-const MOST_MISTAKES = 10
+const MOST_MISTAKES = 20
 
 /** Paths in the file count from the file's folder. No message quotes a line, which may hold a secret. */
 export function readConfigFile(path: string): FileSettings {

@@ -7,7 +7,7 @@ import { fatalError, GREETING, message, MessageReader, messagesIn, prefixStateme
 const PROTOCOL_3 = 3
 const ENCRYPTION_REQUESTS = [80877103, 80877104]
 const COPY_IN = /^\s*copy\s[^;']*\sfrom\s+stdin\b/i
-const ADVISORY_LOCK = /^select pg_try_advisory_lock\((\d+)\)/
+const ADVISORY_LOCK = /^select pg_try_advisory_(?:xact_)?lock\((\d+)\)/
 /** How long a statement may run on after its client has gone. */
 const ABANDONED_MS = 2000
 
