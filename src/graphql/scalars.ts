@@ -1,7 +1,7 @@
-import { customScalars } from '@subsquid/openreader/lib/scalars'
 import { GraphQLScalarType, Kind, print, valueFromASTUntyped } from 'graphql'
 import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
+import { customScalars } from './openreader-bundle'
 
 export const { BigInt: BigIntScalar, JSON: JSONScalar } = customScalars
 

@@ -55,7 +55,7 @@ export class Pipeline {
     const { chain, addresses, database } = this.parts
     this.base = base
     this.hasFirstBlock = base !== null
-    const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
+    const context = { chain, addresses, committed: database.unlimited, committedHeight: () => this.base?.height ?? -1 }
     this.subjects = this.parts.pallets.map((pallet) => pallet.createSubject(context))
   }
 

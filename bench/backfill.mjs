@@ -1,0 +1,104 @@
+import { statSync } from 'node:fs'
+import { join } from 'node:path'
+import { POSTGRES_BIN, query } from './postgres.mjs'
+import { launch, launchNode, launchOurs, launchStock, recording } from './processes.mjs'
+
+const RUNS = 3
+
+/** The run of median time, with its database, which the caller drops. */
+export async function backfillOurs({ postgres }, node, runs = RUNS) {
+  const [to, results] = [String(await node.finalizedHeight()), []]
+  for (let run = 0; run < runs; run++) {
+    if (run > 0) await postgres.dropDatabase(results.at(-1).database)
+    const database = await postgres.createDatabase()
+    results.push({
+      database,
+      ...(await launchOurs('index', '--rpc', node.url, '--db', database, '--to', to).succeeds()),
+    })
+  }
+  const { seconds } = results.toSorted((a, b) => a.seconds - b.seconds)[runs >> 1]
+  return { seconds, peakMb: Math.max(...results.map(({ peakMb }) => peakMb)), database: results.at(-1).database }
+}
+
+async function backfillStock({ postgres }, node, to) {
+  const database = await postgres.createDatabase()
+  const squid = await launchStock(['index'], { DB_URL: database, RPC_URL: node.url, TO: String(to) })
+  return { database, ...(await squid.succeeds()) }
+}
+
+/** What PostgreSQL alone needs to `COPY` the same rows and build the same indexes. */
+async function restoreSeconds({ postgres, scratch }, database) {
+  const [dump, target] = [join(scratch, 'busy.dump'), await postgres.createDatabase()]
+  await launch(join(POSTGRES_BIN, 'pg_dump'), ['-Fc', '-Z0', '-f', dump, database]).succeeds()
+  const { seconds } = await launch(join(POSTGRES_BIN, 'pg_restore'), [
+    '--single-transaction',
+    '-d',
+    target,
+    dump,
+  ]).succeeds()
+  await postgres.dropDatabase(target)
+  return { seconds, megabytes: statSync(dump).size / 2 ** 20 }
+}
+
+async function bytesPerChange(database) {
+  const [sizes] = await query(
+    database,
+    `select (select count(*) from store.changes) as changes, sum(pg_total_relation_size(oid)) as everything,
+       sum(pg_total_relation_size(oid)) filter (where relname in ('changes', 'entries', 'scores')) as metasave
+     from pg_class where relkind = 'r' and relnamespace = 'store'::regnamespace`,
+  )
+  return `${Math.round(sizes.metasave / sizes.changes)} bytes for saves, ${Math.round(sizes.everything / sizes.changes)} with chain history`
+}
+
+/** Leaves both databases in `bench.busy`, for the reads. */
+export async function busy(bench) {
+  const node = await launchNode(recording('busy'))
+  const to = await node.finalizedHeight()
+  const stock = await backfillStock(bench, node, to)
+  const ours = await backfillOurs(bench, node)
+  bench.busy = { ours: ours.database, stock: stock.database }
+  bench.compare('Backfill of busy', 's', ours.seconds, stock.seconds, { atLeast: 5 })
+  bench.bound('Backfill of busy, memory', 'MB', ours.peakMb, 600)
+  const restore = await restoreSeconds(bench, ours.database)
+  bench.note(
+    'The same rows and indexes by pg_restore',
+    `${restore.seconds.toFixed(1)} s; ours takes ${(ours.seconds / restore.seconds).toFixed(1)}× that`,
+  )
+  bench.note('Disk for each change, indexes included', await bytesPerChange(ours.database))
+
+  bench.busy.embedded = join(bench.scratch, 'embedded')
+  const embedded = await launchOurs(
+    'index',
+    '--rpc',
+    node.url,
+    '--data',
+    bench.busy.embedded,
+    '--to',
+    String(to),
+  ).succeeds()
+  bench.note(
+    'Backfill of busy, embedded',
+    `${embedded.seconds.toFixed(1)} s in ${Math.round(embedded.peakMb)} MB, first boot included`,
+  )
+  await node.stop()
+}
+
+export async function quiet(bench) {
+  const node = await launchNode(recording('quiet'))
+  const stock = await backfillStock(bench, node, await node.finalizedHeight())
+  bench.compare('Backfill of quiet', 's', (await backfillOurs(bench, node)).seconds, stock.seconds, { atLeast: 4 })
+  await node.stop()
+}
+
+export async function latency(bench) {
+  const node = await launchNode(recording('quiet'), '--latency', '50')
+  const stock = await backfillStock(bench, node, await node.finalizedHeight())
+  bench.compare(
+    'Backfill of quiet with 50 ms of latency',
+    's',
+    (await backfillOurs(bench, node)).seconds,
+    stock.seconds,
+    { atLeast: 30 },
+  )
+  await node.stop()
+}

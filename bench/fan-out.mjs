@@ -1,0 +1,98 @@
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { root } from '../scripts/run.mjs'
+import { ChainBuilder, playerKey } from '../test/support/chain-builder.mjs'
+import { launch, launchNode, quantile, serveOurs } from './processes.mjs'
+import { subscribe } from './subscribe.mjs'
+
+const SUBSCRIBERS = 10_000
+const WARM_UP = 3
+const MEASURED = 15
+const PLAYERS_IN_A_BLOCK = 1000
+const FEED =
+  'subscription ($filter: Filter) { feed(filter: $filter) { kind cursor block { height } changes { game player route key { hex } value { hex } } } }'
+
+/** Each block changes the world once, and the saves of `players` players. All are final at once, so nothing else is sent. */
+function buildChain(file, players) {
+  const chain = new ChainBuilder(file)
+  const savesAt = (height) =>
+    Array.from({ length: players }, (_, index) => ({
+      game: 1,
+      player: playerKey((height * players + index) % SUBSCRIBERS),
+      key: 'xp',
+      value: height,
+    }))
+  chain.finalBlocks(WARM_UP + MEASURED, (height) => [{ game: 1, key: 'Kills', add: 1 }, ...savesAt(height)])
+  return chain.save()
+}
+
+/** The 99th percentile of the time from `trigger` to a message's arrival, over all messages of all rounds. */
+async function measure(port, filterOf, expected, trigger) {
+  let round = { arrivals: [] }
+  const onNext = (bytes) => {
+    if (round.arrivals.push(performance.now()) === expected) round.done?.(bytes)
+  }
+  const sockets = []
+  for (let first = 0; first < SUBSCRIBERS; first += 250) {
+    const opening = Array.from({ length: 250 }, (_, index) =>
+      subscribe(port, { query: FEED, variables: { filter: filterOf(first + index) } }, onNext),
+    )
+    sockets.push(...(await Promise.all(opening)))
+  }
+  const delays = []
+  let bytes
+  for (let count = 0; count < WARM_UP + MEASURED; count++) {
+    await sleep(400)
+    const done = new Promise((resolve) => (round = { arrivals: [], done: resolve }))
+    const startedAt = performance.now()
+    await trigger()
+    bytes = Buffer.from(await done)
+    if (count >= WARM_UP) delays.push(...round.arrivals.map((at) => at - startedAt))
+  }
+  for (const socket of sockets) socket.terminate()
+  return { p99: quantile(delays, 0.99), bytes }
+}
+
+async function measureOurs(bench, name, players, filterOf, expected) {
+  const node = await launchNode(buildChain(join(bench.scratch, `${name}.jsonl.gz`), players), '--from', '0')
+  const server = await serveOurs('start', '--rpc', node.url, '--db', await bench.postgres.createDatabase())
+  await server.says(/Up to date/)
+  const result = await measure(server.port, filterOf, expected, node.next)
+  await Promise.all([server.stop(), node.stop()])
+  return { ...result, peakMb: server.peakMb }
+}
+
+export async function fanOut(bench) {
+  const shared = await measureOurs(bench, 'shared', 50, () => ({ games: [1], scope: 'WORLD' }), SUBSCRIBERS)
+
+  const server = launch(process.execPath, [join(root, 'bench/bare-broadcast.mjs')])
+  const port = Number((await server.says(/port (\d+)/))[1])
+  const bare = await measure(
+    port,
+    () => ({}),
+    SUBSCRIBERS,
+    () => void fetch(`http://127.0.0.1:${port}`, { method: 'POST', body: shared.bytes }),
+  )
+  await server.stop()
+  bench.compare('To 10,000 subscribers, p99, beside a bare broadcast', 'ms', shared.p99, bare.p99, { atLeast: 0.5 })
+  bench.bound('To 10,000 subscribers, memory', 'MB', shared.peakMb, 700)
+
+  const ownSave = (index) => ({ players: [playerKey(index)] })
+  const own = await measureOurs(bench, 'own', PLAYERS_IN_A_BLOCK, ownSave, PLAYERS_IN_A_BLOCK)
+  bench.compare('10,000 player filters, 1,000 hit in a block, p99, beside the row above', 'ms', own.p99, shared.p99, {
+    atLeast: 1,
+  })
+  bench.bound('10,000 player filters, memory', 'MB', own.peakMb, 700)
+
+  const both = await measureOurs(
+    bench,
+    'both',
+    50,
+    (index) => ({ anyOf: [ownSave(index), { games: [1], scope: 'WORLD' }] }),
+    SUBSCRIBERS,
+  )
+  bench.note(
+    '10,000 distinct filters that a block all hits',
+    `p99 ${Math.round(both.p99)} ms in ${Math.round(both.peakMb)} MB`,
+  )
+}

@@ -1,0 +1,132 @@
+// The programs that a benchmark starts: ours, the stock squid and the replay node, each a process of its own.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { root } from '../scripts/run.mjs'
+
+export const SHARED = resolve(root, process.env.SHARED ?? '../shared')
+export const recording = (name) => join(SHARED, 'chains', `${name}.jsonl.gz`)
+
+const running = new Set()
+process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')))
+
+const procFile = (pid, name) => {
+  try {
+    return readFileSync(`/proc/${pid}/${name}`, 'utf8')
+  } catch {
+    return ''
+  }
+}
+
+/** `peakMb` is the resident memory at its highest, threads included. */
+export function launch(program, args, env = {}) {
+  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] })
+  running.add(child)
+  const memory = (field) =>
+    Number(new RegExp(`${field}:\\s+(\\d+)`).exec(procFile(child.pid, 'status'))?.[1] ?? 0) / 1024
+  const self = {
+    log: '',
+    startedAt: performance.now(),
+    peakMb: 0,
+    residentMb: () => memory('VmRSS'),
+    commandLine: () => procFile(child.pid, 'cmdline'),
+    ended: once(child, 'close').then(([status]) => {
+      running.delete(child)
+      clearInterval(watch)
+      return { status, seconds: (performance.now() - self.startedAt) / 1000 }
+    }),
+    async says(pattern) {
+      while (!pattern.test(self.log)) {
+        if (!running.has(child)) throw new Error(`${args.join(' ')} ended early:\n${self.log}`)
+        await sleep(20)
+      }
+      return pattern.exec(self.log)
+    },
+    async succeeds() {
+      const { status, seconds } = await self.ended
+      if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${self.log}`)
+      return { seconds, peakMb: self.peakMb }
+    },
+    stop: () => (child.kill('SIGKILL'), self.ended),
+  }
+  const watch = setInterval(() => (self.peakMb = Math.max(self.peakMb, memory('VmHWM'))), 50)
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (text) => (self.log = (self.log + text).slice(-8000)))
+  return self
+}
+
+export const launchOurs = (...args) => launch(process.execPath, [join(root, 'lib/cli/main.js'), ...args])
+
+export async function serveOurs(...args) {
+  const server = launchOurs(...args, '--port', '0')
+  return Object.assign(server, { port: Number((await server.says(/:(\d+)\/graphql/))[1]) })
+}
+
+/** Its clock starts once its script has installed it and applied its migration, so neither counts against it. */
+export async function launchStock(args, env) {
+  const squid = launch('bash', [join(SHARED, 'stock-squid/run.sh'), ...args], env)
+  let hasEnded = false
+  void squid.ended.then(() => (hasEnded = true))
+  while (!hasEnded && !squid.commandLine().includes('loopback.cjs')) await sleep(10)
+  squid.startedAt = performance.now()
+  return squid
+}
+
+export async function launchNode(file, ...flags) {
+  const node = launch(process.execPath, [
+    '--max-old-space-size=12000',
+    join(SHARED, 'replay-node.mjs'),
+    file,
+    '--port',
+    '0',
+    ...flags,
+  ])
+  const [, address] = await node.says(/listening on ws:\/\/(\S+)/)
+  const call = async (method, ...params) => {
+    const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
+    const response = await fetch(`http://${address}`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    })
+    return (await response.json()).result
+  }
+  const heads = () => call('replay_next', 0)
+  return Object.assign(node, {
+    url: `ws://${address}`,
+    next: () => call('replay_next'),
+    heads,
+    finalizedHeight: async () => (await heads()).finalized.height,
+  })
+}
+
+export async function graphql(port, query, variables) {
+  const body = JSON.stringify({ query, variables })
+  const response = await fetch(`http://127.0.0.1:${port}/graphql`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body,
+  })
+  const { data, errors } = await response.json()
+  if (errors) throw new Error(JSON.stringify(errors))
+  return data
+}
+
+/** Tries for up to two minutes, until the result is truthy. */
+export async function until(attempt) {
+  for (const deadline = Date.now() + 120_000; ; await sleep(100)) {
+    try {
+      const result = await attempt()
+      if (result) return result
+      throw new Error(`Gave up waiting for ${attempt}`)
+    } catch (error) {
+      if (Date.now() > deadline) throw error
+    }
+  }
+}
+
+export const quantile = (values, share) =>
+  Float64Array.from(values).sort()[Math.min(values.length - 1, Math.floor(values.length * share))]
+export const median = (values) => quantile(values, 0.5)

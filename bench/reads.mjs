@@ -1,0 +1,60 @@
+import { requestsPerSecond } from './http-load.mjs'
+import { freePort, query } from './postgres.mjs'
+import { graphql, launchStock, serveOurs, until } from './processes.mjs'
+
+const STOCK_SAVE = 'query ($p: String!) { playerEntries(where: {player_eq: $p}) { game route key value } }'
+const SAVE = 'query ($p: Address!, $at: At) { player(address: $p, at: $at) { game route key { hex } value { hex } } }'
+const LEADERBOARD =
+  'query ($g: GameId!, $k: Key!, $at: At) { leaderboard(game: $g, key: $k, at: $at) { rank player score } }'
+
+/** Heights all over the second half of the chain, so that no two requests in a row share one. */
+const pastAt = (index) => ({ height: 1000 + ((index * 37) % 990) })
+
+async function stockRate(database) {
+  const port = await freePort()
+  const server = await launchStock(['serve'], { DB_URL: database, PORT: String(port) })
+  await until(() => graphql(port, '{ squidStatus { height } }'))
+  const players = await query(database, 'select player from player_entry group by player order by md5(player)')
+  const rate = await requestsPerSecond(
+    port,
+    players.map(({ player }) => ({ query: STOCK_SAVE, variables: { p: player } })),
+    '"value"',
+  )
+  await server.stop()
+  return rate
+}
+
+/** On the databases that the backfill of `busy` left, once PostgreSQL has vacuumed both, as it soon would by itself. */
+export async function reads(bench) {
+  const { ours, stock, embedded } = bench.busy
+  for (const database of [ours, stock]) await query(database, 'vacuum analyze')
+  const plain = await stockRate(stock)
+
+  const players = await query(
+    ours,
+    'select player from analytics.entries where player is not null group by player order by md5(player)',
+  )
+  const boards = await query(
+    ours,
+    'select distinct game::integer, key_text from analytics.entries where player is not null and value_int is not null',
+  )
+  const saves = (at) => players.map(({ player }, index) => ({ query: SAVE, variables: { p: player, at: at?.(index) } }))
+  const tops = (at) =>
+    players.map((_, index) => {
+      const { game, key_text } = boards[index % boards.length]
+      return { query: LEADERBOARD, variables: { g: game, k: key_text, at: at?.(index) } }
+    })
+
+  const server = await serveOurs('serve', '--db', ours)
+  const measure = async (work, bodies, expected, atLeast) =>
+    bench.compare(work, '/s', await requestsPerSecond(server.port, bodies, expected), plain, { atLeast })
+  await measure("One player's save", saves(), '"value"', 5)
+  await measure('A save at a past height', saves(pastAt), '"player"', 0.5)
+  await measure('A leaderboard', tops(), '"rank"', 0.5)
+  await measure('A leaderboard at a past height', tops(pastAt), '"leaderboard"', 0.5)
+  await server.stop()
+
+  const alone = await serveOurs('serve', '--data', embedded)
+  bench.note("One player's save, embedded", `${Math.round(await requestsPerSecond(alone.port, saves(), '"value"'))} /s`)
+  await alone.stop()
+}
