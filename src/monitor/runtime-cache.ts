@@ -1,5 +1,6 @@
 import type { Hex, RuntimeVersion } from '../chain/chain'
 import type { NodeHeader } from '../chain/node-header'
+import { refusedAs } from '../chain/rpc/faults'
 import { CODE_KEY } from '../chain/well-known-keys'
 import { UserError } from '../errors'
 import type { WatchedNode } from './watched-node'
@@ -43,12 +44,19 @@ export class RuntimeCache<Built> {
 
   /** Code can change and keep its version, so its hash counts too where the node gives it. */
   private async identify(at: Hex) {
-    const { node } = this
     const [version, code] = await Promise.all([
-      node.request<RuntimeVersion>('state_getRuntimeVersion', [at]),
-      this.canHashCode ? node.request<Hex | null>('state_getStorageHash', [CODE_KEY, at]).catch(() => {}) : undefined,
+      this.node.request<RuntimeVersion>('state_getRuntimeVersion', [at]),
+      this.codeHash(at),
     ])
-    if (code === undefined) this.canHashCode = false
     return { at, version, code }
+  }
+
+  private async codeHash(at: Hex): Promise<Hex | null> {
+    try {
+      return this.canHashCode ? await this.node.request('state_getStorageHash', [CODE_KEY, at]) : null
+    } catch (error) {
+      if (refusedAs(error, 'unsupported')) this.canHashCode = false
+      return null
+    }
   }
 }

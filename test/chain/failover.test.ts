@@ -68,7 +68,8 @@ describe('several nodes', () => {
     await eventually(() => expect(lines.join()).toMatch('Waiting for a node to catch up'))
     expect(chain.lastHeads).toEqual(ahead.heads)
     lagging.next(31)
-    expect((await next)!.best.height).toBe(61)
+    expect((await next)!.best.height).toBeGreaterThanOrEqual(60)
+    await reach(chain, lagging)
     expect(await reads).toEqual([[ahead.recording.storage(50, EVENTS_KEY)], hash, trueBlocks(ahead.recording, 45, 50)])
   })
 

@@ -78,6 +78,13 @@ describe('a node', () => {
     expect(faultOfStatus(429, 'soon').retryAfter).toBe(0)
   })
 
+  it('is asked for fewer blocks at once where they do not come in time', async () => {
+    const node = await nodeOf('release-2022', { stallAbove: 20 })
+    captureLog()
+    const chain = await chainOf({ rpc: [node.url], timeout: 0.4 })
+    expect(await backfill(chain, 0, 15)).toEqual(trueBlocks(node.recording, 0, 15))
+  })
+
   it('may lack lists of heights and of keys', async () => {
     const chain_getBlockHash = (height?: number): string =>
       Array.isArray(height) ? refusing(-32602, 'Invalid params')() : node.recording.block(height ?? 30).hash

@@ -6,6 +6,7 @@ import { describe, expect, it } from 'vitest'
 import type { Heads } from '../../src/chain/chain'
 import type { BlockLine } from '../../src/chain/recording/format'
 import { loadRecording } from '../../src/chain/recording/load'
+import { RecordedChain } from '../../src/chain/recording/recorded-chain'
 import type { Recording } from '../../src/chain/recording/recording'
 import { scheduleOf } from '../../src/chain/recording/schedule'
 import { UserError } from '../../src/errors'
@@ -161,6 +162,16 @@ describe('playing a recording', () => {
     const started = performance.now()
     await play(await chainOf({ replay: fixture('release-2022'), speed: 1000 }))
     expect(performance.now() - started).toBeGreaterThan(schedule.at(-1)! / 1000 - 1)
+  })
+
+  it('never leaves a block of the last chain at which it has resumed', async () => {
+    const recording = await loadRecording(fixture('studio'))
+    for (let height = 120; height < 150; height++) {
+      const playFrom = recording.block(height)
+      for (const { best } of await play(new RecordedChain(recording, { speed: 1e9, playFrom }))) {
+        expect(recording.ancestor(recording.block(best.hash), height)?.hash).toBe(playFrom.hash)
+      }
+    }
   })
 
   it('resumes at a given block, on whichever branch', async () => {

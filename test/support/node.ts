@@ -21,6 +21,8 @@ export function fixture(name: string): string {
 export interface Faults {
   /** Milliseconds added to each reply and notification. */
   latency?: number
+  /** Leaves a message unanswered if it holds more calls than this, as over a link that is too slow for it. */
+  stallAbove?: number
   /** Discards state this far below the finalized head, and that of dead forks. */
   prune?: number
   /** The longest reply, in bytes. */
@@ -177,7 +179,7 @@ export async function startTestNode(source: string | Recording, options: TestNod
     socket.on('error', () => socket.terminate())
     socket.on('close', () => subscriptions.forEach((each, id) => each.socket === socket && subscriptions.delete(id)))
     socket.on('message', (bytes) => {
-      if (faults.mute) return
+      if (faults.mute || [JSON.parse(String(bytes))].flat().length > (faults.stallAbove ?? Infinity)) return
       const before = subscribed
       const reply = answer(String(bytes), takeThrottle(), socket)
       later(() => socket.send(reply))

@@ -7,7 +7,7 @@ import { sameHeads } from '../same-heads'
 import { Wakeup } from '../wakeup'
 import { EVENTS_KEY } from '../well-known-keys'
 import { Playhead } from './playhead'
-import type { RecordedBlock, Recording } from './recording'
+import type { RecordedBlock, Recording, Step } from './recording'
 import { rpcMethods, type RpcMethods } from './rpc-methods'
 import { scheduleOf } from './schedule'
 
@@ -154,12 +154,14 @@ export class RecordedChain implements Chain {
   }
 }
 
-function startingStep({ steps, blocks, firstHeight }: Recording, from: PlayOptions['playFrom']): number {
+function startingStep(recording: Recording, from: PlayOptions['playFrom']): number {
+  const { steps, blocks, firstHeight } = recording
   const resumed = from?.hash === undefined ? undefined : blocks.get(from.hash)
+  // The index may hold a block as final, so play must not leave it again.
+  const leaves = ({ best }: Step) => recording.ancestor(best, resumed!.height) !== resumed
+  const earliest = resumed?.isCanonical ? steps.findLastIndex(leaves) + 1 : (resumed?.step ?? 0)
   // A snapshot is taken of a final block, so play begins only once that block is final.
   const finalHeight = Math.max(firstHeight, resumed ? 0 : (from?.height ?? 0))
-  const found = steps.findIndex((step, index) => step.finalized.height >= finalHeight && index >= (resumed?.step ?? 0))
-  let position = found < 0 ? steps.length - 1 : found
-  while (resumed && steps[position + 1]?.best === steps[position].best) position++
-  return position
+  const found = steps.findIndex((step, index) => index >= earliest && step.finalized.height >= finalHeight)
+  return found < 0 ? steps.length - 1 : found
 }

@@ -3,16 +3,33 @@ import { TOO_BIG, type BlockId, type ChainIdentity, type Hex, type StoredValue }
 import { StateUnavailable } from '../errors'
 import type { NodeHeader } from '../node-header'
 import { BadLine, type BlockLine, type ChainLine, type Line, type RuntimeLine } from './format'
+import { packList } from './packed'
 import { StorageHistory, type TreeNode } from './storage-history'
 
-export interface RecordedBlock extends BlockId, TreeNode {
-  parent: RecordedBlock | undefined
-  header: NodeHeader
-  extrinsics: Hex[]
-  /** After the block. */
-  runtime: RuntimeLine
-  /** The index of the step that brought it. */
-  step: number
+export class RecordedBlock implements BlockId, TreeNode {
+  readonly height: number
+  readonly hash: Hex
+  readonly header: NodeHeader
+  isCanonical = false
+  private readonly unpackExtrinsics: () => Hex[]
+
+  constructor(
+    line: BlockLine,
+    readonly parent: RecordedBlock | undefined,
+    /** After the block. */
+    readonly runtime: RuntimeLine,
+    /** The index of the step that brought it. */
+    readonly step: number,
+  ) {
+    this.height = Number(line.header.number)
+    this.hash = line.hash
+    this.header = line.header
+    this.unpackExtrinsics = packList(line.extrinsics)
+  }
+
+  get extrinsics(): Hex[] {
+    return this.unpackExtrinsics()
+  }
 }
 
 /** The heads after one block or finalized line. */
@@ -125,7 +142,7 @@ export class Recording {
   }
 
   private addBlock(line: BlockLine): void {
-    const { hash, header, extrinsics } = line
+    const { hash, header } = line
     const height = Number(header.number)
     const parent = this.blocks.get(header.parentHash)
     const runtime = this.runtimes.get(line.specVersion)
@@ -135,7 +152,7 @@ export class Recording {
     if (isBase ? height > 0 && !this.chain.genesisHash : parent?.height !== height - 1) {
       throw new BadLine(`the parent of block ${height} is missing`)
     }
-    const block = { height, hash, parent, header, extrinsics, runtime, step: this.steps.length, isCanonical: false }
+    const block = new RecordedBlock(line, parent, runtime, this.steps.length)
     this.blocks.set(hash, block)
     for (const key in line.storage) this.history.write(block, key, line.storage[key])
     for (const key of line.tooBig ?? []) this.history.write(block, key, TOO_BIG)

@@ -1,4 +1,5 @@
 import type { Hex, StoredValue } from '../chain'
+import { pack, unpack, type PackedValue } from './packed'
 
 /** A block's place in the tree of blocks. */
 export interface TreeNode {
@@ -9,22 +10,22 @@ export interface TreeNode {
 }
 
 /** The blocks that wrote a key, and what they wrote. */
-interface Writes<Value> {
+interface Writes {
   blocks: TreeNode[]
-  values: Value[]
+  values: PackedValue[]
 }
 
 /** Every value of every key, on every branch. Fill it, mark the canonical blocks, seal it, and then read. */
 export class StorageHistory {
-  private readonly canonical = new Map<Hex, Writes<StoredValue>>()
-  private readonly orphaned = new Map<TreeNode, Map<Hex, StoredValue>>()
+  private readonly canonical = new Map<Hex, Writes>()
+  private readonly orphaned = new Map<TreeNode, Map<Hex, PackedValue>>()
   private sortedKeys: Hex[] = []
 
   write(block: TreeNode, key: Hex, value: StoredValue): void {
     const writes = this.canonical.get(key)
-    if (!writes) return void this.canonical.set(key, { blocks: [block], values: [value] })
+    if (!writes) return void this.canonical.set(key, { blocks: [block], values: [pack(value)] })
     writes.blocks.push(block)
-    writes.values.push(value)
+    writes.values.push(pack(value))
   }
 
   /** Sets the orphans' writes apart, which leaves each key's others in order of height. */
@@ -42,6 +43,10 @@ export class StorageHistory {
   }
 
   get(block: TreeNode, key: Hex): StoredValue {
+    return unpack(this.find(block, key))
+  }
+
+  private find(block: TreeNode, key: Hex): PackedValue {
     for (; !block.isCanonical; block = block.parent!) {
       const value = this.orphaned.get(block)?.get(key)
       if (value !== undefined) return value
@@ -58,7 +63,7 @@ export class StorageHistory {
     for (let index = start; index < this.sortedKeys.length && keys.length < limit; index++) {
       const key = this.sortedKeys[index]
       if (!key.startsWith(prefix)) break
-      if (this.get(block, key) !== null) keys.push(key)
+      if (this.find(block, key) !== null) keys.push(key)
     }
     return keys
   }

@@ -63,3 +63,6 @@ export class Missing extends Error {
     super(what)
   }
 }
+
+/** Several blocks are too much to ask for together. */
+export class Oversize extends Error {}

@@ -7,7 +7,7 @@ import { parseEndpoints, type EndpointAddress } from './address'
 import type { Connection } from './connection'
 import type { LiveNode } from './endpoint'
 import { Failover } from './failover'
-import { Missing, NodeFault, refusedAs } from './faults'
+import { Missing, NodeFault, Oversize, refusedAs } from './faults'
 import { Prefetcher } from './prefetcher'
 import { readBlock, readHashes, readHeader, readStride } from './read-blocks'
 import { findOldestState, readKeyPage, readValues } from './read-state'
@@ -232,9 +232,14 @@ export class NodeChain implements Chain {
   }
 
   private stride(from: number, hashes: Hex[], signal: AbortSignal): Promise<RawBlock[]> {
+    let timeouts = 0
     return this.failover.ask(
       async ({ connection }) => {
-        const blocks = await readStride(connection, hashes)
+        const blocks = await readStride(connection, hashes).catch((error: unknown) => {
+          // On a slow link, a stride that timed out twice would do so for ever.
+          const isTooSlow = error instanceof NodeFault && error.kind === 'timeout' && ++timeouts > 1
+          throw hashes.length > 1 && (isTooSlow || refusedAs(error, 'too_big')) ? new Oversize() : error
+        })
         this.noteReach(connection.address, from)
         return blocks
       },

@@ -1,8 +1,9 @@
 import type { Hex, RawBlock } from '../chain'
-import { refusedAs } from './faults'
+import { Oversize } from './faults'
 
 export interface BlockSource {
   hashes(from: number, to: number, signal: AbortSignal): Promise<Hex[]>
+  /** May reject with `Oversize`, but not for one block. */
   blocks(from: number, hashes: Hex[], signal: AbortSignal): Promise<RawBlock[]>
 }
 
@@ -75,7 +76,7 @@ export class Prefetcher {
         yield blocks
       }
     }
-    // The node's limit is below this size.
+    // The limit of the node, or of the link, is below this size.
     this.strideBytes = Math.min(this.strideBytes, bytes / 2)
   }
 
@@ -88,7 +89,8 @@ export class Prefetcher {
         this.adapt(blocks, performance.now() - started)
         return blocks
       } catch (error) {
-        if (from === to || !refusedAs(error, 'too_big')) throw error
+        if (!(error instanceof Oversize)) throw error
+        this.window = Math.max(1, this.window >> 1)
         this.length = Math.min(this.length, hashes.length >> 1)
         return null
       } finally {
@@ -102,6 +104,7 @@ export class Prefetcher {
   }
 
   private adapt(blocks: RawBlock[], took: number): void {
+    this.strideBytes = Math.min(STRIDE_BYTES, this.strideBytes * 1.01)
     const fitting = Math.floor((this.strideBytes * blocks.length) / sizeOf(blocks))
     const inTime = took > SLOW_STRIDE ? blocks.length >> 1 : this.length * 4
     this.length = Math.max(1, Math.min(LONGEST_STRIDE, fitting, inTime))

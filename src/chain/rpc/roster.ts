@@ -89,11 +89,12 @@ export class Roster {
   }
 
   private review(changed?: Endpoint): void {
-    this.genesisHash ??= this.endpoints.find(({ live, isUntried }) => live || (isUntried && this.grace))?.live?.identity
-      .genesisHash
-    for (const endpoint of this.genesisHash ? this.endpoints : []) {
+    for (const endpoint of this.endpoints) {
+      // Which chain is ours must follow from the order of the list, not from who answers sooner.
+      if (!this.heads && this.grace && endpoint.isUntried) break
       const node = endpoint.live
       if (!node) continue
+      this.genesisHash ??= node.identity.genesisHash
       const before = this.standings.get(node)
       this.judge(endpoint, node)
       // Old news from one node must not undo another's move to a shorter branch.
