@@ -48,7 +48,8 @@ export class Filler {
         if (typeof given === 'string' && given.startsWith('0x'))
           given = { __kind: named('Id') ? 'Id' : 'AccountId', value: given }
         const { __kind, ...rest } = typeof given === 'string' ? { __kind: given } : (given ?? {})
-        const variant = __kind ? named(__kind) : type.variants[isFull ? turn % type.variants.length : 0]
+        const possible = type.variants.filter(({ fields }) => !fields.some((field) => this.isVoid(field.type)))
+        const variant = __kind ? named(__kind) : possible[isFull ? turn % possible.length : 0]
         if (!variant) throw new Error(`${this.runtime.specName} ${this.runtime.specVersion} has no variant ${__kind}`)
         if (variant.fields.length === 0) return { __kind: variant.name }
         if (variant.fields[0].name) return { __kind: variant.name, ...this.fields(variant.fields, rest, depth) }
@@ -61,6 +62,11 @@ export class Filler {
       default:
         throw new Error(`No filling for a type of kind ${type.kind}`)
     }
+  }
+
+  private isVoid(id: number): boolean {
+    const type = this.runtime.description.types[id]
+    return type.kind === TypeKind.Variant && type.variants.length === 0
   }
 
   /** `given` is a list in the fields' order, or an object. */

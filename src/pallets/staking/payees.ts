@@ -8,6 +8,8 @@ export interface Payment {
   stash: Hex
   /** Among the block's steps. */
   position: number
+  /** The extrinsic, where its place among that one's calls is not known. */
+  somewhereIn: number | null
   /** Where the event names it. */
   destination?: Destination
 }
@@ -16,6 +18,7 @@ export interface Payment {
 interface Setting<Value> {
   stash: Hex | null
   position: number
+  extrinsic: number | null
   value: Value | null
 }
 
@@ -45,17 +48,19 @@ async function payeeSettings(scene: StakingScene): Promise<Setting<Destination>[
   const calls = scene.steps('Staking.bond', 'Staking.set_payee')
   const controllers = scene.steps('Staking.set_payee').map(({ origin }) => origin)
   const stashOf = await stashFinder(scene, controllers)
-  return calls.map(({ name, origin, position, args }) => ({
+  return calls.map(({ name, origin, position, extrinsic, args }) => ({
     stash: name === 'Staking.bond' ? origin : stashOf(origin),
     position,
+    extrinsic,
     value: args.payee,
   }))
 }
 
 function controllerSettings(scene: StakingScene): Setting<Hex>[] {
-  return scene.steps('Staking.bond', 'Staking.set_controller').map(({ origin, position, args }) => ({
+  return scene.steps('Staking.bond', 'Staking.set_controller').map(({ origin, position, extrinsic, args }) => ({
     stash: origin,
     position,
+    extrinsic,
     value: args.controller === undefined ? origin : args.controller,
   }))
 }
@@ -72,8 +77,9 @@ async function timeline<Value>(
   const [before, after] = await Promise.all(
     [scene.before, scene.after].map((at) => at.lookUp<Hex, never>(item, stashes)),
   )
-  return ({ stash, position }: Payment): Value | null => {
+  return ({ stash, position, somewhereIn }: Payment): Value | null => {
     const own = settings.filter((setting) => setting.stash === stash)
+    if (own.some(({ extrinsic }) => extrinsic === somewhereIn)) return null
     const last = own.findLast((setting) => setting.position < position)
     if (last) return last.value
     const [first, final] = [before, after].map((values) => (values.get(stash) ? parse(values.get(stash)!) : null))

@@ -14,6 +14,8 @@ export interface Payout {
   position: number
   /** Null where they cannot be told from those of another payout. */
   rewards: Rewarded[] | null
+  /** Then, where the validator can be told and the era cannot: the rewards of all its payouts in the extrinsic. */
+  shared?: Rewarded[]
 }
 
 /** A block's payouts, with the rewards that each made. */
@@ -62,30 +64,33 @@ async function followValidators(scene: StakingScene, payouts: Payout[]): Promise
     const rewards = rewardsIn.get(extrinsic) ?? []
     if (asked.length === 1) asked[0].rewards = rewards
     if (asked.length === 1 || rewards.length === 0) continue
-    const paying = groupBy(await withPoints(scene, asked), ({ validator }) => validator)
-    const runs: Rewarded[][] = []
-    for (const reward of rewards) {
-      if (paying.has(reward.args.stash) || runs.length === 0) runs.push([])
-      runs.at(-1)!.push(reward)
-    }
-    const runsOf = groupBy(runs, ([first]) => first.args.stash)
-    // More runs than payouts: a validator was rewarded as a nominator, or had no reward of its own.
-    const isClear = [...runsOf].every(([stash, own]) => own.length <= (paying.get(stash)?.length ?? 0))
-    for (const [validator, candidates] of paying) {
-      const own = runsOf.get(validator) ?? []
-      const isMatch = isClear && (own.length === candidates.length || own.length === 0)
-      candidates.forEach((payout, index) => (payout.rewards = isMatch ? (own[index] ?? []) : null))
-    }
+    const eras = distinct(asked.map(({ era }) => era))
+    const points = await scene.after.lookUp<number, EraRewardPoints>('Staking.ErasRewardPoints', eras)
+    // A payout for an era without points succeeds, and pays nobody.
+    const mayPay = ({ era, validator }: Payout) =>
+      points.get(era)?.individual.some(([who, count]) => who === validator && count > 0) ?? true
+    splitRewards(rewards, asked.filter(mayPay), eras.every((era) => points.get(era)))
   }
 }
 
-/** A payout for an era without points succeeds, and pays nobody. */
-async function withPoints(scene: StakingScene, payouts: Payout[]): Promise<Payout[]> {
-  const eras = distinct(payouts.map(({ era }) => era))
-  const points = await scene.after.lookUp<number, EraRewardPoints>('Staking.ErasRewardPoints', eras)
-  return payouts.filter(
-    ({ era, validator }) => points.get(era)?.individual.some(([who, count]) => who === validator && count > 0) ?? true,
-  )
+function splitRewards(rewards: Rewarded[], payouts: Payout[], doAllPay: boolean): void {
+  const payoutsOf = groupBy(payouts, ({ validator }) => validator)
+  const runs: Rewarded[][] = []
+  for (const reward of rewards) {
+    if (payoutsOf.has(reward.args.stash) || runs.length === 0) runs.push([])
+    runs.at(-1)!.push(reward)
+  }
+  const runsOf = groupBy(runs, ([first]) => first.args.stash)
+  // A run too many is a validator that was rewarded as a nominator. One too few is a validator with no payee.
+  const isClear =
+    [...runsOf].every(([stash, own]) => own.length <= (payoutsOf.get(stash)?.length ?? 0)) &&
+    (!doAllPay || runs.length === payouts.length)
+  for (const [validator, candidates] of payoutsOf) {
+    const own = runsOf.get(validator) ?? []
+    const isMatch = isClear && (own.length === candidates.length || own.length === 0)
+    candidates.forEach((payout, index) => (payout.rewards = isMatch ? (own[index] ?? []) : null))
+    if (isClear && !isMatch) candidates[0].shared = own.flat()
+  }
 }
 
 /** Where neither call nor event names the page, the chain's list of claimed pages does: it grows in order. */

@@ -7,10 +7,10 @@ import { unclaimedPages, validatorEraId } from './validator-eras'
 import type { StakingScene } from './vocabulary'
 
 interface Source {
-  era: number
+  era: number | null
   validator: Hex | null
   page: number | null
-  position: number
+  position?: number
 }
 
 /** Each reward, and what its payout leaves unclaimed. */
@@ -18,13 +18,17 @@ export async function readRewards(scene: StakingScene): Promise<void> {
   const rewards = scene.steps('Staking.Rewarded')
   const payouts = await readPayouts(scene)
   const sources = ownClaims(scene, rewards)
-  for (const payout of payouts) for (const reward of payout.rewards ?? []) sources.set(reward, payout)
+  for (const payout of payouts) {
+    for (const reward of payout.rewards ?? []) sources.set(reward, payout)
+    for (const reward of payout.shared ?? []) sources.set(reward, { era: null, validator: payout.validator, page: payout.page })
+  }
 
   const payments = rewards.map((reward) => ({
     stash: reward.args.stash,
     destination: reward.args.dest,
     // Early batches do not mark off their items' events, so only the place of the call tells the moment.
-    position: (sources.get(reward) ?? reward).position,
+    position: sources.get(reward)?.position ?? reward.position,
+    somewhereIn: sources.get(reward)?.position === undefined ? reward.extrinsic : null,
   }))
   const payees = await findPayees(scene, payments)
   rewards.forEach((reward, index) => {

@@ -1,0 +1,232 @@
+// Staking and governance on every runtime of Polkadot, Kusama and their Asset Hubs in ../shared/mainnet.
+import { createHash } from 'node:crypto'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { gunzipSync } from 'node:zlib'
+import type { Runtime } from '@subsquid/substrate-runtime'
+import { describe, expect, test } from 'vitest'
+import { blake2, bytesOf, loadBlake2 } from '../../src/decode/blake2'
+import { vocabulary as governance } from '../../src/pallets/governance/vocabulary'
+import { vocabulary as staking } from '../../src/pallets/staking/vocabulary'
+import { Filler, key } from '../history/fill'
+import { Forge, type Named, type Stored } from '../history/forge'
+import { useForgedChains } from '../history/forged-chain'
+import { HISTORY_TABLES } from '../history/history-index'
+import { WITHOUT_MEANING } from './history-without-meaning'
+
+const FOLDER = join(__dirname, '../../../shared/mainnet/metadata')
+const PALLETS =
+  /^(Staking|Session|NominationPools|Democracy|Referenda|ConvictionVoting|Council|\w+Committee|\w*Phragmen\w*|Treasury|(Child)?Bounties|Preimage)\./
+/** Enough for each variant of the widest enum that we read. */
+const TURNS = [1, 2, 3, 4, 5, 6, 7]
+
+/** A table, and what a runtime must have for it to get rows. */
+const SOURCES: Record<string, RegExp> = {
+  'era validator_era exposure staker stake_movement slash deferred_slash': /^Staking\.Bonded$/,
+  reward: /^Staking\.ErasRewardPoints$/,
+  session: /^Session\.Validators$/,
+  'pool pool_member pool_movement': /^NominationPools\./,
+  proposal: /^Democracy\./,
+  'referendum referendum_step vote delegation': /^(Democracy|ConvictionVoting)\./,
+  'preimage enactment': /^(Democracy\.|\w+\.ProposalOf$)/,
+  'motion motion_vote': /\.ProposalOf$/,
+  'election election_seat election_vote': /\.RunnersUp$/,
+  spend: /^Treasury\./,
+  bounty: /\.BountyDescriptions$/,
+}
+
+const { index, lines } = useForgedChains()
+const [A, B, C, D] = [1, 2, 3, 4].map(key)
+
+function forgeOn(name: string, genesis?: Stored[]): Forge {
+  const [specName, specVersion] = name.split('-')
+  const metadata = `0x${gunzipSync(readFileSync(join(FOLDER, `${name}.scale.gz`))).toString('hex')}`
+  const version = { specName, specVersion: Number(specVersion), implName: specName, implVersion: 0 }
+  return new Forge({ kind: 'runtime', version, metadata }, genesis)
+}
+
+function itemsOf({ description }: Runtime): string[] {
+  return Object.entries(description.storage).flatMap(([pallet, { items }]) => Object.keys(items).map((item) => `${pallet}.${item}`))
+}
+
+// Versions 15 and 16 come from a runtime call. `state_getMetadata` hands out 14 for the same runtimes.
+const RUNTIMES = readdirSync(FOLDER).flatMap((file) => /^([a-z]+-\d+)\.scale\.gz$/.exec(file)?.[1] ?? [])
+const tried = new Set<string>()
+
+test('the folder holds runtimes of every age', () => {
+  expect(RUNTIMES).toEqual(expect.arrayContaining(['kusama-1020', 'polkadot-0', 'polkadot-9110', 'statemint-2000003']))
+  expect(Object.keys(SOURCES).join(' ').split(' ').sort()).toEqual(HISTORY_TABLES.toSorted())
+})
+
+test.each(RUNTIMES)('%s: each event, call and storage item is understood', async (name) => {
+  const forge = forgeOn(name)
+  const { runtime } = forge
+  const known = [...staking.termsOf(runtime).keys(), ...governance.termsOf(runtime).keys()]
+  const all = Object.keys({ ...runtime.events.definitions, ...runtime.calls.definitions })
+  expect(all.filter((each) => PALLETS.test(each) && !known.includes(each) && !WITHOUT_MEANING.test(each))).toEqual([])
+
+  // A filled list of cancelled slashes would leave none to wait. It has a test of its own below.
+  const items = itemsOf(runtime).filter((item) => PALLETS.test(item) && item !== 'Staking.CancelledSlashes')
+  const [events, calls] = [known.filter((each) => runtime.hasEvent(each)), known.filter((each) => runtime.hasCall(each))]
+  const shapes = TURNS.map((turn) => {
+    const filler = new Filler(runtime, turn)
+    const stored = items.map((item) => runtime.description.storage[item.split('.')[0]].items[item.split('.')[1]])
+    return [
+      events.map((each) => filler.fields(runtime.events.get(each).fields)),
+      calls.map((each) => filler.fields(runtime.calls.get(each).fields)),
+      stored.map(({ keys, hashers, value }) => [hashers, ...[...keys, value].map((type) => filler.value(type))]),
+    ]
+  })
+  const text = JSON.stringify([known, items, shapes], (_, value) => (typeof value === 'bigint' ? `${value}n` : value))
+  const signature = createHash('sha1').update(text).digest('hex')
+  // Most releases change nothing here, and one of each kind is enough.
+  if (tried.has(signature)) return
+
+  for (const turn of TURNS) {
+    forge.add({
+      turn,
+      events: events.map((each): Named => [each]),
+      calls: calls.map((each) => ({ by: key(turn), call: [each] })),
+      storage: items.map((item): Stored => [item, []]),
+    })
+  }
+  await index(forge)
+  const sources = Object.entries(SOURCES).filter(([, source]) => itemsOf(runtime).some((item) => source.test(item)))
+  for (const table of sources.flatMap(([tables]) => tables.split(' '))) {
+    if (table === 'enactment' && !known.some((each) => /^(Democracy|Council|\w+Committee)\.Executed$/.test(each))) continue
+    expect(await lines(`select 1 from public.${table} limit 1`), table).toEqual(['1'])
+  }
+  await index(forge, { from: TURNS.length })
+  tried.add(signature)
+})
+
+const era = (index: number): Stored[] => [
+  ['Staking.CurrentEra', [], index],
+  ['Staking.ActiveEra', [], { index }],
+]
+const batch = (...calls: [string, object][]): Named => ['Utility.batch', [calls.map(([name, fields]) => Forge.inner(name, fields))]]
+const payout = (validatorStash: string, era: number): [string, object] => ['Staking.payout_stakers', { validatorStash, era }]
+const REWARDS = 'select era, validator, page, stash, destination, payee from analytics.rewards order by height, event'
+
+describe('where events say less', () => {
+  test.each([
+    ['polkadot-26', 'Staking.Reward'],
+    ['polkadot-9050', 'Staking.Reward'],
+    ['polkadot-9110', 'Staking.Rewarded'],
+    ['polkadot-9430', 'Staking.Rewarded'],
+  ])('%s: a payee that changes between two payouts of one batch', async (name, rewarded) => {
+    const forge = forgeOn(name, [
+      ['Staking.Ledger', [C], { stash: B }],
+      ['Staking.Bonded', [B], C],
+      ['Staking.Payee', [A], 'Staked'],
+      ['Staking.Payee', [B], 'Controller'],
+      ...[5, 7].map((era): Stored => ['Staking.ErasRewardPoints', [era], { total: 1, individual: [[A, 1]] }]),
+    ])
+    const only = (...events: Named[]) => events.filter(([event]) => forge.runtime.hasEvent(event))
+    const done: Named = ['Utility.ItemCompleted']
+    const paid = (era: number) => only(['Staking.PayoutStarted', [era, A]], [rewarded, [A, 1]], [rewarded, [B, 1]], done)
+    const call = batch(payout(A, 5), ['Staking.set_payee', { payee: { __kind: 'Account', value: D } }], payout(A, 6), payout(A, 7))
+    forge.add({
+      calls: [{ by: C, call, events: [...paid(5), ...only(done, done), ...paid(7), ['Utility.BatchCompleted']] }],
+      storage: [['Staking.Payee', [B], { __kind: 'Account', value: D }]],
+    })
+    await index(forge)
+    expect(await lines(REWARDS)).toEqual(['5 #1 0 #1 STAKED #1', '5 #1 0 #2 CONTROLLER #3', '7 #1 0 #1 STAKED #1', '7 #1 0 #2 ACCOUNT #4'])
+
+    await index(forge, { isPruned: () => true })
+    const eras = forge.runtime.hasEvent('Staking.PayoutStarted') ? ['5', '5', '7', '7'] : ['-', '-', '-', '-']
+    expect(await lines('select era, validator, payee from analytics.rewards order by event')).toEqual(eras.map((each) => `${each} #1 -`))
+  })
+
+  test('polkadot-1002000: a page that neither call nor event names', async () => {
+    const forge = forgeOn('polkadot-1002000', [
+      ...era(3),
+      ['Staking.ErasStakersOverview', [2, A], { total: 9, pageCount: 4 }],
+      ['Staking.ErasValidatorReward', [2], 100],
+      ['Staking.ErasRewardPoints', [2], { total: 1, individual: [[A, 1]] }],
+      ['Staking.ClaimedRewards', [2, A], [1]],
+    ])
+    const events: Named[] = [['Staking.PayoutStarted', [2, A]], ['Staking.Rewarded', [B, 'Stash', 1]]]
+    forge.add({
+      calls: [1, 2].map(() => ({ by: D, call: ['Staking.payout_stakers', [A, 2]], events })),
+      storage: [['Staking.ClaimedRewards', [2, A], [1, 0, 2]]],
+    })
+    await index(forge)
+    expect(await lines(REWARDS)).toEqual(['2 #1 0 #2 STASH #2', '2 #1 2 #2 STASH #2'])
+    expect(await lines('select unclaimed_pages from analytics.validator_eras')).toEqual(['[3]'])
+  })
+
+  test('kusama-1042: an era pays out by itself, and a bond has no event', async () => {
+    const forge = forgeOn('kusama-1042')
+    forge.add({
+      events: [['Staking.Reward', [70, 30]], ['Session.NewSession', [6]]],
+      storage: [
+        ['Staking.CurrentEra', [], 1],
+        ['Staking.CurrentElected', [], [A]],
+        ['Staking.Stakers', [A], { total: 9, own: 4, others: [{ who: B, value: 5 }] }],
+      ],
+    })
+    forge.add({
+      calls: [{ by: B, call: ['Staking.bond', [C, 1000, 'Staked']] }],
+      storage: [
+        ['Staking.Bonded', [B], C],
+        ['Staking.Ledger', [C], { stash: B, total: 800, active: 800 }],
+      ],
+    })
+    await index(forge)
+    expect(await lines('select era, start_height, total_stake, validator_payout from analytics.eras order by era')).toEqual(['0 0 - 70', '1 1 9 -'])
+    expect(await lines('select kind, stash, amount from analytics.stake_movements')).toEqual(['BOND #2 800'])
+    expect(await lines(REWARDS)).toEqual([])
+  })
+
+  test('polkadot-9050: Democracy keeps its own preimages, and reports a failed call inside a task that succeeds', async () => {
+    await loadBlake2()
+    const forge = forgeOn('polkadot-9050')
+    const data = forge.encodeCall('System.remark', { remark: '0x02' })
+    const proposalHash = blake2(bytesOf(data))
+    forge.add({
+      events: [['Democracy.Started', [3]]],
+      calls: [{ by: A, call: ['Democracy.vote', [3, { __kind: 'Standard', vote: 0x82, balance: 4 }]] }],
+      storage: [
+        ['Democracy.ReferendumInfoOf', [3], { __kind: 'Ongoing', proposalHash, tally: { ayes: 8, turnout: 4 } }],
+        ['Democracy.Preimages', [proposalHash], { __kind: 'Available', data }],
+      ],
+    })
+    forge.add({ events: [['Democracy.Passed', [3]]], storage: [['Democracy.ReferendumInfoOf', [3], { __kind: 'Finished', approved: true }]] })
+    const task = `0x${Buffer.from('democrac').toString('hex')}03000000`
+    forge.add({ events: [['Democracy.Executed', [3, false]], ['Scheduler.Dispatched', [[3, 0], task, 'Ok']]] })
+    await index(forge)
+    expect(await lines('select status, ayes, call, enacted_height, enacted from analytics.referenda')).toEqual(['APPROVED 8 System.remark 3 false'])
+    expect(await lines('select voter, aye, conviction from analytics.votes')).toEqual(['#1 4 2'])
+    expect(await lines('select first_event, event from enactment')).toEqual(['0 1'])
+  })
+})
+
+describe('an Asset Hub', () => {
+  test('takes its state when that has arrived, and exposures only as their era begins', async () => {
+    const forge = forgeOn('statemint-2000003')
+    const stake = (era: number, own: number): Stored => ['Staking.ErasStakersOverview', [era, A], { total: own, own }]
+    forge.add({ storage: [...era(8), stake(8, 1)] })
+    forge.add({ events: [['AhMigrator.AssetHubMigrationFinished']] })
+    forge.add({ events: [['Staking.SessionRotated']], storage: [['Staking.CurrentEra', [], 9], stake(9, 2)] })
+    forge.add({ events: [['Staking.EraPaid', [8]], ['Staking.SessionRotated']], storage: [...era(9), stake(9, 3), ['Staking.BondedEras', [], [[9, 54]]]] })
+    await index(forge)
+    expect(await lines('select era, start_height, start_session, total_stake from analytics.eras order by era')).toEqual(['8 - - 1', '9 4 54 3'])
+  })
+
+  test('keeps a cancelled slash in storage, and pays a spend to a location', async () => {
+    const forge = forgeOn('statemint-2000003', era(1))
+    const accountId = { interior: { __kind: 'X1', value: [{ __kind: 'AccountId32', id: B }] } }
+    forge.add({
+      events: [
+        ['Staking.SlashComputed', [1, 28, A, 0]],
+        ['Treasury.AssetSpendApproved', { index: 0, amount: 7, beneficiary: { __kind: 'V5', accountId } }],
+      ],
+      storage: [['Staking.UnappliedSlashes', [28, [A, 1e8, 0]], { validator: A, own: 5 }]],
+    })
+    forge.add({ events: [['Staking.SlashCancelled', [28, A]]], storage: [['Staking.CancelledSlashes', [28], [[A, 1e8]]]] })
+    await index(forge)
+    expect(await lines('select offence_era, fraction, due_era, status, end_height from analytics.deferred_slashes')).toEqual(['1 0.1 28 CANCELLED 2'])
+    expect(await lines(`select beneficiary, amount, asset ? '__kind' from analytics.spends`)).toEqual(['#2 7 true'])
+  })
+})
