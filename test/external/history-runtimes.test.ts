@@ -46,7 +46,9 @@ function forgeOn(name: string, genesis?: Stored[]): Forge {
 }
 
 function itemsOf({ description }: Runtime): string[] {
-  return Object.entries(description.storage).flatMap(([pallet, { items }]) => Object.keys(items).map((item) => `${pallet}.${item}`))
+  return Object.entries(description.storage).flatMap(([pallet, { items }]) =>
+    Object.keys(items).map((item) => `${pallet}.${item}`),
+  )
 }
 
 // Versions 15 and 16 come from a runtime call. `state_getMetadata` hands out 14 for the same runtimes.
@@ -67,7 +69,10 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
 
   // A filled list of cancelled slashes would leave none to wait. It has a test of its own below.
   const items = itemsOf(runtime).filter((item) => PALLETS.test(item) && item !== 'Staking.CancelledSlashes')
-  const [events, calls] = [known.filter((each) => runtime.hasEvent(each)), known.filter((each) => runtime.hasCall(each))]
+  const [events, calls] = [
+    known.filter((each) => runtime.hasEvent(each)),
+    known.filter((each) => runtime.hasCall(each)),
+  ]
   const shapes = TURNS.map((turn) => {
     const filler = new Filler(runtime, turn)
     const stored = items.map((item) => runtime.description.storage[item.split('.')[0]].items[item.split('.')[1]])
@@ -93,7 +98,8 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
   await index(forge)
   const sources = Object.entries(SOURCES).filter(([, source]) => itemsOf(runtime).some((item) => source.test(item)))
   for (const table of sources.flatMap(([tables]) => tables.split(' '))) {
-    if (table === 'enactment' && !known.some((each) => /^(Democracy|Council|\w+Committee)\.Executed$/.test(each))) continue
+    if (table === 'enactment' && !known.some((each) => /^(Democracy|Council|\w+Committee)\.Executed$/.test(each)))
+      continue
     expect(await lines(`select 1 from public.${table} limit 1`), table).toEqual(['1'])
   }
   await index(forge, { from: TURNS.length })
@@ -104,8 +110,14 @@ const era = (index: number): Stored[] => [
   ['Staking.CurrentEra', [], index],
   ['Staking.ActiveEra', [], { index }],
 ]
-const batch = (...calls: [string, object][]): Named => ['Utility.batch', [calls.map(([name, fields]) => Forge.inner(name, fields))]]
-const payout = (validatorStash: string, era: number): [string, object] => ['Staking.payout_stakers', { validatorStash, era }]
+const batch = (...calls: [string, object][]): Named => [
+  'Utility.batch',
+  [calls.map(([name, fields]) => Forge.inner(name, fields))],
+]
+const payout = (validatorStash: string, era: number): [string, object] => [
+  'Staking.payout_stakers',
+  { validatorStash, era },
+]
 const REWARDS = 'select era, validator, page, stash, destination, payee from analytics.rewards order by height, event'
 
 describe('where events say less', () => {
@@ -124,18 +136,31 @@ describe('where events say less', () => {
     ])
     const only = (...events: Named[]) => events.filter(([event]) => forge.runtime.hasEvent(event))
     const done: Named = ['Utility.ItemCompleted']
-    const paid = (era: number) => only(['Staking.PayoutStarted', [era, A]], [rewarded, [A, 1]], [rewarded, [B, 1]], done)
-    const call = batch(payout(A, 5), ['Staking.set_payee', { payee: { __kind: 'Account', value: D } }], payout(A, 6), payout(A, 7))
+    const paid = (era: number) =>
+      only(['Staking.PayoutStarted', [era, A]], [rewarded, [A, 1]], [rewarded, [B, 1]], done)
+    const call = batch(
+      payout(A, 5),
+      ['Staking.set_payee', { payee: { __kind: 'Account', value: D } }],
+      payout(A, 6),
+      payout(A, 7),
+    )
     forge.add({
       calls: [{ by: C, call, events: [...paid(5), ...only(done, done), ...paid(7), ['Utility.BatchCompleted']] }],
       storage: [['Staking.Payee', [B], { __kind: 'Account', value: D }]],
     })
     await index(forge)
-    expect(await lines(REWARDS)).toEqual(['5 #1 0 #1 STAKED #1', '5 #1 0 #2 CONTROLLER #3', '7 #1 0 #1 STAKED #1', '7 #1 0 #2 ACCOUNT #4'])
+    expect(await lines(REWARDS)).toEqual([
+      '5 #1 0 #1 STAKED #1',
+      '5 #1 0 #2 CONTROLLER #3',
+      '7 #1 0 #1 STAKED #1',
+      '7 #1 0 #2 ACCOUNT #4',
+    ])
 
     await index(forge, { isPruned: () => true })
     const eras = forge.runtime.hasEvent('Staking.PayoutStarted') ? ['5', '5', '7', '7'] : ['-', '-', '-', '-']
-    expect(await lines('select era, validator, payee from analytics.rewards order by event')).toEqual(eras.map((each) => `${each} #1 -`))
+    expect(await lines('select era, validator, payee from analytics.rewards order by event')).toEqual(
+      eras.map((each) => `${each} #1 -`),
+    )
   })
 
   test('polkadot-1002000: a page that neither call nor event names', async () => {
@@ -146,7 +171,10 @@ describe('where events say less', () => {
       ['Staking.ErasRewardPoints', [2], { total: 1, individual: [[A, 1]] }],
       ['Staking.ClaimedRewards', [2, A], [1]],
     ])
-    const events: Named[] = [['Staking.PayoutStarted', [2, A]], ['Staking.Rewarded', [B, 'Stash', 1]]]
+    const events: Named[] = [
+      ['Staking.PayoutStarted', [2, A]],
+      ['Staking.Rewarded', [B, 'Stash', 1]],
+    ]
     forge.add({
       calls: [1, 2].map(() => ({ by: D, call: ['Staking.payout_stakers', [A, 2]], events })),
       storage: [['Staking.ClaimedRewards', [2, A], [1, 0, 2]]],
@@ -159,7 +187,10 @@ describe('where events say less', () => {
   test('kusama-1042: an era pays out by itself, and a bond has no event', async () => {
     const forge = forgeOn('kusama-1042')
     forge.add({
-      events: [['Staking.Reward', [70, 30]], ['Session.NewSession', [6]]],
+      events: [
+        ['Staking.Reward', [70, 30]],
+        ['Session.NewSession', [6]],
+      ],
       storage: [
         ['Staking.CurrentEra', [], 1],
         ['Staking.CurrentElected', [], [A]],
@@ -174,7 +205,9 @@ describe('where events say less', () => {
       ],
     })
     await index(forge)
-    expect(await lines('select era, start_height, total_stake, validator_payout from analytics.eras order by era')).toEqual(['0 0 - 70', '1 1 9 -'])
+    expect(
+      await lines('select era, start_height, total_stake, validator_payout from analytics.eras order by era'),
+    ).toEqual(['0 0 - 70', '1 1 9 -'])
     expect(await lines('select kind, stash, amount from analytics.stake_movements')).toEqual(['BOND #2 800'])
     expect(await lines(REWARDS)).toEqual([])
   })
@@ -192,11 +225,21 @@ describe('where events say less', () => {
         ['Democracy.Preimages', [proposalHash], { __kind: 'Available', data }],
       ],
     })
-    forge.add({ events: [['Democracy.Passed', [3]]], storage: [['Democracy.ReferendumInfoOf', [3], { __kind: 'Finished', approved: true }]] })
+    forge.add({
+      events: [['Democracy.Passed', [3]]],
+      storage: [['Democracy.ReferendumInfoOf', [3], { __kind: 'Finished', approved: true }]],
+    })
     const task = `0x${Buffer.from('democrac').toString('hex')}03000000`
-    forge.add({ events: [['Democracy.Executed', [3, false]], ['Scheduler.Dispatched', [[3, 0], task, 'Ok']]] })
+    forge.add({
+      events: [
+        ['Democracy.Executed', [3, false]],
+        ['Scheduler.Dispatched', [[3, 0], task, 'Ok']],
+      ],
+    })
     await index(forge)
-    expect(await lines('select status, ayes, call, enacted_height, enacted from analytics.referenda')).toEqual(['APPROVED 8 System.remark 3 false'])
+    expect(await lines('select status, ayes, call, enacted_height, enacted from analytics.referenda')).toEqual([
+      'APPROVED 8 System.remark 3 false',
+    ])
     expect(await lines('select voter, aye, conviction from analytics.votes')).toEqual(['#1 4 2'])
     expect(await lines('select first_event, event from enactment')).toEqual(['0 1'])
   })
@@ -209,9 +252,14 @@ describe('an Asset Hub', () => {
     forge.add({ storage: [...era(8), stake(8, 1)] })
     forge.add({ events: [['AhMigrator.AssetHubMigrationFinished']] })
     forge.add({ events: [['Staking.SessionRotated']], storage: [['Staking.CurrentEra', [], 9], stake(9, 2)] })
-    forge.add({ events: [['Staking.EraPaid', [8]], ['Staking.SessionRotated']], storage: [...era(9), stake(9, 3), ['Staking.BondedEras', [], [[9, 54]]]] })
+    forge.add({
+      events: [['Staking.EraPaid', [8]], ['Staking.SessionRotated']],
+      storage: [...era(9), stake(9, 3), ['Staking.BondedEras', [], [[9, 54]]]],
+    })
     await index(forge)
-    expect(await lines('select era, start_height, start_session, total_stake from analytics.eras order by era')).toEqual(['8 - - 1', '9 4 54 3'])
+    expect(
+      await lines('select era, start_height, start_session, total_stake from analytics.eras order by era'),
+    ).toEqual(['8 - - 1', '9 4 54 3'])
   })
 
   test('keeps a cancelled slash in storage, and pays a spend to a location', async () => {
@@ -224,9 +272,14 @@ describe('an Asset Hub', () => {
       ],
       storage: [['Staking.UnappliedSlashes', [28, [A, 1e8, 0]], { validator: A, own: 5 }]],
     })
-    forge.add({ events: [['Staking.SlashCancelled', [28, A]]], storage: [['Staking.CancelledSlashes', [28], [[A, 1e8]]]] })
+    forge.add({
+      events: [['Staking.SlashCancelled', [28, A]]],
+      storage: [['Staking.CancelledSlashes', [28], [[A, 1e8]]]],
+    })
     await index(forge)
-    expect(await lines('select offence_era, fraction, due_era, status, end_height from analytics.deferred_slashes')).toEqual(['1 0.1 28 CANCELLED 2'])
+    expect(
+      await lines('select offence_era, fraction, due_era, status, end_height from analytics.deferred_slashes'),
+    ).toEqual(['1 0.1 28 CANCELLED 2'])
     expect(await lines(`select beneficiary, amount, asset ? '__kind' from analytics.spends`)).toEqual(['#2 7 true'])
   })
 })

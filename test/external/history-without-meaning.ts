@@ -21,7 +21,8 @@ const NAMES: Record<string, string> = {
     submit_candidacy`,
   Treasury: `Burnt Deposit NewTip Rollover Spending Tip\\w+ UpdatedInactive check_status close_tip payout propose_spend
     reject_proposal report_awesome retract_tip spend spend_local tip tip_new void_spend`,
-  '(Treasury|Bounties)': 'BountyExtended DepositPoked (award|claim|close|propose)_bounty extend_bounty_expiry poke_deposit',
+  '(Treasury|Bounties)':
+    'BountyExtended DepositPoked (award|claim|close|propose)_bounty extend_bounty_expiry poke_deposit',
   ChildBounties: '(add|award|claim|close)_child_bounty',
   Preimage: 'Cleared Requested ensure_updated \\w+_preimage',
 }

@@ -24,6 +24,8 @@ export interface ForgedBlock {
   parent?: BlockLine
   /** Left out: this block. */
   finalized?: number
+  /** Left out: six seconds a block, from 1970 on. */
+  time?: string
   /** See `Filler`. */
   turn?: number
 }
@@ -67,12 +69,24 @@ export class Forge {
     )
   }
 
-  add({ events = [], calls = [], storage = [], parent = this.blocks.at(-1), finalized, turn }: ForgedBlock): BlockLine {
+  add({
+    events = [],
+    calls = [],
+    storage = [],
+    parent = this.blocks.at(-1),
+    finalized,
+    time,
+    turn,
+  }: ForgedBlock): BlockLine {
     const { runtime } = this
     const { scaleCodec, description } = runtime
     const [filler, plain] = [new Filler(runtime, turn), new Filler(runtime)]
     const height = parent ? Number(parent.header.number) + 1 : 0
-    const inherent = { by: null, call: ['Timestamp.set', [6000 * height]] as Named, events: [] }
+    const inherent = {
+      by: null,
+      call: ['Timestamp.set', [time ? Date.parse(time) : 6000 * height]] as Named,
+      events: [],
+    }
     const extrinsics = height === 0 ? [] : [inherent, ...calls]
 
     const record = (phase: object, [name, given]: Named) => {

@@ -27,7 +27,11 @@ describe('staking', () => {
   ]
   const eraEnd = (storage: Stored[] = []) => ({
     events: [['Staking.EraPaid', [0, 10_000, 0]]] as Named[],
-    storage: [...era(1), ['Staking.ErasRewardPoints', [0], { total: 20, individual: [[A, 20]] }], ...storage] as Stored[],
+    storage: [
+      ...era(1),
+      ['Staking.ErasRewardPoints', [0], { total: 20, individual: [[A, 20]] }],
+      ...storage,
+    ] as Stored[],
   })
 
   test('a clipped nominator is at stake and not rewarded, and a validator without points has nothing to claim', async () => {
@@ -40,16 +44,12 @@ describe('staking', () => {
     ])
     forge.add(eraEnd())
     await index(forge)
-    expect(await lines('select validator, staker, amount, page from analytics.exposures order by amount, page')).toEqual([
-      '#4 #4 5 0',
-      '#1 #1 200 0',
-      '#1 #3 200 -',
-      '#1 #2 600 0',
-    ])
-    expect(await lines('select validator, points, earned, unclaimed_pages from analytics.validator_eras order by points')).toEqual([
-      '#4 0 0 []',
-      '#1 20 10000 [0]',
-    ])
+    expect(
+      await lines('select validator, staker, amount, page from analytics.exposures order by amount, page'),
+    ).toEqual(['#4 #4 5 0', '#1 #1 200 0', '#1 #3 200 -', '#1 #2 600 0'])
+    expect(
+      await lines('select validator, points, earned, unclaimed_pages from analytics.validator_eras order by points'),
+    ).toEqual(['#4 0 0 []', '#1 20 10000 [0]'])
     // All of the commission, and four fifths of the rest.
     expect(await lines('select validator, page, amount from analytics.unclaimed_rewards')).toEqual(['#1 0 8200'])
   })
@@ -62,7 +62,10 @@ describe('staking', () => {
       ['Staking.Ledger', [B], { stash: A, legacyClaimedRewards: [0] }],
     ])
     forge.add(eraEnd([['Staking.ErasValidatorReward', [0], 10_000]]))
-    forge.add({ events: [['Staking.StakersElected']], storage: [['Staking.CurrentEra', [], forge.runtime.getConstant('Staking.HistoryDepth') + 1]] })
+    forge.add({
+      events: [['Staking.StakersElected']],
+      storage: [['Staking.CurrentEra', [], forge.runtime.getConstant('Staking.HistoryDepth') + 1]],
+    })
     await index(forge, { from: 1 })
     expect(await lines('select earned, paid, unclaimed_pages from analytics.validator_eras')).toEqual(['10000 - []'])
     expect(await lines('select era, expired from analytics.eras order by era')).toEqual(['0 true', '1 false'])
@@ -93,7 +96,10 @@ describe('staking', () => {
     const slash = (validator: string) => ({ validator, own: 10, others: [[C, 4]] })
     const waiting = (...validators: string[]): Stored => ['Staking.UnappliedSlashes', [2], validators.map(slash)]
     const forge = new Forge(undefined, era(0))
-    forge.add({ events: [A, B, D].map((validator) => ['Staking.SlashReported', [validator, 5e8, 0]]), storage: [waiting(A, B, D)] })
+    forge.add({
+      events: [A, B, D].map((validator) => ['Staking.SlashReported', [validator, 5e8, 0]]),
+      storage: [waiting(A, B, D)],
+    })
     forge.add({ calls: [{ by: D, call: ['Staking.cancel_deferred_slash', [2, [0]]] }], storage: [waiting(B, D)] })
     forge.add({ storage: [...era(1), waiting(D)] })
     forge.add({
@@ -105,12 +111,13 @@ describe('staking', () => {
       storage: [...era(2), waiting()],
     })
     await index(forge)
-    expect((await lines('select validator, fraction, status, end_height from analytics.deferred_slashes')).sort()).toEqual([
-      '#1 0.5 CANCELLED 2',
-      '#2 0.5 CANCELLED -',
-      '#4 0.5 APPLIED 4',
+    expect(
+      (await lines('select validator, fraction, status, end_height from analytics.deferred_slashes')).sort(),
+    ).toEqual(['#1 0.5 CANCELLED 2', '#2 0.5 CANCELLED -', '#4 0.5 APPLIED 4'])
+    expect(await lines('select staker, amount, validator from analytics.slashes order by amount')).toEqual([
+      '#3 4 #4',
+      '#4 10 #4',
     ])
-    expect(await lines('select staker, amount, validator from analytics.slashes order by amount')).toEqual(['#3 4 #4', '#4 10 #4'])
   })
 
   test('a stash that withdraws everything is gone, and so is a destroyed pool with its last member', async () => {
@@ -134,7 +141,9 @@ describe('staking', () => {
       ],
     })
     await index(forge)
-    expect(await lines('select stash from analytics.stakers union select member from analytics.pool_members')).toEqual([])
+    expect(await lines('select stash from analytics.stakers union select member from analytics.pool_members')).toEqual(
+      [],
+    )
     expect(await lines('select name, state, members from analytics.pools')).toEqual(['A\ufffd\ufffd DESTROYED 0'])
   })
 })
@@ -144,44 +153,76 @@ describe('governance', () => {
 
   test('a vote that is removed after the end has counted', async () => {
     const forge = new Forge(undefined, [ongoing(0)])
-    forge.add({ calls: [A, B].map((by) => ({ by, call: ['ConvictionVoting.vote', [0, aye(5)]] })), storage: [ongoing(10)] })
+    forge.add({
+      calls: [A, B, C].map((by) => ({ by, call: ['ConvictionVoting.vote', [0, aye(5)]] })),
+      storage: [ongoing(15)],
+    })
     forge.add({
       calls: [
         { by: A, call: ['ConvictionVoting.remove_vote', [0, 0]] },
-        { by: D, call: ['Referenda.cancel', [0]], events: [['Referenda.Cancelled', [0, { ayes: 5 }]]] },
+        { by: D, call: ['Referenda.cancel', [0]], events: [['Referenda.Cancelled', [0, { ayes: 10 }]]] },
+        { by: C, call: ['ConvictionVoting.remove_vote', [0, 0]] },
       ],
       storage: [['Referenda.ReferendumInfoFor', [0], 'Cancelled']],
     })
     forge.add({ calls: [{ by: B, call: ['ConvictionVoting.remove_vote', [0, 0]] }] })
     await index(forge)
-    expect(await lines(votes)).toEqual(['#1 5 false 1 2', '#2 5 true 1 -'])
-    expect(await lines('select status, ayes from analytics.referenda')).toEqual(['CANCELLED 5'])
+    expect(await lines(votes)).toEqual(['#1 5 false 1 2', '#2 5 true 1 -', '#3 5 true 1 -'])
+    expect(await lines('select status, ayes from analytics.referenda')).toEqual(['CANCELLED 10'])
   })
 
   test('votes and delegations with no call in sight, as by XCM, are read from storage', async () => {
-    const casting = (...votes: unknown[]): Stored => ['ConvictionVoting.VotingFor', [A, 0], { __kind: 'Casting', votes }]
+    const casting = (...votes: unknown[]): Stored => [
+      'ConvictionVoting.VotingFor',
+      [A, 0],
+      { __kind: 'Casting', votes },
+    ]
     const forge = new Forge(undefined, [ongoing(0)])
     forge.add({ events: [['ConvictionVoting.Voted', [A]]], storage: [casting([0, aye(5)]), ongoing(5)] })
     forge.add({ events: [['ConvictionVoting.Voted', [A]]], storage: [casting([0, aye(7)]), ongoing(7)] })
     forge.add({
       events: [['ConvictionVoting.Delegated', [B, A]]],
-      storage: [['ConvictionVoting.VotingFor', [B, 0], { __kind: 'Delegating', balance: 20, target: A, conviction: 'Locked2x' }], ongoing(47)],
+      storage: [
+        [
+          'ConvictionVoting.VotingFor',
+          [B, 0],
+          { __kind: 'Delegating', balance: 20, target: A, conviction: 'Locked2x' },
+        ],
+        ongoing(47),
+      ],
     })
     forge.add({ events: [['ConvictionVoting.VoteRemoved', [A]]], storage: [casting(), ongoing(0)] })
     await index(forge)
     expect(await lines(votes)).toEqual(['#1 5 false 1 2', '#1 7 false 2 4'])
-    expect(await lines('select track, delegator, delegate, amount, conviction from analytics.delegations')).toEqual(['0 #2 #1 20 2'])
-    expect(await lines('select height, ayes from analytics.referendum_steps order by id')).toEqual(['1 5', '2 7', '3 47', '4 0'])
+    expect(await lines('select track, delegator, delegate, amount, conviction from analytics.delegations')).toEqual([
+      '0 #2 #1 20 2',
+    ])
+    expect(await lines('select height, ayes from analytics.referendum_steps order by id')).toEqual([
+      '1 5',
+      '2 7',
+      '3 47',
+      '4 0',
+    ])
   })
 
-  test('a preimage may come late, and need not be a call', async () => {
+  test('a preimage may come late, and need not be a call that can be shown', async () => {
     await loadBlake2()
     const forge = new Forge()
-    const preimages = [forge.encodeCall('System.remark', { remark: '0x00' }), '0xffff']
-    const bounded = preimages.map((bytes) => ({ __kind: 'Lookup', hash: blake2(bytesOf(bytes)), len: bytes.length / 2 - 1 }))
+    const remark = forge.encodeCall('System.remark', { remark: '0x00' })
+    const batchOfOne = `${forge.encodeCall('Utility.batch').slice(2, 6)}04`
+    const preimages = [remark, '0xffff', `0x${batchOfOne.repeat(500)}${remark.slice(2)}`]
+    const bounded = preimages.map((bytes) => ({
+      __kind: 'Lookup',
+      hash: blake2(bytesOf(bytes)),
+      len: bytes.length / 2 - 1,
+    }))
     forge.add({
       events: bounded.map((proposal, index) => ['Referenda.Submitted', [index, 0, proposal]]),
-      storage: bounded.map((proposal, index) => ['Referenda.ReferendumInfoFor', [index], { __kind: 'Ongoing', proposal }]),
+      storage: bounded.map((proposal, index) => [
+        'Referenda.ReferendumInfoFor',
+        [index],
+        { __kind: 'Ongoing', proposal },
+      ]),
     })
     forge.add({
       events: bounded.map(({ hash }) => ['Preimage.Noted', [hash]]),
@@ -190,18 +231,28 @@ describe('governance', () => {
         ['Preimage.PreimageFor', [[hash, len]], preimages[place]],
       ]),
     })
-    const calls = `select call, args ->> 'remark' from analytics.referenda order by index`
+    const calls = `select call, args::text from analytics.referenda order by index`
     await index(forge, { to: 1 })
-    expect(await lines(calls)).toEqual(['- -', '- -'])
+    expect(await lines(calls)).toEqual(['- -', '- -', '- -'])
     await index(forge)
-    expect(await lines(calls)).toEqual(['System.remark 0x00', '- -'])
+    expect(await lines(calls)).toEqual(['System.remark {"remark": "0x00"}', '- -', 'Utility.batch -'])
   })
 
   test('a motion that is proposed again is another, and a member who leaves takes its vote', async () => {
     const proposed = (index: number): Named => ['Council.Proposed', [A, index, key(9), 2]]
     const voted = (who: string, isAye: boolean): Named => ['Council.Voted', [who, key(9), isAye]]
     const forge = new Forge()
-    forge.add({ events: [proposed(0), voted(A, true), voted(A, false), ['Council.Disapproved', [key(9)]], proposed(1), voted(A, true), voted(B, true)] })
+    forge.add({
+      events: [
+        proposed(0),
+        voted(A, true),
+        voted(A, false),
+        ['Council.Disapproved', [key(9)]],
+        proposed(1),
+        voted(A, true),
+        voted(B, true),
+      ],
+    })
     forge.add({
       events: [['Elections.EmptyTerm']],
       storage: [
@@ -210,24 +261,52 @@ describe('governance', () => {
       ],
     })
     await index(forge)
-    expect(await lines('select id, status, ayes, nays from motion order by id')).toEqual(['Council-0 DISAPPROVED [] [#1]', 'Council-1 PROPOSED [#2] []'])
+    expect(await lines('select id, status, ayes, nays from motion order by id')).toEqual([
+      'Council-0 DISAPPROVED [] [#1]',
+      'Council-1 PROPOSED [#2] []',
+    ])
   })
 
   test('a spend that fails and is never paid expires', async () => {
     const forge = new Forge()
     forge.add({ events: [0, 1].map((index) => ['Treasury.AssetSpendApproved', { index, amount: 7, beneficiary: A }]) })
-    forge.add({ events: [['Treasury.Paid', [0]], ['Treasury.PaymentFailed', [0]], ['Treasury.AssetSpendVoided', [1]]] })
+    forge.add({
+      events: [
+        ['Treasury.Paid', [0]],
+        ['Treasury.PaymentFailed', [0]],
+        ['Treasury.AssetSpendVoided', [1]],
+      ],
+    })
     forge.add({ events: [['Treasury.SpendProcessed', [0]]] })
     await index(forge)
-    expect(await lines('select beneficiary, amount, status, end_height from analytics.spends order by index')).toEqual(['#1 7 EXPIRED 3', '#1 7 VOIDED 2'])
+    expect(await lines('select beneficiary, amount, status, end_height from analytics.spends order by index')).toEqual([
+      '#1 7 EXPIRED 3',
+      '#1 7 VOIDED 2',
+    ])
   })
 
   test('a change links to the motion that caused it, until a fork undoes both', async () => {
     const forge = new Forge()
-    const write = Forge.inner('Metasave.world_update_data_record', { game: 7, entry: ['0x6b', '0x76'], route: 'External' })
-    const base = forge.add({ events: [['Council.Proposed', [A, 0, key(9), 2]]], storage: [['Council.ProposalOf', [key(9)], write]] })
+    const write = Forge.inner('Metasave.world_update_data_record', {
+      game: 7,
+      entry: ['0x6b', '0x76'],
+      route: 'External',
+    })
+    const base = forge.add({
+      events: [['Council.Proposed', [A, 0, key(9), 2]]],
+      storage: [['Council.ProposalOf', [key(9)], write]],
+    })
     forge.add({
-      calls: [{ by: A, call: ['Council.close'], events: [['Council.Approved', [key(9)]], ['Council.Executed', [key(9)]]] }],
+      calls: [
+        {
+          by: A,
+          call: ['Council.close'],
+          events: [
+            ['Council.Approved', [key(9)]],
+            ['Council.Executed', [key(9)]],
+          ],
+        },
+      ],
       storage: [['Metasave.WorldDataMap', [7, 'External'], [['0x6b', '0x76']]]],
       finalized: 1,
     })
@@ -257,7 +336,12 @@ describe('governance', () => {
 
 test('what has an unknown shape is counted, and the rest of its block is kept', async () => {
   const forge = new Forge()
-  const block = forge.add({ events: [['Treasury.Paid', [2 ** 32 - 1]], ['Staking.Bonded', [A, 5]]] })
+  const block = forge.add({
+    events: [
+      ['Treasury.Paid', [2 ** 32 - 1]],
+      ['Staking.Bonded', [A, 5]],
+    ],
+  })
   block.storage[storageKey(forge.runtime, 'Staking.Bonded', [A])] = '0x01'
   await index(forge, {}, ['Treasury.Paid', 'Staking.Bonded'])
   expect(await lines('select kind, stash, amount from analytics.stake_movements')).toEqual(['BOND #1 5'])
@@ -277,7 +361,9 @@ test.each([
   Object.assign(chain, { storage: () => expect.fail('storage was read'), keys: () => expect.fail('keys were read') })
   expect(blocks).toHaveLength(to - from + 1)
   for (const pallet of [staking, governance]) {
-    const write = await pallet.createSubject({ chain, addresses, committed: untouchable }).prepare({ blocks, isFirst: from === 0 })
+    const write = await pallet
+      .createSubject({ chain, addresses, committed: untouchable })
+      .prepare({ blocks, isFirst: from === 0 })
     await write(untouchable)
   }
   await chain.close()

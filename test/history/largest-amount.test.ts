@@ -18,11 +18,23 @@ function moving(amount: bigint): ForgedBlock {
       ['Staking.Rewarded', [VALIDATOR, 'Staked', amount]],
     ],
     calls: [
-      { by: NOMINATOR, call: ['ConvictionVoting.vote', [0, vote]], events: [['ConvictionVoting.Voted', [NOMINATOR, vote]]] },
-      { by: NOMINATOR, call: ['Council.propose', [2, proposal]], events: [['Council.Proposed', [NOMINATOR, 0, key(9), 2]]] },
+      {
+        by: NOMINATOR,
+        call: ['ConvictionVoting.vote', [0, vote]],
+        events: [['ConvictionVoting.Voted', [NOMINATOR, vote]]],
+      },
+      {
+        by: NOMINATOR,
+        call: ['Council.propose', [2, proposal]],
+        events: [['Council.Proposed', [NOMINATOR, 0, key(9), 2]]],
+      },
     ],
     storage: [
-      ['Staking.Ledger', [VALIDATOR], { stash: VALIDATOR, total: amount, active: amount, unlocking: [{ value: amount, era: 3 }] }],
+      [
+        'Staking.Ledger',
+        [VALIDATOR],
+        { stash: VALIDATOR, total: amount, active: amount, unlocking: [{ value: amount, era: 3 }] },
+      ],
       ['Referenda.ReferendumInfoFor', [0], { __kind: 'Ongoing', tally: { ayes: amount, nays: 0, support: amount } }],
     ],
   }

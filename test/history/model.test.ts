@@ -56,13 +56,21 @@ test('the migrations give each entity its columns, and a table no others', async
 
 test('each index that the schema declares is there, and no foreign key that an undo could trip on', async () => {
   const indexes = await database.query<any>(`select indexdef from pg_indexes where schemaname = 'public'`)
-  const built = indexes.map(({ indexdef }) => indexdef.replace(/.* ON public\.(\w+) USING btree/, '$1').replaceAll('"', ''))
+  const built = indexes.map(({ indexdef }) =>
+    indexdef.replace(/.* ON public\.(\w+) USING btree/, '$1').replaceAll('"', ''),
+  )
   const declared = entities.flatMap(({ table, indexes = [], properties }) =>
-    indexes.map(({ fields }) => `${table} (${fields.map(({ name }) => columnOf(name, properties[name].type)).join(', ')})`),
+    indexes.map(
+      ({ fields }) => `${table} (${fields.map(({ name }) => columnOf(name, properties[name].type)).join(', ')})`,
+    ),
   )
   expect(declared.length).toBeGreaterThan(0)
   expect(built).toEqual(expect.arrayContaining(declared))
-  expect(await database.query(`select conname from pg_constraint where contype = 'f' and connamespace = 'public'::regnamespace`)).toEqual([])
+  expect(
+    await database.query(
+      `select conname from pg_constraint where contype = 'f' and connamespace = 'public'::regnamespace`,
+    ),
+  ).toEqual([])
 })
 
 test('a filter by account or height uses an index', async () => {

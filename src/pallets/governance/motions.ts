@@ -21,84 +21,106 @@ const EVENTS = [
   'Collective.MemberExecuted',
 ] as const
 
+/** Members who leave take their votes with them, and no event of the collective says so. */
+const NEW_MEMBERS = [
+  'Collective.set_members',
+  'Membership.Changed',
+  'Elections.NewTerm',
+  'Elections.EmptyTerm',
+] as const
+
 type MotionEvent = GovernanceStep<(typeof EVENTS)[number]>
+type Run = GovernanceStep<'Collective.Executed' | 'Collective.MemberExecuted'>
 type Opening = GovernanceStep<'Collective.propose' | 'Collective.execute'>
 type Voting = { index: number; threshold: number; ayes: Hex[]; nays: Hex[] }
 
 /** The motions of the council, the technical committee and any other collective. */
 export async function readMotions(scene: GovernanceScene): Promise<void> {
-  // Members who leave take their votes with them, and no event of the collective says so.
-  const hasNewMembers =
-    scene.mentions('Collective.set_members', 'Membership.Changed', 'Elections.NewTerm', 'Elections.EmptyTerm').length >
-    0
+  const readsAll = scene.isSnapshot || scene.mentions(...NEW_MEMBERS).length > 0
   for (const collective of palletsOf(scene.runtime).collectives) {
     const events = scene.steps(...EVENTS).filter(({ pallet }) => pallet === collective)
-    await followEvents(scene, collective, events)
-    const hashes = scene.isSnapshot || hasNewMembers ? await scene.after.get<Hex[]>(`${collective}.Proposals`) : null
+    followEvents(scene, collective, events)
+    const all = readsAll ? await scene.after.get<Hex[]>(`${collective}.Proposals`) : null
     const proposed = events.filter(({ name }) => name === 'Collective.Proposed').map(({ args }) => args.hash)
-    await refreshOpen(scene, collective, hashes ?? proposed)
+    await refreshOpen(scene, collective, all ?? proposed)
   }
 }
 
-async function followEvents(scene: GovernanceScene, collective: string, events: MotionEvent[]): Promise<void> {
-  const approvalOf = (step: MotionEvent) =>
-    events.findLast(
-      (other) =>
-        other.name === 'Collective.Approved' &&
-        other.args.hash === step.args.hash &&
-        other.extrinsic === step.extrinsic &&
-        other.position < step.position,
-    )
+function followEvents(scene: GovernanceScene, collective: string, events: MotionEvent[]): void {
   const isOpening = (step: MotionEvent) =>
-    step.name === 'Collective.Proposed' || ('result' in step.args && !approvalOf(step))
+    step.name === 'Collective.Proposed' || ('result' in step.args && !approvalOf(step, events))
   const openings = matchOpenings(scene, collective, events.filter(isOpening))
-
   for (const step of events) {
-    const { hash } = step.args
-    const change = (
-      apply: (tables: Tables, motion: Row<'Motion'>) => void,
-      where: Fields<'Motion'> = { status: 'PROPOSED' },
-    ) =>
-      scene.revise(async (tables) => {
-        const motion = (await tables.find('Motion', { collective, preimage: { id: hash }, ...where })).at(-1)
-        if (motion) apply(tables, motion)
-      })
-    const opening = openings.get(step)
-    const opened = () => ({
-      ...scene.now,
-      collective,
-      preimage: putCall(scene, hash, opening ? scene.runtime.toCallRecord(opening.args.proposal) : null),
-    })
-
-    if (step.name === 'Collective.Proposed') {
-      const { index, threshold, account } = step.args
-      const fields = { ...opened(), index, threshold, proposer: scene.address(account), ayes: [], nays: [] }
-      scene.put('Motion', `${collective}-${index}`, { ...fields, status: 'PROPOSED' })
-    } else if (step.name === 'Collective.Voted') {
-      change((tables, motion) => vote(scene, tables, motion, step))
-    } else if (step.name !== 'Collective.Executed' && step.name !== 'Collective.MemberExecuted') {
-      change((tables, motion) => tables.update('Motion', motion, { status: ENDS[step.name], endHeight: scene.height }))
-    } else {
-      const success = step.args.result
-      const firstEvent = approvalOf(step)?.event ?? firstEventOf(scene, step, events)
-      const enactment = { ...scene.now, event: step.event!, firstEvent, success }
-      if (!isOpening(step)) {
-        change(
-          (tables, motion) => {
-            tables.update('Motion', motion, { enacted: success })
-            tables.add('Enactment', scene.id(step.event!), { ...enactment, motion: { id: motion.id } })
-          },
-          { status: 'APPROVED', endHeight: scene.height },
-        )
-        continue
+    switch (step.name) {
+      case 'Collective.Proposed': {
+        const { index, threshold, account } = step.args
+        const terms = { index, threshold, proposer: scene.address(account), ayes: [], nays: [] }
+        scene.put('Motion', `${collective}-${index}`, { ...opened(scene, step, openings.get(step)), ...terms })
+        break
       }
-      const id = `${collective}-${scene.height}-${step.event}`
-      const threshold = opening && 'threshold' in opening.args ? opening.args.threshold : null
-      const outcome = { status: 'APPROVED', endHeight: scene.height, enacted: success } as const
-      scene.add('Motion', id, { ...opened(), ...outcome, proposer: scene.address(opening?.origin), threshold })
-      scene.add('Enactment', scene.id(step.event!), { ...enactment, motion: { id } })
+      case 'Collective.Voted':
+        revise(scene, step, { status: 'PROPOSED' }, (tables, motion) => vote(scene, tables, motion, step))
+        break
+      case 'Collective.Executed':
+      case 'Collective.MemberExecuted':
+        if (isOpening(step)) addUnvoted(scene, step, openings.get(step))
+        enact(scene, step, approvalOf(step, events)?.event ?? firstEventOf(scene, step, events))
+        break
+      default: {
+        const end = { status: ENDS[step.name], endHeight: scene.height }
+        revise(scene, step, { status: 'PROPOSED' }, (tables, motion) => tables.update('Motion', motion, end))
+      }
     }
   }
+}
+
+function approvalOf(run: MotionEvent, events: MotionEvent[]): MotionEvent | undefined {
+  const previous = events.findLast(({ args, position }) => args.hash === run.args.hash && position < run.position)
+  return previous?.name === 'Collective.Approved' ? previous : undefined
+}
+
+function opened(scene: GovernanceScene, { pallet, args }: MotionEvent, opening?: Opening): Fields<'Motion'> {
+  const preimage = putCall(scene, args.hash, opening ? scene.runtime.toCallRecord(opening.args.proposal) : null)
+  return { ...scene.now, collective: pallet, preimage, status: 'PROPOSED' }
+}
+
+/** One that a member runs alone, or that needs a single aye. It has no index. */
+function addUnvoted(scene: GovernanceScene, run: Run, opening?: Opening): void {
+  scene.add('Motion', `${run.pallet}-${scene.height}-${run.event}`, {
+    ...opened(scene, run, opening),
+    proposer: scene.address(opening?.origin),
+    threshold: opening && 'threshold' in opening.args ? opening.args.threshold : null,
+    status: 'APPROVED',
+    endHeight: scene.height,
+  })
+}
+
+function enact(scene: GovernanceScene, run: Run, firstEvent: number): void {
+  const success = run.args.result
+  revise(scene, run, { status: 'APPROVED', endHeight: scene.height }, (tables, motion) => {
+    tables.update('Motion', motion, { enacted: success })
+    tables.add('Enactment', scene.id(run.event!), {
+      ...scene.now,
+      event: run.event!,
+      firstEvent,
+      success,
+      motion: { id: motion.id },
+    })
+  })
+}
+
+/** Events name a motion by its call's hash, which an earlier motion may have had too. */
+function revise(
+  scene: GovernanceScene,
+  { pallet, args }: MotionEvent,
+  where: Fields<'Motion'>,
+  change: (tables: Tables, motion: Row<'Motion'>) => void,
+): void {
+  scene.revise(async (tables) => {
+    const motions = await tables.find('Motion', { collective: pallet, preimage: { id: args.hash }, ...where })
+    const motion = motions.find(({ enacted }) => typeof enacted !== 'boolean')
+    if (motion) change(tables, motion)
+  })
 }
 
 /** Each `propose` or `execute` emits one event that opens a motion. */

@@ -1,4 +1,3 @@
-import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../../chain/chain'
 import { blake2, bytesOf } from '../../decode/blake2'
 import type { CallData, Decoded } from '../../decode/block'
@@ -8,6 +7,9 @@ import { readPreimage, unlessUnreadable } from '../../decode/known-calls'
 import type { Fields } from '../history/edit'
 import { bytes, kind } from '../history/values'
 import type { GovernanceScene } from './vocabulary'
+
+/** Anyone may propose any bytes, and JSON that nests without bound would be more than the database takes. */
+const DEEPEST = 200
 
 /** Keeps a proposed call, which a runtime gives by its hash, as its bytes, or decoded. Gives the relation to it. */
 export async function putProposed(scene: GovernanceScene, proposed: Decoded): Promise<{ id: Hex }> {
@@ -23,13 +25,8 @@ export async function putProposed(scene: GovernanceScene, proposed: Decoded): Pr
   }
 }
 
-export function putCall(
-  scene: GovernanceScene,
-  hash: Hex,
-  call: CallData | null,
-  runtime = scene.runtime,
-): { id: Hex } {
-  scene.put('Preimage', hash, fieldsOfCall(scene, runtime, call))
+export function putCall(scene: GovernanceScene, hash: Hex, call: CallData | null): { id: Hex } {
+  scene.put('Preimage', hash, fieldsOfCall(scene, call))
   return { id: hash }
 }
 
@@ -38,7 +35,7 @@ export async function readPreimages(scene: GovernanceScene): Promise<void> {
   const hashes = scene.steps('Preimage.Noted').map(({ args }) => args.hash)
   const calls = await Promise.all(hashes.map((hash) => findCall(scene, hash)))
   hashes.forEach((hash, index) => {
-    const fields = fieldsOfCall(scene, scene.runtime, calls[index])
+    const fields = fieldsOfCall(scene, calls[index])
     scene.revise(async (tables) => {
       const row = await tables.get('Preimage', hash)
       if (row && !row.call) tables.update('Preimage', row, fields)
@@ -51,6 +48,12 @@ async function findCall({ block, runtime }: GovernanceScene, hash: Hex, length?:
   return encoded ? readCall(runtime, encoded) : null
 }
 
-function fieldsOfCall({ addresses }: GovernanceScene, runtime: Runtime, call: CallData | null): Fields<'Preimage'> {
-  return call ? { call: call.name, args: callArgsToJson(runtime, addresses, call) } : {}
+function fieldsOfCall({ addresses, runtime }: GovernanceScene, call: CallData | null): Fields<'Preimage'> {
+  if (!call) return {}
+  return { call: call.name, args: isDeeperThan(DEEPEST, call.args) ? null : callArgsToJson(runtime, addresses, call) }
+}
+
+function isDeeperThan(levels: number, value: Decoded): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return levels === 0 || Object.values(value).some((part) => isDeeperThan(levels - 1, part))
 }

@@ -34,9 +34,7 @@ type Milestone = GovernanceStep<keyof typeof STEPS>
 
 /** Each referendum that the block moved, by an event of its own or by a vote. `voted` are those with a new tally. */
 export async function followReferenda(scene: GovernanceScene, system: System, voted: number[]): Promise<void> {
-  const milestones = scene
-    .steps(...(Object.keys(STEPS) as (keyof typeof STEPS)[]))
-    .filter((step) => systemOf(step) === system)
+  const milestones = milestonesOf(scene, system)
   const indices = distinct([...milestones.map(({ args }) => args.index), ...voted])
   const infos = await scene.after.lookUp<number, Decoded>(SYSTEMS[system].referenda, indices)
   for (const [index, info] of infos) {
@@ -44,6 +42,21 @@ export async function followReferenda(scene: GovernanceScene, system: System, vo
     if (own.length > 0) await passMilestones(scene, system, index, own, ongoing(info), voted.includes(index))
     else if (info === null || ongoing(info)) moveTally(scene, system, index, ongoing(info))
   }
+}
+
+/** Whether a referendum ended earlier in this block. */
+export function hasJustEnded(scene: GovernanceScene, system: System, index: number, position: number): boolean {
+  return milestonesOf(scene, system).some(
+    (step) => step.args.index === index && isEnd(step) && step.position < position,
+  )
+}
+
+function milestonesOf(scene: GovernanceScene, system: System): Milestone[] {
+  return scene.steps(...(Object.keys(STEPS) as (keyof typeof STEPS)[])).filter((step) => systemOf(step) === system)
+}
+
+function isEnd({ name }: Milestone): boolean {
+  return ENDS.some((status) => status === STEPS[name])
 }
 
 async function passMilestones(
@@ -56,7 +69,7 @@ async function passMilestones(
 ): Promise<void> {
   const id = referendumId(system, index)
   const initial = { system, index, status: 'ONGOING' } as const
-  const ends = milestones.filter(({ name }) => ENDS.some((status) => status === STEPS[name]))
+  const ends = milestones.filter(isEnd)
   let tally: Tally | undefined = running ? storedTally(running) : UNKNOWN_TALLY
   if (ends.length > 0) {
     const reported = ends.flatMap(({ args }) => ('tally' in args ? [args.tally] : [])).at(0)

@@ -2,6 +2,7 @@ import type { Hex } from '../../chain/chain'
 import type { Fields } from '../history/edit'
 import type { Tables } from '../history/tables'
 import { type Ballot, isSameBallot } from './ballot'
+import { hasJustEnded } from './referenda'
 import { referendumId, type System } from './systems'
 import type { GovernanceScene } from './vocabulary'
 import type { Delegating, VotingRecord } from './voting-records'
@@ -23,16 +24,15 @@ export class Voter {
   async vote(tables: Tables, id: string, index: number, ballot: Ballot, extrinsic: string | null): Promise<void> {
     const referendum = { id: referendumId(this.system, index) }
     await tables.put('Referendum', referendum.id, {}, { system: this.system, index, status: 'ONGOING' })
-    await this.removeVote(tables, index)
+    await this.endVote(tables, index)
     tables.add('Vote', id, { ...this.voteFields(index, ballot), ...this.scene.now, extrinsic })
   }
 
   /** After the end a vote is removed only to free its balance, and has counted all the same. */
-  async removeVote(tables: Tables, index: number): Promise<void> {
+  async removeVote(tables: Tables, index: number, position: number): Promise<void> {
     const referendum = await tables.get('Referendum', referendumId(this.system, index))
-    if (referendum?.status !== 'ONGOING') return
-    const where = { referendum: { id: referendum.id }, voter: this.address, standing: true }
-    for (const vote of await tables.find('Vote', where)) tables.update('Vote', vote, this.ended)
+    if (referendum?.status !== 'ONGOING' || hasJustEnded(this.scene, this.system, index, position)) return
+    await this.endVote(tables, index)
   }
 
   async delegate(tables: Tables, id: string, track: number | null, delegating: Delegating): Promise<void> {
@@ -53,7 +53,7 @@ export class Voter {
     for (const vote of await tables.find('Vote', { voter: this.address, standing: true })) {
       const { system, index } = (await tables.get('Referendum', vote.referendum.id))!
       if (system !== this.system) continue
-      if (!held.has(index)) await this.removeVote(tables, index)
+      if (!held.has(index)) await this.removeVote(tables, index, position)
       else if (isSameBallot(vote, held.get(index)!)) held.delete(index)
     }
     for (const [index, ballot] of held) {
@@ -84,6 +84,11 @@ export class Voter {
   delegationFields(track: number | null, { delegate, ...terms }: Delegating): Fields<'Delegation'> {
     const parties = { delegator: this.address, delegate: this.scene.address(delegate) }
     return { system: this.system, track, ...parties, ...terms, standing: true }
+  }
+
+  private async endVote(tables: Tables, index: number): Promise<void> {
+    const where = { referendum: { id: referendumId(this.system, index) }, voter: this.address, standing: true }
+    for (const vote of await tables.find('Vote', where)) tables.update('Vote', vote, this.ended)
   }
 
   private delegations(tables: Tables) {

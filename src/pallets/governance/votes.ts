@@ -65,7 +65,7 @@ async function followCalls(scene: GovernanceScene, system: System, calls: VoterC
     const extrinsic = scene.extrinsicOf(call)
     scene.revise((tables) => {
       if ('vote' in args) return voter.vote(tables, id, args.index, args.vote, extrinsic)
-      if ('index' in args) return voter.removeVote(tables, args.index)
+      if ('index' in args) return voter.removeVote(tables, args.index, call.position)
       if (!('to' in args)) return voter.undelegate(tables, track)
       return voter.delegate(tables, id, track, {
         delegate: args.to!,

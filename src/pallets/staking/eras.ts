@@ -6,7 +6,7 @@ import { type EraClock, readEraClock } from './era-clock'
 import { electEra, settleEra } from './validator-eras'
 import type { StakingScene } from './vocabulary'
 
-export const ERA_SIGNS = [
+const SIGNS = [
   'Session.NewSession',
   'Staking.SessionRotated',
   'Staking.StakersElected',
@@ -16,36 +16,50 @@ export const ERA_SIGNS = [
 
 /** Sessions, and each era's election, start and end. */
 export async function readEras(scene: StakingScene): Promise<void> {
-  if (scene.steps(...ERA_SIGNS).length === 0 && !scene.isSnapshot) return
+  if (scene.steps(...SIGNS).length === 0 && !scene.isSnapshot) return
   const [before, after] = await Promise.all([readEraClock(scene.before), readEraClock(scene.after)])
   const [paid] = scene.steps('Staking.EraPaid')
-  const [rewarded] = scene.steps('Staking.EraRewarded')
   const active = after.active ?? (paid ? paid.args.era + 1 : null)
-  const hasMoved = before.active !== null && active !== null && active !== before.active
-  const ended = paid?.args.era ?? (hasMoved ? before.active : null)
-  const isFirstEra =
-    active === 0 &&
-    (scene.height === 0 || ((await scene.before.get('Staking.ActiveEra')) === undefined && before.active === null))
+  const ended = paid?.args.era ?? (active !== null && active !== before.active ? before.active : null)
 
   await readSessions(scene, active)
-  if (active !== null && (ended !== null || isFirstEra))
+  if (ended !== null) await endEra(scene, ended)
+  if (active !== null && (ended !== null || (await beginsFirstEra(scene, active)))) {
     putEra(scene, active, { startHeight: scene.height, startTime: scene.time })
-  if (ended !== null) {
-    const { validatorPayout = await storedPayout(scene, ended), remainder = null } = (paid ?? rewarded)?.args ?? {}
-    putEra(scene, ended, { endHeight: scene.height - 1, endTime: scene.time, validatorPayout, remainder })
-    await settleEra(scene, ended, validatorPayout)
   }
+  await takeElections(scene, before, after)
+}
 
-  const depth = await readHistoryDepth(scene)
+/** At genesis, or with the first session that a chain's staking runs. */
+async function beginsFirstEra({ height, before }: StakingScene, active: number): Promise<boolean> {
+  if (active > 0) return false
+  return height === 0 || (before.has('Staking.ActiveEra') && (await before.get('Staking.ActiveEra')) === undefined)
+}
+
+async function endEra(scene: StakingScene, era: number): Promise<void> {
+  const [paid] = scene.steps('Staking.EraPaid', 'Staking.EraRewarded')
+  const validatorPayout = paid ? paid.args.validatorPayout : await storedPayout(scene, era)
+  putEra(scene, era, {
+    endHeight: scene.height - 1,
+    endTime: scene.time,
+    validatorPayout,
+    remainder: paid?.args.remainder,
+  })
+  await settleEra(scene, era, validatorPayout)
+}
+
+async function takeElections(scene: StakingScene, before: EraClock, after: EraClock): Promise<void> {
   const elected = lastElected(scene, after)
-  if (elected === null) return
+  if (elected === null || after.planned === null) return
+  const depth = await readHistoryDepth(scene)
   if (scene.isSnapshot) {
     // One era at a time: those of a large chain hold some 20,000 nominations each.
-    for (let era = Math.max(0, after.planned! - (depth ?? 0)); era <= elected; era++) await takeEra(scene, era, active)
-  } else if (elected !== lastElected(scene, before)) {
-    if (await electEra(scene, elected, false)) await putStartSession(scene, elected)
-  } else if (ended === null) return
-  if (depth !== null && after.planned !== null) expireBelow(scene, after.planned - depth)
+    const oldest = Math.max(0, after.planned - (depth ?? 0))
+    for (let era = oldest; era <= elected; era++) await takeEra(scene, era, after.active)
+  } else if (elected !== lastElected(scene, before) && (await electEra(scene, elected, false))) {
+    await putStartSession(scene, elected)
+  }
+  if (depth !== null && after.planned !== before.planned) expireBelow(scene, after.planned - depth)
 }
 
 /** An Asset Hub elects over many blocks, so an era's exposures are whole only once it begins. */

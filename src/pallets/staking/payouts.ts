@@ -69,7 +69,11 @@ async function followValidators(scene: StakingScene, payouts: Payout[]): Promise
     // A payout for an era without points succeeds, and pays nobody.
     const mayPay = ({ era, validator }: Payout) =>
       points.get(era)?.individual.some(([who, count]) => who === validator && count > 0) ?? true
-    splitRewards(rewards, asked.filter(mayPay), eras.every((era) => points.get(era)))
+    splitRewards(
+      rewards,
+      asked.filter(mayPay),
+      eras.every((era) => points.get(era)),
+    )
   }
 }
 

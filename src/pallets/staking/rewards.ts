@@ -20,7 +20,8 @@ export async function readRewards(scene: StakingScene): Promise<void> {
   const sources = ownClaims(scene, rewards)
   for (const payout of payouts) {
     for (const reward of payout.rewards ?? []) sources.set(reward, payout)
-    for (const reward of payout.shared ?? []) sources.set(reward, { era: null, validator: payout.validator, page: payout.page })
+    for (const reward of payout.shared ?? [])
+      sources.set(reward, { era: null, validator: payout.validator, page: payout.page })
   }
 
   const payments = rewards.map((reward) => ({
