@@ -25,14 +25,15 @@ beforeAll(async () => {
   await studio.chain.close()
 })
 
-describe.each(DATABASE_KINDS)('studio, followed through its forks, on %s', (kind) => {
+describe.each(DATABASE_KINDS)('studio on %s', (kind) => {
   let node: TestNode
   let service: TestService
   const sql = (text: string, values?: unknown[]) => service.database.query<any>(text, values)
   const activityOf = async (variables: object) => (await service.query(ACTIVITY, variables)).activity
 
   beforeAll(async () => {
-    node = await startTestNode(fixture('studio'), { from: 120 })
+    // The quickest kind follows the forks, and the other takes the chain as a backfill.
+    node = await startTestNode(fixture('studio'), kind === DATABASE_KINDS[0] ? { from: 120 } : {})
     service = await startTestService({ rpc: node.url, kind })
     do await service.reach(node.heads)
     while (!node.next().done)
