@@ -5,7 +5,6 @@ import type { Node } from '../graphql/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
 import { PALLETS } from '../pallets'
-import type { Pallet } from '../pallets/subject'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
 import { namesANode, openNode } from './node'
@@ -16,8 +15,6 @@ export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexin
   index?: boolean
   serve?: boolean
   routes?: Route[]
-  /** Subjects of one's own, indexed in the same transactions as ours. */
-  pallets?: Pallet[]
   /** Stops the service, also while it is still starting. */
   signal?: AbortSignal
 }
@@ -107,7 +104,7 @@ export async function startService(settings: Settings, options: ServiceOptions =
         database,
         from,
         gameNames,
-        pallets: [...PALLETS, ...(options.pallets ?? [])],
+        pallets: PALLETS,
         signal,
         onHeads,
         staysAtEnd: serve,

@@ -90,12 +90,9 @@ export function operationOf(release: Release, call: CallData, origin: Hex | null
 }
 
 /** What the calls that took effect asked for, in order, and the calls whose effect on the pallet is not plain. */
-export function readCalls(
-  block: Block,
-  release: Release,
-): { operations: AuthoredOperation[]; unexplained: CallData[] } {
+export function readCalls(block: Block, release: Release): { operations: AuthoredOperation[]; unexplained: Call[] } {
   const operations: AuthoredOperation[] = []
-  const unexplained: CallData[] = []
+  const unexplained: Call[] = []
   const visit = (call: Call, extrinsic: number) => {
     if (call.isOpaque) unexplained.push(call)
     for (const child of call.children) visit(child, extrinsic)

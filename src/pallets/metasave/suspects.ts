@@ -1,6 +1,7 @@
 import type { Hex } from '../../chain/chain'
-import type { Block, CallData } from '../../decode/block'
+import type { Block, Call, CallData } from '../../decode/block'
 import { carriedCalls } from '../../decode/carried-calls'
+import { runnersOf } from '../../decode/runners'
 import { isMetasaveCall, operationOf } from './operations'
 import type { MetasaveRecord } from './record'
 import type { Release } from './release'
@@ -68,10 +69,14 @@ export class Suspects {
 }
 
 /** Null for the usual block, in which nothing could have. */
-export async function suspectsOf(block: Block, release: Release, unexplained: CallData[]): Promise<Suspects | null> {
+export async function suspectsOf(block: Block, release: Release, unexplained: Call[]): Promise<Suspects | null> {
   const suspects = new Suspects(block, release)
   if (block.followsUpgrade || block.hasUnreadable) suspects.addEverything()
-  for (const call of unexplained) suspects.addCall(call, null)
+  for (const call of unexplained) {
+    // Only a wrapper that is new to us is sure to show, in its arguments, all that it may have run.
+    if (call.isOpaque && !runnersOf(block.runtime).opaque.has(call.name)) suspects.addEverything()
+    else suspects.addCall(call, null)
+  }
   for (const { call, event } of block.hasDispatches ? await block.dispatches() : []) {
     if (call) suspects.addCall(call, event.index)
     else suspects.addEverything()
