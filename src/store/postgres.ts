@@ -17,6 +17,13 @@ export interface PostgresSettings {
 }
 
 export function postgresEndpoint({ url, ssl }: PostgresSettings): Endpoint {
+  // It would be read as another host or database, whose name in our messages would give the password away.
+  if (/^[^:]+:\/\/[^/?#@]*(@[^/?#]*)?[/?#][^=]*@/.test(url)) {
+    throw new UserError(
+      'BAD_DATABASE_URL',
+      "The database's password holds a /, ? or #. Percent-encode it, or give it in DB_PASS.",
+    )
+  }
   const connection: ClientConfig = {
     connectionString: url,
     ssl,

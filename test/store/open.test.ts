@@ -6,7 +6,18 @@ import { packagePath } from '../../src/package'
 import { isTransientDatabaseError } from '../../src/store/errors'
 import { openLedger } from '../../src/store/ledger'
 import { openDatabase } from '../../src/store/open'
+import { postgresEndpoint } from '../../src/store/postgres'
 import { createTestDatabase, DATABASE_KINDS, queryAt, type TestDatabase } from '../support/database'
+
+test.each(['12/hunter2', '1#hunter2', 'a@b?hunter2', 'x/y=hunter2'])(
+  'the password %s, unescaped, stays out of the error',
+  (password) => {
+    const open = () => postgresEndpoint({ url: `postgres://studio:${password}@db.test/saves` })
+    expect(open).toThrow(
+      expect.objectContaining({ code: 'BAD_DATABASE_URL', message: expect.not.stringContaining('hunter2') }),
+    )
+  },
+)
 
 describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
   let made: TestDatabase

@@ -2,6 +2,7 @@ import { messageOf, UserError } from '../../errors'
 import type { Settings } from '../settings'
 import { isTable } from './spelling'
 import { readTextFile } from './text-file'
+import { asNumber } from './values'
 
 type Bundle = NonNullable<Settings['types']>
 type Table = Record<string, unknown>
@@ -36,6 +37,11 @@ export function readTypesBundle(path: string): Bundle {
     if (wrong !== undefined) throw fail(`the definition of ${wrong} is neither text nor an object`)
     return types
   }
+  const bound = (written: unknown = null) => {
+    const version = typeof written === 'string' ? asNumber(written) : written
+    if (version === null || Number.isInteger(version)) return version
+    throw fail(`"minmax" takes spec versions or null, not ${JSON.stringify(written)}`)
+  }
   const bundleOf = ({ types = {}, versions, alias, typesAlias = alias, signedExtensions }: Table): Table => {
     const ranges: unknown = Array.isArray(types) ? types : (versions ?? [])
     if (!Array.isArray(ranges) || !ranges.every((range) => isTable(range) && Array.isArray(range.minmax))) {
@@ -47,7 +53,7 @@ export function readTypesBundle(path: string): Bundle {
       signedExtensions: isTable(signedExtensions) ? mapValues(signedExtensions, extensionType) : undefined,
       versions: ranges.map((range) => ({
         ...range,
-        minmax: [range.minmax[0] ?? null, range.minmax[1] ?? null],
+        minmax: [bound(range.minmax[0]), bound(range.minmax[1])],
         types: check(range.types),
       })),
     }
