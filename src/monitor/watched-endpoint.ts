@@ -10,6 +10,9 @@ import { Wakeup } from '../chain/wakeup'
 import { UserError } from '../errors'
 import type { WatchedNode } from './watched-node'
 
+/** A monitoring tool would rather hear of a hung node than hang with it. */
+const DEADLINE = 10_000
+
 export function watchEndpoints({ rpc, ...rest }: NodeSource, isQuiet: boolean): WatchedNode[] {
   const settings = nodeSettings.strip().parse(rest)
   return parseEndpoints(rpc, settings).map((address) => new WatchedEndpoint(address, settings, isQuiet))
@@ -74,12 +77,21 @@ class WatchedEndpoint implements WatchedNode {
     const { endpoint } = this
     const unavailable = (why = 'the connection is lost') =>
       new UserError('NODE_UNAVAILABLE', `The node at ${this.label} does not answer: ${this.address.redact(why)}.`)
-    if (endpoint.isUntried) await this.changed.wait()
-    if (!endpoint.live) throw unavailable(endpoint.lastFault)
+    const attempt = async () => {
+      if (endpoint.isUntried) await this.changed.wait()
+      if (!endpoint.live) throw unavailable(endpoint.lastFault)
+      return read(endpoint.live.connection)
+    }
+    let timer: NodeJS.Timeout | undefined
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(unavailable(`it has taken ${DEADLINE / 1000} s`)), DEADLINE)
+    })
     try {
-      return await read(endpoint.live.connection)
+      return await Promise.race([attempt(), late])
     } catch (error) {
       throw error instanceof NodeFault ? unavailable(error.message) : error
+    } finally {
+      clearTimeout(timer)
     }
   }
 }

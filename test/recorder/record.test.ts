@@ -75,10 +75,11 @@ async function historyOf(options: TestServiceOptions, to: number): Promise<Recor
 
 describe('a recording', () => {
   it.each([
-    ['random', undefined, ['changes', 'events']],
-    ['studio', undefined, ['changes']],
-    ['studio', 45, ['changes']],
-  ])('of %s from %s is exact, and gives the history that the node gives', async (name, from, filled) => {
+    ['random', undefined, undefined, ['changes', 'events']],
+    // Paced, the blocks come in other batches than from the node.
+    ['studio', undefined, 600, ['changes', 'rewards', 'votes', 'exposures']],
+    ['studio', 45, undefined, ['changes', 'rewards', 'votes', 'exposures']],
+  ])('of %s from %s is exact, and gives the history that the node gives', async (name, from, speed, filled) => {
     const node = await nodeOf(name)
     const { height } = node.recording.tip
     const { path, range } = await recordFrom(node, { from })
@@ -87,7 +88,7 @@ describe('a recording', () => {
 
     const live = await historyOf({ rpc: node.url, settings: { from } }, height)
     for (const view of filled) expect(live[`analytics.${view}`]).not.toHaveLength(0)
-    expect(await historyOf({ replay: path }, height)).toEqual(live)
+    expect(await historyOf({ settings: { source: { replay: path, speed } } }, height)).toEqual(live)
   })
 
   it('places a change that no call or event tells of', async () => {

@@ -1,6 +1,8 @@
 import { NodeFault } from './faults'
 
 const LONGEST_SILENCE = 20_000
+/** A new connection has asked nothing hard yet, and the sooner it is tried again the sooner a node that is back is found. */
+const FIRST_SILENCE = 5000
 
 /** Notices a late reply and a mute node. It counts its own ticks, so a stall of this process blames no one. */
 export class Watchdog {
@@ -9,11 +11,12 @@ export class Watchdog {
   private now = 0
   private silentSince = 0
   private bytes = 0
+  private hasAnswered = false
 
   constructor(timeout: number, bytesHeard: () => number, onFault: (fault: NodeFault) => void) {
     const tick = Math.min(1000, timeout / 10)
-    const silence = Math.min(LONGEST_SILENCE, timeout / 2)
     this.timer = setInterval(() => {
+      const silence = Math.min(timeout / 2, this.hasAnswered ? LONGEST_SILENCE : Math.max(FIRST_SILENCE, timeout / 6))
       this.now += tick
       const [oldest] = this.awaited
       if (!oldest || bytesHeard() !== this.bytes) this.silentSince = this.now
@@ -33,6 +36,7 @@ export class Watchdog {
       return await reply
     } finally {
       this.awaited.delete(entry)
+      this.hasAnswered = true
     }
   }
 

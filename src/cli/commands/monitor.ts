@@ -20,8 +20,9 @@ export function register(program: Command): void {
       const { serveMonitor } = await import('../../monitor/server.js')
       const monitor = startMonitor(source, { types })
       const server = await serveMonitor(monitor, { host, port, keys: api.keys })
+      const stopped = once(stopSignal(), 'abort')
       log.info(`Monitoring at ${server.url}/metrics; the routes are listed at ${server.url}/api/openapi.json`)
-      await once(stopSignal(), 'abort')
+      await stopped
       await Promise.all([server.close(), monitor.close()])
     })
 }

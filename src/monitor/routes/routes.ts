@@ -16,8 +16,6 @@ export interface MonitorRoute extends Route {
   handle(call: Pick<RouteCall, 'url' | 'response'>): Promise<void> | void
 }
 
-/** A monitoring tool would rather hear of a hung node than hang with it. */
-const DEADLINE = 10_000
 const CALLERS_FAULTS = ['BAD_INPUT', 'UNKNOWN_NODE', 'NO_SUCH_STORAGE', 'BLOCK_NOT_FOUND', 'NOT_RECORDED', 'NEEDS_NODE']
 
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {
@@ -41,7 +39,7 @@ export function monitorRoutes(nodes: WatchedNode[], types: TypesBundle | undefin
       const at = named ?? (await bestHash(node))
       return new StorageView(node, await runtimes.get(node)!.at(at), at)
     }
-    return withinDeadline(node, answer({ node, inputs, view }))
+    return answer({ node, inputs, view })
   }
   const fixed = (path: string, body: () => unknown): MonitorRoute => ({
     method: 'GET',
@@ -77,14 +75,4 @@ function chooseNode(nodes: WatchedNode[], named: string | undefined): WatchedNod
   const shown = named.replace(/\/\/[^/]*@/, '//').replace(/\?.*/s, '')
   // Clients match on this text.
   throw new UserError('UNKNOWN_NODE', `An API for ${shown} needs to be setup before it can be queried`)
-}
-
-async function withinDeadline(node: WatchedNode, answer: Promise<unknown>): Promise<unknown> {
-  let timer: NodeJS.Timeout | undefined
-  const late = new UserError('NODE_UNAVAILABLE', `The node at ${node.label} did not answer in ${DEADLINE / 1000} s.`)
-  try {
-    return await Promise.race([answer, new Promise((_, reject) => (timer = setTimeout(reject, DEADLINE, late)))])
-  } finally {
-    clearTimeout(timer)
-  }
 }
