@@ -10,7 +10,7 @@ import { Empty, Failure, Loading } from './states'
 /** The server marks the page when it runs the development chain. */
 export const IS_DEV = document.documentElement.hasAttribute('data-dev')
 
-const SECTIONS = ['Games', 'Blocks', 'Staking', 'Governance', 'Reactions', ...(IS_DEV ? ['Playground'] : [])]
+const SECTIONS = [...(IS_DEV ? ['Playground'] : []), 'Games', 'Blocks', 'Staking', 'Governance', 'Reactions']
 
 const fieldOf = (event: FormEvent<HTMLFormElement>) => (
   event.preventDefault(),

@@ -21,9 +21,9 @@ export function Page({ title, above, icon, below, children }: PageProps) {
             {icon}
             <bdi>{title}</bdi>
           </h1>
-          {below && <p className="below">{below}</p>}
         </div>
         <GraphqlSheet />
+        {below && <p className="below">{below}</p>}
       </header>
       {children}
     </>

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'react'
 import uPlot from 'uplot'
 
-const HEIGHT = 190
+const HEIGHT = 160
 const DARK = matchMedia('(prefers-color-scheme: dark)')
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 })
 const WHOLE_STEPS = Array.from({ length: 12 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat()
@@ -71,7 +71,7 @@ function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot
       },
     ],
     series: [
-      { label: unit },
+      { label: `By ${unit.toLowerCase()}` },
       ...series.map(({ label, shape, colour: name }) => ({
         label,
         stroke: colour(name),

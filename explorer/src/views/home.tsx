@@ -1,7 +1,9 @@
+import { Link } from 'wouter'
 import { STATUS, useChain, useHeights } from '../data/chain'
 import { useShowQuery } from '../data/shown-queries'
 import { ActivityPlot } from '../parts/activity-plot'
 import { Badge, count, plural, Time } from '../parts/figures'
+import { IS_DEV } from '../parts/frame'
 import { BlockLink, shortened } from '../parts/links'
 import { Page, Stats } from '../parts/page'
 import { OpenAlerts } from './alerts'
@@ -10,7 +12,7 @@ import { LiveChanges } from './live-changes'
 
 function Progress() {
   const { first, best, behind } = useHeights()
-  if (behind <= 3) return <Badge tone="good">In step with the node</Badge>
+  if (behind <= 3) return <Badge tone="good">Up to date</Badge>
   return (
     <>
       {Math.floor((100 * (best - first)) / (best + behind - first))}%{' '}
@@ -39,6 +41,11 @@ export function HomeView() {
           Indexing: <Progress />,
         }}
       />
+      {IS_DEV && (
+        <p className="notice accent">
+          This is your development chain. <Link href="/playground">Play the demo games, write to it or fork it →</Link>
+        </p>
+      )}
       <OpenAlerts />
       <div className="split">
         <LiveChanges />

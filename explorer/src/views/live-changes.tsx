@@ -110,7 +110,7 @@ function Following() {
   if (!tail) return error ? <Failure error={error} /> : <Loading />
   return (
     <>
-      {tail.fork && (
+      {tail.fork && tail.rows.some(({ state }) => state === 'retracted') && (
         <p className="notice" role="status">
           A fork took back {plural(tail.fork.changes, 'change')} after block {count(tail.fork.height)}.
         </p>

@@ -36,7 +36,7 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
   const now = height === undefined ? '' : ' now'
   return (
     <div className="stack">
-      <Stats
+      <div className="overview"><Stats
         of={{
           [`Players${now}`]: count(game.playerCount),
           [`Entries${now}`]: count(game.entryCount),
@@ -48,8 +48,8 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
           ),
         }}
       />
+<ActivityPlot filter={filterOf({ game: game.id })} /></div>
       <TimeSlider subject={{ game: game.id }} />
-      <ActivityPlot filter={filterOf({ game: game.id })} />
       <nav className="tabs" aria-label="Parts of the game">
         {Object.keys(TABS).map((name) => (
           <Link

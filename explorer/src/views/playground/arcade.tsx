@@ -3,6 +3,8 @@ import { useEffect, useRef, type KeyboardEvent } from 'react'
 export const [WIDTH, HEIGHT] = [480, 270]
 /** Pixels for each unit, so that the picture stays sharp. */
 const SCALE = 2
+/** A game that nobody plays is drawn less often. */
+const IDLE_FRAME_MS = 80
 const LONGEST_STEP = 1 / 30
 
 export type Deed = 'kill' | 'death' | 'coin'
@@ -72,13 +74,14 @@ export function Arcade({
     let last = performance.now()
     let frame = requestAnimationFrame(function play(now) {
       const isPlaying = document.activeElement === screen.current && document.hasFocus()
+      frame = requestAnimationFrame(play)
+      if (!isPlaying && now - last < IDLE_FRAME_MS) return
       if (isPlaying)
         game.step(clamp((now - last) / 1000, 0, LONGEST_STEP), new Set([...input.held, ...input.tapped]), input.report)
       input.tapped.clear()
       last = now
       pen.setTransform(SCALE, 0, 0, SCALE, 0, 0)
       game.draw(pen, CALM.matches && !isPlaying ? 0 : now / 1000)
-      frame = requestAnimationFrame(play)
     })
     return () => cancelAnimationFrame(frame)
   }, [game])

@@ -1,8 +1,9 @@
 import type { LiveView, MetasaveError } from 'metasave-indexer/client'
 import { useEffect, useReducer, useState } from 'react'
+import { Link } from 'wouter'
 import { asError, callRoute, metasave } from '../../data/client'
 import { useShowQuery } from '../../data/shown-queries'
-import { Account, GameLink } from '../../parts/links'
+import { Account } from '../../parts/links'
 import { Panel, Stats } from '../../parts/page'
 import { Failure, Loading } from '../../parts/states'
 import { Arcade, type Deed } from './arcade'
@@ -50,7 +51,7 @@ export function DemoGames({ player, games }: NonNullable<DevChain['demo']>) {
     <>
       {error && <Failure error={error} />}
       <div className="halves">
-        <Panel title="Shooter" aside={<GameLink game={games.shooter} />}>
+        <Panel title="Shooter" aside={<Link href={`/games/${games.shooter}`}>Its data</Link>}>
           <Arcade name="Shooter" action="Fire" game={shooter} report={report} />
           <Stats
             of={{
@@ -62,7 +63,7 @@ export function DemoGames({ player, games }: NonNullable<DevChain['demo']>) {
           />
           <footer className="muted">Every three kills, by anyone, turn the platformer’s weather.</footer>
         </Panel>
-        <Panel title="Platformer" aside={<GameLink game={games.platformer} />}>
+        <Panel title="Platformer" aside={<Link href={`/games/${games.platformer}`}>Its data</Link>}>
           <Arcade name="Platformer" action="Jump" game={platformer} report={report} />
           <Stats
             of={{
