@@ -36,16 +36,23 @@ await new Promise((resolve) =>
 const times = (count, text) => Array.from({ length: count }, (_, index) => text(index))
 const aliased = (count, field) => times(count, (index) => `a${index}: ${field}`).join(' ')
 const headers = { 'content-type': 'application/json' }
-const post = (body) => fetch(url, { method: 'POST', headers, body: typeof body === 'string' ? body : JSON.stringify(body) })
+const post = (body) =>
+  fetch(url, { method: 'POST', headers, body: typeof body === 'string' ? body : JSON.stringify(body) })
 const proc = (file) => `/proc/${server.pid}/${file}`
-const cpuMs = () => readFileSync(proc('stat'), 'utf8').split(' ').slice(13, 15).reduce((sum, ticks) => sum + ticks * 10, 0)
+const cpuMs = () =>
+  readFileSync(proc('stat'), 'utf8')
+    .split(' ')
+    .slice(13, 15)
+    .reduce((sum, ticks) => sum + ticks * 10, 0)
 
 async function measure(name, work) {
   writeFileSync(proc('clear_refs'), '5')
   const before = cpuMs()
   const outcome = await work()
   const peak = Math.round(/VmHWM:\s+(\d+)/.exec(readFileSync(proc('status'), 'utf8'))[1] / 1024)
-  console.log(`${name.padEnd(44)} ${outcome.padEnd(28)} ${`${cpuMs() - before} ms CPU`.padStart(13)} ${peak} MB at peak`)
+  console.log(
+    `${name.padEnd(44)} ${outcome.padEnd(28)} ${`${cpuMs() - before} ms CPU`.padStart(13)} ${peak} MB at peak`,
+  )
   assert((await (await post({ query: '{ status { chain } }' })).json()).data, 'The server no longer answers.')
 }
 
@@ -53,8 +60,16 @@ const VALUES = 'key { hex } value { hex base64 text }'
 const REFUSED = [
   ['body_size', 'a body of 20 MB', ' '.repeat(20e6)],
   ['tokens', 'a list of 200,000 keys', { query: `{ world(game: 0, keys: [${'"k" '.repeat(2e5)}]) { game } }` }],
-  ['tokens', 'a variable of 300,000 objects', { query: '{ status { chain } }', variables: { a: times(3e5, () => ({})) } }],
-  ['depth', 'JSON nested 400,000 deep', `{"query": "{ status { chain } }", "variables": {"a": ${'['.repeat(4e5)}${']'.repeat(4e5)}}}`],
+  [
+    'tokens',
+    'a variable of 300,000 objects',
+    { query: '{ status { chain } }', variables: { a: times(3e5, () => ({})) } },
+  ],
+  [
+    'depth',
+    'JSON nested 400,000 deep',
+    `{"query": "{ status { chain } }", "variables": {"a": ${'['.repeat(4e5)}${']'.repeat(4e5)}}}`,
+  ],
   ['depth', 'a cycle of entities', { query: `{ games ${'{ keys { game '.repeat(50)} { id } ${'}}'.repeat(50)} }` }],
   ['fields', 'one field 9,000 times', { query: `{ status { ${'chain '.repeat(9000)} } }` }],
   ['aliases', '400 aliases', { query: `{ ${aliased(400, 'status { chain }')} }` }],
@@ -62,10 +77,24 @@ const REFUSED = [
   ['page_size', 'a page of a billion', { query: '{ history(first: 1000000000) { hasMore } }' }],
   ['page_size', 'a generated list of a billion', { query: '{ entryChanges(limit: 1000000000) { id } }' }],
   ['filter_size', '5,000 games', { query: `{ history(filter: {games: [${times(5000, String)}]}) { hasMore } }` }],
-  ['response_size', 'large values under 99 aliases', { query: `{ entries { entries { value { ${aliased(99, 'hex')} } } } }` }],
+  [
+    'response_size',
+    'large values under 99 aliases',
+    { query: `{ entries { entries { value { ${aliased(99, 'hex')} } } } }` },
+  ],
   ['response_size', 'large values in 20 pages', { query: `{ ${aliased(20, `entries { entries { ${VALUES} } }`)} }` }],
-  ['response_size', 'the same through a generated list', { query: `{ entryChanges(limit: 2000) { ${aliased(99, 'value')} } }` }],
-  ['response_size', 'lists in lists with no limit', { query: `{ games { authorities { game { keys { game { keys { game { keys { game { keys { game { keys { key } } } } } } } } } } } } }` }],
+  [
+    'response_size',
+    'the same through a generated list',
+    { query: `{ entryChanges(limit: 2000) { ${aliased(99, 'value')} } }` },
+  ],
+  [
+    'response_size',
+    'lists in lists with no limit',
+    {
+      query: `{ games { authorities { game { keys { game { keys { game { keys { game { keys { game { keys { key } } } } } } } } } } } } }`,
+    },
+  ],
 ]
 for (const [limit, name, body] of REFUSED) {
   await measure(`${AT_ONCE} × ${name}`, async () => {
@@ -97,7 +126,10 @@ for (const [name, open] of [
     '100 large answers that are never read',
     () =>
       times(100, () => {
-        const asking = request(url, { method: 'POST', headers }, (response) => response.on('error', () => {})).on('error', () => {})
+        const asking = request(url, { method: 'POST', headers }, (response) => response.on('error', () => {})).on(
+          'error',
+          () => {},
+        )
         return asking.end(JSON.stringify({ query: `{ entries { entries { ${VALUES} } } }` }))
       }),
   ],

@@ -16,7 +16,7 @@ const fetcher = GraphiQL.createFetcher({
 })
 
 const tabs = linked.has('query')
-  ? { defaultTabs: [{ query: linked.get('query'), variables: linked.get('variables') }], storage: null }
+  ? { query: linked.get('query'), variables: linked.get('variables'), storage: null }
   : { defaultTabs: EXAMPLES.map((query) => ({ query })) }
 
 ReactDOM.createRoot(document.getElementById('root')).render(React.createElement(GraphiQL, { fetcher, ...tabs }))

@@ -1,11 +1,9 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
-import { SchemaBuilder } from '@subsquid/openreader/lib/dialect/opencrud/schema'
-import { customScalars } from '@subsquid/openreader/lib/scalars'
-import { ConnectionQuery, type Query } from '@subsquid/openreader/lib/sql/query'
-import { loadModel } from '@subsquid/openreader/lib/tools'
+import type { Query } from '@subsquid/openreader/lib/sql/query'
 import { isScalarType, type GraphQLSchema } from 'graphql'
 import { UserError } from '../../errors'
+import { ConnectionQuery, customScalars, loadModel, SchemaBuilder } from '../../graphql/openreader-bundle'
 import type { Database } from '../../store/sql'
 import { LimitError } from '../errors'
 import { responseTooLarge } from '../execution/response-size'

@@ -5,7 +5,6 @@ import { governanceApi } from '../../pallets/governance/api'
 import { metasaveApi } from '../../pallets/metasave/api'
 import { timelineApi } from '../../pallets/metasave/api/timeline'
 import { nodeApi } from '../../pallets/node/api'
-import { stakingApi } from '../../pallets/staking/api'
 import { reactionsApi } from '../../reactions/api'
 import { savesApi } from '../../saves/api'
 
@@ -15,7 +14,6 @@ export const API_PARTS: ApiPart[] = [
   timelineApi,
   activityApi,
   nodeApi,
-  stakingApi,
   governanceApi,
   savesApi,
   reactionsApi,

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 
-const PATIENCE_MS = Number(process.env.P ?? 90_000)
+const PATIENCE_MS = 90_000
 const WIDE = { width: 1280, height: 800 }
 const NARROW = { width: 375, height: 740 }
 

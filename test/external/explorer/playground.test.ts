@@ -49,7 +49,7 @@ test('the form writes, names a refusal, and a fork takes the write back', async 
   await page.getByLabel('Hold finality').uncheck()
   await inspect(page, 'playground')
 
-  await form.getByLabel('Game').fill('1')
+  await form.getByRole('spinbutton', { name: 'Game' }).fill('1')
   await form.getByRole('button', { name: 'Write' }).click()
   await until(() => form.getByRole('alert').innerText()).toContain('InvalidAuthority')
 })

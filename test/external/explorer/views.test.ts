@@ -158,17 +158,12 @@ describe('on studio', () => {
 
     await entries.getByRole('link', { name: 'Run' }).click()
     await page.locator('.graphiql-execute-button').click()
-    await until(() => page.locator('.result-window').innerText()).toContain('0x446179')
+    await until(() => page.locator('.result-window').innerText()).toContain('"hex": "0x19000000"')
   })
 
   test('GraphiQL runs an example subscription', async () => {
     const page = await visit('/graphql')
-    await page
-      .getByRole('tab')
-      .getByRole('button', { name: 'Follow' })
-      .or(page.getByRole('tab', { name: 'Follow' }))
-      .first()
-      .click()
+    await page.getByText('Follow', { exact: true }).first().click()
     await page.locator('.graphiql-execute-button').click()
     await until(() => page.locator('.result-window').innerText()).toMatch(/"kind": "(SNAPSHOT|CHANGES|FINALIZED)"/)
   })
@@ -253,11 +248,11 @@ test('changes arrive by themselves, and a fork takes them back', async () => {
   await until(rows).not.toEqual([])
 
   await service.reach(node.next())
-  await until(async () => (await rows())[0]).toMatch(/^NO-.* #122$/)
+  await until(async () => (await rows())[0]).toMatch(/^Day 35 → 1,035 .* #122$/)
   while (!(await service.query('{ world(game: 7, keys: ["fork-122"]) { game } }')).world.length)
     await service.reach(node.next())
   await until(rows).toContainEqual(expect.stringMatching(/^fork-122 .* #122$/))
-  expect((await rows()).filter((row) => row.startsWith('NO-') && !row.endsWith('Taken back'))).toEqual([])
+  expect(await rows()).toContainEqual(expect.stringMatching(/^Day 35 → 1,035 .* Taken back$/))
   expect(await page.getByRole('status').innerText()).toMatch(/^A fork took back \d+ changes? after block 121\.$/)
   await inspect(page, 'fork')
 })

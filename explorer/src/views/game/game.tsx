@@ -36,19 +36,21 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
   const now = height === undefined ? '' : ' now'
   return (
     <div className="stack">
-      <div className="overview"><Stats
-        of={{
-          [`Players${now}`]: count(game.playerCount),
-          [`Entries${now}`]: count(game.entryCount),
-          [`Changes${now}`]: count(game.changeCount),
-          'Registered by': (
-            <span className="small">
-              <Account address={game.registeredBy} /> <BlockLink height={game.registeredAtHeight} />
-            </span>
-          ),
-        }}
-      />
-<ActivityPlot filter={filterOf({ game: game.id })} /></div>
+      <div className="overview">
+        <Stats
+          of={{
+            [`Players${now}`]: count(game.playerCount),
+            [`Entries${now}`]: count(game.entryCount),
+            [`Changes${now}`]: count(game.changeCount),
+            'Registered by': (
+              <span className="small">
+                <Account address={game.registeredBy} /> <BlockLink height={game.registeredAtHeight} />
+              </span>
+            ),
+          }}
+        />
+        <ActivityPlot filter={filterOf({ game: game.id })} />
+      </div>
       <TimeSlider subject={{ game: game.id }} />
       <nav className="tabs" aria-label="Parts of the game">
         {Object.keys(TABS).map((name) => (

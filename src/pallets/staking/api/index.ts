@@ -1,3 +1,0 @@
-import type { ApiPart } from '../../../graphql/api-part'
-
-export const stakingApi: ApiPart = { resolvers: [] }
