@@ -51,12 +51,14 @@ export async function startDevService(settings: Settings, options: DevOptions): 
   let demo: Promise<Demo> | undefined
   const runningDemo = () => demo ?? Promise.reject(new UserError('NOT_READY', 'The demo games have not started yet.'))
   const routes = devRoutes({ chain, writers, demo: options.demo ? runningDemo : null })
-  const service = await startService(settingsFor(chain, settings, options), { routes, signal }).catch(
-    async (error: unknown) => {
-      await chain.close()
-      throw error
-    },
-  )
+  let service: Service
+  try {
+    signal?.throwIfAborted()
+    service = await startService(settingsFor(chain, settings, options), { routes, signal })
+  } catch (error) {
+    await chain.close()
+    throw error
+  }
 
   let isOver = false
   const failed = chain.failure.then((error) => Promise.reject(error))
