@@ -189,6 +189,17 @@ create index on public.spend (height);
 create index on public.spend (proposer);
 create index on public.spend (beneficiary);
 
+create table public.spend_period (
+  id text collate "C" primary key,
+  height integer not null,
+  time timestamptz,
+  budget numeric not null,
+  spent numeric not null,
+  burnt numeric not null,
+  rollover numeric not null
+);
+create index on public.spend_period (height);
+
 create table public.bounty (
   id text collate "C" primary key,
   index integer not null,

@@ -152,6 +152,15 @@ call store.describe_view('analytics.spends', 'Each payment from the treasury, at
   "end_height": "Where it was paid or given up."
 }');
 
+create view analytics.spend_periods as
+select height, time, budget, spent, burnt, rollover from public.spend_period;
+call store.describe_view('analytics.spend_periods', 'The end of each spend period of the treasury.', '{
+  "budget": "What the treasury held.",
+  "spent": "Paid out, or set aside for bounties.",
+  "burnt": "The part of the rest that was burnt.",
+  "rollover": "What it kept."
+}');
+
 create view analytics.bounties as
 select index, parent, height, time, proposer, description, value, fee, curator, beneficiary, payout, status, end_height
 from public.bounty;

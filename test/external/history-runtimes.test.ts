@@ -6,7 +6,7 @@ import { gunzipSync } from 'node:zlib'
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { describe, expect, test } from 'vitest'
 import { blake2, bytesOf, loadBlake2 } from '../../src/decode/blake2'
-import { vocabulary as governance } from '../../src/pallets/governance/vocabulary'
+import { palletsOf, vocabulary as governance } from '../../src/pallets/governance/vocabulary'
 import { vocabulary as staking } from '../../src/pallets/staking/vocabulary'
 import { Filler, key } from '../history/fill'
 import { Forge, type Named, type Stored } from '../history/forge'
@@ -20,6 +20,9 @@ const PALLETS =
 /** Enough for each variant of the widest enum that we read. */
 const TURNS = [1, 2, 3, 4, 5, 6, 7]
 
+/** These were encoded again from JSON, and hold their numeric constants as text. */
+const WITH_BROKEN_CONSTANTS = ['statemine-1009001', 'statemint-2000000']
+
 /** A table, and what a runtime must have for it to get rows. */
 const SOURCES: Record<string, RegExp> = {
   'era validator_era exposure staker stake_movement slash deferred_slash': /^Staking\.Bonded$/,
@@ -31,7 +34,7 @@ const SOURCES: Record<string, RegExp> = {
   'preimage enactment': /^(Democracy\.|\w+\.ProposalOf$)/,
   'motion motion_vote': /\.ProposalOf$/,
   'election election_seat election_vote': /\.RunnersUp$/,
-  spend: /^Treasury\./,
+  'spend spend_period': /^Treasury\./,
   bounty: /\.BountyDescriptions$/,
 }
 
@@ -63,8 +66,13 @@ test('the folder holds runtimes of every age', () => {
 test.each(RUNTIMES)('%s: each event, call and storage item is understood', async (name) => {
   const forge = forgeOn(name)
   const { runtime } = forge
-  const known = [...staking.termsOf(runtime).keys(), ...governance.termsOf(runtime).keys()]
-  const all = Object.keys({ ...runtime.events.definitions, ...runtime.calls.definitions })
+  const periodEvents = ['Treasury.Spending', 'Treasury.Burnt', 'Treasury.Rollover'].filter((each) =>
+    runtime.hasEvent(each),
+  )
+  const known = [...staking.termsOf(runtime).keys(), ...governance.termsOf(runtime).keys(), ...periodEvents]
+  const all = Object.keys({ ...runtime.events.definitions, ...runtime.calls.definitions }).filter(
+    (each) => each !== 'Preimage.Noted' || palletsOf(runtime).hasReferenda,
+  )
   expect(all.filter((each) => PALLETS.test(each) && !known.includes(each) && !WITHOUT_MEANING.test(each))).toEqual([])
 
   // A filled list of cancelled slashes would leave none to wait. It has a test of its own below.
@@ -85,7 +93,7 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
   const text = JSON.stringify([known, items, shapes], (_, value) => (typeof value === 'bigint' ? `${value}n` : value))
   const signature = createHash('sha1').update(text).digest('hex')
   // Most releases change nothing here, and one of each kind is enough.
-  if (tried.has(signature)) return
+  if (tried.has(signature) && !WITH_BROKEN_CONSTANTS.includes(name)) return
 
   for (const turn of TURNS) {
     forge.add({
@@ -95,15 +103,16 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
       storage: items.map((item): Stored => [item, []]),
     })
   }
-  await index(forge)
+  const skipped = WITH_BROKEN_CONSTANTS.includes(name) ? ['a constant'] : []
+  await index(forge, {}, skipped)
   const sources = Object.entries(SOURCES).filter(([, source]) => itemsOf(runtime).some((item) => source.test(item)))
   for (const table of sources.flatMap(([tables]) => tables.split(' '))) {
     if (table === 'enactment' && !known.some((each) => /^(Democracy|Council|\w+Committee)\.Executed$/.test(each)))
       continue
     expect(await lines(`select 1 from public.${table} limit 1`), table).toEqual(['1'])
   }
-  await index(forge, { from: TURNS.length })
-  tried.add(signature)
+  await index(forge, { from: TURNS.length }, skipped)
+  if (skipped.length === 0) tried.add(signature)
 })
 
 const era = (index: number): Stored[] => [

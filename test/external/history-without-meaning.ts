@@ -19,7 +19,7 @@ const NAMES: Record<string, string> = {
   '(Council|\\w+Committee)': 'Closed ProposalCost\\w+ close\\w* disapprove_proposal kill release_proposal_cost vote',
   '\\w*Phragmen\\w*': `CandidateSlashed ElectionError SeatHolderSlashed remove_member renounce_candidacy report_defunct_voter
     submit_candidacy`,
-  Treasury: `Burnt Deposit NewTip Rollover Spending Tip\\w+ UpdatedInactive check_status close_tip payout propose_spend
+  Treasury: `Deposit NewTip Tip\\w+ UpdatedInactive check_status close_tip payout propose_spend
     reject_proposal report_awesome retract_tip spend spend_local tip tip_new void_spend`,
   '(Treasury|Bounties)':
     'BountyExtended DepositPoked (award|claim|close|propose)_bounty extend_bounty_expiry poke_deposit',

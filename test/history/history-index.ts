@@ -84,7 +84,7 @@ export async function takeSkipped(): Promise<string[]> {
 export const HISTORY_TABLES =
   `era session validator_era exposure reward staker stake_movement slash deferred_slash pool pool_member
   pool_movement preimage proposal referendum referendum_step vote delegation motion motion_vote enactment election election_seat
-  election_vote spend bounty`.split(/\s+/)
+  election_vote spend spend_period bounty`.split(/\s+/)
 
 /** Every row of staking and governance. */
 export async function dump(sql: Sql): Promise<Record<string, any[]>> {

@@ -279,6 +279,17 @@ describe('governance', () => {
     ])
   })
 
+  test('a spend period pays a proposal, or funds a bounty, and burns a hundredth of the rest', async () => {
+    expect(
+      await rows(
+        'select height, spent, burnt, rollover from analytics.spend_periods where height <= 50 order by height',
+      ),
+    ).toEqual([
+      { height: 25, spent: '75000000000000', burnt: '9999426275743893', rollover: '989943201298645443' },
+      { height: 50, spent: '100000000000000', burnt: '9898611915122158', rollover: '979962579597093623' },
+    ])
+  })
+
   test('a change links to the referendum that caused it, and one of the plain scheduler to none', async () => {
     const { history } = await live.query(`{ history(fromHeight: 11, toHeight: 81, first: 1000) {
       changes { id source block { height } causedBy { referendum motion } } } }`)

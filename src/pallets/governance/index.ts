@@ -6,6 +6,7 @@ import { readEnactments } from './enactments'
 import { readMotions } from './motions'
 import { readPreimages } from './preimages'
 import { readProposals } from './proposals'
+import { spendPeriods } from './spend-periods'
 import { readSpends } from './spends'
 import { vocabulary } from './vocabulary'
 import { readReferenda } from './votes'
@@ -22,7 +23,17 @@ export const governanceChronicle = new Chronicle(vocabulary, [
 ])
 
 export const governance: Pallet = {
-  createSubject: ({ addresses }) => governanceChronicle.subject(addresses),
+  createSubject(context) {
+    const subjects = [governanceChronicle.subject(context.addresses), spendPeriods(context)]
+    return {
+      async prepare(batch) {
+        const writes = await Promise.all(subjects.map((subject) => subject.prepare(batch)))
+        return async (transaction) => {
+          for (const write of writes) await write(transaction)
+        }
+      },
+    }
+  },
   rollBack: async () => {},
   deferredIndexes: [],
 }

@@ -3,7 +3,9 @@ import type { Hex } from '../../chain/chain'
 import type { AddressFormat } from '../../decode/address'
 import type { Block } from '../../decode/block'
 import type { BulkTable, Cell } from '../../store/bulk-rows'
+import type { RuntimeCtx } from '../../types/support'
 import type { Edit, EntityName, Fields } from './edit'
+import { reportSkipped } from './skipped'
 import type { Step } from './steps'
 import { Storage } from './storage'
 import type { Tables } from './tables'
@@ -52,6 +54,17 @@ export class Scene<Table extends Shapes = Shapes> {
   mentions<Name extends keyof Table>(...names: Name[]): Step<Table, Name>[] {
     const { steps, hints } = this.happenings
     return [...steps, ...hints].filter((step) => names.includes(step.name as Name)) as Step<Table, Name>[]
+  }
+
+  /** One of `src/types`. Null where the runtime has none of that shape. */
+  constant<Value>(type: { is(block: RuntimeCtx): boolean; get(block: RuntimeCtx): Value }): Value | null {
+    const block = { _runtime: this.runtime }
+    try {
+      return type.is(block) ? type.get(block) : null
+    } catch (error) {
+      reportSkipped('a constant', this.height, error)
+      return null
+    }
   }
 
   address(key: Hex): string

@@ -107,11 +107,8 @@ async function storedPayout(scene: StakingScene, era: number): Promise<bigint | 
 }
 
 /** A constant today, and once a storage item. */
-async function readHistoryDepth({ runtime, after }: StakingScene): Promise<number | null> {
-  const block = { _runtime: runtime }
-  return historyDepth.v100.is(block)
-    ? historyDepth.v100.get(block)
-    : ((await after.get('Staking.HistoryDepth')) ?? null)
+async function readHistoryDepth(scene: StakingScene): Promise<number | null> {
+  return scene.constant(historyDepth.v100) ?? (await scene.after.get('Staking.HistoryDepth')) ?? null
 }
 
 function expireBelow(scene: StakingScene, oldest: number): void {

@@ -37,13 +37,12 @@ export async function readSlashes(scene: StakingScene): Promise<void> {
 
 /** The runtime slashes a validator and then its nominators, so the last one named is the first to be suspected. */
 function addSlashes(scene: StakingScene, due: Unapplied[]): void {
-  const block = { _runtime: scene.runtime }
   let named: Hex | null = null
   let isImmediate = false
   for (const step of scene.steps('Staking.SlashReported', 'Staking.Slashed')) {
     if (step.name === 'Staking.SlashReported') {
       named = step.args.validator
-      isImmediate = slashDeferDuration.v100.is(block) && slashDeferDuration.v100.get(block) === 0
+      isImmediate = scene.constant(slashDeferDuration.v100) === 0
       continue
     }
     const { staker, amount } = step.args

@@ -28,10 +28,9 @@ export async function readUnapplied(
 ): Promise<Unapplied[] | null> {
   if (storage.keyCount(ITEM) === 2) return paged(storage)
   const lists = storage.has('Staking.Stakers') ? await recent(storage, era) : await storage.entries<Slash[]>(ITEM)
-  const block = { _runtime: scene.runtime }
-  const delay = slashDeferDuration.v100.is(block) ? slashDeferDuration.v100.get(block) + 1 : null
+  const delay = scene.constant(slashDeferDuration.v100)
   // The key was once the era of the report, and is now the era in which the slash falls due.
-  const dueEra = (key: number) => (storage.has('Staking.EarliestUnappliedSlash') ? delay && key + delay : key)
+  const dueEra = (key: number) => (storage.has('Staking.EarliestUnappliedSlash') ? delay && key + delay + 1 : key)
   return lists && lists.flatMap(([[key], slashes]) => slashes.map((slash) => unapplied(slash, dueEra(integer(key)))))
 }
 

@@ -13,7 +13,9 @@ test('the rewards of a real batch of 30 payouts, which no event marks off, each 
   )
   const asked = sample.expected.block.extrinsics.flatMap(({ args }: any) => args.calls ?? [])
   const ownRewards = rewards.filter(({ stash, validator }) => stash === validator)
-  expect(ownRewards.map(({ era, validator }) => ({ era: `${era}`, validator_stash: validator }))).toEqual(asked.map(({ args }: any) => args))
+  expect(ownRewards.map(({ era, validator }) => ({ era: `${era}`, validator_stash: validator }))).toEqual(
+    asked.map(({ args }: any) => args),
+  )
   // Six validators and their seven nominators, for each of five eras.
   expect(rewards.map(({ era }) => era)).toEqual([44, 45, 46, 47, 48].flatMap((era) => Array(13).fill(era)))
 })
