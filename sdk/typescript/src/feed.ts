@@ -58,7 +58,11 @@ export class Feed extends Subscription {
       this.transport = 'poll'
       for (const until = Date.now() + POLL_SPELL_MS; isPollOnly || Date.now() < until;) await this.poll(POLL_WAIT_MS)
     }
-    await this.stream()
+    // The same request has just been answered, so a refusal here is of streams, and polls can still get through.
+    await this.stream().catch((thrown) => {
+      const { code, message, retryAfterMs } = asMetasaveError(thrown)
+      throw new MetasaveError(code, message, true, retryAfterMs)
+    })
   }
 
   /** Whether more follows at once. */

@@ -120,8 +120,8 @@ namespace Metasave
             var message = body["errors"][0]["message"].String ?? body["error"]["message"].String;
             int status = reply.Status, seconds;
             int.TryParse(reply.RetryAfter, out seconds);
-            // A proxy answers 404 while the server behind it is being replaced.
-            var isTransient = status >= 500 || status == 408 || status == 429 || (status == 404 && message == null);
+            // An answer in another form is from something in the way, such as a proxy or a Wi-Fi's login page.
+            var isTransient = status >= 500 || status == 408 || status == 429 || message == null;
             return new MetasaveException(code ?? $"HTTP_{status}", message ?? $"The server answered with HTTP {status}.",
                 isTransient, Math.Max(0, Math.Min(seconds, 300)) * 1000);
         }

@@ -107,7 +107,9 @@ namespace Metasave
                 IsPolling = socket == null || failedStreams >= StreamAttempts;
                 for (var spell = Stopwatch.StartNew(); IsPolling && (socket == null || spell.ElapsedMilliseconds < PollSpellMs);) await Poll(PollWaitMs);
                 failedStreams++;
-                await Stream(socket);
+                try { await Stream(socket); }
+                // The same request has just been answered, so a refusal here is of streams, and polls can still get through.
+                catch (MetasaveException error) { throw new MetasaveException(error.Code, error.Message, true); }
             }
         }
 

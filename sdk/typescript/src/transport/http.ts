@@ -69,8 +69,8 @@ function refusal({ status, headers }: Response, body: Uint8Array): MetasaveError
   return new MetasaveError(
     code ?? `HTTP_${status}`,
     message ?? `The server answered with HTTP ${status}.`,
-    // A proxy answers 404 while the server behind it is being replaced.
-    status >= 500 || status === 408 || status === 429 || (status === 404 && !message),
+    // An answer in another form is from something in the way, such as a proxy or a Wi-Fi's login page.
+    status >= 500 || status === 408 || status === 429 || !message,
     Math.min(Number(headers.get('retry-after')) || 0, 300) * 1000,
   )
 }
