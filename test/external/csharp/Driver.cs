@@ -1,0 +1,164 @@
+using System;
+using System.Collections.Generic;
+using System.IO;
+using System.Linq;
+using System.Threading;
+using System.Threading.Tasks;
+using Metasave;
+
+/// <summary>A game that a test plays: it takes calls as JSON lines, and prints their results and the SDK's callbacks.</summary>
+static class Driver
+{
+    public static readonly MainThread Loop = new MainThread();
+    static readonly Dictionary<string, Func<string, Json, Task<object>>> Objects = new Dictionary<string, Func<string, Json, Task<object>>>();
+    static readonly StreamWriter Output = new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = true };
+
+    static void Main(string[] arguments)
+    {
+        SynchronizationContext.SetSynchronizationContext(Loop);
+        new Thread(() =>
+        {
+            var input = new StreamReader(Console.OpenStandardInput());
+            for (string line; (line = input.ReadLine()) != null;) Loop.Post(call => Answer((Json)call), Json.Parse(line));
+            Environment.Exit(0);
+        }).Start();
+        Loop.Run(int.Parse(arguments[0]));
+    }
+
+    public static void Emit(string to, string kind, object value)
+    {
+        Loop.Require();
+        Output.WriteLine(Json.Write(new Fields { { "to", to }, { "kind", kind }, { "value", value } }));
+    }
+
+    static async void Answer(Json call)
+    {
+        string id = call["id"].String, method = call["method"].String, target = call["target"].String;
+        try { Emit(id, "result", await (target == null ? Create(id, method, call["args"][0]) : Objects[target](method, call["args"]))); }
+        catch (Exception error) { Emit(id, "error", new Fields { { "code", (error as MetasaveException)?.Code }, { "message", error.ToString() } }); }
+    }
+
+    static async Task<object> Create(string id, string kind, Json options)
+    {
+        if (kind == "vectors") return Checks.Vectors(options);
+        if (kind == "reads") return await Checks.Reads(options);
+        if (kind == "withoutMainThread") return await Task.Run(() => Checks.WithoutMainThread(options));
+#if UNITY_WEBGL
+        if (kind == "sample") Objects[id] = Checks.Sample(options);
+#endif
+        if (kind == "view") Objects[id] = View(id, options);
+        if (kind == "device") Objects[id] = Device(id, options);
+        return id;
+    }
+
+    static MetasaveClient Client(Json options) => new MetasaveClient(options["url"].String, new ClientOptions
+    {
+        ApiKey = options["apiKey"].String, PollOnly = options["pollOnly"].IsTrue, TimeoutMs = options["timeoutMs"].Int ?? 30000,
+        RetryMinMs = options["retryMs"].Int ?? 10, RetryMaxMs = options["retryMs"].Int ?? 100,
+    });
+
+    public static string IdOf(Place place) =>
+        $"{place.Game} {(place.Player == null ? "world" : Address.PublicKey(place.Player))} {place.Route.ToString().ToUpperInvariant()} {place.Key.Hex}";
+
+    static string Lower(Enum value) => value.ToString().ToLowerInvariant();
+
+    static Func<string, Json, Task<object>> View(string id, Json options)
+    {
+        var filter = options["filter"];
+        var view = Client(options).Live(new Filter
+        {
+            Scope = filter["scope"].IsNull ? (Scope?)null : Scope.World,
+            Players = filter["players"].IsNull ? null : filter["players"].Items.Select(player => player.String).ToArray(),
+        }, new LiveOptions
+        {
+            Finality = options["finality"].IsNull ? Finality.Best : Finality.Finalized,
+            Storage = options["directory"].IsNull ? null : new FileStorage(options["directory"].String),
+            OnState = (state, error) => Emit(id, "states", $"{Lower(state)} {error?.Code}".Trim()),
+            OnError = error => Loop.Require(),
+        });
+        view.Changed += update => Emit(id, "told", new Fields
+        {
+            { "id", IdOf(update) }, { "value", update.Value?.Hex }, { "previous", update.Previous?.Hex },
+            { "cause", Lower(update.Cause) }, { "change", update.Change?.Id },
+        });
+        return async (method, args) =>
+        {
+            if (method == "entries")
+                return view.Entries().Select(entry => new[] { IdOf(entry), view.Get(entry.Game, entry.Key, entry.Player, entry.Route).Hex });
+            view.Dispose();
+            await view.Closed;
+            return null;
+        };
+    }
+
+    static Func<string, Json, Task<object>> Device(string id, Json options)
+    {
+        var saves = new SavedGames(Client(options), new SavedGamesOptions
+        {
+            Game = (uint)options["game"].Int,
+            Player = options["player"].String,
+            Route = options["route"].IsNull ? Route.External : Route.Internal,
+            CommitUrl = options["commitUrl"].String,
+            Headers = () => new Dictionary<string, string> { { "Authorization", "Bearer " + options["token"].String } },
+            Storage = new FileStorage(options["directory"].String),
+            Policy = Policies[options["policy"].String ?? "manual"],
+            OnSync = result => Emit(id, "synced", Show(result)),
+        });
+        return async (method, args) =>
+        {
+            string slot = args[0].String, second = args[1].String;
+            switch (method)
+            {
+                case "list": return (await saves.List()).Select(save => Show(save));
+                case "open": return Show(await saves.Open(slot));
+                case "commit": return Show(await saves.Commit(slot, ReadSave(args[1])));
+                case "delete": return Show(await saves.Delete(slot));
+                case "versions": return (await saves.Versions(slot)).Select(save => Show(save));
+                case "read": return Show(await saves.Read(slot, second));
+                case "restore": return Show(await saves.Restore(slot, second));
+                case "resolve": return Show(await saves.Resolve(slot, Policies[second]));
+                case "sync": return (await saves.Sync()).Select(result => Show(result));
+            }
+            saves.Dispose();
+            return null;
+        };
+    }
+
+    static readonly Dictionary<string, ConflictPolicy> Policies = new Dictionary<string, ConflictPolicy>
+    {
+        { "manual", ConflictPolicy.Manual }, { "mine", ConflictPolicy.Mine }, { "theirs", ConflictPolicy.Theirs },
+        { "mostRecent", ConflictPolicy.MostRecent }, { "longestPlayed", ConflictPolicy.LongestPlayed },
+        { "highestProgress", ConflictPolicy.HighestProgress },
+        { "fail", ConflictPolicy.Merge((mine, theirs) => { throw new InvalidOperationException("no way to merge these"); }) },
+        { "join", ConflictPolicy.Merge((mine, theirs) =>
+        {
+            Loop.Require();
+            return new SaveData { Blob = theirs.Blob.Concat(new[] { (byte)'+' }).Concat(mine.Blob).ToArray() };
+        }) },
+    };
+
+    static SaveData ReadSave(Json save) => new SaveData
+    {
+        Blob = Convert.FromBase64String(save["blob"].String),
+        Cover = save["cover"].IsNull ? null : Convert.FromBase64String(save["cover"].String),
+        Description = save["description"].String,
+        Played = TimeSpan.FromMilliseconds(save["playedMs"].Number ?? 0),
+        Progress = save["progress"].Number ?? 0,
+        SavedAt = save["savedAt"].IsNull ? (DateTime?)null : DateTime.Parse(save["savedAt"].String, System.Globalization.CultureInfo.InvariantCulture),
+    };
+
+    static Fields Show(Save save) => save == null ? null : new Fields
+    {
+        { "slot", save.Slot }, { "version", save.Version }, { "parent", save.Parent }, { "description", save.Description },
+        { "playedMs", save.Played.TotalMilliseconds }, { "progress", save.Progress }, { "savedAt", save.SavedAt },
+        { "blobSize", save.BlobSize }, { "coverSize", save.CoverSize }, { "pending", save.Pending },
+        { "blobUrl", save.BlobUrl }, { "coverUrl", save.CoverUrl },
+        { "blob", ((Bytes)save.Blob)?.Base64 }, { "cover", ((Bytes)save.Cover)?.Base64 },
+    };
+
+    static Fields Show(SaveResult result) => new Fields
+    {
+        { "slot", result.Slot }, { "status", Lower(result.Status) }, { "save", Show(result.Save) }, { "theirs", Show(result.Theirs) },
+        { "error", result.Error == null ? null : new Fields { { "code", result.Error.Code }, { "message", result.Error.Message } } },
+    };
+}

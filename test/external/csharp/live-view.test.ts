@@ -1,0 +1,18 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll } from 'vitest'
+import { typescriptKit } from '../../sdk/kit'
+import { liveViewSuite } from '../../sdk/live-view-suite'
+import { startDriver } from './driver'
+
+const directory = mkdtempSync(join(tmpdir(), 'metasave-csharp-'))
+const [desktop, webgl] = [startDriver(directory, 'desktop'), startDriver(directory, 'webgl')]
+
+afterAll(() => {
+  desktop.close()
+  webgl.close()
+  rmSync(directory, { recursive: true })
+})
+
+liveViewSuite([desktop.kit(), webgl.kit(), typescriptKit('socket')])

@@ -1,0 +1,103 @@
+import { randomBytes } from 'node:crypto'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import fc from 'fast-check'
+import { Bytes, playerAddress, saveEnvelope } from 'metasave-indexer/client'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import vectors from '../../../sdk/vectors.json'
+import { heads } from '../../sdk/arbitraries'
+import { typescriptKit } from '../../sdk/kit'
+import { savedGamesSuite } from '../../sdk/saved-games-suite'
+import { GAME, startStudio, type Studio } from '../../sdk/studio'
+import { eventually } from '../../support/client'
+import { startDriver } from './driver'
+
+const directory = mkdtempSync(join(tmpdir(), 'metasave-csharp-'))
+const [desktop, webgl] = [startDriver(directory, 'desktop'), startDriver(directory, 'webgl')]
+let studio: Studio
+
+beforeAll(async () => void (studio = await startStudio()))
+afterAll(async () => {
+  await studio.close()
+  desktop.close()
+  webgl.close()
+  rmSync(directory, { recursive: true })
+})
+
+test('agrees with the shared vectors', async () => {
+  expect(await desktop.call(null, 'vectors', vectors)).toEqual({
+    addresses: vectors.addresses.map(({ address }) => address),
+    publicKeys: vectors.addresses.map(({ publicKey }) => publicKey),
+    heads: vectors.heads.map(({ canonical }) => canonical),
+    slots: vectors.slots.map(({ isValid }) => isValid),
+    records: vectors.records.map(({ size }) => size),
+  })
+})
+
+test('reads back random heads that TypeScript wrote, and outlives a value nested without end', async () => {
+  const sample = fc.sample(heads, { seed: 6, numRuns: 300 })
+  const texts = [...sample.map((head) => new Bytes(saveEnvelope.encodeHead(head)).text), '['.repeat(200_000)]
+  const read = await desktop.call(null, 'vectors', { heads: texts.map((text) => ({ text })) })
+  expect(read.heads.map((text: string) => JSON.parse(text))).toEqual([...sample.map((head) => ({ format: 1, ...head })), null])
+})
+
+test('has the typed reads, on a main thread or without one', async () => {
+  const { player } = studio.newPlayer()
+  const { block } = await studio.writer.batch([
+    { op: 'set', game: GAME, player, key: { hex: '0x00ff' }, value: { json: { a: [2] } } },
+    { op: 'set', game: GAME, player, key: 'score', value: -7 },
+  ])
+  for (const driver of [desktop, webgl]) {
+    expect(await driver.call(null, 'reads', { url: studio.dev.url, player, block: block.hash })).toEqual({
+      player: ['0x00ff  2', 'score -7 '],
+      world: ['Deaths 0 False', 'Kills 0 False'],
+      entries: ['score'],
+      history: 'True Set Call Utc',
+      permissions: ['1 InternalExternal'],
+      leaderboard: [`1 ${player} -7`],
+      check: [false, [true, false], [-7, null]],
+      prefix: 42,
+      raw: 'Time',
+    })
+  }
+  expect(await desktop.call(null, 'withoutMainThread', { url: studio.dev.url })).toBe(1)
+})
+
+savedGamesSuite(desktop.kit(), () => studio)
+
+test('a 3 MB save with a cover goes up from either SDK and comes back whole in the other', async () => {
+  const player = studio.newPlayer()
+  const [typescript, csharp, page] = await Promise.all(
+    [typescriptKit('events'), desktop.kit(), webgl.kit()].map((kit) => studio.device(kit, player)),
+  )
+  for (const [from, readers] of [[csharp, [typescript]], [typescript, [csharp, page]]] as const) {
+    const [blob, cover] = [randomBytes(3_000_000), randomBytes(800_000)]
+    const fields = { description: 'Château 🏰', playedMs: 123_456, progress: 0.1, savedAt: new Date(1767225600123) }
+    expect((await from.saves.commit('big', { blob, cover, ...fields })).status).toBe('committed')
+    for (const { saves } of readers) {
+      const { blob: itsBlob, cover: itsCover, ...info } = (await saves.open('big'))!
+      expect([blob.equals(itsBlob), cover.equals(itsCover!)]).toEqual([true, true])
+      expect(info).toMatchObject(fields)
+    }
+  }
+  const tooMuch = { blob: new Uint8Array(3_000_000), cover: new Uint8Array(200_000) }
+  await expect(page.saves.commit('second', tooMuch)).rejects.toMatchObject({ code: 'RECORD_FULL' })
+  expect(page.handler.requests).toEqual([])
+})
+
+test('the sample follows a world, saves, and loads on another device', async () => {
+  const commitUrl = await studio.mount({ authenticate: () => playerAddress('sample', 'player-1') })
+  const start = async (name: string) => {
+    const id = await webgl.call(null, 'sample', { url: studio.dev.url, commitUrl, name, directory: join(directory, name) })
+    await webgl.call(id, 'OnEnable')
+    return id
+  }
+  const first = await start('First')
+  await eventually(() => expect(webgl.listOf('log', 'log')).toContain('Kills: 0 (Snapshot)'))
+  await webgl.call(first, 'SaveGame')
+  await eventually(() => expect(webgl.listOf('log', 'log')).toContain('Saved: Committed'))
+  const second = await start('Second')
+  await eventually(async () => expect(await webgl.call(second, 'look')).toEqual({ name: 'First', scale: 1 }))
+  for (const id of [first, second]) await webgl.call(id, 'OnDisable')
+})

@@ -1,0 +1,100 @@
+import { Metasave, publicKey, SavedGames, type Bytes, type Filter, type Merge, type Place, type SaveResult } from 'metasave-indexer/client'
+import { fileStorage } from 'metasave-indexer/client/node'
+import WebSocket from 'ws'
+
+/** Both SDKs behind one face, so that one suite holds them to the same behaviour. */
+export interface Kit {
+  name: string
+  isPollOnly?: boolean
+  view(options: ViewOptions): Promise<View>
+  device(options: DeviceOptions): Promise<Device>
+}
+
+export interface ViewOptions {
+  url: string
+  filter?: Omit<Filter, 'keys' | 'keyPrefix' | 'anyOf'>
+  finality?: 'FINALIZED'
+  directory?: string
+  apiKey?: string
+  timeoutMs?: number
+}
+
+/** An update, with its bytes in hex. */
+export interface Told {
+  id: string
+  value: string | null
+  previous: string | null
+  cause: string
+  change: string | null
+}
+
+export interface View {
+  told: Told[]
+  /** Each state, with its error's code after it. */
+  states: string[]
+  entries(): Promise<Map<string, string>>
+  close(): Promise<void>
+}
+
+export interface DeviceOptions {
+  url: string
+  commitUrl?: string
+  game: number
+  player: string
+  route?: 'INTERNAL'
+  token?: string
+  directory: string
+  /** A policy's name, or one of `MERGES`. */
+  policy?: string
+  retryMs: number
+}
+
+type Calls = 'list' | 'open' | 'commit' | 'delete' | 'versions' | 'read' | 'restore' | 'resolve' | 'sync'
+export type Device = Pick<SavedGames, Calls> & { synced: SaveResult[]; close(): unknown }
+
+const MERGES: Record<string, Merge> = {
+  join: (mine, theirs) => ({ blob: Buffer.concat([theirs.blob, Buffer.from('+'), mine.blob]) }),
+  fail: () => {
+    throw new Error('no way to merge these')
+  },
+}
+
+const idOf = ({ game, player, route, key }: Place) => `${game} ${player ? publicKey(player) : 'world'} ${route} ${key.hex}`
+const hexOf = (bytes: Bytes | null) => bytes?.hex ?? null
+
+export function typescriptKit(transport: 'socket' | 'events' | 'poll'): Kit {
+  return {
+    name: `TypeScript (${transport})`,
+    isPollOnly: transport === 'poll',
+    async view({ filter, finality, directory, ...options }) {
+      const metasave = new Metasave({
+        ...options,
+        WebSocket: transport === 'socket' ? WebSocket : null,
+        transport: transport === 'poll' ? 'poll' : 'auto',
+        retry: { minMs: 10, maxMs: 100 },
+      })
+      const [told, states]: [Told[], string[]] = [[], []]
+      const view = metasave.live(filter, {
+        finality,
+        storage: directory ? fileStorage(directory) : undefined,
+        onChange: ({ value, previous, cause, change, ...place }) =>
+          told.push({ id: idOf(place), value: hexOf(value), previous: hexOf(previous), cause, change: change?.id ?? null }),
+        onState: (state, error) => states.push(error ? `${state} ${error.code}` : state),
+        onError() {},
+      })
+      const entries = async () => new Map(view.entries().map((entry) => [idOf(entry), entry.value.hex]))
+      return { told, states, entries, close: () => view.close() }
+    },
+    async device({ url, token, directory, policy, retryMs, ...options }) {
+      const synced: SaveResult[] = []
+      const saves = new SavedGames(new Metasave({ url, retry: { minMs: retryMs, maxMs: retryMs } }), {
+        ...options,
+        headers: () => ({ authorization: `Bearer ${token}` }),
+        storage: fileStorage(directory),
+        policy: MERGES[policy!] ?? policy,
+        onSync: (result) => synced.push(result),
+      })
+      return Object.assign(saves, { synced })
+    },
+  }
+}

@@ -1,0 +1,59 @@
+import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { gzipSync } from 'node:zlib'
+import { buildSync } from 'esbuild'
+import { expect, test } from 'vitest'
+import { Backoff } from '../../sdk/typescript/src/backoff'
+
+const root = join(__dirname, '../..')
+const manifestOf = (sdk: string) => JSON.parse(readFileSync(join(root, 'sdk', sdk, 'package.json'), 'utf8'))
+const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd: root, encoding: 'utf8' }).trim()
+
+test('all of the SDK, bundled for a browser, is under 15,000 bytes gzipped and holds no code but its own', () => {
+  const { outputFiles, metafile } = buildSync({
+    absWorkingDir: join(root, 'sdk/typescript'),
+    entryPoints: ['dist/index.mjs'],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    platform: 'browser',
+    write: false,
+    metafile: true,
+  })
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(15_000)
+  expect(Object.keys(metafile.inputs)).toEqual(['dist/index.mjs'])
+  const sources = readFileSync(join(root, 'sdk/typescript/dist/index.mjs'), 'utf8').match(/^\/\/ \S+\.[cm]?[jt]s$/gm)!
+  expect(sources.filter((source) => !source.startsWith('// src/'))).toEqual([])
+})
+
+test('both packages are MIT, and depend on nothing but a module of Unity', () => {
+  expect([manifestOf('typescript').license, manifestOf('unity').license]).toEqual(['MIT', 'MIT'])
+  expect(manifestOf('typescript').dependencies).toBeUndefined()
+  expect(Object.keys(manifestOf('unity').dependencies)).toEqual(['com.unity.modules.unitywebrequest'])
+})
+
+test('it loads by import and by require', () => {
+  const script = `
+    const names = ['metasave-indexer/client', 'metasave-indexer/client/node']
+    Promise.all(names.map((name) => import(name))).then((imported) => {
+      for (const [client, node] of [imported, names.map(require)]) console.log(typeof client.Metasave, typeof node.fileStorage)
+    })`
+  expect(node('-e', script)).toBe('function function\nfunction function')
+})
+
+test('every asset of the Unity package has its .meta file', () => {
+  expect(node('scripts/unity-meta.mjs', '--check')).toBe('')
+})
+
+test('waits double up to their limit, differ between clients, and honour the server', () => {
+  const series = Array.from({ length: 50 }, () => {
+    const backoff = new Backoff({ minMs: 100, maxMs: 400 })
+    return [backoff.next(), backoff.next(), backoff.next(), backoff.next(), backoff.next(5000) - 5000]
+  })
+  for (const [index, most] of [100, 200, 400, 400, 400].entries()) {
+    const waits = series.map((each) => each[index])
+    expect(waits.filter((wait) => wait < most / 2 || wait > most)).toEqual([])
+    expect(new Set(waits).size).toBeGreaterThan(40)
+  }
+})

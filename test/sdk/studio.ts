@@ -1,0 +1,77 @@
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { playerAddress } from 'metasave-indexer/client'
+import { createCommitHandler, type CommitHandlerOptions } from '../../src/saves'
+import { Writer } from '../../src/writer'
+import { startTestDev } from '../support/dev'
+import type { DeviceOptions, Kit } from './kit'
+import { startWire } from './wire'
+
+export type Studio = Awaited<ReturnType<typeof startStudio>>
+export const GAME = 0
+
+/** `metasave dev` and a studio's commit handler. A player's token is the player's id. */
+export async function startStudio() {
+  const dev = await startTestDev({ finalityMs: 100 })
+  const writer = await Writer.connect({ rpc: dev.rpcUrl, account: 'Alice' })
+  const scratch = mkdtempSync(join(tmpdir(), 'metasave-saves-'))
+  const closers: (() => unknown)[] = []
+  let players = 0
+
+  async function mount(options: Partial<CommitHandlerOptions> = {}): Promise<string> {
+    const handler = createCommitHandler({
+      writer,
+      indexer: dev.url,
+      game: GAME,
+      finality: 'BEST',
+      authenticate({ headers }) {
+        const id = headers.authorization?.match(/^Bearer (player-.*)/)?.[1]
+        return id && playerAddress('test', id)
+      },
+      ...options,
+    })
+    const server = createServer(handler)
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    closers.push(() => server.close().closeAllConnections())
+    return `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+  }
+  const commitUrl = await mount()
+
+  function newPlayer() {
+    const token = `player-${++players}`
+    return { token, player: playerAddress('test', token) }
+  }
+
+  /** A device with a network of its own. It retries by itself only if `retryMs` is given. */
+  async function device(kit: Kit, options: Partial<DeviceOptions> & { player: string }) {
+    const [api, handler] = await Promise.all([startWire(options.url ?? dev.url), startWire(options.commitUrl ?? commitUrl)])
+    const directory = mkdtempSync(join(scratch, 'device-'))
+    const start = async (more: Partial<DeviceOptions> = {}) => {
+      const saves = await kit.device({ game: GAME, directory, retryMs: 3_600_000, ...options, ...more, url: api.url, commitUrl: handler.url })
+      closers.push(() => saves.close())
+      return saves
+    }
+    closers.push(api.close, handler.close)
+    const setOffline = (isOffline: boolean) => [api, handler].forEach((wire) => wire.setDown(isOffline))
+    return { saves: await start(), start, api, handler, setOffline, directory }
+  }
+
+  return {
+    dev,
+    writer,
+    commitUrl,
+    mount,
+    newPlayer,
+    device,
+    async close() {
+      for (const close of closers) await close()
+      await writer.close()
+      await dev.close()
+      rmSync(scratch, { recursive: true })
+    },
+  }
+}
