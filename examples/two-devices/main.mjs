@@ -59,7 +59,9 @@ phone.close()
 console.log('The phone starts again, with a signal, and sends what it kept.')
 const { status } = await new Promise((onSync) => (phone = launch('phone', { onSync })))
 console.log(`Its commit ends as ${status}, and the desktop opens [${(await desktop.open('adventure')).description}].`)
-console.log(`Versions, newest first: ${(await desktop.versions('adventure')).map((save) => `[${save.description}]`).join(' ')}`)
+console.log(
+  `Versions, newest first: ${(await desktop.versions('adventure')).map((save) => `[${save.description}]`).join(' ')}`,
+)
 
 for (const part of [phone, desktop, studio, writer]) await part.close()
 rmSync(disks, { recursive: true })

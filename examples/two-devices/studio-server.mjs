@@ -19,5 +19,8 @@ export async function startStudioServer({ api, writer, game, sessions }) {
     request.url === '/saves' ? commit(request, response) : response.writeHead(404).end(),
   )
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  return { commitUrl: `http://127.0.0.1:${server.address().port}/saves`, close: () => server.close().closeAllConnections() }
+  return {
+    commitUrl: `http://127.0.0.1:${server.address().port}/saves`,
+    close: () => server.close().closeAllConnections(),
+  }
 }

@@ -18,24 +18,34 @@ function order({ player }: Player, parent: string | null, changes: object = {}, 
   const version = envelope.newVersion()
   const sizes = { blobSize: blob.length, blobSha256: envelope.UNHASHED, coverSize: 0, coverSha256: null }
   const head = { version, parent, description: '', playedMs: 0, progress: 0, savedAt: 0, ...sizes }
-  return { version, body: envelope.encodeOrder({ game: GAME, player, route: 'EXTERNAL', slot: 'main', parent, head, ...changes }, blob) }
+  return {
+    version,
+    body: envelope.encodeOrder({ game: GAME, player, route: 'EXTERNAL', slot: 'main', parent, head, ...changes }, blob),
+  }
 }
 
 /** The status, and the error's code after it. */
-async function post(url: string, { token }: { token: string }, body: Uint8Array, type = 'application/vnd.metasave.commit') {
+async function post(
+  url: string,
+  { token }: { token: string },
+  body: Uint8Array,
+  type = 'application/vnd.metasave.commit',
+) {
   const headers = { authorization: `Bearer ${token}`, 'content-type': type }
   const response = await fetch(url, { method: 'POST', headers, body: Buffer.from(body) })
   return `${response.status} ${((await response.json()) as any).error?.code ?? ''}`.trim()
 }
 
 export function commitHandlerSuite(studio: () => Studio): void {
-  const keysOf = async (player: string) => (await new Metasave(studio().dev.url).player(player)).map(({ key }) => key.text)
+  const keysOf = async (player: string) =>
+    (await new Metasave(studio().dev.url).player(player)).map(({ key }) => key.text)
   const reader = (player: string) => new SavedGames(new Metasave(studio().dev.url), { game: GAME, player })
 
   describe.concurrent('the commit handler', () => {
     test('does not start without authenticate', () => {
       const options = { writer: studio().writer, indexer: studio().dev.url, game: GAME }
-      for (const authenticate of [undefined, true]) expect(() => createCommitHandler({ ...options, authenticate } as any)).toThrow(/authenticate/)
+      for (const authenticate of [undefined, true])
+        expect(() => createCommitHandler({ ...options, authenticate } as any)).toThrow(/authenticate/)
     })
 
     test('refuses strangers, other players, other games and broken requests, and writes nothing', async () => {
@@ -73,7 +83,10 @@ export function commitHandlerSuite(studio: () => Studio): void {
       const url = await studio().mount({ origins: ['https://game.example'] })
       const allowed = async (origin: string) =>
         (await fetch(url, { method: 'OPTIONS', headers: { origin } })).headers.get('access-control-allow-origin')
-      expect([await allowed('https://game.example'), await allowed('https://other.example')]).toEqual(['https://game.example', null])
+      expect([await allowed('https://game.example'), await allowed('https://other.example')]).toEqual([
+        'https://game.example',
+        null,
+      ])
     })
 
     test('stores the frozen request as the frozen entries', async () => {
@@ -101,12 +114,19 @@ export function commitHandlerSuite(studio: () => Studio): void {
         for (let round = 0; round < 2; round++) {
           const orders = urls.map(() => order(player, winners.at(-1)?.version ?? null))
           const replies = await Promise.all(
-            orders.map(({ body }, i) => Promise.all([urls[i], urls[(i + 1) % 3]].map((url) => post(url, player, body)))),
+            orders.map(({ body }, i) =>
+              Promise.all([urls[i], urls[(i + 1) % 3]].map((url) => post(url, player, body))),
+            ),
           )
-          expect(replies.map(String).sort()).toEqual(['200,200', ...Array(2).fill('409 SAVE_CONFLICT,409 SAVE_CONFLICT')])
+          expect(replies.map(String).sort()).toEqual([
+            '200,200',
+            ...Array(2).fill('409 SAVE_CONFLICT,409 SAVE_CONFLICT'),
+          ])
           winners.push(orders[replies.findIndex(([reply]) => reply === '200')])
         }
-        expect(await post(urls[0], player, order(player, winners[1].version, { head: null }, Buffer.alloc(0)).body)).toBe('200')
+        expect(
+          await post(urls[0], player, order(player, winners[1].version, { head: null }, Buffer.alloc(0)).body),
+        ).toBe('200')
         expect(await post(urls[1], player, winners[0].body)).toBe('200')
         expect(await keysOf(player.player)).toEqual([])
         const versions = await reader(player.player).versions('main')
@@ -128,19 +148,40 @@ export function commitHandlerSuite(studio: () => Studio): void {
         return { status: response.status, body: await response.text(), ...Object.fromEntries(response.headers) }
       }
       const etag = `"${createHash('sha256').update(html).digest('hex')}"`
-      const inert = { 'content-type': 'application/octet-stream', 'content-disposition': 'attachment', 'x-content-type-options': 'nosniff' }
-      expect(await get(first.blobUrl!)).toMatchObject({ ...inert, body: html, etag, 'cache-control': 'max-age=31536000, immutable' })
+      const inert = {
+        'content-type': 'application/octet-stream',
+        'content-disposition': 'attachment',
+        'x-content-type-options': 'nosniff',
+      }
+      expect(await get(first.blobUrl!)).toMatchObject({
+        ...inert,
+        body: html,
+        etag,
+        'cache-control': 'max-age=31536000, immutable',
+      })
       expect(await get(first.coverUrl!)).toMatchObject(inert)
       expect(await get(second.coverUrl!)).toMatchObject({ 'content-type': 'image/png' })
 
       const latest = second.blobUrl!.replace(/version=\w+&/, '')
       expect(await get(latest)).toMatchObject({ body: html, 'cache-control': 'no-cache' })
-      expect(await get(latest, { 'if-none-match': `"other", W/${etag}` })).toMatchObject({ status: 304, body: '', etag })
-      for (const [from, to, status] of [['main', 'none', 404], ['INTERNAL', 'EXTERNAL', 404], ['main', '%ff', 400], ['/0/', '/4294967296/', 400]] as const)
+      expect(await get(latest, { 'if-none-match': `"other", W/${etag}` })).toMatchObject({
+        status: 304,
+        body: '',
+        etag,
+      })
+      for (const [from, to, status] of [
+        ['main', 'none', 404],
+        ['INTERNAL', 'EXTERNAL', 404],
+        ['main', '%ff', 400],
+        ['/0/', '/4294967296/', 400],
+      ] as const)
         expect((await get(latest.replace(from, to))).status, to).toBe(status)
 
       const filter = { players: [player.player], keys: ['save.blob:main'] }
-      expect((await new Metasave(studio().dev.url).history(filter)).changes, 'an unchanged blob is not paid for twice').toHaveLength(1)
+      expect(
+        (await new Metasave(studio().dev.url).history(filter)).changes,
+        'an unchanged blob is not paid for twice',
+      ).toHaveLength(1)
       const place = { game: GAME, player: player.player, route: 'INTERNAL' } as const
       await studio().writer.batch([
         { op: 'set', ...place, key: 'save.blob:main', value: html.toUpperCase() },
@@ -162,7 +203,8 @@ export function commitHandlerSuite(studio: () => Studio): void {
     let isAnswered = false
     const committing = saves.commit('main', { blob: 'forked' }).finally(() => (isAnswered = true))
     await eventually(async () => expect(textOf(await reader(player.player).open('main'))).toBe('forked'))
-    const { extrinsic, block } = (await new Metasave(dev.url).history({ players: [player.player] }, { order: 'DESC' })).changes[0]
+    const { extrinsic, block } = (await new Metasave(dev.url).history({ players: [player.player] }, { order: 'DESC' }))
+      .changes[0]
     expect(JSON.stringify((await dev.chain.fork()).orphaned), extrinsic!).toContain(block.hash)
     expect(isAnswered).toBe(false)
     await dev.chain.holdFinality(false)
@@ -178,11 +220,15 @@ export function commitHandlerSuite(studio: () => Studio): void {
     const save = (await desk.saves.open('big'))!
     expect([blob.equals(save.blob), cover.equals(save.cover!)]).toEqual([true, true])
 
-    await expect(desk.saves.commit('main', { blob, cover: new Uint8Array(200_000) })).rejects.toMatchObject({ code: 'RECORD_FULL' })
+    await expect(desk.saves.commit('main', { blob, cover: new Uint8Array(200_000) })).rejects.toMatchObject({
+      code: 'RECORD_FULL',
+    })
     expect(desk.handler.requests).toEqual([])
     const unchecked = order(player, null, {}, Buffer.alloc(3_200_000))
     const header = JSON.parse(Buffer.from(unchecked.body.subarray(4, -3_200_000)).toString())
     const head = { ...header.head, blobSize: 3_000_000, coverSize: 200_000, coverSha256: envelope.UNHASHED }
-    expect(await post(studio().commitUrl, player, order(player, null, { head }, Buffer.alloc(3_200_000)).body)).toBe('413 RECORD_FULL')
+    expect(await post(studio().commitUrl, player, order(player, null, { head }, Buffer.alloc(3_200_000)).body)).toBe(
+      '413 RECORD_FULL',
+    )
   })
 }

@@ -31,7 +31,10 @@ describe('the shared vectors', () => {
 describe('properties', () => {
   test('a head survives its encoding', () => {
     fc.assert(
-      fc.property(heads, (head) => void expect(envelope.decodeHead(new Bytes(envelope.encodeHead(head)))).toEqual(head)),
+      fc.property(
+        heads,
+        (head) => void expect(envelope.decodeHead(new Bytes(envelope.encodeHead(head)))).toEqual(head),
+      ),
       SEEDED,
     )
   })
@@ -40,8 +43,20 @@ describe('properties', () => {
     const slots = fc.string({ unit: 'binary', maxLength: 25 }).filter(envelope.isSlot)
     const property = fc.property(heads, slots, fc.uint8Array(), fc.uint8Array(), (any, slot, blob, cover) => {
       fc.pre(any.version !== any.parent)
-      const head = { ...any, blobSize: blob.length, coverSize: cover.length, coverSha256: cover.length ? envelope.UNHASHED : null }
-      const order = { game: 4294967295, player: PLAYER.address, route: 'INTERNAL' as const, slot, parent: head.parent, head }
+      const head = {
+        ...any,
+        blobSize: blob.length,
+        coverSize: cover.length,
+        coverSha256: cover.length ? envelope.UNHASHED : null,
+      }
+      const order = {
+        game: 4294967295,
+        player: PLAYER.address,
+        route: 'INTERNAL' as const,
+        slot,
+        parent: head.parent,
+        head,
+      }
       expect(decodeOrder(Buffer.from(envelope.encodeOrder(order, Buffer.concat([blob, cover]))))).toEqual({
         ...order,
         player: PLAYER.publicKey,
@@ -85,7 +100,10 @@ describe('properties', () => {
 
   test('a record may be filled to the byte, and one that is too full may still shrink', () => {
     const head = envelope.decodeHead(Bytes.from(vectors.heads[1].text))!
-    const own = Object.entries(vectors.commit.entries).map(([key, hex]) => ({ key: Bytes.from(key), size: Bytes.fromHex(hex).size }))
+    const own = Object.entries(vectors.commit.entries).map(([key, hex]) => ({
+      key: Bytes.from(key),
+      size: Bytes.fromHex(hex).size,
+    }))
     const other = (size: number) => ({ key: Bytes.from('other'), size })
     const room = 7_000_000 - (envelope.recordSize([...own, other(1_000_000)]) - 1_000_000)
     envelope.checkRoom('autosave', head, [...own, other(room)], null)
@@ -95,12 +113,17 @@ describe('properties', () => {
 
   test('hashes and addresses agree with polkadot.js', () => {
     const key = fc.uint8Array({ minLength: 32, maxLength: 32 })
-    const property = fc.property(fc.uint8Array({ maxLength: 300, size: 'max' }), key, fc.nat(16_383), (bytes, key, prefix) => {
-      fc.pre(prefix !== 46 && prefix !== 47)
-      expect(blake2b(bytes, 64)).toEqual(blake2AsU8a(bytes, 512))
-      expect(publicKey(encodeAddress(key, prefix))).toBe(new Bytes(key).hex)
-      expect(playerAddress(PLAYER.namespace, PLAYER.id, prefix)).toBe(encodeAddress(PLAYER.publicKey, prefix))
-    })
+    const property = fc.property(
+      fc.uint8Array({ maxLength: 300, size: 'max' }),
+      key,
+      fc.nat(16_383),
+      (bytes, key, prefix) => {
+        fc.pre(prefix !== 46 && prefix !== 47)
+        expect(blake2b(bytes, 64)).toEqual(blake2AsU8a(bytes, 512))
+        expect(publicKey(encodeAddress(key, prefix))).toBe(new Bytes(key).hex)
+        expect(playerAddress(PLAYER.namespace, PLAYER.id, prefix)).toBe(encodeAddress(PLAYER.publicKey, prefix))
+      },
+    )
     fc.assert(property, { ...SEEDED, numRuns: 50 })
     for (const id of ['', undefined, 5, '\ud800']) expect(() => playerAddress('steam', id as string)).toThrow(/needs/)
   })

@@ -1,4 +1,13 @@
-import { Metasave, publicKey, SavedGames, type Bytes, type Filter, type Merge, type Place, type SaveResult } from 'metasave-indexer/client'
+import {
+  Metasave,
+  publicKey,
+  SavedGames,
+  type Bytes,
+  type Filter,
+  type Merge,
+  type Place,
+  type SaveResult,
+} from 'metasave-indexer/client'
 import { fileStorage } from 'metasave-indexer/client/node'
 import WebSocket from 'ws'
 
@@ -59,7 +68,8 @@ const MERGES: Record<string, Merge> = {
   },
 }
 
-const idOf = ({ game, player, route, key }: Place) => `${game} ${player ? publicKey(player) : 'world'} ${route} ${key.hex}`
+const idOf = ({ game, player, route, key }: Place) =>
+  `${game} ${player ? publicKey(player) : 'world'} ${route} ${key.hex}`
 const hexOf = (bytes: Bytes | null) => bytes?.hex ?? null
 
 export function typescriptKit(transport: 'socket' | 'events' | 'poll'): Kit {
@@ -78,7 +88,13 @@ export function typescriptKit(transport: 'socket' | 'events' | 'poll'): Kit {
         finality,
         storage: directory ? fileStorage(directory) : undefined,
         onChange: ({ value, previous, cause, change, ...place }) =>
-          told.push({ id: idOf(place), value: hexOf(value), previous: hexOf(previous), cause, change: change?.id ?? null }),
+          told.push({
+            id: idOf(place),
+            value: hexOf(value),
+            previous: hexOf(previous),
+            cause,
+            change: change?.id ?? null,
+          }),
         onState: (state, error) => states.push(error ? `${state} ${error.code}` : state),
         onError() {},
       })

@@ -79,7 +79,9 @@ export function liveViewSuite(kits: Kit[]): void {
   test(`on random, through cuts and restarts, views equal the storage and tell one story (SEED=${SEED})`, async () => {
     const random = seeded(SEED)
     const watchers = await Promise.all(kits.map((kit) => watch(kit)))
-    const narrow = await Promise.all(kits.map((kit) => watch(kit, { filter: { scope: 'WORLD' }, finality: 'FINALIZED' })))
+    const narrow = await Promise.all(
+      kits.map((kit) => watch(kit, { filter: { scope: 'WORLD' }, finality: 'FINALIZED' })),
+    )
     const late: typeof watchers = []
     for (const { view } of [...watchers, ...narrow]) await hasBeen(view, 'live')
     for (const [index, { wire }] of [...watchers, ...narrow].entries()) {
@@ -109,7 +111,8 @@ export function liveViewSuite(kits: Kit[]): void {
 
     const history: string[] = []
     for (let page: any = { hasMore: true }; page.hasMore; history.push(...page.changes.map(({ id }: any) => id))) {
-      const text = 'query ($after: Cursor) { history(fromHeight: 1, first: 1000, after: $after) { cursor hasMore changes { id } } }'
+      const text =
+        'query ($after: Cursor) { history(fromHeight: 1, first: 1000, after: $after) { cursor hasMore changes { id } } }'
       page = (await service.query(text, { after: page.cursor })).history
     }
     expect(history.length).toBeGreaterThan(300)
@@ -122,7 +125,9 @@ export function liveViewSuite(kits: Kit[]): void {
       expect(wire.streams === 0, kit.name).toBe(kit.isPollOnly === true)
     }
     for (const { view } of late) await eventually(() => expect(replay(view.told)).toEqual(truth(node)))
-    const finalWorld = [...truthAt(node.recording, node.heads.finalized.hash).entries].filter(([id]) => id.includes('world'))
+    const finalWorld = [...truthAt(node.recording, node.heads.finalized.hash).entries].filter(([id]) =>
+      id.includes('world'),
+    )
     for (const { view } of narrow) {
       await eventually(() => expect(replay(view.told)).toEqual(new Map(finalWorld)))
       expect(view.told.map(({ cause }) => cause)).not.toContain('retraction')
@@ -191,7 +196,9 @@ export function liveViewSuite(kits: Kit[]): void {
       wire.cut()
     }
     const walled = await Promise.all(
-      streaming.map(async (kit) => watch(kit, {}, Object.assign(await startWire(lagging.url), { refusesStreams: true }))),
+      streaming.map(async (kit) =>
+        watch(kit, {}, Object.assign(await startWire(lagging.url), { refusesStreams: true })),
+      ),
     )
     const deaf = await Promise.all(streaming.map((kit) => watch(kit, { url: lagging.url, timeoutMs: 3000 })))
     for (const { wire } of deaf) {
@@ -208,6 +215,7 @@ export function liveViewSuite(kits: Kit[]): void {
       await eventually(() => expect(view.states.at(-1)).toBe('live'))
       expect(view.told).toHaveLength(truth(node).size)
     }
-    for (const { view } of [...walled, ...deaf]) expect(view.states.filter((state) => state.startsWith('closed'))).toEqual([])
+    for (const { view } of [...walled, ...deaf])
+      expect(view.states.filter((state) => state.startsWith('closed'))).toEqual([])
   })
 }

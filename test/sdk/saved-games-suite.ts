@@ -14,7 +14,10 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
   /** Two devices that have both opened the slot's first version. */
   async function pair(options: Partial<DeviceOptions> = {}) {
     const player = studio().newPlayer()
-    const [phone, desk] = await Promise.all([studio().device(kit, { ...player, ...options }), studio().device(kit, player)])
+    const [phone, desk] = await Promise.all([
+      studio().device(kit, { ...player, ...options }),
+      studio().device(kit, player),
+    ])
     await desk.saves.commit('main', { blob: 'start' })
     await phone.saves.open('main')
     const onChain = async () => (await desk.saves.versions('main')).length
@@ -24,17 +27,32 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
   describe.concurrent(`saved games in ${kit.name}`, () => {
     test('commits, lists without bytes, opens, restores and deletes', async () => {
       const player = studio().newPlayer()
-      const [{ saves, directory }, other] = await Promise.all([studio().device(kit, player), studio().device(kit, player)])
+      const [{ saves, directory }, other] = await Promise.all([
+        studio().device(kit, player),
+        studio().device(kit, player),
+      ])
       const slot = 'Slot 1/é?#%+.'
-      const fields = { description: 'Château 🏰\n', playedMs: 5_400_000, progress: 0.625, savedAt: new Date(1767225600123) }
+      const fields = {
+        description: 'Château 🏰\n',
+        playedMs: 5_400_000,
+        progress: 0.625,
+        savedAt: new Date(1767225600123),
+      }
       expect(await saves.open(slot)).toBeNull()
       const first = await saves.commit(slot, { blob: 'one', cover: 'picture', ...fields })
       expect(first).toMatchObject({ status: 'committed', save: { pending: false, parent: null } })
-      expect(await other.saves.list()).toMatchObject([{ slot, ...fields, blobSize: 3, coverSize: 7, version: first.save!.version }])
+      expect(await other.saves.list()).toMatchObject([
+        { slot, ...fields, blobSize: 3, coverSize: 7, version: first.save!.version },
+      ])
       expect(other.api.requests).toEqual(['POST /graphql'])
 
       await saves.commit(slot, { blob: '' })
-      expect(await other.saves.open(slot)).toMatchObject({ blobSize: 0, cover: null, coverUrl: null, parent: first.save!.version })
+      expect(await other.saves.open(slot)).toMatchObject({
+        blobSize: 0,
+        cover: null,
+        coverUrl: null,
+        parent: first.save!.version,
+      })
       expect(await saves.delete(slot)).toMatchObject({ status: 'committed', save: null })
       expect(await other.saves.open(slot)).toBeNull()
       expect(await other.saves.list()).toEqual([])
@@ -44,7 +62,11 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
       expect((await other.saves.versions(slot)).map(({ blobSize }) => blobSize)).toEqual([0, 3])
       expect((await other.saves.restore(slot, first.save!.version)).status).toBe('committed')
       const restored = (await saves.open(slot))!
-      expect([textOf(restored), Buffer.from(restored.cover!).toString(), restored.progress]).toEqual(['one', 'picture', 0.625])
+      expect([textOf(restored), Buffer.from(restored.cover!).toString(), restored.progress]).toEqual([
+        'one',
+        'picture',
+        0.625,
+      ])
       await expect(saves.read(slot, '0'.repeat(32))).rejects.toMatchObject(refusedWith('SAVE_NOT_FOUND'))
     })
 
@@ -54,7 +76,10 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
       expect(textOf(await phone.saves.open('main'))).toBe('start')
       await expect(phone.saves.open('unknown')).rejects.toMatchObject(refusedWith('UNREACHABLE'))
       await phone.saves.commit('main', { blob: 'tunnel' })
-      expect(await phone.saves.commit('main', { blob: 'plane' })).toMatchObject({ status: 'pending', error: { code: 'UNREACHABLE' } })
+      expect(await phone.saves.commit('main', { blob: 'plane' })).toMatchObject({
+        status: 'pending',
+        error: { code: 'UNREACHABLE' },
+      })
       await phone.saves.close()
 
       const restarted = await phone.start({ retryMs: 50 })
@@ -94,7 +119,10 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
       expect(textOf(await phone.saves.read('main', conflict.theirs!.version))).toBe('theirs')
 
       const newer = await desk.saves.commit('main', { blob: 'theirs again' })
-      expect(await phone.saves.resolve('main', 'mine')).toMatchObject({ status: 'conflict', theirs: { version: newer.save!.version } })
+      expect(await phone.saves.resolve('main', 'mine')).toMatchObject({
+        status: 'conflict',
+        theirs: { version: newer.save!.version },
+      })
       expect((await phone.saves.resolve('main', 'mine')).status).toBe('committed')
       expect([textOf(await desk.saves.open('main')), await onChain()]).toEqual(['mine', 4])
     })
@@ -102,7 +130,8 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
     test('a game that plays on without opening what beat it meets the conflict again', async () => {
       const { phone, desk } = await pair({ policy: 'highestProgress' })
       await desk.saves.commit('main', { blob: 'theirs', progress: 9 })
-      for (const progress of [1, 2]) expect((await phone.saves.commit('main', { blob: 'mine', progress })).status).toBe('superseded')
+      for (const progress of [1, 2])
+        expect((await phone.saves.commit('main', { blob: 'mine', progress })).status).toBe('superseded')
       await phone.saves.open('main')
       expect((await phone.saves.commit('main', { blob: 'a new game', progress: 0 })).status).toBe('committed')
     })
@@ -110,8 +139,14 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
     test('a merge that fails loses neither version', async () => {
       const { phone, desk } = await pair({ policy: 'fail' })
       await desk.saves.commit('main', { blob: 'theirs' })
-      expect(await phone.saves.commit('main', { blob: 'mine' })).toMatchObject({ status: 'pending', error: { code: 'MERGE_FAILED' } })
-      expect([textOf(await phone.saves.open('main')), textOf(await desk.saves.open('main'))]).toEqual(['mine', 'theirs'])
+      expect(await phone.saves.commit('main', { blob: 'mine' })).toMatchObject({
+        status: 'pending',
+        error: { code: 'MERGE_FAILED' },
+      })
+      expect([textOf(await phone.saves.open('main')), textOf(await desk.saves.open('main'))]).toEqual([
+        'mine',
+        'theirs',
+      ])
     })
 
     test('a save outlives a deletion, whichever came first', async () => {
@@ -157,7 +192,10 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
     test('a commit waits for a sign-in that has run out', async () => {
       const player = studio().newPlayer()
       const phone = await studio().device(kit, { ...player, token: 'expired' })
-      expect(await phone.saves.commit('main', { blob: 'kept' })).toMatchObject({ status: 'pending', error: { code: 'UNAUTHENTICATED' } })
+      expect(await phone.saves.commit('main', { blob: 'kept' })).toMatchObject({
+        status: 'pending',
+        error: { code: 'UNAUTHENTICATED' },
+      })
       await phone.saves.close()
       const signedIn = await phone.start({ token: player.token })
       await eventually(() => expect(signedIn.synced).toMatchObject([{ status: 'committed' }]))
@@ -176,7 +214,12 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
     test('refuses what can never be stored, sends nothing, and keeps what it had', async () => {
       const player = studio().newPlayer()
       const { saves, handler, setOffline } = await studio().device(kit, player)
-      const { block } = await studio().writer.set({ game: GAME, player: player.player, key: 'save:own', value: 'not an envelope' })
+      const { block } = await studio().writer.set({
+        game: GAME,
+        player: player.player,
+        key: 'save:own',
+        value: 'not an envelope',
+      })
       await studio().dev.query(`{ world(game: 0, at: { including: "${block.hash}" }) { game } }`)
       for (const [slot, save, code] of [
         ['main', { blob: new Uint8Array(3_000_001) }, 'SAVE_TOO_LARGE'],
@@ -191,7 +234,9 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
 
       const bounded = await startTestService({ replay: fixture('release-2023') })
       try {
-        await eventually(async () => expect((await bounded.query('{ status { maxValueSize } }')).status.maxValueSize).toBe(16))
+        await eventually(async () =>
+          expect((await bounded.query('{ status { maxValueSize } }')).status.maxValueSize).toBe(16),
+        )
         const old = await studio().device(kit, { ...player, url: bounded.url })
         old.setOffline(true)
         await old.saves.commit('main', { blob: 'before' })

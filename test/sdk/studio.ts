@@ -48,10 +48,21 @@ export async function startStudio() {
 
   /** A device with a network of its own. It retries by itself only if `retryMs` is given. */
   async function device(kit: Kit, options: Partial<DeviceOptions> & { player: string }) {
-    const [api, handler] = await Promise.all([startWire(options.url ?? dev.url), startWire(options.commitUrl ?? commitUrl)])
+    const [api, handler] = await Promise.all([
+      startWire(options.url ?? dev.url),
+      startWire(options.commitUrl ?? commitUrl),
+    ])
     const directory = mkdtempSync(join(scratch, 'device-'))
     const start = async (more: Partial<DeviceOptions> = {}) => {
-      const saves = await kit.device({ game: GAME, directory, retryMs: 3_600_000, ...options, ...more, url: api.url, commitUrl: handler.url })
+      const saves = await kit.device({
+        game: GAME,
+        directory,
+        retryMs: 3_600_000,
+        ...options,
+        ...more,
+        url: api.url,
+        commitUrl: handler.url,
+      })
       closers.push(() => saves.close())
       return saves
     }

@@ -25,7 +25,8 @@ export async function startWire(target: string) {
       if (/^(GET|POST) /.test(start)) wire.requests.push(start.split(' HTTP')[0])
       if (/^upgrade: websocket|^accept: text\/event-stream/im.test(start)) {
         wire.streams++
-        if (wire.refusesStreams) return void client.end('HTTP/1.1 403 Forbidden\r\ncontent-length: 0\r\nconnection: close\r\n\r\n')
+        if (wire.refusesStreams)
+          return void client.end('HTTP/1.1 403 Forbidden\r\ncontent-length: 0\r\nconnection: close\r\n\r\n')
       }
       if (!muted.has(client)) upstream.write(chunk)
     })

@@ -29,9 +29,17 @@ export function startDriver(directory: string, target: 'desktop' | 'webgl') {
   const program = join(directory, `${target}.exe`)
   const sources = ['Driver.cs', 'Checks.cs', 'MainThread.cs'].map((name) => join(__dirname, name))
   if (target === 'webgl')
-    sources.push('-define:UNITY_2019_4_OR_NEWER;UNITY_WEBGL', join(__dirname, 'UnityStandIn.cs'), `-recurse:${PACKAGE}/Samples~/*.cs`)
+    sources.push(
+      '-define:UNITY_2019_4_OR_NEWER;UNITY_WEBGL',
+      join(__dirname, 'UnityStandIn.cs'),
+      `-recurse:${PACKAGE}/Samples~/*.cs`,
+    )
   // Mono's compiler ends at C# 7.2, all of which Unity 2019.4's C# 7.3 takes.
-  execFileSync('mcs', ['-langversion:7.2', '-warnaserror', `-out:${program}`, `-recurse:${PACKAGE}/Runtime/*.cs`, ...sources], { stdio: 'inherit' })
+  execFileSync(
+    'mcs',
+    ['-langversion:7.2', '-warnaserror', `-out:${program}`, `-recurse:${PACKAGE}/Runtime/*.cs`, ...sources],
+    { stdio: 'inherit' },
+  )
   writeFileSync(`${program}.config`, NO_PAGE)
 
   // A locale with a decimal comma and a dotless i, far from UTC.
@@ -40,7 +48,8 @@ export function startDriver(directory: string, target: 'desktop' | 'webgl') {
   const waiting = new Map<string, { resolve(value: unknown): void; reject(error: unknown): void }>()
   const lists = new Map<string, any[]>()
   /** What the object with this id has been told, of one kind. It grows. */
-  const listOf = (id: string, kind: string) => lists.get(`${id} ${kind}`) ?? lists.set(`${id} ${kind}`, []).get(`${id} ${kind}`)!
+  const listOf = (id: string, kind: string) =>
+    lists.get(`${id} ${kind}`) ?? lists.set(`${id} ${kind}`, []).get(`${id} ${kind}`)!
   createInterface(child.stdout).on('line', (line) => {
     const { to, kind, value } = JSON.parse(line, reviver)
     if (kind === 'result') waiting.get(to)!.resolve(value)

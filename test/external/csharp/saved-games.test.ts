@@ -39,7 +39,10 @@ test('reads back random heads that TypeScript wrote, and outlives a value nested
   const sample = fc.sample(heads, { seed: 6, numRuns: 300 })
   const texts = [...sample.map((head) => new Bytes(saveEnvelope.encodeHead(head)).text), '['.repeat(200_000)]
   const read = await desktop.call(null, 'vectors', { heads: texts.map((text) => ({ text })) })
-  expect(read.heads.map((text: string) => JSON.parse(text))).toEqual([...sample.map((head) => ({ format: 1, ...head })), null])
+  expect(read.heads.map((text: string) => JSON.parse(text))).toEqual([
+    ...sample.map((head) => ({ format: 1, ...head })),
+    null,
+  ])
 })
 
 test('has the typed reads, on a main thread or without one', async () => {
@@ -71,7 +74,10 @@ test('a 3 MB save with a cover goes up from either SDK and comes back whole in t
   const [typescript, csharp, page] = await Promise.all(
     [typescriptKit('events'), desktop.kit(), webgl.kit()].map((kit) => studio.device(kit, player)),
   )
-  for (const [from, readers] of [[csharp, [typescript]], [typescript, [csharp, page]]] as const) {
+  for (const [from, readers] of [
+    [csharp, [typescript]],
+    [typescript, [csharp, page]],
+  ] as const) {
     const [blob, cover] = [randomBytes(3_000_000), randomBytes(800_000)]
     const fields = { description: 'Château 🏰', playedMs: 123_456, progress: 0.1, savedAt: new Date(1767225600123) }
     expect((await from.saves.commit('big', { blob, cover, ...fields })).status).toBe('committed')
@@ -89,7 +95,12 @@ test('a 3 MB save with a cover goes up from either SDK and comes back whole in t
 test('the sample follows a world, saves, and loads on another device', async () => {
   const commitUrl = await studio.mount({ authenticate: () => playerAddress('sample', 'player-1') })
   const start = async (name: string) => {
-    const id = await webgl.call(null, 'sample', { url: studio.dev.url, commitUrl, name, directory: join(directory, name) })
+    const id = await webgl.call(null, 'sample', {
+      url: studio.dev.url,
+      commitUrl,
+      name,
+      directory: join(directory, name),
+    })
     await webgl.call(id, 'OnEnable')
     return id
   }

@@ -23,12 +23,17 @@ test('in a page of another site, a view streams, and an offline commit outlives 
   const site = createServer((request, response) => {
     if (request.url === '/sdk.mjs')
       response.setHeader('content-type', 'text/javascript').end(readFileSync(join(SDK, 'typescript/dist/index.mjs')))
-    else response.setHeader('content-type', 'text/html').end('<script type="module">window.sdk = await import("/sdk.mjs")</script>')
+    else
+      response
+        .setHeader('content-type', 'text/html')
+        .end('<script type="module">window.sdk = await import("/sdk.mjs")</script>')
   })
   await once(site.listen(0, '127.0.0.1'), 'listening')
   const origin = `http://127.0.0.1:${(site.address() as AddressInfo).port}`
   const [api, handler] = [await startWire(studio.dev.url), await startWire(await studio.mount({ origins: [origin] }))]
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? ['/usr/bin/chromium'].find(existsSync) })
+  const browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM ?? ['/usr/bin/chromium'].find(existsSync),
+  })
   onTestFinished(async () => {
     await browser.close()
     for (const part of [site, api, handler]) part.close()
@@ -77,7 +82,9 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
   const home = mkdtempSync(join(tmpdir(), 'metasave-godot-'))
   const programs = [
     spawn('python3', [join(SDK, 'recipes/python/live_world.py'), wire.url]),
-    spawn('godot3-server', ['--path', join(SDK, 'recipes/godot3'), '-s', 'main.gd', `--server=${wire.url}`], { env: { ...process.env, HOME: home } }),
+    spawn('godot3-server', ['--path', join(SDK, 'recipes/godot3'), '-s', 'main.gd', `--server=${wire.url}`], {
+      env: { ...process.env, HOME: home },
+    }),
   ].map((child) => {
     const program = { child, output: '' }
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (program.output += chunk))
@@ -90,7 +97,8 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
     rmSync(home, { recursive: true })
   })
   const show = async (kills: RegExp) => {
-    for (const program of programs) await eventually(() => expect(program.output.match(/^Kills: .*/gm)?.at(-1), program.output).toMatch(kills))
+    for (const program of programs)
+      await eventually(() => expect(program.output.match(/^Kills: .*/gm)?.at(-1), program.output).toMatch(kills))
   }
   const place = { game: 1, key: 'Kills' }
 
@@ -112,9 +120,15 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
   await show(/ (None|Null)$/)
 })
 
-test.each(['godot4/metasave_world.gd', 'unreal/MetasaveWorld.cpp'])('the server answers the query of %s', async (file) => {
-  const [query] = readFileSync(join(SDK, 'recipes', file), 'utf8').match(/query \([^"]*/)!
-  const { feed } = await studio.dev.query(query, { game: 0, after: null })
-  expect(feed.messages[0]).toMatchObject({ reset: true, changes: [{ key: { hex: '0x54696d65' }, value: { base64: 'AQAAAA==' } }] })
-  expect(feed.cursor).toMatch(/^[\w-]+$/)
-})
+test.each(['godot4/metasave_world.gd', 'unreal/MetasaveWorld.cpp'])(
+  'the server answers the query of %s',
+  async (file) => {
+    const [query] = readFileSync(join(SDK, 'recipes', file), 'utf8').match(/query \([^"]*/)!
+    const { feed } = await studio.dev.query(query, { game: 0, after: null })
+    expect(feed.messages[0]).toMatchObject({
+      reset: true,
+      changes: [{ key: { hex: '0x54696d65' }, value: { base64: 'AQAAAA==' } }],
+    })
+    expect(feed.cursor).toMatch(/^[\w-]+$/)
+  },
+)
