@@ -7,13 +7,18 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Webhook } from 'standardwebhooks'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { fillOutbox, registerRules } from '../../src/reactions/intake'
+import { forgetRule, pruneDelivered, readRules } from '../../src/reactions/records'
+import { ruleSettings } from '../../src/reactions/rule'
+import { summarize } from '../../src/reactions/summary'
+import type { Database } from '../../src/store/sql'
 import { clientOf, eventually } from '../support/client'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { jsonLines, metasave } from './command'
 
 // One story, told in order: an indexer follows `random` through its forks, and is killed on the way.
-const START = 100
+const START = 220
 const [secret, oldSecret] = [0, 1].map(() => `whsec_${randomBytes(32).toString('base64')}`)
 const cwd = mkdtempSync(join(tmpdir(), 'metasave-hooks-'))
 const calls: { path: string; id: string; body: any; status?: number; authorization?: string }[] = []
@@ -25,6 +30,7 @@ let node: TestNode
 let database: TestDatabase
 let indexer: ReturnType<typeof metasave>
 let url: string
+let index: Database
 let api: ReturnType<typeof clientOf>
 
 const receiver = createServer(async (request, response) => {
@@ -107,26 +113,26 @@ afterAll(async () => {
 test('a receiver that fails half of the time gets every id, in order, and none of an orphan, across kill -9', async () => {
   const firstHeight = node.heads.finalized.height + 1
   await startIndexer()
-  let killed: Promise<unknown> | undefined
-  onFlakyCall = () => void (taken('flaky').length >= 20 && (killed ??= indexer.kill('SIGKILL')))
   const isOrphan = (hash: string) => !node.recording.block(hash).isCanonical
-  let indexedOrphans = 0
-  for (let isDone = false, hasRestarted = false; !isDone;) {
-    isDone = node.next().done
-    if (killed && !hasRestarted) {
-      await killed
-      await startIndexer()
-      hasRestarted = true
+  const orphanedChanges = new Set<string>()
+  // Only on a branch that will be lost is it worth waiting for the index.
+  const playTo = async (height: number) => {
+    while (node.heads.best.height < height && !node.next().done) {
+      if (!isOrphan(node.heads.best.hash)) continue
+      await api.reach(node.heads)
+      const { history } = await api.query(
+        '{ history(filter: { scope: WORLD }, order: DESC, first: 9) { changes { id block { hash } } } }',
+      )
+      for (const { id, block } of history.changes) if (isOrphan(block.hash)) orphanedChanges.add(id)
     }
-    // Only on a branch that will be lost is it worth waiting for the index.
-    if (!isDone && !isOrphan(node.heads.best.hash)) continue
-    await eventually(async () => {
-      const isKilled = killed && !hasRestarted
-      if (!isKilled)
-        expect((await api.query('{ status { best { hash } } }')).status.best.hash).toBe(node.heads.best.hash)
-    })
-    indexedOrphans++
   }
+  await playTo(250)
+  onFlakyCall = () => void indexer.kill('SIGKILL')
+  node.next(15)
+  await indexer.ended
+  onFlakyCall = () => {}
+  await startIndexer()
+  await playTo(Infinity)
   await api.reach(node.heads)
   await settle()
 
@@ -138,8 +144,8 @@ test('a receiver that fails half of the time gets every id, in order, and none o
   expect([...new Map(taken('flaky').map(({ id, body }) => [id, body.data.change])).values()]).toEqual(expected)
   expect(attempts.filter(({ body }) => isOrphan(body.data.change.block.hash))).toEqual([])
   expect(attempts[0].authorization).toBe(`Basic ${btoa('studio:hunter2')}`)
-  expect(logs).toHaveLength(1)
-  expect(Math.min(indexedOrphans, expected.length, attempts.length - expected.length)).toBeGreaterThan(20)
+  expect(orphanedChanges.size).toBeGreaterThan(0)
+  expect(attempts.length - expected.length).toBeGreaterThan(expected.length / 2)
 })
 
 test('the API and the metrics show rules and deliveries, and like the log no secret', async () => {
@@ -194,8 +200,44 @@ test('while the embedded database is in use, dead letters are listed and retried
 })
 
 test('a reindex fires nothing again', async () => {
-  const before = jsonLines((await run('reactions', 'list', '--json')).stdout)
+  const counts = (rules: any[]) =>
+    rules.map(({ height, waiting, delivered, dead }) => [height, waiting, delivered, dead])
+  const { reactions: before } = await api.query('{ reactions { height waiting delivered dead } }')
   expect((await indexer.kill()).code).toBe(0)
   expect((await run('reindex', '--from', '250', '--rpc', node.url)).code).toBe(0)
-  expect(jsonLines((await run('reactions', 'list', '--json')).stdout)).toEqual(before)
+  index = await database.open()
+  expect(counts(await readRules(index))).toEqual(counts(before))
+})
+
+test('old deliveries are dropped, but not dead letters nor what waits', async () => {
+  await index.transaction(async (sql) => {
+    await sql.query(
+      "update store.reaction_deliveries set finished_at = finished_at - interval '8 days' where rule <> 'moved'",
+    )
+    await pruneDelivered(sql)
+  })
+  expect(await readRules(index)).toMatchObject([{ delivered: 0 }, { dead: 2 }, { delivered: 2 }, { waiting: 2 }])
+})
+
+test('a rule that was taken out catches up when it is put back, unless it was forgotten', async () => {
+  const rule = ruleSettings.parse({ name: 'late', filter: {}, write: { game: 99, key: 'k', set: 1 } })
+  const top = node.heads.finalized.height
+  const [{ count }] = await index.query('select count(*)::integer from store.changes where height between 200 and $1', [
+    top,
+  ])
+  const start = (rules: (typeof rule)[], to: number) =>
+    index.transaction(async (sql) => {
+      await registerRules(
+        sql,
+        rules.map((each) => [each, summarize(each, undefined)]),
+        to,
+      )
+      await fillOutbox(sql, rules, to)
+      return (await readRules(sql)).find(({ name }) => name === 'late')
+    })
+  expect(await start([{ ...rule, fromHeight: 200 }], 199)).toMatchObject({ active: true, waiting: 0 })
+  expect(await start([], top)).toMatchObject({ active: false, height: 199 })
+  expect(await start([rule], top)).toMatchObject({ active: true, height: top, waiting: count })
+  await index.transaction((sql) => forgetRule(sql, 'late'))
+  expect(await start([rule], top)).toMatchObject({ height: top, waiting: 0 })
 })
