@@ -129,7 +129,7 @@ describe('a recording', () => {
   it('starts at the oldest state of a pruned node', async () => {
     const node = await nodeOf('release-2023', { prune: 8 })
     const { path } = await recordFrom(node)
-    expect(lines.join()).toMatch('below block 22 is pruned')
+    expect(lines.join()).toMatch('Recording blocks 22 to 30')
     expect(await expectExact(path, node.recording)).toMatchObject({ firstHeight: 22 })
   })
 
