@@ -19,8 +19,7 @@ export type TestService = Awaited<ReturnType<typeof startTestService>>
 /** The whole service in this process, on a free port, with a client for it. */
 export async function startTestService({ rpc, replay, database, kind, settings, ...options }: TestServiceOptions) {
   const made = database ?? (await createTestDatabase(kind))
-  // A service that only serves gets an address of this machine on which nothing listens.
-  const source = replay ? { replay } : { rpc: [rpc ?? 'ws://127.0.0.1:1'] }
+  const source = replay ? { replay } : { rpc: rpc ? [rpc] : [] }
   const service = await startService(
     { ...loadSettings({}), source, database: made.settings, port: 0, ...settings },
     options,
