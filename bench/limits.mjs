@@ -12,7 +12,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { WebSocket } from 'ws'
 
 const HEAP_MB = 256
-const AT_ONCE = 10
+const AT_ONCE = 5
 const [recording, databaseUrl] = process.argv.slice(2)
 assert(recording, 'Name a recording with large values.')
 
@@ -59,7 +59,7 @@ async function measure(name, work) {
 const VALUES = 'key { hex } value { hex base64 text }'
 const REFUSED = [
   ['body_size', 'a body of 20 MB', ' '.repeat(20e6)],
-  ['tokens', 'a list of 200,000 keys', { query: `{ world(game: 0, keys: [${'"k" '.repeat(2e5)}]) { game } }` }],
+  ['tokens', 'a list of 100,000 keys', { query: `{ world(game: 0, keys: [${'"k" '.repeat(1e5)}]) { game } }` }],
   [
     'tokens',
     'a variable of 300,000 objects',
@@ -89,17 +89,22 @@ const REFUSED = [
     { query: `{ entryChanges(limit: 2000) { ${aliased(99, 'value')} } }` },
   ],
   [
-    'response_size',
+    'statement_ms',
     'lists in lists with no limit',
     {
-      query: `{ games { authorities { game { keys { game { keys { game { keys { game { keys { game { keys { key } } } } } } } } } } } } }`,
+      query: '{ games { keys { game { keys { id } } } } }',
     },
+  ],
+  [
+    'response_size',
+    'large values in 99 generated lists',
+    { query: `{ ${aliased(99, 'entryChanges(limit: 20) { value }')} }` },
   ],
 ]
 for (const [limit, name, body] of REFUSED) {
   await measure(`${AT_ONCE} × ${name}`, async () => {
     for (const { errors } of await Promise.all(times(AT_ONCE, async () => (await post(body)).json())))
-      assert.match(errors?.[0].message ?? 'It was answered.', new RegExp(`limits\\.(${limit}|statement_ms)`))
+      assert.match(errors?.[0].message ?? 'It was answered.', new RegExp(`limits\\.${limit}`))
     return `refused by ${limit}`
   })
 }

@@ -76,6 +76,15 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     expect((await server.ask(query)).errors).toMatchObject([{ extensions: { code: 'LIMIT_EXCEEDED', limit } }])
   })
 
+  test('reads no further root field once the response is too large', async () => {
+    const reads = vi.spyOn(database, 'query')
+    onTestFinished(() => reads.mockRestore())
+    // Each is 60 kB of the 200 allowed.
+    const roots = Array.from({ length: 50 }, (_, index) => `a${index}: bookById(id: "b30") { text }`)
+    expect((await server.ask(`{ ${roots} }`)).errors).toMatchObject([{ extensions: { limit: 'response_size' } }])
+    expect(reads.mock.calls.length).toBeLessThan(10)
+  })
+
   test.each([
     '{ shelves(where: {label_eq: "\\u0000"}) { id } }',
     '{ shelves(offset: -1) { id } }',

@@ -22,12 +22,15 @@ import type { Fragments } from './document'
 const ROOT_FIELD_COST = 100
 /** The items assumed in a list whose length the query does not give. */
 const USUAL_LENGTH = 10
+/** The same for a generated list inside another, which the database builds whole before it can be measured. */
+const NESTED_LENGTH = 100
 
 export type Variables = Record<string, unknown>
 
 /** A selected field, reduced to what its cost depends on. */
 export interface Priced {
   isList: boolean
+  usualLength: number
   pageSize?: (variables: Variables) => unknown
   where?: (variables: Variables) => unknown
   children: Priced[]
@@ -41,6 +44,7 @@ function argument(field: GraphQLField<unknown, unknown>, node: FieldNode, names:
 }
 
 export function price(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): Priced[] {
+  const root = schema.getRootType(operation.operation)
   function priceSet(
     set: SelectionSetNode | undefined,
     type: GraphQLNamedType | null | undefined,
@@ -52,6 +56,7 @@ export function price(schema: GraphQLSchema, operation: OperationDefinitionNode,
         if (!field) return []
         return {
           isList: isListType(getNullableType(field.type)),
+          usualLength: type !== root && field.args.some(({ name }) => name === 'limit') ? NESTED_LENGTH : USUAL_LENGTH,
           pageSize: argument(field, node, ['first', 'limit']),
           where: argument(field, node, ['where']),
           children: priceSet(node.selectionSet, getNamedType(field.type)),
@@ -66,7 +71,7 @@ export function price(schema: GraphQLSchema, operation: OperationDefinitionNode,
       return priceSet(selectionSet, typeCondition ? schema.getType(typeCondition.name.value) : type, spread)
     })
   }
-  return priceSet(operation.selectionSet, schema.getRootType(operation.operation))
+  return priceSet(operation.selectionSet, root)
 }
 
 function countValues(filter: unknown): number {
@@ -90,7 +95,7 @@ function costOf(field: Priced, variables: Variables, limits: Limits, page?: numb
     throw new LimitError('filterSize', limits, '`where` has too many values', 'Split it over several requests.')
   let each = 0
   for (const child of field.children) each += costOf(child, variables, limits, field.isList ? undefined : page)
-  return 1 + each * (field.isList ? (page ?? USUAL_LENGTH) : 1)
+  return 1 + each * (field.isList ? (page ?? field.usualLength) : 1)
 }
 
 /** Refuses what would read too much, before any of it is read. Gives the cost. */

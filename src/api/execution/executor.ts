@@ -4,6 +4,7 @@ import { formatErrors } from '../errors'
 import { requestSeconds, subscribers } from '../metrics'
 import type { Limits } from '../settings'
 import { Backlog, weigh, type Laggard } from './backlog'
+import { LANES } from './meter'
 import { Operations, type Prepared } from './operations'
 import { Lifetime, requestContexts, type RequestContext } from './request-context'
 import { responseTooLarge, serializeWithin } from './response-size'
@@ -135,6 +136,7 @@ export class Executor {
 
   private render({ operation, inputs }: Prepared, root: unknown, lifetime: Lifetime): Rendered {
     const context = this.contextFor(lifetime)
+    if (operation.rootCount > LANES) context.lanes = Array(LANES).fill(Promise.resolve())
     const result = operation.run(root, context, inputs)
     return result instanceof Promise
       ? result.then((done) => this.serialize(done, context))

@@ -40,6 +40,7 @@ export class Operation {
   readonly kind: 'query' | 'mutation' | 'subscription'
   /** The name of the first root field. */
   readonly field: string
+  readonly rootCount: number
   readonly document: DocumentNode
   /** The variables that shape a subscription's messages, as against those that choose them. */
   readonly shapingVariables: string[] = []
@@ -71,6 +72,7 @@ export class Operation {
     this.fragments = fragmentsOf(this.document)
     this.rootNodes = this.fieldsIn(definition.selectionSet)
     this.field = this.rootNodes[0].name.value
+    this.rootCount = this.rootNodes.length
     this.priced = price(schema, definition, this.fragments)
     if (this.kind === 'subscription') {
       visit(this.document, {

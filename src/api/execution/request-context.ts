@@ -1,7 +1,7 @@
 import type { Context } from '../../graphql/context'
 import { openReader } from '../schema/openreader'
 import type { Limits } from '../settings'
-import type { Metered } from './response-size'
+import type { Metered } from './meter'
 
 /** The life of one request or subscription. Few resolvers ask for its signal, which is slow to make. */
 export class Lifetime {

@@ -1,7 +1,7 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
-import { isScalarType, type GraphQLSchema } from 'graphql'
+import { GraphQLScalarType, isScalarType, type GraphQLSchema } from 'graphql'
 import { UserError } from '../../errors'
 import { ConnectionQuery, customScalars, loadModel, SchemaBuilder } from '../../graphql/openreader-bundle'
 import type { Database } from '../../store/sql'
@@ -14,7 +14,8 @@ export const JSON_SCALAR = customScalars.JSON
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
-const DIVISION_BY_ZERO = '22012'
+/** The SQLSTATEs of the division in `bounded`, and of a nested list too large for one JSON value. */
+const TOO_LARGE = ['22012', '54000']
 
 /** A schema holds one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
 export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): GraphQLSchema {
@@ -24,6 +25,9 @@ export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): 
     const scalar = declared.getType(name)
     if (isScalarType(scalar)) Object.assign(customScalars, { [name]: scalar })
   }
+  // Its own checks the hex that the database wrote, once for each alias, which takes seconds for large values.
+  const bytes = { ...own.Bytes.toConfig(), serialize: (hex: unknown) => hex }
+  Object.assign(customScalars, { Bytes: new GraphQLScalarType(bytes) })
   try {
     return new SchemaBuilder({ model, subscriptions: true }).build()
   } finally {
@@ -47,7 +51,7 @@ export function openReader(database: Database, limits: Limits): OpenreaderContex
 
   async function executeQuery<Result>(query: Query<Result>): Promise<Result> {
     const rows = await database.query(bounded(query.sql, limits), query.params).catch((error) => {
-      if (error.code === DIVISION_BY_ZERO) throw responseTooLarge(limits)
+      if (TOO_LARGE.includes(error.code)) throw responseTooLarge(limits)
       // Class 22 is a value that does not fit its column; 42883 a comparison that its type lacks.
       if (/^22|^42883/.test(error.code)) throw new UserError('BAD_INPUT', `An argument does not fit: ${error.message}.`)
       throw error

@@ -3,7 +3,7 @@ import { GraphQLObjectType, GraphQLSchema, isScalarType, type GraphQLFieldConfig
 import { buildSchemaSync, type PubSub } from 'type-graphql'
 import type { ApiPart } from '../../graphql/api-part'
 import { awaitProperties } from '../execution/compile'
-import { meterBlobs } from '../execution/response-size'
+import { meter } from '../execution/meter'
 import { generatedSchema, JSON_SCALAR } from './openreader'
 import { SquidStatusResolver } from './squid-status'
 
@@ -44,6 +44,6 @@ export function buildApiSchema(parts: ApiPart[], entitiesFile: string): GraphQLS
   })
   // Compiled operations take their variables as JSON, so that scalar must be there.
   const schema = new GraphQLSchema({ query, mutation, subscription, types: [declared.getType('JSON') ?? JSON_SCALAR] })
-  meterBlobs(schema)
+  meter(schema, Object.keys(rootFields(generated, 'Query')))
   return schema
 }
