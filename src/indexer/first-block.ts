@@ -26,7 +26,9 @@ export async function chooseFirstHeight(
     return null
   }
   if (oldest > from)
-    log.warn(`The state below block ${oldest} is pruned. Starting from a snapshot there, with no earlier history.`)
+    log.warn(
+      `There is no state below block ${oldest}: it was pruned, or not recorded. Starting from a snapshot there, with no earlier history.`,
+    )
   else if (first > 0) log.info(`Starting from a snapshot of block ${first}, with no earlier history.`)
   return first
 }

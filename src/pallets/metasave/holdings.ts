@@ -39,10 +39,6 @@ export class Holding {
   }
 }
 
-type Owner = Pick<DataRecord, 'game' | 'player'>
-
-export const holdingId = ({ game, player }: Owner) => `${game} ${player}`
-
 /** The data that batches work on: all that is not committed yet, and a bounded part of what is. */
 export class Holdings {
   private readonly kept = new Map<string, Holding>()
@@ -55,23 +51,22 @@ export class Holdings {
   }
 
   /** It must have been loaded since the last `trim`. */
-  of(owner: Owner): Holding {
-    return this.kept.get(holdingId(owner))!
+  of({ owner }: DataRecord): Holding {
+    return this.kept.get(owner)!
   }
 
-  async load(owners: Owner[]): Promise<void> {
-    for (const [id, holding] of await this.peek(owners)) this.kept.set(id, holding)
+  async load(records: DataRecord[]): Promise<void> {
+    for (const [id, holding] of await this.peek(records)) this.kept.set(id, holding)
   }
 
-  /** By `holdingId`, without keeping them. */
-  async peek(owners: Owner[]): Promise<Map<string, Holding>> {
+  /** By owner, without keeping them. */
+  async peek(records: DataRecord[]): Promise<Map<string, Holding>> {
     const found = new Map<string, Holding>()
     const missing: Holding[] = []
-    for (const owner of owners) {
-      const id = holdingId(owner)
+    for (const { owner: id, game, player } of records) {
       if (found.has(id)) continue
       let holding = this.kept.get(id)
-      if (!holding) missing.push((holding = new Holding(owner.game, owner.player && detached(owner.player))))
+      if (!holding) missing.push((holding = new Holding(game, player && detached(player))))
       found.set(id, holding)
     }
     if (missing.length > 0 && !this.isComplete) await this.read(missing)

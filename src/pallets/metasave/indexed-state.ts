@@ -2,7 +2,7 @@ import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
 import type { SubjectContext } from '../subject'
 import type { DraftRecord } from './draft'
-import { holdingId, Holdings, type Holding } from './holdings'
+import { Holdings, type Holding } from './holdings'
 import { authorityRecord, type Access, type Contents, type DataRecord, type MetasaveRecord } from './record'
 
 export interface GameTotals {
@@ -51,7 +51,7 @@ export class IndexedState {
     const holdings = await this.holdings.peek(records.filter(isData))
     return records.map((record) => ({
       record,
-      contents: isData(record) ? contentsIn(holdings.get(holdingId(record))!, record) : this.copyOf(record),
+      contents: isData(record) ? contentsIn(holdings.get(record.owner)!, record) : this.copyOf(record),
     }))
   }
 

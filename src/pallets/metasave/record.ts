@@ -7,6 +7,8 @@ export type Access = 'EXTERNAL' | 'INTERNAL_EXTERNAL'
 export interface DataRecord {
   kind: 'data'
   id: string
+  /** The same for both routes. */
+  owner: string
   game: number
   /** A public key. Null for world data. */
   player: Hex | null
@@ -26,7 +28,8 @@ export type MetasaveRecord = DataRecord | AuthorityRecord
 export type Contents = Map<string, string>
 
 export function dataRecord(game: number, player: Hex | null, route: Route): DataRecord {
-  return { kind: 'data', id: `${game} ${player ?? 'world'} ${route}`, game, player, route }
+  const owner = `${game} ${player ?? 'world'}`
+  return { kind: 'data', id: `${owner} ${route}`, owner, game, player, route }
 }
 
 export function authorityRecord(account: Hex): AuthorityRecord {

@@ -1,5 +1,6 @@
 import { Src } from '@subsquid/scale-codec'
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { xxhash64 } from '@subsquid/util-xxhash'
 import type { Hex } from '../../chain/chain'
 import { authorityRecord, dataRecord, type Contents, type MetasaveRecord, type Route } from './record'
 
@@ -9,11 +10,21 @@ const ROUTES = { EXTERNAL: { __kind: 'External' }, INTERNAL: { __kind: 'Internal
 
 type Item = 'WorldDataMap' | 'UserDataMap' | 'AuthoritiesMap'
 
+/** In hex, with no 0x. */
+function twox64Concat(bytes: Buffer): string {
+  const key = Buffer.allocUnsafe(8 + bytes.length)
+  key.writeBigUInt64LE(xxhash64().update(bytes).digest())
+  key.set(bytes, 8)
+  return key.toString('hex')
+}
+
 /** Where the pallet keeps each record, and in what bytes. */
 export class StorageLayout {
   readonly prefixes: Record<Item, Hex>
   /** For each map, the hex digits of the hash before its first key, and of all that follows that key. */
   private readonly margins: Record<Item, [before: number, after: number]>
+  /** The part of a player's key that the route makes, where keys are hashed as upstream's are. */
+  private readonly playerKeyEnds?: Record<Route, string>
 
   constructor(
     private readonly runtime: Runtime,
@@ -29,14 +40,18 @@ export class StorageLayout {
       const [first, route] = runtime.description.storage[pallet].items[item].hashers.map((name) => HASH_BYTES[name])
       return [2 * first, route === undefined ? 0 : 2 * route + 2]
     })
+    if (runtime.description.storage[pallet].items.UserDataMap.hashers.every((name) => name === 'Twox64Concat')) {
+      this.playerKeyEnds = { EXTERNAL: twox64Concat(Buffer.of(0)), INTERNAL: twox64Concat(Buffer.of(1)) }
+    }
   }
 
   keyOf(record: MetasaveRecord): Hex {
-    if (record.kind === 'authority') return this.encode('AuthoritiesMap', record.account)
+    if (record.kind === 'authority' || !record.player || !this.playerKeyEnds) return this.encodeKeyOf(record)
     const { game, player, route } = record
-    return player
-      ? this.encode('UserDataMap', [game, player], ROUTES[route])
-      : this.encode('WorldDataMap', game, ROUTES[route])
+    // A backfill needs a key for every record that it touches, and the general encoder takes several times as long.
+    const owner = Buffer.from(`00000000${player.slice(2)}`, 'hex')
+    owner.writeUInt32LE(game)
+    return this.prefixes.UserDataMap + twox64Concat(owner) + this.playerKeyEnds[route]
   }
 
   /** Null for a key that the pallet would never read, such as one that sudo wrote with a wrong hash. */
@@ -55,10 +70,18 @@ export class StorageLayout {
               item === 'UserDataMap' ? `0x${owner.slice(8)}` : null,
               route,
             )
-      return this.keyOf(record) === key ? record : null
+      return this.encodeKeyOf(record) === key ? record : null
     } catch {
       return null
     }
+  }
+
+  private encodeKeyOf(record: MetasaveRecord): Hex {
+    if (record.kind === 'authority') return this.encode('AuthoritiesMap', record.account)
+    const { game, player, route } = record
+    return player
+      ? this.encode('UserDataMap', [game, player], ROUTES[route])
+      : this.encode('WorldDataMap', game, ROUTES[route])
   }
 
   private encode(item: Item, ...keys: unknown[]): Hex {
