@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs'
 import type { Save } from 'metasave-indexer/client'
 import { describe, expect, test } from 'vitest'
+import { UserError } from '../../src/errors'
 import { eventually } from '../support/client'
 import { fixture } from '../support/node'
 import { startTestService } from '../support/service'
@@ -187,6 +188,39 @@ export function savedGamesSuite(kit: Kit, studio: () => Studio): void {
       await desk.saves.commit('main', { blob: 'on top' })
       expect(await phone.saves.sync()).toMatchObject([{ status: 'committed' }])
       expect([textOf(await phone.saves.open('main')), await onChain()]).toEqual(['on top', 5])
+    })
+
+    test('a commit after a deletion whose reply was lost is no conflict with it', async () => {
+      const { phone, desk } = await pair()
+      phone.handler.bytesUntilCut = () => 0
+      expect((await phone.saves.delete('main')).status).toBe('pending')
+      phone.handler.bytesUntilCut = () => Infinity
+      await eventually(async () => expect(await desk.saves.list()).toEqual([]))
+      expect((await phone.saves.commit('main', { blob: 'anew' })).status).toBe('committed')
+    })
+
+    test('a refused commit passes nothing that it won to the one that it had replaced', async () => {
+      const player = studio().newPlayer()
+      const { device, mount } = studio()
+      const commitUrl = await mount({
+        allow({ blob }) {
+          if (blob.length > 10) throw new UserError('SAVE_TOO_LARGE', 'This game keeps its saves short.')
+          return true
+        },
+      })
+      const [phone, desk] = await Promise.all([
+        device(kit, { ...player, commitUrl, policy: 'highestProgress' }),
+        device(kit, player),
+      ])
+      await desk.saves.commit('main', { blob: 'theirs', progress: 5 })
+      phone.setOffline(true)
+      await phone.saves.commit('main', { blob: 'behind', progress: 1 })
+      phone.setOffline(false)
+      await expect(phone.saves.commit('main', { blob: 'ahead, and too long', progress: 9 })).rejects.toMatchObject(
+        refusedWith('SAVE_TOO_LARGE'),
+      )
+      await phone.saves.sync()
+      expect(textOf(await desk.saves.open('main'))).toBe('theirs')
     })
 
     test('a commit waits for a sign-in that has run out', async () => {

@@ -21,8 +21,8 @@ export interface LocalSlot {
 export interface Unsent {
   /** The version that the chain is expected to hold. */
   parent: string | null
-  /** This version and those that it replaced here, where they went out with no reply. Any of them may have landed. */
-  tried: string[]
+  /** This version and those that it replaced here, where they went out with no reply. Any may have landed. Null: a deletion. */
+  tried: (string | null)[]
   /** Present while a conflict waits for the game. */
   theirs?: Head | null
 }

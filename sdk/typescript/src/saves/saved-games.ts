@@ -174,7 +174,9 @@ export class SavedGames {
     const isUndone = await this.device.edit((slots) => {
       const now = slots.get(slot)!
       if (!now.unsent || versionOf(now.head) !== version) return false
-      if (before) slots.set(slot, { ...before, unsent: before.unsent && now.unsent })
+      // The commit that comes back may have gone out since it was replaced.
+      before?.unsent?.tried.push(versionOf(before.head))
+      if (before) slots.set(slot, before)
       else slots.delete(slot)
       this.setBase(slot, base)
       return true

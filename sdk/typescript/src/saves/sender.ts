@@ -30,9 +30,9 @@ export class Sender {
       const { head, unsent } = local
       const theirs = await remote.head(slot)
       const [mine, current] = [versionOf(head), versionOf(theirs)]
-      const parent = current !== mine && unsent.tried.includes(current!) ? current : unsent.parent
+      const parent = current !== mine && unsent.tried.includes(current) ? current : unsent.parent
       // Only the handler knows whether a commit whose reply was lost did land.
-      const mayHaveLanded = head ? unsent.tried.includes(mine!) && refused !== mine : !theirs
+      const mayHaveLanded = head ? unsent.tried.includes(mine) && refused !== mine : !theirs
       if (current === parent || mayHaveLanded) {
         if (head && current === parent) await remote.checkRoom(slot, { ...head, parent })
         const outcome = await this.send(local, parent)
@@ -52,7 +52,7 @@ export class Sender {
     const { device, remote, slot } = this
     const head = local.head && { ...local.head, parent }
     const data = await this.change(local, (same) => {
-      if (head && !same.unsent.tried.includes(head.version)) same.unsent.tried.push(head.version)
+      if (!same.unsent.tried.includes(versionOf(head))) same.unsent.tried.push(versionOf(head))
       delete same.unsent.theirs
       return device.read(slot, same)
     })
@@ -63,7 +63,7 @@ export class Sender {
       if (!now?.unsent) return
       if (versionOf(now.head) === versionOf(head)) slots.set(slot, { ...now, head, unsent: undefined })
       // What the game committed meanwhile goes on from this one, and its own call sends it.
-      else if (!head || now.unsent.tried.includes(head.version)) now.unsent = { parent: versionOf(head), tried: [] }
+      else if (now.unsent.tried.includes(versionOf(head))) now.unsent = { parent: versionOf(head), tried: [] }
     })
     return 'done'
   }

@@ -40,7 +40,7 @@ namespace Metasave
     {
         /// <summary>The version that the chain is expected to hold.</summary>
         public string Parent;
-        /// <summary>This version and those that it replaced here, where they went out with no reply. Any of them may have landed.</summary>
+        /// <summary>This version and those that it replaced here, where they went out with no reply. Any may have landed. Null: a deletion.</summary>
         public List<string> Tried = new List<string>();
         /// <summary>A conflict with <c>Theirs</c> waits for the game.</summary>
         public bool IsInConflict;

@@ -66,7 +66,7 @@ namespace Metasave
             var head = local.Head?.WithParent(parent);
             var data = await IfSame(local, same =>
             {
-                if (head != null && !same.Unsent.Tried.Contains(head.Version)) same.Unsent.Tried.Add(head.Version);
+                if (!same.Unsent.Tried.Contains(local.Version)) same.Unsent.Tried.Add(local.Version);
                 same.Unsent.IsInConflict = false;
                 return device.Read(slot, same);
             });
@@ -85,7 +85,7 @@ namespace Metasave
                     now.Unsent = null;
                 }
                 // What the game committed meanwhile goes on from this one, and its own call sends it.
-                else if (now?.Unsent != null && (head == null || now.Unsent.Tried.Contains(head.Version)))
+                else if (now?.Unsent != null && now.Unsent.Tried.Contains(local.Version))
                     now.Unsent = new Unsent { Parent = local.Version };
                 return Task.FromResult(true);
             });

@@ -195,7 +195,8 @@ namespace Metasave
         {
             var now = slots[slot];
             if (now.Unsent == null || now.Version != version) return Task.FromResult(false);
-            if (before?.Unsent != null) before.Unsent = now.Unsent;
+            // The commit that comes back may have gone out since it was replaced.
+            before?.Unsent?.Tried.Add(before.Version);
             if (before != null) slots[slot] = before;
             else slots.Remove(slot);
             SetBase(slot, oldBase);

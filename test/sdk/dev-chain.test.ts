@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { clientSuite } from './client-suite'
 import { commitHandlerSuite } from './commit-handler-suite'
 import { typescriptKit } from './kit'
 import { savedGamesSuite } from './saved-games-suite'
@@ -14,6 +15,7 @@ afterAll(() => studio.close())
 
 savedGamesSuite(typescriptKit('events'), () => studio)
 commitHandlerSuite(() => studio)
+clientSuite(() => studio)
 
 test('the two-devices example merges what both devices found', async () => {
   const script = join(__dirname, '../../examples/two-devices/main.mjs')
