@@ -48,7 +48,7 @@ describe('in a long path, after its owner was killed', () => {
       env: { ...process.env, TMPDIR: scratch },
     })
     try {
-      await once(owner.stdout, 'data')
+      await Promise.race([once(owner.stdout, 'data'), once(owner, 'exit')])
       await expect(openDatabase({ directory })).rejects.toMatchObject({ code: 'DATA_DIR_IN_USE' })
     } finally {
       owner.kill('SIGKILL')
@@ -93,6 +93,12 @@ describe('in a long path, after its owner was killed', () => {
     expect(await database.query("select current_user::text as who, current_setting('timezone') as zone")).toEqual([
       { who: 'postgres', zone: 'UTC' },
     ])
+  })
+
+  test('a statement that crashes the engine is an error, and the database comes back', async () => {
+    vi.spyOn(log, 'warn').mockImplementation(() => {})
+    await expect(database.query("select (repeat('[', 200000) || repeat(']', 200000))::jsonb is null")).rejects.toThrow('stack')
+    await vi.waitFor(async () => expect(await numbers()).toEqual([1]), 60_000)
   })
 
   test('a statement past its time limit is stopped, and the database comes back', async () => {

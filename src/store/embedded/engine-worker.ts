@@ -3,6 +3,15 @@ import { existsSync, renameSync, rmSync } from 'node:fs'
 import { parentPort, workerData } from 'node:worker_threads'
 import { PGlite } from '@electric-sql/pglite'
 
+export interface EngineMessage {
+  reply: Uint8Array[]
+  /** Why the engine is about to end. */
+  crash?: string
+}
+
+/** How an ordinary SQL error leaves PostgreSQL's main loop. */
+const SQL_ERROR_STATUS = 100
+
 /** The log of a crash is replayed at the next start, so it is kept short. */
 const SETTINGS = ['max_wal_size=128MB', 'min_wal_size=32MB', 'wal_level=minimal', 'max_wal_senders=0', 'work_mem=16MB']
 
@@ -16,16 +25,37 @@ async function main(port: NonNullable<typeof parentPort>, folder: string): Promi
   }
   const startParams = [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])]
   const database = await PGlite.create(folder, { startParams })
+  let reply: Uint8Array[] = []
+  const send = (crash?: string) => {
+    port.postMessage({ reply, crash } satisfies EngineMessage, reply.map((bytes) => bytes.buffer as ArrayBuffer))
+    reply = []
+  }
+  onCrash(database, (error) => {
+    send(error.message ?? 'it crashed')
+    process.exit(1)
+  })
   port.on('message', async (request: Uint8Array | null) => {
     if (!request) return database.close().then(() => process.exit(0))
-    const reply: Uint8Array[] = []
     await database.execProtocolRawStream(request, { syncToFs: false, onRawData: (bytes) => reply.push(bytes.slice()) })
-    port.postMessage(
-      reply,
-      reply.map((bytes) => bytes.buffer as ArrayBuffer),
-    )
+    send()
   })
-  port.postMessage([])
+  send()
+}
+
+/**
+ * PGlite swallows whatever its WebAssembly throws, such as an overflow of the stack, and goes on from the middle of a
+ * statement, with wrong answers. This is the one reach into its private parts.
+ */
+function onCrash({ Module }: PGlite, stop: (error: Partial<Error>) => never): void {
+  const step = Module._PostgresMainLoopOnce
+  Module._PostgresMainLoopOnce = () => {
+    try {
+      step()
+    } catch (error) {
+      if ((error as { status?: number }).status === SQL_ERROR_STATUS) throw error
+      stop(error as Error)
+    }
+  }
 }
 
 void main(parentPort!, workerData as string)

@@ -1,5 +1,7 @@
 import { Worker } from 'node:worker_threads'
 import { packagePath } from '../../package'
+import type { EngineMessage } from './engine-worker'
+import { fatalError } from './wire'
 
 /** One run of PGlite. It takes PostgreSQL's protocol, one request at a time. */
 export class Engine {
@@ -12,7 +14,11 @@ export class Engine {
 
   constructor(folder: string) {
     this.worker = new Worker(packagePath('lib/store/embedded/engine-worker.js'), { workerData: folder, execArgv: [] })
-    this.worker.on('message', (reply: Uint8Array[]) => this.pending?.resolve(Buffer.concat(reply)))
+    this.worker.on('message', ({ reply, crash }: EngineMessage) => {
+      // PostgreSQL's own last words, where it had any, come first.
+      const ending = crash === undefined ? [] : [fatalError('XX000', crash)]
+      this.pending?.resolve(Buffer.concat([...reply, ...ending]))
+    })
     this.worker.on('error', (error) => (this.failure ??= error))
     this.exited = new Promise((resolve) => {
       this.worker.once('exit', () => {
