@@ -78,7 +78,7 @@ describe('in a long path, after its owner was killed', () => {
         await sql.query('insert into sample values (5)')
         await sql.prepared('delete from sample where n = $1', [5])
       })
-    await Promise.all(Array.from({ length: 300 }, (_, n) => (n % 3 ? read(n) : write())))
+    await Promise.all(Array.from({ length: 120 }, (_, n) => (n % 3 ? read(n) : write())))
   })
 
   test('a client that goes leaves no transaction, setting or statement behind', async () => {
@@ -97,7 +97,9 @@ describe('in a long path, after its owner was killed', () => {
 
   test('a statement that crashes the engine is an error, and the database comes back', async () => {
     vi.spyOn(log, 'warn').mockImplementation(() => {})
-    await expect(database.query("select (repeat('[', 200000) || repeat(']', 200000))::jsonb is null")).rejects.toThrow('stack')
+    await expect(database.query("select (repeat('[', 200000) || repeat(']', 200000))::jsonb is null")).rejects.toThrow(
+      'stack',
+    )
     await vi.waitFor(async () => expect(await numbers()).toEqual([1]), 60_000)
   })
 

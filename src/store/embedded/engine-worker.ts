@@ -27,7 +27,10 @@ async function main(port: NonNullable<typeof parentPort>, folder: string): Promi
   const database = await PGlite.create(folder, { startParams })
   let reply: Uint8Array[] = []
   const send = (crash?: string) => {
-    port.postMessage({ reply, crash } satisfies EngineMessage, reply.map((bytes) => bytes.buffer as ArrayBuffer))
+    port.postMessage(
+      { reply, crash } satisfies EngineMessage,
+      reply.map((bytes) => bytes.buffer as ArrayBuffer),
+    )
     reply = []
   }
   onCrash(database, (error) => {
