@@ -25,7 +25,8 @@ services:
 
   indexer:
     <<: *metasave
-    command: [index]
+    # Not `index`, which opens no port: its own /metrics are at indexer:4350.
+    command: [start]
 
   api:
     <<: *metasave

@@ -85,6 +85,7 @@ export function loadSettings(flags: Flags): Settings & { dataDirectory: string }
 
   return {
     source: sourceOf(flags, file, given('replay', text), given('speed', speed)),
+    isNodeNamed: (flags.rpc ?? variable('RPC_URL') ?? file.rpc) !== undefined,
     from: given('from', height) ?? file.from,
     types: types === undefined ? undefined : readTypesBundle(types),
     database: url ? { url, ssl: sslVariables() } : { directory: dataDirectory },

@@ -5,10 +5,6 @@ import { readStoredChain } from '../indexer/stored-chain'
 import type { Sql } from '../store/sql'
 import type { Settings } from './settings'
 
-/** The default endpoint may be anybody's, so a process that only serves does not follow it. */
-export const namesANode = ({ source }: Settings) =>
-  'rpc' in source && source.rpc.some((url) => url !== 'ws://127.0.0.1:9944')
-
 /** The chain that the settings name, held to the one in the database. A paced recording goes on where the index is. */
 export async function openNode(settings: Settings, database: Sql): Promise<Node> {
   const stored = await readStoredChain(database)

@@ -7,7 +7,7 @@ import { log } from '../log'
 import { PALLETS } from '../pallets'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
-import { namesANode, openNode } from './node'
+import { openNode } from './node'
 import type { Settings } from './settings'
 
 export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexing'> {
@@ -69,15 +69,15 @@ export async function startService(settings: Settings, options: ServiceOptions =
     if (index) await node()
     if (serve) {
       const routes = [...(options.routes ?? [])]
-      if (index) {
+      // The default endpoint may be anybody's, so a process that only serves follows a node only where one is named.
+      if (index || settings.isNodeNamed) {
+        const { chain } = await node()
         const { startMonitor } = await import('../monitor/index.js')
-        const monitor = startMonitor(settings.source, { types: settings.types, chain: opened!.chain })
+        const monitor = startMonitor(settings.source, { types: settings.types, chain })
         closers.push(async () => monitor.close())
         routes.push(...monitor.routes)
-      } else if (namesANode(settings)) {
-        // So that readiness is judged against the node, and not only against what the indexer last wrote.
-        const { chain } = await node()
-        chain.heads(undefined, signal).catch((error: unknown) => signal.aborted || log.warn(messageOf(error)))
+        // From now on `lastHeads` follows the node, also in a standby.
+        chain.heads(undefined, signal).catch((error: unknown) => index || signal.aborted || log.warn(messageOf(error)))
       }
       const { startServing } = await import('./serving.js')
       const server = await startServing(settings, {

@@ -6,6 +6,7 @@ import { readHead } from '../feed/blocks'
 import { Feed } from '../feed/feed'
 import type { Route } from '../graphql/api-part'
 import type { Context } from '../graphql/context'
+import { registerHeightGauges } from './height-gauges'
 import type { Settings } from './settings'
 
 /** A service that keeps up is a block or two behind for a moment after each new one. */
@@ -23,6 +24,14 @@ export async function startServing(
 ): Promise<ApiServer> {
   const { host, port, api, limits } = settings
   const feed = new Feed(parts.database, heardAt)
+  registerHeightGauges(() => {
+    const { head } = feed.heads
+    return {
+      best: head?.best.height ?? 0,
+      finalized: head?.finalized.height ?? 0,
+      chain: parts.nodeHeight() ?? head?.chainHeight ?? 0,
+    }
+  })
   const lifetime = new AbortController()
   setMaxListeners(0, lifetime.signal)
 

@@ -7,6 +7,8 @@ import type { DatabaseSettings } from '../store/open'
 /** Flags, variables and the configuration file, merged and checked. */
 export interface Settings {
   source: ChainSource
+  /** The endpoints of `source` were given, and are not the default. */
+  isNodeNamed?: boolean
   from?: number
   types?: OldTypesBundle | OldSpecsBundle
   database: DatabaseSettings

@@ -24,6 +24,7 @@ export class HeadWatch {
 
   constructor(private readonly database: Database) {
     this.stopListening = database.onCommit(() => this.lookInBackground())
+    this.lookInBackground()
   }
 
   /** The head as of a moment after this call. */

@@ -8,7 +8,6 @@ import { isTransientDatabaseError } from '../store/errors'
 import { openLedger } from '../store/ledger'
 import type { Sql } from '../store/sql'
 import { Follower, type FollowOptions } from './follower'
-import { reportHeights } from './gauges'
 import { openPipeline } from './open-pipeline'
 import { rewind } from './rewind'
 import { readStoredChain } from './stored-chain'
@@ -78,7 +77,6 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
     }
     await writeGameNames(database, options.gameNames)
     companion = await options.startCompanion?.(heads.finalized.height)
-    reportHeights(pipeline.tip?.height ?? 0, pipeline.stored.finalized?.height ?? 0, heads.best.height)
 
     const follower = new Follower(pipeline, {
       ...options,

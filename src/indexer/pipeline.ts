@@ -1,15 +1,22 @@
+import { Counter } from 'prom-client'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
+import { metrics } from '../metrics'
 import type { Pallet, Subject } from '../pallets/subject'
 import type { Ledger, LedgerState, Step } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
 import { blockRows, rollBackAll } from './block-table'
-import { forksTotal, reportHeights } from './gauges'
 import { vacuumEmbedded } from './upkeep'
 
 const COMMITS_BETWEEN_VACUUMS = 2000
+
+const forksTotal = new Counter({
+  name: 'metasave_forks_total',
+  help: 'Forks that undid indexed blocks.',
+  registers: [metrics],
+})
 
 export interface PipelineParts {
   chain: Chain
@@ -91,7 +98,6 @@ export class Pipeline {
     })
     this.stored = await ledger.state()
     this.base = last
-    reportHeights(last.height, finalized.height, chainHeight)
     if (undone > 0) {
       forksTotal.inc()
       log.info(

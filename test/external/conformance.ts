@@ -10,8 +10,7 @@ const RUNS = [...RECORDINGS.flatMap((name) => [[name], [name, '--backfill']]), [
 
 /** Runs the independent check in `../shared` on the built command. Each database has a file, so that they run side by side. */
 export function testConformance(kind: DatabaseKind): void {
-  const runs = RUNS.filter(([name]) => kind === 'postgres' || name !== 'busy' || process.env.CI === undefined)
-  test.each(runs.map((run) => [run.join(' '), run] as const))(
+  test.each(RUNS.map((run) => [run.join(' '), run] as const))(
     `%s, on ${kind}`,
     { timeout: 600_000 },
     async (_, [name, ...flags]) => {

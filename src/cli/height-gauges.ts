@@ -1,0 +1,28 @@
+import { Gauge } from 'prom-client'
+import { metrics } from '../metrics'
+
+export interface Heights {
+  best: number
+  finalized: number
+  chain: number
+}
+
+const GAUGES: [name: string, help: string, value: (heights: Heights) => number][] = [
+  ['metasave_best_height', 'The best indexed block.', ({ best }) => best],
+  ['metasave_finalized_height', 'The last indexed block that is final.', ({ finalized }) => finalized],
+  [
+    'metasave_lag_blocks',
+    "How far the index is behind the node's best block.",
+    ({ best, chain }) => Math.max(0, chain - best),
+  ],
+  ['sqd_processor_last_block', "The best indexed block, under Subsquid's name.", ({ best }) => best],
+  ['sqd_processor_chain_height', "The node's best block.", ({ chain }) => chain],
+]
+
+/** They tell of the database and not of this process, so a standby or a `serve` reports them as the indexer does. */
+export function registerHeightGauges(read: () => Heights): void {
+  for (const [name, help, value] of GAUGES) {
+    metrics.removeSingleMetric(name)
+    const gauge: Gauge = new Gauge({ name, help, registers: [metrics], collect: () => gauge.set(value(read())) })
+  }
+}
