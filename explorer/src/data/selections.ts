@@ -45,7 +45,7 @@ export interface Change extends Place {
 
 export const CHANGE = `{ id ${PLACE} value ${VALUE} previous ${VALUE} source causedBy { referendum motion } author extrinsic block { height time } }`
 
-/** What a view is about, as its URL says it. A key that ends in `-` is the start of one too long for a URL. */
+/** What a view is about, as its URL says it. A key too long for a URL is its start, a dash and its size. */
 export interface Subject {
   game?: string
   player?: string
@@ -53,13 +53,15 @@ export interface Subject {
   key?: string
 }
 
+export const startOf = (key: string) => key.split('-')[0]
+
 export function filterOf({ game, player, route, key }: Subject): Filter {
   const filter = {
     games: game === undefined ? undefined : [/^\d{1,10}$/.test(game) ? Number(game) : game],
     players: player === undefined ? undefined : [player],
     scope: key !== undefined && player === undefined ? 'WORLD' : undefined,
     route: route?.toUpperCase(),
-    ...(key?.endsWith('-') ? { keyPrefix: { hex: key.slice(0, -1) } } : key !== undefined && { keys: [{ hex: key }] }),
+    ...(key?.includes('-') ? { keyPrefix: { hex: startOf(key) } } : key !== undefined && { keys: [{ hex: key }] }),
   }
   // The server names what is wrong with a URL's parts.
   return filter as Filter
@@ -67,6 +69,6 @@ export function filterOf({ game, player, route, key }: Subject): Filter {
 
 export const isCut = ({ size, prefix }: Excerpt) => prefix.hex.length - 2 < 2 * size
 
-export const keyInUrl = (key: Excerpt) => key.prefix.hex + (isCut(key) ? '-' : '')
+export const keyInUrl = (key: Excerpt) => key.prefix.hex + (isCut(key) ? `-${key.size}` : '')
 
 export const whole = (hex: string): Excerpt => ({ size: hex.length / 2 - 1, prefix: { hex } })

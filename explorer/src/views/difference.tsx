@@ -2,7 +2,7 @@ import type { FormEvent } from 'react'
 import { useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
 import { parseWhole } from '../data/moment'
-import { filterOf, PLACE, VALUE, whole, type Excerpt, type Place, type Subject } from '../data/selections'
+import { filterOf, PLACE, startOf, VALUE, whole, type Excerpt, type Place, type Subject } from '../data/selections'
 import { keyName, numberIn, Value } from '../parts/bytes'
 import { Badge, count } from '../parts/figures'
 import { Account, GameLink, KeyLink, Owner } from '../parts/links'
@@ -47,7 +47,7 @@ export function DifferenceView() {
   const above = (
     <>
       {game ? <GameLink game={game} /> : 'All games'} {player && <Account address={player} />}{' '}
-      {key && <bdi>{keyName(whole(key.replace(/-$/, '')))}</bdi>}
+      {key && <bdi>{keyName(whole(startOf(key)))}</bdi>}
     </>
   )
   return (

@@ -2,7 +2,7 @@ import type { Filter } from 'metasave-indexer/client'
 import { useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
 import { useMoment } from '../data/moment'
-import { excerpt, filterOf, whole, type Entry, type Excerpt } from '../data/selections'
+import { excerpt, filterOf, startOf, whole, type Entry, type Excerpt, type Subject } from '../data/selections'
 import { useQuery } from '../data/use-query'
 import { keyName, numberIn, Value } from '../parts/bytes'
 import { HistoryListing } from '../parts/changes'
@@ -14,6 +14,10 @@ import { Answer, Empty } from '../parts/states'
 import { TimeSlider } from '../parts/time-slider'
 
 const MOST_POINTS = 2000
+/** The hex of a longer key might not fit a request. */
+const LONGEST_ASKED = 400_000
+
+const LONG_KEYS = 'query LongKeys($filter: Filter) { history(filter: $filter, first: 25) { changes { key { size hex } } } }'
 
 const ENTRY = `query Entry($filter: Filter, $at: At) {
   entries(filter: $filter, at: $at, first: 1) { entries { value ${excerpt(2048)} author updatedAt { height time } } }
@@ -54,11 +58,21 @@ function NumberPlot({ filter }: { filter: Filter }) {
   )
 }
 
+/** Keys that start alike are told apart by their sizes. Undefined while a long key is looked up. */
+function useKeyFilter(subject: Subject & { key: string }): Filter | undefined {
+  const size = Number(subject.key.split('-')[1])
+  const filter = filterOf(subject)
+  const reading = useQuery<{ history: { changes: { key: { size: number; hex: string } }[] } }>(size ? LONG_KEYS : null, { filter })
+  if (reading.isLoading) return undefined
+  const key = reading.data?.history.changes.find(({ key }) => key.size === size)?.key.hex
+  return key && size <= LONGEST_ASKED ? filterOf({ ...subject, key }) : filter
+}
+
 export function KeyView({ game, route, hex }: { game: string; route: string; hex: string }) {
   const player = useSearchParams()[0].get('player') ?? undefined
   const subject = { game, player, route, key: hex }
-  const filter = filterOf(subject)
-  const reading = useQuery<{ entries: { entries: Entry[] } }>(ENTRY, { filter, at: useMoment().at })
+  const filter = useKeyFilter(subject)
+  const reading = useQuery<{ entries: { entries: Entry[] } }>(filter ? ENTRY : null, { filter, at: useMoment().at })
   const above = (
     <>
       <GameLink game={game} /> / <Owner player={player ?? null} /> <Badge>{inWords(route.toUpperCase())}</Badge>
@@ -66,7 +80,7 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
   )
   return (
     <Page
-      title={keyName(whole(hex.replace(/-$/, '')))}
+      title={keyName(whole(startOf(hex)))}
       above={above}
       below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}
     >
@@ -97,7 +111,7 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
           }
         </Answer>
       </Panel>
-      {!reading.error && (
+      {filter && !reading.error && (
         <>
           <NumberPlot filter={filter} />
           <HistoryListing title="History" filter={filter} />
