@@ -23,8 +23,19 @@ interface Answer<Data> {
   error?: MetasaveError
 }
 
-/** Reads a query, and again after each block or every `everyMs`. One request is under way at a time. Null reads nothing. */
-export function useQuery<Data>(text: string | null, values: object = {}, everyMs?: number): Reading<Data> {
+interface Renewal<Data> {
+  /** For data that changes with no new block. */
+  everyMs?: number
+  /** Whether no block can change this answer any more. */
+  isSettled?(data: Data): boolean
+}
+
+/** Reads a query, and again after each block. One request is under way at a time. Null reads nothing. */
+export function useQuery<Data>(
+  text: string | null,
+  values: object = {},
+  { everyMs, isSettled }: Renewal<Data> = {},
+): Reading<Data> {
   const variables = JSON.stringify(values)
   const { status, isDisconnected } = useChain()
   const [answer, setAnswer] = useState<Answer<Data>>({ text: null, variables: '' })
@@ -34,7 +45,9 @@ export function useQuery<Data>(text: string | null, values: object = {}, everyMs
   useShowQuery(text, variables)
 
   useEffect(() => {
-    if (text === null || (isDisconnected && lane.asked === text + variables)) return
+    const isKnown = answer.text === text && answer.variables === variables && answer.data !== undefined
+    const needsNoNews = isDisconnected || (isKnown && isSettled?.(answer.data!))
+    if (text === null || (needsNoNews && lane.asked === text + variables)) return
     let isWanted = true
     async function read(text: string) {
       if (!isWanted) return

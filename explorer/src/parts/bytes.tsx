@@ -25,7 +25,7 @@ export function keyName(key: Excerpt): string {
   if (key.size === 0) return '(empty key)'
   const text = textOf(key)
   const name = text === null ? key.prefix.hex : /^(\s|0x)|\s$/.test(text) ? `"${visible(text)}"` : visible(text)
-  return name.length > 64 ? `${name.slice(0, 64)}…` : name
+  return name.length > 48 ? `${name.slice(0, 48)}…` : name
 }
 
 /** Four bytes are a number, unless they spell a word such as "rain". */

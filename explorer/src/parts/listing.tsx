@@ -36,7 +36,7 @@ export function Listing<Data, Row>({
   const subject = query + JSON.stringify(variables)
   const [turned, setTurned] = useState({ subject, pages: [] as object[] })
   const pages = turned.subject === subject ? turned.pages : []
-  const reading = useQuery<Data>(query, { ...variables, ...pages.at(-1) }, everyMs)
+  const reading = useQuery<Data>(query, { ...variables, ...pages.at(-1) }, { everyMs })
   const { rows, next } = reading.data === undefined ? { rows: [] } : page(reading.data, pages.length)
   if (empty === null && rows.length === 0 && pages.length === 0 && !reading.error) return null
 

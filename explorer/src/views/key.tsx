@@ -17,7 +17,8 @@ const MOST_POINTS = 2000
 /** The hex of a longer key might not fit a request. */
 const LONGEST_ASKED = 400_000
 
-const LONG_KEYS = 'query LongKeys($filter: Filter) { history(filter: $filter, first: 25) { changes { key { size hex } } } }'
+const LONG_KEYS =
+  'query LongKeys($filter: Filter) { history(filter: $filter, first: 25) { changes { key { size hex } } } }'
 
 const ENTRY = `query Entry($filter: Filter, $at: At) {
   entries(filter: $filter, at: $at, first: 1) { entries { value ${excerpt(2048)} author updatedAt { height time } } }
@@ -62,7 +63,10 @@ function NumberPlot({ filter }: { filter: Filter }) {
 function useKeyFilter(subject: Subject & { key: string }): Filter | undefined {
   const size = Number(subject.key.split('-')[1])
   const filter = filterOf(subject)
-  const reading = useQuery<{ history: { changes: { key: { size: number; hex: string } }[] } }>(size ? LONG_KEYS : null, { filter })
+  const reading = useQuery<{ history: { changes: { key: { size: number; hex: string } }[] } }>(
+    size ? LONG_KEYS : null,
+    { filter },
+  )
   if (reading.isLoading) return undefined
   const key = reading.data?.history.changes.find(({ key }) => key.size === size)?.key.hex
   return key && size <= LONGEST_ASKED ? filterOf({ ...subject, key }) : filter

@@ -108,7 +108,11 @@ function Details({ receipt }: { receipt: Receipt }) {
 }
 
 export function ReceiptView({ id }: { id: string }) {
-  const reading = useQuery<{ receipt: Receipt | null }>(RECEIPT, { id })
+  const reading = useQuery<{ receipt: Receipt | null }>(
+    RECEIPT,
+    { id },
+    { isSettled: ({ receipt }) => !!receipt?.block.finalized },
+  )
   const receipt = reading.data?.receipt
   return (
     <Page
