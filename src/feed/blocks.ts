@@ -59,7 +59,3 @@ export const blockAtTime = (sql: Sql, time: Date) =>
     'height = coalesce((select height from store.blocks where time <= $1 order by time desc, height desc limit 1), 0)',
     time,
   )
-
-export async function isOrphaned(sql: Sql, hash: Hex): Promise<boolean> {
-  return (await sql.prepared('select 1 from store.orphaned_blocks where hash = $1', [hash])).length > 0
-}

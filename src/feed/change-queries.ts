@@ -1,4 +1,4 @@
-import type { Hex } from '../chain/chain'
+import type { BlockId, Hex } from '../chain/chain'
 import type { Sql } from '../store/sql'
 import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from './change'
 import { conditionOf, type Filter } from './filter'
@@ -94,4 +94,15 @@ export async function readChangedHeights(sql: Sql, filter: Filter, above: number
     values,
   )
   return rows.map((row) => row.height)
+}
+
+/** The block that holds the `count`th change from a place, if there are that many. It reads the index alone. */
+export async function blockAfterChanges(sql: Sql, from: Place, count: number): Promise<BlockId | undefined> {
+  const [block] = await sql.prepared<BlockId>(
+    `select height, hash from store.blocks where height = (
+       select height from store.changes where (height, position) >= ($1, $2) order by height, position offset $3 limit 1
+     )`,
+    [...from, count],
+  )
+  return block
 }

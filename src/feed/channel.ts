@@ -81,6 +81,8 @@ export class Channel {
     this.groupOf.set(listener, group)
     // A channel with no listeners ignores commits, and one may have passed since its last step.
     if (this.groupOf.size === 1) this.stepInBackground()
+    const finalizedHeight = this.head!.finalized.height
+    if (listener.holdsUnsettled(finalizedHeight)) this.announceFinalitySoon(finalizedHeight)
     return true
   }
 
@@ -115,11 +117,11 @@ export class Channel {
     const startedAt = performance.now()
     const from = this.groups.size > 0 ? this.position : undefined
     const { head, stretch } = from
-      ? await database.snapshot(async (sql) => {
+      ? await database.unlimited.snapshot(async (sql) => {
           const head = await readHead(sql)
           return { head, stretch: head && (await readStretch(sql, head, from, {}, finality).catch(nullIfExpired)) }
         })
-      : { head: await readHead(database), stretch: null }
+      : { head: await readHead(database.unlimited), stretch: null }
 
     if (!stretch) {
       // Listeners that joined during a read without changes must not be jumped over.

@@ -36,7 +36,8 @@ export class Feed {
   /** Throws `NOT_READY` until a block is indexed. */
   async facts(): Promise<ChainFacts> {
     this.knownFacts ??= await readChainFacts(this.database)
-    if (!this.knownFacts) throw notReady()
+    // `reindex` may have emptied the index since.
+    if (!this.knownFacts || !(this.heads.head ?? (await this.heads.fresh()))) throw notReady()
     return this.knownFacts
   }
 

@@ -55,7 +55,15 @@ export function conditionOf(filter: Filter, alias: string, values: unknown[]): s
 }
 
 /** Equal for filters that say the same in the same words. */
-export function fingerprintOf({ games, scope, players, route, keys, keyPrefix, anyOf }: Filter): string {
-  const hexKeys = keys?.map((key) => key.toString('hex'))
-  return JSON.stringify([games, scope, players, route, hexKeys, keyPrefix?.toString('hex'), anyOf?.map(fingerprintOf)])
+export function fingerprintOf(filter: Filter): string {
+  const fieldsOf = ({ games, scope, players, route, keys, keyPrefix, anyOf }: Filter): unknown[] => {
+    const hexKeys = keys?.map((key) => key.toString('hex'))
+    return [games, scope, players, route, hexKeys, keyPrefix?.toString('hex'), anyOf?.map(fieldsOf)]
+  }
+  return JSON.stringify(fieldsOf(filter))
+}
+
+/** Whether finding its changes may mean reading many that it does not match, since no index leads to them. */
+export function mayBeSparse({ scope, players, route, keys, keyPrefix, anyOf }: Filter): boolean {
+  return !players && Boolean(route || keys || keyPrefix || anyOf || scope === 'PLAYER')
 }

@@ -56,7 +56,7 @@ export class HeadWatch {
   }
 
   private async read(): Promise<void> {
-    const [before, after] = [this.head, await readHead(this.database)]
+    const [before, after] = [this.head, await readHead(this.database.unlimited)]
     this.head = after
     this.isFailing = false
     if (!isSameHead(before, after)) for (const wake of [...this.waiters]) wake()

@@ -25,10 +25,17 @@ export async function locate(sql: Sql, head: Head, { height, hash }: BlockId): P
     [hash, height],
   )
   const oldest = branch.at(-1)
-  const base = oldest && (await blockAtHeight(sql, oldest.height - 1))
-  if (base && base.hash === oldest.parent_hash) {
+  // A fork leaves another block in its first orphan's place. With none there, the index is being built again.
+  const base = oldest && oldest.height <= head.best.height && (await blockAtHeight(sql, oldest.height - 1))
+  if (base && base.hash === oldest!.parent_hash) {
     return { is: 'orphaned', block: base, orphans: branch.map((orphan) => orphan.hash) }
   }
   if (height > head.finalized.height) return { is: 'ahead' }
   throw cursorExpired(`names a block ${height} that this server does not know`)
+}
+
+export async function isOrphaned(sql: Sql, head: Head, hash: Hex): Promise<boolean> {
+  const [orphan] = await sql.prepared<BlockId>('select height, hash from store.orphaned_blocks where hash = $1', [hash])
+  if (!orphan) return false
+  return orphan.height <= head.finalized.height || (await locate(sql, head, orphan)).is === 'orphaned'
 }

@@ -2,7 +2,7 @@ import type { Hex } from '../chain/chain'
 import type { BlockRef } from './blocks'
 import type { Change } from './change'
 import { encodeCursor, type Position } from './cursor'
-import { pastBlock, positionAfter, type Segment } from './stretch'
+import { positionAfter, type Segment } from './stretch'
 
 const MESSAGE_CHANGES = 500
 const MESSAGE_BYTES = 2 ** 20
@@ -51,8 +51,7 @@ export function messagesOf(stamp: Stamp, segments: Segment[], isCaughtUp: boolea
   for (const segment of segments) {
     const parts = split(segment.changes)
     for (const changes of parts) {
-      const endsSnapshot = segment.endsSnapshot && changes === parts.at(-1)
-      const position = endsSnapshot ? pastBlock(segment.block) : positionAfter(segment, changes.at(-1)!)
+      const position = (changes === parts.at(-1) && segment.snapshotEnd) || positionAfter(segment, changes.at(-1)!)
       const message = noticeOf(stamp, segment.kind, segment.block, position)
       message.changes = changes
       message.more = true

@@ -1,12 +1,15 @@
+import type { BlockId } from '../chain/chain'
 import type { Sql } from '../store/sql'
 import type { BlockRef, Head, Tip } from './blocks'
 import { retractionOf, type Change } from './change'
-import { readChanges, readEntries, readOrphanedChanges } from './change-queries'
+import { blockAfterChanges, readChanges, readEntries, readOrphanedChanges, type Place } from './change-queries'
 import { WHOLE_BLOCK, type Position } from './cursor'
-import type { Filter } from './filter'
+import { mayBeSparse, type Filter } from './filter'
 import { locate } from './locate'
 
 const PAGE_CHANGES = 2000
+/** The most that one statement sifts for a filter that no index serves, so that a long catch-up never times out. */
+const SIFTED_CHANGES = 100_000
 
 export type Finality = 'BEST' | 'FINALIZED'
 
@@ -15,15 +18,15 @@ export interface Segment {
   kind: 'SNAPSHOT' | 'CHANGES' | 'RETRACTED'
   block: BlockRef
   changes: Change[]
-  /** It holds the last entries of its snapshot. */
-  endsSnapshot?: boolean
+  /** Where the client stands after it, if it holds the last entries of a snapshot. */
+  snapshotEnd?: Position
 }
 
 /** The next part of the way from a position to the tip. */
 export interface Stretch {
   segments: Segment[]
   end: Position
-  /** `end` is the tip. Otherwise more changes follow. */
+  /** `end` is the tip. Otherwise there is more to read. */
   isCaughtUp: boolean
 }
 
@@ -46,7 +49,7 @@ export function positionAfter({ kind, block }: Segment, change: Change): Positio
   return { kind: 'feed', height, hash, place: kind === 'CHANGES' ? change.position + 1 : change.position }
 }
 
-export const pastBlock = ({ height, hash }: BlockRef): Position => ({ kind: 'feed', height, hash, place: WHOLE_BLOCK })
+export const pastBlock = ({ height, hash }: BlockId): Position => ({ kind: 'feed', height, hash, place: WHOLE_BLOCK })
 
 /**
  * Reads on from a position: the rest of a snapshot, or what a fork undid, and then new changes. `sql` must see one
@@ -82,19 +85,24 @@ export async function readStretch(
     start = pastBlock(location.block)
   } else if (from.kind === 'snapshot') {
     const { changes, hasMore } = await readEntries(sql, request, from.height, from.place)
-    segments.push({ kind: 'SNAPSHOT', block: location.block, changes, endsSnapshot: !hasMore })
+    // A repair may still add changes to the best block.
+    start = from.height === head.best.height ? endOf(head.best) : pastBlock(from)
+    segments.push({ kind: 'SNAPSHOT', block: location.block, changes, snapshotEnd: hasMore ? undefined : start })
     if (hasMore) return cutShort()
-    start = pastBlock(location.block)
   }
 
   if (start.height < tip.height || start.place < tip.changeCount) {
-    const { changes, hasMore } = await readChanges(sql, request, [start.height, start.place], [tip.height, WHOLE_BLOCK])
+    const place: Place = [start.height, start.place]
+    const far = mayBeSparse(filter) ? await blockAfterChanges(sql, place, SIFTED_CHANGES) : undefined
+    const last = far && far.height < tip.height ? far : tip
+    const { changes, hasMore } = await readChanges(sql, request, place, [last.height, WHOLE_BLOCK])
     let segment: Segment | undefined
     for (const change of changes) {
       if (segment?.block.height === change.block.height) segment.changes.push(change)
       else segments.push((segment = { kind: 'CHANGES', block: change.block, changes: [change] }))
     }
     if (hasMore) return cutShort()
+    if (last !== tip) return { segments, end: pastBlock(last), isCaughtUp: false }
   }
   return { segments, end: endOf(tip), isCaughtUp: true }
 }

@@ -54,7 +54,7 @@ export class Subscriber implements Listener {
     this.isLocated = !options.isResuming
     if (options.opening) {
       this.waiting = [options.opening]
-      this.isListening = options.channel.join(this, options.start)
+      this.join()
     }
   }
 
@@ -73,7 +73,7 @@ export class Subscriber implements Listener {
       if (this.waiting) return this.handOver()
       if (this.isCaughtUp && performance.now() >= deadline) break
       if (this.isListening) await this.woken(deadline)
-      else await this.catchUp(this.isLocated ? deadline : aheadDeadline)
+      else await this.catchUp(deadline, this.isLocated ? deadline : aheadDeadline)
     }
     return []
   }
@@ -102,6 +102,10 @@ export class Subscriber implements Listener {
     return this.unsettled[0] <= finalizedHeight
   }
 
+  private join(): boolean {
+    return (this.isListening = this.options.channel.join(this, this.position))
+  }
+
   private handOver(): FeedMessage[] {
     const messages = this.waiting!
     this.waiting = undefined
@@ -127,22 +131,22 @@ export class Subscriber implements Listener {
     this.wake?.()
   }
 
-  private async catchUp(deadline: number): Promise<void> {
+  private async catchUp(deadline: number, aheadDeadline: number): Promise<void> {
     const { channel, heads } = this.options
     try {
       if (this.isCaughtUp) {
-        if (!channel.join(this, this.position)) await channel.step()
-        else return void (this.isListening = true)
-        if (this.isClosed || (this.isListening = channel.join(this, this.position))) return
+        if (this.join()) return
+        await channel.step()
+        if (this.isClosed || this.join()) return
       }
       const seen = heads.head
       if (await this.readOn()) return
-      const timeLeft = deadline - performance.now()
+      const timeLeft = aheadDeadline - performance.now()
       if (timeLeft <= 0) throw cursorAhead(this.position)
       this.closing ??= new AbortController()
       if (!this.isClosed) await heads.changed(seen, this.closing.signal, Math.min(timeLeft, AHEAD_WAIT_MS))
     } catch (error) {
-      if (!isTransientDatabaseError(error) || (this.isLocated && performance.now() >= deadline)) throw error
+      if (!isTransientDatabaseError(error) || performance.now() >= deadline) throw error
       await sleep(RETRY_MS)
     }
   }
@@ -165,11 +169,11 @@ export class Subscriber implements Listener {
     const stamp = { genesisHash, finalizedHeight: read.head.finalized.height }
     const messages = messagesOf(stamp, read.segments, read.isCaughtUp)
     if (from.kind === 'snapshot' && from.place === 0) messages[0].reset = true
-    const owed = messages.length === 0 && this.noticeOwed(read.head)
+    const owed = messages.length === 0 && read.isCaughtUp && this.noticeOwed(read.head)
     if (owed) messages.push(noticeOf(stamp, owed, tipOf(read.head, finality), read.end))
 
     if (messages.length > 0) this.waiting = messages
-    else this.toldFinalized = stamp.finalizedHeight
+    else if (read.isCaughtUp) this.toldFinalized = stamp.finalizedHeight
     this.position = read.end
     this.isCaughtUp = read.isCaughtUp
     this.isLocated = true
@@ -177,7 +181,7 @@ export class Subscriber implements Listener {
   }
 
   private noticeOwed(head: Head): FeedMessage['kind'] | undefined {
-    // A fork took away the changes that the last message said would follow.
+    // The last message said that more would follow, and a fork or the filter has left nothing.
     if (this.isMorePromised) return 'CHANGES'
     return this.holdsUnsettled(head.finalized.height) ? 'FINALIZED' : undefined
   }

@@ -1,18 +1,10 @@
 import { Field, InputType, Int } from 'type-graphql'
 import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
-import {
-  blockAtHeight,
-  blockAtTime,
-  blockWithHash,
-  isOrphaned,
-  readHead,
-  type BlockRef,
-  type Head,
-} from '../feed/blocks'
+import { blockAtHeight, blockAtTime, blockWithHash, readHead, type BlockRef, type Head } from '../feed/blocks'
 import { notReady } from '../feed/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../feed/cursor'
-import { locate } from '../feed/locate'
+import { isOrphaned, locate } from '../feed/locate'
 import type { Sql } from '../store/sql'
 import type { Context } from './context'
 import { DateTimeScalar, quoted } from './scalars'
@@ -64,7 +56,7 @@ async function awaitWrite({ database, feed, signal }: Context, at: At): Promise<
     if (height < (at.atLeast ?? 0)) return false
     if (!including) return true
     const block = await blockWithHash(database, including)
-    if (!block && (await isOrphaned(database, including))) throw blockOrphaned(including)
+    if (!block && (await isOrphaned(database, head, including))) throw blockOrphaned(including)
     return block !== undefined && block.height <= height
   }
   if (await feed.headWhen(hasArrived, signal, WAIT_MS)) return
@@ -85,7 +77,7 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
   } else if (at.hash != null) {
     const hash = parseHash('hash', at.hash)
     block = await blockWithHash(sql, hash)
-    if (!block) throw (await isOrphaned(sql, hash)) ? blockOrphaned(hash) : missing(`There is no block ${hash}`)
+    if (!block) throw (await isOrphaned(sql, head, hash)) ? blockOrphaned(hash) : missing(`There is no block ${hash}`)
   } else if (at.time != null) {
     block = await blockAtTime(sql, at.time)
     if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)

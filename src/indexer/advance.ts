@@ -21,7 +21,19 @@ export async function advance(chain: Chain, pipeline: Pipeline, heads: Heads, si
     return false
   }
 
-  const branch = await newBranch(chain, pipeline, heads.best)
+  try {
+    return await takeBranch(chain, pipeline, heads)
+  } catch (error) {
+    // A node drops the state of a branch that finality has ruled out.
+    if (!(error instanceof StateUnavailable) || (await chain.hashAt(heads.best.height)) === heads.best.hash) throw error
+    pipeline.restartAt(tip)
+    return false
+  }
+}
+
+async function takeBranch(chain: Chain, pipeline: Pipeline, heads: Heads): Promise<boolean> {
+  const tip = pipeline.tip!
+  const branch = await newBranch(chain, pipeline, heads)
   if (!branch) return false
   const base = branch.length > 0 ? pipeline.storedAt(branch[0].height - 1)! : tip
   const finalized = finalizedOn(pipeline, branch, base, heads.finalized)
@@ -29,15 +41,7 @@ export async function advance(chain: Chain, pipeline: Pipeline, heads: Heads, si
 
   if (base !== tip) pipeline.restartAt(base)
   const steps: Step[] = []
-  try {
-    for (const block of branch) steps.push(await pipeline.prepare([block]))
-  } catch (error) {
-    // A node drops the state of a branch that finality has ruled out.
-    const last = branch.at(-1)!
-    if (!(error instanceof StateUnavailable) || (await chain.hashAt(last.height)) === last.hash) throw error
-    pipeline.restartAt(tip)
-    return false
-  }
+  for (const block of branch) steps.push(await pipeline.prepare([block]))
   await pipeline.commit(steps, finalized)
   return branch.length === 0 || branch.at(-1)!.hash === heads.best.hash
 }
@@ -51,7 +55,7 @@ async function lastStandingBlock(chain: Chain, { stored }: Pipeline): Promise<Bl
 }
 
 /** The blocks from a stored one towards `best`, in order. Null where the node no longer has one of them. */
-async function newBranch(chain: Chain, pipeline: Pipeline, best: BlockId): Promise<RawBlock[] | null> {
+async function newBranch(chain: Chain, pipeline: Pipeline, { best, finalized }: Heads): Promise<RawBlock[] | null> {
   const tipHeight = pipeline.tip!.height
   const height = Math.min(best.height, tipHeight + STRIDE)
   const hashAt = (at: number) => (at === best.height ? best.hash : chain.hashAt(at))
@@ -67,7 +71,10 @@ async function newBranch(chain: Chain, pipeline: Pipeline, best: BlockId): Promi
   let hash = guessed.length > 0 ? guessed[0]?.hash : best.hash
   for (let at = height; hash !== pipeline.storedAt(at)?.hash || !hash; at--) {
     if (!hash) return null
-    if (at <= pipeline.stored.finalized!.height) throw chainWasReset(at)
+    if (at <= pipeline.stored.finalized!.height) {
+      if (at > finalized.height) return null
+      throw chainWasReset(at)
+    }
     const guess: RawBlock | null | undefined = guessed[height - at]
     const block: RawBlock | null = guess?.hash === hash ? guess : await chain.block(hash)
     if (!block) return null

@@ -70,7 +70,10 @@ export class Follower {
     const { chain, signal } = this.options
     const { finalized } = this.pipeline.stored
     if (!finalized) return this.start(heads)
-    if (heads.best.height < finalized.height) return this.waitForNode(heads)
+    const mayLag = heads.finalized.height < finalized.height
+    if (mayLag && (heads.best.height < finalized.height || (await chain.hashAt(finalized.height)) !== finalized.hash)) {
+      return this.waitForNode(heads)
+    }
     this.isNodeBehind = false
     try {
       return await advance(chain, this.pipeline, heads, signal)
@@ -104,12 +107,13 @@ export class Follower {
     return false
   }
 
-  private async waitForNode({ best }: Heads): Promise<boolean> {
+  /** For a node that lacks our finalized block. Only its own finalized blocks can tell a reset from a lag. */
+  private async waitForNode({ best, finalized }: Heads): Promise<boolean> {
     const { database, chain, to } = this.options
-    await checkSameHistory(database, chain, best.height)
+    await checkSameHistory(database, chain, finalized.height)
     if (!this.isNodeBehind && best.height !== to) {
       log.warn(
-        `The node is at block ${best.height}, below the index's finalized block ${this.pipeline.stored.finalized!.height}. ` +
+        `The node, at block ${best.height}, does not have the index's finalized block ${this.pipeline.stored.finalized!.height}. ` +
           'Waiting for it. If it is a development chain that was reset, index into an empty database or a new data directory.',
       )
     }
@@ -140,20 +144,25 @@ export class Follower {
       await once(signal, 'abort')
       return null
     })
-    // Its failure is met in the race below.
-    next.catch(() => {})
-    for (;;) {
+    let hasSettled = false
+    let wake = () => {}
+    const settle = () => {
+      hasSettled = true
+      wake()
+    }
+    next.then(settle, settle)
+    while (!hasSettled) {
       if (performance.now() > this.repairCheckAt) {
         if (await isRepairRequested(database)) await this.pipeline.repair()
         this.repairCheckAt = performance.now() + REPAIR_POLL_MS
+        continue
       }
-      let timer: NodeJS.Timeout | undefined
-      const tick = new Promise<undefined>(
-        (resolve) => (timer = setTimeout(() => resolve(undefined), REPAIR_POLL_MS + 1)),
-      )
-      const heads = await Promise.race([next, tick]).finally(() => clearTimeout(timer))
-      if (heads) onHeads?.(heads)
-      if (heads !== undefined) return heads
+      const timer = setTimeout(() => wake(), REPAIR_POLL_MS)
+      await new Promise<void>((resolve) => (wake = resolve))
+      clearTimeout(timer)
     }
+    const heads = await next
+    if (heads) onHeads?.(heads)
+    return heads
   }
 }

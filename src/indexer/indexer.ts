@@ -33,10 +33,12 @@ export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLe
 /** Indexes until `to`, a recording's end, or the signal. It outlasts a database that goes away and comes back. */
 export async function runIndexer(options: IndexerOptions): Promise<void> {
   const { signal } = options
+  // The indexer's own reads must neither queue behind the API's nor meet their time limit.
+  const database = { ...options.database, ...options.database.unlimited }
   const plan = { mustRewind: options.isReindexing ?? false }
   for (let remindAt = 0; !signal.aborted;) {
     try {
-      return await runAsWriter(options, plan)
+      return await runAsWriter({ ...options, database }, plan)
     } catch (error) {
       if (signal.aborted && (error instanceof ChainClosed || (error as Error).name === 'AbortError')) return
       if (!isTransientDatabaseError(error)) throw error

@@ -8,7 +8,7 @@ export async function openPipeline(parts: Omit<PipelineParts, 'addresses'>, head
   const { chain, decoder, database, ledger } = parts
   const [identity, stored, state] = await Promise.all([chain.identity(), readStoredChain(database), ledger.state()])
   if (stored) checkSameChain(stored, identity)
-  if (state.finalized) await checkSameHistory(database, chain, Math.min(state.finalized.height, heads.best.height))
+  if (state.finalized) await checkSameHistory(database, chain, Math.min(state.finalized.height, heads.finalized.height))
   const prefix = stored?.ss58Prefix ?? (await ss58PrefixOf(identity, decoder, heads.finalized))
   await writeChain(database, identity, prefix, heads.best.height)
   return new Pipeline({ ...parts, addresses: new AddressFormat(prefix) }, state)

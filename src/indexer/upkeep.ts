@@ -43,7 +43,7 @@ async function analyzeStatement(database: Database): Promise<string> {
 /** The embedded database has no autovacuum. */
 export async function vacuumEmbedded(database: Database): Promise<void> {
   try {
-    await database.unlimited.query('vacuum')
+    await database.query('vacuum')
     const analyze = await analyzeStatement(database)
     await database.transaction((sql) => sql.query(`set local default_statistics_target = 10; ${analyze}`))
   } catch (error) {

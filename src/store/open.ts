@@ -115,6 +115,10 @@ async function bringUpToDate(session: Session, server: Server, name: string, opt
   await migrate(session)
 }
 
+function readerOf(pool: SessionPool): Database['unlimited'] {
+  return { ...pool.sql, snapshot: (read) => pool.transaction('begin isolation level repeatable read read only', read) }
+}
+
 function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, options: DatabaseOptions): Database {
   const { kind, connection } = endpoint
   const timeout = Math.ceil(options.statementTimeoutMs ?? 0)
@@ -137,9 +141,8 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
     kind,
     isPooled,
     connection,
-    ...reads.sql,
-    unlimited: writes.sql,
-    snapshot: (read) => reads.transaction('begin isolation level repeatable read read only', read),
+    ...readerOf(reads),
+    unlimited: readerOf(writes),
     transaction: (work) => writes.transaction('begin', work),
     onCommit: (lookAgain) => commits.add(lookAgain),
     announceCommit: (nonce) => commits.announce(nonce),

@@ -20,8 +20,8 @@ export interface Database extends Sql {
   readonly connection: ClientConfig
   /** Reads that all see one committed state. Use only `sql` inside: the embedded database has one session. */
   snapshot<Result>(read: (sql: Sql) => Promise<Result>): Promise<Result>
-  /** For single statements that the time limit must not end, such as the indexer's own reads and `vacuum`. */
-  readonly unlimited: Sql
+  /** For the service's own reads, which the time limit must not end and the API's must not hold up. */
+  readonly unlimited: Pick<Database, 'query' | 'prepared' | 'snapshot'>
   /** Has no time limit, unlike the reads. */
   transaction<Result>(work: (sql: BulkSql) => Promise<Result>): Promise<Result>
   /** Calls back when the index may have changed: on a notification, after a lost connection, and by polling. */

@@ -140,6 +140,24 @@ test('fromHeight replays history and runs on into the present', async () => {
   await close()
 })
 
+test('a filter that no index serves catches up over a long history, a part at a time', async () => {
+  const boss = { game: 1, key: 'Boss', value: 'dead' }
+  const file = scratchRecording((chain) => chain.finalBlocks(9, (height: number) => (height % 6 === 1 ? [boss] : [])))
+  const { service } = await scratchIndex(file)
+  await service.database.unlimited.query(
+    `insert into store.changes (height, position, entry, game, route, operation, source, key)
+     select height, position, 0, 1, 'EXTERNAL', 'REMOVE', 'CALL', 'noise'
+     from unnest(array[2, 3, 8]) height, generate_series(0, 50000) position`,
+  )
+  const { values, close } = service.subscribe(
+    'subscription { feed(fromHeight: 1, filter: {keys: ["Boss"]}) { block { height } more } }',
+  )
+  await eventually(() =>
+    expect(values.map(({ block, more }) => `${block.height} ${more}`)).toEqual(['1 true', '7 false']),
+  )
+  await close()
+})
+
 describe('a subscriber that is read by hand', () => {
   async function open(file: string, from: number) {
     const { node, service } = await scratchIndex(file, { from })

@@ -107,3 +107,9 @@ test('a filter means the same in SQL as in memory, and filters that share a fing
     meanings.set(fingerprintOf(each), expected)
   }
 })
+
+test('a fingerprint grows with its filter, however deeply that is nested', () => {
+  let nested: any = { keys: [Buffer.from('key')] }
+  for (let depth = 0; depth < 15; depth++) nested = { anyOf: [nested] }
+  expect(fingerprintOf(nested).length).toBeLessThan(1000)
+})

@@ -119,3 +119,12 @@ test.each([
   }
   expect(await contentsOf(await database.open())).toEqual(before)
 })
+
+test('waits for a node that lags on a branch that finality has since ruled out', async () => {
+  const [file, database] = [forkAfterBackfill(3), await scratchDatabase()]
+  await (await scratchIndex(file, {}, { database })).service.close()
+  const lagging = await scratchNode(file, { from: 42 })
+  const service = await scratchService({ rpc: lagging.url, database, serve: false, to: 44 })
+  await expect(service.finished).resolves.toBeUndefined()
+  expect(await (await database.open()).query('select best_height from analytics.chain')).toEqual([{ best_height: 44 }])
+})

@@ -57,3 +57,16 @@ test("where storage differs, an entry's changes give way to one net change, or t
     `STORAGE REMOVE 0xdd ${one} null`,
   ])
 })
+
+test("a new game's authority comes before its data, and a replaced one goes last, so neither looks like a takeover", () => {
+  const differences = [
+    { record: authorityRecord('0x01'), key: '1', ours: 'EXTERNAL', stored: null },
+    { record: world, key: '0xaa', ours: null, stored: '0x01' },
+    { record: authorityRecord('0x02'), key: '1', ours: null, stored: 'EXTERNAL' },
+  ]
+  expect(told(correct([], differences, 'STORAGE', () => null))).toEqual([
+    'STORAGE SET 1 null EXTERNAL',
+    'STORAGE SET 0xaa null 0x01',
+    'STORAGE REMOVE 1 EXTERNAL null',
+  ])
+})

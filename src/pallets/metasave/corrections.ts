@@ -19,9 +19,11 @@ export function differencesOf(record: MetasaveRecord, ours: Contents, stored: Co
 
 const entryOf = ({ record, key }: { record: MetasaveRecord; key: string }) => `${record.id} ${key}`
 
-/** Grants go before revocations, so that a game whose authority is replaced never looks abandoned. */
-const rankOf = (difference: Difference) =>
-  `${difference.record.kind === 'authority' && difference.stored === null ? 1 : 0} ${entryOf(difference)}`
+/** Grants, data, revocations: so a new game's data, or a replaced authority, never makes a game look abandoned. */
+function rankOf(difference: Difference): string {
+  const order = difference.record.kind === 'data' ? 1 : difference.stored === null ? 2 : 0
+  return `${order} ${entryOf(difference)}`
+}
 
 /** Where an entry differs, the block's changes to it give way to one net change, or to none. These come last. */
 export function correct(

@@ -1,6 +1,7 @@
 import type { Hex } from '../../chain/chain'
 import type { Block, Call, CallData } from '../../decode/block'
 import { carriedCalls } from '../../decode/carried-calls'
+import { perRuntime } from '../../decode/per-runtime'
 import { runnersOf } from '../../decode/runners'
 import { isMetasaveCall, operationOf } from './operations'
 import type { MetasaveRecord } from './record'
@@ -12,6 +13,13 @@ interface Mention {
   key?: string
   event: number | null
 }
+
+/** A migration that takes many blocks reports each step. */
+const MIGRATION_STEP = /\.Migration(Advanced|Completed|Failed)$/
+
+const migrationEventsOf = perRuntime((runtime) =>
+  Object.keys(runtime.events.definitions).filter((name) => MIGRATION_STEP.test(name)),
+)
 
 /** The parts of the pallet's storage that a block may have changed out of sight. */
 export class Suspects {
@@ -71,7 +79,9 @@ export class Suspects {
 /** Null for the usual block, in which nothing could have. */
 export async function suspectsOf(block: Block, release: Release, unexplained: Call[]): Promise<Suspects | null> {
   const suspects = new Suspects(block, release)
-  if (block.followsUpgrade || block.hasUnreadable) suspects.addEverything()
+  const steps = migrationEventsOf(block.runtime)
+  const migrates = block.followsUpgrade || steps.some((step) => block.events.some(({ name }) => name === step))
+  if (migrates || block.hasUnreadable) suspects.addEverything()
   for (const call of unexplained) {
     // Only a wrapper that is new to us is sure to show, in its arguments, all that it may have run.
     if (call.isOpaque && !runnersOf(block.runtime).opaque.has(call.name)) suspects.addEverything()
