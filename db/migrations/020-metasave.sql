@@ -78,6 +78,7 @@ create table store.permission_changes (
 );
 create index on store.permission_changes (game, account, height, position);
 create index on store.permission_changes (account);
+create index on store.permission_changes (author);
 
 create table store.games (game bigint primary key, height integer not null);
 create table store.game_names (game bigint primary key, name text not null);

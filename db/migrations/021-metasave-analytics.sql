@@ -2,9 +2,10 @@ create view analytics.entries as
 select e.game, e.player, e.route::text, e.key, store.text_of(e.key) as key_text, store.int_of(e.key) as key_int,
   c.value, store.text_of(c.value) as value_text, store.int_of(c.value) as value_int, c.height, b.time, c.author
 from store.entries e
-cross join lateral (
-  select * from store.changes where entry = e.id order by height desc, position desc limit 1
-) c
+-- Unlike a lateral join, this lets a plan start from either table, so a filter by height uses an index too.
+join store.changes c on c.entry = e.id
+  and c.height = (select max(height) from store.changes where entry = e.id)
+  and c.position = (select position from store.changes where entry = e.id order by height desc, position desc limit 1)
 left join store.blocks b on b.height = c.height
 where c.value is not null;
 comment on view analytics.entries is 'World and player data at the best block. For another block, use entries_at.';

@@ -34,6 +34,13 @@ export function namesABlock(at: At | null | undefined): boolean {
   return (at?.height ?? at?.hash ?? at?.time ?? at?.finalized) != null
 }
 
+/** The height, where `at` is that and nothing else. One statement can read there, with no block to find first. */
+export function plainHeightOf(at: At | null | undefined): number | undefined {
+  return at && (at.hash ?? at.time ?? at.finalized ?? at.atLeast ?? at.including) == null
+    ? (at.height ?? undefined)
+    : undefined
+}
+
 export function checkHeight(name: string, height: number | null | undefined): void {
   if (height != null && height < 0)
     throw new UserError('BAD_HEIGHT', `\`${name}\` is ${height}, and heights start at 0.`)

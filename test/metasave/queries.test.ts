@@ -278,6 +278,7 @@ describe.each(DATABASE_KINDS)('release-2022 on %s', (kind) => {
         '{ world(game: 1, at: {height: 31}) { game } }',
         /^BLOCK_NOT_INDEXED There is no block 31. The index has blocks 0 to 30/,
       ],
+      ['{ leaderboard(game: 7, key: "gil", at: {height: 31}) { rank } }', /^BLOCK_NOT_INDEXED/],
       ['{ world(game: 1, at: {hash: "0x12"}) { game } }', /^BAD_HASH/],
       ['{ world(game: 1, at: {time: "2024-02-31T00:00:00Z"}) { game } }', /^BAD_INPUT .*is not a time/],
       ['{ world(game: 1, at: {height: 1, finalized: true}) { game } }', /^BAD_INPUT `at` takes at most one/],

@@ -59,6 +59,7 @@ export const DEFERRED_INDEXES = [
   'create index if not exists changes_by_game on store.changes (game, height, position)',
   'create index if not exists changes_of_worlds on store.changes (game, height, position) where player is null',
   'create index if not exists changes_by_player on store.changes (player, height, position) where player is not null',
+  'create index if not exists changes_by_author on store.changes (author)',
   'create index if not exists entries_by_game on store.entries (game, id)',
   'create index if not exists entries_by_key on store.entries (key_id)',
   `create index if not exists scores_standing on store.scores (key_id, score, entry) include (height) where until = ${STANDING}`,

@@ -75,7 +75,14 @@ export class CheckResolver {
       const values: (Blob | null)[] = []
       let bytes = 0
       for (const { game, scope, route, key } of conditions) {
-        const query = { player: scope === 'PLAYER' ? player : null, game, route, keys: [key], height: block.height }
+        const query = {
+          player: scope === 'PLAYER' ? player : null,
+          game,
+          route,
+          keys: [key],
+          height: block.height,
+          isBare: true,
+        }
         const [entry] = await readSave(context, sql, query, bytes)
         values.push(entry?.value ?? null)
         bytes += entry?.value.size ?? 0

@@ -1,7 +1,7 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import type { Route } from '../../../feed/change'
-import { At, readAt } from '../../../graphql/at'
+import { At, plainHeightOf, readAt } from '../../../graphql/at'
 import type { Context } from '../../../graphql/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
 import { checkPageSize } from '../../../graphql/page-size'
@@ -37,6 +37,10 @@ export class LeaderboardResolver {
     const { addresses } = await context.feed.facts()
     const keyId = keyIdOf(game, true, route, key)
     if (!at && !around) return readTop(context.database, { keyId, order, height: null }, first)
+    const past = around ? undefined : plainHeightOf(at)
+    const top = past === undefined ? [] : await readTop(context.database, { keyId, order, height: past }, first)
+    // An empty board may mean a height that is not indexed, which is an error.
+    if (top.length > 0) return top
     return readAt(context, at, (sql, { height }, head) => {
       const board = { keyId, order, height: height === head.best.height ? null : height }
       return around ? readAround(sql, board, first, addresses.encode(around)) : readTop(sql, board, first)

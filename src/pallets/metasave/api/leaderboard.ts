@@ -27,8 +27,10 @@ const opposite = (order: Order): Order => (order === 'ASC' ? 'DESC' : 'ASC')
 /** The board's scores from `$2` to `$3`. The present has a plain index of its own; the past is the line at height `$4`. */
 function scoresBetween({ height }: Board): string {
   if (height === null) return `store.scores where key_id = $1 and until = ${STANDING} and score between $2 and $3`
-  return `store.scores where key_id = $1 and height <= $4 and until > $4
-    and ${SCORE_LINE} && box(store.score_point($1, $4, $2), store.score_point($1, $4, $3))`
+  // The line decides, and the rest only rules out a board whose hash is alike. Were the planner to see that rest, it would
+  // expect next to no rows, and read the whole board to sort it. A height with no block has no scores.
+  return `store.scores where ${SCORE_LINE} && box(store.score_point($1, $4, $2), store.score_point($1, $4, $3))
+    and case when key_id = $1 and height <= $4 and until > $4 then true end and exists (select from store.blocks where height = $4)`
 }
 
 function valuesFor({ keyId, height }: Board, low: number, high: number): unknown[] {

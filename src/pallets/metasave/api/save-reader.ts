@@ -15,71 +15,87 @@ export interface SaveQuery {
   keys?: Hex[] | null
   /** Left out: the best block. */
   height?: number
+  /** Leaves out `author` and `updatedAt`, which most reads do not ask for and which are most of the bytes. */
+  isBare?: boolean
 }
 
 interface Row {
   n: number
-  game: string
+  game: number
   route: Route
   key: Buffer
-  /** Null where it would take its query past the limit on bytes. */
+  /** Null where its query cannot be answered: the values are past the limit on bytes, or there is no such block. */
   value: Buffer | null
-  author: string | null
-  height: number
-  hash: Hex
-  time: number | null
-  finalized: boolean
+  written?: [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
 }
 
 const QUERIES_AT_ONCE = 100
 
-const statementFor = (owner: string) => `
-  select wanted.n, found.* from json_to_recordset($1)
-    wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
-  cross join lateral (
-    select e.game, e.route, e.key, c.author, c.height, b.hash, (extract(epoch from b.time) * 1000)::float8 as time,
-      c.height <= (select finalized_height from store.chain) as finalized,
-      case when sum(octet_length(c.value)) over () <= $2 then c.value end as value
-    from store.entries e
-    cross join lateral (
-      select value, author, height from store.changes
-      where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
-    ) c
-    cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
-    where ${owner} and c.value is not null
-      and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))
-  ) found`
+const WRITTEN = `(
+  select json_build_array(c.author, height, hash, time, height <= (select finalized_height from store.chain))
+  from store.blocks where height = c.height
+)`
 
-const OF_WORLDS = statementFor('e.player is null and e.game = wanted.game')
-const OF_PLAYERS = statementFor('e.player = wanted.player and (wanted.game is null or e.game = wanted.game)')
+function statementFor(isOfPlayers: boolean, isBare: boolean): string {
+  const owner = isOfPlayers
+    ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
+    : 'e.player is null and e.game = wanted.game'
+  return `select wanted.n, found.* from json_to_recordset($1)
+      wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
+    cross join lateral (
+      select e.game::float8, e.route, e.key, case when sum(octet_length(c.value)) over () <= $2 then c.value end as value
+        ${isBare ? '' : `, ${WRITTEN} as written`}
+      from store.entries e
+      cross join lateral (
+        select value, author, height from store.changes
+        where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
+      ) c
+      where ${owner} and c.value is not null
+        and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))
+      union all
+      select null, null, null, null ${isBare ? '' : ', null'}
+      where wanted.height is not null and (select height from store.blocks where height = wanted.height) is null
+    ) found`
+}
+
+const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
+  [false, true].map((isBare) => statementFor(isOfPlayers, isBare)),
+)
+
+const statementOf = ({ player, isBare }: SaveQuery) => STATEMENTS[(player ? 2 : 0) + (isBare ? 1 : 0)]
 
 const inOrder = (a: Entry, b: Entry) =>
   a.game - b.game || (a.route === b.route ? Buffer.compare(a.key.bytes, b.key.bytes) : a.route < b.route ? -1 : 1)
 
-/** For queries that are all of worlds or all of players. Null for one whose values are more than `maxBytes`. */
+function entryOf({ game, route, key, value, written }: Row, player: string | null): Entry {
+  const entry = { game, player, route, key: new Blob(key), value: new Blob(value!) } as Entry
+  if (!written) return entry
+  const [author, height, hash, time, finalized] = written
+  return Object.assign(entry, {
+    author,
+    updatedAt: { height, hash, time: time === null ? null : new Date(time), finalized },
+  })
+}
+
+/** For queries that share a statement. Null for one that cannot be answered. */
 async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: number): Promise<(Entry[] | null)[]> {
-  const wanted = queries.map((query, n) => ({ ...query, n, keys: query.keys?.map((key) => `\\${key.slice(1)}`) }))
-  const rows = await sql.prepared<Row>(queries[0].player ? OF_PLAYERS : OF_WORLDS, [JSON.stringify(wanted), maxBytes])
+  const wanted = queries.map(({ player, game, route, keys, height }, n) => ({
+    n,
+    player,
+    game,
+    route,
+    height,
+    keys: keys?.map((key) => `\\${key.slice(1)}`),
+  }))
   const saves: (Entry[] | null)[] = queries.map(() => [])
-  for (const { n, game, route, key, value, author, height, hash, time, finalized } of rows) {
-    if (!value) saves[n] = null
-    else {
-      const updatedAt = { height, hash, time: time === null ? null : new Date(time), finalized }
-      saves[n]!.push({
-        game: Number(game),
-        player: queries[n].player,
-        route,
-        key: new Blob(key),
-        value: new Blob(value),
-        updatedAt,
-        author,
-      })
-    }
+  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes])) {
+    if (row.value) saves[row.n]?.push(entryOf(row, queries[row.n].player))
+    else saves[row.n] = null
   }
   return saves.map((save) => save && save.sort(inOrder))
 }
 
-/** By game, route and key. `bytesRead` is what the same answer holds already. */
+/** By game, route and key, at a block that exists. `bytesRead` is what the same answer holds already. */
 export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, bytesRead = 0): Promise<Entry[]> {
   const [save] = await readTogether(sql, [query], limits.responseSize - bytesRead)
   if (save) return save
@@ -89,21 +105,18 @@ export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, 
   )
 }
 
-const loaders = new WeakMap<Sql, Record<'worlds' | 'players', DataLoader<SaveQuery, Entry[] | null>>>()
+const loaders = new WeakMap<Sql, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
 
 /**
  * The same, in one statement with the other requests that arrive in this turn of the event loop. Nothing is cached, and
- * the statement starts after the request has arrived, so the answer is never stale.
+ * the statement starts after the request has arrived, so the answer is never stale. Null where it must be read alone.
  */
-export async function readSaveInBatch(context: Context, query: SaveQuery): Promise<Entry[]> {
-  const { database, limits } = context
+export function readSaveInBatch({ database, limits }: Context, query: SaveQuery): Promise<Entry[] | null> {
   if (!loaders.has(database)) {
     const read = (queries: readonly SaveQuery[]) =>
       readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
-    const loader = () =>
-      new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: setImmediate })
-    loaders.set(database, { worlds: loader(), players: loader() })
+    const options = { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: setImmediate }
+    loaders.set(database, new Map(STATEMENTS.map((statement) => [statement, new DataLoader(read, options)])))
   }
-  const save = await loaders.get(database)![query.player ? 'players' : 'worlds'].load(query)
-  return save ?? readSave(context, database, query)
+  return loaders.get(database)!.get(statementOf(query))!.load(query)
 }
