@@ -38,8 +38,13 @@ function buildChain(file) {
   return chain.save()
 }
 
-const totals = { visits: 0, changes: 0, faults: 0 }
+const totals = { visits: 0, changes: 0, faults: 0, retries: 0 }
 let isOver = false
+
+function retryable(error) {
+  if (!error.message.includes('DATABASE_UNAVAILABLE')) throw error
+  totals.retries++
+}
 
 /** One in five long-polls. The others cut their socket every so often and resume; some start afresh. */
 async function runClient(port, index) {
@@ -63,7 +68,7 @@ async function runClient(port, index) {
   }
   for (await sleep(index * 20); !isOver; totals.visits++) {
     if (Math.random() < 0.2) after = undefined
-    if (index % 5 === 0) await poll(5000)
+    if (index % 5 === 0) await poll(5000).catch(retryable)
     else {
       let isOpen = true
       const opening = subscribe(
@@ -110,7 +115,9 @@ try {
   )
   // The first part of the run fills caches and compiles code.
   const growth = median(tenths.slice(7)) / median(tenths.slice(2, 5))
-  console.log(`${totals.visits} visits, ${totals.changes} changes delivered, ${totals.faults} faults`)
+  console.log(
+    `${totals.visits} visits, ${totals.changes} changes delivered, ${totals.retries} polls tried again, ${totals.faults} faults`,
+  )
   console.log(
     `Memory in each tenth of the run, in MB: ${tenths.map(Math.round).join(', ')}. Growth: ${growth.toFixed(2)}×`,
   )

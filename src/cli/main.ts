@@ -18,6 +18,8 @@ Examples:
   metasave verify                                   compare the index with the node`
 
 async function main(): Promise<void> {
+  // Otherwise `graphql` checks, on every request, whether a second copy of itself is loaded.
+  process.env.NODE_ENV ??= 'production'
   const program = new Command('metasave')
     .description('Indexes the Metasave pallet into Postgres and serves it to games, live.')
     .version(VERSION)

@@ -1,4 +1,5 @@
 import { decode, encode } from '@subsquid/ss58-codec'
+import { LRUCache } from 'lru-cache'
 import type { Hex } from '../chain/chain'
 import { UserError } from '../errors'
 
@@ -12,8 +13,8 @@ const GENERATION = 50_000
 export function parseAddress(text: string): Hex {
   if (typeof text === 'string' && text.length <= LONGEST_ADDRESS) {
     if (ACCOUNT_HEX.test(text)) return text.toLowerCase()
-    const key = ss58Key(text)
-    if (key?.length === 32) return `0x${Buffer.from(key).toString('hex')}`
+    const key = recentKeys.memo(text)
+    if (key) return key
   }
   throw new UserError(
     'BAD_ADDRESS',
@@ -21,13 +22,18 @@ export function parseAddress(text: string): Hex {
   )
 }
 
-function ss58Key(text: string): Uint8Array | null {
+/** Empty for what is no address. */
+function ss58Key(text: string): Hex {
   try {
-    return decode(text).bytes
+    const { bytes } = decode(text)
+    return bytes.length === 32 ? `0x${Buffer.from(bytes).toString('hex')}` : ''
   } catch {
-    return null
+    return ''
   }
 }
+
+/** A player asks again and again, and each check of an address takes base 58 and BLAKE2b. */
+const recentKeys = new LRUCache<string, Hex>({ max: GENERATION, memoMethod: (text) => ss58Key(text) })
 
 /** A chain's way to write accounts: SS58 for 32-byte keys, and hex for any other (Ethereum's 20 bytes). */
 export class AddressFormat {

@@ -2,14 +2,19 @@ import { isUtf8 } from 'node:buffer'
 
 /** Bytes, with the views that games use. Each view is worked out only when it is asked for. */
 export class Blob {
-  constructor(readonly bytes: Buffer) {}
+  /** As a string they are in hex, with 0x. */
+  constructor(private source: Buffer | string) {}
+
+  get bytes(): Buffer {
+    return typeof this.source === 'string' ? (this.source = Buffer.from(this.source.slice(2), 'hex')) : this.source
+  }
 
   get size(): number {
-    return this.bytes.length
+    return typeof this.source === 'string' ? this.source.length / 2 - 1 : this.source.length
   }
 
   get hex(): string {
-    return `0x${this.bytes.toString('hex')}`
+    return typeof this.source === 'string' ? this.source : `0x${this.source.toString('hex')}`
   }
 
   get base64(): string {

@@ -31,6 +31,9 @@ export function isTransientDatabaseError(error: unknown): boolean {
 /** Turns the failures that an operator can meet into a `UserError`. Any other comes back as it is. */
 export function explain(error: unknown): unknown {
   if (error instanceof UserError) return error
+  // TypeORM wraps what the session threw.
+  const { driverError } = Object(error) as { driverError?: unknown }
+  if (driverError instanceof UserError) return driverError
   const code = codeOf(error)
   const options = { cause: error }
   if (code === '53100' || code === 'ENOSPC' || code === 'EDQUOT') {

@@ -23,9 +23,9 @@ interface Row {
   n: number
   game: number
   route: Route
-  key: Buffer
+  key: Hex
   /** Null where its query cannot be answered: the values are past the limit on bytes, or there is no such block. */
-  value: Buffer | null
+  value: Hex | null
   written?: [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
 }
 
@@ -43,7 +43,8 @@ function statementFor(isOfPlayers: boolean, isBare: boolean): string {
   return `select wanted.n, found.* from json_to_recordset($1)
       wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
     cross join lateral (
-      select e.game::float8, e.route, e.key, case when sum(octet_length(c.value)) over () <= $2 then c.value end as value
+      select e.game::float8, e.route, '0x' || encode(e.key, 'hex') as key,
+        case when sum(octet_length(c.value)) over () <= $2 then '0x' || encode(c.value, 'hex') end as value
         ${isBare ? '' : `, ${WRITTEN} as written`}
       from store.entries e
       cross join lateral (
@@ -64,8 +65,9 @@ const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
 
 const statementOf = ({ player, isBare }: SaveQuery) => STATEMENTS[(player ? 2 : 0) + (isBare ? 1 : 0)]
 
+/** Hex sorts as its bytes do. */
 const inOrder = (a: Entry, b: Entry) =>
-  a.game - b.game || (a.route === b.route ? Buffer.compare(a.key.bytes, b.key.bytes) : a.route < b.route ? -1 : 1)
+  a.game - b.game || ((a.route === b.route ? a.key.hex < b.key.hex : a.route < b.route) ? -1 : 1)
 
 function entryOf({ game, route, key, value, written }: Row, player: string | null): Entry {
   const entry = { game, player, route, key: new Blob(key), value: new Blob(value!) } as Entry
