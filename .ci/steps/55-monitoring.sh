@@ -2,7 +2,7 @@
 if ! command -v promtool >/dev/null; then
   tools=$(mktemp -d)
   trap 'rm -rf "$tools"' EXIT
-  apt-get update -qq
+  flock "${TMPDIR:-/tmp}/metasave-apt.lock" apt-get update -qq
   (cd "$tools" && apt-get download -qq prometheus && dpkg-deb -x prometheus_*.deb .)
   export PROMTOOL=$tools/usr/bin/promtool
 fi
