@@ -4,10 +4,10 @@ import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
 import { Metasave, SavedGames } from 'metasave-indexer/client'
 import { fileStorage } from 'metasave-indexer/client/node'
-import { loadSettings } from '../../src/cli/config'
 import { startDevService } from '../../src/cli/dev-service'
 import { createCommitHandler, Writer } from '../../src/index'
 import { createTestDatabase } from '../support/database'
+import { testSettings } from '../support/settings'
 
 export const FEED = 'query ($after: Cursor) { feed(after: $after) { cursor messages { kind changes { id } } } }'
 export const HISTORY =
@@ -31,7 +31,7 @@ export async function withDevice(
 ): Promise<void> {
   const made = await createTestDatabase()
   const options = { directory: `${folder}/dev`, database: made.settings, rpcPort: 0, demo: false, finalityMs: 100 }
-  const dev = await startDevService({ ...loadSettings({}), port: 0 }, options)
+  const dev = await startDevService(testSettings(made.settings), options)
   const writer = await Writer.connect({ rpc: dev.chain.url, account: 'Alice' })
   const handler = createCommitHandler({ writer, indexer: dev.url, game: GAME, authenticate: () => PLAYER })
   let isOffline = false

@@ -1,43 +1,42 @@
-import { execFile, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { promisify } from 'node:util'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { loadBlake2 } from '../../src/decode/blake2'
 import { Archive } from '../../src/devnet/archive'
-import { loadHashers } from '../../src/devnet/bytes'
 import { packagePath } from '../../src/package'
 import { Writer } from '../../src/writer'
 import { clientOf, eventually } from '../support/client'
+import { runCommand, startCommand } from '../support/command'
+import { startTripwire } from '../support/tripwire'
 
 // These run the built command as a person would, one after another, in one folder.
 const folder = mkdtempSync(join(tmpdir(), 'metasave-dev-'))
-const MAIN = packagePath('lib/cli/main.js')
-const children: ChildProcess[] = []
+const commands: ReturnType<typeof startCommand>[] = []
+let otherDatabase: Awaited<ReturnType<typeof startTripwire>>
 let dev: Awaited<ReturnType<typeof startDev>>
 
-function run(...args: string[]) {
+function run(args: string[], main?: string) {
   // A developer's variables may well name another chain's database.
-  const env = { ...process.env, DB_URL: 'postgres://127.0.0.1:1/other', LOG_LEVEL: 'VERBOSE' }
-  const child = spawn(process.execPath, args, { cwd: folder, env })
-  children.push(child)
-  const running = { child, output: '', exitCode: once(child, 'close').then(([code]) => code) }
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (running.output += chunk))
-  return running
+  const env = { DB_URL: `postgres://${otherDatabase.address}/other`, LOG_LEVEL: 'VERBOSE' }
+  const command = startCommand(args, { main, cwd: folder, env })
+  commands.push(command)
+  return { ...command, output: () => command.printed.stdout + command.printed.stderr }
 }
 
 async function startDev(...flags: string[]) {
-  const running = run(MAIN, 'dev', '--port', '0', '--rpc-port', '0', ...flags)
-  await eventually(() => expect(running.output).toContain('Ctrl-C'))
-  const [url, rpc] = [/http:\/\/[\d.:]+/, /Chain +(ws:\S+)/].map((pattern) => pattern.exec(running.output)!.at(-1)!)
-  return Object.assign(running, { url, rpc }, clientOf(url))
+  const running = run(['dev', '--port', '0', '--rpc-port', '0', ...flags])
+  await eventually(() => expect(running.output()).toContain('Ctrl-C'))
+  const [url, rpc] = [/http:\/\/[\d.:]+/, /Chain +(ws:\S+)/].map((pattern) => pattern.exec(running.output())!.at(-1)!)
+  return { ...running, url, rpc, ...clientOf(url) }
 }
 
 async function metasave(...args: string[]): Promise<string> {
-  const options = { cwd: folder, env: { ...process.env, RPC_URL: dev.rpc } }
-  return (await promisify(execFile)(process.execPath, [MAIN, ...args], options)).stdout
+  const { status, stdout, stderr } = await runCommand(args, { cwd: folder, env: { RPC_URL: dev.rpc } })
+  expect(status, stderr).toBe(0)
+  return stdout
 }
 
 async function post(path: string, body: unknown, headers = {}): Promise<any> {
@@ -51,12 +50,14 @@ async function worldValue(game: number, key: string) {
 }
 
 beforeAll(async () => {
+  otherDatabase = await startTripwire()
   dev = await startDev()
 })
 
-afterAll(() => {
-  for (const child of children) child.kill('SIGKILL')
+afterAll(async () => {
+  await Promise.all(commands.map((command) => command.stop('SIGKILL')))
   rmSync(folder, { recursive: true, maxRetries: 5 })
+  expect(await otherDatabase.close(), 'connections to DB_URL').toBe(0)
 })
 
 test('the tutorial works as it is written', async () => {
@@ -88,15 +89,15 @@ test('the tutorial works as it is written', async () => {
   mkdirSync(join(folder, 'node_modules'))
   symlinkSync(packagePath(), join(folder, 'node_modules/metasave-indexer'), 'junction')
   writeFileSync(join(folder, 'garden.mjs'), blocks('js')[0])
-  const garden = run('garden.mjs')
+  const garden = run([], 'garden.mjs')
   await eventually(async () => expect((await type(rank)).data.leaderboard[0].score).toBeGreaterThan(0))
 
   await type(hold)
   const { player } = (await describeDev()).demo
   await post('/api/dev/play', { action: 'kill' })
-  await eventually(() => expect(garden.output).toContain(`the flowers of ${player} now number 1.`))
+  await eventually(() => expect(garden.output()).toContain(`the flowers of ${player} now number 1.`))
   await type(fork)
-  await eventually(() => expect(garden.output).toContain('A fork took a kill back.'))
+  await eventually(() => expect(garden.output()).toContain('A fork took a kill back.'))
   expect(garden.child.exitCode).toBeNull()
   garden.child.kill()
 })
@@ -109,8 +110,8 @@ test('the two games react to each other, for their bots and for a person', async
     expect(data.player).toEqual([{ value: { text: 'shotgun' } }])
   })
   await eventually(async () => expect(['rain', 'storm', 'snow']).toContain((await worldValue(0, 'Weather')).text))
-  await eventually(() => expect(dev.output).toMatch(/Player1 is at level \d+ in the platformer, and gets the/))
-  expect(dev.output).not.toContain('warning')
+  await eventually(() => expect(dev.output()).toMatch(/Player1 is at level \d+ in the platformer, and gets the/))
+  expect(dev.output()).not.toContain('warning')
 })
 
 test("the routes write for this server's pages only, and name what is wrong", async () => {
@@ -146,7 +147,7 @@ test('200 writes at once land in order, and outlast kill -9 with their index', a
   const values = Array.from({ length: 200 }, (_, index) => index)
   await Promise.all(values.map((value) => writer.set({ game: 0, key: 'Count', value })))
   dev.child.kill('SIGKILL')
-  await Promise.all([dev.exitCode, writer.close()])
+  await Promise.all([dev.ended, writer.close()])
 
   dev = await startDev('--no-demo')
   expect(await describeDev()).toMatchObject({ genesisHash, demo: null })
@@ -158,28 +159,28 @@ test('200 writes at once land in order, and outlast kill -9 with their index', a
 })
 
 test('--reset is refused while the chain runs', async () => {
-  const second = run(MAIN, 'dev', '--reset', '--port', '0', '--rpc-port', '0')
-  expect(await second.exitCode).toBe(1)
-  expect(second.output).toContain('Another process is using')
+  const second = run(['dev', '--reset', '--port', '0', '--rpc-port', '0'])
+  expect((await second.ended).status).toBe(1)
+  expect(second.output()).toContain('Another process is using')
   expect((await worldValue(0, 'Count')).int32).toBe(199)
 })
 
 test('Ctrl-C stops it cleanly, --reset makes another chain, and a port in use is named', async () => {
   const { genesisHash } = await describeDev()
   dev.child.kill('SIGINT')
-  expect(await dev.exitCode).toBe(0)
-  expect(dev.output).not.toMatch(/warning|error/)
+  expect((await dev.ended).status).toBe(0)
+  expect(dev.output()).not.toMatch(/warning|error/)
 
   const holder = createServer().listen(0, '127.0.0.1')
   await once(holder, 'listening')
   const { port } = holder.address() as AddressInfo
-  const refused = run(MAIN, 'dev', '--reset', '--port', '0', '--rpc-port', String(port))
-  expect(await refused.exitCode).toBe(1)
+  const refused = run(['dev', '--reset', '--port', '0', '--rpc-port', String(port)])
+  expect((await refused.ended).status).toBe(1)
   holder.close()
-  expect(refused.output).toMatch(new RegExp(`error: Port ${port} .* is in use.*--rpc-port.\n$`))
+  expect(refused.output()).toMatch(new RegExp(`error: Port ${port} .* is in use.*--rpc-port.\n$`))
 
   expect(existsSync(join(folder, '.metasave/dev/pgdata'))).toBe(false)
-  await loadHashers()
+  await loadBlake2()
   const archive = new Archive(join(folder, '.metasave/dev/chain/chain.journal'))
   expect(archive.best.height).toBe(0)
   expect(archive.best.hash).not.toBe(genesisHash)

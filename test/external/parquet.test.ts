@@ -31,7 +31,7 @@ afterAll(async () => {
 /** Exports under a small heap, which the rows of `busy` would overflow if they were kept. */
 async function parquetOf(view: string): Promise<string> {
   const file = join(folder, `${view}.parquet`)
-  const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=96' }
+  const env = { NODE_OPTIONS: '--max-old-space-size=96' }
   expect(await runCommand(['export', view, '--out', file, ...made.flags], { env })).toMatchObject({ status: 0 })
   return `'${file}'`
 }

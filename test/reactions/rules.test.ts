@@ -7,6 +7,7 @@ import { ruleSettings, type When } from '../../src/reactions/rule'
 import { WebhookCarrier } from '../../src/reactions/webhook'
 import { valuesMeet } from '../../src/reactions/when'
 import { valueBytes } from '../../src/writer/write'
+import { startTripwire } from '../support/tripwire'
 
 const ALICE = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY'
 const directory = mkdtempSync(join(tmpdir(), 'metasave-rules-'))
@@ -175,9 +176,11 @@ test.each<[Partial<Record<keyof When, unknown>>, passing: [Held, Held][], failin
 
 test.each(['whsec_c2hvcnQ=', 'not base64, though it is long enough for that', ''])(
   'the secret %j is refused',
-  (secret) => {
+  async (secret) => {
     vi.stubEnv('HOOK', secret)
-    const open = () => new WebhookCarrier({ url: 'http://127.0.0.1:1', secretEnv: 'HOOK', timeoutMs: 1 })
-    expect(open).toThrow(expect.objectContaining({ code: 'BAD_SECRET' }))
+    const receiver = await startTripwire()
+    const open = () => new WebhookCarrier({ url: `http://${receiver.address}`, secretEnv: 'HOOK', timeoutMs: 1 })
+    expect.soft(open).toThrow(expect.objectContaining({ code: 'BAD_SECRET' }))
+    expect(await receiver.close()).toBe(0)
   },
 )

@@ -13,9 +13,9 @@ import { ruleSettings } from '../../src/reactions/rule'
 import { summarize } from '../../src/reactions/summary'
 import type { Database } from '../../src/store/sql'
 import { clientOf, eventually } from '../support/client'
+import { jsonLines, runCommand, startCommand } from '../support/command'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
-import { jsonLines, metasave } from './command'
 
 // One story, told in order: an indexer follows `random` through its forks, and is killed on the way.
 const START = 220
@@ -28,7 +28,7 @@ let isMoved = true
 let onFlakyCall = () => {}
 let node: TestNode
 let database: TestDatabase
-let indexer: ReturnType<typeof metasave>
+let indexer: ReturnType<typeof startCommand>
 let url: string
 let index: Database
 let api: ReturnType<typeof clientOf>
@@ -57,13 +57,13 @@ const receiver = createServer(async (request, response) => {
   if (status) response.writeHead(status, { location: '/elsewhere' }).end()
 })
 
-const run = (...args: string[]) => metasave([...args, ...database.flags], { cwd }).ended
+const run = (...args: string[]) => runCommand([...args, ...database.flags], { cwd })
 
 async function startIndexer() {
-  indexer = metasave(['start', '--rpc', node.url, '--port', '0', ...database.flags], { cwd })
+  indexer = startCommand(['start', '--rpc', node.url, '--port', '0', ...database.flags], { cwd })
   void indexer.ended.then(({ stderr }) => logs.push(stderr))
-  await eventually(() => expect(indexer.output.stderr).toContain('Reacting with'))
-  url = /http:\/\/127\.0\.0\.1:\d+/.exec(indexer.output.stderr)![0]
+  await eventually(() => expect(indexer.printed.stderr).toContain('Reacting with'))
+  url = /http:\/\/127\.0\.0\.1:\d+/.exec(indexer.printed.stderr)![0]
   api = clientOf(url)
 }
 
@@ -103,7 +103,7 @@ beforeAll(async () => {
   database = await createTestDatabase('embedded')
 })
 afterAll(async () => {
-  await indexer.kill()
+  await indexer.stop()
   await node.close()
   receiver.close().closeAllConnections()
   await database.drop()
@@ -127,7 +127,7 @@ test('a receiver that fails half of the time gets every id, in order, and none o
     }
   }
   await playTo(250)
-  onFlakyCall = () => void indexer.kill('SIGKILL')
+  onFlakyCall = () => void indexer.stop('SIGKILL')
   node.next(15)
   await indexer.ended
   onFlakyCall = () => {}
@@ -170,7 +170,7 @@ test('the API and the metrics show rules and deliveries, and like the log no sec
     expect(text).toContain('metasave_reactions_waiting{rule="mute"} 2')
     return text
   })
-  const shown = JSON.stringify([reactions, first, metrics, logs, indexer.output])
+  const shown = JSON.stringify([reactions, first, metrics, logs, indexer.printed])
   for (const hidden of ['hunter2', secret.slice(6, 20)]) expect(shown).not.toContain(hidden)
 })
 
@@ -186,7 +186,7 @@ test('while the embedded database is in use, dead letters are listed and retried
     Array(2).fill('HTTP 307: redirects are not followed.'),
   )
   expect(jsonLines(dry.stdout).map(({ id }) => id)).toEqual(idsOf('flaky', await history('{ scope: WORLD }', 30)))
-  expect(unknown).toMatchObject({ code: 1, stderr: expect.stringContaining('no rule or delivery named "mvoed"') })
+  expect(unknown).toMatchObject({ status: 1, stderr: expect.stringContaining('no rule or delivery named "mvoed"') })
 
   isMoved = false
   expect((await run('reactions', 'retry', 'moved')).stdout).toContain('2 deliveries')
@@ -203,8 +203,8 @@ test('a reindex fires nothing again', async () => {
   const counts = (rules: any[]) =>
     rules.map(({ height, waiting, delivered, dead }) => [height, waiting, delivered, dead])
   const { reactions: before } = await api.query('{ reactions { height waiting delivered dead } }')
-  expect((await indexer.kill()).code).toBe(0)
-  expect((await run('reindex', '--from', '250', '--rpc', node.url)).code).toBe(0)
+  expect((await indexer.stop()).status).toBe(0)
+  expect((await run('reindex', '--from', '250', '--rpc', node.url)).status).toBe(0)
   index = await database.open()
   expect(counts(await readRules(index))).toEqual(counts(before))
 })

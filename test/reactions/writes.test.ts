@@ -5,9 +5,9 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { type DevChain, startDevChain } from '../../src/devnet'
 import { Writer } from '../../src/writer'
 import { clientOf, eventually } from '../support/client'
+import { startCommand } from '../support/command'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { ACCEPTED, invalid, startGateway } from '../writer/gateway'
-import { metasave } from './command'
 
 const [HERO, NOVICE] = [
   '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y',
@@ -43,14 +43,14 @@ let chain: DevChain
 let gateway: Awaited<ReturnType<typeof startGateway>>
 let database: TestDatabase
 let alice: Writer
-let indexer: ReturnType<typeof metasave>
+let indexer: ReturnType<typeof startCommand>
 let api: ReturnType<typeof clientOf>
 
 async function startIndexer() {
   const flags = ['--rpc', gateway.url, '--port', '0', ...database.flags]
-  indexer = metasave(['start', ...flags], { cwd, env: { PLATFORMER_KEY: '//Bob' } })
-  await eventually(() => expect(indexer.output.stderr).toContain('Reacting with'))
-  api = clientOf(/http:\/\/127\.0\.0\.1:\d+/.exec(indexer.output.stderr.replaceAll(gateway.url, ''))![0])
+  indexer = startCommand(['start', ...flags], { cwd, env: { PLATFORMER_KEY: '//Bob' } })
+  await eventually(() => expect(indexer.printed.stderr).toContain('Reacting with'))
+  api = clientOf(/http:\/\/127\.0\.0\.1:\d+/.exec(indexer.printed.stderr.replaceAll(gateway.url, ''))![0])
 }
 
 /** Waits until the rule's deliveries, oldest first, are in these states. */
@@ -71,7 +71,7 @@ beforeAll(async () => {
   ;[alice] = await Promise.all([Writer.connect({ rpc: chain.url, account: 'Alice' }), startIndexer()])
 })
 afterAll(async () => {
-  await indexer.kill()
+  await indexer.stop()
   await alice.close()
   gateway.close()
   await chain.close()
@@ -85,7 +85,7 @@ test('a write happens once across a crash between sending and recording, and one
     if (offered.has(bytes)) return forward()
     // The first reaches the node before the indexer dies, and the second does not.
     if (offered.add(bytes).size === 1) await forward()
-    await indexer.kill('SIGKILL')
+    await indexer.stop('SIGKILL')
     return null
   }
   for (const count of [1, 2]) {

@@ -1,21 +1,38 @@
-import { spawn, type SpawnOptions } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { packagePath } from '../../src/package'
 import { eventually } from './client'
 
-export type RunningCommand = ReturnType<typeof startCommand>
+export interface CommandOptions {
+  /** Another script than `metasave`. */
+  main?: string
+  node?: string
+  /** Left out, an empty directory that is removed afterwards. */
+  cwd?: string
+  env?: Record<string, string>
+  input?: string
+}
 
-/** The built `metasave` as a process of its own. */
-export function startCommand(args: string[], options: SpawnOptions & { main?: string; node?: string } = {}) {
+/** The built `metasave` as a process of its own, which sees none of the developer's files or variables. */
+export function startCommand(args: string[], options: CommandOptions = {}) {
   const { main = packagePath('lib/cli/main.js'), node = process.execPath } = options
-  const child = spawn(node, [main, ...args], { ...options, stdio: ['ignore', 'pipe', 'pipe'] })
+  const cwd = options.cwd ?? mkdtempSync(join(tmpdir(), 'metasave-command-'))
+  const env = { PATH: process.env.PATH, TMPDIR: tmpdir(), ...options.env }
+  const child = spawn(node, [main, ...args], { cwd, env })
+  // The command may end without reading.
+  child.stdin.on('error', () => {}).end(options.input)
   const printed = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const)
     child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text))
   let hasEnded = false
-  const ended = once(child, 'close').then(
-    ([status]) => ((hasEnded = true), { status: status as number | null, ...printed }),
-  )
+  const ended = once(child, 'close').then(([status]) => {
+    hasEnded = true
+    if (!options.cwd) rmSync(cwd, { recursive: true, force: true })
+    return { status: status as number | null, ...printed }
+  })
   return {
     child,
     printed,
@@ -31,3 +48,5 @@ export function startCommand(args: string[], options: SpawnOptions & { main?: st
 }
 
 export const runCommand = (...args: Parameters<typeof startCommand>) => startCommand(...args).ended
+
+export const jsonLines = (text: string): any[] => text.split('\n').flatMap((line) => (line ? [JSON.parse(line)] : []))

@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { loadSettings } from '../../src/cli/config'
 import { startDevService, type DevOptions } from '../../src/cli/dev-service'
 import type { Settings } from '../../src/cli/settings'
 import { clientOf } from './client'
 import { createTestDatabase, type DatabaseKind } from './database'
+import { testSettings } from './settings'
 
 export interface TestDevOptions extends Partial<Omit<DevOptions, 'directory' | 'database'>> {
   kind?: DatabaseKind
@@ -19,7 +19,7 @@ export async function startTestDev({ kind, settings, ...options }: TestDevOption
   const directory = mkdtempSync(join(tmpdir(), 'metasave-dev-'))
   const testDatabase = await createTestDatabase(kind)
   const service = await startDevService(
-    { ...loadSettings({}), host: '127.0.0.1', port: 0, ...settings },
+    { ...testSettings(testDatabase.settings), ...settings },
     { directory, database: testDatabase.settings, rpcPort: 0, demo: false, finalityMs: 500, ...options },
   )
   return {

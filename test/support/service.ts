@@ -1,8 +1,8 @@
-import { loadSettings } from '../../src/cli/config'
 import { startService, type ServiceOptions } from '../../src/cli/service'
 import type { Settings } from '../../src/cli/settings'
 import { clientOf } from './client'
 import { createTestDatabase, type DatabaseKind, type TestDatabase } from './database'
+import { testSettings } from './settings'
 
 export interface TestServiceOptions extends ServiceOptions {
   /** A node's URL, or a recording's path. */
@@ -20,10 +20,7 @@ export type TestService = Awaited<ReturnType<typeof startTestService>>
 export async function startTestService({ rpc, replay, database, kind, settings, ...options }: TestServiceOptions) {
   const made = database ?? (await createTestDatabase(kind))
   const source = replay ? { replay } : { rpc: rpc ? [rpc] : [] }
-  const service = await startService(
-    { ...loadSettings({}), source, database: made.settings, port: 0, ...settings },
-    options,
-  )
+  const service = await startService({ ...testSettings(made.settings), source, ...settings }, options)
   return {
     ...clientOf(service.url, service.finished),
     url: service.url,

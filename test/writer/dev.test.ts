@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { readConfigFile } from '../../src/cli/config/file'
 import { packagePath } from '../../src/package'
-import { jsonLines, launch, metasave } from '../reactions/command'
 import { eventually } from '../support/client'
+import { jsonLines, runCommand, startCommand } from '../support/command'
 import { startTestDev, type TestDev } from '../support/dev'
 
 const PLAYER = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
@@ -15,8 +15,10 @@ beforeAll(async () => {
 afterAll(() => dev.close())
 
 async function example(name: string): Promise<string[]> {
-  const { code, stdout, stderr } = await launch(`examples/${name}/main.mjs`, [dev.url, dev.rpcUrl]).ended
-  expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
+  const { status, stdout, stderr } = await runCommand([dev.url, dev.rpcUrl], {
+    main: packagePath(`examples/${name}/main.mjs`),
+  })
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
   return stdout.trim().split('\n')
 }
 
@@ -45,13 +47,13 @@ test('the vending machine sells once to who has reached the goal, and to nobody 
 
 describe('from a shell', () => {
   const write = (args: string[], input?: string) =>
-    metasave(['write', ...args, '--rpc', dev.rpcUrl], { env: { METASAVE_SECRET: '//Bob' }, input }).ended
+    runCommand(['write', ...args, '--rpc', dev.rpcUrl], { env: { METASAVE_SECRET: '//Bob' }, input })
 
   test("a write is read back at its block, and watch shows players' bytes as text and a fork as it is", async () => {
-    const watch = (...flags: string[]) => metasave(['watch', '--url', dev.url, '--game', '1', ...flags])
+    const watch = (...flags: string[]) => startCommand(['watch', '--url', dev.url, '--game', '1', ...flags])
     const [forPeople, asJson] = [watch('--snapshot'), watch('--json', '--player', PLAYER)]
     await eventually(() =>
-      expect([forPeople, asJson].map(({ output }) => /Watching/.test(output.stderr))).toEqual([true, true]),
+      expect([forPeople, asJson].map(({ printed }) => /Watching/.test(printed.stderr))).toEqual([true, true]),
     )
     await dev.chain.holdFinality()
     await dev.chain.finalize()
@@ -67,7 +69,7 @@ describe('from a shell', () => {
       player: [{ value: { text: value } }],
     })
     await eventually(() =>
-      expect([forPeople.output.stdout, asJson.output.stdout]).toEqual([
+      expect([forPeople.printed.stdout, asJson.printed.stdout]).toEqual([
         expect.stringContaining('-2'),
         expect.stringContaining('CHANGES'),
       ]),
@@ -75,11 +77,11 @@ describe('from a shell', () => {
     await dev.chain.fork()
     await dev.chain.holdFinality(false)
     await eventually(() =>
-      expect(forPeople.output.stdout + asJson.output.stdout).toMatch(/removed.*undone by a fork[^]*RETRACTED/),
+      expect(forPeople.printed.stdout + asJson.printed.stdout).toMatch(/removed.*undone by a fork[^]*RETRACTED/),
     )
 
-    const [people, json] = await Promise.all([forPeople.kill('SIGINT'), asJson.kill()])
-    expect([people.code, json.code]).toEqual([0, 0])
+    const [people, json] = await Promise.all([forPeople.stop('SIGINT'), asJson.stop()])
+    expect([people.status, json.status]).toEqual([0, 0])
     expect(people.stdout).toContain('#0  game 1  world  "Deaths" = 0\n')
     expect(people.stdout).toContain(String.raw`${PLAYER}  0xff07 = "\u001b[2J\u009b0m\u202e\r\n#1 é"`)
     expect(people.stdout).toContain('"Kills" = -2  (was 0)\n')
@@ -95,12 +97,12 @@ describe('from a shell', () => {
       write(['set', '0', 'Time', '-5', '--as', 'int32']),
       write(['add', '1', 'Kills', '1.5']),
       write(['batch', '-'], '{"op": "registerGame", "game": 5}\n{"op": "set", "game": 5, "key": "k"}'),
-      metasave(['watch', '--url', dev.url, '--after', 'nonsense']).ended,
+      runCommand(['watch', '--url', dev.url, '--after', 'nonsense']),
     ])
     expect(results).toMatchObject(
       [/Metasave\.InvalidAuthority/, /amount must be a whole number/, /Write 2: A value must be/, /cursor/].map(
         (message) => ({
-          code: 1,
+          status: 1,
           stderr: expect.stringMatching(new RegExp(`^error: .*${message.source}.*\n$`)),
         }),
       ),
