@@ -1,7 +1,7 @@
 // The TypeScript SDK in Chromium, and the recipes in the engines that can be installed.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -80,9 +80,12 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
   const { dev } = studio
   const [wire, bob] = [await startWire(dev.url), await Writer.connect({ rpc: dev.rpcUrl, account: 'Bob' })]
   const home = mkdtempSync(join(tmpdir(), 'metasave-godot-'))
+  // Godot writes its log into the project.
+  const project = join(home, 'project')
+  cpSync(join(SDK, 'recipes/godot3'), project, { recursive: true })
   const programs = [
     spawn('python3', [join(SDK, 'recipes/python/live_world.py'), wire.url]),
-    spawn('godot3-server', ['--path', join(SDK, 'recipes/godot3'), '-s', 'main.gd', `--server=${wire.url}`], {
+    spawn('godot3-server', ['--path', project, '-s', 'main.gd', `--server=${wire.url}`], {
       env: { ...process.env, HOME: home },
     }),
   ].map((child) => {
