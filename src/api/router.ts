@@ -5,7 +5,7 @@ import { UserError } from '../errors'
 import type { Route } from '../graphql/api-part'
 import { ApiKeys } from './access/api-keys'
 import { Clients } from './access/clients'
-import { allowOrigin, answerPreflight, checkOrigin, checkSameOrigin } from './access/origins'
+import { allowOrigin, answerPreflight, checkOrigin, checkSameOrigin, mutationRefusal } from './access/origins'
 import { shuttingDown } from './errors'
 import type { Executor } from './execution/executor'
 import { Lifetime } from './execution/request-context'
@@ -70,7 +70,14 @@ export class Router {
       checkBodySize(request, this.limits)
       if (request.method !== 'OPTIONS' && GRAPHQL.test(request.url!) && !wantsPage(request)) {
         this.keys.check(this.keys.offeredBy(request))
-        await serveGraphql(request, response, lifetime, this.executor, this.channels)
+        await serveGraphql(
+          request,
+          response,
+          lifetime,
+          this.executor,
+          this.channels,
+          mutationRefusal(request, this.api),
+        )
       } else await this.serveRoute(request, response, lifetime)
     } catch (error) {
       if (!request.socket.destroyed) sendFailure(response, error, this.limits)
@@ -90,7 +97,11 @@ export class Router {
         request,
         socket,
         head,
-        this.admissionFor(this.clients.admit(request, socket), this.keys.offeredBy(request)),
+        this.admissionFor(
+          this.clients.admit(request, socket),
+          this.keys.offeredBy(request),
+          mutationRefusal(request, this.api),
+        ),
       )
     } catch (error) {
       refuseSocket(socket, error, this.limits)
@@ -107,8 +118,9 @@ export class Router {
     }
   }
 
-  private admissionFor(client: string, keysInRequest: string[]) {
+  private admissionFor(client: string, keysInRequest: string[], refusal?: UserError) {
     return {
+      mutationRefusal: refusal,
       authenticate: (keys: string[]) => this.keys.check([...keysInRequest, ...keys]),
       spendRequest: () => this.clients.spend(client),
     }

@@ -35,7 +35,10 @@ export const apiSettings = z
     trustedProxies: z.array(network).default([]),
   })
   .strict()
-export type ApiSettings = z.infer<typeof apiSettings>
+export type ApiSettings = z.infer<typeof apiSettings> & {
+  /** Set by `dev`, never by the file: anyone can sign for this chain's accounts, so a signature proves nothing. */
+  hasPublicAccounts?: boolean
+}
 
 const amount = z.number().int().positive()
 const amountOrOff = z.number().int().nonnegative()

@@ -92,6 +92,6 @@ function settingsFor(chain: DevChain, settings: Settings, { directory, database,
     types: undefined,
     database: database ?? { directory },
     gameNames: new Map([...(demo ? DEMO_NAMES : []), ...settings.gameNames]),
-    api: { ...settings.api, submit: true },
+    api: { ...settings.api, submit: true, hasPublicAccounts: true },
   }
 }

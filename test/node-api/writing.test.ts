@@ -1,5 +1,8 @@
+import { on, once } from 'node:events'
 import { ApiPromise, Keyring, WsProvider } from '@polkadot/api'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import WebSocket from 'ws'
+import { apiSettings } from '../../src/api/settings'
 import { eventually } from '../support/client'
 import { startTestDev } from '../support/dev'
 
@@ -16,7 +19,9 @@ const signed = async (game: number, key: string, tip = 0) =>
   (await write(game, key).signAsync(alice(), { nonce: -1, tip })).toHex()
 
 beforeAll(async () => {
-  dev = await startTestDev()
+  dev = await startTestDev({
+    settings: { api: apiSettings.parse({ origins: ['*', 'https://game.example'], hosts: ['studio.test'] }) },
+  })
   api = await ApiPromise.create({ provider: new WsProvider(dev.rpcUrl), noInitWarn: true })
 })
 afterAll(async () => {
@@ -58,6 +63,36 @@ test('with FINALIZED it waits out a fork that moves the extrinsic', async () => 
   await eventually(async () => expect((await place()).block.hash).not.toBe(first))
   await dev.chain.holdFinality(false)
   expect((await answer).submit).toMatchObject({ id: (await place()).id, block: { finalized: true } })
+})
+
+test("under dev another site's page may read, but not submit, on any transport", async () => {
+  const overHttp = (accept: string) => async (origin: string, payload: object) => {
+    const headers = { 'content-type': 'application/json', accept, origin }
+    return (await fetch(`${dev.url}/graphql`, { method: 'POST', headers, body: JSON.stringify(payload) })).text()
+  }
+  const overSocket = (protocol: string, type: string) => async (origin: string, payload: object) => {
+    const socket = new WebSocket(`${dev.url.replace('http', 'ws')}/graphql`, protocol, { origin })
+    await once(socket, 'open')
+    for (const message of [{ type: 'connection_init' }, { id: '1', type, payload }])
+      socket.send(JSON.stringify(message))
+    for await (const [text] of on(socket, 'message')) if (JSON.parse(text).id) return (socket.close(), String(text))
+  }
+  const submitting = (extrinsic: string) => ({ query: SUBMIT, variables: { extrinsic } })
+  const extrinsic = await signed(0, 'from a page')
+  for (const ask of [
+    overHttp('application/json'),
+    overHttp('text/event-stream'),
+    overSocket('graphql-transport-ws', 'subscribe'),
+    overSocket('graphql-ws', 'start'),
+  ]) {
+    for (const origin of ['https://evil.example', 'http://localhost.evil.example', 'http://203.0.113.7', 'null', '*'])
+      expect(await ask(origin, submitting(extrinsic)), origin).toContain('"FORBIDDEN"')
+    expect(await ask('https://evil.example', { query: '{ world(game: 0) { key { text } } }' })).toContain('"Time"')
+    // These get as far as the resolver.
+    for (const origin of ['http://localhost:5173', 'http://[::1]:80', 'https://game.example', 'http://studio.test'])
+      expect(await ask(origin, submitting('zz')), origin).toContain('"BAD_INPUT"')
+  }
+  expect(await overHttp('application/json')(dev.url, submitting(extrinsic))).toContain('"success":true')
 })
 
 test('bad input is refused before or by the node, in a few words', async () => {

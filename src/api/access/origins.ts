@@ -2,8 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { isIP } from 'node:net'
 import { UserError } from '../../errors'
 import type { ApiSettings } from '../settings'
+import { isLoopback } from './clients'
 
 const parseUrl = (text: string) => (URL.canParse(text) ? new URL(text) : undefined)
+const isAddress = (name: string) => isIP(name.replace(/^\[|\]$/g, '')) !== 0
+const isLocalhost = (name: string) => /(^|\.)localhost$/.test(name)
 
 function isOwnPage({ headers: { origin = '', host } }: IncomingMessage): boolean {
   const page = parseUrl(origin)
@@ -42,9 +45,22 @@ export function checkSameOrigin(request: IncomingMessage, { hosts }: ApiSettings
     throw new UserError('FORBIDDEN', 'Only this server’s own pages may use this route.')
   // Another site can point its own name at this server, and its pages then pass for ours.
   const name = parseUrl(`http://${host}`)?.hostname ?? ''
-  if (!isIP(name.replace(/^\[|\]$/g, '')) && !/(^|\.)localhost$/.test(name) && !hosts.includes(name))
+  if (!isAddress(name) && !isLocalhost(name) && !hosts.includes(name))
     throw new UserError(
       'FORBIDDEN',
       `This route does not answer under the name "${name}". Use localhost, or add the name to api.hosts.`,
     )
+}
+
+/** Where accounts are public, only programs, local pages and named sites may mutate. `*` names no site. */
+export function mutationRefusal(request: IncomingMessage, api: ApiSettings): UserError | undefined {
+  const { origin } = request.headers
+  if (!api.hasPublicAccounts || origin === undefined) return undefined
+  const { origin: site, hostname: name = '' } = parseUrl(origin) ?? {}
+  const isLocal = isLocalhost(name) || isLoopback(name) || (isAddress(name) && isOwnPage(request))
+  if (site && (isLocal || api.origins.includes(site) || api.hosts.includes(name))) return undefined
+  return new UserError(
+    'FORBIDDEN',
+    `Pages of ${origin} may not write to the development chain. Name that site in api.origins.`,
+  )
 }

@@ -71,6 +71,7 @@ export async function serveGraphql(
   lifetime: Lifetime,
   executor: Executor,
   channels: Set<Channel>,
+  mutationRefusal?: UserError,
 ): Promise<void> {
   const { method, headers } = request
   if (method !== 'GET' && method !== 'POST') throw notAllowed(response, 'GET, POST')
@@ -96,6 +97,7 @@ export async function serveGraphql(
     const prepared = executor.prepare(parameters)
     const { kind } = prepared.operation
     if (kind === 'mutation' && method === 'GET') throw notAllowed(response, 'POST', 'Send a mutation with POST.')
+    if (kind === 'mutation' && mutationRefusal) throw mutationRefusal
     if (kind === 'subscription' && !acceptsEvents)
       throw new UserError(
         'NOT_ACCEPTABLE',

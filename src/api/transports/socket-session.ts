@@ -11,10 +11,12 @@ import { CloseCode, type Subprotocol } from './subprotocols'
 const INIT_TIMEOUT_MS = 10_000
 const LONGEST_ID = 256
 
-/** What the server checks of this socket's client. Each throws its refusal. */
+/** What the server checks of this socket's client. Each method throws its refusal. */
 export interface Admission {
   authenticate(keys: string[]): void
   spendRequest(): void
+  /** Set where this client may only read. */
+  mutationRefusal?: Error
 }
 
 interface Message {
@@ -128,6 +130,7 @@ export class SocketSession implements Channel {
           'Join filters with `anyOf`.',
         )
       const prepared = executor.prepare(request)
+      if (prepared.operation.kind === 'mutation' && this.admission.mutationRefusal) throw this.admission.mutationRefusal
       const lifetime = new Lifetime()
       this.operations.set(id, lifetime)
       void executor.stream(prepared, lifetime, outlet)
