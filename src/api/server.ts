@@ -1,13 +1,10 @@
-import { lookup } from 'node:dns/promises'
-import { once } from 'node:events'
-import { createServer, type Server } from 'node:http'
-import type { AddressInfo, Socket } from 'node:net'
-import { messageOf, UserError } from '../errors'
+import { createServer } from 'node:http'
 import type { ApiPart, Route } from '../graphql/api-part'
 import type { Context } from '../graphql/context'
 import { packagePath } from '../package'
 import { isLoopback } from './access/clients'
 import { Executor } from './execution/executor'
+import { guardConnections, listen, resolveAddress } from './listen'
 import { pageRoutes } from './pages'
 import { Router } from './router'
 import { API_PARTS } from './schema/parts'
@@ -20,8 +17,6 @@ const KEEP_ALIVE_MS = 12_000
 /** Longer than proxies keep an idle connection, so that they close it first and never reuse a closed one. */
 const IDLE_MS = 65_000
 const CLOSE_GRACE_MS = 3000
-/** All of a server's subscribers come back at once after a restart. */
-const BACKLOG = 8192
 
 export interface ServerOptions {
   context: Context
@@ -40,40 +35,11 @@ export interface ApiServer {
   close(): Promise<void>
 }
 
-function listenFailure(error: unknown, host: string, port: number): UserError {
-  const { code } = error as NodeJS.ErrnoException
-  if (code === 'EADDRINUSE')
-    return new UserError(
-      'PORT_IN_USE',
-      `Port ${port} on ${host} is in use. Stop what uses it, or choose another with --port.`,
-    )
-  const reason =
-    code === 'EACCES'
-      ? 'this user may not open that port'
-      : code === 'EADDRNOTAVAIL' || code === 'ENOTFOUND' || code === 'EAI_AGAIN'
-        ? 'that is no address of this machine'
-        : messageOf(error)
-  return new UserError('CANNOT_LISTEN', `Cannot listen on ${host}, port ${port}: ${reason}. Check --host and --port.`)
-}
-
-/** Puts the limit on connections before the HTTP server's own listener. Gives the sockets that were let in. */
-function guardConnections(server: Server, router: Router): Set<Socket> {
-  const sockets = new Set<Socket>()
-  const speakHttp = server.listeners('connection')
-  server.removeAllListeners('connection').on('connection', (socket) => {
-    if (!router.connect(socket)) return
-    sockets.add(socket.on('close', () => sockets.delete(socket)))
-    for (const listener of speakHttp) listener.call(server, socket)
-  })
-  return sockets
-}
-
 export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const { context, host, port, api, routes = [] } = options
   const { parts, entitiesFile } = options.schema ?? { parts: API_PARTS, entitiesFile: packagePath('schema.graphql') }
-  const fail = (error: unknown) => Promise.reject(listenFailure(error, host, port))
-  const { address } = await lookup(host.replace(/^\[|\]$/g, '')).catch(fail)
-  const limits = resolveLimits(options.limits, api, isLoopback(address))
+  const place = await resolveAddress(host, port)
+  const limits = resolveLimits(options.limits, api, isLoopback(place.address))
   const executor = new Executor(buildApiSchema(parts, entitiesFile), context, limits)
   const isDev = routes.some(({ path }) => path === '/api/dev')
   const router = new Router(
@@ -85,8 +51,8 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const server = createServer({ keepAliveTimeout: IDLE_MS, headersTimeout: 20_000, requestTimeout: 120_000 })
   server.on('request', (request, response) => void router.request(request, response))
   server.on('upgrade', (request, socket, head) => router.upgrade(request, socket, head))
-  const sockets = guardConnections(server, router)
-  await once(server.listen({ host: address, port, backlog: BACKLOG }), 'listening').catch(fail)
+  const sockets = guardConnections(server, (socket) => router.connect(socket))
+  const url = await listen(server, place)
   const keepAlive = setInterval(() => router.channels.forEach((channel) => channel.keepAlive()), KEEP_ALIVE_MS)
 
   async function close(): Promise<void> {
@@ -103,6 +69,5 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   }
 
   let closing: Promise<void> | undefined
-  const name = ['0.0.0.0', '::'].includes(address) ? '127.0.0.1' : address.includes(':') ? `[${address}]` : address
-  return { url: `http://${name}:${(server.address() as AddressInfo).port}`, close: () => (closing ??= close()) }
+  return { url, close: () => (closing ??= close()) }
 }

@@ -1,7 +1,12 @@
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
-import type { AddressInfo } from 'node:net'
 import { ApiKeys } from '../api/access/api-keys'
+import { Clients, isLoopback } from '../api/access/clients'
+import { allowOrigin, answerPreflight } from '../api/access/origins'
+import { statusOf } from '../api/errors'
+import { guardConnections, listen, resolveAddress } from '../api/listen'
+import { resolveLimits, type ApiSettings, type LimitSettings } from '../api/settings'
+import { refuseSocket } from '../api/transports/websocket'
 import { messageOf, UserError } from '../errors'
 import { metrics } from '../metrics'
 import type { Monitor } from './index'
@@ -10,18 +15,25 @@ import { sendJson, type MonitorRoute } from './routes/routes'
 export interface MonitorServerOptions {
   host: string
   port: number
-  keys: string[]
+  api: ApiSettings
+  limits: LimitSettings
 }
 
 /** Serves a monitor by itself. The API's server would bring a database and a GraphQL schema with it. */
-export async function serveMonitor(monitor: Monitor, { host, port, keys }: MonitorServerOptions) {
+export async function serveMonitor(monitor: Monitor, { host, port, api, ...options }: MonitorServerOptions) {
   const routes = new Map([...monitor.routes, ...statusRoutes(monitor)].map((route) => [route.path, route]))
-  const apiKeys = new ApiKeys(keys)
+  const place = await resolveAddress(host, port)
+  const limits = resolveLimits(options.limits, api, isLoopback(place.address))
+  const apiKeys = new ApiKeys(api.keys)
+  const clients = new Clients(limits, api.trustedProxies)
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const url = new URL(`http://localhost${request.url!.startsWith('/') ? request.url : '/'}`)
     const route = routes.get(url.pathname)
     response.setHeader('x-content-type-options', 'nosniff')
+    allowOrigin(request, response, api)
+    if (!route?.isPublic) clients.admit(request, response)
+    if (request.method === 'OPTIONS') return answerPreflight(request, response)
     if (!route) return sendJson(response, 404, { error: 'No such route. They are listed at /api/openapi.json.' })
     if (request.method !== 'GET' && request.method !== 'HEAD') {
       return sendJson(response.setHeader('allow', 'GET, HEAD'), 405, { error: 'This route takes GET.' })
@@ -32,21 +44,18 @@ export async function serveMonitor(monitor: Monitor, { host, port, keys }: Monit
 
   const server = createServer((request, response) => {
     serve(request, response).catch((error: unknown) => {
-      const isRefused = error instanceof UserError && error.code === 'UNAUTHENTICATED'
-      sendJson(response, isRefused ? 401 : 500, { error: messageOf(error) })
+      const status = error instanceof UserError ? statusOf(error) : 500
+      if (status === 429) response.setHeader('retry-after', 1)
+      sendJson(response, status, { error: messageOf(error) })
     })
   })
-  await once(server.listen(port, host.replace(/^\[|\]$/g, '')), 'listening').catch((error: NodeJS.ErrnoException) => {
-    throw error.code === 'EADDRINUSE'
-      ? new UserError('PORT_IN_USE', `Port ${port} on ${host} is in use. Choose another with --port.`)
-      : new UserError(
-          'CANNOT_LISTEN',
-          `Cannot listen on ${host}, port ${port} (${error.code}). Check --host and --port.`,
-        )
+  guardConnections(server, (socket) => {
+    const refusal = clients.connect(socket)
+    if (refusal) refuseSocket(socket, refusal, limits)
+    return !refusal
   })
-  const bound = server.address() as AddressInfo
   return {
-    url: `http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`,
+    url: await listen(server, place),
     async close(): Promise<void> {
       server.close()
       server.closeAllConnections()

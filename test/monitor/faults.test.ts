@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { connect } from 'node:net'
 import { describe, expect, it } from 'vitest'
 import { captureLog, chainOf, eventually, nodeOf } from '../chain/following'
 import { fixture } from '../support/node'
@@ -76,7 +78,7 @@ describe('the monitor', () => {
     const node = await nodeOf('release-2022')
     await node.stop()
     captureLog()
-    const monitor = await monitorOf({ rpc: [node.url] }, { keys: ['open'] })
+    const monitor = await monitorOf({ rpc: [node.url] }, { api: { keys: ['open'] } })
     const statuses = (...paths: string[]) =>
       Promise.all(paths.map(async (path) => (await fetch(monitor.url + path)).status))
     expect(await statuses('/healthz', '/readyz', '/metrics', '/api/pingApi', '/nothing')).toEqual([
@@ -84,6 +86,30 @@ describe('the monitor', () => {
     ])
     await node.resume()
     await eventually(async () => expect(await statuses('/readyz', '/api/pingNode?apiKey=open')).toEqual([200, 200]))
+  })
+
+  it('serves the pages of the sites that are named, and no others', async () => {
+    const origin = 'https://ops.example'
+    const { url } = await monitorOf({ rpc: [(await nodeOf('release-2022')).url] }, { api: { origins: [origin] } })
+    const ask = async (method: string, origin: string) => {
+      const { status, headers } = await fetch(`${url}/api/pingApi`, { method, headers: { origin } })
+      return [status, headers.get('access-control-allow-origin')]
+    }
+    expect(await ask('OPTIONS', origin)).toEqual([204, origin])
+    expect(await ask('GET', origin)).toEqual([200, origin])
+    expect(await ask('GET', 'https://other.example')).toEqual([403, null])
+  })
+
+  it('holds a client to its share of requests and connections, but answers its probes', async () => {
+    const source = { rpc: [(await nodeOf('release-2022')).url] }
+    const slow = await monitorOf(source, { limits: { requestsPerSecond: 1 } })
+    const refusal = { status: 429, error: expect.stringContaining('limits.requests_per_second is 1') }
+    await eventually(async () => expect(await slow.get('pingApi')).toEqual(refusal))
+    expect((await fetch(`${slow.url}/healthz`)).status).toBe(200)
+
+    const narrow = await monitorOf(source, { limits: { connectionsPerClient: 1 } })
+    await once(connect(Number(new URL(narrow.url).port), '127.0.0.1').resume(), 'connect')
+    expect((await narrow.get('pingApi')).status).toBe(429)
   })
 
   it('follows a recording as it is played', async () => {

@@ -1,11 +1,20 @@
 import { onTestFinished } from 'vitest'
+import { apiSettings, limitSettings } from '../../src/api/settings'
 import type { ChainSource } from '../../src/chain/settings'
 import { startMonitor, type MonitorOptions } from '../../src/monitor'
 import { serveMonitor } from '../../src/monitor/server'
 
-export async function openMonitor(source: ChainSource, options: MonitorOptions & { keys?: string[] } = {}) {
+export async function openMonitor(
+  source: ChainSource,
+  options: MonitorOptions & { api?: object; limits?: object } = {},
+) {
   const monitor = startMonitor(source, options)
-  const server = await serveMonitor(monitor, { host: '127.0.0.1', port: 0, keys: options.keys ?? [] })
+  const server = await serveMonitor(monitor, {
+    host: '127.0.0.1',
+    port: 0,
+    api: apiSettings.parse(options.api ?? {}),
+    limits: limitSettings.parse(options.limits ?? {}),
+  })
   return {
     url: server.url,
     async get(

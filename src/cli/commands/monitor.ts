@@ -15,11 +15,11 @@ export function register(program: Command): void {
     .description('Serve monitoring routes and chain metrics for any nodes, with no database')
     .addHelpText('after', EXAMPLES)
     .action(async (flags: Flags) => {
-      const { source, types, host, port, api } = loadSettings(flags)
+      const { source, types, host, port, api, limits } = loadSettings(flags)
       const { startMonitor } = await import('../../monitor/index.js')
       const { serveMonitor } = await import('../../monitor/server.js')
       const monitor = startMonitor(source, { types })
-      const server = await serveMonitor(monitor, { host, port, keys: api.keys })
+      const server = await serveMonitor(monitor, { host, port, api, limits })
       const stopped = once(stopSignal(), 'abort')
       log.info(`Monitoring at ${server.url}/metrics; the routes are listed at ${server.url}/api/openapi.json`)
       await stopped
