@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer'
+import { printable } from '../printable'
 
-/** Controls, which a terminal acts on, and characters that reorder or break a line. */
-const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu
 const SHOWN_BYTES = 80
 
 type Bytes = { bytes: Uint8Array }
@@ -14,12 +13,6 @@ export interface ShownChange {
   operation: string
   value: Bytes | null
   previous: Bytes | null
-}
-
-/** The escapes are JSON's, so JSON text stays valid and means the same. */
-export function printable(text: string): string {
-  const escape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return text.replace(UNPRINTABLE, (character) => character.split('').map(escape).join(''))
 }
 
 export function jsonLine(value: unknown): string {

@@ -32,10 +32,9 @@ export class ChainState implements State {
   async entries(item: string, ...leadingKeys: Decoded[]): Promise<[Decoded[], Decoded][]> {
     const entries: [Decoded[], Decoded][] = []
     if (this.hash === null) return entries
-    const definition = storageItem(this.runtime, item)
     for await (const page of this.chain.keys(storageKey(this.runtime, item, leadingKeys), this.hash)) {
       const values = await this.valuesAt(item, page)
-      page.forEach((key, place) => entries.push([decodeKey(this.runtime.scaleCodec, definition, key), values[place]]))
+      page.forEach((key, place) => entries.push([storageKeyParts(this.runtime, item, key), values[place]]))
     }
     return entries
   }
@@ -67,4 +66,9 @@ export function storageKey(runtime: Runtime, item: string, keys: Decoded[]): Hex
   const definition = storageItem(runtime, item)
   const [pallet, name] = item.split('.')
   return encodeKey(runtime.scaleCodec, runtime.description.storage[pallet].prefix, name, definition, keys)
+}
+
+/** The reverse of `storageKey`, for an item whose hashers keep their keys. */
+export function storageKeyParts(runtime: Runtime, item: string, key: Hex): Decoded[] {
+  return decodeKey(runtime.scaleCodec, storageItem(runtime, item), key)
 }

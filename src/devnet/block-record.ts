@@ -1,5 +1,6 @@
 import type { Hex } from '../chain/chain'
-import { fromHex, toHex } from './bytes'
+import { bytesOf } from '../decode/blake2'
+import { toHex } from './bytes'
 import type { StorageDiff } from './executor'
 import type { Span } from './journal'
 
@@ -39,13 +40,13 @@ export function encodeBlock({ header, extrinsics, diff }: NewBlock): Buffer {
     int32(extrinsics.length),
     ...extrinsics.flatMap(field),
     ...diff.flatMap(([key, value]) => [
-      ...field(fromHex(key)),
-      ...(value === null ? [int32(DELETED)] : field(fromHex(value))),
+      ...field(bytesOf(key)),
+      ...(value === null ? [int32(DELETED)] : field(bytesOf(value))),
     ]),
   ])
 }
 
-export const encodeFinalized = (hash: Hex): Buffer => Buffer.concat([Buffer.of(FINALIZED), fromHex(hash)])
+export const encodeFinalized = (hash: Hex): Buffer => Buffer.concat([Buffer.of(FINALIZED), bytesOf(hash)])
 
 /** `offset` is the record's own in the journal, to which the spans point. */
 export function decodeRecord(record: Buffer, offset: number): BlockRecord | { finalized: Hex } {

@@ -1,7 +1,7 @@
 import { sr25519Verify } from '@polkadot/util-crypto'
 import { Runtime as CallCodec } from '@subsquid/substrate-runtime'
+import { blake2, bytesOf } from '../decode/blake2'
 import type { Archive } from './archive'
-import { blake2, fromHex } from './bytes'
 import type { Runtime } from './runtime'
 import type { Transaction } from './transaction'
 
@@ -62,9 +62,9 @@ export class Precheck {
     const birth = era ? next - ((next - era.phase) % era.period) : 0
     const birthBlock = this.archive.atHeight(birth)
     if (!birthBlock || (era && next - birth >= MAX_AGE)) return false
-    const hashes = [this.archive.atHeight(0)!, birthBlock].map(({ hash }) => fromHex(hash))
+    const hashes = [this.archive.atHeight(0)!, birthBlock].map(({ hash }) => bytesOf(hash))
     const payload = Buffer.concat([call, extensions, this.versions, ...hashes])
-    const message = payload.length > MAX_PLAIN_PAYLOAD ? fromHex(blake2(payload)) : payload
-    return signature[0] === SR25519 && sr25519Verify(message, signature.subarray(1), fromHex(sender))
+    const message = payload.length > MAX_PLAIN_PAYLOAD ? bytesOf(blake2(payload)) : payload
+    return signature[0] === SR25519 && sr25519Verify(message, signature.subarray(1), bytesOf(sender))
   }
 }

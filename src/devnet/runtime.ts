@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs'
 import { ByteSink, Src } from '@subsquid/scale-codec'
 import type { Hex } from '../chain/chain'
+import { blake2, bytesOf, shortBlake2 } from '../decode/blake2'
 import { packagePath } from '../package'
 import type { Archive, Block } from './archive'
 import type { NewBlock } from './block-record'
-import { blake2, fromHex, toHex } from './bytes'
+import { toHex } from './bytes'
 import { execute, RuntimeTrap, versionOf } from './executor'
 import { newGenesisHeader } from './header'
 
@@ -74,7 +75,7 @@ export class Runtime {
   }
 
   account(publicKey: Hex, block: Block): { nonce: number; free: bigint } {
-    const key = ACCOUNT_PREFIX + blake2(fromHex(publicKey), 128).slice(2) + publicKey.slice(2)
+    const key = ACCOUNT_PREFIX + shortBlake2(bytesOf(publicKey)).slice(2) + publicKey.slice(2)
     const span = this.archive.locate(block, key)
     if (!span || span.length < 32) return { nonce: 0, free: 0n }
     const info = this.archive.read(span)
@@ -93,7 +94,7 @@ export class Runtime {
     transactions: Uint8Array[],
   ): Promise<{ block: NewBlock; outcomes: Outcome[] }> {
     const input = new ByteSink()
-    input.bytes(fromHex(parent.hash))
+    input.bytes(bytesOf(parent.hash))
     input.u32(parent.height + 1)
     input.u64(BigInt(clock))
     input.compact(transactions.length)

@@ -1,10 +1,10 @@
 // The chain's own thread, so that no block, however large, holds up the API. `index.ts` starts and ends it.
 import type { AddressInfo } from 'node:net'
 import { parentPort, workerData } from 'node:worker_threads'
+import { loadBlake2 } from '../decode/blake2'
 import { messageOf, UserError } from '../errors'
 import { Archive } from './archive'
 import { Author } from './author'
-import { loadHashers } from './bytes'
 import { journalIn } from './folder'
 import type { DevChainOptions } from './options'
 import { Precheck } from './precheck'
@@ -27,7 +27,7 @@ function fail(error: unknown): void {
 }
 
 async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadData): Promise<void> {
-  await loadHashers()
+  await loadBlake2()
   const archive = new Archive(journalIn(directory))
   const runtime = await Runtime.open(archive)
   const author = new Author(

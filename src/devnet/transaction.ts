@@ -1,6 +1,7 @@
 import { Src } from '@subsquid/scale-codec'
 import type { Hex } from '../chain/chain'
-import { blake2, toHex } from './bytes'
+import { blake2 } from '../decode/blake2'
+import { toHex } from './bytes'
 import { RpcError } from './rpc-error'
 import type { Outcome } from './runtime'
 

@@ -1,5 +1,5 @@
 import { closeSync, fsyncSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { messageOf, UserError } from '../errors'
+import { cannotWrite } from '../file-faults'
 
 export interface Output {
   isTerminal?: boolean
@@ -10,12 +10,6 @@ export interface Output {
 
 const CHUNK = 64 * 1024
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
-const REASONS: Record<string, string> = {
-  ENOENT: 'its folder does not exist',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission denied',
-  ENOSPC: 'the disk is full',
-}
 
 /** Gathers small writes. */
 function buffered(send: (data: string | Buffer) => void, drained: () => Promise<void>): Output {
@@ -32,11 +26,6 @@ function buffered(send: (data: string | Buffer) => void, drained: () => Promise<
     },
     drained: async () => (flush(), drained()),
   }
-}
-
-function cannotWrite(name: string, error: unknown): UserError {
-  const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
-  return new UserError('CANNOT_WRITE', `Cannot write ${name}: ${reason}.`, { cause: error })
 }
 
 /** A reader that stops early, as `head` does, is no error. */

@@ -1,12 +1,13 @@
 import { DatabaseError } from 'pg'
 import { UserError } from '../errors'
+import { printable } from '../printable'
 import type { Database } from '../store/sql'
 import type { Row } from './columns'
 import { csvWriter } from './csv'
 import { jsonWriter } from './json'
 import type { Output } from './output'
 import { Reading } from './reading'
-import { printable, tableWriter } from './table'
+import { tableWriter } from './table'
 
 const WRITERS = { table: tableWriter, json: jsonWriter, csv: csvWriter }
 export type StatementFormat = keyof typeof WRITERS

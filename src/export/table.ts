@@ -1,3 +1,4 @@
+import { printable } from '../printable'
 import { cellText, isNumber, type Column, type RowWriter } from './columns'
 import type { Output } from './output'
 
@@ -5,13 +6,6 @@ import type { Output } from './output'
 const MEASURED_ROWS = 1000
 /** A longer cell is shown whole, and does not widen the other rows. */
 const WIDEST = 100
-const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' }
-
-/** Players choose these bytes, and a terminal would obey control characters among them. */
-export function printable(text: string): string {
-  const escape = (sign: string) => ESCAPES[sign] ?? `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, escape)
-}
 
 /** For people to read. */
 export function tableWriter(columns: Column[], output: Output): RowWriter {

@@ -1,4 +1,3 @@
-import type { LimitSettings, ApiSettings } from '../api/settings'
 import type { Chain } from '../chain/chain'
 import type { Decoder } from '../decode/decoder'
 import type { Feed } from '../feed/feed'
@@ -13,8 +12,9 @@ export interface Node {
 export interface Context {
   database: Database
   feed: Feed
-  limits: LimitSettings
-  api: ApiSettings
+  /** Of the tables `[limits]` and `[api]`, what resolvers apply themselves. */
+  limits: { pageSize: number; filterSize: number; responseSize: number }
+  api: { submit: boolean }
   /** Connects on first use, since a process that only serves may never need it. */
   node(): Promise<Node>
   /** The node's best height, where this process follows a node. */

@@ -2,14 +2,8 @@ import { open, rm, type FileHandle } from 'node:fs/promises'
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
 import type { Line } from '../chain/recording/format'
-import { messageOf, UserError } from '../errors'
-
-const CAUSES: Record<string, string> = {
-  ENOENT: 'its directory does not exist',
-  EISDIR: 'it is a directory',
-  EACCES: 'permission is denied',
-  ENOSPC: 'the disk is full',
-}
+import { UserError } from '../errors'
+import { cannotWrite } from '../file-faults'
 
 /** A recording being written. Each `append` is a whole gzip member, so the file is good wherever the writing stops. */
 export class RecordingFile {
@@ -52,9 +46,4 @@ export class RecordingFile {
     await this.handle.close()
     if (this.length === 0 && !this.hadContent) await rm(this.path, { force: true })
   }
-}
-
-function cannotWrite(path: string, error: unknown): UserError {
-  const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
-  return new UserError('CANNOT_WRITE', `Cannot write ${path}: ${cause}.`)
 }

@@ -3,19 +3,19 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { bytesOf, loadBlake2 } from '../../src/decode/blake2'
 import { Archive, type Block } from '../../src/devnet/archive'
-import { fromHex, loadHashers } from '../../src/devnet/bytes'
 import type { StorageDiff } from '../../src/devnet/executor'
 
 const folder = mkdtempSync(join(tmpdir(), 'metasave-archive-'))
 let count = 0
 const newPath = () => join(folder, `${count++}.journal`)
 
-beforeAll(loadHashers)
+beforeAll(loadBlake2)
 afterAll(() => rmSync(folder, { recursive: true }))
 
 function add(archive: Archive, parent: Block | undefined, diff: StorageDiff): Block {
-  const header = Buffer.concat([parent ? fromHex(parent.hash) : Buffer.alloc(32), Buffer.from(String(count++))])
+  const header = Buffer.concat([parent ? bytesOf(parent.hash) : Buffer.alloc(32), Buffer.from(String(count++))])
   return archive.add({ header, extrinsics: [Buffer.from('call')], diff })
 }
 

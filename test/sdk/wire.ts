@@ -1,8 +1,6 @@
 import { once } from 'node:events'
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
 
-export type Wire = Awaited<ReturnType<typeof startWire>>
-
 /** A client's network: a TCP relay to a server of the test's own, which can fail in the ways that networks do. */
 export async function startWire(target: string) {
   const sockets = new Set<Socket>()

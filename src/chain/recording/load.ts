@@ -1,13 +1,8 @@
 import { messageOf, UserError } from '../../errors'
+import { cannotRead } from '../../file-faults'
 import { BadLine, checkLine, FORMAT } from './format'
 import { readLines } from './read-lines'
 import { Recording } from './recording'
-
-const FILE_FAULTS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a directory',
-  EACCES: 'permission is denied',
-}
 
 /** Reads and checks a whole recording. One that was cut short is good up to its last whole line. */
 export async function loadRecording(file: string): Promise<Recording> {
@@ -78,10 +73,7 @@ function notARecording(file: string): UserError {
 /** `lineNumber` is undefined until the file has shown itself to be a recording. */
 function explain(file: string, error: unknown, lineNumber: number | undefined): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException
-  if (syscall) {
-    const cause = FILE_FAULTS[code ?? ''] ?? messageOf(error)
-    return new UserError('RECORDING_UNREADABLE', `Cannot read the recording ${file}: ${cause}.`)
-  }
+  if (syscall) return cannotRead('RECORDING_UNREADABLE', `the recording ${file}`, error)
   const damaged = (how: string) =>
     new UserError('RECORDING_DAMAGED', `The recording ${file} is damaged ${how}. Copy or record it again.`)
   if (code?.startsWith('Z_'))

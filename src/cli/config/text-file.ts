@@ -1,11 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { messageOf, UserError } from '../../errors'
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a directory',
-  EACCES: 'permission denied',
-}
+import { cannotRead } from '../../file-faults'
 
 /** A text file as editors and shells save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
 export function readTextFile(path: string | 0, code: string): string {
@@ -14,8 +8,7 @@ export function readTextFile(path: string | 0, code: string): string {
       .replace(/^\uFEFF+|\x1a$/g, '') // eslint-disable-line no-control-regex
       .replace(/\r+\n|\r/g, '\n')
   } catch (error) {
-    const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)
-    throw new UserError(code, `Cannot read ${path === 0 ? 'standard input' : path}: ${reason}.`)
+    throw cannotRead(code, path === 0 ? 'standard input' : path, error)
   }
 }
 

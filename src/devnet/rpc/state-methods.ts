@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Hex } from '../../chain/chain'
+import { blake2 } from '../../decode/blake2'
 import type { Block } from '../archive'
-import { blake2 } from '../bytes'
 import { RpcError } from '../rpc-error'
 import { blockIn, hex, method, Subscription, unsubscribe, type ChainParts, type Methods } from './method'
 

@@ -2,8 +2,9 @@ import { Src } from '@subsquid/scale-codec'
 import { z } from 'zod'
 import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
+import { bytesOf } from '../../decode/blake2'
 import type { Block } from '../archive'
-import { fromHex, toHex } from '../bytes'
+import { toHex } from '../bytes'
 import { parseTransaction } from '../transaction'
 import { blockIn, hex, method, Subscription, unsubscribe, type ChainParts, type Methods } from './method'
 
@@ -11,7 +12,7 @@ const DISPATCH_CLASSES = ['normal', 'operational', 'mandatory']
 
 export function transactionMethods({ archive, runtime, author }: ChainParts): Methods {
   const at = blockIn(archive)
-  const transaction = hex.transform((text) => parseTransaction(fromHex(text)))
+  const transaction = hex.transform((text) => parseTransaction(bytesOf(text)))
 
   async function queryFee(name: string, extrinsic: Hex, block: Block): Promise<Src> {
     const length = Buffer.alloc(4)

@@ -1,10 +1,9 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
-import { decodeKey } from '@subsquid/substrate-runtime/lib/runtime/storage'
 import type { Hex } from '../../../chain/chain'
 import { StateUnavailable } from '../../../chain/errors'
 import { fromJson } from '../../../decode/from-json'
 import { toJson } from '../../../decode/json'
-import { storageItem, storageKey } from '../../../decode/state'
+import { storageItem, storageKey, storageKeyParts } from '../../../decode/state'
 import { UserError } from '../../../errors'
 import type { BlockRef } from '../../../feed/blocks'
 import { resolveAt, type At } from '../../../graphql/at'
@@ -80,9 +79,7 @@ export async function readStoragePage(
     const values = await state.valuesAt(item, page)
     const showsKeys = definition.hashers.every((hasher) => hasher === 'Identity' || hasher.endsWith('Concat'))
     const keysOf = (key: Hex): unknown[] =>
-      decodeKey(runtime.scaleCodec, definition, key).map((part: unknown, place: number) =>
-        toJson(runtime, addresses, definition.keys[place], part),
-      )
+      storageKeyParts(runtime, item, key).map((part, place) => toJson(runtime, addresses, definition.keys[place], part))
     return {
       entries: page.map((key, place) => ({
         key,
