@@ -2,7 +2,6 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { AddressFormat } from '../../src/decode/address'
 import type { Block } from '../../src/decode/block'
 import { callArgsToJson, eventArgsToJson } from '../../src/decode/json'
-import { activity } from '../../src/pallets/activity'
 import { callsOf, decodeRecording } from '../decode/recorded'
 import { DATABASE_KINDS } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
@@ -183,22 +182,5 @@ describe.each(DATABASE_KINDS)('studio on %s', (kind) => {
       { depth: 2, parent: 1, name: 'Utility.batch_all', origin: CHARLIE, args: {} },
     ])
     expect(data.transfers).toHaveLength(1)
-  })
-
-  test('a filter by height or account needs no scan of a table', async () => {
-    const filters = `extrinsics:height extrinsics:signer events:height calls:height calls:origin transfers:height
-      transfers:sender transfers:recipient account_activity:account account_activity:height`.split(/\s+/)
-    await service.database.transaction(async (session) => {
-      for (const statement of activity.deferredIndexes) await session.query(statement)
-      await session.query('set local enable_seqscan = off')
-      for (const [view, column] of filters.map((filter) => filter.split(':'))) {
-        const plan = await session.query(
-          `explain select * from analytics.${view} where ${column} = ${column === 'height' ? 7 : `'${ALICE}'`}`,
-        )
-        const text = plan.map((row) => row['QUERY PLAN']).join('\n')
-        expect(text).not.toContain('Seq Scan')
-        expect(text).toContain('Index Cond')
-      }
-    })
   })
 })

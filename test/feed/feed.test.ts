@@ -126,6 +126,35 @@ test('a long poll and a read of one’s own write wait for the block, and an orp
   }
 })
 
+test('the next fork forgets orphans of more than seven days, and younger ones are still retracted', async () => {
+  const file = scratchRecording((chain) => {
+    for (const add of [1, 2, 3, 4]) chain.block([{ ...kill, add }], { parent: chain.genesis })
+    // Until then an unknown block may be one that has yet to come.
+    chain.finalize()
+  })
+  const { node, service } = await scratchIndex(file, { from: 1 })
+  const [old, young] = [new Mirror(), new Mirror()]
+  const poll = (after?: string) => service.query(`{ feed(after: "${after}") { messages { ${MESSAGE} } } }`)
+  for (const [mirror, age] of [
+    [old, '7 days 1 hour'],
+    [young, '6 days 23 hours'],
+  ] as const) {
+    const { hash } = node.heads.best
+    await mirror.poll(service)
+    await service.reach(node.next())
+    await service.database.transaction((sql) =>
+      sql.query('update store.orphaned_blocks set orphaned_at = now() - $1::interval where hash = $2', [age, hash]),
+    )
+    expect(story((await poll(mirror.cursor)).feed.messages)[0]).toBe('RETRACTED 0 SET 0x00000000')
+  }
+  await service.reach(node.next(2))
+  await expect(poll(old.cursor)).rejects.toMatchObject({ code: 'CURSOR_EXPIRED' })
+  expect(story((await poll(young.cursor)).feed.messages)).toEqual([
+    'RETRACTED 0 SET 0x00000000',
+    'CHANGES 1 ADD 0x04000000',
+  ])
+})
+
 test('fromHeight replays history and runs on into the present', async () => {
   const { node, service } = await scratchIndex(
     scratchRecording((chain) => chain.finalBlocks(4, () => [kill])),

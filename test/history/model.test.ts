@@ -5,6 +5,7 @@ import { packagePath } from '../../src/package'
 import { staking } from '../../src/pallets/staking'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase, type TestDatabase } from '../support/database'
+import { expectIndexedFilters } from '../support/plans'
 
 const TYPES: Record<string, string[]> = {
   ID: ['text'],
@@ -92,13 +93,5 @@ test('a filter by account or height uses an index', async () => {
     bounties: ['height', 'curator', 'beneficiary'],
     enacted_changes: ['height'],
   }
-  await database.transaction(async (sql) => {
-    for (const statement of [...staking.deferredIndexes, 'set local enable_seqscan = off']) await sql.query(statement)
-    for (const [view, columns] of Object.entries(filters)) {
-      for (const column of columns) {
-        const plan = await sql.query<any>(`explain select * from analytics.${view} where ${column} = '7'`)
-        expect(plan.map((line) => line['QUERY PLAN']).join('\n'), `${view}.${column}`).toMatch(/Index Cond: .*= '?7/)
-      }
-    }
-  })
+  await expectIndexedFilters(database, filters, staking.deferredIndexes)
 })

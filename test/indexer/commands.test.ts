@@ -1,8 +1,9 @@
+import { readdirSync, rmSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { playerKey } from '../support/chain-builder.mjs'
+import { hexOf, playerKey } from '../support/chain-builder.mjs'
 import { eventually } from '../support/client'
 import { runCommand, startCommand } from '../support/command'
-import { DATABASE_KINDS } from '../support/database'
+import { DATABASE_KINDS, queryAt, type TestDatabase } from '../support/database'
 import { fixture } from '../support/node'
 import { scratchDatabase, scratchIndex, scratchNode, scratchRecording, scratchService } from '../support/scratch'
 import { contentsOf, expectTruthAt, MESSAGE, Mirror, truthAt } from '../support/truth'
@@ -15,6 +16,13 @@ const withUnseenChange = () =>
     )
     chain.block([{ game: 8, player: playerKey(1), key: 'xp', value: 6 }])
   })
+
+/** Whether a process has begun to set this database up. */
+async function isBeingMade({ settings }: TestDatabase): Promise<boolean> {
+  if ('directory' in settings) return readdirSync(settings.directory).some((name) => name.startsWith('pgdata'))
+  const others = 'select from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
+  return (await queryAt(settings.url, `${others} and backend_type = 'client backend'`)).length > 0
+}
 
 describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test('verify names a difference, and --repair has the running indexer correct it', async () => {
@@ -39,8 +47,29 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 
   test('index survives kill -9 at any moment', async () => {
     const [database, node] = [await scratchDatabase(kind), await scratchNode(fixture('studio'), { from: 100 })]
+    const index = (rpc: string) => startCommand(['index', '--rpc', rpc, ...database.flags])
+
+    if ('directory' in database.settings) rmSync(database.settings.directory, { recursive: true })
+    node.faults.mute = true
+    const starting = index(node.url)
+    await eventually(async () => expect(await isBeingMade(database)).toBe(true))
+    expect(await starting.stop('SIGKILL')).toMatchObject({ status: null })
+    node.faults.mute = false
+
+    // The upgrade at 153 has the whole pallet read, late in the first backfill.
+    const { recording } = node
+    const methods = {
+      state_getKeysPaged(prefix: string, limit: number, after: string | null, hash: string) {
+        if (recording.block(hash).height === 153) backfilling.child.kill('SIGKILL')
+        return recording.keys(hash, prefix, after ?? undefined, limit)
+      },
+    }
+    const backfilling = index((await scratchNode(fixture('studio'), { methods })).url)
+    expect(await backfilling.ended).toMatchObject({ status: null, stderr: expect.stringMatching(/Indexing blocks 0 /) })
+    expect(backfilling.printed.stderr).not.toContain('Indexed')
+
     for (const steps of [15, 25]) {
-      const { child, printed, ended } = startCommand(['index', '--rpc', node.url, ...database.flags])
+      const { child, printed, ended } = index(node.url)
       await eventually(() => expect(printed.stderr).toContain('Up to date'))
       const before = node.stats.messages
       node.next(steps)
@@ -83,6 +112,25 @@ test('start waits aloud for a node that is down, and SIGTERM ends it cleanly', a
   await eventually(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200))
   child.kill('SIGTERM')
   expect((await ended).status).toBe(0)
+})
+
+test('on a chain with no Metasave pallet, index says so once and takes the rest, and verify has nothing to compare', async () => {
+  const { recording } = await scratchNode(fixture('release-2022'))
+  const [ours, another] = ['world_update_data_record', 'clock_update_time_record'].map((name) => hexOf(name).slice(2))
+  const methods = { state_getMetadata: () => recording.block(0).runtime.metadata.replaceAll(ours, another) }
+  const [node, database] = [await scratchNode(fixture('release-2022'), { methods }), await scratchDatabase()]
+  const { status, stderr } = await runCommand(['index', '--to', '20', '--rpc', node.url, ...database.flags])
+  expect([status, stderr.match(/The chain has no.*/g)]).toEqual([
+    0,
+    ['The chain has no Metasave pallet at block 0. Everything else is indexed.'],
+  ])
+  expect(await runCommand(['verify', '--rpc', node.url, ...database.flags])).toMatchObject({
+    status: 0,
+    stdout: 'The chain has no Metasave pallet at block 20, so there is nothing to compare.\n',
+  })
+  const counts = `select (select count(*)::int from analytics.changes) as changes,
+    (select count(distinct height)::int from analytics.extrinsics) as blocks`
+  expect(await (await database.open()).query(counts)).toEqual([{ changes: 0, blocks: 20 }])
 })
 
 test('a height that the chain lacks gets a short error', async () => {

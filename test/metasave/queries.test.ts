@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { encodeCursor } from '../../src/feed/cursor'
+import { metasave } from '../../src/pallets/metasave'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
@@ -31,6 +32,12 @@ describe.each(DATABASE_KINDS)('release-2022 on %s', (kind) => {
   afterAll(async () => {
     await service.close()
     await node.close()
+  })
+
+  test('builds the indexes for readers once it has caught up', async () => {
+    const indexes = () => service.database.query<any>("select indexname from pg_indexes where schemaname = 'store'")
+    const deferred = metasave.deferredIndexes.map((statement) => ({ indexname: /exists (\w+)/.exec(statement)![1] }))
+    await eventually(async () => expect(await indexes()).toEqual(expect.arrayContaining(deferred)))
   })
 
   test('gives a world by route and key, with who wrote it and when', async () => {

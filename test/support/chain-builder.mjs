@@ -87,7 +87,8 @@ export class ChainBuilder {
     const hash = `0x${createHash('sha256')
       .update(`${parent.hash} ${++this.#count} ${extrinsics.at(-1)}`)
       .digest('hex')}`
-    const header = { ...this.header, number: `0x${height.toString(16)}`, parentHash: parent.hash }
+    // Siblings need headers that differ, or a node has no news to announce.
+    const header = { ...this.header, number: `0x${height.toString(16)}`, parentHash: parent.hash, extrinsicsRoot: hash }
     this.#write({
       kind: 'block',
       hash,
