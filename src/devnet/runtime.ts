@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { ByteSink, Src } from '@subsquid/scale-codec'
 import type { Hex } from '../chain/chain'
-import { blake2, bytesOf, shortBlake2 } from '../decode/blake2'
+import { bytesOf, shortBlake2 } from '../decode/blake2'
 import { packagePath } from '../package'
 import type { Archive, Block } from './archive'
 import type { NewBlock } from './block-record'
