@@ -1,11 +1,12 @@
 import { connect } from 'node:net'
+import { median } from './processes.mjs'
 
 const CONNECTIONS = 50
-const WARM_UP_MS = 2000
-const MEASURED_MS = 6000
+const WARM_UP_MS = 4000
+const MEASURED_SECONDS = 9
 
 /**
- * Answers a second, over keep-alive connections with one request in flight each. It speaks bare HTTP, to leave the
+ * The median second's answers, over keep-alive connections with one request in flight each. It speaks bare HTTP, to leave the
  * cores to the server, and fails on an answer that does not hold `expected`.
  */
 export async function requestsPerSecond(port, bodies, expected) {
@@ -16,7 +17,8 @@ export async function requestsPerSecond(port, bodies, expected) {
     )
   })
   const from = performance.now() + WARM_UP_MS
-  let [sent, answered] = [0, 0]
+  const answered = Array(MEASURED_SECONDS).fill(0)
+  let sent = 0
   const run = () =>
     new Promise((resolve, reject) => {
       const socket = connect(port, '127.0.0.1').setNoDelay().setEncoding('latin1').on('error', reject)
@@ -30,12 +32,12 @@ export async function requestsPerSecond(port, bodies, expected) {
         if (length ? reply.length < bodyAt + Number(length) : !reply.endsWith('\r\n0\r\n\r\n')) return
         if (!reply.includes(expected) || reply.includes('"errors"')) return reject(new Error(reply.slice(0, 600)))
         reply = ''
-        const now = performance.now()
-        if (now > from + MEASURED_MS) return resolve(socket.destroy())
-        if (now > from) answered++
+        const second = Math.floor((performance.now() - from) / 1000)
+        if (second >= MEASURED_SECONDS) return resolve(socket.destroy())
+        if (second >= 0) answered[second]++
         send()
       })
     })
   await Promise.all(Array.from({ length: CONNECTIONS }, run))
-  return answered / (MEASURED_MS / 1000)
+  return median(answered)
 }

@@ -39,23 +39,27 @@ namespace Metasave
             request.Timeout = request.ReadWriteTimeout = Timeout.Infinite;
             foreach (var header in call.Headers) request.Headers[header.Key] = header.Value;
 
+            var aborted = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
             using (var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation))
             using (silence.Token.Register(request.Abort))
+            using (silence.Token.Register(() => aborted.TrySetResult(true)))
             {
                 silence.CancelAfter(call.TimeoutMs);
-                try
-                {
-                    if (call.Body != null) await Upload(request, call, silence);
-                    using (var response = await ResponseTo(request))
-                    {
-                        var body = await Download(response, call.TimeoutMs, silence);
-                        return new HttpReply { Status = (int)response.StatusCode, Body = body, RetryAfter = response.Headers["Retry-After"] };
-                    }
-                }
-                catch (Exception) when (silence.IsCancellationRequested)
-                {
-                    throw new TimeoutException($"silent for {call.TimeoutMs} ms");
-                }
+                var transfer = Transfer(request, call, silence);
+                // Nothing here may depend on an aborted request ever ending.
+                await Task.WhenAny(transfer, aborted.Task);
+                if (transfer.Status == TaskStatus.RanToCompletion || !silence.IsCancellationRequested) return await transfer;
+                throw new TimeoutException($"silent for {call.TimeoutMs} ms");
+            }
+        }
+
+        static async Task<HttpReply> Transfer(HttpWebRequest request, HttpCall call, CancellationTokenSource silence)
+        {
+            if (call.Body != null) await Upload(request, call, silence);
+            using (var response = await ResponseTo(request))
+            {
+                var body = await Download(response, call.TimeoutMs, silence);
+                return new HttpReply { Status = (int)response.StatusCode, Body = body, RetryAfter = response.Headers["Retry-After"] };
             }
         }
 

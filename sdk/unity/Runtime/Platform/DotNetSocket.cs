@@ -25,8 +25,12 @@ namespace Metasave
             await connecting.ConfigureAwait(false);
         }
 
-        public Task Send(string text, CancellationToken cancellation) =>
-            socket.SendAsync(new ArraySegment<byte>(Encoding.UTF8.GetBytes(text)), WebSocketMessageType.Text, true, cancellation);
+        public async Task Send(string text, CancellationToken cancellation)
+        {
+            var sending = socket.SendAsync(new ArraySegment<byte>(Encoding.UTF8.GetBytes(text)), WebSocketMessageType.Text, true, cancellation);
+            await EndsWithin(sending, Timeout.Infinite, cancellation).ConfigureAwait(false);
+            await sending.ConfigureAwait(false);
+        }
 
         public async Task<string> Receive(int silenceMs, CancellationToken cancellation)
         {
