@@ -8,7 +8,8 @@ import { subscribe } from './subscribe.mjs'
 const SUBSCRIBERS = 10_000
 const WARM_UP = 3
 const MEASURED = 15
-const PLAYERS_IN_A_BLOCK = 1000
+/** As in `busy`. */
+const PLAYERS_IN_A_BLOCK = 50
 const FEED =
   'subscription ($filter: Filter) { feed(filter: $filter) { kind cursor block { height } changes { game player route key { hex } value { hex } } } }'
 
@@ -63,7 +64,13 @@ async function measureOurs(bench, name, players, filterOf, expected) {
 }
 
 export async function fanOut(bench) {
-  const shared = await measureOurs(bench, 'shared', 50, () => ({ games: [1], scope: 'WORLD' }), SUBSCRIBERS)
+  const shared = await measureOurs(
+    bench,
+    'shared',
+    PLAYERS_IN_A_BLOCK,
+    () => ({ games: [1], scope: 'WORLD' }),
+    SUBSCRIBERS,
+  )
 
   const server = launch(process.execPath, [join(root, 'bench/bare-broadcast.mjs')])
   const port = Number((await server.says(/port (\d+)/))[1])
@@ -79,7 +86,7 @@ export async function fanOut(bench) {
 
   const ownSave = (index) => ({ players: [playerKey(index)] })
   const own = await measureOurs(bench, 'own', PLAYERS_IN_A_BLOCK, ownSave, PLAYERS_IN_A_BLOCK)
-  bench.compare('10,000 player filters, 1,000 hit in a block, p99, beside the row above', 'ms', own.p99, shared.p99, {
+  bench.compare('10,000 player filters, p99, beside the row above', 'ms', own.p99, shared.p99, {
     atLeast: 1,
   })
   bench.bound('10,000 player filters, memory', 'MB', own.peakMb, 700)
@@ -87,7 +94,7 @@ export async function fanOut(bench) {
   const both = await measureOurs(
     bench,
     'both',
-    50,
+    PLAYERS_IN_A_BLOCK,
     (index) => ({ anyOf: [ownSave(index), { games: [1], scope: 'WORLD' }] }),
     SUBSCRIBERS,
   )

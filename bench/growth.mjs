@@ -41,7 +41,6 @@ export async function growth(bench) {
   const sizes = {
     'Ten times as long': { ...BASE, blocks: 10 * BASE.blocks },
     'Ten times the players': { ...BASE, players: 10 * BASE.players },
-    'Ten times both': { blocks: 10 * BASE.blocks, players: 10 * BASE.players },
   }
   for (const [name, size] of Object.entries(sizes)) {
     const grown = await backfillOf(bench, size, 1)

@@ -11,7 +11,7 @@ import { startPostgres } from './postgres.mjs'
 import { SHARED } from './processes.mjs'
 import { reads } from './reads.mjs'
 
-const PARTS = { busy, reads, quiet, latency, delay, fanOut, growth }
+const PARTS = { growth, busy, reads, quiet, latency, delay, fanOut }
 
 const wanted = process.argv.slice(2)
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name))

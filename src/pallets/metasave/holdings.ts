@@ -4,7 +4,7 @@ import type { SubjectContext } from '../subject'
 import { dataRecord, type DataRecord, type Route } from './record'
 
 /** Roughly the memory that holdings may take once they are committed and could be read again. */
-const KEPT_BYTES = 48 * 2 ** 20
+const KEPT_BYTES = 32 * 2 ** 20
 const HOLDING_BYTES = 400
 const SLOT_BYTES = 150
 
