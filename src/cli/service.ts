@@ -4,7 +4,6 @@ import type { Route } from '../graphql/api-part'
 import type { Node } from '../graphql/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
-import { PALLETS } from '../pallets'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
 import { openNode } from './node'
@@ -104,7 +103,6 @@ export async function startService(settings: Settings, options: ServiceOptions =
         database,
         from,
         gameNames,
-        pallets: PALLETS,
         signal,
         onHeads,
         staysAtEnd: serve,

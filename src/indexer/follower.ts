@@ -4,7 +4,6 @@ import type { Chain, Heads } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { log } from '../log'
-import type { Pallet } from '../pallets/subject'
 import type { Database } from '../store/sql'
 import { advance } from './advance'
 import { backfill } from './backfill'
@@ -21,7 +20,6 @@ const SNAPSHOT_TRIES = 5
 export interface FollowOptions {
   chain: Chain
   database: Database
-  pallets: Pallet[]
   /** Where an empty index starts. */
   from: number
   /** Ends once this block is final and stored. */
@@ -131,7 +129,7 @@ export class Follower {
   private async onLevel(): Promise<void> {
     if (this.hasCaughtUp) return
     this.hasCaughtUp = true
-    await buildDeferredIndexes(this.options.database, this.options.pallets)
+    await buildDeferredIndexes(this.options.database)
     if (!this.isNodeBehind) log.info(`Up to date at block ${this.pipeline.tip!.height}.`)
   }
 

@@ -62,7 +62,6 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
       decoder,
       database,
       ledger,
-      pallets: options.pallets,
       onFinalized: async (sql: Sql, height: number) => companion?.onFinalized(sql, height),
     }
     let pipeline = await openPipeline(parts, heads)

@@ -4,7 +4,9 @@ import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
 import { metrics } from '../metrics'
-import type { Pallet, Subject } from '../pallets/subject'
+import { PALLETS } from '../pallets'
+import type { Subject } from '../pallets/subject'
+import type { BulkRows } from '../store/bulk-rows'
 import type { Ledger, LedgerState, Step } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
 import { blockRows, rollBackAll } from './block-table'
@@ -24,7 +26,6 @@ export interface PipelineParts {
   database: Database
   ledger: Ledger
   addresses: AddressFormat
-  pallets: Pallet[]
   /** Runs inside each transaction that moves finality, after its blocks are written. */
   onFinalized?(sql: Sql, height: number): Promise<void>
 }
@@ -62,8 +63,8 @@ export class Pipeline {
     const { chain, addresses, database } = this.parts
     this.base = base
     this.hasFirstBlock = base !== null
-    const context = { chain, addresses, committed: database.unlimited, committedHeight: () => this.base?.height ?? -1 }
-    this.subjects = this.parts.pallets.map((pallet) => pallet.createSubject(context))
+    const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
+    this.subjects = PALLETS.map((pallet) => pallet.createSubject(context))
   }
 
   /** The step before may still be being committed. */
@@ -86,7 +87,7 @@ export class Pipeline {
       base,
       steps,
       finalized,
-      rollBack: (sql) => rollBackAll(sql, this.parts.pallets, base!.height),
+      rollBack: (sql) => rollBackAll(sql, base!.height),
       finish: async (sql) => {
         await amend?.(sql)
         await sql.prepared(
@@ -125,7 +126,7 @@ export class Pipeline {
 }
 
 /** Apart from `prepare`, so that a step that waits for its commit holds its rows and not the decoded blocks. */
-function stepOf({ height, hash }: BlockId, rows: ReturnType<typeof blockRows>, writes: Step['write'][]): Step {
+function stepOf({ height, hash }: BlockId, rows: BulkRows, writes: Step['write'][]): Step {
   return {
     last: { height, hash },
     async write(transaction) {

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Chain } from '../chain/chain'
 import type { Decoder } from '../decode/decoder'
-import { metasave } from '../pallets/metasave'
 import { openLedger } from '../store/ledger'
 import type { Database, Sql } from '../store/sql'
 import { openPipeline } from './open-pipeline'
@@ -23,10 +22,9 @@ export async function repair(database: Database, chain: Chain, decoder: Decoder)
   const opening = openLedger(database, done.signal)
   try {
     const ledger = await Promise.race([opening, byIndexer()])
-    if (ledger)
-      await (
-        await openPipeline({ chain, decoder, database, ledger, pallets: [metasave] }, (await chain.heads())!)
-      ).repair()
+    if (!ledger) return
+    const pipeline = await openPipeline({ chain, decoder, database, ledger }, (await chain.heads())!)
+    await pipeline.repair()
   } finally {
     done.abort()
     await opening.then((ledger) => ledger.close()).catch(() => {})
