@@ -1,4 +1,4 @@
-import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime/lib/metadata'
+import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
 import type { ApiSettings, LimitSettings } from '../api/settings'
 import type { ChainSource } from '../chain/settings'
 import type { ReactionSettings } from '../reactions/settings'

@@ -1,9 +1,10 @@
 import type { Block, Extrinsic } from './block'
 import { tipOf } from './fee'
-import { unlessUnreadable } from './known-calls'
 import { perRuntime } from './per-runtime'
 import { extrinsicReaderOf } from './read-extrinsic'
 import { ScaleInput } from './scale-input'
+import { unlessUnreadable } from './state'
+import { loadFeeCalculator } from './subsquid-internals'
 
 const MULTIPLIER = 'TransactionPayment.NextFeeMultiplier'
 
@@ -23,7 +24,7 @@ export const mayNeedCalculatedFees = perRuntime((runtime) => {
 export async function addCalculatedFees({ runtime, extrinsics, parentState, raw }: Block): Promise<void> {
   const unpriced = extrinsics.filter(isUnpriced)
   if (unpriced.length === 0) return
-  const { getFeeCalc, supportsFeeCalc } = await import('@subsquid/substrate-data/lib/parsing/fee/calc.js')
+  const { getFeeCalc, supportsFeeCalc } = await loadFeeCalculator()
   if (!supportsFeeCalc(runtime)) return
   const multiplier = await unlessUnreadable(() => parentState.get(MULTIPLIER))
   const calculate =

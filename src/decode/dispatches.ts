@@ -1,8 +1,10 @@
 import type { Hex } from '../chain/chain'
 import type { Block, CallData, Decoded, Dispatch, Event } from './block'
 import { readCall } from './carried-calls'
-import { KnownCalls, readPreimage, unlessUnreadable } from './known-calls'
+import { KnownCalls } from './known-calls'
+import { readPreimage } from './preimages'
 import { runnersOf, type RunnerKind } from './runners'
+import { unlessUnreadable } from './state'
 import { runsStoredCall } from './stored-calls'
 import { XcmMessages } from './xcm-messages'
 

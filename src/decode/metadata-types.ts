@@ -1,5 +1,5 @@
 export { TypeKind } from '@subsquid/scale-codec'
-export type { Field, StorageItem, Type, Variant } from '@subsquid/substrate-runtime/lib/metadata'
+export type { Field, StorageItem, Type, Variant } from './subsquid-internals'
 
 /** An index into a runtime's `description.types`. */
 export type TypeId = number

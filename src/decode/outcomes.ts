@@ -193,7 +193,7 @@ function childrenAgreement(one: Reading['children'], other: Reading['children'])
 }
 
 /** The result is an event's last field, whatever its name. The oldest runtimes give a boolean. */
-export function failureIn(args: Decoded): Failure | null {
+function failureIn(args: Decoded): Failure | null {
   const result = typeof args === 'boolean' || args?.__kind ? args : Object.values(args ?? {}).at(-1)
   if (result === false) return { error: undefined }
   return result?.__kind === 'Err' ? { error: result.value } : null

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto'
 import { Runtime } from '@subsquid/substrate-runtime'
-import { decodeMetadata, isPreV14 } from '@subsquid/substrate-runtime/lib/metadata'
 import { LRUCache } from 'lru-cache'
 import type { Chain, Hex, RuntimeVersion } from '../chain/chain'
 import { NodeRefusal } from '../chain/errors'
+import { CODE_KEY } from '../chain/well-known-keys'
 import { messageOf, UserError } from '../errors'
+import { decodeMetadata, isPreV14 } from './subsquid-internals'
 import { bundleFor, type TypesBundle } from './types-bundle'
 
-export const CODE_KEY = '0x3a636f6465'
 const METHOD_NOT_FOUND = -32601
 
 export function createRuntime(version: RuntimeVersion, metadataHex: Hex, types?: TypesBundle): Runtime {

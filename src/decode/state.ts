@@ -1,10 +1,11 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
-import { decodeKey, encodeKey } from '@subsquid/substrate-runtime/lib/runtime/storage'
 import { TOO_BIG, type Chain, type Hex, type StoredValue } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
+import { UserError } from '../errors'
 import type { Decoded, State } from './block'
 import { codecOf } from './codec'
 import { metadataBytes, type StorageItem } from './metadata-types'
+import { decodeKey, encodeKey } from './subsquid-internals'
 
 /** A block's storage, read from the chain on demand. With no hash it is the empty state before genesis. */
 export class ChainState implements State {
@@ -71,4 +72,14 @@ export function storageKey(runtime: Runtime, item: string, keys: Decoded[]): Hex
 /** The reverse of `storageKey`, for an item whose hashers keep their keys. */
 export function storageKeyParts(runtime: Runtime, item: string, key: Hex): Decoded[] {
   return decodeKey(runtime.scaleCodec, storageItem(runtime, item), key)
+}
+
+/** Null where the state is gone, or is not laid out as its metadata says: a migration may be under way. */
+export async function unlessUnreadable<Value>(read: () => Promise<Value>): Promise<Value | null> {
+  try {
+    return await read()
+  } catch (error) {
+    if (error instanceof StateUnavailable || !(error instanceof UserError)) return null
+    throw error
+  }
 }

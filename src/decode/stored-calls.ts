@@ -2,9 +2,10 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { CallData, State } from './block'
 import { carriedCalls, readCall } from './carried-calls'
-import { KnownCalls, unlessUnreadable } from './known-calls'
+import { KnownCalls } from './known-calls'
 import { perRuntime } from './per-runtime'
 import type { Contents } from './read-block'
+import { unlessUnreadable } from './state'
 import { wrappersOf } from './wrappers'
 
 /** The multisig pallets that keep calls in storage, as they did until late 2022. */

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs'
 import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
-import { getOldTypesBundle } from '@subsquid/substrate-runtime/lib/metadata'
-import { eliminatePolkadotjsTypesBundle } from '@subsquid/substrate-runtime/lib/metadata/old/typesBundle-polkadotjs'
 import { messageOf, UserError } from '../errors'
 import { METASAVE_TYPES } from './metasave-types'
+import { eliminatePolkadotjsTypesBundle, getOldTypesBundle } from './subsquid-internals'
 
 export type TypesBundle = OldTypesBundle | OldSpecsBundle
 

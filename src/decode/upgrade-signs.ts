@@ -1,6 +1,6 @@
 import type { Hex } from '../chain/chain'
+import { CODE_KEY } from '../chain/well-known-keys'
 import type { Block, Call } from './block'
-import { CODE_KEY } from './runtimes'
 
 /** The digest item `RuntimeEnvironmentUpdated`. */
 const UPGRADE_LOG = '0x08'

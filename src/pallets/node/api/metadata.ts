@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { AddressFormat } from '../../../decode/address'
-import { joinDocs, palletsOf } from '../../../decode/dispatch-error'
+import { joinDocs, palletsOf } from '../../../decode/declared-pallets'
 import { toJson } from '../../../decode/json'
 import { TypeNames } from './type-names'
 

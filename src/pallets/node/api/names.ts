@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { closest } from 'fastest-levenshtein'
-import { palletsOf } from '../../../decode/dispatch-error'
+import { palletsOf } from '../../../decode/declared-pallets'
 import { looseName } from '../../../decode/loose-name'
 import { UserError } from '../../../errors'
 import { quoted } from '../../../graphql/scalars'
