@@ -76,6 +76,29 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     expect((await server.ask(query)).errors).toMatchObject([{ extensions: { code: 'LIMIT_EXCEEDED', limit } }])
   })
 
+  test('stops the database inside a nested list, before it is built whole', async () => {
+    const run = (statement: string) => database.transaction((sql) => sql.query(statement))
+    await run('alter table book rename to real_book')
+    await run(`create view book as select n::text as id, 's1' as shelf_id from (select generate_series(1, 1e12) n) n`)
+    onTestFinished(async () => {
+      await run('drop view book')
+      await run('alter table real_book rename to book')
+    })
+    const { errors } = await server.ask('{ shelfById(id: "s1") { books { id } } }')
+    expect(errors).toMatchObject([{ extensions: { limit: 'response_size' } }])
+  })
+
+  test('keeps filters, order and offsets in and around nested lists', async () => {
+    const query = `{
+      shelves(where: {books_none: {pages_eq: 1}}, orderBy: id_DESC) {
+        books(where: {shelf: {books_none: {pages_eq: 2}}}, orderBy: pages_DESC, offset: 1, limit: 2) { pages }
+      }
+    }`
+    expect(await server.ask(query)).toEqual({
+      data: { shelves: [{ books: [] }, { books: [{ pages: 27 }, { pages: 24 }] }] },
+    })
+  })
+
   test('reads no further root field once the response is too large', async () => {
     const reads = vi.spyOn(database, 'query')
     onTestFinished(() => reads.mockRestore())

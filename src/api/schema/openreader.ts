@@ -14,7 +14,7 @@ export const JSON_SCALAR = customScalars.JSON
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
-/** The SQLSTATEs of the division in `bounded`, and of a nested list too large for one JSON value. */
+/** The SQLSTATEs of the division in `fits`, and of a nested list too large for one JSON value. */
 const TOO_LARGE = ['22012', '54000']
 
 /** A schema holds one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
@@ -35,14 +35,31 @@ export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): 
   }
 }
 
-/** Makes the database stop at the limits, so that too much is never read into this process. */
-function bounded(sql: string, limits: Limits): string {
-  const nestedRows = sql.includes('jsonb_agg(')
-    ? `+ ${NESTED_ROW_BYTES} * (octet_length(page::text) - octet_length(replace(page::text, '[', '')))::bigint`
-    : ''
-  const size = `sum(octet_length(page::text) ${nestedRows}) over (rows unbounded preceding)`
-  return `select page.*, 1 / (${size} <= ${limits.responseSize})::int as fits
-          from (${sql}) page limit ${limits.pageSize + 1}`
+/** How OpenReader opens and closes a nested list. With ` = 0` after it, the same close is a `_none` filter's. */
+const LIST_OPENS = /\(SELECT jsonb_agg\(row\) FROM \(/g
+const LIST_CLOSES = /\) AS rows\)(?! = 0)/g
+
+/** 1 for each row, until the rows so far weigh more than `room`: then the statement fails. */
+function fits(text: string, room: number, hasLists: boolean): string {
+  const nestedRows = `(octet_length(${text}) - octet_length(replace(${text}, '[', '')))::bigint`
+  const weight = `octet_length(${text})${hasLists ? ` + ${NESTED_ROW_BYTES} * ${nestedRows}` : ''}`
+  return `1 / (sum(${weight}) over (rows unbounded preceding) <= ${room})::int as fits`
+}
+
+/**
+ * Makes the database stop at the limits, so that neither it nor this process ever holds too much. It builds one row's
+ * lists whole, all of them at once, so each has a share of the room. `offset` and `limit` keep the planner from
+ * computing a row anew wherever it is weighed.
+ */
+function bounded(sql: string, { responseSize, pageSize }: Limits): string {
+  const lists = sql.match(LIST_OPENS)?.length ?? 0
+  const share = Math.floor(responseSize / Math.max(1, lists))
+  const weighed = `select row, ${fits('row::text', share, true)}`
+  const guarded = sql
+    .replace(LIST_OPENS, `(select json_agg(row) filter (where fits = 1) from (${weighed} from (select row from (`)
+    .replace(LIST_CLOSES, ') rows offset 0) rows) rows)')
+  return `select page.*, ${fits('page::text', responseSize, lists > 0)}
+          from (select * from (${guarded}) page limit ${pageSize + 1}) page`
 }
 
 /** What generated resolvers expect as `context.openreader`. */
