@@ -1,4 +1,4 @@
-import type { Row } from '../history/edit'
+import type { Row } from '../history/entities'
 import { amount, fieldsOf, integer, kind, oneOf, type Parser } from '../history/values'
 
 export type Ballot = Required<Pick<Row<'Vote'>, 'kind' | 'aye' | 'nay' | 'abstain' | 'conviction'>>

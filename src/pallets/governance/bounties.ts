@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import type { Bounty } from '../../types/v100'
-import type { Fields, Row } from '../history/edit'
+import type { Fields, Row } from '../history/entities'
 import { amount, fieldsOf, integer, oneOf, text } from '../history/values'
 import { type GovernanceScene, palletsOf } from './vocabulary'
 

@@ -1,8 +1,9 @@
 import type { Hex } from '../../chain/chain'
 import type { Decoded } from '../../decode/block'
-import type { Fields } from '../history/edit'
+import type { Fields } from '../history/entities'
+import { distinct } from '../history/lists'
 import type { Tables } from '../history/tables'
-import { account, amount, distinct, integer, listOf } from '../history/values'
+import { account, amount, integer, listOf } from '../history/values'
 import { type GovernanceScene, palletsOf } from './vocabulary'
 
 type Seat = { who: Hex; stake: bigint }

@@ -1,6 +1,6 @@
 import type { Event } from '../../decode/block'
 import { runnersOf } from '../../decode/runners'
-import type { Fields } from '../history/edit'
+import type { Fields } from '../history/entities'
 import { addStep } from './referenda'
 import { paddedTask, taskOf } from './systems'
 import type { GovernanceScene, GovernanceStep } from './vocabulary'

@@ -11,7 +11,7 @@ import { readSpends } from './spends'
 import { vocabulary } from './vocabulary'
 import { readReferenda } from './votes'
 
-export const governanceChronicle = new Chronicle(vocabulary, [
+const governanceChronicle = new Chronicle(vocabulary, [
   readReferenda,
   readProposals,
   readEnactments,

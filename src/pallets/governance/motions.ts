@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import type { Decoded } from '../../decode/block'
-import type { Fields, Row } from '../history/edit'
+import type { Fields, Row } from '../history/entities'
 import type { Tables } from '../history/tables'
 import { integer } from '../history/values'
 import { putCall } from './preimages'

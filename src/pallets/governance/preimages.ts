@@ -5,7 +5,7 @@ import { readCall } from '../../decode/carried-calls'
 import { callArgsToJson } from '../../decode/json'
 import { readPreimage } from '../../decode/preimages'
 import { unlessUnreadable } from '../../decode/state'
-import type { Fields } from '../history/edit'
+import type { Fields } from '../history/entities'
 import { bytes, kind } from '../history/values'
 import type { GovernanceScene } from './vocabulary'
 

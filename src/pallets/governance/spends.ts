@@ -2,8 +2,9 @@ import type { Hex } from '../../chain/chain'
 import type { Decoded } from '../../decode/block'
 import { toJson } from '../../decode/json'
 import type { Proposal } from '../../types/v100'
-import type { Fields, Row } from '../history/edit'
-import { amount, distinct, integer, oneOf } from '../history/values'
+import type { Fields, Row } from '../history/entities'
+import { distinct } from '../history/lists'
+import { amount, integer, oneOf } from '../history/values'
 import type { GovernanceScene } from './vocabulary'
 
 const assetStatus = oneOf({ Pending: 'APPROVED', Attempted: 'PAID', Failed: 'FAILED' })

@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import { blake2 } from '../../decode/blake2'
-import type { Row } from '../history/edit'
+import type { Row } from '../history/entities'
 import { u32 } from '../history/values'
 
 export type System = Row<'Referendum'>['system']

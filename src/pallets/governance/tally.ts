@@ -1,4 +1,4 @@
-import type { Row } from '../history/edit'
+import type { Row } from '../history/entities'
 import { amount, type Parser } from '../history/values'
 
 export type Tally = Required<Pick<Row<'Referendum'>, 'ayes' | 'nays' | 'support' | 'turnout'>>

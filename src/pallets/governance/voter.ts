@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import type { Fields } from '../history/edit'
+import type { Fields } from '../history/entities'
 import type { Tables } from '../history/tables'
 import { type Ballot, isSameBallot } from './ballot'
 import { hasJustEnded } from './referenda'

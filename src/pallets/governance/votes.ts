@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import { distinct, groupBy } from '../history/values'
+import { distinct, groupBy } from '../history/lists'
 import { followReferenda, takeReferenda } from './referenda'
 import { type System, systemOf } from './systems'
 import { UNKNOWN_TALLY } from './tally'

@@ -3,11 +3,10 @@ import type { Block } from '../../decode/block'
 import { UserError } from '../../errors'
 import type { Write } from '../../store/commit'
 import type { Batch, Subject } from '../subject'
-import type { Edit } from './edit'
 import { type Happenings, Scene } from './scene'
 import { reportSkipped } from './skipped'
 import { hintsOf, stepsOf } from './steps'
-import { Tables } from './tables'
+import { type Edit, Tables } from './tables'
 import type { Shapes, Vocabulary } from './vocabulary'
 
 /** Works out part of what a block means, from the block and its storage alone. */

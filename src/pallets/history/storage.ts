@@ -1,6 +1,6 @@
-import type { Runtime } from '@subsquid/substrate-runtime'
 import { StateUnavailable } from '../../chain/errors'
 import type { Decoded, State } from '../../decode/block'
+import { storageItem } from '../../decode/state'
 import { UserError } from '../../errors'
 import { reportSkipped } from './skipped'
 
@@ -40,12 +40,12 @@ export class Storage {
   /** Null too for a map of the first runtimes, whose keys were hashed past recovery. */
   async entries<Value = Decoded>(item: string, ...leadingKeys: Decoded[]): Promise<[Decoded[], Value][] | null> {
     if (!this.state?.has(item)) return []
-    if (!hashersOf(this.state.runtime, item).every((hasher) => /Concat|Identity/.test(hasher))) return null
+    if (!storageItem(this.state.runtime, item).hashers.every((hasher) => /Concat|Identity/.test(hasher))) return null
     return this.read(item, (state) => state.entries(item, ...leadingKeys))
   }
 
   keyCount(item: string): number {
-    return this.state?.has(item) ? hashersOf(this.state.runtime, item).length : 0
+    return this.state?.has(item) ? storageItem(this.state.runtime, item).hashers.length : 0
   }
 
   private async read<Result>(item: string, read: (state: State) => Promise<Result>): Promise<Result | null> {
@@ -58,9 +58,4 @@ export class Storage {
       return null
     }
   }
-}
-
-function hashersOf(runtime: Runtime, item: string): string[] {
-  const [pallet, name] = item.split('.')
-  return runtime.description.storage[pallet].items[name].hashers
 }

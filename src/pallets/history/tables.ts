@@ -1,8 +1,17 @@
 import type { EntityClass, FindManyOptions } from '@subsquid/typeorm-store'
-import { BulkRows, type BulkTable } from '../../store/bulk-rows'
+import { BulkRows, type BulkTable, type Cell } from '../../store/bulk-rows'
 import type { Transaction } from '../../store/commit'
 import type { BulkSql } from '../../store/sql'
-import type { Edit, EntityName, Fields, Row } from './edit'
+import type { EntityName, Fields, Row } from './entities'
+
+/** What a block does to the tables. Edits apply in order, so where a batch ends makes no difference. */
+export type Edit =
+  | { kind: 'add'; entity: EntityName; id: string; fields: object }
+  | { kind: 'put'; entity: EntityName; id: string; fields: object; initial?: object }
+  | { kind: 'remove'; entity: EntityName; id: string }
+  | { kind: 'append'; table: BulkTable; row: Cell[] }
+  /** For what depends on stored rows. */
+  | { kind: 'revise'; revise: (tables: Tables) => Promise<void> }
 
 type Entity = { id: string }
 

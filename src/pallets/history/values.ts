@@ -58,14 +58,6 @@ export function text(value: Hex): string {
   return Buffer.from(value.slice(2), 'hex').toString().replaceAll('\0', '\ufffd')
 }
 
-export function sum(amounts: bigint[]): bigint {
-  return amounts.reduce((total, each) => total + each, 0n)
-}
-
-export function distinct<Value>(values: (Value | null | undefined)[]): Value[] {
-  return [...new Set(values)].filter((value) => value !== null && value !== undefined)
-}
-
 /** SCALE's form of a u32. */
 export function u32(value: number): Buffer {
   const encoded = Buffer.alloc(4)
@@ -77,13 +69,4 @@ export function u32(value: number): Buffer {
 export function oneOf<const Name>(names: Record<string, Name>): Parser<Name> {
   return (value) =>
     Object.hasOwn(names, kind(value)) ? names[value.__kind] : refuse(value, Object.keys(names).join(' or '))
-}
-
-export function groupBy<Key, Value>(values: Value[], keyOf: (value: Value) => Key): Map<Key, Value[]> {
-  const groups = new Map<Key, Value[]>()
-  for (const value of values) {
-    const key = keyOf(value)
-    if (!groups.get(key)?.push(value)) groups.set(key, [value])
-  }
-  return groups
 }

@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import type { Row } from '../history/edit'
+import type { Row } from '../history/entities'
 import { account, kind, type Parser } from '../history/values'
 
 export interface Destination {

@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import { historyDepth } from '../../types/staking/constants'
-import type { Fields } from '../history/edit'
+import type { Fields } from '../history/entities'
 import { amount, integer } from '../history/values'
 import { type EraClock, readEraClock } from './era-clock'
 import { electEra, settleEra } from './validator-eras'

@@ -1,7 +1,7 @@
 import type { Hex } from '../../chain/chain'
 import type { StakingLedger } from '../../types/v100'
+import { distinct } from '../history/lists'
 import type { Storage, Stored } from '../history/storage'
-import { distinct } from '../history/values'
 import type { StakingScene } from './vocabulary'
 
 /** The list of claimed eras came, was renamed, and went. */

@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import { distinct } from '../history/values'
+import { distinct } from '../history/lists'
 import { type Destination, destination, payeeOf } from './destination'
 import { stashFinder } from './ledgers'
 import type { StakingScene } from './vocabulary'

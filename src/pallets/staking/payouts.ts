@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import type { EraRewardPoints } from '../../types/v100'
-import { distinct, groupBy } from '../history/values'
+import { distinct, groupBy } from '../history/lists'
 import type { StakingScene, StakingStep } from './vocabulary'
 
 export type Rewarded = StakingStep<'Staking.Rewarded'>

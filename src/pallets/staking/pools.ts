@@ -1,8 +1,9 @@
 import type { Hex } from '../../chain/chain'
 import type { BondedPoolInner, PoolMember } from '../../types/v100'
-import type { Fields, Row } from '../history/edit'
+import type { Fields, Row } from '../history/entities'
+import { distinct } from '../history/lists'
 import type { Stored } from '../history/storage'
-import { amount, distinct, integer, oneOf, text } from '../history/values'
+import { amount, integer, oneOf, text } from '../history/values'
 import { poolStash } from './pool-stash'
 import type { StakingScene } from './vocabulary'
 

@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import { groupBy, sum } from '../history/values'
+import { groupBy, sum } from '../history/lists'
 import { REWARDS } from './bulk-tables'
 import { findPayees } from './payees'
 import { type Payout, readPayouts, type Rewarded } from './payouts'

@@ -1,8 +1,9 @@
 import type { Hex } from '../../chain/chain'
 import { slashDeferDuration } from '../../types/staking/constants'
 import type { UnappliedSlash } from '../../types/v100'
+import { sum } from '../history/lists'
 import type { Storage } from '../history/storage'
-import { amount, integer, sum } from '../history/values'
+import { amount, integer } from '../history/values'
 import type { StakingScene } from './vocabulary'
 
 export interface Unapplied {
