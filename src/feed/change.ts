@@ -1,10 +1,11 @@
 import type { Hex } from '../chain/chain'
+import type { RecordChange, Route } from '../pallets/metasave/record'
 import { Blob } from './blob'
 import type { BlockRef } from './blocks'
 
-export type Route = 'EXTERNAL' | 'INTERNAL'
-export type Operation = 'SET' | 'ADD' | 'REMOVE'
-export type Source = 'CALL' | 'GENESIS' | 'STORAGE'
+export type { Route }
+export type Operation = RecordChange['operation']
+export type Source = RecordChange['source']
 
 export interface Change {
   id: string
@@ -51,7 +52,7 @@ export interface ChangeRow {
 }
 
 /** The same as `store.change_id` in SQL. */
-export function changeId(height: number, position: number, blockHash: Hex): string {
+function changeId(height: number, position: number, blockHash: Hex): string {
   return `${String(height).padStart(10, '0')}-${String(position).padStart(8, '0')}-${blockHash.slice(2, 18)}`
 }
 

@@ -49,7 +49,7 @@ export function positionAfter({ kind, block }: Segment, change: Change): Positio
   return { kind: 'feed', height, hash, place: kind === 'CHANGES' ? change.position + 1 : change.position }
 }
 
-export const pastBlock = ({ height, hash }: BlockId): Position => ({ kind: 'feed', height, hash, place: WHOLE_BLOCK })
+const pastBlock = ({ height, hash }: BlockId): Position => ({ kind: 'feed', height, hash, place: WHOLE_BLOCK })
 
 /**
  * Reads on from a position: the rest of a snapshot, or what a fork undid, and then new changes. `sql` must see one

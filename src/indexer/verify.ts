@@ -2,9 +2,7 @@ import type { BlockId, Chain } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { UserError } from '../errors'
-import { Comparison } from '../pallets/metasave/comparison'
-import { IndexedState } from '../pallets/metasave/indexed-state'
-import { releaseOf } from '../pallets/metasave/release'
+import { compareAll, type Comparison } from '../pallets/metasave/comparison'
 import type { Database } from '../store/sql'
 import { checkSameChain, checkSameHistory, readStoredChain } from './stored-chain'
 
@@ -30,17 +28,9 @@ export async function verify(database: Database, chain: Chain, decoder: Decoder)
     const lastFork = await timeOfLastFork()
     // Under forks that keep coming, the finalized block holds still.
     const block = await bestSharedBlock(database, chain, tries >= TRIES)
-    const release = releaseOf((await decoder.stateAt(block)).runtime)
-    if (!release) return { block, addresses, comparison: null }
-    const state = await IndexedState.open({
-      chain,
-      addresses,
-      committed: database,
-      committedHeight: () => block.height,
-    })
-    const comparison = new Comparison(chain, release.layout, block)
-    await comparison.scan(Object.values(release.layout.prefixes), state)
-    if (tries >= TRIES || lastFork === (await timeOfLastFork())) return { block, addresses, comparison }
+    const context = { chain, addresses, committed: database, committedHeight: () => block.height }
+    const comparison = await compareAll(context, (await decoder.stateAt(block)).runtime, block)
+    if (!comparison || tries >= TRIES || lastFork === (await timeOfLastFork())) return { block, addresses, comparison }
   }
 }
 

@@ -34,7 +34,7 @@ export const addresses = new AddressFormat(42)
 /** The address of `key(byte)`. */
 export const address = (byte: number) => addresses.encode(key(byte))
 
-export function studioCode(): RuntimeLine {
+function studioCode(): RuntimeLine {
   return JSON.parse(
     gunzipSync(readFileSync(fixture('studio')))
       .toString()

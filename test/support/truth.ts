@@ -47,7 +47,7 @@ export function truthAt(recording: Recording, at: number | string) {
 
 type Client = { query(text: string, variables?: object): Promise<any> }
 
-export async function stateAt({ query }: Client, height: number) {
+async function stateAt({ query }: Client, height: number) {
   const entries = new Map<string, string>()
   for (let page: any = { hasMore: true }; page.hasMore;) {
     const text = `query ($at: At, $after: Cursor) {

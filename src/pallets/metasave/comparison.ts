@@ -1,11 +1,14 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
 import { Counter } from 'prom-client'
 import { TOO_BIG, type BlockId, type Chain, type Hex } from '../../chain/chain'
 import { log } from '../../log'
 import { metrics } from '../../metrics'
+import type { SubjectContext } from '../subject'
 import { differencesOf, type Difference } from './corrections'
 import type { DraftRecord } from './draft'
-import type { IndexedState } from './indexed-state'
+import { IndexedState } from './indexed-state'
 import type { MetasaveRecord } from './record'
+import { releaseOf } from './release'
 import { contentsOf, type StorageLayout } from './storage-layout'
 
 const SCAN_PAGE = 2000
@@ -71,4 +74,17 @@ export class Comparison {
         "unverified. Raise the node's --rpc-max-response-size to have it checked.",
     )
   }
+}
+
+/** Compares every entry and permission that the chain or the index has. Null where the runtime has no Metasave pallet. */
+export async function compareAll(
+  context: SubjectContext,
+  runtime: Runtime,
+  block: BlockId,
+): Promise<Comparison | null> {
+  const layout = releaseOf(runtime)?.layout
+  if (!layout) return null
+  const comparison = new Comparison(context.chain, layout, block)
+  await comparison.scan(Object.values(layout.prefixes), await IndexedState.open(context))
+  return comparison
 }

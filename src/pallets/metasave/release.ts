@@ -1,4 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { palletsOf } from '../../decode/declared-pallets'
+import { perRuntime } from '../../decode/per-runtime'
 import { StorageLayout } from './storage-layout'
 
 const MAPS = { WorldDataMap: 2, UserDataMap: 2, AuthoritiesMap: 1 }
@@ -18,13 +20,8 @@ export interface Release {
   maxValueSize: number | null
 }
 
-const releases = new WeakMap<Runtime, Release | null>()
-
 /** All releases share one version number, so the pallet is found by its shape, under whatever name it has. */
-export function releaseOf(runtime: Runtime): Release | null {
-  if (!releases.has(runtime)) releases.set(runtime, findRelease(runtime))
-  return releases.get(runtime)!
-}
+export const releaseOf = perRuntime(findRelease)
 
 function findRelease(runtime: Runtime): Release | null {
   const { storage } = runtime.description
@@ -34,7 +31,8 @@ function findRelease(runtime: Runtime): Release | null {
       Object.entries(MAPS).every(([item, keyCount]) => storage[name].items[item]?.keys.length === keyCount),
   )
   if (!pallet) return null
-  const isBounded = hasError(runtime, pallet, 'BoundedVecOverflow')
+  const { errors } = palletsOf(runtime).find(({ name }) => name === pallet)!
+  const isBounded = errors.some(({ name }) => name === 'BoundedVecOverflow')
   return {
     pallet,
     layout: new StorageLayout(runtime, pallet),
@@ -42,14 +40,6 @@ function findRelease(runtime: Runtime): Release | null {
     maxItems: isBounded ? BOUND : Infinity,
     maxValueSize: isBounded ? BOUND : roomInBlock(runtime),
   }
-}
-
-function hasError({ metadata, description }: Runtime, pallet: string, name: string): boolean {
-  // The only release with errors that matter here came with V14.
-  if (metadata.__kind !== 'V14') return false
-  const errors = metadata.value.pallets.find((candidate) => candidate.name === pallet)?.errors
-  const type = errors && description.types[errors.type]
-  return type !== undefined && 'variants' in type && type.variants.some((variant) => variant.name === name)
 }
 
 function roomInBlock(runtime: Runtime): number | null {

@@ -4,7 +4,7 @@ import { BlockRefType } from '../../../graphql/block-ref'
 import { CursorScalar, JSONScalar } from '../../../graphql/scalars'
 
 @ObjectType({ simpleResolvers: true })
-export class StorageEntry {
+class StorageEntry {
   @Field(() => String, { description: 'The whole storage key, in hex.' }) key!: string
   @Field(() => JSONScalar, {
     nullable: true,
