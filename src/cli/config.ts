@@ -4,9 +4,10 @@ import type { z } from 'zod'
 import { parseHeaders, type ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import { fileSchema, readConfigFile, type FileSettings } from './config/file'
+import { withTls } from './config/tls'
 import { readTypesBundle } from './config/types-bundle'
 import { asNumber, databaseUrl, height, host, parseValue, port, speed, text } from './config/values'
-import { loadDotEnv, postgresUrlVariable, sslVariables, variable } from './config/variables'
+import { loadDotEnv, postgresUrlVariable, variable, withLogin } from './config/variables'
 import type { Settings } from './settings'
 
 const DEFAULTS = {
@@ -88,7 +89,7 @@ export function loadSettings(flags: Flags): Settings & { dataDirectory: string }
     isNodeNamed: (flags.rpc ?? variable('RPC_URL') ?? file.rpc) !== undefined,
     from: given('from', height) ?? file.from,
     types: types === undefined ? undefined : readTypesBundle(types),
-    database: url ? { url, ssl: sslVariables() } : { directory: dataDirectory },
+    database: url ? withTls(withLogin(url)) : { directory: dataDirectory },
     dataDirectory,
     host: given('host', host, 'HOST') ?? file.host ?? DEFAULTS.host,
     port: given('port', port, 'PORT', 'GQL_PORT') ?? file.port ?? DEFAULTS.port,

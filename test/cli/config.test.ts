@@ -85,6 +85,43 @@ test("Subsquid's variables name a database", () => {
   })
 })
 
+test('DB_PASS completes a URL from a flag, a variable or the file, and yields to its password', () => {
+  const [bare, completed] = ['postgres://ana@db.test/saves', 'postgres://ana:p%40ss@db.test/saves']
+  process.env = { DB_PASS: 'p@ss' }
+  expect(load({}, { db: bare }).database).toEqual({ url: completed })
+  expect(load({}, { db: 'postgres://ana:own@db.test/' }).database).toEqual({ url: 'postgres://ana:own@db.test/' })
+  expect(load({ 'metasave.toml': `db = "${bare}"` }).database).toEqual({ url: completed })
+  process.env.DB_URL = bare
+  expect(load({ 'metasave.toml': '' }).database).toEqual({ url: completed })
+})
+
+describe('TLS to PostgreSQL', () => {
+  const URL = 'postgres://db.test/saves'
+  const CA = { DB_SSL_CA_FILE: 'ca.pem' }
+  const withCa = { ca: 'CA', rejectUnauthorized: true }
+
+  test.each([
+    ['', {}, '', undefined],
+    ['', { DB_SSL: 'true' }, '', { rejectUnauthorized: true }],
+    ['', CA, '', withCa],
+    ['', { ...CA, DB_SSL: 'false' }, '', undefined],
+    ['?sslmode=disable', { ...CA, DB_SSL: 'true' }, '?sslmode=disable', undefined],
+    ['?sslmode=require', {}, '?sslmode=verify-full', undefined],
+    ['?sslmode=require&uselibpqcompat=true', { DB_SSL: 'true' }, '?sslmode=require&uselibpqcompat=true', undefined],
+    ['?sslmode=require&application_name=a', CA, '?application_name=a', withCa],
+    ['?sslmode=require', { DB_SSL_REJECT_UNAUTHORIZED: 'false' }, '', { rejectUnauthorized: false }],
+    ['?sslrootcert=ca.pem', { DB_SSL_CA: 'other' }, '', withCa],
+  ])('"%s" with %j', (search, given, searchLeft, ssl) => {
+    process.env = given
+    expect(load({ 'ca.pem': 'CA' }, { db: URL + search }).database).toEqual({ url: URL + searchLeft, ssl })
+  })
+
+  test('a key that is none is named', () => {
+    process.env = { DB_SSL_KEY: 'words' }
+    expect(() => load({}, { db: URL })).toThrow(/^DB_SSL_CERT and DB_SSL_KEY: expected/)
+  })
+})
+
 test('keys and values may be spelled loosely, and paths count from the file', () => {
   mkdirSync('etc')
   const toml =

@@ -1,7 +1,5 @@
 import { statSync } from 'node:fs'
 import { parse } from 'dotenv'
-import { UserError } from '../../errors'
-import type { PostgresSettings } from '../../store/postgres'
 import { readTextFile } from './text-file'
 import { databaseUrl, parseValue, port } from './values'
 
@@ -21,14 +19,7 @@ export function variable(name: string): string | undefined {
 /** `DB_URL`, or the variables that Subsquid sets in its place, with Subsquid's defaults. */
 export function postgresUrlVariable(): string | undefined {
   const [url, user, password] = ['DB_URL', 'DB_USER', 'DB_PASS'].map(variable)
-  if (url) {
-    const checked = parseValue('DB_URL', databaseUrl, url)
-    if (!(user || password) || !URL.canParse(checked)) return checked
-    const completed = new URL(checked)
-    completed.username ||= encodeURIComponent(user ?? '')
-    completed.password ||= encodeURIComponent(password ?? '')
-    return completed.href
-  }
+  if (url) return parseValue('DB_URL', databaseUrl, url)
   const [host, number, name] = ['DB_HOST', 'DB_PORT', 'DB_NAME'].map(variable)
   if (!host && !number && !name) return undefined
   const login = [user, password].map((part) => encodeURIComponent(part ?? 'postgres')).join(':')
@@ -36,19 +27,12 @@ export function postgresUrlVariable(): string | undefined {
   return `postgres://${login}@${server}:${parseValue('DB_PORT', port, number ?? 5432)}/${encodeURI(name ?? 'postgres')}`
 }
 
-export function sslVariables(): PostgresSettings['ssl'] {
-  if (!isOn('DB_SSL', false)) return undefined
-  const pem = (name: string) => {
-    const file = variable(`${name}_FILE`)
-    return variable(name) ?? (file && readTextFile(file, 'BAD_SETTING'))
-  }
-  const rejectUnauthorized = isOn('DB_SSL_REJECT_UNAUTHORIZED', true)
-  return { ca: pem('DB_SSL_CA'), cert: pem('DB_SSL_CERT'), key: pem('DB_SSL_KEY'), rejectUnauthorized }
-}
-
-function isOn(name: string, byDefault: boolean): boolean {
-  const value = variable(name) ?? String(byDefault)
-  if (/^(true|1|yes|on)$/i.test(value)) return true
-  if (/^(false|0|no|off)$/i.test(value)) return false
-  throw new UserError('BAD_SETTING', `${name}: expected true or false.`)
+/** Fills in what the URL lacks, wherever it came from, so that the password can stay out of flags and files. */
+export function withLogin(url: string): string {
+  const [user, password] = ['DB_USER', 'DB_PASS'].map(variable)
+  if (!(user || password) || !URL.canParse(url)) return url
+  const completed = new URL(url)
+  completed.username ||= encodeURIComponent(user ?? '')
+  completed.password ||= encodeURIComponent(password ?? '')
+  return completed.href
 }
