@@ -32,7 +32,12 @@ async function main(): Promise<void> {
   await program.parseAsync()
 }
 
+/** The code ends the first line, since the manual lists errors by it. */
+function describe(error: unknown): string {
+  if (error instanceof UserError) return error.message.replace(/$/m, ` [${error.code}]`)
+  return (error instanceof Error && error.stack) || messageOf(error)
+}
+
 main().catch((error: unknown) => {
-  const isExpected = error instanceof UserError || !(error instanceof Error)
-  process.stderr.write(`error: ${isExpected ? messageOf(error) : error.stack}\n`, () => process.exit(1))
+  process.stderr.write(`error: ${describe(error)}\n`, () => process.exit(1))
 })

@@ -177,7 +177,7 @@ test('Ctrl-C stops it cleanly, --reset makes another chain, and a port in use is
   const refused = run(['dev', '--reset', '--port', '0', '--rpc-port', String(port)])
   expect((await refused.ended).status).toBe(1)
   holder.close()
-  expect(refused.output()).toMatch(new RegExp(`error: Port ${port} .* is in use.*--rpc-port.\n$`))
+  expect(refused.output()).toMatch(new RegExp(`error: Port ${port} .* is in use.*--rpc-port. \\[PORT_IN_USE]\n$`))
 
   expect(existsSync(join(folder, '.metasave/dev/pgdata'))).toBe(false)
   await loadBlake2()

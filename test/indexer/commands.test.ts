@@ -142,7 +142,7 @@ test('a height that the chain lacks gets a short error', async () => {
     '500',
     ...(await scratchDatabase()).flags,
   ])
-  expect([status, stderr]).toEqual([1, "error: --from 500 is past the chain's best block, 30.\n"])
+  expect([status, stderr]).toEqual([1, "error: --from 500 is past the chain's best block, 30. [BAD_HEIGHT]\n"])
 })
 
 test.each([undefined, 125])('reindex from %s gives the same index, and cursors stay valid', async (from) => {

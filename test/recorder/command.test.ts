@@ -25,7 +25,7 @@ test('record saves a range, replaces a file only when forced, and keeps what it 
   const saved = readFileSync(file)
   expect(await runCommand(record)).toMatchObject({
     status: 1,
-    stderr: `error: ${file} exists. Choose another name, or replace it with --force.\n`,
+    stderr: `error: ${file} exists. Choose another name, or replace it with --force. [FILE_EXISTS]\n`,
   })
   expect(readFileSync(file).equals(saved)).toBe(true)
 
