@@ -78,7 +78,10 @@ export async function startDevService(settings: Settings, options: DevOptions): 
   else if (options.demo) {
     const api = { url: service.url, apiKey: settings.api.keys[0] }
     demo = startDemo({ api, rpc: chain.url, turnMs: options.demoTurnMs })
-    demo.catch((error: unknown) => isOver || log.warn(`The demo games could not start: ${messageOf(error)}`))
+    // The API closes as soon as the signal comes, well before all is over.
+    demo.catch((error: unknown) => {
+      if (!isOver && !signal?.aborted) log.warn(`The demo games could not start: ${messageOf(error)}`)
+    })
   }
   return { ...service, chain, finished, close }
 }
