@@ -33,7 +33,7 @@ export interface Listener {
   holdsUnsettled(finalizedHeight: number): boolean
 }
 
-/** The listeners that share a filter, and so share message objects. */
+/** The listeners that share a filter. */
 interface Group {
   fingerprint: string
   filter: Filter
@@ -156,10 +156,14 @@ export class Channel {
       }
     }
     const { stamp } = this
+    // Different filters often match the same changes, such as a world's. Shared messages are rendered once.
+    const made = new Map<string, FeedMessage[]>()
     for (const [group, matched] of segmentsOf) {
       if (isCaughtUp) this.unfinished.delete(group)
       else this.unfinished.add(group)
-      this.deliver(group.listeners, messagesOf(stamp, matched, isCaughtUp))
+      const contents = matched.map(({ kind, changes }) => kind + changes.map(({ id }) => id).join()).join()
+      if (!made.has(contents)) made.set(contents, messagesOf(stamp, matched, isCaughtUp))
+      this.deliver(group.listeners, made.get(contents)!)
     }
     if (!isCaughtUp || this.unfinished.size === 0) return
     const closing = [noticeOf(stamp, 'CHANGES', tipOf(this.head!, this.options.finality), end)]

@@ -195,7 +195,7 @@ describe('a subscriber that is read by hand', () => {
     return {
       node,
       service,
-      subscribe: (snapshot: boolean) => feed.subscribe({ filter: {}, finality: 'BEST', snapshot }),
+      subscribe: (snapshot: boolean, filter = {}) => feed.subscribe({ filter, finality: 'BEST', snapshot }),
     }
   }
 
@@ -214,6 +214,25 @@ describe('a subscriber that is read by hand', () => {
       'CHANGES 2 ADD 0x01000000, SET 0x02000000',
     ])
     mirror.expectToHold(truthAt(node.recording, 2).entries)
+  })
+
+  test('shares a message with those of other filters only where they match the same changes', async () => {
+    const file = scratchRecording((chain) =>
+      chain.finalBlocks(1, () => [kill, ...crowd(1, 5), { game: 2, key: 'Time', value: 1 }]),
+    )
+    const { node, subscribe } = await open(file, 0)
+    const filters = [
+      { games: [1], scope: 'WORLD' },
+      { games: [1, 3], scope: 'WORLD' },
+      { games: [1] },
+      { scope: 'WORLD' },
+    ]
+    const subscribers = await Promise.all(filters.map((filter) => subscribe(false, filter)))
+    await Promise.all(subscribers.map((subscriber) => subscriber.take()))
+    node.next()
+    const messages = (await Promise.all(subscribers.map((subscriber) => subscriber.take()))).flat()
+    expect(messages.map(({ changes }) => changes.map(({ position }) => position))).toEqual([[0], [0], [0, 1], [0, 2]])
+    expect(messages[0]).toBe(messages[1])
   })
 
   test('holds no queue while it stalls, misses nothing, and delays no other', async () => {
