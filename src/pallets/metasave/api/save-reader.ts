@@ -19,17 +19,20 @@ export interface SaveQuery {
   isBare?: boolean
 }
 
+type Written = [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
+
+/** A whole save, since a row costs both PostgreSQL and its client several times what a field does. */
 interface Row {
   n: number
-  game: number
-  route: Route
-  key: Hex
-  /** Null where its query cannot be answered: the values are past the limit on bytes, or there is no such block. */
-  value: Hex | null
-  written?: [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
+  /** False where the save is past the limit on bytes, or there is no such block. */
+  isAnswered: boolean
+  /** Each entry's game, route, key and value, all parted by spaces. Null for an empty save. */
+  packed: string | null
+  written?: Written[] | null
 }
 
-const QUERIES_AT_ONCE = 100
+/** Few enough that PostgreSQL reads one batch while this thread answers another. */
+const QUERIES_AT_ONCE = 20
 
 const WRITTEN = `(
   select json_build_array(c.author, height, hash, time, height <= (select finalized_height from store.chain))
@@ -40,23 +43,27 @@ function statementFor(isOfPlayers: boolean, isBare: boolean): string {
   const owner = isOfPlayers
     ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
     : 'e.player is null and e.game = wanted.game'
-  return `select wanted.n, found.* from json_to_recordset($1)
+  return `select wanted.n, save.* from json_to_recordset($1)
       wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
     cross join lateral (
-      select e.game::float8, e.route, '0x' || encode(e.key, 'hex') as key,
-        case when sum(octet_length(c.value)) over () <= $2 then '0x' || encode(c.value, 'hex') end as value
-        ${isBare ? '' : `, ${WRITTEN} as written`}
-      from store.entries e
-      cross join lateral (
-        select value, author, height from store.changes
-        where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
-      ) c
-      where ${owner} and c.value is not null
-        and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))
-      union all
-      select null, null, null, null ${isBare ? '' : ', null'}
-      where wanted.height is not null and (select height from store.blocks where height = wanted.height) is null
-    ) found`
+      select bool_and(fits) is not false and (
+          wanted.height is null or (select height from store.blocks where height = wanted.height) is not null
+        ) as "isAnswered",
+        string_agg(concat(game, ' ', route, ' 0x', encode(key, 'hex'), ' 0x', encode(value, 'hex')), ' ')
+          filter (where fits) as packed
+        ${isBare ? '' : ', json_agg(written) filter (where fits) as written'}
+      from (
+        select e.game, e.route, e.key, c.value, sum(octet_length(e.key) + octet_length(c.value)) over () <= $2 as fits
+          ${isBare ? '' : `, ${WRITTEN} as written`}
+        from store.entries e
+        cross join lateral (
+          select value, author, height from store.changes
+          where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
+        ) c
+        where ${owner} and c.value is not null
+          and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))
+      ) found
+    ) save`
 }
 
 const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
@@ -69,14 +76,22 @@ const statementOf = ({ player, isBare }: SaveQuery) => STATEMENTS[(player ? 2 : 
 const inOrder = (a: Entry, b: Entry) =>
   a.game - b.game || ((a.route === b.route ? a.key.hex < b.key.hex : a.route < b.route) ? -1 : 1)
 
-function entryOf({ game, route, key, value, written }: Row, player: string | null): Entry {
-  const entry = { game, player, route, key: new Blob(key), value: new Blob(value!) } as Entry
-  if (!written) return entry
-  const [author, height, hash, time, finalized] = written
-  return Object.assign(entry, {
-    author,
-    updatedAt: { height, hash, time: time === null ? null : new Date(time), finalized },
-  })
+function addWritten(entry: Entry, [author, height, hash, time, finalized]: Written): void {
+  entry.author = author
+  entry.updatedAt = { height, hash, time: time === null ? null : new Date(time), finalized }
+}
+
+function entriesOf({ packed, written }: Row, player: string | null): Entry[] {
+  const fields = packed?.split(' ') ?? []
+  const entries: Entry[] = []
+  for (let at = 0; at < fields.length; at += 4) {
+    // A literal is looked up faster than a piece of the row, when the enum is written out.
+    const route = fields[at + 1] === 'EXTERNAL' ? 'EXTERNAL' : 'INTERNAL'
+    const [key, value] = [new Blob(fields[at + 2]), new Blob(fields[at + 3])]
+    entries.push({ game: Number(fields[at]), player, route, key, value } as Entry)
+  }
+  written?.forEach((each, index) => addWritten(entries[index], each))
+  return entries.sort(inOrder)
 }
 
 /** For queries that share a statement. Null for one that cannot be answered. */
@@ -89,12 +104,10 @@ async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: n
     height,
     keys: keys?.map((key) => `\\${key.slice(1)}`),
   }))
-  const saves: (Entry[] | null)[] = queries.map(() => [])
-  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes])) {
-    if (row.value) saves[row.n]?.push(entryOf(row, queries[row.n].player))
-    else saves[row.n] = null
-  }
-  return saves.map((save) => save && save.sort(inOrder))
+  const saves: (Entry[] | null)[] = queries.map(() => null)
+  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes]))
+    if (row.isAnswered) saves[row.n] = entriesOf(row, queries[row.n].player)
+  return saves
 }
 
 /** By game, route and key, at a block that exists. `bytesRead` is what the same answer holds already. */
@@ -107,6 +120,19 @@ export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, 
   )
 }
 
+/** DataLoader begins a batch only when the last is full, so that one need not wait for the end of the turn. */
+function whenFullOrTurnEnds(): (dispatch: () => void) => void {
+  let waiting: (() => void) | undefined
+  const replace = (next?: () => void) => {
+    waiting?.()
+    waiting = next
+  }
+  return (dispatch) => {
+    if (!waiting) setImmediate(replace)
+    replace(dispatch)
+  }
+}
+
 const loaders = new WeakMap<Sql, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
 
 /**
@@ -117,8 +143,9 @@ export function readSaveInBatch({ database, limits }: Context, query: SaveQuery)
   if (!loaders.has(database)) {
     const read = (queries: readonly SaveQuery[]) =>
       readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
-    const options = { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: setImmediate }
-    loaders.set(database, new Map(STATEMENTS.map((statement) => [statement, new DataLoader(read, options)])))
+    const loader = () =>
+      new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: whenFullOrTurnEnds() })
+    loaders.set(database, new Map(STATEMENTS.map((statement) => [statement, loader()])))
   }
   return loaders.get(database)!.get(statementOf(query))!.load(query)
 }
