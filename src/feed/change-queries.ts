@@ -73,15 +73,16 @@ export function readOrphanedChanges(sql: Sql, request: PageRequest, hashes: Hex[
   return readPage(sql, request, selection, 'c.height desc, c.position desc', values)
 }
 
-/** The entries that hold a value at a height, each as its last change, in the order in which they first appeared. */
-export function readEntries(sql: Sql, request: PageRequest, height: number, afterEntry: number): Promise<Page> {
-  const values: unknown[] = [height, afterEntry]
+/** The entries that hold a value just below a place, each as its last change, in the order in which they first appeared. */
+export function readEntries(sql: Sql, request: PageRequest, below: Place, afterEntry: number): Promise<Page> {
+  const values: unknown[] = [...below, afterEntry]
   const selection = `select ${CHANGE_COLUMNS}, e.id from store.entries e
     cross join lateral (
-      select * from store.changes where entry = e.id and height <= $1 order by height desc, position desc limit 1
+      select * from store.changes where entry = e.id and (height, position) < ($1, $2)
+      order by height desc, position desc limit 1
     ) c
     cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
-    where e.id > $2 and e.height <= $1 and c.value is not null and ${conditionOf(request.filter, 'e', values)}`
+    where e.id > $3 and e.height <= $1 and c.value is not null and ${conditionOf(request.filter, 'e', values)}`
   return readPage(sql, request, selection, 'id', values)
 }
 

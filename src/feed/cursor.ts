@@ -12,6 +12,8 @@ export interface Position extends BlockId {
    * in a retraction. In a snapshot or a list of entries it is the last entry, and in history the last change.
    */
   place: number
+  /** In a snapshot, how many of the block's changes it includes. A repair may add more while it is being read. */
+  included?: number
 }
 
 export interface Cursor extends Position {
@@ -25,9 +27,9 @@ export const WHOLE_BLOCK = 2 ** 31 - 1
 /** How long a cursor's block may take to reach a server that lags. */
 export const AHEAD_WAIT_MS = 2000
 
-// Version 1: version, kind, 8 bytes of the genesis hash, height, block hash, place, finalized height.
+// Version 1: version, kind, 8 bytes of the genesis hash, height, block hash, place, finalized height, included.
 const VERSION = 1
-const [KIND, CHAIN, HEIGHT, HASH, PLACE, TOLD, SIZE] = [1, 2, 10, 14, 46, 52, 56]
+const [KIND, CHAIN, HEIGHT, HASH, PLACE, TOLD, INCLUDED, SIZE] = [1, 2, 10, 14, 46, 52, 56, 60]
 
 const chainTag = (genesisHash: Hex) => genesisHash.slice(2, 2 + 2 * (HEIGHT - CHAIN))
 
@@ -40,6 +42,7 @@ export function encodeCursor(genesisHash: Hex, position: Position, toldFinalized
   bytes.write(position.hash.slice(2), HASH, PLACE - HASH, 'hex')
   bytes.writeUIntBE(position.place, PLACE, TOLD - PLACE)
   bytes.writeInt32BE(toldFinalized, TOLD)
+  bytes.writeInt32BE(position.included ?? 0, INCLUDED)
   return bytes.toString('base64url')
 }
 
@@ -53,6 +56,7 @@ export function decodeCursor(genesisHash: Hex, text: string, ...kinds: CursorKin
     hash: `0x${bytes.toString('hex', HASH, PLACE)}`,
     place: bytes.readUIntBE(PLACE, TOLD - PLACE),
     toldFinalized: bytes.readInt32BE(TOLD),
+    included: bytes.readInt32BE(INCLUDED),
   }
   const placesAChange = kind === 'feed' || kind === 'history'
   if (cursor.height < 0 || (placesAChange && cursor.place > WHOLE_BLOCK)) throw notACursor()

@@ -116,8 +116,8 @@ export class Feed {
   private async snapshotStart(): Promise<Cursor> {
     const head = await this.heads.fresh()
     if (!head) throw notReady()
-    const { height, hash } = head.finalized
-    return { kind: 'snapshot', height, hash, place: 0, toldFinalized: height }
+    const { height, hash, changeCount } = head.finalized
+    return { kind: 'snapshot', height, hash, place: 0, included: changeCount, toldFinalized: height }
   }
 
   /** A height that has not come yet is waited for. */

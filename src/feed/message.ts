@@ -49,10 +49,8 @@ function split(changes: Change[]): Change[][] {
 export function messagesOf(stamp: Stamp, segments: Segment[], isCaughtUp: boolean): FeedMessage[] {
   const messages: FeedMessage[] = []
   for (const segment of segments) {
-    const parts = split(segment.changes)
-    for (const changes of parts) {
-      const position = (changes === parts.at(-1) && segment.snapshotEnd) || positionAfter(segment, changes.at(-1)!)
-      const message = noticeOf(stamp, segment.kind, segment.block, position)
+    for (const changes of split(segment.changes)) {
+      const message = noticeOf(stamp, segment.kind, segment.block, positionAfter(segment, changes.at(-1)!))
       message.changes = changes
       message.more = true
       messages.push(message)

@@ -18,8 +18,8 @@ export interface Segment {
   kind: 'SNAPSHOT' | 'CHANGES' | 'RETRACTED'
   block: BlockRef
   changes: Change[]
-  /** Where the client stands after it, if it holds the last entries of a snapshot. */
-  snapshotEnd?: Position
+  /** Only in a snapshot: the place in the feed whose state it gives, and whether these are its last entries. */
+  snapshot?: { of: Position; isLast: boolean }
 }
 
 /** The next part of the way from a position to the tip. */
@@ -43,8 +43,9 @@ export const isSamePosition = (a: Position, b: Position) =>
   a.hash === b.hash && a.place === b.place && a.kind === b.kind
 
 /** Where a client stands once it has applied a segment up to this change. */
-export function positionAfter({ kind, block }: Segment, change: Change): Position {
-  if (kind === 'SNAPSHOT') return { kind: 'snapshot', height: block.height, hash: block.hash, place: change.entry }
+export function positionAfter({ kind, changes, snapshot }: Segment, change: Change): Position {
+  if (snapshot?.isLast && change === changes.at(-1)) return snapshot.of
+  if (snapshot) return { ...snapshot.of, kind: 'snapshot', place: change.entry, included: snapshot.of.place }
   const { height, hash } = change.block
   return { kind: 'feed', height, hash, place: kind === 'CHANGES' ? change.position + 1 : change.position }
 }
@@ -84,10 +85,9 @@ export async function readStretch(
     if (hasMore) return cutShort()
     start = pastBlock(location.block)
   } else if (from.kind === 'snapshot') {
-    const { changes, hasMore } = await readEntries(sql, request, from.height, from.place)
-    // A repair may still add changes to the best block.
-    start = from.height === head.best.height ? endOf(head.best) : pastBlock(from)
-    segments.push({ kind: 'SNAPSHOT', block: location.block, changes, snapshotEnd: hasMore ? undefined : start })
+    start = { kind: 'feed', height: from.height, hash: from.hash, place: from.included! }
+    const { changes, hasMore } = await readEntries(sql, request, [start.height, start.place], from.place)
+    segments.push({ kind: 'SNAPSHOT', block: location.block, changes, snapshot: { of: start, isLast: !hasMore } })
     if (hasMore) return cutShort()
   }
 

@@ -3,8 +3,9 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { Feed } from '../../src/feed/feed'
 import { hexOf, playerKey } from '../support/chain-builder.mjs'
 import { eventually } from '../support/client'
+import { runCommand } from '../support/command'
 import { DATABASE_KINDS } from '../support/database'
-import { scratchIndex, scratchRecording } from '../support/scratch'
+import { scratchDatabase, scratchIndex, scratchRecording } from '../support/scratch'
 import { MESSAGE, Mirror, range, truthAt } from '../support/truth'
 
 const kill = { game: 1, key: 'Kills', add: 1 }
@@ -153,6 +154,32 @@ test('the next fork forgets orphans of more than seven days, and younger ones ar
     'RETRACTED 0 SET 0x00000000',
     'CHANGES 1 ADD 0x04000000',
   ])
+})
+
+test('a repair between two pages of a snapshot arrives after it, once', async () => {
+  const unseen = [1, 2100].map((player) => ({
+    game: 1,
+    player: playerKey(player),
+    key: 'xp',
+    value: 9,
+    isHidden: true,
+  }))
+  const file = scratchRecording((chain) =>
+    chain.finalBlocks(2, (height: number) => (height === 1 ? crowd(2100, 1) : unseen)),
+  )
+  const database = await scratchDatabase()
+  const { node, service } = await scratchIndex(file, { from: 1 }, { database })
+  await service.reach(node.next())
+  const mirror = new Mirror()
+  const { feed } = await service.query(`{ feed(snapshot: true) { messages { ${MESSAGE} } } }`)
+  feed.messages.forEach(mirror.apply)
+  expect(mirror.entries.size).toBeLessThan(2100)
+  expect((await runCommand(['verify', '--repair', '--rpc', node.url, ...database.flags])).status).toBe(0)
+  await mirror.poll(service)
+  expect(story(mirror.messages.filter(({ kind }) => kind !== 'SNAPSHOT'))).toEqual([
+    'CHANGES 2 SET 0x09000000, SET 0x09000000',
+  ])
+  mirror.expectToHold(truthAt(node.recording, 2).entries)
 })
 
 test('fromHeight replays history and runs on into the present', async () => {

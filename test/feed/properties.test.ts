@@ -9,7 +9,13 @@ import { scratchDatabase } from '../support/scratch'
 const SEEDED = { seed: 20, numRuns: 300 }
 const KINDS = ['feed', 'snapshot', 'entries', 'history'] as const
 const hash = fc.uint8Array({ minLength: 32, maxLength: 32 }).map((bytes) => `0x${Buffer.from(bytes).toString('hex')}`)
-const position = fc.record({ kind: fc.constantFrom(...KINDS), height: fc.nat(), hash, place: fc.nat() })
+const position = fc.record({
+  kind: fc.constantFrom(...KINDS),
+  height: fc.nat(),
+  hash,
+  place: fc.nat(),
+  included: fc.nat(),
+})
 
 test('a cursor says what it was made from', () => {
   fc.assert(

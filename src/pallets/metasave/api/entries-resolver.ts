@@ -1,7 +1,7 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import type { BlockRef, Head } from '../../../feed/blocks'
 import { readEntries } from '../../../feed/change-queries'
-import { decodeCursor, encodeCursor } from '../../../feed/cursor'
+import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../feed/cursor'
 import { At, readAt, readAtCursor } from '../../../graphql/at'
 import { BlockRefType } from '../../../graphql/block-ref'
 import type { Context } from '../../../graphql/context'
@@ -39,7 +39,7 @@ export class EntriesResolver {
 
     const read = async (sql: Sql, block: BlockRef, head: Head): Promise<EntryPage> => {
       const request = { filter, limit: first, finalizedHeight: head.finalized.height }
-      const { changes, hasMore } = await readEntries(sql, request, block.height, from?.place ?? 0)
+      const { changes, hasMore } = await readEntries(sql, request, [block.height, WHOLE_BLOCK], from?.place ?? 0)
       const place = changes.at(-1)?.entry ?? from?.place ?? 0
       return {
         entries: changes.map((change) => ({ ...change, value: change.value!, updatedAt: change.block })),
