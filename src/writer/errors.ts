@@ -1,13 +1,31 @@
 import type { BlockId } from '../chain/chain'
 import { UserError } from '../errors'
+import type { CheckedWrite } from './write'
 
-const REMEDIES: Record<string, string> = {
-  InvalidAuthority:
-    'The signer is no authority of this game, or the account to add already is one, or the account to remove is none.',
-  InvalidAccess: 'This needs InternalExternal access to the game.',
-  AlreadyRegisteredGame: 'Another account holds this game id. Choose another.',
-  NotFound: 'There is no such key. Set it first.',
-  BadSize: 'The stored value is not an int32.',
+/** The pallet gives one error for several causes, so this names those that `writes` can have. A resumed one has none. */
+function remedyFor(name: string, writes: CheckedWrite[]): string {
+  const mayHave = (op: CheckedWrite['op']) => writes.length === 0 || writes.some((write) => write.op === op)
+  const games = new Set(writes.map(({ game }) => game))
+  const game = games.size === 1 ? `game ${writes[0].game}` : 'the game'
+  switch (name) {
+    case 'InvalidAuthority': {
+      const others = [
+        mayHave('addAuthority') ? ', or the account to add already is one' : '',
+        mayHave('removeAuthority') ? ', or the account to remove is none' : '',
+      ].join('')
+      return `The signer is no authority of ${game}${others || '. Sign with one, or register the game if it has none'}.`
+    }
+    case 'InvalidAccess':
+      return `This needs INTERNAL_EXTERNAL access to ${game}.`
+    case 'AlreadyRegisteredGame':
+      return `Somebody has registered ${game} already. Unless that was you, choose another id.`
+    case 'NotFound':
+      return mayHave('add') ? 'There is no such key. Set it first.' : 'There is no such key.'
+    case 'BadSize':
+      return 'The stored value is not an int32.'
+    default:
+      return 'Nothing was written.'
+  }
 }
 
 /** The transaction is in a block and its call failed. `name` is the pallet's own error, such as `InvalidAuthority`. */
@@ -18,9 +36,10 @@ export class DispatchFailed extends UserError {
     readonly block: BlockId,
     /** `HEIGHT-INDEX` */
     readonly extrinsic: string,
+    writes: CheckedWrite[] = [],
   ) {
     const error = pallet ? `${pallet}.${name}` : name
-    super('DISPATCH_FAILED', `${error} in extrinsic ${extrinsic}. ${REMEDIES[name] ?? 'Nothing was written.'}`)
+    super('DISPATCH_FAILED', `${error} in extrinsic ${extrinsic}. ${remedyFor(name, writes)}`)
   }
 }
 

@@ -132,7 +132,7 @@ export class Tracker {
     const extrinsic = `${block.height}-${inclusion.index}`
     try {
       const failure = await this.view.failure(inclusion)
-      if (failure) flight.reject(new DispatchFailed(failure.pallet, failure.name, block, extrinsic))
+      if (failure) flight.reject(new DispatchFailed(failure.pallet, failure.name, block, extrinsic, flight.writes))
       else flight.resolve({ block, extrinsic, hash: flight.transaction.hash })
     } catch (error) {
       const isPruned = isOld && refusedAs(error, 'discarded')

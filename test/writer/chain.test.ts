@@ -68,6 +68,25 @@ describe('writes', () => {
     expect(await read('half')).toBeNull()
   })
 
+  test('say which of an error’s causes they can have met', async () => {
+    const failures = [
+      alice.set({ game: 1, key: 'Kills', value: 1 }),
+      alice.addAuthority({ game: 0, account: alice.address, access: 'EXTERNAL' }),
+      alice.removeAuthority({ game: 1, account: alice.address }),
+      alice.registerGame({ game: 0 }),
+      alice.add({ game: 0, key: 'absent', amount: 1 }),
+      alice.remove({ game: 0, key: 'absent' }),
+    ].map((write) => write.catch(({ message }) => message.replace(/^Metasave\.\w+ in extrinsic \d+-\d+\. /, '')))
+    expect(await Promise.all(failures)).toEqual([
+      'The signer is no authority of game 1. Sign with one, or register the game if it has none.',
+      'The signer is no authority of game 0, or the account to add already is one.',
+      'The signer is no authority of game 1, or the account to remove is none.',
+      'Somebody has registered game 0 already. Unless that was you, choose another id.',
+      'There is no such key. Set it first.',
+      'There is no such key.',
+    ])
+  })
+
   test('land in order, 200 at once', async () => {
     const results = await Promise.all(
       Array.from({ length: 200 }, (_, value) => alice.set({ game: 0, key: 'n', value })),
