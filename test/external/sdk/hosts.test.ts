@@ -1,7 +1,7 @@
 // The TypeScript SDK in Chromium, and the recipes in the engines that can be installed.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -80,7 +80,6 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
   const { dev } = studio
   const [wire, bob] = [await startWire(dev.url), await Writer.connect({ rpc: dev.rpcUrl, account: 'Bob' })]
   const home = mkdtempSync(join(tmpdir(), 'metasave-godot-'))
-  // Godot writes its log into the project.
   const project = join(home, 'project')
   cpSync(join(SDK, 'recipes/godot3'), project, { recursive: true })
   const programs = [
@@ -121,6 +120,7 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
 
   await bob.remove(place)
   await show(/ (None|Null)$/)
+  expect(readdirSync(project), 'Godot keeps its log elsewhere').toEqual(readdirSync(join(SDK, 'recipes/godot3')))
 })
 
 test.each(['godot4/metasave_world.gd', 'unreal/MetasaveWorld.cpp'])(
