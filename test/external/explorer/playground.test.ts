@@ -3,7 +3,9 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { createHash } from 'node:crypto'
 import { Bytes, saveEnvelope } from 'metasave-indexer/client'
-import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { createServer as createVite } from 'vite'
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import { packagePath } from '../../../src/package'
 import { reactionSettings } from '../../../src/reactions/settings'
 import { startTestDev, type TestDev } from '../../support/dev'
 import { inspect, panel, rowsOf, until, useBrowser } from './browser'
@@ -118,4 +120,24 @@ test('a reaction’s delivery shows, and no secret does', async () => {
   await until(() => rowsOf(page, 'Deliveries')).toEqual([expect.stringMatching(/^announce Delivered #\d+ 1 /)])
   expect(await page.content()).not.toMatch(new RegExp(`${SECRET}|private-path|EXPLORER_TEST_SECRET`))
   await inspect(page, 'reactions')
+})
+
+test('under `vite explorer`, the playground writes and GraphiQL runs', async () => {
+  vi.stubEnv('METASAVE_URL', dev.url)
+  const vite = await createVite({
+    configFile: packagePath('explorer/vite.config.mjs'),
+    logLevel: 'silent',
+    server: { host: '127.0.0.1', port: 0 },
+  })
+  onTestFinished(() => vite.close())
+  await vite.listen()
+
+  const page = await open(`${vite.resolvedUrls!.local[0]}playground`)
+  await panel(page, 'Write').getByRole('button', { name: 'Write' }).click()
+  await until(() => panel(page, 'Write').innerText()).toContain('Written in extrinsic')
+
+  await page.getByRole('link', { name: 'GraphiQL' }).click()
+  await page.getByText('Ctrl-Enter runs a query').waitFor()
+  await page.locator('.graphiql-execute-button').click()
+  await until(() => page.locator('.result-window').innerText()).toContain('"chain": "Development"')
 })
