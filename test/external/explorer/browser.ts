@@ -55,6 +55,10 @@ export async function inspect(page: Page, name: string): Promise<void> {
   for (const viewport of [NARROW, WIDE]) {
     await page.setViewportSize(viewport)
     await until(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(viewport.width)
+    const cut = await page
+      .locator('nav, .value .number')
+      .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.textContent))
+    expect(cut, `menus and numbers that are cut short at ${viewport.width} px`).toEqual([])
     for (const colorScheme of process.env.SCREENSHOTS ? (['dark', 'light'] as const) : []) {
       await page.emulateMedia({ colorScheme })
       const file = `${name.replace(/\W+/g, '-').slice(0, 60)}-${viewport.width}-${colorScheme}.png`
