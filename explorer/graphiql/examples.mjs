@@ -1,4 +1,5 @@
-const ALICE = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY'
+/** One of the demo's bots, so that the example finds something. */
+const PLAYER1 = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
 
 /** GraphiQL's first tabs. */
 export const EXAMPLES = [
@@ -22,7 +23,7 @@ subscription Follow {
   }
 }`,
   `# One player's data in every game.
-query Save($address: Address! = "${ALICE}") {
+query Save($address: Address! = "${PLAYER1}") {
   player(address: $address) {
     game
     key { text }

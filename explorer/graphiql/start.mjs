@@ -5,7 +5,7 @@ import { EXAMPLES } from './examples.mjs'
 const linked = new URLSearchParams(location.hash.slice(1))
 const apiKey = new URLSearchParams(location.search).get('apiKey') ?? sessionStorage.getItem('apiKey')
 
-const fetcher = GraphiQL.createFetcher({
+const send = GraphiQL.createFetcher({
   url: '/graphql',
   headers: apiKey ? { 'x-api-key': apiKey } : {},
   enableIncrementalDelivery: false,
@@ -14,6 +14,20 @@ const fetcher = GraphiQL.createFetcher({
     connectionParams: { apiKey },
   }),
 })
+
+/** For a moment after an edit or a change of tab, GraphiQL still gives the operation and the document of the old text. */
+function fetcher(request, options) {
+  let documentAST
+  try {
+    documentAST = GraphiQL.GraphQL.parse(request.query)
+  } catch {
+    // The server says what is wrong with it.
+    return send(request, { ...options, documentAST: undefined })
+  }
+  const names = documentAST.definitions.filter(({ operation }) => operation).map(({ name }) => name?.value)
+  const operationName = names.includes(request.operationName) ? request.operationName : names[0]
+  return send({ ...request, operationName }, { ...options, documentAST })
+}
 
 const tabs = linked.has('query')
   ? { query: linked.get('query'), variables: linked.get('variables'), storage: null }

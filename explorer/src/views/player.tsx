@@ -65,7 +65,7 @@ export function PlayerView({ address }: { address: string }) {
           <div className="stack">
             <SavedGames address={address} />
             <EntryListing
-              title="Saves in all games"
+              title="Entries in all games"
               filter={filter}
               empty="No game holds data for this player at this block."
             />

@@ -42,7 +42,7 @@ describe('on studio', () => {
     ['/games/7/leaderboards', 'Leaderboard', /^1 5E75WE…1uQbW 250$/],
     ['/games/7/authorities', 'History of authority', /Internal and external .* #1 1-\d/],
     ['/games/7/changes?at=11', 'Changes', /^Day 4 → 14 World Storage #11/],
-    [`/players/${PLAYER}`, 'Saves in all games', /^gold 250 Dragon Valley/],
+    [`/players/${PLAYER}`, 'Entries in all games', /^gold 250 Dragon Valley/],
     [`/players/${ALICE_ON_POLKADOT}`, 'On the chain', /^Signed \w+\.\w+ Succeeded/],
     [DAY, 'History', /^35 → 36 5\w+…\w+ #128 128-1 /],
     ['/diff?from=152&to=153', 'Entries that differ', /^gil Removed 250 – Dragon Valley/],
@@ -161,11 +161,22 @@ describe('on studio', () => {
     await until(() => page.locator('.result-window').innerText()).toContain('"hex": "0x19000000"')
   })
 
-  test('GraphiQL runs an example subscription', async () => {
+  test.each([
+    ['Follow', /"kind": "(SNAPSHOT|CHANGES|FINALIZED)"/],
+    ['Save', /"game": 7/],
+  ])('GraphiQL runs the example %s in the instant that its tab is chosen', async (name, answer) => {
     const page = await visit('/graphql')
-    await page.getByText('Follow', { exact: true }).first().click()
-    await page.locator('.graphiql-execute-button').click()
-    await until(() => page.locator('.result-window').innerText()).toMatch(/"kind": "(SNAPSHOT|CHANGES|FINALIZED)"/)
+    await page.getByText('Ctrl-Enter runs a query').waitFor()
+    // No timer runs between the two clicks, so GraphiQL has not yet read the new text.
+    await page
+      .getByRole('tab', { name })
+      .getByRole('button', { name })
+      .evaluate(async (tab: HTMLElement) => {
+        tab.click()
+        await Promise.resolve()
+        document.querySelector<HTMLElement>('.graphiql-execute-button')!.click()
+      })
+    await until(() => page.locator('.result-window').innerText()).toMatch(answer)
   })
 })
 
