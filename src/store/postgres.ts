@@ -18,7 +18,7 @@ export interface PostgresSettings {
 
 export function postgresEndpoint({ url, ssl }: PostgresSettings): Endpoint {
   // It would be read as another host or database, whose name in our messages would give the password away.
-  if (/^[^:]+:\/\/[^/?#@]*(@[^/?#]*)?[/?#][^=]*@/.test(url)) {
+  if (/^[^:]+:\/\/[^/?#]*(\/[^?]*|[^?]*\?[^=]*|[^#]*#.*)@/s.test(url)) {
     throw new UserError(
       'BAD_DATABASE_URL',
       "The database's password holds a /, ? or #. Percent-encode it, or give it in DB_PASS.",

@@ -9,7 +9,7 @@ import { openDatabase } from '../../src/store/open'
 import { postgresEndpoint } from '../../src/store/postgres'
 import { createTestDatabase, DATABASE_KINDS, queryAt, type TestDatabase } from '../support/database'
 
-test.each(['12/hunter2', '1#hunter2', 'a@b?hunter2', 'x/y=hunter2'])(
+test.each(['12/hunter2', '1#hunter2', 'a@b?hunter2', 'x/y=hunter2', '/hunter2==', '7/hunter2=', 'a@b/hunter2='])(
   'the password %s, unescaped, stays out of the error',
   (password) => {
     const open = () => postgresEndpoint({ url: `postgres://studio:${password}@db.test/saves` })
