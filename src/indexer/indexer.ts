@@ -4,7 +4,8 @@ import type { Decoder } from '../decode/decoder'
 import { messageOf } from '../errors'
 import { log } from '../log'
 import { writeGameNames } from '../pallets/metasave/game-names'
-import { isTransientDatabaseError } from '../store/errors'
+import type { Ledger } from '../store/commit'
+import { codeOf, explain, isTransientDatabaseError, TransientDatabaseError } from '../store/errors'
 import { openLedger } from '../store/ledger'
 import type { Sql } from '../store/sql'
 import { Follower, type FollowOptions } from './follower'
@@ -14,6 +15,7 @@ import { readStoredChain } from './stored-chain'
 
 const RETRY_MS = 1000
 const REMINDER_MS = 15_000
+const READ_ONLY_TRANSACTION = '25006'
 
 /** Work that goes on only while this process is the one that writes. */
 export interface Companion {
@@ -30,6 +32,10 @@ export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLe
   startCompanion?(nodeFinalizedHeight: number): Promise<Companion>
 }
 
+interface Plan {
+  mustRewind: boolean
+}
+
 /** Indexes until `to`, a recording's end, or the signal. It outlasts a database that goes away and comes back. */
 export async function runIndexer(options: IndexerOptions): Promise<void> {
   const { signal } = options
@@ -41,9 +47,14 @@ export async function runIndexer(options: IndexerOptions): Promise<void> {
       return await runAsWriter({ ...options, database }, plan)
     } catch (error) {
       if (signal.aborted && (error instanceof ChainClosed || (error as Error).name === 'AbortError')) return
-      if (!isTransientDatabaseError(error)) throw error
+      // Read-only from the start is a mistake. Later it is a failover, or a host's answer to a full disk.
+      const isReadOnlyNow =
+        codeOf(error) === READ_ONLY_TRANSACTION || (remindAt > 0 && codeOf(error) === 'DATABASE_READ_ONLY')
+      if (!isReadOnlyNow && !isTransientDatabaseError(error)) throw error
       if (Date.now() >= remindAt) {
-        log.warn(`${messageOf(error)} Indexing goes on from the last commit as soon as it can.`)
+        const reason = isReadOnlyNow ? 'The database has become read-only.' : messageOf(explain(error))
+        const code = isReadOnlyNow ? 'DATABASE_READ_ONLY' : codeOf(explain(error))
+        log.warn(`${reason} Indexing goes on from the last commit as soon as it can. [${code}]`)
         remindAt = Date.now() + REMINDER_MS
       }
       await sleep(RETRY_MS, undefined, { signal }).catch(() => {})
@@ -51,10 +62,34 @@ export async function runIndexer(options: IndexerOptions): Promise<void> {
   }
 }
 
-async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean }): Promise<void> {
+/** A standby may take over the moment that the lock is lost, so that ends the work without waiting for a failed commit. */
+async function runAsWriter(options: IndexerOptions, plan: Plan): Promise<void> {
+  const ledger = await openLedger(options.database, options.signal)
+  const term = new AbortController()
+  const end = () => term.abort()
+  for (const signal of [options.signal, ledger.lost]) {
+    if (signal.aborted) end()
+    signal.addEventListener('abort', end)
+  }
+  try {
+    await write({ ...options, signal: term.signal }, ledger, plan).catch((error: unknown) => {
+      if (!term.signal.aborted || (error as Error).name !== 'AbortError') throw error
+    })
+    if (ledger.lost.aborted && !options.signal.aborted)
+      throw new TransientDatabaseError('DATABASE_UNAVAILABLE', "The database has ended the indexer's connection.")
+  } finally {
+    options.signal.removeEventListener('abort', end)
+    await ledger.close()
+  }
+}
+
+async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promise<void> {
   const { chain, decoder, database, signal, isReindexing } = options
-  const ledger = await openLedger(database, signal)
   let companion: Companion | undefined
+  let closing: Promise<void> | undefined
+  const closeCompanion = () => (closing ??= companion?.close())
+  // The follower may be held up by a node that is down. A failure to close is met below.
+  ledger.lost.addEventListener('abort', () => void closeCompanion()?.catch(() => {}))
   try {
     const heads = (await chain.heads(undefined, signal))!
     const parts = {
@@ -86,7 +121,6 @@ async function runAsWriter(options: IndexerOptions, plan: { mustRewind: boolean 
     })
     await follower.follow(heads)
   } finally {
-    await companion?.close()
-    await ledger.close()
+    await closeCompanion()
   }
 }

@@ -37,6 +37,8 @@ export interface LedgerState {
 
 /** The one writer of a database. After any error, close it and open another. */
 export interface Ledger {
+  /** Aborts when its connection ends, and with that the right to write. */
+  readonly lost: AbortSignal
   state(): Promise<LedgerState>
   commit(commit: Commit): Promise<void>
   /**

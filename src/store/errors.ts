@@ -4,14 +4,14 @@ import { messageOf, UserError } from '../errors'
 export class TransientDatabaseError extends UserError {}
 
 const LOST_CONNECTION = {
-  // SQLSTATEs for a broken connection, a server that stops or starts, no free slot and an ended session; then sockets'.
-  code: /^(08...|57P0[1235]|53300|25P03|ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ENOTFOUND)$/,
+  // SQLSTATEs for a broken connection, a server that stops or starts, no free slot or memory and an ended session; then sockets'.
+  code: /^(08...|57P0[1-5]|53[023]00|25P0[34]|ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ENOTFOUND)$/,
   // `pg` gives these no code.
   message:
     /^(Connection terminated|Query read timeout|Client was closed|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
 }
-/** A conflict with another transaction, or with a replica's recovery. */
-const CONFLICT = /^40(001|P01)$/
+/** A conflict with another transaction or a replica's recovery, a limit on the wait for a lock, or a cancellation. */
+const CONFLICT = /^(40001|40P01|55P03|57014)$/
 
 export function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | null)?.code ?? '')
@@ -20,6 +20,7 @@ export function codeOf(error: unknown): string {
 function isLostConnection(error: unknown): boolean {
   // A server that is down leaves no socket file.
   if (codeOf(error) === 'ENOENT') return (error as NodeJS.ErrnoException).syscall === 'connect'
+  if (codeOf(error) === '55000') return /is not currently accepting connections/.test(messageOf(error))
   return LOST_CONNECTION.code.test(codeOf(error)) || LOST_CONNECTION.message.test(messageOf(error))
 }
 
@@ -47,7 +48,7 @@ export function explain(error: unknown): unknown {
   if (CONFLICT.test(code)) {
     return new TransientDatabaseError(
       'DATABASE_CONFLICT',
-      `The database gave way to other work: ${messageOf(error)}`,
+      `The database gave way to other work: ${messageOf(error)}.`,
       options,
     )
   }

@@ -16,6 +16,7 @@ const SETTINGS = { ...SESSION_SETTINGS, statement_timeout: 0, idle_in_transactio
 export async function openLedger(database: Database, signal?: AbortSignal): Promise<Ledger> {
   signal?.throwIfAborted()
   const session = await connectSession(database.connection, database.isPooled)
+  database.watchForSilence(session)
   try {
     const [{ transaction_read_only }] = await session.query<Record<string, string>>('show transaction_read_only')
     if (transaction_read_only === 'on') {
@@ -23,6 +24,7 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
       throw new UserError('DATABASE_READ_ONLY', message)
     }
     await takeWriterLock(session, database, signal)
+    database.renewConnections()
     // A newer version may have migrated while this one stood by.
     await readSchemaState(session)
     const [status] = await session.query<BlockId & { nonce: number }>(
@@ -41,6 +43,7 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
 
 /** While it holds the lock nobody else writes, so it keeps the state in memory. */
 class LockedLedger implements Ledger {
+  readonly lost: AbortSignal
   private readonly entities: Entities
 
   constructor(
@@ -50,6 +53,9 @@ class LockedLedger implements Ledger {
     private nonce: number,
   ) {
     this.entities = new Entities(session)
+    const losing = new AbortController()
+    this.lost = losing.signal
+    session.client.once('end', () => losing.abort())
   }
 
   async state(): Promise<LedgerState> {

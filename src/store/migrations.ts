@@ -5,8 +5,8 @@ import { log } from '../log'
 import { packagePath, VERSION } from '../package'
 import { codeOf, TransientDatabaseError } from './errors'
 import { SESSION_SETTINGS, setStatements, type Session } from './session'
-import type { Sql } from './sql'
-import { WRITER_LOCK } from './writer-lock'
+import type { Database, Sql } from './sql'
+import { END_WHEN_ABANDONED, WRITER_LOCK } from './writer-lock'
 
 const FOLDER = packagePath('db', 'migrations')
 const MIGRATION_LOCK = 0x6d657461_0001
@@ -41,10 +41,11 @@ export async function readSchemaState(sql: Sql): Promise<SchemaState> {
 }
 
 /** All that is pending, or nothing. Of several processes that start at once, one does the work and the rest wait. */
-export async function migrate(session: Session): Promise<void> {
+export async function migrate(session: Session, kind: Database['kind']): Promise<void> {
   const settings = { ...SESSION_SETTINGS, statement_timeout: 0 }
   await session.query(`begin isolation level read committed; ${setStatements(settings, 'local')}`)
   try {
+    if (kind === 'postgres') await session.query(END_WHEN_ABANDONED)
     await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`)
     const { isEmpty, pending } = await readSchemaState(session)
     if (pending.length > 0) await requireNoWriter(session)

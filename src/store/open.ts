@@ -7,7 +7,9 @@ import { migrate, readSchemaState } from './migrations'
 import { explainRefusal, postgresEndpoint, type Endpoint, type PostgresSettings } from './postgres'
 import { connectSession, SESSION_SETTINGS, type Session } from './session'
 import { SessionPool } from './session-pool'
+import { SilenceWatch } from './silence-watch'
 import type { Database } from './sql'
+import { END_WHEN_ABANDONED } from './writer-lock'
 
 export type DatabaseSettings = PostgresSettings | { directory: string }
 
@@ -70,6 +72,8 @@ async function prepare(endpoint: Endpoint, options: DatabaseOptions): Promise<{ 
   const session = await connectSession(endpoint.connection).catch((error: unknown) => {
     throw explainRefusal(error, endpoint.name)
   })
+  // Whether a pooler stands in between is not known yet.
+  if (endpoint.kind === 'postgres') new SilenceWatch(endpoint.connection, true).add(session)
   try {
     const [server] = await session.query<Server>(`
       select pg_backend_pid() as pid, current_setting('server_encoding') as encoding,
@@ -83,7 +87,7 @@ async function prepare(endpoint: Endpoint, options: DatabaseOptions): Promise<{ 
       const message = `The database ${endpoint.name} stores text as ${server.encoding}. Make one with createdb -E UTF8 -T template0.`
       throw new UserError('DATABASE_ENCODING', message)
     }
-    await bringUpToDate(session, server, endpoint.name, options)
+    await bringUpToDate(session, server, endpoint, options)
     // A pooler greets its clients with a process id of its own making.
     const greetedAs = (session.client as { processID?: number }).processID
     return { isPooled: endpoint.kind === 'postgres' && greetedAs !== server.pid }
@@ -92,7 +96,13 @@ async function prepare(endpoint: Endpoint, options: DatabaseOptions): Promise<{ 
   }
 }
 
-async function bringUpToDate(session: Session, server: Server, name: string, options: DatabaseOptions): Promise<void> {
+async function bringUpToDate(
+  session: Session,
+  server: Server,
+  endpoint: Endpoint,
+  options: DatabaseOptions,
+): Promise<void> {
+  const { name, kind } = endpoint
   const state = await readSchemaState(session).catch((error: unknown) => {
     if (codeOf(error) !== '42501') throw error
     // An analyst's login sees the views alone.
@@ -112,7 +122,7 @@ async function bringUpToDate(session: Session, server: Server, name: string, opt
       'It is read-only, and this version has not migrated its primary yet.',
     )
   }
-  await migrate(session)
+  await migrate(session, kind)
 }
 
 function readerOf(pool: SessionPool): Database['unlimited'] {
@@ -123,10 +133,12 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
   const { kind, connection } = endpoint
   const timeout = Math.ceil(options.statementTimeoutMs ?? 0)
   const isEmbedded = kind === 'embedded'
-  const pool = (size: number, statement_timeout: number) =>
+  const silence = isEmbedded ? undefined : new SilenceWatch(connection, isPooled)
+  const pool = (size: number, statement_timeout: number, silence?: SilenceWatch) =>
     new SessionPool({
       size,
       isPooled,
+      silence,
       // The embedded database has one session for all, so its gate keeps each connection's limit.
       connection: isEmbedded
         ? { ...connection, statement_timeout }
@@ -134,7 +146,7 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
       settings: isEmbedded ? SESSION_SETTINGS : { ...SESSION_SETTINGS, statement_timeout },
     })
   const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout)
-  const writes = pool(6, 0)
+  const writes = pool(6, 0, silence)
   const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
   let closed: Promise<void> | undefined
   return {
@@ -143,7 +155,9 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
     connection,
     ...readerOf(reads),
     unlimited: readerOf(writes),
-    transaction: (work) => writes.transaction('begin', work),
+    transaction: (work) => writes.transaction(isEmbedded ? 'begin' : `begin; ${END_WHEN_ABANDONED}`, work),
+    watchForSilence: (session) => silence?.add(session),
+    renewConnections: () => writes.renew(),
     onCommit: (lookAgain) => commits.add(lookAgain),
     announceCommit: (nonce) => commits.announce(nonce),
     close() {

@@ -1,6 +1,7 @@
 import { Pool, type ClientConfig, type PoolClient } from 'pg'
 import { explain, isTransientDatabaseError } from './errors'
 import { Session, setStatements } from './session'
+import type { SilenceWatch } from './silence-watch'
 import type { Sql } from './sql'
 
 export interface SessionPoolOptions {
@@ -8,12 +9,15 @@ export interface SessionPoolOptions {
   size: number
   isPooled: boolean
   settings: Record<string, string | number>
+  silence?: SilenceWatch
 }
 
 /** Connections that all have the same settings. */
 export class SessionPool {
   private readonly pool: Pool
   private readonly sessions = new WeakMap<PoolClient, Session>()
+  private readonly open = new Set<PoolClient>()
+  private readonly outdated = new WeakSet<PoolClient>()
   readonly sql: Sql = {
     query: (text, values) => this.statement((session) => session.query(text, values)),
     prepared: (text, values) => this.statement((session) => session.prepared(text, values)),
@@ -23,7 +27,8 @@ export class SessionPool {
     this.pool = new Pool({ ...options.connection, max: options.size, idleTimeoutMillis: 60_000 })
     // The pool drops a lost connection by itself, and a statement that was running on it fails.
     this.pool.on('error', () => {})
-    this.pool.on('connect', (client) => client.on('error', () => {}))
+    this.pool.on('connect', (client) => this.open.add(client.on('error', () => {})))
+    this.pool.on('remove', (client) => this.open.delete(client))
   }
 
   private statement<Result>(send: (session: Session) => Promise<Result>): Promise<Result> {
@@ -46,12 +51,21 @@ export class SessionPool {
     })
   }
 
+  /** No connection that is open now is lent again. */
+  renew(): void {
+    for (const client of this.open) this.outdated.add(client)
+  }
+
   close(): Promise<void> {
     return this.pool.end()
   }
 
   private async borrow<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
     const client = await this.pool.connect().catch((error: unknown) => Promise.reject(explain(error)))
+    if (this.outdated.has(client)) {
+      client.release(true)
+      return this.borrow(work)
+    }
     let isBroken = false
     try {
       return await work(this.sessions.get(client) ?? (await this.setUp(client)))
@@ -64,8 +78,9 @@ export class SessionPool {
   }
 
   private async setUp(client: PoolClient): Promise<Session> {
-    const { isPooled, settings } = this.options
+    const { isPooled, settings, silence } = this.options
     const session = new Session(client, isPooled)
+    silence?.add(session)
     if (!isPooled) await session.query(setStatements(settings, 'session'))
     this.sessions.set(client, session)
     return session

@@ -1,4 +1,4 @@
-import type { ClientConfig } from 'pg'
+import type { ClientBase, ClientConfig } from 'pg'
 import type { BulkRows } from './bulk-rows'
 
 /** Rows come as `pg` parses them: `bigint` and `numeric` as strings, `bytea` as Buffer, `timestamptz` as Date. */
@@ -10,6 +10,11 @@ export interface Sql {
 
 export interface BulkSql extends Sql {
   copy(rows: BulkRows): Promise<void>
+}
+
+export interface WatchedSession {
+  readonly client: ClientBase
+  readonly isIdle: boolean
 }
 
 export interface Database extends Sql {
@@ -26,6 +31,10 @@ export interface Database extends Sql {
   transaction<Result>(work: (sql: BulkSql) => Promise<Result>): Promise<Result>
   /** Calls back when the index may have changed: on a notification, after a lost connection, and by polling. */
   onCommit(lookAgain: () => void): () => void
+  /** For the ledger: ends its connection if that falls silent. */
+  watchForSilence(session: WatchedSession): void
+  /** For a new writer. Older connections of `unlimited` and `transaction` may lead to a server that is now a replica. */
+  renewConnections(): void
   /** For the ledger, which tells this process of its commit of that number without waiting for the notification. */
   announceCommit(nonce: number): void
   close(): Promise<void>

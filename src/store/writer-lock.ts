@@ -22,12 +22,15 @@ const KEEPALIVES = {
 }
 const CHECK_WHILE_BUSY = "set client_connection_check_interval = '1s'"
 
-const END_SILENT_HOLDER = `
-  select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
-  where locktype = 'advisory' and granted and datname = current_database()
-    and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK} and objsubid = 1
-    and (state like 'idle%' or wait_event in ('ClientRead', 'ClientWrite'))
-    and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
+/** For other transactions that write. The locks of a process that froze in one would hold up its successor for hours. */
+export const END_WHEN_ABANDONED = `set local idle_in_transaction_session_timeout = '${SILENCE_SECONDS}s'`
+
+const HOLDER = `
+  from pg_locks join pg_stat_activity activity using (pid) left join pg_stat_progress_copy using (pid)
+  where locktype = 'advisory' and granted and activity.datname = current_database()
+    and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK} and objsubid = 1`
+const IS_SILENT = `(state like 'idle%' or wait_event in ('ClientRead', 'ClientWrite'))
+  and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
 
 /**
  * Waits until this session holds the right to write, which lasts as long as the session does.
@@ -42,6 +45,7 @@ export async function takeWriterLock(
 ): Promise<void> {
   const isEmbedded = database.kind === 'embedded'
   if (!isEmbedded) keepBeating(session)
+  const endSilentHolder = silentHolderEnder(session)
   let remindAt = 0
   while (!(await tryLock(session, database.isPooled))) {
     if (Date.now() >= remindAt) {
@@ -49,7 +53,7 @@ export async function takeWriterLock(
       remindAt = Date.now() + REMINDER_MS
     }
     // Only its own role, or a mightier one, may end a session. The keepalives need no such right.
-    if (!isEmbedded) await session.query(END_SILENT_HOLDER).catch(() => {})
+    if (!isEmbedded) await endSilentHolder().catch(() => {})
     await sleep(RETRY_MS, undefined, { signal })
   }
   if (remindAt > 0) log.info('Taking over as the indexer.')
@@ -57,6 +61,19 @@ export async function takeWriterLock(
   await session.query(setStatements(KEEPALIVES, 'session'))
   // Servers on Windows lack it.
   await session.query(CHECK_WHILE_BUSY).catch(() => {})
+}
+
+/** A holder sends no beats during a `COPY`, and shows its life by the rows that arrive. */
+function silentHolderEnder(session: Session): () => Promise<void> {
+  let last = { progress: '', since: 0 }
+  return async () => {
+    const [copy] = await session.query<{ progress: string }>(
+      `select concat_ws(' ', pid, state_change, bytes_processed) as progress ${HOLDER} and bytes_processed is not null`,
+    )
+    if (copy && copy.progress !== last.progress) last = { progress: copy.progress, since: performance.now() }
+    if (copy && performance.now() - last.since < SILENCE_SECONDS * 1000) return
+    await session.query(`select pg_terminate_backend(pid) ${HOLDER} and ${IS_SILENT}`)
+  }
 }
 
 async function tryLock(session: Session, isPooled: boolean): Promise<boolean> {

@@ -1,0 +1,78 @@
+import type { Socket } from 'node:net'
+import { DatabaseError, type Client, type ClientConfig } from 'pg'
+import { isTransientDatabaseError } from './errors'
+import { connectSession, type Session } from './session'
+import type { WatchedSession } from './sql'
+
+const QUIET_MS = 2500
+/** An answer may be on its way while the server is asked, so one look proves nothing. */
+const LOOKS = 3
+const BACKENDS = `
+  select pid, wait_event in ('ClientRead', 'ClientWrite') as "isWaiting", bytes_processed as copied
+  from pg_stat_activity left join pg_stat_progress_copy using (pid)`
+
+interface Backend {
+  pid: number
+  isWaiting: boolean | null
+  copied: string | null
+}
+
+/** `unseen`: the server is there, and does not show what it does. */
+type Sight = Backend[] | 'unreachable' | 'unseen'
+
+/**
+ * Ends connections that a failover or a firewall has cut without a word, which TCP takes a quarter of an hour to notice.
+ * Their statements may rightly take any time, so a new connection asks the server whether it is at work on them.
+ */
+export class SilenceWatch {
+  private looking?: Promise<Sight>
+
+  constructor(
+    private readonly connection: ClientConfig,
+    /** A pooler hides which of the server's sessions is ours. */
+    private readonly isPooled: boolean,
+  ) {}
+
+  add(session: WatchedSession): void {
+    const { connection, processID } = session.client as Client & { processID: number }
+    const socket = connection.stream as Socket
+    let last = { standstill: '', looks: 0 }
+    const onQuiet = async () => {
+      if (socket.writableEnded) return void socket.destroy()
+      if (session.isIdle) return
+      const traffic = `${socket.bytesRead} ${socket.bytesWritten}`
+      const standstill = standstillOf(await this.look(), processID)
+      const seen = standstill ? `${traffic} ${standstill}` : ''
+      last = { standstill: seen, looks: seen && seen === last.standstill ? last.looks + 1 : 1 }
+      if (last.looks < LOOKS) socket.setTimeout(QUIET_MS)
+      else socket.destroy(Object.assign(new Error('The connection has fallen silent'), { code: 'ETIMEDOUT' }))
+    }
+    socket.setTimeout(QUIET_MS).on('timeout', () => void onQuiet())
+  }
+
+  private look(): Promise<Sight> {
+    return (this.looking ??= this.ask().finally(() => (this.looking = undefined)))
+  }
+
+  private async ask(): Promise<Sight> {
+    let session: Session<Client> | undefined
+    try {
+      session = await connectSession({ ...this.connection, query_timeout: this.connection.connectionTimeoutMillis })
+      return this.isPooled ? 'unseen' : await session.query<Backend>(BACKENDS)
+    } catch (error) {
+      // A server that has no free slot says so itself.
+      const isAway = isTransientDatabaseError(error) && !((error as Error).cause instanceof DatabaseError)
+      return isAway ? 'unreachable' : 'unseen'
+    } finally {
+      void session?.client.end()
+    }
+  }
+}
+
+/** Where a session stands still, in words that change when it moves on. Undefined while it may be at work. */
+function standstillOf(sight: Sight, pid: number): string | undefined {
+  if (sight === 'unseen') return undefined
+  const backend = sight === 'unreachable' ? undefined : sight.find((each) => each.pid === pid)
+  if (!backend) return 'gone'
+  return backend.isWaiting ? `waiting after ${backend.copied}` : undefined
+}

@@ -1,0 +1,80 @@
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { openChain } from '../../src/chain/open'
+import { Decoder } from '../../src/decode/decoder'
+import { runIndexer } from '../../src/indexer/indexer'
+import { openLedger } from '../../src/store/ledger'
+import { WRITER_LOCK } from '../../src/store/writer-lock'
+import { eventually } from '../support/client'
+import { DATABASE_KINDS, queryAt } from '../support/database'
+import { fixture } from '../support/node'
+import { scratchDatabase, scratchIndex, scratchNode } from '../support/scratch'
+import { expectTruthAt } from '../support/truth'
+
+vi.mock('../../src/store/ledger', { spy: true })
+
+describe.runIf(DATABASE_KINDS.includes('postgres')).each([
+  ['is read-only, as in a failover', 'set default_transaction_read_only = on', 'reset all', 'DATABASE_READ_ONLY'],
+  ['admits nobody', 'allow_connections false', 'allow_connections true', 'DATABASE_UNAVAILABLE'],
+])('a database that for a while %s', (_, fault, remedy, code) => {
+  test('is waited for by an indexer that has been writing to it', async () => {
+    const { node, service } = await scratchIndex(fixture('release-2022'), { from: 5 })
+    const name = new URL((service.testDatabase.settings as { url: string }).url).pathname.slice(1)
+    const administer = (text: string) => queryAt(process.env.TEST_DB_URL!, text)
+    const openings = vi.mocked(openLedger)
+    openings.mockClear()
+
+    await administer(`alter database ${name} ${fault}`)
+    await administer(`select pg_terminate_backend(pid) from pg_stat_activity where datname = '${name}'`)
+    node.next(1000)
+    const refusals = () => openings.mock.settledResults.filter(({ value }) => value?.code === code)
+    await Promise.race([service.finished, eventually(() => expect(refusals()).not.toEqual([]))])
+    await administer(`alter database ${name} ${remedy}`)
+    await service.reach(node.heads)
+    await expectTruthAt(service, node.recording, [node.heads.best.height])
+  })
+})
+
+describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
+  test('a commit that an administrator cancels is made again', async () => {
+    const { node, service } = await scratchIndex(fixture('release-2022'), { from: 5 })
+    await service.database.transaction(async (sql) => {
+      await sql.query('select from squid_processor.status for update')
+      node.next(1000)
+      const cancel = `select pg_cancel_backend(pid) from pg_stat_activity
+        where datname = current_database() and wait_event_type = 'Lock' and query like '%set nonce%'`
+      await eventually(async () => {
+        await sql.query('select pg_stat_clear_snapshot()')
+        expect(await sql.query(cancel)).toHaveLength(1)
+      })
+    })
+    await service.reach(node.heads)
+    await expectTruthAt(service, node.recording, [node.heads.best.height])
+  })
+
+  test('an indexer that loses its lock stops reacting, though no block comes to show it the loss', async () => {
+    const database = await (await scratchDatabase()).open()
+    const chain = await openChain({ rpc: [(await scratchNode(fixture('release-2022'))).url] })
+    const stopping = new AbortController()
+    const events: string[] = []
+    const indexing = runIndexer({
+      chain,
+      decoder: new Decoder(chain, {}),
+      database,
+      gameNames: new Map(),
+      signal: stopping.signal,
+      async startCompanion() {
+        events.push('started')
+        return { onFinalized: async () => {}, close: async () => void events.push('closed') }
+      },
+    })
+    onTestFinished(() => (stopping.abort(), indexing.finally(() => chain.close())))
+    const { best } = (await chain.heads())!
+    await eventually(async () =>
+      expect(await database.query('select best_height from analytics.chain')).toEqual([{ best_height: best.height }]),
+    )
+
+    await database.query(`select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
+      where datname = current_database() and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK}`)
+    await eventually(() => expect(events).toEqual(['started', 'closed', 'started']))
+  })
+})

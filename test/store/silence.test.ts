@@ -1,0 +1,87 @@
+// These mostly wait for time limits to pass, so they run side by side.
+import { describe, expect, test, type TestContext } from 'vitest'
+import { BulkRows } from '../../src/store/bulk-rows'
+import { openLedger } from '../../src/store/ledger'
+import { openDatabase } from '../../src/store/open'
+import type { BulkSql } from '../../src/store/sql'
+import { createTestDatabase, DATABASE_KINDS } from '../support/database'
+import { startRelay } from '../support/relay'
+
+/** One database, as seen from `near` and, through the relay, from `far`. */
+async function setUp({ onTestFinished }: TestContext) {
+  const made = await createTestDatabase('postgres')
+  const near = await made.open()
+  const relay = await startRelay((made.settings as { url: string }).url)
+  const far = await openDatabase({ url: relay.url })
+  onTestFinished(async () => {
+    relay.close()
+    await far.close()
+    await made.drop()
+  })
+  return { near, far, relay }
+}
+
+function firstCommit(write: (sql: BulkSql) => Promise<unknown>) {
+  const last = { height: 0, hash: '0x00' } as const
+  const nothing = async () => {}
+  const step = { last, write: async ({ sql }: { sql: BulkSql }) => void (await write(sql)) }
+  return { base: null, steps: [step], finalized: last, rollBack: nothing, finish: nothing }
+}
+
+describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', () => {
+  test('a read and a commit on connections that have fallen silent fail, and the next work', async (context) => {
+    const { far, relay } = await setUp(context)
+    const ledger = await openLedger(far)
+    await far.unlimited.query('select')
+    let read!: Promise<unknown>
+    const commit = ledger.commit(
+      firstCommit((sql) => {
+        relay.forget()
+        read = far.unlimited.query('select').catch((error) => error)
+        return sql.query('select')
+      }),
+    )
+    await expect(commit).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    expect(await read).toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    const next = await openLedger(far)
+    await next.commit(firstCommit(async () => {}))
+    await next.close()
+  })
+
+  test('a silent connection can be closed', async (context) => {
+    const { far, relay } = await setUp(context)
+    const ledger = await openLedger(far)
+    relay.forget()
+    await expect(ledger.close()).resolves.toBeUndefined()
+  })
+
+  test('a statement that the server works on may be silent for longer', async (context) => {
+    const { far } = await setUp(context)
+    expect(await far.unlimited.query('select 1 as one from pg_sleep(9)')).toEqual([{ one: 1 }])
+  })
+
+  test('a process that is cut off in a transaction does not keep its locks from the next', async (context) => {
+    const { near, far, relay } = await setUp(context)
+    let written!: Promise<unknown>
+    const building = far.transaction(async (sql) => {
+      await sql.query('create index on store.steps (hash)')
+      relay.forget()
+      written = near.transaction((sql) => sql.query("insert into store.steps values (1, '0x01') returning height"))
+    })
+    await expect(building).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    expect(await written).toEqual([{ height: 1 }])
+  })
+
+  test('a standby leaves an indexer alone whose rows are slow to arrive', async (context) => {
+    const { near, far, relay } = await setUp(context)
+    await near.query('create table parcels (bytes bytea)')
+    const ledger = await openLedger(far)
+    const standby = openLedger(near)
+    const rows = new BulkRows({ name: 'parcels', columns: { bytes: 'bytea' } })
+    for (let count = 0; count < 3200; count++) rows.add([Buffer.alloc(1000)])
+    relay.link.bytesPerSecond = 400_000
+    await ledger.commit(firstCommit((sql) => sql.copy(rows))).finally(() => ledger.close())
+    expect((await (await standby).state()).finalized).toMatchObject({ height: 0 })
+    await (await standby).close()
+  })
+})
