@@ -17,6 +17,8 @@ export interface AskOptions {
   signal?: AbortSignal
   /** We have seen the block, so a node that has not may soon. */
   isKnown?: boolean
+  /** Whether it is a new block of the announced chain, which a gateway's slowest node is sure to get. */
+  isOnItsWay?(): boolean | Promise<boolean>
   /** Whether an endpoint that is down may have what the others lack. */
   isWorthWaiting?(): Promise<boolean>
 }
@@ -86,7 +88,8 @@ export class Failover {
       )
     }
     if (!errors.some(isUnknown)) throw errors[0]
-    if (failures.every(([node, error]) => !isUnknown(error) || this.roster.isBehind(node))) {
+    const areBehind = failures.every(([node, error]) => !isUnknown(error) || this.roster.isBehind(node))
+    if (areBehind || (await options.isOnItsWay?.())) {
       return round > 3 ? this.warn(`Waiting for a node to catch up, to read ${options.what}.`) : undefined
     }
     if (options.isKnown && round < ROUNDS_FOR_KNOWN_BLOCK) return

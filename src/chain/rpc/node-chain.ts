@@ -20,6 +20,8 @@ const CALLS_AT_ONCE = 8
 const BLOCKS_KEPT = 4
 /** How long `request` waits where no node is connected. */
 const PATIENCE = 2000
+/** How far the nodes behind one URL may lag the head that it announces. An older block that is missing stays so. */
+const LONGEST_LAG = 128
 
 /** A chain read from one or more nodes. */
 export class NodeChain implements Chain {
@@ -75,10 +77,12 @@ export class NodeChain implements Chain {
         if (!isTrusted && height <= best.height && !this.headers.leadsTo(node.heads.best, best))
           throw new Missing('the head')
         const [hash] = await readHashes(node.connection, [height])
-        if (hash === null && height <= best.height && this.roster.isBehind(node)) throw new Missing('the head')
-        return hash
+        if (hash !== null) return hash
+        if (height <= best.height && this.roster.isBehind(node)) throw new Missing('the head')
+        if (height <= node.heads.best.height && this.isNew(height)) throw new Missing('the head')
+        return null
       },
-      { what: `the hash of block ${height}` },
+      { what: `the hash of block ${height}`, isOnItsWay: () => true },
     )
   }
 
@@ -206,6 +210,7 @@ export class NodeChain implements Chain {
     return this.failover.ask(({ connection }) => read(connection), {
       what: `the state of block ${known?.height ?? at}`,
       isKnown: known !== undefined,
+      isOnItsWay: async () => !!known && this.isNew(known.height) && (await this.hashAt(known.height)) === at,
       isWorthWaiting: async () => {
         const lowest = Math.min(...this.down().map((address) => this.reach.get(address) ?? Infinity))
         const header = lowest === Infinity ? null : await this.header(at)
@@ -227,7 +232,7 @@ export class NodeChain implements Chain {
         if (hashes.includes(null)) throw new Missing(what)
         return hashes as Hex[]
       },
-      { what, signal, isKnown: true },
+      { what, signal, isKnown: true, isOnItsWay: () => this.isNew(to) && to <= this.roster.heads!.best.height },
     )
   }
 
@@ -241,15 +246,21 @@ export class NodeChain implements Chain {
           throw hashes.length > 1 && (isTooSlow || refusedAs(error, 'too_big')) ? new Oversize() : error
         })
         this.noteReach(connection.address, from)
+        for (const block of blocks) if (this.isNew(block.height)) this.headers.add(block)
         return blocks
       },
       {
         what: `the state or the body of block ${from}`,
         signal,
         isKnown: true,
+        isOnItsWay: () => this.isNew(from + hashes.length - 1),
         isWorthWaiting: async () => this.down().length > 0,
       },
     )
+  }
+
+  private isNew(height: number): boolean {
+    return height > this.roster.heads!.best.height - LONGEST_LAG
   }
 
   private noteReach(address: EndpointAddress, height: number): void {
