@@ -218,6 +218,7 @@ describe('a types bundle', () => {
 
   test.each([
     ['{\n"types": {\n"A" "u8"}}', 'its JSON is invalid on line 3'],
+    ['A:\n  u8', `(Unexpected token 'A', "A: u8")`],
     ['{"versions": [{"minmax": ["n/a", 1], "types": {}}]}', 'takes spec versions or null'],
     ['[]', 'expected an object'],
     ['{"types": {"A": 1}}', 'the definition of A is neither text nor an object'],

@@ -31,7 +31,7 @@ Examples:
 export function register(program: Command): void {
   const reactions = program
     .command('reactions')
-    .description('look at rules and their deliveries, retry dead letters, or try a rule on past blocks')
+    .description('Look at rules and their deliveries, retry dead letters, or try a rule on past blocks')
     .addHelpText('after', EXAMPLES)
   const command = (usage: string, description: string, isDefault = false) =>
     addOptions(reactions.command(usage, { isDefault }).description(description), 'database').addHelpText(

@@ -38,7 +38,7 @@ const repeated = (item: string, before: string[] = []) => [...before, item]
 export function register(program: Command): void {
   const command = program
     .command('watch')
-    .description("print a server's feed of changes")
+    .description("Print a server's feed of changes")
     .option('--url <url>', 'the server (METASAVE_URL; default: the one that the settings here would start)')
     .option('--game <id>', 'only this game; may be repeated', repeated)
     .option('--player <address>', 'only this player; may be repeated', repeated)

@@ -31,7 +31,7 @@ Examples:
   metasave write batch writes.jsonl`
 
 export function register(program: Command): void {
-  const write = program.command('write').description('sign and send Metasave calls').addHelpText('after', EXAMPLES)
+  const write = program.command('write').description('Sign and send Metasave calls').addHelpText('after', EXAMPLES)
   const call = (usage: string, description: string) =>
     addOptions(write.command(usage).description(description), 'rpc')
       .option('--account <name>', 'sign with a development account, such as Alice')

@@ -23,11 +23,11 @@ export function readTypesBundle(path: string): Bundle {
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error))?.[1]
     const line = position ? ` on line ${json.slice(0, Number(position)).split('\n').length}` : ''
-    throw fail(
-      `its JSON is invalid${line} (${messageOf(error)
-        .split('\n')[0]
-        .replace(/ in JSON at position.*/, '')})`,
-    )
+    // V8 may quote the text around the fault, with its line breaks.
+    const reason = messageOf(error)
+      .replace(/\s+/g, ' ')
+      .replace(/ in JSON at position.*| is not valid JSON$/, '')
+    throw fail(`its JSON is invalid${line} (${reason})`)
   }
   if (!isTable(file)) throw fail('expected an object such as {"types": {"GameId": "u32"}}')
 
