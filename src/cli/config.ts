@@ -6,7 +6,7 @@ import { UserError } from '../errors'
 import { fileSchema, readConfigFile, type FileSettings } from './config/file'
 import { withTls } from './config/tls'
 import { readTypesBundle } from './config/types-bundle'
-import { asNumber, databaseUrl, height, host, parseValue, port, speed, text } from './config/values'
+import { asNumber, databaseUrl, filePath, height, host, parseValue, port, speed } from './config/values'
 import { loadDotEnv, postgresUrlVariable, variable, withLogin } from './config/variables'
 import type { Settings } from './settings'
 
@@ -77,15 +77,15 @@ export function loadSettings(flags: Flags): Settings & { dataDirectory: string }
     const name = names.find(variable)
     return name === undefined ? undefined : parseValue(name, rule, variable(name))
   }
-  const data = given('data', text, 'DATA_DIR')
+  const data = given('data', filePath, 'DATA_DIR')
   const dataDirectory = data ?? file.data ?? DEFAULTS.data
-  const types = given('types', text) ?? file.types
+  const types = given('types', filePath) ?? file.types
   if (flags.db !== undefined && flags.data !== undefined) throw conflict('--db', '--data')
   const url =
     given('db', databaseUrl) ?? (flags.data ? undefined : (postgresUrlVariable() ?? (data ? undefined : file.db)))
 
   return {
-    source: sourceOf(flags, file, given('replay', text), given('speed', speed)),
+    source: sourceOf(flags, file, given('replay', filePath), given('speed', speed)),
     isNodeNamed: (flags.rpc ?? variable('RPC_URL') ?? file.rpc) !== undefined,
     from: given('from', height) ?? file.from,
     types: types === undefined ? undefined : readTypesBundle(types),

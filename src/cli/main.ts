@@ -20,7 +20,11 @@ Examples:
 async function main(): Promise<void> {
   // Otherwise `graphql` checks, on every request, whether a second copy of itself is loaded.
   process.env.NODE_ENV ??= 'production'
+  // A log on a full disk, or one that nobody reads any more, must not end the service.
+  process.stderr.on('error', () => {})
   const program = new Command('metasave')
+    // A mistyped flag is quoted with its value, and a URL may hold a key.
+    .configureOutput({ outputError: (text, write) => write(text.replace(/:\/\/\S*[^\s']/g, '://***')) })
     .description('Indexes the Metasave pallet into Postgres and serves it to games, live.')
     .version(VERSION)
     .addHelpText('after', EXAMPLES)

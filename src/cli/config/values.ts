@@ -14,6 +14,8 @@ export const port = wholeNumber(65535, 'a port')
 export const gameId = wholeNumber(2 ** 32 - 1, 'a game id')
 export const speed = z.number({ message: 'expected a number above 0' }).positive('expected a number above 0').finite()
 export const text = z.string().trim().min(1, 'expected a value that is not empty')
+/** Messages quote paths, and a URL may hold a key. */
+export const filePath = text.refine((path) => !/^\w{2,}:\/\//.test(path), 'expected a path, not a URL')
 export const host = text
   .transform((name) => name.replace(/^\[(.*)\]$/, '$1'))
   .refine(
