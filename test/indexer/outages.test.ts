@@ -51,6 +51,22 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     await expectTruthAt(service, node.recording, [node.heads.best.height])
   })
 
+  test('a service that is told to stop finishes the commit that it has begun', async () => {
+    const database = await scratchDatabase()
+    const { node, service } = await scratchIndex(fixture('release-2022'), { from: 5 }, { database })
+    const other = await database.open()
+    await other.transaction(async (sql) => {
+      await sql.query('select from squid_processor.status for update')
+      node.next()
+      const waiters = 'select from pg_locks where not granted and pg_backend_pid() = any(pg_blocking_pids(pid))'
+      await eventually(async () => expect(await sql.query(waiters)).toHaveLength(1))
+      void service.close()
+      await eventually(() => expect(fetch(`${service.url}/healthz`)).rejects.toThrow())
+    })
+    await service.finished
+    expect(await other.query('select best_height from analytics.chain')).toEqual([{ best_height: 6 }])
+  })
+
   test('an indexer that loses its lock stops reacting, though no block comes to show it the loss', async () => {
     const database = await (await scratchDatabase()).open()
     const chain = await openChain({ rpc: [(await scratchNode(fixture('release-2022'))).url] })
