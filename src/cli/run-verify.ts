@@ -1,3 +1,4 @@
+import { requireNode } from '../chain/require-node'
 import type { AddressFormat } from '../decode/address'
 import { repair } from '../indexer/repair'
 import { verify, type Verification } from '../indexer/verify'
@@ -44,6 +45,7 @@ export async function runVerify(settings: Settings, mayRepair: boolean): Promise
   try {
     const { chain, decoder } = await openNode(settings, database)
     try {
+      await requireNode(chain, settings.source)
       if (report(await verify(database, chain, decoder))) return true
       console.log(
         mayRepair

@@ -70,7 +70,7 @@ export class Roster {
     if (others.length < this.endpoints.length) return
     throw new UserError(
       'WRONG_CHAIN',
-      `${others.map((node) => this.difference(node)).join(' ')} Point --rpc at a node of the indexed chain, or give this chain a database of its own with --db or --data.`,
+      `${others.map((node) => this.difference(node)).join(' ')} Give this chain a database of its own with --db or --data, or connect to a node of the indexed chain.`,
     )
   }
 

@@ -27,7 +27,7 @@ Examples:
   metasave write set 0 Weather rain --account Alice
   metasave write set 1 Level 7 --as int32 --player 5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y --account Bob
   metasave write add 1 Kills 1 --account Bob
-  metasave write register-game 42 --secret-file studio.key
+  metasave write register-game 43 --secret-file studio.key
   metasave write batch writes.jsonl`
 
 export function register(program: Command): void {
