@@ -11,6 +11,7 @@ import { API_PARTS } from './schema/parts'
 import { buildApiSchema } from './schema/schema'
 import { resolveLimits, type ApiSettings, type LimitSettings } from './settings'
 import { statusRoutes } from './status-routes'
+import { UpgradesToWebSocketOnly } from './transports/upgrade'
 
 /** Under the 30 s after which the legacy client gives a silent server up. */
 const KEEP_ALIVE_MS = 12_000
@@ -48,7 +49,12 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
     api,
   )
 
-  const server = createServer({ keepAliveTimeout: IDLE_MS, headersTimeout: 20_000, requestTimeout: 120_000 })
+  const server = createServer({
+    IncomingMessage: UpgradesToWebSocketOnly,
+    keepAliveTimeout: IDLE_MS,
+    headersTimeout: 20_000,
+    requestTimeout: 120_000,
+  })
   server.on('request', (request, response) => void router.request(request, response))
   server.on('upgrade', (request, socket, head) => router.upgrade(request, socket, head))
   const sockets = guardConnections(server, (socket) => router.connect(socket))
