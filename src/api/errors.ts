@@ -1,5 +1,6 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql'
 import { UserError } from '../errors'
+import { LimitError } from '../graphql/limit-error'
 import { log } from '../log'
 import { TransientDatabaseError } from '../store/errors'
 import { errorsTotal } from './metrics'
@@ -21,18 +22,6 @@ const STATUSES: Record<string, number> = {
   NODE_UNAVAILABLE: 503,
   NOT_READY: 503,
   SHUTTING_DOWN: 503,
-}
-
-export class LimitError extends UserError {
-  /** Its name in the configuration file. */
-  readonly limit: string
-
-  constructor(key: keyof Limits, limits: Limits, problem: string, remedy: string) {
-    const limit = key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`)
-    const isPassing = key === 'requestsPerSecond' || key === 'connectionsPerClient'
-    super(isPassing ? 'RATE_LIMITED' : 'LIMIT_EXCEEDED', `${problem} (limits.${limit} is ${limits[key]}). ${remedy}`)
-    this.limit = limit
-  }
 }
 
 /** What is wrong with a request's text or variables. Nothing ran. */

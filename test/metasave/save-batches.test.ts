@@ -36,7 +36,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     const { service } = await scratchIndex(file, {}, { kind, settings })
     const read = async (player: number, at?: object) => {
       const { data, errors } = await service.request(SAVE, { p: playerKey(player), at })
-      return errors?.[0].extensions.code ?? data.player
+      return errors?.[0].extensions ?? data.player
     }
 
     const answers = await Promise.all([
@@ -45,11 +45,11 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
       ...[LARGE, TOO_LARGE, LONG_KEYS, 64, ...range(1, 60)].map((player) => read(player)),
     ])
     expect(answers).toEqual([
-      'BLOCK_NOT_INDEXED',
+      { code: 'BLOCK_NOT_INDEXED' },
       [entry('b b', 1, 1)],
       [entry('a', 90_000, 2)],
-      'LIMIT_EXCEEDED',
-      'LIMIT_EXCEEDED',
+      { code: 'LIMIT_EXCEEDED', limit: 'response_size' },
+      { code: 'LIMIT_EXCEEDED', limit: 'response_size' },
       [],
       ...range(1, 60).map((player) => [entry('a', 0, 2), entry('b b', player, 1)]),
     ])

@@ -10,7 +10,8 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql'
-import { LimitError, RequestErrors } from '../errors'
+import { LimitError } from '../../graphql/limit-error'
+import { RequestErrors } from '../errors'
 import type { Limits } from '../settings'
 
 const MOST_ERRORS = 10

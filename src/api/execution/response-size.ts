@@ -1,4 +1,4 @@
-import { LimitError } from '../errors'
+import { LimitError } from '../../graphql/limit-error'
 import type { Limits } from '../settings'
 
 // eslint-disable-next-line no-control-regex

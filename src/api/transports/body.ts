@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { LimitError } from '../errors'
+import { LimitError } from '../../graphql/limit-error'
 import type { Limits } from '../settings'
 
 export const bodyTooLarge = (limits: Limits) =>

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { messageOf, UserError } from '../../errors'
-import { explain, formatErrors, LimitError, RequestErrors, statusOf } from '../errors'
+import { LimitError } from '../../graphql/limit-error'
+import { explain, formatErrors, RequestErrors, statusOf } from '../errors'
 import type { Executor } from '../execution/executor'
 import type { Lifetime } from '../execution/request-context'
 import type { Limits } from '../settings'

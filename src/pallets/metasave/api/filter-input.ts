@@ -1,10 +1,10 @@
 import { Field, InputType } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import type { AddressFormat } from '../../../decode/address'
-import { UserError } from '../../../errors'
 import type { Route } from '../../../feed/change'
 import type { Filter } from '../../../feed/filter'
 import type { Context } from '../../../graphql/context'
+import { LimitError } from '../../../graphql/limit-error'
 import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
 import { RouteEnum, ScopeEnum } from './enums'
 
@@ -29,9 +29,11 @@ export const bytesOf = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
 
 export function checkFilterSize({ limits }: Context, what: string, size: number): void {
   if (size <= limits.filterSize) return
-  throw new UserError(
-    'LIMIT_EXCEEDED',
-    `${what} has ${size} items, which is too many (limits.filter_size is ${limits.filterSize}).`,
+  throw new LimitError(
+    'filterSize',
+    limits,
+    `${what} has ${size} items, which is too many`,
+    'Split it over several requests.',
   )
 }
 

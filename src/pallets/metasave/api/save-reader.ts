@@ -1,9 +1,9 @@
 import DataLoader from 'dataloader'
 import type { Hex } from '../../../chain/chain'
-import { UserError } from '../../../errors'
 import { Blob } from '../../../feed/blob'
 import type { Route } from '../../../feed/change'
 import type { Context } from '../../../graphql/context'
+import { LimitError } from '../../../graphql/limit-error'
 import type { Sql } from '../../../store/sql'
 import type { Entry } from './types'
 
@@ -114,9 +114,11 @@ async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: n
 export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, bytesRead = 0): Promise<Entry[]> {
   const [save] = await readTogether(sql, [query], limits.responseSize - bytesRead)
   if (save) return save
-  throw new UserError(
-    'LIMIT_EXCEEDED',
-    `These entries are too big for one answer (limits.response_size is ${limits.responseSize}). Name \`keys\`, or page with \`entries\`.`,
+  throw new LimitError(
+    'responseSize',
+    limits,
+    'These entries are too big for one answer',
+    'Name `keys`, or page with `entries`.',
   )
 }
 
