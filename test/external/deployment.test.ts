@@ -10,10 +10,12 @@ import { Cluster, freePort, serverUser } from '../support/cluster'
 import { runCommand, startCommand } from '../support/command'
 import { queryAt } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
+import { startRelay } from '../support/relay'
 
 const CHANGES = 'select id, game, player, key, value from analytics.changes order by id'
 const FEED = 'subscription { feed(fromHeight: 0) { kind cursor changes { id } } }'
 const POLL = 'query ($after: Cursor) { feed(after: $after) { cursor messages { kind changes { id } } } }'
+const OTHER_SESSIONS = 'datname = current_database() and pid <> pg_backend_pid()'
 
 let primary: Cluster
 let expected: { id: string }[]
@@ -105,6 +107,33 @@ test('a replica that lags serves the same feed, and takes the cursors of the pri
   expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('read-only replica') })
 })
 
+test('the indexer and its subscribers outlast a failover to a replica that lacks the last blocks', async () => {
+  const [url, node] = [await newDatabase(), await newNode()]
+  const [replica, relay] = [await Cluster.start({ primary }), await startRelay(url)]
+  cleanUps.push(() => replica.remove(), relay.close)
+  const service = await serving('start', node, '--db', relay.url)
+  await service.reach(node.heads)
+  const subscriber = service.subscribe(FEED)
+  cleanUps.push(subscriber.close)
+  await eventually(async () => expect(await changesIn('--db', onPort(url, replica.port))).not.toEqual([]))
+  await queryAt(replica.url, "alter system set primary_conninfo = ''")
+  await replica.stop().then(() => replica.resume())
+  // A subscriber on a fork that the replica never saw cannot be led back, and gets CURSOR_EXPIRED.
+  node.next(60)
+  while (!node.recording.block(node.heads.best.hash).isCanonical) node.next()
+  await service.reach(node.heads)
+  const stored = (await changesIn('--db', url)).map(({ id }: { id: string }) => id)
+  await eventually(() => expect(heldAfter(subscriber.values)).toEqual(stored))
+
+  relay.link.port = replica.port
+  await queryAt(url, `select pg_terminate_backend(pid) from pg_stat_activity where ${OTHER_SESSIONS}`)
+  await service.says(/does not answer|has ended/)
+  await replica.run('pg_ctl', 'promote', '-w', '-D', replica.data)
+  await playOut(node, service)
+  await toldAll(subscriber.values)
+  expect([subscriber.errors, await changesIn('--db', relay.url)]).toEqual([[], expected])
+})
+
 async function takeOverTwice(url: string): Promise<void> {
   const node = await newNode()
   const killed = await serving('start', node, '--db', url)
@@ -180,10 +209,7 @@ test('the indexer and its subscribers outlast a database that is down at start, 
     await server.reach(node.heads)
   }
   node.next(20)
-  await queryAt(
-    url,
-    'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()',
-  )
+  await queryAt(url, `select pg_terminate_backend(pid) from pg_stat_activity where ${OTHER_SESSIONS}`)
   await playOut(node, server)
   await toldAll(subscriber.values)
   expect(subscriber.errors).toEqual([])

@@ -9,7 +9,7 @@ export async function startRelay(url: string) {
   const { hostname, port } = new URL(url)
   const sockets = new Set<Socket>()
   const lost = new WeakSet<Socket>()
-  const link = { bytesPerSecond: Infinity }
+  const link = { bytesPerSecond: Infinity, port: Number(port) }
 
   async function carry(from: Socket, to: Socket): Promise<void> {
     sockets.add(from.on('error', () => {}))
@@ -28,7 +28,7 @@ export async function startRelay(url: string) {
   }
 
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
-    const upstream = connect({ host: hostname, port: Number(port), allowHalfOpen: true, noDelay: true })
+    const upstream = connect({ host: hostname, port: link.port, allowHalfOpen: true, noDelay: true })
     void carry(client, upstream)
     void carry(upstream, client)
   })
