@@ -7,8 +7,9 @@ import { ApiKeys } from './access/api-keys'
 import { Clients } from './access/clients'
 import { allowOrigin, answerPreflight, checkOrigin, checkSameOrigin, mutationRefusal } from './access/origins'
 import { shuttingDown } from './errors'
+import { Exchanges } from './exchanges'
 import type { Executor } from './execution/executor'
-import { Lifetime } from './execution/request-context'
+import type { Lifetime } from './execution/request-context'
 import type { ApiSettings, Limits } from './settings'
 import type { Channel } from './transports/backpressure'
 import { checkBodySize, readBody } from './transports/body'
@@ -31,7 +32,7 @@ function parametersOf({ path }: Route, pathname: string): string[] | undefined {
 /** Checks who is asking, and hands each request to its transport or route. */
 export class Router {
   readonly channels = new Set<Channel>()
-  private readonly requests = new Map<ServerResponse, Lifetime>()
+  private readonly exchanges = new Exchanges()
   private readonly limits: Limits
   private readonly keys: ApiKeys
   private readonly clients: Clients
@@ -57,12 +58,7 @@ export class Router {
   }
 
   async request(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const lifetime = new Lifetime()
-    this.requests.set(response, lifetime)
-    response.on('close', () => {
-      this.requests.delete(response)
-      if (!response.writableFinished) lifetime.end()
-    })
+    const lifetime = this.exchanges.open(request.socket, response)
     try {
       allowOrigin(request, response, this.api)
       if (this.isStopping) throw shuttingDown()
@@ -112,10 +108,7 @@ export class Router {
   stop(): void {
     this.isStopping = true
     for (const channel of this.channels) channel.leave()
-    for (const [response, lifetime] of this.requests) {
-      if (!response.headersSent) response.setHeader('connection', 'close')
-      lifetime.end()
-    }
+    this.exchanges.hurry()
   }
 
   private admissionFor(client: string, keysInRequest: string[], refusal?: UserError) {

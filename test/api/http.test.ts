@@ -1,4 +1,5 @@
 import { request } from 'node:http'
+import { connect } from 'node:net'
 import { auditServer } from 'graphql-http'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { UserError } from '../../src/errors'
@@ -97,6 +98,14 @@ test('aborts a resolver’s signal when its client goes', async () => {
   client.abort()
   await until(() => expect(server.toy.waiting).toBe(0))
   expect(await answer).toBe('gone')
+})
+
+test('aborts those of requests that were pipelined too', async () => {
+  const socket = connect(Number(new URL(server.url).port), '127.0.0.1')
+  socket.write('GET /graphql?query=%7Bwait%7D HTTP/1.1\r\nHost: localhost\r\n\r\n'.repeat(3))
+  await until(() => expect(server.toy.waiting).toBe(3))
+  socket.destroy()
+  await until(() => expect(server.toy.waiting).toBe(0))
 })
 
 test('cuts a long poll short when it stops', async () => {

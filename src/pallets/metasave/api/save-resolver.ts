@@ -19,8 +19,8 @@ const asksForBare = ({ fieldNodes }: GraphQLResolveInfo) =>
 
 async function read(context: Context, query: SaveQuery, at: At | null | undefined): Promise<Entry[]> {
   checkFilterSize(context, '`keys`', query.keys?.length ?? 0)
-  const height = plainHeightOf(at)
-  const save = !at || height !== undefined ? await readSaveInBatch(context, { ...query, height }) : null
+  query.height = plainHeightOf(at)
+  const save = !at || query.height !== undefined ? await readSaveInBatch(context, query) : null
   return save ?? readAt(context, at, (sql, block) => readSave(context, sql, { ...query, height: block.height }))
 }
 
