@@ -15,7 +15,8 @@ create table store.entries (
   player text collate "C",
   key bytea not null
 );
-create index on store.entries (player, game) where player is not null;
+-- With the id, a whole save is read from this index and the changes, with no visit to each entry's page.
+create index on store.entries (player, game) include (id) where player is not null;
 create index on store.entries (game) where player is null;
 
 create table store.changes (

@@ -39,7 +39,10 @@ const WRITTEN = `(
   from store.blocks where height = c.height
 )`
 
-function statementFor(isOfPlayers: boolean, isBare: boolean): string {
+const NARROWED =
+  'and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))'
+
+function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean): string {
   const owner = isOfPlayers
     ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
     : 'e.player is null and e.game = wanted.game'
@@ -53,24 +56,24 @@ function statementFor(isOfPlayers: boolean, isBare: boolean): string {
           filter (where fits) as packed
         ${isBare ? '' : ', json_agg(written) filter (where fits) as written'}
       from (
-        select e.game, e.route, e.key, c.value, sum(octet_length(e.key) + octet_length(c.value)) over () <= $2 as fits
+        select e.game, c.route, c.key, c.value, sum(octet_length(c.key) + octet_length(c.value)) over () <= $2 as fits
           ${isBare ? '' : `, ${WRITTEN} as written`}
         from store.entries e
         cross join lateral (
-          select value, author, height from store.changes
+          select route, key, value, author, height from store.changes
           where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
         ) c
-        where ${owner} and c.value is not null
-          and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))
+        where ${owner} and c.value is not null ${isNarrowed ? NARROWED : ''}
       ) found
     ) save`
 }
 
 const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
-  [false, true].map((isBare) => statementFor(isOfPlayers, isBare)),
+  [false, true].flatMap((isNarrowed) => [false, true].map((isBare) => statementFor(isOfPlayers, isNarrowed, isBare))),
 )
 
-const statementOf = ({ player, isBare }: SaveQuery) => STATEMENTS[(player ? 2 : 0) + (isBare ? 1 : 0)]
+const statementOf = ({ player, route, keys, isBare }: SaveQuery) =>
+  STATEMENTS[(player ? 4 : 0) + (route || keys ? 2 : 0) + (isBare ? 1 : 0)]
 
 /** Hex sorts as its bytes do. */
 const inOrder = (a: Entry, b: Entry) =>
