@@ -4,6 +4,7 @@ import type { Route } from '../graphql/api-part'
 import type { Node } from '../graphql/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
+import { onceUp } from '../store/once-up'
 import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
 import { openNode } from './node'
@@ -65,12 +66,12 @@ export async function startService(settings: Settings, options: ServiceOptions =
   let url = ''
   let heard: { hash: Hex; at: number } | undefined
   try {
-    if (index) await node()
+    // The default endpoint may be anybody's, so a process that only serves follows a node only where one is named.
+    if (index || settings.isNodeNamed) await onceUp('the database', node, signal)
     if (serve) {
       const routes = [...(options.routes ?? [])]
-      // The default endpoint may be anybody's, so a process that only serves follows a node only where one is named.
-      if (index || settings.isNodeNamed) {
-        const { chain } = await node()
+      if (opened) {
+        const { chain } = opened
         const { startMonitor } = await import('../monitor/index.js')
         const monitor = startMonitor(settings.source, { types: settings.types, chain })
         closers.push(async () => monitor.close())

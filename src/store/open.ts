@@ -1,9 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf, UserError } from '../errors'
-import { log } from '../log'
 import { CommitWatch } from './commit-watch'
-import { codeOf, isTransientDatabaseError, TransientDatabaseError } from './errors'
+import { codeOf, TransientDatabaseError } from './errors'
 import { migrate, readSchemaState } from './migrations'
+import { isOutage, onceUp } from './once-up'
 import { explainRefusal, postgresEndpoint, type Endpoint, type PostgresSettings } from './postgres'
 import { connectSession, SESSION_SETTINGS, type Session } from './session'
 import { SessionPool } from './session-pool'
@@ -30,8 +29,6 @@ export interface DatabaseOptions {
 const OLDEST_SERVER = 14
 /** A server that has not even reported a timeout by now is gone. */
 const MUTE_MS = 5000
-const RETRY_MS = 500
-const REMINDER_MS = 15_000
 
 /** Connects and migrates. */
 export async function openDatabase(settings: DatabaseSettings, options: DatabaseOptions = {}): Promise<Database> {
@@ -47,18 +44,12 @@ export async function openDatabase(settings: DatabaseSettings, options: Database
   }
 }
 
-async function prepareOnceUp(endpoint: Endpoint, options: DatabaseOptions): Promise<{ isPooled: boolean }> {
-  for (let remindAt = 0; ; await sleep(RETRY_MS, undefined, { signal: options.signal })) {
-    try {
-      return await prepare(endpoint, options)
-    } catch (error) {
-      if (!isTransientDatabaseError(error) || codeOf(error) === 'DISK_FULL') throw error
-      if (options.existing) throw new UserError(codeOf(error), `Cannot use ${endpoint.name}. ${messageOf(error)}`)
-      if (Date.now() < remindAt) continue
-      log.warn(`Waiting for the database ${endpoint.name}. ${messageOf(error)}`)
-      remindAt = Date.now() + REMINDER_MS
-    }
-  }
+function prepareOnceUp(endpoint: Endpoint, options: DatabaseOptions): Promise<{ isPooled: boolean }> {
+  const step = () => prepare(endpoint, options)
+  if (!options.existing) return onceUp(`the database ${endpoint.name}`, step, options.signal)
+  return step().catch((error: unknown) => {
+    throw isOutage(error) ? new UserError(codeOf(error), `Cannot use ${endpoint.name}. ${messageOf(error)}`) : error
+  })
 }
 
 interface Server {

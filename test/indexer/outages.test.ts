@@ -7,7 +7,7 @@ import { WRITER_LOCK } from '../../src/store/writer-lock'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS, queryAt } from '../support/database'
 import { fixture } from '../support/node'
-import { scratchDatabase, scratchIndex, scratchNode } from '../support/scratch'
+import { scratchDatabase, scratchIndex, scratchNode, scratchService } from '../support/scratch'
 import { expectTruthAt } from '../support/truth'
 
 vi.mock('../../src/store/ledger', { spy: true })
@@ -49,6 +49,26 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     })
     await service.reach(node.heads)
     await expectTruthAt(service, node.recording, [node.heads.best.height])
+  })
+
+  test('a service that loses its connection while it starts tries again', async () => {
+    const [database, node] = [await scratchDatabase(), await scratchNode(fixture('release-2022'), { from: 5 })]
+    let starting!: ReturnType<typeof scratchService>
+    await (
+      await database.open()
+    ).transaction(async (sql) => {
+      await sql.query('lock store.chain')
+      starting = scratchService({ rpc: node.url, database })
+      const end = `select pg_terminate_backend(pid) from pg_stat_activity
+        where datname = current_database() and wait_event_type = 'Lock'`
+      await eventually(async () => {
+        await sql.query('select pg_stat_clear_snapshot()')
+        expect(await sql.query(end)).toHaveLength(1)
+      })
+    })
+    const service = await starting
+    await service.reach(node.heads)
+    await expectTruthAt(service, node.recording, [5])
   })
 
   test('a service that is told to stop finishes the commit that it has begun', async () => {
