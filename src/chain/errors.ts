@@ -2,8 +2,11 @@ import { UserError } from '../errors'
 
 /** The node has pruned this state, or the recording does not hold it. A retry cannot help. */
 export class StateUnavailable extends UserError {
-  constructor(message: string, options?: ErrorOptions) {
-    super('STATE_UNAVAILABLE', message, options)
+  constructor(
+    readonly problem: string,
+    remedy?: string,
+  ) {
+    super('STATE_UNAVAILABLE', remedy ? `${problem} ${remedy}` : problem)
   }
 }
 

@@ -79,7 +79,7 @@ export class Follower {
       if (!(error instanceof StateUnavailable)) throw error
       throw new UserError(
         error.code,
-        `The index cannot go on from block ${this.pipeline.tip!.height}. ${error.message} ` +
+        `The index cannot go on from block ${this.pipeline.tip!.height}. ${error.problem} ` +
           'Catch up from an archive node, or index into an empty database, which starts from a snapshot.',
       )
     }

@@ -84,7 +84,8 @@ export class Failover {
         return this.warn(`The nodes that answer have pruned ${options.what}. Waiting for one that is down.`)
       }
       throw new StateUnavailable(
-        `The node has pruned ${options.what}. Use an archive node (--state-pruning archive), or index from a later block.`,
+        `The node has pruned ${options.what}.`,
+        'Use an archive node (--state-pruning archive), or index from a later block.',
       )
     }
     if (!errors.some(isUnknown)) throw errors[0]
