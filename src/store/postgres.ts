@@ -41,6 +41,14 @@ export function postgresEndpoint({ url, ssl }: PostgresSettings): Endpoint {
   }
 }
 
+const TLS_REMEDIES: [reason: RegExp, remedy: string][] = [
+  [/self.signed|unable to (verify|get)/, "Name the authority of the server's certificate in DB_SSL_CA_FILE."],
+  [/does not match certificate/, "Connect by a name that the server's certificate holds."],
+  [/does not support SSL/, 'Turn on ssl in the server, or take sslmode out of the URL and set DB_SSL=false.'],
+  [/requires a valid client certificate/, 'Give one in DB_SSL_CERT_FILE and DB_SSL_KEY_FILE.'],
+  [/pg_hba.*(no encryption|SSL off)/, 'If the server asks for TLS, set DB_SSL=true. Otherwise see its pg_hba.conf.'],
+]
+
 /** Says what to do about a connection that was refused for good. Any other error comes back as it is. */
 export function explainRefusal(error: unknown, name: string): unknown {
   const cause = error instanceof UserError ? error.cause : error
@@ -52,6 +60,8 @@ export function explainRefusal(error: unknown, name: string): unknown {
       `There is no database ${name}. Check the name, or create it with createdb.`,
     )
   }
+  const remedy = TLS_REMEDIES.find(([pattern]) => pattern.test(reason))?.[1]
+  if (remedy) return new UserError('DATABASE_REFUSED', `Cannot connect to the database ${name}: ${reason}. ${remedy}`)
   if (/^28/.test(codeOf(cause)) || /authentication failed|^SASL|^no such user/.test(reason)) {
     const detail = /password must be/.test(reason) ? 'it asks for a password' : reason
     const message = `The database ${name} refused the login: ${detail}. Check the user and password in --db or DB_URL.`

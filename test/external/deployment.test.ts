@@ -1,4 +1,4 @@
-// Needs PostgreSQL's programs, PgBouncer, and the right to mount a tmpfs.
+// Needs PostgreSQL's programs, PgBouncer, openssl, and the right to mount a tmpfs.
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { appendFileSync, chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
@@ -264,4 +264,25 @@ test('a wrong password is a quick error without it, and an owner who may not cre
   expect((await changesIn('--db', as('studio:right'))).length).toBeGreaterThan(0)
   await queryAt(as('postgres'), 'select store.admit_analysts(); create role ana login in role metasave_analyst')
   expect(await changesIn('--db', as('ana'))).toEqual(await changesIn('--db', as('studio:right')))
+})
+
+test('TLS to the database works, and each refusal says what to set', async () => {
+  const cluster = await Cluster.start()
+  cleanUps.push(() => cluster.remove())
+  const [url, certificate] = [await newDatabase(cluster), join(cluster.data, 'server.crt')]
+  const index = (db: string, env = {}) =>
+    runCommand(['index', '--replay', fixture('release-2022'), '--to', '3', '--db', db], { env })
+  const refusal = async (db: string, env = {}) => (await index(db, env)).stderr
+  expect(await refusal(url, { DB_SSL: 'true' })).toMatch(/Turn on ssl.*DATABASE_REFUSED/)
+
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout server.key -out server.crt'
+  execFileSync('openssl', request.split(' '), { cwd: cluster.data, stdio: 'ignore', ...serverUser() })
+  appendFileSync(join(cluster.data, 'postgresql.conf'), 'ssl = on\n')
+  writeFileSync(join(cluster.data, 'pg_hba.conf'), 'hostssl all all 127.0.0.1/32 trust\n')
+  await cluster.stop()
+  await cluster.resume()
+  const byName = url.replace('127.0.0.1', 'localhost')
+  expect(await refusal(url)).toMatch(/set DB_SSL=true/)
+  expect(await refusal(byName, { DB_SSL: 'true' })).toMatch(/DB_SSL_CA_FILE/)
+  expect((await index(`${byName}?sslmode=require`, { DB_SSL_CA_FILE: certificate })).status).toBe(0)
 })
