@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { ByteSink, Src } from '@subsquid/scale-codec'
 import type { Hex } from '../chain/chain'
+import { CODE_KEY } from '../chain/well-known-keys'
 import { bytesOf, shortBlake2 } from '../decode/blake2'
 import { packagePath } from '../package'
 import type { Archive, Block } from './archive'
@@ -9,7 +10,6 @@ import { toHex } from './bytes'
 import { execute, RuntimeTrap, versionOf } from './executor'
 import { newGenesisHeader } from './header'
 
-const CODE_KEY = toHex(Buffer.from(':code'))
 /** Of `System.Account`, whose values start with the nonce, three more counters and the free balance. */
 const ACCOUNT_PREFIX = '0x26aa394eea5630e07c48ae0c9558cef7b99d880ec681799c0cf30e8886371da9'
 /** `Timestamp.Now`. */
