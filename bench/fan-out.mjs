@@ -10,6 +10,7 @@ const WARM_UP = 3
 const MEASURED = 15
 /** As in `busy`. */
 const PLAYERS_IN_A_BLOCK = 50
+const PLAYERS_IN_A_CROWD = 1000
 const FEED =
   'subscription ($filter: Filter) { feed(filter: $filter) { kind cursor block { height } changes { game player route key { hex } value { hex } } } }'
 
@@ -63,6 +64,8 @@ async function measureOurs(bench, name, players, filterOf, expected) {
   return { ...result, peakMb: server.peakMb }
 }
 
+const summaryOf = ({ p99, peakMb }) => `p99 ${Math.round(p99)} ms in ${Math.round(peakMb)} MB`
+
 export async function fanOut(bench) {
   const shared = await measureOurs(
     bench,
@@ -91,6 +94,9 @@ export async function fanOut(bench) {
   })
   bench.bound('10,000 player filters, memory', 'MB', own.peakMb, 700)
 
+  const crowded = await measureOurs(bench, 'crowded', PLAYERS_IN_A_CROWD, ownSave, PLAYERS_IN_A_CROWD)
+  bench.note('The same where a block changes 1,000 of them', summaryOf(crowded))
+
   const both = await measureOurs(
     bench,
     'both',
@@ -98,8 +104,5 @@ export async function fanOut(bench) {
     (index) => ({ anyOf: [ownSave(index), { games: [1], scope: 'WORLD' }] }),
     SUBSCRIBERS,
   )
-  bench.note(
-    '10,000 distinct filters that a block all hits',
-    `p99 ${Math.round(both.p99)} ms in ${Math.round(both.peakMb)} MB`,
-  )
+  bench.note('10,000 distinct filters that a block all hits', summaryOf(both))
 }
