@@ -11,7 +11,7 @@ import { Exchanges } from './exchanges'
 import type { Executor } from './execution/executor'
 import type { Lifetime } from './execution/request-context'
 import type { ApiSettings, Limits } from './settings'
-import type { Channel } from './transports/backpressure'
+import { Channels } from './transports/channels'
 import { checkBodySize, readBody } from './transports/body'
 import { notAllowed, sendFailure, serveGraphql } from './transports/http'
 import { refuseSocket, webSocketAcceptor } from './transports/websocket'
@@ -31,7 +31,7 @@ function parametersOf({ path }: Route, pathname: string): string[] | undefined {
 
 /** Checks who is asking, and hands each request to its transport or route. */
 export class Router {
-  readonly channels = new Set<Channel>()
+  private readonly channels = new Channels()
   private readonly exchanges = new Exchanges()
   private readonly limits: Limits
   private readonly keys: ApiKeys
@@ -107,7 +107,7 @@ export class Router {
   /** Sends subscribers away and cuts waits short. Requests that are under way still get their answers. */
   stop(): void {
     this.isStopping = true
-    for (const channel of this.channels) channel.leave()
+    this.channels.leaveAll()
     this.exchanges.hurry()
   }
 

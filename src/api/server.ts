@@ -13,8 +13,6 @@ import { resolveLimits, type ApiSettings, type LimitSettings } from './settings'
 import { statusRoutes } from './status-routes'
 import { UpgradesToWebSocketOnly } from './transports/upgrade'
 
-/** Under the 30 s after which the legacy client gives a silent server up. */
-const KEEP_ALIVE_MS = 12_000
 /** Longer than proxies keep an idle connection, so that they close it first and never reuse a closed one. */
 const IDLE_MS = 65_000
 const CLOSE_GRACE_MS = 3000
@@ -59,10 +57,8 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   server.on('upgrade', (request, socket, head) => router.upgrade(request, socket, head))
   const sockets = guardConnections(server, (socket) => router.connect(socket))
   const url = await listen(server, place)
-  const keepAlive = setInterval(() => router.channels.forEach((channel) => channel.keepAlive()), KEEP_ALIVE_MS)
 
   async function close(): Promise<void> {
-    clearInterval(keepAlive)
     const closed = new Promise((resolve) => server.close(resolve))
     router.stop()
     // Node does not count a connection as idle before its first request.

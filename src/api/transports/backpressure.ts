@@ -15,11 +15,3 @@ export function watchDrain(stream: Writable): () => Promise<void> | undefined {
     }))
   }
 }
-
-/** A connection that stays open for subscriptions. */
-export interface Channel {
-  /** Sends something, so that proxies keep the connection and a dead peer comes to light. */
-  keepAlive(): void
-  /** Ends it with no word that the subscriptions are complete, so that the client connects again. */
-  leave(): void
-}

@@ -5,8 +5,8 @@ import { explain, formatErrors, RequestErrors, statusOf } from '../errors'
 import type { Executor } from '../execution/executor'
 import type { Lifetime } from '../execution/request-context'
 import type { Limits } from '../settings'
-import type { Channel } from './backpressure'
 import { readBody } from './body'
+import type { Channels } from './channels'
 import { EventStream } from './sse'
 
 const JSON_TYPE = 'application/json'
@@ -71,7 +71,7 @@ export async function serveGraphql(
   response: ServerResponse,
   lifetime: Lifetime,
   executor: Executor,
-  channels: Set<Channel>,
+  channels: Channels,
   mutationRefusal?: UserError,
 ): Promise<void> {
   const { method, headers } = request
@@ -89,8 +89,7 @@ export async function serveGraphql(
 
   function openStream(): EventStream {
     const stream = new EventStream(response, lifetime)
-    channels.add(stream)
-    response.once('close', () => channels.delete(stream))
+    response.once('close', channels.add(stream))
     return stream
   }
 

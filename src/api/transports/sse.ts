@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http'
 import type { Outlet } from '../execution/executor'
 import type { Lifetime } from '../execution/request-context'
-import { watchDrain, type Channel } from './backpressure'
+import { watchDrain } from './backpressure'
+import type { Channel } from './channels'
 
 /** GraphQL over server-sent events, one operation for each connection. */
 export class EventStream implements Outlet, Channel {

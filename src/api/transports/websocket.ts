@@ -4,7 +4,7 @@ import { WebSocket, WebSocketServer } from 'ws'
 import { explain, formatErrors, statusOf } from '../errors'
 import type { Executor } from '../execution/executor'
 import type { Limits } from '../settings'
-import type { Channel } from './backpressure'
+import type { Channels } from './channels'
 import { SocketSession, type Admission } from './socket-session'
 import { CloseCode, SUBPROTOCOLS } from './subprotocols'
 
@@ -30,7 +30,7 @@ export function refuseSocket(socket: Duplex, failure: unknown, limits: Limits): 
 }
 
 /** Gives the function that makes an upgrade request a GraphQL socket. */
-export function webSocketAcceptor(executor: Executor, channels: Set<Channel>) {
+export function webSocketAcceptor(executor: Executor, channels: Channels) {
   // `ws` closes over a message that is too big, with no reason.
   class ExplainedSocket extends WebSocket {
     override close(code?: number, reason?: string | Buffer): void {
@@ -55,7 +55,6 @@ export function webSocketAcceptor(executor: Executor, channels: Set<Channel>) {
       if (!protocol)
         return webSocket.close(CloseCode.badSubprotocol, 'Ask for the subprotocol graphql-transport-ws or graphql-ws')
       const session = new SocketSession(webSocket, socket, protocol, executor, admission)
-      channels.add(session)
-      webSocket.on('close', () => channels.delete(session))
+      webSocket.on('close', channels.add(session))
     })
 }
