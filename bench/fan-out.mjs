@@ -7,7 +7,9 @@ import { subscribe } from './subscribe.mjs'
 
 const SUBSCRIBERS = 10_000
 const WARM_UP = 3
-const MEASURED = 15
+/** With far fewer, the 99th percentile is just the worst block. */
+const MEASURED = 100
+const PAUSE_MS = 250
 /** As in `busy`. */
 const PLAYERS_IN_A_BLOCK = 50
 const PLAYERS_IN_A_CROWD = 1000
@@ -44,7 +46,7 @@ async function measure(port, filterOf, expected, trigger) {
   const delays = []
   let bytes
   for (let count = 0; count < WARM_UP + MEASURED; count++) {
-    await sleep(400)
+    await sleep(PAUSE_MS)
     const done = new Promise((resolve) => (round = { arrivals: [], done: resolve }))
     const startedAt = performance.now()
     await trigger()
