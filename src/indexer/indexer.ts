@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { ChainClosed } from '../chain/errors'
 import type { Decoder } from '../decode/decoder'
-import { messageOf } from '../errors'
 import { log } from '../log'
 import { writeGameNames } from '../pallets/metasave/game-names'
 import type { Ledger } from '../store/commit'
-import { codeOf, explain, isTransientDatabaseError, TransientDatabaseError } from '../store/errors'
+import { codeOf, explain, TransientDatabaseError } from '../store/errors'
 import { openLedger } from '../store/ledger'
 import type { Sql } from '../store/sql'
 import { Follower, type FollowOptions } from './follower'
@@ -50,11 +49,12 @@ export async function runIndexer(options: IndexerOptions): Promise<void> {
       // Read-only from the start is a mistake. Later it is a failover, or a host's answer to a full disk.
       const isReadOnlyNow =
         codeOf(error) === READ_ONLY_TRANSACTION || (remindAt > 0 && codeOf(error) === 'DATABASE_READ_ONLY')
-      if (!isReadOnlyNow && !isTransientDatabaseError(error)) throw error
+      const failure = isReadOnlyNow
+        ? new TransientDatabaseError('DATABASE_READ_ONLY', 'The database has become read-only.')
+        : explain(error)
+      if (!(failure instanceof TransientDatabaseError)) throw error
       if (Date.now() >= remindAt) {
-        const reason = isReadOnlyNow ? 'The database has become read-only.' : messageOf(explain(error))
-        const code = isReadOnlyNow ? 'DATABASE_READ_ONLY' : codeOf(explain(error))
-        log.warn(`${reason} Indexing goes on from the last commit as soon as it can. [${code}]`)
+        log.warn(`${failure.message} Indexing goes on from the last commit as soon as it can. [${failure.code}]`)
         remindAt = Date.now() + REMINDER_MS
       }
       await sleep(RETRY_MS, undefined, { signal }).catch(() => {})
