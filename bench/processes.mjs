@@ -12,7 +12,7 @@ export const recording = (name) => join(SHARED, 'chains', `${name}.jsonl.gz`)
 const running = new Set()
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')))
 
-const procFile = (pid, name) => {
+export const procFile = (pid, name) => {
   try {
     return readFileSync(`/proc/${pid}/${name}`, 'utf8')
   } catch {
@@ -20,17 +20,20 @@ const procFile = (pid, name) => {
   }
 }
 
+/** A field of `/proc/PID/status`, or 0 once the process has ended. */
+export const memoryMb = (pid, field) =>
+  Number(new RegExp(`${field}:\\s+(\\d+)`).exec(procFile(pid, 'status'))?.[1] ?? 0) / 1024
+
 /** `peakMb` is the resident memory at its highest, threads included. */
 export function launch(program, args, env = {}) {
   const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] })
   running.add(child)
-  const memory = (field) =>
-    Number(new RegExp(`${field}:\\s+(\\d+)`).exec(procFile(child.pid, 'status'))?.[1] ?? 0) / 1024
   const self = {
+    child,
     log: '',
     startedAt: performance.now(),
     peakMb: 0,
-    residentMb: () => memory('VmRSS'),
+    residentMb: () => memoryMb(child.pid, 'VmRSS'),
     commandLine: () => procFile(child.pid, 'cmdline'),
     ended: once(child, 'close').then(([status]) => {
       running.delete(child)
@@ -51,7 +54,7 @@ export function launch(program, args, env = {}) {
     },
     stop: () => (child.kill('SIGKILL'), self.ended),
   }
-  const watch = setInterval(() => (self.peakMb = Math.max(self.peakMb, memory('VmHWM'))), 50)
+  const watch = setInterval(() => (self.peakMb = Math.max(self.peakMb, memoryMb(child.pid, 'VmHWM'))), 50)
   for (const stream of [child.stdout, child.stderr])
     stream.on('data', (text) => (self.log = (self.log + text).slice(-8000)))
   return self

@@ -1,12 +1,12 @@
 // The server under trial, started with a capped heap, and what a trial costs it.
 import assert from 'node:assert/strict'
-import { spawn } from 'node:child_process'
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
+import { launch, memoryMb, procFile } from '../processes.mjs'
 
 const HEAP_MB = 256
 // The defaults of a public server. On loopback the first two have to be set.
@@ -23,25 +23,16 @@ writeFileSync(
 )
 const store = databaseUrl ? ['--db', databaseUrl] : ['--data', folder]
 const flags = ['--replay', recording, '--port', '0', '--config', config, ...store]
-const server = spawn(process.execPath, [`--max-old-space-size=${HEAP_MB}`, 'lib/cli/main.js', 'start', ...flags])
-process.on('exit', () => {
-  server.kill('SIGKILL')
-  rmSync(folder, { recursive: true, force: true })
-})
-server.on('exit', (code, signal) => assert.fail(`The server ended (${code ?? signal}).`))
-export let url
-await new Promise((resolve) =>
-  createInterface(server.stderr).on('line', (line) => {
-    url ??= /http\S+\/graphql/.exec(line)?.[0]
-    if (/recording has ended/.test(line)) resolve()
-    if (/error|FATAL/.test(line)) console.error(line)
-  }),
-)
+const server = launch(process.execPath, [`--max-old-space-size=${HEAP_MB}`, 'lib/cli/main.js', 'start', ...flags])
+const { pid, stderr } = server.child
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
+server.child.on('exit', (code, signal) => assert.fail(`The server ended (${code ?? signal}).`))
+createInterface(stderr).on('line', (line) => /error|FATAL/.test(line) && console.error(line))
+export const [url] = await server.says(/http\S+\/graphql/)
+await server.says(/recording has ended/)
 
-const proc = (file) => `/proc/${server.pid}/${file}`
-const megabytes = (pid, field) => new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`))[1] / 1024
 const cpuMs = () =>
-  readFileSync(proc('stat'), 'utf8')
+  procFile(pid, 'stat')
     .split(' ')
     .slice(13, 15)
     .reduce((sum, ticks) => sum + ticks * 10, 0)
@@ -53,23 +44,19 @@ async function watchSessions() {
   await database.connect()
   for (; ; await sleep(100)) {
     const { rows } = await database.query('select pid from pg_stat_activity where datname = current_database()')
-    try {
-      const total = rows.reduce((sum, { pid }) => sum + megabytes(pid, 'RssAnon'), 0)
-      sessionsPeakMb = Math.max(sessionsPeakMb, total)
-    } catch {
-      // A session has just ended.
-    }
+    const total = rows.reduce((sum, session) => sum + memoryMb(session.pid, 'RssAnon'), 0)
+    sessionsPeakMb = Math.max(sessionsPeakMb, total)
   }
 }
 if (databaseUrl) void watchSessions()
 
 /** Milliseconds, those of the processor, and the peaks of the server's memory and of the sessions'. */
 export async function costOf(work) {
-  writeFileSync(proc('clear_refs'), '5')
+  writeFileSync(`/proc/${pid}/clear_refs`, '5')
   sessionsPeakMb = 0
   const [startedAt, cpuBefore] = [performance.now(), cpuMs()]
   await work()
-  return [performance.now() - startedAt, cpuMs() - cpuBefore, megabytes(server.pid, 'VmHWM'), sessionsPeakMb]
+  return [performance.now() - startedAt, cpuMs() - cpuBefore, memoryMb(pid, 'VmHWM'), sessionsPeakMb]
 }
 
 /** Waits until the server has done what it can for clients that do not read. */
