@@ -1,6 +1,6 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql'
 import { UserError } from '../errors'
-import { LimitError } from '../graphql/limit-error'
+import { LimitError } from '../request/limit-error'
 import { log } from '../log'
 import { TransientDatabaseError } from '../store/errors'
 import { errorsTotal } from './metrics'

@@ -4,7 +4,7 @@ import { extname } from 'node:path'
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
 import { UserError } from '../errors'
-import type { Route, RouteCall } from '../graphql/api-part'
+import type { Route, RouteCall } from '../request/route'
 import { packagePath } from '../package'
 
 const TYPES: Record<string, string> = {

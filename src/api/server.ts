@@ -1,6 +1,6 @@
 import { createServer } from 'node:http'
-import type { ApiPart, Route } from '../graphql/api-part'
-import type { Context } from '../graphql/context'
+import type { ApiPart, Route } from '../request/route'
+import type { Context } from '../request/context'
 import { packagePath } from '../package'
 import { isLoopback } from './access/clients'
 import { Executor } from './execution/executor'

@@ -8,7 +8,7 @@ import { withTls } from './config/tls'
 import { readTypesBundle } from './config/types-bundle'
 import { asNumber, databaseUrl, filePath, height, host, parseValue, port, speed } from './config/values'
 import { loadDotEnv, postgresUrlVariable, variable, withLogin } from './config/variables'
-import type { Settings } from './settings'
+import type { Settings } from '../service/settings'
 
 const DEFAULTS = {
   rpc: 'ws://127.0.0.1:9944',

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8'
 import { log } from '../log'
 import { loadSettings, type Flags } from './config'
-import type { ServiceOptions } from './service'
+import type { ServiceOptions } from '../service/service'
 import { stopSignal } from './stop-signal'
 
 /** Runs the service as a command: until it is done, fails, or is told to stop. */
@@ -10,7 +10,7 @@ export async function runService(flags: Flags, options: ServiceOptions): Promise
   // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
   setFlagsFromString('--heap-growing-percent=70')
   const signal = stopSignal()
-  const { startService } = await import('./service.js')
+  const { startService } = await import('../service/service.js')
   const service = await startService(settings, { ...options, signal }).catch((error: unknown) => {
     if (!signal.aborted) throw error
   })

@@ -2,10 +2,10 @@ import { requireNode } from '../chain/require-node'
 import type { AddressFormat } from '../decode/address'
 import { repair } from '../indexer/repair'
 import { verify, type Verification } from '../indexer/verify'
-import type { Difference } from '../pallets/metasave/corrections'
+import type { Difference } from '../subjects/metasave/corrections'
 import { openDatabase } from '../store/open'
-import { openNode } from './node'
-import type { Settings } from './settings'
+import { openNode } from '../service/node'
+import type { Settings } from '../service/settings'
 
 const SHOWN = 50
 

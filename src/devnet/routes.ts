@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { UserError } from '../errors'
-import type { Route, RouteCall } from '../graphql/api-part'
+import type { Route, RouteCall } from '../request/route'
 import type { Write } from '../writer'
 import { DEV_ACCOUNTS } from './accounts'
 import { DEMO_ACTIONS, DEMO_GAMES, type Demo } from './demo'

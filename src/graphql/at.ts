@@ -1,12 +1,12 @@
 import { Field, InputType, Int } from 'type-graphql'
 import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
-import { blockAtHeight, blockAtTime, blockWithHash, readHead, type BlockRef, type Head } from '../feed/blocks'
-import { notReady } from '../feed/chain-facts'
-import { AHEAD_WAIT_MS, cursorAhead } from '../feed/cursor'
-import { isOrphaned, locate } from '../feed/locate'
+import { blockAtHeight, blockAtTime, blockWithHash, readHead, type BlockRef, type Head } from '../heads/blocks'
+import { notReady } from '../heads/chain-facts'
+import { AHEAD_WAIT_MS, cursorAhead } from '../heads/cursor'
+import { isOrphaned, locate } from '../heads/locate'
 import type { Sql } from '../store/sql'
-import type { Context } from './context'
+import type { Context } from '../request/context'
 import { DateTimeScalar, quoted } from './scalars'
 
 const WAIT_MS = 10_000

@@ -1,5 +1,5 @@
 import { Field, Int, ObjectType } from 'type-graphql'
-import type { BlockRef } from '../feed/blocks'
+import type { BlockRef } from '../heads/blocks'
 import { DateTimeScalar } from './scalars'
 
 @ObjectType('BlockRef', { simpleResolvers: true })

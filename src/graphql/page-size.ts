@@ -1,6 +1,6 @@
 import { UserError } from '../errors'
-import type { Context } from './context'
-import { LimitError } from './limit-error'
+import type { Context } from '../request/context'
+import { LimitError } from '../request/limit-error'
 
 export function checkPageSize({ limits }: Context, first: number): void {
   if (first < 1) throw new UserError('BAD_INPUT', `\`first\` is ${first}, and must be at least 1.`)

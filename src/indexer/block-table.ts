@@ -1,5 +1,5 @@
 import type { Block } from '../decode/block'
-import { PALLETS } from '../pallets'
+import { PALLETS } from '../service/subjects'
 import { BulkRows, type BulkTable } from '../store/bulk-rows'
 import type { Sql } from '../store/sql'
 

@@ -1,6 +1,6 @@
 import { messageOf } from '../errors'
 import { log } from '../log'
-import { PALLETS } from '../pallets'
+import { PALLETS } from '../service/subjects'
 import type { Database } from '../store/sql'
 import { BLOCK_INDEXES } from './block-table'
 

@@ -2,7 +2,7 @@ import type { BlockId, Chain } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { UserError } from '../errors'
-import { compareAll, type Comparison } from '../pallets/metasave/comparison'
+import { compareAll, type Comparison } from '../subjects/metasave/comparison'
 import type { Database } from '../store/sql'
 import { checkSameChain, checkSameHistory, readStoredChain } from './stored-chain'
 

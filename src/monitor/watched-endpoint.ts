@@ -6,7 +6,7 @@ import { NodeFault } from '../chain/rpc/faults'
 import { readKeyPage, readValues } from '../chain/rpc/read-state'
 import { RecentHeaders } from '../chain/rpc/recent-headers'
 import { nodeSettings, type NodeSettings, type NodeSource } from '../chain/settings'
-import { Wakeup } from '../chain/wakeup'
+import { Wakeup } from '../async/wakeup'
 import { UserError } from '../errors'
 import type { WatchedNode } from './watched-node'
 

@@ -1,4 +1,4 @@
-import { readChainFacts } from '../feed/chain-facts'
+import { readChainFacts } from '../heads/chain-facts'
 import type { Sql } from '../store/sql'
 import { actionOf, type Reaction, reactionTo } from './reaction'
 import type { Rule } from './rule'

@@ -1,5 +1,5 @@
-import type { Operation } from '../feed/change'
-import { type Filter, matches } from '../feed/filter'
+import type { Operation } from '../subjects/metasave/feed/change'
+import { type Filter, matches } from '../subjects/metasave/feed/filter'
 import { INT32_MAX, INT32_MIN, valueBytes } from '../writer/write'
 import type { Rule, When, WriteSettings } from './rule'
 import { valuesMeet } from './when'

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { AddressFormat } from '../decode/address'
-import type { Blob } from '../feed/blob'
-import type { Change } from '../feed/change'
+import type { Blob } from '../subjects/metasave/feed/blob'
+import type { Change } from '../subjects/metasave/feed/change'
 import type { Route } from '../writer/write'
 import type { Rule, WriteSettings } from './rule'
 

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Filter } from '../feed/filter'
+import type { Filter } from '../subjects/metasave/feed/filter'
 import { developmentAccount } from '../writer/signer'
 import { checkAccount, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value, valueBytes } from '../writer/write'
 

@@ -1,6 +1,6 @@
 import type { ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
-import { readChainFacts } from '../feed/chain-facts'
+import { readChainFacts } from '../heads/chain-facts'
 import type { Sql } from '../store/sql'
 import type { SignerOptions, Writer } from '../writer'
 import { writerClosed } from '../writer/errors'

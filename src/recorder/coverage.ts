@@ -2,7 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import { perRuntime } from '../decode/per-runtime'
 import { storageItem, storageKey } from '../decode/state'
-import { releaseOf } from '../pallets/metasave/release'
+import { releaseOf } from '../subjects/metasave/release'
 
 /** `0x` and the hash of a pallet's name. An item's prefix is twice as long. */
 export const PALLET_DIGITS = 34

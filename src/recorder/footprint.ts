@@ -1,8 +1,8 @@
 import type { Hex } from '../chain/chain'
 import type { Block, Call } from '../decode/block'
-import { readCalls } from '../pallets/metasave/operations'
-import { releaseOf } from '../pallets/metasave/release'
-import { suspectsOf } from '../pallets/metasave/suspects'
+import { readCalls } from '../subjects/metasave/operations'
+import { releaseOf } from '../subjects/metasave/release'
+import { suspectsOf } from '../subjects/metasave/suspects'
 import { coverageOf } from './coverage'
 
 /** Fees bring this with every transaction, and it changes nothing that is covered. */

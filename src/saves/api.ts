@@ -1,4 +1,4 @@
-import type { ApiPart } from '../graphql/api-part'
+import type { ApiPart } from '../request/route'
 
 export const savesApi: ApiPart = {
   resolvers: [],

@@ -1,7 +1,7 @@
 import { Bytes, saveEnvelope as envelope } from 'metasave-indexer/client'
 import { AddressFormat, parseAddress } from '../decode/address'
 import { UserError } from '../errors'
-import type { RouteCall } from '../graphql/api-part'
+import type { RouteCall } from '../request/route'
 import type { Sql } from '../store/sql'
 import { sha256 } from './order'
 

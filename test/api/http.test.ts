@@ -3,7 +3,7 @@ import { connect } from 'node:net'
 import { auditServer } from 'graphql-http'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { UserError } from '../../src/errors'
-import type { Route } from '../../src/graphql/api-part'
+import type { Route } from '../../src/request/route'
 import { log } from '../../src/log'
 import { startToy, type ToyServer } from './toy'
 

@@ -6,8 +6,8 @@ import { Arg, Ctx, Field, Int, Mutation, ObjectType, Query, Resolver, Root, Subs
 import { startServer } from '../../src/api/server'
 import { apiSettings, limitSettings, type ApiSettings, type LimitSettings } from '../../src/api/settings'
 import { UserError } from '../../src/errors'
-import type { Route } from '../../src/graphql/api-part'
-import type { Context } from '../../src/graphql/context'
+import type { Route } from '../../src/request/route'
+import type { Context } from '../../src/request/context'
 import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../src/graphql/scalars'
 import type { Database } from '../../src/store/sql'
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { CHARLIE } from '../metasave/names'
+import { CHARLIE } from '../subjects/metasave/names'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS } from '../support/database'
 import { fixture } from '../support/node'

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, test } from 'vitest'
-import { activity } from '../../src/pallets/activity'
-import { metasave } from '../../src/pallets/metasave'
+import { activity } from '../../src/subjects/activity'
+import { metasave } from '../../src/subjects/metasave'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { expectIndexedFilters } from '../support/plans'

@@ -1,5 +1,5 @@
-import { startService, type ServiceOptions } from '../../src/cli/service'
-import type { Settings } from '../../src/cli/settings'
+import { startService, type ServiceOptions } from '../../src/service/service'
+import type { Settings } from '../../src/service/settings'
 import { clientOf } from './client'
 import { createTestDatabase, type DatabaseKind, type TestDatabase } from './database'
 import { testSettings } from './settings'

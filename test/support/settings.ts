@@ -1,5 +1,5 @@
 import { fileSchema } from '../../src/cli/config/file'
-import type { Settings } from '../../src/cli/settings'
+import type { Settings } from '../../src/service/settings'
 
 /** The defaults, on a free port and with no node. Unlike `loadSettings`, it reads none of the developer's files or variables. */
 export function testSettings(database: Settings['database']): Settings {

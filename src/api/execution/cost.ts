@@ -14,7 +14,7 @@ import {
   type SelectionSetNode,
 } from 'graphql'
 import { UserError } from '../../errors'
-import { LimitError } from '../../graphql/limit-error'
+import { LimitError } from '../../request/limit-error'
 import type { Limits } from '../settings'
 import type { Fragments } from './document'
 

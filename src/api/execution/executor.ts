@@ -1,5 +1,5 @@
 import type { ExecutionResult, GraphQLFormattedError, GraphQLSchema } from 'graphql'
-import type { Context } from '../../graphql/context'
+import type { Context } from '../../request/context'
 import { formatErrors } from '../errors'
 import { requestSeconds, subscribers } from '../metrics'
 import type { Limits } from '../settings'

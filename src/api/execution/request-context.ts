@@ -1,4 +1,4 @@
-import type { Context } from '../../graphql/context'
+import type { Context } from '../../request/context'
 import { openReader } from '../schema/openreader'
 import type { Limits } from '../settings'
 import type { Metered } from './meter'

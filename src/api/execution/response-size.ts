@@ -1,4 +1,4 @@
-import { LimitError } from '../../graphql/limit-error'
+import { LimitError } from '../../request/limit-error'
 import type { Limits } from '../settings'
 
 // eslint-disable-next-line no-control-regex

@@ -1,7 +1,7 @@
 import 'reflect-metadata'
 import { GraphQLObjectType, GraphQLSchema, isScalarType, type GraphQLFieldConfigMap } from 'graphql'
 import { buildSchemaSync, type PubSub } from 'type-graphql'
-import type { ApiPart } from '../../graphql/api-part'
+import type { ApiPart } from '../../request/route'
 import { awaitProperties } from '../execution/compile'
 import { meter } from '../execution/meter'
 import { generatedSchema, JSON_SCALAR } from './openreader'

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { LimitError } from '../../graphql/limit-error'
+import { LimitError } from '../../request/limit-error'
 import type { Limits } from '../settings'
 
 export const bodyTooLarge = (limits: Limits) =>

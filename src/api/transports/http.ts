@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { messageOf, UserError } from '../../errors'
-import { LimitError } from '../../graphql/limit-error'
+import { LimitError } from '../../request/limit-error'
 import { explain, formatErrors, RequestErrors, statusOf } from '../errors'
 import type { Executor } from '../execution/executor'
 import type { Lifetime } from '../execution/request-context'

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream'
 import { WebSocket } from 'ws'
-import { LimitError } from '../../graphql/limit-error'
+import { LimitError } from '../../request/limit-error'
 import { keysIn } from '../access/api-keys'
 import { formatErrors } from '../errors'
 import type { Executor, Outlet } from '../execution/executor'

@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors'
 import { log } from '../../log'
 import type { ChainIdentity, Heads, Hex } from '../chain'
-import { Wakeup } from '../wakeup'
+import { Wakeup } from '../../async/wakeup'
 import type { EndpointAddress } from './address'
 import { Connection } from './connection'
 import { NodeFault } from './faults'

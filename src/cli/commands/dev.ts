@@ -5,7 +5,7 @@ import { UserError } from '../../errors'
 import { log } from '../../log'
 import { addOptions, loadSettings, type Flags } from '../config'
 import { parseValue, port } from '../config/values'
-import type { DevService } from '../dev-service'
+import type { DevService } from '../../service/dev-service'
 import { stopSignal } from '../stop-signal'
 
 interface DevFlags extends Flags {
@@ -45,7 +45,7 @@ async function run({ db, ...flags }: DevFlags): Promise<void> {
   const signal = stopSignal()
 
   log.info(`Starting the development chain in ${directory}`)
-  const { startDevService } = await import('../dev-service.js')
+  const { startDevService } = await import('../../service/dev-service.js')
   const options = { directory, database, rpcPort, demo: flags.demo, reset: flags.reset, signal }
   const service = await startDevService(settings, options).catch((error: unknown) => {
     if (!signal.aborted) throw error

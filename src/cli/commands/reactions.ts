@@ -8,7 +8,7 @@ import { forgetRule, readDeliveries, readRules, retryDeliveries, unknownRule } f
 import type { Database } from '../../store/sql'
 import { bytesText, changeText, endWithReader, jsonLine, placeText } from '../change-text'
 import { addOptions, type Flags, heightFlag, loadSettings } from '../config'
-import type { Settings } from '../settings'
+import type { Settings } from '../../service/settings'
 
 interface ReactionFlags extends Flags {
   json?: boolean

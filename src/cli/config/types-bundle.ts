@@ -1,5 +1,5 @@
 import { messageOf, UserError } from '../../errors'
-import type { Settings } from '../settings'
+import type { Settings } from '../../service/settings'
 import { isTable } from './spelling'
 import { readTextFile } from './text-file'
 import { asNumber } from './values'

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf, UserError } from '../../errors'
-import type { Route, RouteCall } from '../../graphql/api-part'
+import type { Route, RouteCall } from '../../request/route'
 import { RuntimeCache } from '../runtime-cache'
 import { bestHash, type WatchedNode } from '../watched-node'
 import { readInputs } from './inputs'

@@ -1,4 +1,4 @@
-import type { ApiPart } from '../../graphql/api-part'
+import type { ApiPart } from '../../request/route'
 import { ReactionResolver } from './resolver'
 
 export const reactionsApi: ApiPart = { resolvers: [ReactionResolver] }

@@ -1,6 +1,6 @@
 import { Arg, Ctx, Int, Query, Resolver } from 'type-graphql'
 import { UserError } from '../../errors'
-import type { Context } from '../../graphql/context'
+import type { Context } from '../../request/context'
 import { checkPageSize } from '../../graphql/page-size'
 import { CursorScalar, quoted } from '../../graphql/scalars'
 import { type DeliveryStatus, readDeliveries, readRules } from '../records'

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { AddressFormat } from '../../../src/decode/address'
-import { stakingChronicle } from '../../../src/pallets/staking'
-import { REWARDS } from '../../../src/pallets/staking/bulk-tables'
+import { stakingChronicle } from '../../../src/subjects/staking'
+import { REWARDS } from '../../../src/subjects/staking/bulk-tables'
 import { nodeFor, rawBlockOf, readSample } from './samples'
 
 test('the rewards of a real batch of 30 payouts, which no event marks off, each get their era and validator', async () => {

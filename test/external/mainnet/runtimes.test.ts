@@ -8,7 +8,7 @@ import { eventArgsToJson } from '../../../src/decode/json'
 import { runnersOf } from '../../../src/decode/runners'
 import { createRuntime } from '../../../src/decode/runtimes'
 import { wrappersOf } from '../../../src/decode/wrappers'
-import { describePallet } from '../../../src/pallets/node/api/metadata'
+import { describePallet } from '../../../src/node-proxy/metadata'
 import {
   expectedEvents,
   figuresOf,

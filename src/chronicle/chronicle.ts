@@ -1,0 +1,70 @@
+import type { AddressFormat } from '../decode/address'
+import type { Block } from '../decode/block'
+import { UserError } from '../errors'
+import type { Write } from '../store/commit'
+import type { Batch, Subject } from '../subject'
+import { type Happenings, Scene } from './scene'
+import { reportSkipped } from './skipped'
+import { hintsOf, stepsOf } from './steps'
+import { type Edit, Tables } from './tables'
+import type { Shapes, Vocabulary } from './vocabulary'
+
+/** Works out part of what a block means, from the block and its storage alone. */
+export type Reader<Table extends Shapes> = (scene: Scene<Table>) => Promise<void>
+
+const BLOCKS_AT_ONCE = 32
+
+/** The state of an Asset Hub's staking and governance arrived from its relay chain with no events of theirs. */
+const STATE_ARRIVED = 'AhMigrator.AssetHubMigrationFinished'
+
+/** A subject whose history is told by events, calls and storage, and kept as entities. */
+export class Chronicle<Table extends Shapes> {
+  /** The readers' edits apply in this order. */
+  constructor(
+    readonly vocabulary: Vocabulary<Table>,
+    private readonly readers: Reader<Table>[],
+  ) {}
+
+  subject(addresses: AddressFormat): Subject {
+    return { prepare: (batch) => this.prepare(batch, addresses) }
+  }
+
+  /** What a block means. One that has nothing of the subject costs no request. */
+  async read(block: Block, addresses: AddressFormat, isFirst = false): Promise<Edit[]> {
+    const terms = this.vocabulary.termsOf(block.runtime)
+    const isSnapshot =
+      isFirst || (block.runtime.hasEvent(STATE_ARRIVED) && block.events.some(({ name }) => name === STATE_ARRIVED))
+    const steps = stepsOf(block, terms)
+    const hints = await hintsOf(block, terms)
+    if (!isSnapshot && steps.length === 0 && hints.length === 0) return []
+    const happenings = { block, steps, hints, isSnapshot } as Happenings<Table>
+    const parts = await Promise.all(this.readers.map((reader) => run(reader, new Scene(happenings, addresses))))
+    return parts.flat()
+  }
+
+  private async prepare({ blocks, isFirst }: Batch, addresses: AddressFormat): Promise<Write> {
+    const candidates = blocks.filter((block) => this.vocabulary.termsOf(block.runtime).size > 0)
+    const byBlock: Edit[][] = []
+    let next = 0
+    const work = async () => {
+      for (let index; (index = next++) < candidates.length;) {
+        byBlock[index] = await this.read(candidates[index], addresses, isFirst)
+      }
+    }
+    await Promise.all(Array.from({ length: Math.min(BLOCKS_AT_ONCE, candidates.length) }, work))
+    const edits = byBlock.flat()
+    return async (transaction) => (edits.length === 0 ? undefined : Tables.apply(edits, transaction))
+  }
+}
+
+/** A shape that a reader does not know costs that reader's part of one block, and never stops the index. */
+async function run<Table extends Shapes>(reader: Reader<Table>, scene: Scene<Table>): Promise<Edit[]> {
+  try {
+    await reader(scene)
+    return scene.edits
+  } catch (error) {
+    if (error instanceof UserError) throw error
+    reportSkipped(reader.name.replace(/^read/, '').toLowerCase(), scene.height, error)
+    return []
+  }
+}

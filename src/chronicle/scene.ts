@@ -1,0 +1,113 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { Hex } from '../chain/chain'
+import type { AddressFormat } from '../decode/address'
+import type { Block } from '../decode/block'
+import type { BulkTable, Cell } from '../store/bulk-rows'
+import type { RuntimeCtx } from '../types/support'
+import type { EntityName, Fields } from './entities'
+import { reportSkipped } from './skipped'
+import type { Step } from './steps'
+import { Storage } from './storage'
+import type { Edit, Tables } from './tables'
+import { account } from './values'
+import type { Shapes } from './vocabulary'
+
+export interface Happenings<Table extends Shapes> {
+  block: Block
+  steps: Step<Table>[]
+  hints: Step<Table>[]
+  /** What storage holds has no history here, so all of it is taken. */
+  isSnapshot: boolean
+}
+
+/** One block as a reader sees it, and the edits that the reader makes of it. */
+export class Scene<Table extends Shapes = Shapes> {
+  readonly edits: Edit[] = []
+  readonly block: Block
+  readonly runtime: Runtime
+  readonly height: number
+  readonly time: Date | null
+  readonly isSnapshot: boolean
+  readonly before: Storage
+  readonly after: Storage
+
+  constructor(
+    private readonly happenings: Happenings<Table>,
+    readonly addresses: AddressFormat,
+  ) {
+    const { block } = happenings
+    this.block = block
+    this.runtime = block.runtime
+    this.height = block.height
+    this.time = block.time === null ? null : new Date(block.time)
+    this.isSnapshot = happenings.isSnapshot
+    this.before = new Storage(block.height === 0 ? null : block.parentState, block.height)
+    this.after = new Storage(block.state, block.height)
+  }
+
+  /** The block's steps with these names, in order. */
+  steps<Name extends keyof Table>(...names: Name[]): Step<Table, Name>[] {
+    return this.happenings.steps.filter((step) => names.includes(step.name as Name)) as Step<Table, Name>[]
+  }
+
+  /** Those, and the calls with these names that may have run. */
+  mentions<Name extends keyof Table>(...names: Name[]): Step<Table, Name>[] {
+    const { steps, hints } = this.happenings
+    return [...steps, ...hints].filter((step) => names.includes(step.name as Name)) as Step<Table, Name>[]
+  }
+
+  /** One of `src/types`. Null where the runtime has none of that shape. */
+  constant<Value>(type: { is(block: RuntimeCtx): boolean; get(block: RuntimeCtx): Value }): Value | null {
+    const block = { _runtime: this.runtime }
+    try {
+      return type.is(block) ? type.get(block) : null
+    } catch (error) {
+      reportSkipped('a constant', this.height, error)
+      return null
+    }
+  }
+
+  address(key: Hex): string
+  address(key: Hex | null | undefined): string | null
+  address(key: Hex | null | undefined): string | null {
+    return key === null || key === undefined ? null : this.addresses.encode(account(key))
+  }
+
+  /** An id that sorts in the chain's order. */
+  id(...places: number[]): string {
+    return [String(this.height).padStart(10, '0'), ...places.map((place) => String(place).padStart(6, '0'))].join('-')
+  }
+
+  get now(): { height: number; time: Date | null } {
+    return { height: this.height, time: this.time }
+  }
+
+  /** When something that a snapshot holds came about: at genesis, or nobody knows. */
+  get origin(): { height?: number } {
+    return this.height === 0 ? { height: 0 } : {}
+  }
+
+  extrinsicOf({ extrinsic }: { extrinsic: number | null }): string | null {
+    return extrinsic === null ? null : `${this.height}-${extrinsic}`
+  }
+
+  add<Name extends EntityName>(entity: Name, id: string, fields: Fields<Name>): void {
+    this.edits.push({ kind: 'add', entity, id, fields })
+  }
+
+  put<Name extends EntityName>(entity: Name, id: string, fields: Fields<Name>, initial?: Fields<Name>): void {
+    this.edits.push({ kind: 'put', entity, id, fields, initial })
+  }
+
+  remove(entity: EntityName, id: string): void {
+    this.edits.push({ kind: 'remove', entity, id })
+  }
+
+  append(table: BulkTable, row: Cell[]): void {
+    this.edits.push({ kind: 'append', table, row })
+  }
+
+  revise(revise: (tables: Tables) => Promise<void>): void {
+    this.edits.push({ kind: 'revise', revise })
+  }
+}

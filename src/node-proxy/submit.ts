@@ -1,0 +1,58 @@
+import type { Hex } from '../chain/chain'
+import { NodeRefusal } from '../chain/errors'
+import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
+import { UserError } from '../errors'
+import { notReady } from '../heads/chain-facts'
+import type { Finality } from '../subjects/metasave/feed/stretch'
+import type { Context } from '../request/context'
+import { Receipts } from '../subjects/activity/api/receipts'
+import type { Receipt } from '../subjects/activity/api/types'
+import { askNode } from './ask-node'
+import { parseExtrinsic } from './extrinsic-bytes'
+
+const WAIT_MS = 120_000
+/** JSON-RPC codes of a node's transaction pool. */
+const POOL_ERRORS = { first: 1000, last: 1099, alreadyImported: 1013 }
+
+export async function submit(context: Context, text: string, finality: Finality): Promise<Receipt> {
+  if (!context.api.submit) {
+    throw new UserError(
+      'SUBMIT_DISABLED',
+      'This server does not relay extrinsics. Send it to a node, or set `submit = true` under [api].',
+    )
+  }
+  const extrinsic = parseExtrinsic(text)
+  const before = await context.feed.heads.fresh()
+  if (!before) throw notReady()
+  await loadBlake2()
+  const hash = await relay(context, extrinsic, blake2(bytesOf(extrinsic)))
+
+  // A fork may drop the extrinsic or move it, so each head is searched afresh.
+  let receipt = null as Receipt | null
+  const isThere = async () => {
+    receipt = await new Receipts(context).withHash(hash, before.finalized.height)
+    return receipt !== null && (finality === 'BEST' || receipt.block.finalized)
+  }
+  if (await context.feed.headWhen(isThere, context.signal, WAIT_MS)) return receipt!
+  throw new UserError(
+    'SUBMIT_TIMEOUT',
+    `The node took extrinsic ${hash}, but no ${receipt ? 'finalized' : 'indexed'} block holds it after ${WAIT_MS / 1000} s. It may yet take effect: ask \`receipt\` before you sign it anew.`,
+  )
+}
+
+async function relay(context: Context, extrinsic: Hex, hash: Hex): Promise<Hex> {
+  try {
+    await askNode(context, ({ chain }) => chain.request('author_submitExtrinsic', [extrinsic]))
+  } catch (error) {
+    if (!(error instanceof NodeRefusal) || error.rpcCode < POOL_ERRORS.first || error.rpcCode > POOL_ERRORS.last)
+      throw error
+    if (error.rpcCode === POOL_ERRORS.alreadyImported) return hash
+    const earlier = await new Receipts(context).withHash(hash)
+    const reason = error.reason.split('\n')[0].slice(0, 300)
+    const hint = earlier
+      ? `It is already in the chain, as ${earlier.id}.`
+      : 'Check its signature, nonce, lifetime and the signer’s funds.'
+    throw new UserError('EXTRINSIC_REJECTED', `The node refused the extrinsic: ${reason}. ${hint}`)
+  }
+  return hash
+}

@@ -1,0 +1,26 @@
+import type { Chain } from '../chain/chain'
+import type { Decoder } from '../decode/decoder'
+import type { Feed } from '../subjects/metasave/feed/feed'
+import type { Database } from '../store/sql'
+
+export interface Node {
+  chain: Chain
+  decoder: Decoder
+}
+
+/** What resolvers and routes work with. */
+export interface Context {
+  database: Database
+  feed: Feed
+  /** Of the tables `[limits]` and `[api]`, what resolvers apply themselves. */
+  limits: { pageSize: number; filterSize: number; responseSize: number }
+  api: { submit: boolean }
+  /** Connects on first use, since a process that only serves may never need it. */
+  node(): Promise<Node>
+  /** The node's best height, where this process follows a node. */
+  nodeHeight(): number | undefined
+  /** Null where the service can answer and is not behind the node, and otherwise the reason why not. */
+  readiness(): Promise<string | null>
+  /** Aborts when the client has gone. */
+  readonly signal: AbortSignal
+}

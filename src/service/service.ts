@@ -1,0 +1,125 @@
+import type { Heads, Hex } from '../chain/chain'
+import { messageOf } from '../errors'
+import type { Route } from '../request/route'
+import type { Node } from '../request/context'
+import { runIndexer, type IndexerOptions } from '../indexer/indexer'
+import { log } from '../log'
+import { onceUp } from '../store/once-up'
+import { openDatabase } from '../store/open'
+import type { Database } from '../store/sql'
+import { openNode } from './node'
+import type { Settings } from './settings'
+
+export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexing'> {
+  /** Both are on unless they are turned off. */
+  index?: boolean
+  serve?: boolean
+  routes?: Route[]
+  /** Stops the service, also while it is still starting. */
+  signal?: AbortSignal
+}
+
+export interface Service {
+  /** Of the API, with no path. Empty where the service does not serve. */
+  url: string
+  database: Database
+  /** Settles once all has stopped: on `close`, when a service that only indexes is done, or with the error that ended it. */
+  finished: Promise<void>
+  /** Finishes the batch that is being written, and closes subscribers so that they resume. */
+  close(): Promise<void>
+}
+
+/** The indexer, the API or both, in this process. It does not wait for a node. */
+export async function startService(settings: Settings, options: ServiceOptions = {}): Promise<Service> {
+  const { index = true, serve = true } = options
+  const stopping = new AbortController()
+  const { signal } = stopping
+  if (options.signal?.aborted) stopping.abort()
+  options.signal?.addEventListener('abort', () => stopping.abort(), { once: true })
+  const stopped = new Promise<void>((resolve) =>
+    signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
+  )
+
+  const database = await openDatabase(settings.database, {
+    signal,
+    statementTimeoutMs: serve ? settings.limits.statementMs : undefined,
+  })
+  let opening: Promise<Node> | undefined
+  let opened: Node | undefined
+  const node = () =>
+    (opening ??= openNode(settings, database).then(
+      (found) => (opened = found),
+      (error: unknown) => {
+        opening = undefined
+        throw error
+      },
+    ))
+  const closers: (() => Promise<void>)[] = []
+  const closeAll = async (indexing?: Promise<void>) => {
+    stopping.abort()
+    await Promise.allSettled(closers.map((close) => close()))
+    await opened?.chain.close()
+    await indexing?.catch(() => {})
+    await database.close()
+  }
+
+  let url = ''
+  let heard: { hash: Hex; at: number } | undefined
+  try {
+    // The default endpoint may be anybody's, so a process that only serves follows a node only where one is named.
+    if (index || settings.isNodeNamed) await onceUp('the database', node, signal)
+    if (serve) {
+      const routes = [...(options.routes ?? [])]
+      if (opened) {
+        const { chain } = opened
+        const { startMonitor } = await import('../monitor/index.js')
+        const monitor = startMonitor(settings.source, { types: settings.types, chain })
+        closers.push(async () => monitor.close())
+        routes.push(...monitor.routes)
+        // From now on `lastHeads` follows the node, also in a standby.
+        chain.heads(undefined, signal).catch((error: unknown) => index || signal.aborted || log.warn(messageOf(error)))
+      }
+      const { startServing } = await import('./serving.js')
+      const server = await startServing(settings, {
+        database,
+        node,
+        routes,
+        nodeHeight: () => opened?.chain.lastHeads?.best.height,
+        heardAt: (hash) => (heard?.hash === hash ? heard.at : undefined),
+      })
+      closers.push(server.close)
+      url = server.url
+    }
+  } catch (error) {
+    await closeAll()
+    throw error
+  }
+
+  const onHeads = ({ best }: Heads) => void (heard = { hash: best.hash, at: performance.now() })
+  const { from, gameNames } = settings
+  const indexing = index
+    ? runIndexer({
+        ...options,
+        ...opened!,
+        database,
+        from,
+        gameNames,
+        signal,
+        onHeads,
+        staysAtEnd: serve,
+        startCompanion: reactionsOf(settings, database),
+      })
+    : stopped
+  const finished = Promise.race([indexing, stopped])
+    .finally(() => closeAll(indexing))
+    .then(() => indexing)
+  // Whoever cares awaits `finished`.
+  const settled = finished.catch(() => {})
+  return { url, database, finished, close: () => (stopping.abort(), settled) }
+}
+
+function reactionsOf({ reactions: rules, source }: Settings, database: Database): IndexerOptions['startCompanion'] {
+  if (rules.length === 0) return undefined
+  return async (finalizedHeight) =>
+    (await import('../reactions/index.js')).startReactions({ rules, database, source, finalizedHeight })
+}

@@ -1,0 +1,79 @@
+import type { Hex } from '../../../chain/chain'
+import { UserError } from '../../../errors'
+import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
+import type { Context } from '../../../request/context'
+import type { Order } from '../../../graphql/enums'
+import { quoted } from '../../../graphql/scalars'
+import { AFTER_EXTRINSICS, BEFORE_EXTRINSICS, ROLES, type Role } from '../tables'
+import { Receipts } from './receipts'
+import type { Activity, ActivityPage } from './types'
+
+export interface ActivityRequest {
+  address: Hex
+  roles?: Role[] | null
+  order: Order
+  first: number
+  after?: string | null
+}
+
+interface Row extends BlockRef {
+  slot: number
+  event: number
+  role: number
+  counterparty: string | null
+  amount: string | null
+}
+
+/** An item's height, slot, event and role, which order an account's activity. */
+type Place = [number, number, number, number]
+
+const LARGEST = 2 ** 31 - 1
+const CURSOR = /^activity1 (\d{1,10}) (-1|\d{1,10}) (-1|\d{1,10}) (\d)$/
+
+function encodeCursor({ height, slot, event, role }: Row): string {
+  return Buffer.from(`activity1 ${height} ${slot} ${event} ${role}`).toString('base64url')
+}
+
+function decodeCursor(cursor: string): Place {
+  const place = CURSOR.exec(Buffer.from(cursor, 'base64url').toString())?.slice(1).map(Number)
+  if (place?.every((part) => part <= LARGEST)) return place as Place
+  throw new UserError(
+    'BAD_CURSOR',
+    `${quoted(cursor)} is not a cursor of \`activity\`. Pass one exactly as that query gave it.`,
+  )
+}
+
+export async function readActivity(context: Context, request: ActivityRequest): Promise<ActivityPage> {
+  const { order, first, after } = request
+  const { addresses } = await context.feed.facts()
+  const from: Place = after != null ? decodeCursor(after) : order === 'ASC' ? [-1, 0, 0, 0] : [LARGEST, 0, 0, 0]
+  const roles = (request.roles ?? ROLES).map((role) => ROLES.indexOf(role))
+  const beyond = order === 'ASC' ? '>' : '<'
+  const sorted = `order by height ${order}, slot ${order}, event ${order}, role ${order} limit $7`
+  // Each side is cut to a page by its own index before the two are merged.
+  const rows = await context.database.prepared<Row>(
+    `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount from (
+       (select height, slot, event, role, counterparty, amount from store.involvements
+        where account = $1 and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
+        ${sorted})
+       union all
+       (select height, index, -1, 0, null, null from store.extrinsics
+        where signer = $1 and 0 = any($2::integer[]) and (height, index) ${beyond}= ($3, $4)
+          and (height, index, -1, 0) ${beyond} ($3, $4, $5, $6::smallint)
+        order by height ${order}, index ${order} limit $7)
+     ) item join store.blocks b using (height) ${sorted}`,
+    [addresses.encode(request.address), roles, ...from, first + 1],
+  )
+  const page = rows.slice(0, first)
+  const receipts = new Receipts(context)
+  const items = page.map(({ slot, event, role, counterparty, amount, ...block }): Activity => ({
+    role: ROLES[role],
+    block,
+    counterparty,
+    amount,
+    get receipt() {
+      return slot === BEFORE_EXTRINSICS || slot === AFTER_EXTRINSICS ? null : receipts.of({ block, index: slot })
+    },
+  }))
+  return { items, cursor: page.length > 0 ? encodeCursor(page.at(-1)!) : (after ?? null), hasMore: rows.length > first }
+}

@@ -1,0 +1,42 @@
+import { Arg, Ctx, Int, Query, Resolver } from 'type-graphql'
+import type { Hex } from '../../../chain/chain'
+import { UserError } from '../../../errors'
+import type { ApiPart } from '../../../request/route'
+import type { Context } from '../../../request/context'
+import { OrderEnum, type Order } from '../../../graphql/enums'
+import { checkPageSize } from '../../../graphql/page-size'
+import { AddressScalar, CursorScalar, quoted } from '../../../graphql/scalars'
+import type { Role } from '../tables'
+import { readActivity } from './activity-page'
+import { Receipts } from './receipts'
+import { ActivityPage, Receipt, RoleEnum } from './types'
+
+@Resolver()
+class ActivityResolver {
+  @Query(() => Receipt, { nullable: true, description: 'By HEIGHT-INDEX or by hash.' })
+  async receipt(@Ctx() context: Context, @Arg('id', () => String) id: string): Promise<Receipt | null> {
+    const receipts = new Receipts(context)
+    if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withHash(id)
+    const place = /^(\d+)-(\d+)$/.exec(id)?.slice(1).map(Number)
+    if (place) return place.some((part) => part >= 2 ** 31) ? null : receipts.at(place[0], place[1])
+    throw new UserError(
+      'BAD_EXTRINSIC_ID',
+      `${quoted(id)} names no extrinsic. Give HEIGHT-INDEX, like "12-1", or its hash.`,
+    )
+  }
+
+  @Query(() => ActivityPage, { description: 'Everything that an address did or that happened to it.' })
+  activity(
+    @Ctx() context: Context,
+    @Arg('address', () => AddressScalar) address: Hex,
+    @Arg('roles', () => [RoleEnum], { nullable: true }) roles: Role[] | null,
+    @Arg('order', () => OrderEnum, { defaultValue: 'DESC' }) order: Order,
+    @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Arg('after', () => CursorScalar, { nullable: true }) after: string | null,
+  ): Promise<ActivityPage> {
+    checkPageSize(context, first)
+    return readActivity(context, { address, roles, order, first, after })
+  }
+}
+
+export const activityApi: ApiPart = { resolvers: [ActivityResolver] }

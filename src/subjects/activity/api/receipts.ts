@@ -1,0 +1,139 @@
+import DataLoader from 'dataloader'
+import type { Hex } from '../../../chain/chain'
+import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
+import { CHANGE_COLUMNS, changeOf, type ChangeRow } from '../../metasave/feed/change'
+import { blockOrphaned } from '../../../graphql/at'
+import type { Context } from '../../../request/context'
+import type { DispatchErrorType, Receipt, ReceiptEvent } from './types'
+
+/** An extrinsic, on one branch. */
+export interface Place {
+  block: BlockRef
+  index: number
+}
+
+interface ExtrinsicRow {
+  hash: Buffer
+  call: string | null
+  signer: string | null
+  success: boolean | null
+  error: string | null
+  error_docs: string | null
+  fee: string | null
+  weight: string | null
+}
+
+/** Reads the receipts of one request. Each of their parts takes one statement, however many receipts there are. */
+export class Receipts {
+  private readonly extrinsics = this.loader<ExtrinsicRow>(
+    `select hash, call, signer, success, error, error_docs, fee, weight
+     from store.extrinsics where height = b.height and index = asked.index`,
+  )
+  private readonly args = this.loader<{ args: unknown }>(
+    'select args::json from store.extrinsics where height = b.height and index = asked.index',
+  )
+  private readonly events = this.loader<ReceiptEvent>(
+    'select index, name, args from store.all_events where height = b.height and slot = asked.index',
+    'index',
+  )
+  private readonly changes = this.loader<ChangeRow>(
+    `select ${CHANGE_COLUMNS} from store.changes c where c.height = b.height and c.extrinsic = asked.index`,
+    'position',
+  )
+  private readonly bodies = new Map<Hex, Promise<Hex[] | undefined>>()
+
+  constructor(private readonly context: Context) {}
+
+  async at(height: number, index: number): Promise<Receipt | null> {
+    const [block] = await this.context.database.prepared<BlockRef>(
+      `select ${BLOCK_COLUMNS} from store.blocks b where height = $1`,
+      [height],
+    )
+    return block ? this.of({ block, index }) : null
+  }
+
+  /** The latest, since the same bytes can enter a chain twice. */
+  async withHash(hash: Hex, aboveHeight = -1): Promise<Receipt | null> {
+    const [found] = await this.context.database.prepared<BlockRef & { index: number }>(
+      `with x as materialized (select height, index from store.extrinsics where hash = $1 and height > $2)
+       select ${BLOCK_COLUMNS}, x.index from x join store.blocks b using (height) order by height desc, index desc limit 1`,
+      [Buffer.from(hash.slice(2), 'hex'), aboveHeight],
+    )
+    if (!found) return null
+    const { index, ...block } = found
+    return this.of({ block, index })
+  }
+
+  async of(place: Place): Promise<Receipt | null> {
+    const [row] = await this.extrinsics.load(place)
+    if (!row) return null
+    const { block, index } = place
+    const { args, events, changes } = this
+    const body = () => this.body(block.hash)
+    return {
+      id: `${block.height}-${index}`,
+      hash: `0x${row.hash.toString('hex')}`,
+      block,
+      call: row.call ?? 'Unreadable',
+      signer: row.signer,
+      success: row.success ?? false,
+      error: errorOf(row),
+      fee: row.fee,
+      weight: row.weight,
+      get hex() {
+        return body().then((extrinsics) => extrinsics?.[index] ?? null)
+      },
+      get args() {
+        return args.load(place).then((rows) => rows[0]?.args)
+      },
+      get events() {
+        return events.load(place)
+      },
+      get changes() {
+        return changes
+          .load(place)
+          .then((rows) => rows.map((change) => changeOf(change, block.finalized ? block.height : -1)))
+      },
+    }
+  }
+
+  private body(hash: Hex): Promise<Hex[] | undefined> {
+    const read = async () => {
+      const { chain } = await this.context.node()
+      return (await chain.request<{ block: { extrinsics: Hex[] } } | null>('chain_getBlock', [hash]))?.block.extrinsics
+    }
+    if (!this.bodies.has(hash)) this.bodies.set(hash, read())
+    return this.bodies.get(hash)!
+  }
+
+  /** The block's hash is part of each read, so a fork in mid-request cannot mix two extrinsics into one receipt. */
+  private loader<Row>(selection: string, order?: string): DataLoader<Place, Row[]> {
+    const text = `select asked.number::integer, b.hash is null as is_orphaned, part.*
+      from unnest($1::integer[], $2::text[], $3::integer[]) with ordinality as asked (height, hash, index, number)
+      left join store.blocks b on b.height = asked.height and b.hash = asked.hash
+      left join lateral (select true as is_found, * from (${selection}) selection offset 0) part on true
+      ${order ? `order by part.${order}` : ''}`
+    return new DataLoader(async (places) => {
+      const rows = await this.context.database.prepared<
+        Row & { number: number; is_orphaned: boolean; is_found: boolean }
+      >(text, [
+        places.map(({ block }) => block.height),
+        places.map(({ block }) => block.hash),
+        places.map(({ index }) => index),
+      ])
+      const answers = places.map((): Row[] | Error => [])
+      for (const row of rows) {
+        if (row.is_orphaned) answers[row.number - 1] = blockOrphaned(places[row.number - 1].block.hash)
+        else if (row.is_found) (answers[row.number - 1] as Row[]).push(row)
+      }
+      return answers
+    })
+  }
+}
+
+function errorOf({ success, error, error_docs: docs }: ExtrinsicRow): DispatchErrorType | null {
+  if (success === null) return { pallet: null, name: 'OutcomeUnknown', docs: "The block's events could not be read." }
+  if (error === null) return null
+  const [first, second] = error.split('.')
+  return second ? { pallet: first, name: second, docs } : { pallet: null, name: first, docs }
+}

@@ -1,0 +1,62 @@
+import { Field, ObjectType } from 'type-graphql'
+import type { BlockRef } from '../../../heads/blocks'
+import type { Change } from '../../metasave/feed/change'
+import { BlockRefType } from '../../../graphql/block-ref'
+import { enumOf } from '../../../graphql/enums'
+import { AddressScalar, BigIntScalar, CursorScalar, JSONScalar } from '../../../graphql/scalars'
+import { ChangeType } from '../../metasave/api/types'
+import type { Role } from '../tables'
+
+export const RoleEnum = enumOf<Role>(
+  'Role',
+  { SIGNED: null, ORIGIN: null, SENT: null, RECEIVED: null, REWARDED: null, SLASHED: null },
+  'SIGNED: it signed the extrinsic. ORIGIN: a call ran on its behalf. SENT, RECEIVED: a transfer.',
+)
+
+@ObjectType('DispatchError', { simpleResolvers: true })
+export class DispatchErrorType {
+  @Field(() => String, { nullable: true }) pallet!: string | null
+  @Field(() => String) name!: string
+  @Field(() => String, { nullable: true }) docs!: string | null
+}
+
+@ObjectType({ simpleResolvers: true })
+export class ReceiptEvent {
+  @Field(() => String) name!: string
+  @Field(() => JSONScalar, { nullable: true }) args!: unknown
+}
+
+/** The fields that are promises are getters, which read only when a query asks for them. */
+@ObjectType({ simpleResolvers: true })
+export class Receipt {
+  @Field(() => String, { description: 'HEIGHT-INDEX' }) id!: string
+  @Field(() => String) hash!: string
+  @Field(() => String, { nullable: true, description: "The extrinsic's own bytes, read from the node." })
+  hex!: Promise<string | null>
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => String, { description: 'Pallet.call_name, or Unreadable.' }) call!: string
+  @Field(() => JSONScalar, { nullable: true }) args!: Promise<unknown>
+  @Field(() => AddressScalar, { nullable: true }) signer!: string | null
+  @Field(() => Boolean) success!: boolean
+  @Field(() => DispatchErrorType, { nullable: true }) error!: DispatchErrorType | null
+  @Field(() => BigIntScalar, { nullable: true, description: 'What was paid, tip included.' }) fee!: string | null
+  @Field(() => BigIntScalar, { nullable: true }) weight!: string | null
+  @Field(() => [ReceiptEvent]) events!: Promise<ReceiptEvent[]>
+  @Field(() => [ChangeType]) changes!: Promise<Change[]>
+}
+
+@ObjectType({ simpleResolvers: true })
+export class Activity {
+  @Field(() => RoleEnum) role!: Role
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => Receipt, { nullable: true }) receipt!: Promise<Receipt | null> | null
+  @Field(() => AddressScalar, { nullable: true }) counterparty!: string | null
+  @Field(() => BigIntScalar, { nullable: true }) amount!: string | null
+}
+
+@ObjectType({ simpleResolvers: true })
+export class ActivityPage {
+  @Field(() => [Activity]) items!: Activity[]
+  @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
+  @Field(() => Boolean) hasMore!: boolean
+}

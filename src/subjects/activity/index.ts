@@ -1,0 +1,29 @@
+import type { Pallet } from '../../subject'
+import { ActivityRows } from './rows'
+import { TABLES } from './tables'
+
+/** Extrinsics, calls, events, and what they did to accounts. It needs nothing but the block. */
+export const activity: Pallet = {
+  createSubject: ({ addresses }) => ({
+    async prepare({ blocks }) {
+      const rows = new ActivityRows(addresses)
+      for (const block of blocks) rows.add(block)
+      return async ({ sql }) => {
+        for (const table of rows.filled) await sql.copy(table)
+      }
+    },
+  }),
+
+  async rollBack(sql, keptHeight) {
+    for (const { name } of TABLES) await sql.query(`delete from ${name} where height > $1`, [keptHeight])
+  },
+
+  deferredIndexes: [
+    'extrinsics_by_hash on store.extrinsics (hash)',
+    'extrinsics_by_signer on store.extrinsics (signer, height, index) where signer is not null',
+    'calls_by_origin on store.calls (origin, height) where origin is not null',
+    'events_by_name on store.events (name, height)',
+    'involvements_by_account on store.involvements (account, height, slot, event, role)',
+    'transfers_by_recipient on store.involvements (counterparty, height) where role = 2',
+  ].map((index) => `create index if not exists ${index}`),
+}

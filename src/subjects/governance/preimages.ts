@@ -1,0 +1,60 @@
+import type { Hex } from '../../chain/chain'
+import { blake2, bytesOf } from '../../decode/blake2'
+import type { CallData, Decoded } from '../../decode/block'
+import { readCall } from '../../decode/carried-calls'
+import { callArgsToJson } from '../../decode/json'
+import { readPreimage } from '../../decode/preimages'
+import { unlessUnreadable } from '../../decode/state'
+import type { Fields } from '../../chronicle/entities'
+import { bytes, kind } from '../../chronicle/values'
+import type { GovernanceScene } from './vocabulary'
+
+/** Anyone may propose any bytes, and JSON that nests without bound would be more than the database takes. */
+const DEEPEST = 200
+
+/** Keeps a proposed call, which a runtime gives by its hash, as its bytes, or decoded. Gives the relation to it. */
+export async function putProposed(scene: GovernanceScene, proposed: Decoded): Promise<{ id: Hex }> {
+  if (typeof proposed === 'string') return putCall(scene, bytes(proposed), await findCall(scene, proposed))
+  switch (kind(proposed)) {
+    case 'Inline':
+      return putCall(scene, blake2(bytesOf(proposed.value)), readCall(scene.runtime, proposed.value))
+    case 'Lookup':
+    case 'Legacy':
+      return putCall(scene, bytes(proposed.hash), await findCall(scene, proposed.hash, proposed.len))
+    default:
+      return putCall(scene, blake2(scene.runtime.encodeCall(proposed)), scene.runtime.toCallRecord(proposed))
+  }
+}
+
+export function putCall(scene: GovernanceScene, hash: Hex, call: CallData | null): { id: Hex } {
+  scene.put('Preimage', hash, fieldsOfCall(scene, call))
+  return { id: hash }
+}
+
+/** A preimage may be noted long after it was proposed. One that nobody has proposed is not kept. */
+export async function readPreimages(scene: GovernanceScene): Promise<void> {
+  const hashes = scene.steps('Preimage.Noted').map(({ args }) => args.hash)
+  const calls = await Promise.all(hashes.map((hash) => findCall(scene, hash)))
+  hashes.forEach((hash, index) => {
+    const fields = fieldsOfCall(scene, calls[index])
+    scene.revise(async (tables) => {
+      const row = await tables.get('Preimage', hash)
+      if (row && !row.call) tables.update('Preimage', row, fields)
+    })
+  })
+}
+
+async function findCall({ block, runtime }: GovernanceScene, hash: Hex, length?: number): Promise<CallData | null> {
+  const encoded = await unlessUnreadable(() => readPreimage(block.state, hash, length))
+  return encoded ? readCall(runtime, encoded) : null
+}
+
+function fieldsOfCall({ addresses, runtime }: GovernanceScene, call: CallData | null): Fields<'Preimage'> {
+  if (!call) return {}
+  return { call: call.name, args: isDeeperThan(DEEPEST, call.args) ? null : callArgsToJson(runtime, addresses, call) }
+}
+
+function isDeeperThan(levels: number, value: Decoded): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return levels === 0 || Object.values(value).some((part) => isDeeperThan(levels - 1, part))
+}

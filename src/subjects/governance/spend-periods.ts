@@ -1,0 +1,55 @@
+import type { Block } from '../../decode/block'
+import { EventType, sts } from '../../types/support'
+import { burnt, rollover, spending } from '../../types/treasury/events'
+import { reportSkipped } from '../../chronicle/skipped'
+import { type SquidBlock, type SquidContext, squidPallet } from '../../processor'
+import type { Subject, SubjectContext } from '../../subject'
+
+type Event = SquidBlock['events'][number]
+
+/** A batch handler as Subsquid's processor runs them, on its block model. It sees only the blocks that end a period. */
+export function spendPeriods(context: SubjectContext): Subject {
+  const handler = squidPallet(handle).createSubject(context)
+  return {
+    async prepare(batch) {
+      const blocks = batch.blocks.filter(endsPeriod)
+      return blocks.length === 0 ? async () => {} : handler.prepare({ ...batch, blocks })
+    },
+  }
+}
+
+function endsPeriod(block: Block): boolean {
+  return block.runtime.hasEvent(rollover.name) && block.events.some(({ name }) => name === rollover.name)
+}
+
+async function handle({ blocks, store }: SquidContext): Promise<void> {
+  const { SpendPeriod } = await import('../../model/index.js')
+  const periods = blocks.flatMap(({ header: { height, timestamp }, events }) => {
+    const amounts = amountsIn(events)
+    if (!amounts) {
+      reportSkipped(rollover.name, height, new Error('the amounts of its spend period cannot be read'))
+      return []
+    }
+    const time = timestamp === undefined ? null : new Date(timestamp)
+    return [new SpendPeriod({ id: String(height).padStart(10, '0'), height, time, ...amounts })]
+  })
+  await store.insert(periods)
+}
+
+function amountsIn(events: Event[]) {
+  const [budget, burntAmount, kept] = [spending, burnt, rollover].map(({ name }) => {
+    const event = events.find((each) => each.name === name)
+    // Nothing is burnt while an approved spend waits for funds.
+    return event ? amountOf(event) : name === burnt.name ? 0n : null
+  })
+  if (budget === null || burntAmount === null || kept === null) return null
+  return { budget, spent: budget - burntAmount - kept, burnt: burntAmount, rollover: kept }
+}
+
+function amountOf(event: Event): bigint | null {
+  if (spending.v100.is(event)) return spending.v100.decode(event).budgetRemaining
+  if (burnt.v100.is(event)) return burnt.v100.decode(event).burntFunds
+  if (rollover.v100.is(event)) return rollover.v100.decode(event).rolloverBalance
+  const unnamed = new EventType(event.name, sts.bigint())
+  return unnamed.is(event) ? unnamed.decode(event) : null
+}

@@ -1,0 +1,53 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { BlockRef, Head } from '../../../heads/blocks'
+import { readEntries } from '../feed/change-queries'
+import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
+import { At, readAt, readAtCursor } from '../../../graphql/at'
+import { BlockRefType } from '../../../graphql/block-ref'
+import type { Context } from '../../../request/context'
+import { checkPageSize } from '../../../graphql/page-size'
+import { CursorScalar } from '../../../graphql/scalars'
+import type { Sql } from '../../../store/sql'
+import { FilterInput, filterOf } from './filter-input'
+import { Entry } from './types'
+
+@ObjectType({ simpleResolvers: true })
+class EntryPage {
+  @Field(() => [Entry]) entries!: Entry[]
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
+  @Field(() => Boolean) hasMore!: boolean
+}
+
+@Resolver()
+export class EntriesResolver {
+  @Query(() => EntryPage, {
+    description:
+      'Any entries, a page at a time. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+  })
+  async entries(
+    @Ctx() context: Context,
+    @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
+    @Arg('at', () => At, { nullable: true }) at: At | null | undefined,
+    @Arg('first', () => Int, { defaultValue: 1000 }) first: number,
+    @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
+  ): Promise<EntryPage> {
+    checkPageSize(context, first)
+    const filter = await filterOf(context, input)
+    const { genesisHash } = await context.feed.facts()
+    const from = after == null ? null : decodeCursor(genesisHash, after, 'entries')
+
+    const read = async (sql: Sql, block: BlockRef, head: Head): Promise<EntryPage> => {
+      const request = { filter, limit: first, finalizedHeight: head.finalized.height }
+      const { changes, hasMore } = await readEntries(sql, request, [block.height, WHOLE_BLOCK], from?.place ?? 0)
+      const place = changes.at(-1)?.entry ?? from?.place ?? 0
+      return {
+        entries: changes.map((change) => ({ ...change, value: change.value!, updatedAt: change.block })),
+        block,
+        cursor: encodeCursor(genesisHash, { ...block, kind: 'entries', place }),
+        hasMore,
+      }
+    }
+    return from ? readAtCursor(context, from, read) : readAt(context, at, read)
+  }
+}

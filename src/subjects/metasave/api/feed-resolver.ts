@@ -1,0 +1,120 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
+import { UserError } from '../../../errors'
+import type { BlockRef } from '../../../heads/blocks'
+import type { FeedMessage } from '../feed/message'
+import { MessageStream } from '../feed/message-stream'
+import type { Finality } from '../feed/stretch'
+import { BlockRefType } from '../../../graphql/block-ref'
+import type { Context } from '../../../request/context'
+import { FinalityEnum } from '../../../graphql/enums'
+import { CursorScalar } from '../../../graphql/scalars'
+import { FeedKindEnum } from './enums'
+import { FilterInput, filterOf } from './filter-input'
+import { ChangeType } from './types'
+
+/** Proxies give up on a silent request after about a minute. */
+const MAX_WAIT_MS = 55_000
+
+@ObjectType('FeedMessage', {
+  simpleResolvers: true,
+  description:
+    'A client that clears its copy on `reset` and applies the `changes` of every message in order (set the entry to `value`, ' +
+    "or delete it on null) holds exactly the chain's state, whatever `kind` says. Resuming after any cursor gives each later " +
+    "change once, and first the retraction, if that cursor's block has been orphaned meanwhile.",
+})
+class FeedMessageType {
+  @Field(() => FeedKindEnum) kind!: FeedMessage['kind']
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => [ChangeType]) changes!: ChangeType[]
+  @Field(() => CursorScalar) cursor!: string
+  @Field(() => Boolean, { description: "True on a snapshot's first message." }) reset!: boolean
+  @Field(() => Boolean, { description: 'The rest of this block, snapshot or catch-up follows at once.' }) more!: boolean
+  @Field(() => Int) finalizedHeight!: number
+}
+
+@ObjectType({ simpleResolvers: true })
+class FeedPage {
+  @Field(() => [FeedMessageType], { description: 'Empty only when the client has caught up.' }) messages!: FeedMessage[]
+  @Field(() => CursorScalar, { description: 'Pass it as `after` in the next request.' }) cursor!: string
+}
+
+interface FeedArguments {
+  filter?: FilterInput | null
+  after?: string | null
+  fromHeight?: number | null
+  snapshot: boolean
+  finality: Finality
+}
+
+/** A subscriber that arrives before the first block waits for it. */
+async function openStream(
+  context: Context,
+  { filter, ...request }: FeedArguments,
+): Promise<AsyncIterable<FeedMessage>> {
+  const { feed, signal } = context
+  if (!feed.heads.head) await feed.headWhen(() => true, signal)
+  return new MessageStream(
+    await feed.subscribe({ ...request, filter: await filterOf(context, filter) }, signal),
+    signal,
+  )
+}
+
+@Resolver()
+export class FeedResolver {
+  @Query(() => FeedPage, {
+    name: 'feed',
+    description: `The subscription as a long poll, for engines without sockets. It answers as soon as there is a message, or after \`waitMs\`, of which ${MAX_WAIT_MS} count at most.`,
+  })
+  async poll(
+    @Ctx() context: Context,
+    @Arg('filter', () => FilterInput, { nullable: true }) filter: FilterInput | null | undefined,
+    @Arg('after', () => CursorScalar, { nullable: true }) after: string | null | undefined,
+    @Arg('snapshot', () => Boolean, { defaultValue: false }) snapshot: boolean,
+    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) finality: Finality,
+    @Arg('waitMs', () => Int, { defaultValue: 0 }) waitMs: number,
+  ): Promise<FeedPage> {
+    if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
+    const { feed, signal } = context
+    const subscriber = await feed.subscribe(
+      { filter: await filterOf(context, filter), after, snapshot, finality },
+      signal,
+    )
+    const close = () => subscriber.close()
+    signal.addEventListener('abort', close)
+    try {
+      const messages = signal.aborted ? [] : await subscriber.take(Math.min(waitMs, MAX_WAIT_MS))
+      return { messages, cursor: messages.at(-1)?.cursor ?? subscriber.cursor }
+    } finally {
+      signal.removeEventListener('abort', close)
+      close()
+    }
+  }
+
+  @Subscription(() => FeedMessageType, {
+    description:
+      'With neither `after`, `fromHeight` nor `snapshot`: what happens from now on, opened by one CHANGES message that has no ' +
+      'changes and gives the cursor. `fromHeight` replays history from that block and runs on into the present. `after` beats both others.',
+    subscribe: ({ context, args }) => openStream(context, args),
+  })
+  feed(
+    @Root() message: FeedMessage,
+    @Arg('filter', () => FilterInput, { nullable: true }) _filter: unknown,
+    @Arg('after', () => CursorScalar, { nullable: true }) _after: unknown,
+    @Arg('fromHeight', () => Int, { nullable: true }) _fromHeight: unknown,
+    @Arg('snapshot', () => Boolean, { defaultValue: false }) _snapshot: unknown,
+    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
+  ): FeedMessage {
+    return message
+  }
+
+  @Subscription(() => BlockRefType, {
+    description: 'The indexed head, now and whenever it moves. Blocks that are indexed together give one message.',
+    subscribe: ({ context, args }) => (context as Context).feed.tips(args.finality, context.signal),
+  })
+  heads(
+    @Root() block: BlockRef,
+    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
+  ): BlockRef {
+    return block
+  }
+}

@@ -1,0 +1,57 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { BlockRef, Head } from '../../../heads/blocks'
+import { readChanges, type Place } from '../feed/change-queries'
+import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
+import { checkHeight, readAt, readAtCursor } from '../../../graphql/at'
+import type { Context } from '../../../request/context'
+import { OrderEnum, type Order } from '../../../graphql/enums'
+import { checkPageSize } from '../../../graphql/page-size'
+import { CursorScalar } from '../../../graphql/scalars'
+import type { Sql } from '../../../store/sql'
+import { FilterInput, filterOf } from './filter-input'
+import { ChangeType } from './types'
+
+@ObjectType({ simpleResolvers: true })
+class ChangePage {
+  @Field(() => [ChangeType]) changes!: ChangeType[]
+  @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
+  @Field(() => Boolean) hasMore!: boolean
+}
+
+@Resolver()
+export class HistoryResolver {
+  @Query(() => ChangePage, {
+    description:
+      'Changes on the best chain, with both heights included. A cursor whose block a fork has undone fails with BLOCK_ORPHANED.',
+  })
+  async history(
+    @Ctx() context: Context,
+    @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
+    @Arg('fromHeight', () => Int, { nullable: true }) fromHeight: number | null | undefined,
+    @Arg('toHeight', () => Int, { nullable: true }) toHeight: number | null | undefined,
+    @Arg('order', () => OrderEnum, { defaultValue: 'ASC' }) order: Order,
+    @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
+  ): Promise<ChangePage> {
+    checkPageSize(context, first)
+    checkHeight('fromHeight', fromHeight)
+    checkHeight('toHeight', toHeight)
+    const filter = await filterOf(context, input)
+    const { genesisHash } = await context.feed.facts()
+    const past = after == null ? null : decodeCursor(genesisHash, after, 'history')
+
+    const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {
+      let from: Place = [fromHeight ?? 0, 0]
+      let to: Place = [toHeight ?? head.best.height, WHOLE_BLOCK]
+      if (past && order === 'ASC' && past.height >= from[0]) from = [past.height, Math.min(past.place + 1, WHOLE_BLOCK)]
+      if (past && order === 'DESC' && past.height <= to[0]) to = [past.height, past.place - 1]
+
+      const request = { filter, limit: first, finalizedHeight: head.finalized.height }
+      const { changes, hasMore } = await readChanges(sql, request, from, to, order)
+      const last = changes.at(-1)
+      const cursor = last ? encodeCursor(genesisHash, { ...last.block, kind: 'history', place: last.position }) : after
+      return { changes, cursor: cursor ?? null, hasMore }
+    }
+    return past ? readAtCursor(context, past, read) : readAt(context, null, read)
+  }
+}

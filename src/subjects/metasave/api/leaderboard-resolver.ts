@@ -1,0 +1,49 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { Hex } from '../../../chain/chain'
+import type { Route } from '../feed/change'
+import { At, plainHeightOf, readAt } from '../../../graphql/at'
+import type { Context } from '../../../request/context'
+import { OrderEnum, type Order } from '../../../graphql/enums'
+import { checkPageSize } from '../../../graphql/page-size'
+import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
+import { keyIdOf } from '../key-id'
+import { RouteEnum } from './enums'
+import { readAround, readTop, type Rank } from './leaderboard'
+
+@ObjectType('Rank', { simpleResolvers: true })
+class RankType implements Rank {
+  @Field(() => Int, { description: 'Equal scores share a rank.' }) rank!: number
+  @Field(() => AddressScalar) player!: string
+  @Field(() => Int) score!: number
+}
+
+@Resolver()
+export class LeaderboardResolver {
+  @Query(() => [RankType], {
+    description:
+      'Players by the int32 under one key. With `around`, that player and the nearest others, or none if the player has no score.',
+  })
+  async leaderboard(
+    @Ctx() context: Context,
+    @Arg('game', () => GameIdScalar) game: number,
+    @Arg('key', () => KeyScalar) key: Hex,
+    @Arg('route', () => RouteEnum, { defaultValue: 'EXTERNAL' }) route: Route,
+    @Arg('order', () => OrderEnum, { defaultValue: 'DESC' }) order: Order,
+    @Arg('first', () => Int, { defaultValue: 10 }) first: number,
+    @Arg('around', () => AddressScalar, { nullable: true }) around?: Hex | null,
+    @Arg('at', () => At, { nullable: true }) at?: At | null,
+  ): Promise<Rank[]> {
+    checkPageSize(context, first)
+    const { addresses } = await context.feed.facts()
+    const keyId = keyIdOf(game, true, route, key)
+    if (!at && !around) return readTop(context.database, { keyId, order, height: null }, first)
+    const past = around ? undefined : plainHeightOf(at)
+    const top = past === undefined ? [] : await readTop(context.database, { keyId, order, height: past }, first)
+    // An empty board may mean a height that is not indexed, which is an error.
+    if (top.length > 0) return top
+    return readAt(context, at, (sql, { height }, head) => {
+      const board = { keyId, order, height: height === head.best.height ? null : height }
+      return around ? readAround(sql, board, first, addresses.encode(around)) : readTop(sql, board, first)
+    })
+  }
+}

@@ -1,0 +1,156 @@
+import DataLoader from 'dataloader'
+import type { Hex } from '../../../chain/chain'
+import { Blob } from '../feed/blob'
+import type { Route } from '../feed/change'
+import type { Context } from '../../../request/context'
+import { LimitError } from '../../../request/limit-error'
+import type { Sql } from '../../../store/sql'
+import type { Entry } from './types'
+
+/** One game's world, or one player's data in one game or in all. */
+export interface SaveQuery {
+  player: string | null
+  game?: number | null
+  route?: Route | null
+  keys?: Hex[] | null
+  /** Left out: the best block. */
+  height?: number
+  /** Leaves out `author` and `updatedAt`, which most reads do not ask for and which are most of the bytes. */
+  isBare?: boolean
+}
+
+type Written = [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
+
+/** A whole save, since a row costs both PostgreSQL and its client several times what a field does. */
+interface Row {
+  n: number
+  /** False where the save is past the limit on bytes, or there is no such block. */
+  isAnswered: boolean
+  /** Each entry's game, route, key and value, all parted by spaces. Null for an empty save. */
+  packed: string | null
+  written?: Written[] | null
+}
+
+/** Few enough that PostgreSQL reads one batch while this thread answers another. */
+const QUERIES_AT_ONCE = 20
+
+const WRITTEN = `(
+  select json_build_array(c.author, height, hash, time, height <= (select finalized_height from store.chain))
+  from store.blocks where height = c.height
+)`
+
+const NARROWED =
+  'and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))'
+
+function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean): string {
+  const owner = isOfPlayers
+    ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
+    : 'e.player is null and e.game = wanted.game'
+  return `select wanted.n, save.* from json_to_recordset($1)
+      wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
+    cross join lateral (
+      select bool_and(fits) is not false and (
+          wanted.height is null or (select height from store.blocks where height = wanted.height) is not null
+        ) as "isAnswered",
+        string_agg(concat(game, ' ', route, ' 0x', encode(key, 'hex'), ' 0x', encode(value, 'hex')), ' ')
+          filter (where fits) as packed
+        ${isBare ? '' : ', json_agg(written) filter (where fits) as written'}
+      from (
+        select e.game, c.route, c.key, c.value, sum(octet_length(c.key) + octet_length(c.value)) over () <= $2 as fits
+          ${isBare ? '' : `, ${WRITTEN} as written`}
+        from store.entries e
+        cross join lateral (
+          select route, key, value, author, height from store.changes
+          where entry = e.id and height <= coalesce(wanted.height, 2147483647) order by height desc, position desc limit 1
+        ) c
+        where ${owner} and c.value is not null ${isNarrowed ? NARROWED : ''}
+      ) found
+    ) save`
+}
+
+const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
+  [false, true].flatMap((isNarrowed) => [false, true].map((isBare) => statementFor(isOfPlayers, isNarrowed, isBare))),
+)
+
+const statementOf = ({ player, route, keys, isBare }: SaveQuery) =>
+  STATEMENTS[(player ? 4 : 0) + (route || keys ? 2 : 0) + (isBare ? 1 : 0)]
+
+/** Hex sorts as its bytes do. */
+const inOrder = (a: Entry, b: Entry) =>
+  a.game - b.game || ((a.route === b.route ? a.key.hex < b.key.hex : a.route < b.route) ? -1 : 1)
+
+function addWritten(entry: Entry, [author, height, hash, time, finalized]: Written): void {
+  entry.author = author
+  entry.updatedAt = { height, hash, time: time === null ? null : new Date(time), finalized }
+}
+
+function entriesOf({ packed, written }: Row, player: string | null): Entry[] {
+  const fields = packed?.split(' ') ?? []
+  const entries: Entry[] = []
+  for (let at = 0; at < fields.length; at += 4) {
+    // A literal is looked up faster than a piece of the row, when the enum is written out.
+    const route = fields[at + 1] === 'EXTERNAL' ? 'EXTERNAL' : 'INTERNAL'
+    const [key, value] = [new Blob(fields[at + 2]), new Blob(fields[at + 3])]
+    entries.push({ game: Number(fields[at]), player, route, key, value } as Entry)
+  }
+  written?.forEach((each, index) => addWritten(entries[index], each))
+  return entries.sort(inOrder)
+}
+
+/** For queries that share a statement. Null for one that cannot be answered. */
+async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: number): Promise<(Entry[] | null)[]> {
+  const wanted = queries.map(({ player, game, route, keys, height }, n) => ({
+    n,
+    player,
+    game,
+    route,
+    height,
+    keys: keys?.map((key) => `\\${key.slice(1)}`),
+  }))
+  const saves: (Entry[] | null)[] = queries.map(() => null)
+  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes]))
+    if (row.isAnswered) saves[row.n] = entriesOf(row, queries[row.n].player)
+  return saves
+}
+
+/** By game, route and key, at a block that exists. `bytesRead` is what the same answer holds already. */
+export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, bytesRead = 0): Promise<Entry[]> {
+  const [save] = await readTogether(sql, [query], limits.responseSize - bytesRead)
+  if (save) return save
+  throw new LimitError(
+    'responseSize',
+    limits,
+    'These entries are too big for one answer',
+    'Name `keys`, or page with `entries`.',
+  )
+}
+
+/** DataLoader begins a batch only when the last is full, so that one need not wait for the end of the turn. */
+function whenFullOrTurnEnds(): (dispatch: () => void) => void {
+  let waiting: (() => void) | undefined
+  const replace = (next?: () => void) => {
+    waiting?.()
+    waiting = next
+  }
+  return (dispatch) => {
+    if (!waiting) setImmediate(replace)
+    replace(dispatch)
+  }
+}
+
+const loaders = new WeakMap<Sql, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
+
+/**
+ * The same, in one statement with the other requests that arrive in this turn of the event loop. Nothing is cached, and
+ * the statement starts after the request has arrived, so the answer is never stale. Null where it must be read alone.
+ */
+export function readSaveInBatch({ database, limits }: Context, query: SaveQuery): Promise<Entry[] | null> {
+  if (!loaders.has(database)) {
+    const read = (queries: readonly SaveQuery[]) =>
+      readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
+    const loader = () =>
+      new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: whenFullOrTurnEnds() })
+    loaders.set(database, new Map(STATEMENTS.map((statement) => [statement, loader()])))
+  }
+  return loaders.get(database)!.get(statementOf(query))!.load(query)
+}

@@ -1,0 +1,53 @@
+import { Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { readHead, type BlockRef } from '../../../heads/blocks'
+import { notReady } from '../../../heads/chain-facts'
+import { BlockRefType } from '../../../graphql/block-ref'
+import type { Context } from '../../../request/context'
+import { VERSION } from '../../../package'
+
+@ObjectType({ simpleResolvers: true })
+class Status {
+  @Field(() => String) version!: string
+  @Field(() => String) chain!: string
+  @Field(() => String) genesisHash!: string
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The first block that is indexed: 0, unless the node was pruned or --from was given.',
+  })
+  firstHeight!: number | null
+  @Field(() => BlockRefType, { nullable: true, description: 'The best indexed block.' }) best!: BlockRef | null
+  @Field(() => BlockRefType, { nullable: true }) finalized!: BlockRef | null
+  @Field(() => Int, { nullable: true, description: "The node's best height." }) chainHeight!: number | null
+  @Field(() => Boolean) synced!: boolean
+  @Field(() => Int) ss58Prefix!: number
+  @Field(() => String, { nullable: true }) tokenSymbol!: string | null
+  @Field(() => Int, { nullable: true }) tokenDecimals!: number | null
+  @Field(() => Int, { nullable: true, description: 'The largest key or value that the pallet and a block allow.' })
+  maxValueSize!: number | null
+}
+
+@Resolver()
+export class StatusResolver {
+  @Query(() => Status)
+  async status(@Ctx() { database, nodeHeight }: Context): Promise<Status> {
+    // The head is read first: the rest was written no later than its block.
+    const head = await readHead(database)
+    const [chain] = await database.prepared<Omit<Status, 'version' | 'best' | 'finalized' | 'synced'>>(
+      `select name as chain, genesis_hash as "genesisHash", first_height as "firstHeight", chain_height as "chainHeight",
+         ss58_prefix as "ss58Prefix", token_symbol as "tokenSymbol", token_decimals as "tokenDecimals",
+         max_value_size as "maxValueSize"
+       from store.chain`,
+    )
+    if (!chain) throw notReady()
+    const chainHeight = nodeHeight() ?? chain.chainHeight
+    const synced = head !== null && chainHeight !== null && head.best.height >= chainHeight
+    return {
+      ...chain,
+      version: VERSION,
+      best: head?.best ?? null,
+      finalized: head?.finalized ?? null,
+      chainHeight,
+      synced,
+    }
+  }
+}

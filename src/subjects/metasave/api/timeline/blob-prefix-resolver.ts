@@ -1,0 +1,13 @@
+import { Arg, FieldResolver, Int, Resolver, Root } from 'type-graphql'
+import { UserError } from '../../../../errors'
+import { Blob } from '../../feed/blob'
+import { BlobType } from '../types'
+
+@Resolver(() => BlobType)
+export class BlobPrefixResolver {
+  @FieldResolver(() => BlobType, { description: 'The first bytes, for a list in which some value may be huge.' })
+  prefix(@Root() { bytes }: Blob, @Arg('size', () => Int) size: number): Blob {
+    if (size < 0) throw new UserError('BAD_INPUT', `\`size\` is ${size}, and cannot be negative.`)
+    return new Blob(bytes.subarray(0, size))
+  }
+}

@@ -1,0 +1,41 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { BLOCK_COLUMNS, type BlockRef } from '../../../../heads/blocks'
+import { At, checkHeight, resolveAt } from '../../../../graphql/at'
+import { BlockRefType } from '../../../../graphql/block-ref'
+import type { Context } from '../../../../request/context'
+import { OrderEnum, type Order } from '../../../../graphql/enums'
+import { checkPageSize } from '../../../../graphql/page-size'
+
+@ObjectType({ simpleResolvers: true })
+class BlockSummary {
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => Int, { description: 'Its writes to entries.' }) changeCount!: number
+}
+
+@Resolver()
+export class BlocksResolver {
+  @Query(() => BlockRefType, { description: 'The block that `at` means.' })
+  block(@Ctx() context: Context, @Arg('at', () => At, { nullable: true }) at?: At | null): Promise<BlockRef> {
+    return resolveAt(context, at)
+  }
+
+  @Query(() => [BlockSummary], { description: 'Blocks of the best chain, with both heights included.' })
+  async blocks(
+    @Ctx() context: Context,
+    @Arg('fromHeight', () => Int, { nullable: true }) fromHeight: number | null | undefined,
+    @Arg('toHeight', () => Int, { nullable: true }) toHeight: number | null | undefined,
+    @Arg('order', () => OrderEnum, { defaultValue: 'DESC' }) order: Order,
+    @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+  ): Promise<BlockSummary[]> {
+    checkPageSize(context, first)
+    checkHeight('fromHeight', fromHeight)
+    checkHeight('toHeight', toHeight)
+    const rows = await context.database.query<BlockRef & { changeCount: number }>(
+      `select ${BLOCK_COLUMNS},
+         (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount"
+       from store.blocks b where b.height between $1 and $2 order by b.height ${order} limit $3`,
+      [fromHeight ?? 0, toHeight ?? 2 ** 31 - 1, first],
+    )
+    return rows.map(({ changeCount, ...block }) => ({ block, changeCount }))
+  }
+}

@@ -1,0 +1,102 @@
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { Blob } from '../../feed/blob'
+import type { BlockRef } from '../../../../heads/blocks'
+import type { ChangeRow, Route } from '../../feed/change'
+import { decodeCursor, encodeCursor } from '../../../../heads/cursor'
+import { conditionOf } from '../../feed/filter'
+import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
+import type { Context } from '../../../../request/context'
+import { checkPageSize } from '../../../../graphql/page-size'
+import { AddressScalar, CursorScalar, GameIdScalar } from '../../../../graphql/scalars'
+import type { Sql } from '../../../../store/sql'
+import { RouteEnum } from '../enums'
+import { FilterInput, filterOf } from '../filter-input'
+import { BlobType } from '../types'
+
+/** A page ends with the entry that takes it past this many bytes. */
+const PAGE_BYTES = 4 * 2 ** 20
+
+@ObjectType({ simpleResolvers: true })
+class EntryDifference {
+  @Field(() => GameIdScalar) game!: number
+  @Field(() => AddressScalar, { nullable: true }) player!: string | null
+  @Field(() => RouteEnum) route!: Route
+  @Field(() => BlobType) key!: Blob
+  @Field(() => BlobType, { nullable: true, description: 'At `fromHeight`. Null: there was no entry.' })
+  from!: Blob | null
+  @Field(() => BlobType, { nullable: true, description: 'At `toHeight`.' }) to!: Blob | null
+}
+
+@ObjectType({ simpleResolvers: true })
+class DifferencePage {
+  @Field(() => [EntryDifference]) entries!: EntryDifference[]
+  @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
+  @Field(() => Boolean) hasMore!: boolean
+}
+
+type Row = Pick<ChangeRow, 'entry' | 'game' | 'player' | 'route' | 'key'> & {
+  from: Buffer | null
+  to: Buffer | null
+  is_followed: boolean
+}
+
+const valueAt = (height: string) =>
+  `left join lateral (
+     select value from store.changes where entry = e.id and height <= ${height} order by height desc, position desc limit 1
+   )`
+
+@Resolver()
+export class DifferenceResolver {
+  @Query(() => DifferencePage, { description: 'The entries whose values differ between two blocks, in either order.' })
+  async difference(
+    @Ctx() context: Context,
+    @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
+    @Arg('fromHeight', () => Int) fromHeight: number,
+    @Arg('toHeight', () => Int) toHeight: number,
+    @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
+  ): Promise<DifferencePage> {
+    checkPageSize(context, first)
+    const filter = await filterOf(context, input)
+    const { genesisHash } = await context.feed.facts()
+    const past = after == null ? null : decodeCursor(genesisHash, after, 'entries')
+    await resolveAt(context, { height: Math.min(fromHeight, toHeight) })
+
+    const read = async (sql: Sql, block: BlockRef): Promise<DifferencePage> => {
+      const values: unknown[] = [fromHeight, toHeight, past?.place ?? 0, first]
+      const rows = await sql.query<Row>(
+        `select * from (
+           select *, lead(true, 1, false) over page as is_followed, row_number() over page as number,
+             sum(octet_length(key) + coalesce(octet_length("from"), 0) + coalesce(octet_length("to"), 0))
+               over (page rows between unbounded preceding and 1 preceding) as bytes_before
+           from (
+             select e.id as entry, e.game, e.player, e.route, e.key, old.value as "from", new.value as "to"
+             from store.entries e ${valueAt('$1')} old on true ${valueAt('$2')} new on true
+             where e.id > $3 and ${conditionOf(filter, 'e', values)} and old.value is distinct from new.value
+               and e.id in (
+                 select entry from store.changes
+                 where height > least($1::integer, $2::integer) and height <= greatest($1::integer, $2::integer)
+               )
+             order by e.id limit $4::integer + 1
+           ) d
+           window page as (order by entry)
+         ) d
+         where number <= $4 and coalesce(bytes_before, 0) < ${PAGE_BYTES} order by number`,
+        values,
+      )
+      const place = Number(rows.at(-1)?.entry ?? past?.place ?? 0)
+      return {
+        entries: rows.map((row) => ({
+          ...row,
+          game: Number(row.game),
+          key: new Blob(row.key),
+          from: row.from && new Blob(row.from),
+          to: row.to && new Blob(row.to),
+        })),
+        cursor: encodeCursor(genesisHash, { ...block, kind: 'entries', place }),
+        hasMore: rows.at(-1)?.is_followed ?? false,
+      }
+    }
+    return past ? readAtCursor(context, past, read) : readAt(context, { height: Math.max(fromHeight, toHeight) }, read)
+  }
+}

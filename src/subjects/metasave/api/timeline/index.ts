@@ -1,0 +1,11 @@
+import type { ApiPart } from '../../../../request/route'
+import { BlobPrefixResolver } from './blob-prefix-resolver'
+import { BlocksResolver } from './blocks-resolver'
+import { ChangeCountsResolver } from './change-counts-resolver'
+import { DifferenceResolver } from './difference-resolver'
+import { PlayersResolver } from './players-resolver'
+
+/** Queries for looking over a chain's past, as the explorer does. */
+export const timelineApi: ApiPart = {
+  resolvers: [BlocksResolver, ChangeCountsResolver, DifferenceResolver, PlayersResolver, BlobPrefixResolver],
+}

@@ -1,0 +1,109 @@
+import type { BlockId, Hex } from '../../../chain/chain'
+import type { Sql } from '../../../store/sql'
+import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from './change'
+import { conditionOf, type Filter } from './filter'
+
+/** A page ends with the change that takes it past this many bytes of keys and values. */
+const PAGE_BYTES = 4 * 2 ** 20
+
+export interface Page {
+  changes: Change[]
+  hasMore: boolean
+}
+
+export interface PageRequest {
+  filter: Filter
+  limit: number
+  finalizedHeight: number
+}
+
+/** A change's height and position. */
+export type Place = [height: number, position: number]
+
+/** `selection` gives `ChangeRow`s. Sizes come from the values' headers, so what is left out is never read. */
+async function readPage(
+  sql: Sql,
+  request: PageRequest,
+  selection: string,
+  order: string,
+  values: unknown[],
+): Promise<Page> {
+  const limit = `$${values.push(request.limit)}::integer`
+  const text = `select * from (
+      select *, lead(true, 1, false) over page as is_followed, row_number() over page as number,
+        sum(octet_length(key) + coalesce(octet_length(value), 0) + coalesce(octet_length(previous), 0))
+          over (page rows between unbounded preceding and 1 preceding) as bytes_before
+      from (${selection} order by ${order} limit ${limit} + 1) c
+      window page as (order by ${order})
+    ) c
+    where number <= ${limit} and coalesce(bytes_before, 0) < ${PAGE_BYTES}
+    order by number`
+  // A filter's best plan depends on its values.
+  const isUnfiltered = Object.values(request.filter).every((field) => field === undefined)
+  const rows = await sql[isUnfiltered ? 'prepared' : 'query']<ChangeRow & { is_followed: boolean }>(text, values)
+  return {
+    changes: rows.map((row) => changeOf(row, request.finalizedHeight)),
+    hasMore: rows.at(-1)?.is_followed ?? false,
+  }
+}
+
+/** The changes from one place to another, both included. */
+export function readChanges(
+  sql: Sql,
+  request: PageRequest,
+  from: Place,
+  to: Place,
+  order: 'ASC' | 'DESC' = 'ASC',
+): Promise<Page> {
+  const values: unknown[] = [...from, ...to]
+  const selection = `select ${CHANGE_COLUMNS} from store.changes c
+    cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
+    where (c.height, c.position) >= ($1, $2) and (c.height, c.position) <= ($3, $4)
+      and ${conditionOf(request.filter, 'c', values)}`
+  return readPage(sql, request, selection, `c.height ${order}, c.position ${order}`, values)
+}
+
+/** The changes of orphaned blocks below a place, newest first. */
+export function readOrphanedChanges(sql: Sql, request: PageRequest, hashes: Hex[], below: Place): Promise<Page> {
+  const values: unknown[] = [hashes, ...below]
+  const selection = `select ${CHANGE_COLUMNS} from store.orphaned_changes c
+    join store.orphaned_blocks b on b.hash = c.block_hash
+    where c.block_hash = any($1::text[]) and (c.height, c.position) < ($2, $3)
+      and ${conditionOf(request.filter, 'c', values)}`
+  return readPage(sql, request, selection, 'c.height desc, c.position desc', values)
+}
+
+/** The entries that hold a value just below a place, each as its last change, in the order in which they first appeared. */
+export function readEntries(sql: Sql, request: PageRequest, below: Place, afterEntry: number): Promise<Page> {
+  const values: unknown[] = [...below, afterEntry]
+  const selection = `select ${CHANGE_COLUMNS}, e.id from store.entries e
+    cross join lateral (
+      select * from store.changes where entry = e.id and (height, position) < ($1, $2)
+      order by height desc, position desc limit 1
+    ) c
+    cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
+    where e.id > $3 and e.height <= $1 and c.value is not null and ${conditionOf(request.filter, 'e', values)}`
+  return readPage(sql, request, selection, 'id', values)
+}
+
+/** The heights above `above`, up to a place, that have a matching change. */
+export async function readChangedHeights(sql: Sql, filter: Filter, above: number, below: Place): Promise<number[]> {
+  const values: unknown[] = [above, ...below]
+  const rows = await sql.query<{ height: number }>(
+    `select distinct height from store.changes c
+     where height > $1 and (height, position) < ($2, $3) and ${conditionOf(filter, 'c', values)} order by height`,
+    values,
+  )
+  return rows.map((row) => row.height)
+}
+
+/** The block that holds the `count`th change from a place, if there are that many. It reads the index alone. */
+export async function blockAfterChanges(sql: Sql, from: Place, count: number): Promise<BlockId | undefined> {
+  const [block] = await sql.prepared<BlockId>(
+    `select height, hash from store.blocks where height = (
+       select height from store.changes where (height, position) >= ($1, $2) order by height, position offset $3 limit 1
+     )`,
+    [...from, count],
+  )
+  return block
+}

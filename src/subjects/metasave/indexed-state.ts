@@ -1,0 +1,104 @@
+import type { Hex } from '../../chain/chain'
+import { parseAddress } from '../../decode/address'
+import type { SubjectContext } from '../../subject'
+import type { DraftRecord } from './draft'
+import { Holdings, type Holding } from './holdings'
+import { authorityRecord, type Access, type Contents, type DataRecord, type MetasaveRecord } from './record'
+
+export interface GameTotals {
+  entries: number
+  players: number
+  changes: number
+  authorities: number
+}
+
+const isData = (record: MetasaveRecord): record is DataRecord => record.kind === 'data'
+
+function contentsIn(holding: Holding, { route }: DataRecord): Contents {
+  const contents: Contents = new Map()
+  for (const [key, { value }] of holding.slots[route] ?? []) if (value !== null) contents.set(key, value)
+  return contents
+}
+
+/** The pallet's state as the index has it, after the last batch that was prepared. */
+export class IndexedState {
+  readonly holdings: Holdings
+  /** Permissions and games are few, so all are kept. */
+  readonly permissions = new Map<Hex, Map<string, Access>>()
+  readonly games = new Map<number, GameTotals>()
+  lastEntry = 0
+
+  private constructor(context: SubjectContext) {
+    this.holdings = new Holdings(context)
+  }
+
+  static async open(context: SubjectContext): Promise<IndexedState> {
+    const state = new IndexedState(context)
+    if (context.committedHeight() >= 0) await state.read(context)
+    return state
+  }
+
+  load(records: MetasaveRecord[]): Promise<void> {
+    return this.holdings.load(records.filter(isData))
+  }
+
+  /** A data record must have been loaded. */
+  copyOf = (record: MetasaveRecord): Contents =>
+    isData(record) ? contentsIn(this.holdings.of(record), record) : new Map(this.permissions.get(record.account))
+
+  /** Copies of records, which are not kept loaded. */
+  async peek(records: MetasaveRecord[]): Promise<DraftRecord[]> {
+    const holdings = await this.holdings.peek(records.filter(isData))
+    return records.map((record) => ({
+      record,
+      contents: isData(record) ? contentsIn(holdings.get(record.owner)!, record) : this.copyOf(record),
+    }))
+  }
+
+  async records(): Promise<MetasaveRecord[]> {
+    return [...(await this.holdings.records()), ...[...this.permissions.keys()].map(authorityRecord)]
+  }
+
+  permissionsOf(account: Hex): Map<string, Access> {
+    if (!this.permissions.has(account)) this.permissions.set(account, new Map())
+    return this.permissions.get(account)!
+  }
+
+  totalsOf(game: number): GameTotals {
+    let totals = this.games.get(game)
+    if (!totals) this.games.set(game, (totals = { entries: 0, players: 0, changes: 0, authorities: 0 }))
+    return totals
+  }
+
+  private async read({ committed, committedHeight }: SubjectContext): Promise<void> {
+    const height = [committedHeight()]
+    const totals = await committed.query<Record<'game' | 'entries' | 'players' | 'changes', string>>(
+      `select t.* from store.games g
+       cross join lateral (select * from store.game_totals where game = g.game and height <= $1 order by height desc limit 1) t`,
+      height,
+    )
+    for (const { game, entries, players, changes } of totals) {
+      this.games.set(Number(game), {
+        entries: Number(entries),
+        players: Number(players),
+        changes: Number(changes),
+        authorities: 0,
+      })
+    }
+    const permissions = await committed.query<{ game: string; account: string; access: Access | null }>(
+      `select distinct on (game, account) game, account, access from store.permission_changes
+       where height <= $1 order by game, account, height desc, position desc`,
+      height,
+    )
+    for (const { game, account, access } of permissions) {
+      if (!access) continue
+      this.permissionsOf(parseAddress(account)).set(game, access)
+      this.totalsOf(Number(game)).authorities++
+    }
+    const [last] = await committed.query<{ id: string }>(
+      'select id from store.entries where height <= $1 order by id desc limit 1',
+      height,
+    )
+    this.lastEntry = Number(last?.id ?? 0)
+  }
+}

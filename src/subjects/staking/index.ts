@@ -1,0 +1,35 @@
+import { Chronicle } from '../../chronicle/chronicle'
+import type { Pallet } from '../../subject'
+import { readEras } from './eras'
+import { readMovements } from './movements'
+import { readPools } from './pools'
+import { readRewards } from './rewards'
+import { readSlashes } from './slashes'
+import { vocabulary } from './vocabulary'
+
+export const stakingChronicle = new Chronicle(vocabulary, [
+  readEras,
+  readRewards,
+  readMovements,
+  readSlashes,
+  readPools,
+])
+
+export const staking: Pallet = {
+  createSubject: ({ addresses }) => stakingChronicle.subject(addresses),
+  async rollBack(sql, keptHeight) {
+    await sql.prepared(
+      `with rewards as (delete from store.rewards where height > $1)
+       delete from store.exposures where height > $1`,
+      [keptHeight],
+    )
+  },
+  deferredIndexes: [
+    'create index if not exists exposures_staker on store.exposures (staker, era)',
+    'create index if not exists exposures_validator on store.exposures (validator, era)',
+    'create index if not exists rewards_stash on store.rewards (stash, height)',
+    'create index if not exists rewards_payee on store.rewards (payee, height)',
+    'create index if not exists rewards_validator on store.rewards (validator, era)',
+    'create index if not exists rewards_era on store.rewards (era)',
+  ],
+}

@@ -1,0 +1,94 @@
+import type { Chain, Hex } from '../../src/chain/chain'
+import { StateUnavailable } from '../../src/chain/errors'
+import { RecordedChain } from '../../src/chain/recording/recorded-chain'
+import type { Recording } from '../../src/chain/recording/recording'
+import { Decoder } from '../../src/decode/decoder'
+import { governance } from '../../src/subjects/governance'
+import { skippedTotal } from '../../src/chronicle/skipped'
+import { staking } from '../../src/subjects/staking'
+import { openLedger } from '../../src/store/ledger'
+import type { BulkSql, Database, Sql } from '../../src/store/sql'
+import { addresses } from './forge'
+
+export interface IndexOptions {
+  from?: number
+  to?: number
+  batchSize?: number
+  /** Whether the storage after a block is gone. */
+  isPruned?: (height: number) => boolean
+}
+
+const PALLETS = [staking, governance]
+
+/** Indexes a recording's staking and governance anew, with a say over batches and pruning that the service does not give. */
+export async function indexHistory(
+  database: Database,
+  recording: Recording,
+  options: IndexOptions = {},
+): Promise<void> {
+  const { from = 0, to = recording.tip.height, batchSize = 1000, isPruned } = options
+  const chain = new RecordedChain(recording, {}) as Chain
+  if (isPruned) prune(chain, (hash) => isPruned(recording.block(hash).height))
+  const rollBack = async (sql: BulkSql, keptHeight: number) => {
+    for (const pallet of PALLETS) await pallet.rollBack(sql, keptHeight)
+  }
+  const decoder = new Decoder(chain)
+  const subjects = PALLETS.map((pallet) => pallet.createSubject({ chain, addresses, committed: database }))
+  const ledger = await openLedger(database)
+  try {
+    await ledger.rewind(-1, rollBack)
+    let base = null
+    for (let start = from; start <= to; start = base.height + 1) {
+      const heights = Array.from(
+        { length: start === from ? 1 : Math.min(batchSize, to - start + 1) },
+        (_, place) => start + place,
+      )
+      const raws = await Promise.all(heights.map((height) => chain.block(recording.block(height).hash)))
+      const blocks = await decoder.decode(raws.map((raw) => raw!))
+      const last = { height: blocks.at(-1)!.height, hash: blocks.at(-1)!.hash }
+      const writes = await Promise.all(subjects.map((subject) => subject.prepare({ blocks, isFirst: start === from })))
+      const write = async (transaction: Parameters<(typeof writes)[0]>[0]) => {
+        for (const each of writes) await each(transaction)
+      }
+      await ledger.commit({
+        base,
+        rollBack: async () => {},
+        steps: [{ last, write }],
+        finalized: last,
+        finish: async () => {},
+      })
+      base = last
+    }
+  } finally {
+    await ledger.close()
+    await chain.close()
+  }
+}
+
+function prune(chain: Chain, isGone: (hash: Hex) => boolean): void {
+  const { storage, keys } = { storage: chain.storage.bind(chain), keys: chain.keys.bind(chain) }
+  const require = (hash: Hex) => {
+    if (isGone(hash)) throw new StateUnavailable('State already discarded')
+  }
+  chain.storage = async (wanted, at) => (require(at), storage(wanted, at))
+  chain.keys = (prefix, at, after) => (require(at), keys(prefix, at, after))
+}
+
+/** What was skipped for an unknown shape since the last call. */
+export async function takeSkipped(): Promise<string[]> {
+  const { values } = await skippedTotal.get()
+  skippedTotal.reset()
+  return values.map(({ labels }) => `${labels.item}`)
+}
+
+export const HISTORY_TABLES =
+  `era session validator_era exposure reward staker stake_movement slash deferred_slash pool pool_member
+  pool_movement preimage proposal referendum referendum_step vote delegation motion motion_vote enactment election election_seat
+  election_vote spend spend_period bounty`.split(/\s+/)
+
+/** Every row of staking and governance. */
+export async function dump(sql: Sql): Promise<Record<string, any[]>> {
+  const tables: Record<string, any[]> = {}
+  for (const table of HISTORY_TABLES) tables[table] = await sql.query(`select * from public.${table} order by id`)
+  return tables
+}

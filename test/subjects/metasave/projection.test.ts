@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest'
+import { correct, differencesOf } from '../../../src/subjects/metasave/corrections'
+import { Draft } from '../../../src/subjects/metasave/draft'
+import { authorityRecord, dataRecord, hexOfInt32 } from '../../../src/subjects/metasave/record'
+
+const world = dataRecord(1, null, 'EXTERNAL')
+const RELEASE: any = { registeringForgets: false, maxItems: Infinity }
+const call = (action: string, key: string, value = '', record: any = world): any => ({
+  action,
+  record,
+  key,
+  value,
+  author: '0x01',
+  extrinsic: 1,
+})
+const told = (changes: any[]) => changes.map((c) => `${c.source} ${c.operation} ${c.key} ${c.previous} ${c.value}`)
+
+test('a full record of the 2023 release takes no new key, and still takes an old one', () => {
+  const draft = new Draft(() => new Map([['0xaa', '0x01']]))
+  expect(
+    told(draft.apply([call('SET', '0xbb', '0x02'), call('SET', '0xaa', '0x03')], { ...RELEASE, maxItems: 1 })),
+  ).toEqual(['CALL SET 0xaa 0x01 0x03'])
+})
+
+test('registering in the 2021 release revokes the other games first', () => {
+  const draft = new Draft(() => new Map([['4', 'EXTERNAL']]))
+  const changes = draft.apply([call('REGISTER', '5', 'INTERNAL_EXTERNAL', authorityRecord('0x01'))], {
+    ...RELEASE,
+    registeringForgets: true,
+  })
+  expect(told(changes)).toEqual(['CALL REMOVE 4 EXTERNAL null', 'CALL SET 5 null INTERNAL_EXTERNAL'])
+})
+
+test("where storage differs, an entry's changes give way to one net change, or to none", () => {
+  const [one, two, nine] = [1, 2, 9].map(hexOfInt32)
+  const draft = new Draft(
+    () =>
+      new Map([
+        ['0xaa', one],
+        ['0xbb', one],
+        ['0xdd', one],
+      ]),
+  )
+  const proposed = draft.apply(
+    [call('ADD', '0xaa', one), call('ADD', '0xaa', one), call('REMOVE', '0xbb'), call('SET', '0xcc', two)],
+    RELEASE,
+  )
+  const stored = new Map([
+    ['0xaa', nine],
+    ['0xbb', one],
+    ['0xcc', two],
+  ])
+  const changes = correct(proposed, differencesOf(world, draft.touch(world), stored), 'STORAGE', () => null)
+  expect(told(changes)).toEqual([
+    `CALL SET 0xcc null ${two}`,
+    `STORAGE SET 0xaa ${one} ${nine}`,
+    `STORAGE REMOVE 0xdd ${one} null`,
+  ])
+})
+
+test("a new game's authority comes before its data, and a replaced one goes last, so neither looks like a takeover", () => {
+  const differences = [
+    { record: authorityRecord('0x01'), key: '1', ours: 'EXTERNAL', stored: null },
+    { record: world, key: '0xaa', ours: null, stored: '0x01' },
+    { record: authorityRecord('0x02'), key: '1', ours: null, stored: 'EXTERNAL' },
+  ]
+  expect(told(correct([], differences, 'STORAGE', () => null))).toEqual([
+    'STORAGE SET 1 null EXTERNAL',
+    'STORAGE SET 0xaa null 0x01',
+    'STORAGE REMOVE 1 EXTERNAL null',
+  ])
+})
