@@ -1,6 +1,7 @@
 // OpenReader asks for graphql 15, and our `overrides` do not reach those who install this package. As a dependency it
-// would bring them a second graphql, whose types ours rejects. So the parts in use are bundled.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+// would bring them a second graphql, whose types ours rejects. So the parts in use are bundled, and with them
+// typeorm-codegen, which depends on it.
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import { root } from '../run.mjs'
@@ -21,6 +22,9 @@ const { metafile } = buildSync({
   alias: { '@subsquid/apollo-server-core': 'apollo-server-errors' },
   metafile: true,
 })
+
+// The generator copies this file into each model, from ../src as seen from its own code.
+cpSync(join(root, 'node_modules/@subsquid/typeorm-codegen/src/marshal.ts'), join(root, 'lib/src/marshal.ts'))
 
 const folders = Object.keys(metafile.inputs).flatMap(
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
