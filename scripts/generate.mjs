@@ -1,4 +1,4 @@
-// Writes src/model from schema.graphql, and src/types from typegen.json and the runtimes of the bundled recording.
+// Writes src/model from schema/, and src/types from typegen.json and the runtimes of the bundled recording.
 // With --check it writes nothing, and fails where they are stale.
 import { execFileSync } from 'node:child_process'
 import * as fs from 'node:fs'
@@ -22,7 +22,7 @@ function specVersions(recording) {
 }
 
 function generateIn(directory) {
-  for (const file of ['schema.graphql', 'typegen.json']) fs.copyFileSync(join(root, file), join(directory, file))
+  for (const name of ['schema', 'typegen.json']) fs.cpSync(join(root, name), join(directory, name), { recursive: true })
   const specs = join(directory, typegen.specVersions)
   const versions = specVersions(join(root, 'recordings/studio.jsonl.gz'))
   fs.mkdirSync(dirname(specs), { recursive: true })

@@ -1,8 +1,10 @@
-import type { Chain } from './chain/chain'
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { BlockId, Chain, Heads } from './chain/chain'
 import type { AddressFormat } from './decode/address'
 import type { Block } from './decode/block'
+import type { ApiPart, EntitySource } from './request/api-part'
 import type { Write } from './store/commit'
-import type { BulkSql, Sql } from './store/sql'
+import type { BulkSql, Database, Sql } from './store/sql'
 
 /** Consecutive blocks: many in a backfill, one above finality. */
 export interface Batch {
@@ -21,8 +23,8 @@ export interface SubjectContext {
   committedHeight(): number
 }
 
-/** One subject of the index. After a fork or a failure the indexer makes a new one, so it may keep state. */
-export interface Subject {
+/** A subject's reading of blocks. After a fork or a failure the indexer makes a new one, so it may keep state. */
+export interface Indexing {
   /**
    * Reads the chain and works out what the batch means. Batches come in order, one at a time, while the one before
    * may still be being written. Whatever needs the subject's stored rows belongs in the `Write`.
@@ -32,10 +34,48 @@ export interface Subject {
   repair?(block: Block): Promise<(sql: BulkSql) => Promise<void>>
 }
 
-export interface Pallet {
-  createSubject(context: SubjectContext): Subject
+/** What a subject found when it held its rows to the chain's storage. */
+export interface Findings {
+  isEqual: boolean
+  /** For the operator. */
+  lines: string[]
+}
+
+/** The time for which this process is the one that writes. The node may not have answered yet. */
+export interface Term {
+  database: Database
+  chain: Chain
+  /** Aborts when the term ends. */
+  signal: AbortSignal
+}
+
+/** Work that goes on beside the index for one term. */
+export interface Companion {
+  /** The node has answered, and the database is known to hold its chain or none. */
+  beforeIndexing?(heads: Heads): Promise<void>
+  /** Runs inside each transaction that moves finality, after its blocks are written. */
+  onFinalized?(sql: Sql, finalizedHeight: number): Promise<void>
+  /** The index has reached the block that it was to end at. */
+  afterIndexing?(): Promise<void>
+  /** It may be called twice. */
+  close?(): Promise<void>
+}
+
+/** One complete part of the service. It is handed over in a list, and has only the members that it needs. */
+export interface Subject {
+  name: string
+  /** Files of `db/migrations`. Those of all subjects run in the order of their names. */
+  migrations?: string[]
+  startIndexing?(context: SubjectContext): Indexing
   /** Removes what was written with SQL above this height. Entities written through the store need nothing. */
-  rollBack(sql: Sql, keptHeight: number): Promise<void>
+  rollBack?(sql: Sql, keptHeight: number): Promise<void>
   /** `create index if not exists` statements for indexes that only readers need. They are built after the first backfill. */
-  deferredIndexes: string[]
+  deferredIndexes?: string[]
+  accompany?(term: Term): Promise<Companion>
+  /** Its part in `metasave verify`. `runtime` is the one that the block's state is read with. */
+  verify?(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings>
+  /** They get generated queries and subscriptions. */
+  entities?: EntitySource
+  /** Loaded only by a process that serves. */
+  api?(): Promise<ApiPart>
 }

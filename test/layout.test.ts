@@ -7,18 +7,19 @@ import { packagePath } from '../src/package'
 /** A part imports only from the rows above its own. docs/architecture.md explains the order. */
 const LAYERS = [
   ['errors'],
-  ['log', 'metrics', 'package', 'printable', 'file-faults', 'model', 'types'],
+  ['log', 'metrics', 'package', 'printable', 'file-faults', 'async', 'model', 'types'],
   ['chain'],
   ['decode', 'store'],
-  ['pallets/subject'],
-  ['pallets/history', 'pallets/squid'],
-  ['pallets/*'],
-  ['pallets/index'],
-  ['indexer', 'feed', 'writer'],
-  ['graphql'],
-  ['pallets/*/api', 'reactions', 'saves'],
-  ['api'],
-  ['devnet', 'monitor', 'recorder', 'export'],
+  ['heads', 'writer'],
+  ['request'],
+  ['subject', 'graphql'],
+  ['indexer', 'api'],
+  ['chronicle', 'processor'],
+  ['subjects/*'],
+  ['subjects/*/api'],
+  ['subjects/*/index', 'node-proxy', 'reactions', 'saves', 'squids'],
+  ['devnet', 'monitor', 'recorder', 'export', 'squid'],
+  ['service'],
   ['cli', 'index'],
 ]
 
@@ -27,7 +28,7 @@ const ADAPTERS = [
   'api/schema/openreader.ts',
   'decode/subsquid-internals.ts',
   'graphql/openreader-bundle.ts',
-  'pallets/squid/squid-block.ts',
+  'processor/squid-block.ts',
   'store/entities.ts',
 ]
 
@@ -53,19 +54,19 @@ function ownImportsOf(file: string): string[] {
 
 /** The subjects' queries are one part, since their types refer to each other. */
 function partOf(file: string): string {
-  const [folder, pallet, inner] = file.replace(/\.ts$/, '').split('/')
-  if (folder !== 'pallets') return folder
-  return inner === 'api' ? 'pallets/*/api' : `pallets/${pallet}`
+  const [folder, subject, inner] = file.replace(/\.ts$/, '').split('/')
+  if (folder !== 'subjects') return folder
+  return inner === 'api' || inner === 'index' ? `subjects/*/${inner}` : `subjects/${subject}`
 }
 
 function layerOf(part: string): number {
   const rowOf = (name: string) => LAYERS.findIndex((row) => row.includes(name))
-  return rowOf(part) < 0 && part.startsWith('pallets/') ? rowOf('pallets/*') : rowOf(part)
+  return rowOf(part) < 0 && part.startsWith('subjects/') ? rowOf('subjects/*') : rowOf(part)
 }
 
 test('every part of the source has its layer', () => {
   const parts = new Set([...IMPORTS.keys()].map(partOf))
-  expect(parts).toContain('pallets/metasave')
+  expect(parts).toContain('subjects/metasave')
   expect([...parts].filter((part) => layerOf(part) < 0)).toEqual([])
 })
 
@@ -76,6 +77,17 @@ test('imports run one way', () => {
       .map((other) => `${file} imports ${other}`),
   )
   expect(backward).toEqual([])
+})
+
+test('test/ mirrors src/', () => {
+  const ofNoPart = ['compat', 'external', 'fixtures', 'sdk', 'simulation', 'support']
+  const foldersOf = (...path: string[]) =>
+    readdirSync(packagePath('test', ...path), { withFileTypes: true })
+      .filter((entry) => entry.isDirectory())
+      .map(({ name }) => posix.join(...path, name))
+  const folders = [...foldersOf(), ...foldersOf('subjects')].filter((folder) => !ofNoPart.includes(folder))
+  const isInSource = (folder: string) => [folder, `${folder}.ts`].some((name) => existsSync(packagePath('src', name)))
+  expect(folders.filter((folder) => !isInSource(folder))).toEqual([])
 })
 
 test('no file imports itself by way of others', () => {

@@ -1,13 +1,12 @@
 import { createServer } from 'node:http'
-import type { ApiPart, Route } from '../request/route'
+import type { Served } from '../request/api-part'
 import type { Context } from '../request/context'
-import { packagePath } from '../package'
+import type { Route } from '../request/route'
 import { isLoopback } from './access/clients'
 import { Executor } from './execution/executor'
 import { guardConnections, listen, resolveAddress } from './listen'
 import { pageRoutes } from './pages'
 import { Router } from './router'
-import { API_PARTS } from './schema/parts'
 import { buildApiSchema } from './schema/schema'
 import { resolveLimits, type ApiSettings, type LimitSettings } from './settings'
 import { statusRoutes } from './status-routes'
@@ -24,8 +23,7 @@ export interface ServerOptions {
   api: ApiSettings
   limits: LimitSettings
   routes?: Route[]
-  /** In place of the product's own resolvers and `schema.graphql`. */
-  schema?: { parts: ApiPart[]; entitiesFile: string }
+  served: Served[]
 }
 
 export interface ApiServer {
@@ -35,15 +33,14 @@ export interface ApiServer {
 }
 
 export async function startServer(options: ServerOptions): Promise<ApiServer> {
-  const { context, host, port, api, routes = [] } = options
-  const { parts, entitiesFile } = options.schema ?? { parts: API_PARTS, entitiesFile: packagePath('schema.graphql') }
+  const { context, host, port, api, served, routes = [] } = options
   const place = await resolveAddress(host, port)
   const limits = resolveLimits(options.limits, api, isLoopback(place.address))
-  const executor = new Executor(buildApiSchema(parts, entitiesFile), context, limits)
+  const executor = new Executor(buildApiSchema(served), context, limits)
   const isDev = routes.some(({ path }) => path === '/api/dev')
   const router = new Router(
     executor,
-    [...routes, ...statusRoutes, ...pageRoutes(isDev), ...parts.flatMap((part) => part.routes ?? [])],
+    [...routes, ...statusRoutes, ...pageRoutes(isDev), ...served.flatMap((part) => part.routes ?? [])],
     api,
   )
 

@@ -2,7 +2,7 @@ import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
 import { UserError } from '../errors'
 import type { Write } from '../store/commit'
-import type { Batch, Subject } from '../subject'
+import type { Batch, Indexing } from '../subject'
 import { type Happenings, Scene } from './scene'
 import { reportSkipped } from './skipped'
 import { hintsOf, stepsOf } from './steps'
@@ -25,7 +25,7 @@ export class Chronicle<Table extends Shapes> {
     private readonly readers: Reader<Table>[],
   ) {}
 
-  subject(addresses: AddressFormat): Subject {
+  indexing(addresses: AddressFormat): Indexing {
     return { prepare: (batch) => this.prepare(batch, addresses) }
   }
 

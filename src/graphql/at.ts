@@ -56,7 +56,7 @@ export function blockOrphaned(block: string): UserError {
 }
 
 /** Waits until the state that `at` picks has what `atLeast` and `including` ask for. */
-async function awaitWrite({ database, feed, signal }: Context, at: At): Promise<void> {
+async function awaitWrite({ database, heads, signal }: Context, at: At): Promise<void> {
   const including = at.including == null ? null : parseHash('including', at.including)
   const hasArrived = async (head: Head) => {
     const { height } = at.finalized ? head.finalized : head.best
@@ -66,7 +66,7 @@ async function awaitWrite({ database, feed, signal }: Context, at: At): Promise<
     if (!block && (await isOrphaned(database, head, including))) throw blockOrphaned(including)
     return block !== undefined && block.height <= height
   }
-  if (await feed.headWhen(hasArrived, signal, WAIT_MS)) return
+  if (await heads.when(hasArrived, signal, WAIT_MS)) return
   const awaited = `Block ${including ?? at.atLeast} was not ${at.finalized ? 'finalized' : 'indexed'}`
   throw new UserError('BLOCK_NOT_INDEXED', `${awaited} within ${WAIT_MS / 1000} s. Try again.`)
 }
@@ -123,7 +123,7 @@ export async function readAt<Result>(
 
 /** Reads the index at the block where a cursor stands. */
 export async function readAtCursor<Result>(
-  { database, feed, signal }: Context,
+  { database, heads, signal }: Context,
   cursor: BlockId,
   read: (sql: Sql, block: BlockRef, head: Head) => Promise<Result>,
 ): Promise<Result> {
@@ -137,6 +137,6 @@ export async function readAtCursor<Result>(
       result = await read(sql, location.block, head)
       return true
     })
-  if ((await tryToRead()) || (await feed.headWhen(tryToRead, signal, AHEAD_WAIT_MS))) return result
+  if ((await tryToRead()) || (await heads.when(tryToRead, signal, AHEAD_WAIT_MS))) return result
   throw cursorAhead(cursor)
 }

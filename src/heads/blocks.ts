@@ -21,6 +21,10 @@ export interface Head {
   chainHeight: number | null
 }
 
+export type Finality = 'BEST' | 'FINALIZED'
+
+export const tipOf = (head: Head, finality: Finality): Tip => (finality === 'BEST' ? head.best : head.finalized)
+
 /** The columns of a `BlockRef`, for `store.blocks b`. */
 export const BLOCK_COLUMNS =
   'b.height, b.hash, b.time, b.height <= (select finalized_height from store.chain) as finalized'

@@ -1,8 +1,10 @@
+import { coalesced } from '../async/coalesced'
+import type { Hex } from '../chain/chain'
 import { messageOf } from '../errors'
 import { log } from '../log'
 import type { Database } from '../store/sql'
-import { readHead, type Head } from './blocks'
-import { coalesced } from '../async/coalesced'
+import { readHead, tipOf, type BlockRef, type Finality, type Head } from './blocks'
+import { notReady, readChainFacts, type ChainFacts } from './chain-facts'
 
 const RETRY_MS = 500
 
@@ -20,7 +22,9 @@ export class HeadWatch {
   private readonly stopListening: () => void
   private retry?: NodeJS.Timeout
   private isFailing = false
-  private isClosed = false
+  private knownFacts: ChainFacts | null = null
+  private readonly closing = new AbortController()
+  readonly closed: AbortSignal = this.closing.signal
 
   constructor(private readonly database: Database) {
     this.stopListening = database.onCommit(() => this.lookInBackground())
@@ -49,8 +53,44 @@ export class HeadWatch {
     })
   }
 
+  /** Throws `NOT_READY` until a block is indexed. */
+  async facts(): Promise<ChainFacts> {
+    this.knownFacts ??= await readChainFacts(this.database)
+    // `reindex` may have emptied the index since.
+    if (!this.knownFacts || !(this.head ?? (await this.fresh()))) throw notReady()
+    return this.knownFacts
+  }
+
+  /** Waits until the head passes a test, and gives null if the time is up or the signal aborts first. */
+  async when(
+    test: (head: Head) => boolean | Promise<boolean>,
+    signal?: AbortSignal,
+    waitMs = Infinity,
+  ): Promise<Head | null> {
+    const deadline = performance.now() + waitMs
+    for (let head = await this.fresh(); ; head = this.head) {
+      if (head && (await test(head))) return head
+      const timeLeft = deadline - performance.now()
+      if (timeLeft <= 0 || signal?.aborted) return null
+      await this.changed(head, signal, timeLeft === Infinity ? undefined : timeLeft)
+    }
+  }
+
+  /** Each new tip. A reader that falls behind skips to the latest. */
+  async *tips(finality: Finality, signal: AbortSignal): AsyncGenerator<BlockRef> {
+    let last: Hex | undefined
+    for (let head = await this.fresh(); !signal.aborted; head = this.head) {
+      const tip = head && tipOf(head, finality)
+      if (tip && tip.hash !== last) {
+        last = tip.hash
+        yield tip
+      }
+      await this.changed(head, signal)
+    }
+  }
+
   close(): void {
-    this.isClosed = true
+    this.closing.abort()
     this.stopListening()
     clearTimeout(this.retry)
   }
@@ -64,7 +104,7 @@ export class HeadWatch {
 
   private lookInBackground(): void {
     this.look().catch((error: unknown) => {
-      if (this.isClosed) return
+      if (this.closed.aborted) return
       if (!this.isFailing) log.warn(`Cannot read the index: ${messageOf(error)}. Subscribers wait until it is back.`)
       this.isFailing = true
       clearTimeout(this.retry)

@@ -1,7 +1,7 @@
 import type { Block } from '../decode/block'
-import { PALLETS } from '../service/subjects'
 import { BulkRows, type BulkTable } from '../store/bulk-rows'
 import type { Sql } from '../store/sql'
+import type { Subject } from '../subject'
 
 const BLOCKS: BulkTable = {
   name: 'store.blocks',
@@ -20,7 +20,7 @@ export function blockRows(blocks: Block[]): BulkRows {
 }
 
 /** Undoes every table above a height. Blocks that were not final are kept as orphans, for clients that hold them. */
-export async function rollBackAll(sql: Sql, keptHeight: number): Promise<void> {
+export async function rollBackAll(sql: Sql, subjects: Subject[], keptHeight: number): Promise<void> {
   await sql.query(
     `delete from store.orphaned_blocks
      where orphaned_at < now() - interval '7 days' or hash in (select hash from store.blocks where height > $1)`,
@@ -32,6 +32,6 @@ export async function rollBackAll(sql: Sql, keptHeight: number): Promise<void> {
      where b.height > greatest($1, (select finalized_height from store.chain))`,
     [keptHeight],
   )
-  for (const pallet of PALLETS) await pallet.rollBack(sql, keptHeight)
+  for (const subject of subjects) await subject.rollBack?.(sql, keptHeight)
   await sql.query('delete from store.blocks where height > $1', [keptHeight])
 }

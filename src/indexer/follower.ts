@@ -5,6 +5,7 @@ import { StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { log } from '../log'
 import type { Database } from '../store/sql'
+import type { Subject } from '../subject'
 import { advance } from './advance'
 import { backfill } from './backfill'
 import { chooseFirstHeight } from './first-block'
@@ -20,6 +21,7 @@ const SNAPSHOT_TRIES = 5
 export interface FollowOptions {
   chain: Chain
   database: Database
+  subjects: Subject[]
   /** Where an empty index starts. */
   from: number
   /** Ends once this block is final and stored. */
@@ -129,7 +131,7 @@ export class Follower {
   private async onLevel(): Promise<void> {
     if (this.hasCaughtUp) return
     this.hasCaughtUp = true
-    await buildDeferredIndexes(this.options.database)
+    await buildDeferredIndexes(this.options.database, this.options.subjects)
     if (!this.isNodeBehind) log.info(`Up to date at block ${this.pipeline.tip!.height}.`)
   }
 

@@ -2,11 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { ChainClosed } from '../chain/errors'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
-import { writeGameNames } from '../subjects/metasave/game-names'
 import type { Ledger } from '../store/commit'
 import { codeOf, explain, TransientDatabaseError } from '../store/errors'
 import { openLedger } from '../store/ledger'
 import type { Sql } from '../store/sql'
+import type { Companion } from '../subject'
 import { Follower, type FollowOptions } from './follower'
 import { openPipeline } from './open-pipeline'
 import { rewind } from './rewind'
@@ -16,19 +16,11 @@ const RETRY_MS = 1000
 const REMINDER_MS = 15_000
 const READ_ONLY_TRANSACTION = '25006'
 
-/** Work that goes on only while this process is the one that writes. */
-export interface Companion {
-  onFinalized(sql: Sql, finalizedHeight: number): Promise<void>
-  close(): Promise<void>
-}
-
 export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLevel'> {
   decoder: Decoder
   from?: number
-  gameNames: Map<number, string>
   /** First takes the index back below `from`, and ends once it is level with the node. */
   isReindexing?: boolean
-  startCompanion?(nodeFinalizedHeight: number): Promise<Companion>
 }
 
 interface Plan {
@@ -84,20 +76,27 @@ async function runAsWriter(options: IndexerOptions, plan: Plan): Promise<void> {
 }
 
 async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promise<void> {
-  const { chain, decoder, database, signal, isReindexing } = options
-  let companion: Companion | undefined
-  let closing: Promise<void> | undefined
-  const closeCompanion = () => (closing ??= companion?.close())
+  const { chain, decoder, database, subjects, signal, isReindexing } = options
+  const companions: Companion[] = []
+  const closings: (Promise<void> | undefined)[] = []
+  const closeCompanions = () => {
+    closings.push(...companions.map((companion) => companion.close?.()))
+    return Promise.all(closings)
+  }
   // The follower may be held up by a node that is down. A failure to close is met below.
-  ledger.lost.addEventListener('abort', () => void closeCompanion()?.catch(() => {}))
+  ledger.lost.addEventListener('abort', () => void closeCompanions().catch(() => {}))
   try {
+    for (const { accompany } of subjects) if (accompany) companions.push(await accompany({ database, chain, signal }))
     const heads = (await chain.heads(undefined, signal))!
     const parts = {
       chain,
       decoder,
       database,
+      subjects,
       ledger,
-      onFinalized: async (sql: Sql, height: number) => companion?.onFinalized(sql, height),
+      async onFinalized(sql: Sql, height: number) {
+        for (const companion of companions) await companion.onFinalized?.(sql, height)
+      },
     }
     let pipeline = await openPipeline(parts, heads)
     if (plan.mustRewind) {
@@ -111,8 +110,7 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
         `--from has no effect: this index started at block ${stored.firstHeight}. \`metasave reindex\` builds it again.`,
       )
     }
-    await writeGameNames(database, options.gameNames)
-    companion = await options.startCompanion?.(heads.finalized.height)
+    for (const companion of companions) await companion.beforeIndexing?.(heads)
 
     const follower = new Follower(pipeline, {
       ...options,
@@ -120,7 +118,8 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
       endsWhenLevel: isReindexing,
     })
     await follower.follow(heads)
+    if (!signal.aborted) await Promise.all(companions.map((companion) => companion.afterIndexing?.()))
   } finally {
-    await closeCompanion()
+    await closeCompanions()
   }
 }

@@ -4,8 +4,7 @@ import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
 import { metrics } from '../metrics'
-import { PALLETS } from '../service/subjects'
-import type { Subject } from '../subject'
+import type { Indexing, Subject } from '../subject'
 import type { BulkRows } from '../store/bulk-rows'
 import type { Ledger, LedgerState, Step } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
@@ -20,10 +19,14 @@ const forksTotal = new Counter({
   registers: [metrics],
 })
 
-export interface PipelineParts {
+export interface IndexParts {
   chain: Chain
   decoder: Decoder
   database: Database
+  subjects: Subject[]
+}
+
+export interface PipelineParts extends IndexParts {
   ledger: Ledger
   addresses: AddressFormat
   /** Runs inside each transaction that moves finality, after its blocks are written. */
@@ -34,7 +37,7 @@ export interface PipelineParts {
 export class Pipeline {
   /** The stored block that the next commit continues. */
   private base: BlockId | null
-  private subjects: Subject[] = []
+  private indexings: Indexing[] = []
   private hasFirstBlock: boolean
   private commits = 0
 
@@ -60,25 +63,25 @@ export class Pipeline {
 
   /** Forgets all that was prepared and not committed. The next blocks follow `base`, and replace any stored above it. */
   restartAt(base: BlockId | null): void {
-    const { chain, addresses, database } = this.parts
+    const { chain, addresses, database, subjects } = this.parts
     this.base = base
     this.hasFirstBlock = base !== null
     const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
-    this.subjects = PALLETS.map((pallet) => pallet.createSubject(context))
+    this.indexings = subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
   }
 
   /** The step before may still be being committed. */
   async prepare(raws: RawBlock[]): Promise<Step> {
     const blocks = await this.parts.decoder.decode(raws)
     const batch = { blocks, isFirst: !this.hasFirstBlock }
-    const writes = await Promise.all(this.subjects.map((subject) => subject.prepare(batch)))
+    const writes = await Promise.all(this.indexings.map((indexing) => indexing.prepare(batch)))
     this.hasFirstBlock = true
     return stepOf(blocks.at(-1)!, blockRows(blocks), writes)
   }
 
   /** `finalized` is stored already, or ends one of the steps. */
   async commit(steps: Step[], finalized: BlockId, amend?: (sql: BulkSql) => Promise<void>): Promise<void> {
-    const { chain, ledger, database, onFinalized } = this.parts
+    const { chain, ledger, database, subjects, onFinalized } = this.parts
     const { base } = this
     const undone = (this.tip?.height ?? -1) - (base?.height ?? -1)
     const last = steps.at(-1)?.last ?? base!
@@ -87,7 +90,7 @@ export class Pipeline {
       base,
       steps,
       finalized,
-      rollBack: (sql) => rollBackAll(sql, base!.height),
+      rollBack: (sql) => rollBackAll(sql, subjects, base!.height),
       finish: async (sql) => {
         await amend?.(sql)
         await sql.prepared(
@@ -117,7 +120,7 @@ export class Pipeline {
     // What the subjects remember may be right where the tables are wrong.
     this.restartAt(tip)
     const [block] = await decoder.decode([raw])
-    const writes = await Promise.all(this.subjects.map((subject) => subject.repair?.(block)))
+    const writes = await Promise.all(this.indexings.map((indexing) => indexing.repair?.(block)))
     await this.commit([], this.stored.finalized!, async (sql) => {
       for (const write of writes) await write?.(sql)
       await sql.query('update store.chain set is_repair_requested = false')

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Chain } from '../chain/chain'
-import type { Decoder } from '../decode/decoder'
 import { openLedger } from '../store/ledger'
-import type { Database, Sql } from '../store/sql'
+import type { Sql } from '../store/sql'
 import { openPipeline } from './open-pipeline'
+import type { IndexParts } from './pipeline'
 
 const POLL_MS = 200
 
@@ -12,7 +11,8 @@ export async function isRepairRequested(sql: Sql): Promise<boolean> {
 }
 
 /** Only the holder of the writer's lock may write, so this asks the running indexer, and does it itself if there is none. */
-export async function repair(database: Database, chain: Chain, decoder: Decoder): Promise<void> {
+export async function repair(parts: IndexParts): Promise<void> {
+  const { database, chain } = parts
   await database.query('update store.chain set is_repair_requested = true')
   const done = new AbortController()
   const byIndexer = async () => {
@@ -23,7 +23,7 @@ export async function repair(database: Database, chain: Chain, decoder: Decoder)
   try {
     const ledger = await Promise.race([opening, byIndexer()])
     if (!ledger) return
-    const pipeline = await openPipeline({ chain, decoder, database, ledger }, (await chain.heads())!)
+    const pipeline = await openPipeline({ ...parts, ledger }, (await chain.heads())!)
     await pipeline.repair()
   } finally {
     done.abort()

@@ -6,7 +6,7 @@ import { readStoredChain } from './stored-chain'
 
 /** Takes the index back below `from`, unless the node could not give those blocks again. Orphans and reactions stay. */
 export async function rewind(
-  { database, ledger, chain }: Omit<PipelineParts, 'addresses'>,
+  { database, ledger, chain, subjects }: Omit<PipelineParts, 'addresses'>,
   from: number | undefined,
 ): Promise<void> {
   const stored = await readStoredChain(database)
@@ -31,7 +31,7 @@ export async function rewind(
           'Nothing was changed. Use an archive node, or a higher --from.',
       )
     }
-    await rollBackAll(sql, keptHeight)
+    await rollBackAll(sql, subjects, keptHeight)
     await sql.query(
       `update store.chain set first_height = least(first_height, $2),
          finalized_height = case when $1 >= 0 then least(finalized_height, $1) end`,

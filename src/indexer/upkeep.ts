@@ -1,7 +1,7 @@
 import { messageOf } from '../errors'
 import { log } from '../log'
-import { PALLETS } from '../service/subjects'
 import type { Database } from '../store/sql'
+import type { Subject } from '../subject'
 import { BLOCK_INDEXES } from './block-table'
 
 const LANES = 2
@@ -10,9 +10,9 @@ const WORTH_TELLING_MS = 2000
 const nameOf = (statement: string) => /if not exists (\w+)/i.exec(statement)?.[1]
 
 /** Builds the indexes that only readers need. Once the tables are full that is far quicker than keeping them up row by row. */
-export async function buildDeferredIndexes(database: Database): Promise<void> {
+export async function buildDeferredIndexes(database: Database, subjects: Subject[]): Promise<void> {
   const built = await database.query<{ name: string }>("select relname as name from pg_class where relkind = 'i'")
-  const missing = [...PALLETS.flatMap((pallet) => pallet.deferredIndexes), ...BLOCK_INDEXES].filter(
+  const missing = [...subjects.flatMap(({ deferredIndexes = [] }) => deferredIndexes), ...BLOCK_INDEXES].filter(
     (statement) => !built.some(({ name }) => name === nameOf(statement)),
   )
   if (missing.length === 0) return

@@ -1,22 +1,15 @@
 import type { BlockId, Chain } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
-import type { Decoder } from '../decode/decoder'
 import { UserError } from '../errors'
-import { compareAll, type Comparison } from '../subjects/metasave/comparison'
 import type { Database } from '../store/sql'
+import type { Findings } from '../subject'
+import type { IndexParts } from './pipeline'
 import { checkSameChain, checkSameHistory, readStoredChain } from './stored-chain'
 
 const TRIES = 5
 
-export interface Verification {
-  block: BlockId
-  addresses: AddressFormat
-  /** Null on a chain with no Metasave pallet. */
-  comparison: Comparison | null
-}
-
-/** Compares every entry and permission with the node, at the best block that both have. It may run beside an indexer. */
-export async function verify(database: Database, chain: Chain, decoder: Decoder): Promise<Verification> {
+/** Has each subject compare its rows with the node, at the best block that both have. It may run beside an indexer. */
+export async function verify({ database, chain, decoder, subjects }: IndexParts): Promise<Findings[]> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) throw new UserError('NO_INDEX', 'No block is indexed yet, so there is nothing to verify.')
   checkSameChain(stored, await chain.identity())
@@ -29,8 +22,9 @@ export async function verify(database: Database, chain: Chain, decoder: Decoder)
     // Under forks that keep coming, the finalized block holds still.
     const block = await bestSharedBlock(database, chain, tries >= TRIES)
     const context = { chain, addresses, committed: database, committedHeight: () => block.height }
-    const comparison = await compareAll(context, (await decoder.stateAt(block)).runtime, block)
-    if (!comparison || tries >= TRIES || lastFork === (await timeOfLastFork())) return { block, addresses, comparison }
+    const { runtime } = await decoder.stateAt(block)
+    const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
+    if (tries >= TRIES || lastFork === (await timeOfLastFork())) return findings
   }
 }
 

@@ -41,7 +41,7 @@ export async function readStorage(
   name: StorageName,
   block: BlockRef,
 ): Promise<unknown> {
-  const [state, { addresses }] = await Promise.all([decoder.stateAt(block), context.feed.facts()])
+  const [state, { addresses }] = await Promise.all([decoder.stateAt(block), context.heads.facts()])
   const { runtime } = state
   const item = findStorageItem(runtime, name.pallet, name.item)
   const [value] = await state.valuesAt(item, [encodeKeys(runtime, item, name.keys ?? [], false)])
@@ -64,7 +64,7 @@ export async function readStoragePage(
   const [, hash, afterKey] = (after != null && CURSOR.exec(Buffer.from(after, 'base64url').toString())) || []
   if (after != null && !hash) throw badCursor()
   const block = await resolveAt(context, hash ? { hash } : at)
-  const { addresses } = await context.feed.facts()
+  const { addresses } = await context.heads.facts()
 
   return askNode(context, async ({ chain, decoder }) => {
     const state = await decoder.stateAt(block)

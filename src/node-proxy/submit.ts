@@ -3,7 +3,7 @@ import { NodeRefusal } from '../chain/errors'
 import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
 import { UserError } from '../errors'
 import { notReady } from '../heads/chain-facts'
-import type { Finality } from '../subjects/metasave/feed/stretch'
+import type { Finality } from '../heads/blocks'
 import type { Context } from '../request/context'
 import { Receipts } from '../subjects/activity/api/receipts'
 import type { Receipt } from '../subjects/activity/api/types'
@@ -22,7 +22,7 @@ export async function submit(context: Context, text: string, finality: Finality)
     )
   }
   const extrinsic = parseExtrinsic(text)
-  const before = await context.feed.heads.fresh()
+  const before = await context.heads.fresh()
   if (!before) throw notReady()
   await loadBlake2()
   const hash = await relay(context, extrinsic, blake2(bytesOf(extrinsic)))
@@ -33,7 +33,7 @@ export async function submit(context: Context, text: string, finality: Finality)
     receipt = await new Receipts(context).withHash(hash, before.finalized.height)
     return receipt !== null && (finality === 'BEST' || receipt.block.finalized)
   }
-  if (await context.feed.headWhen(isThere, context.signal, WAIT_MS)) return receipt!
+  if (await context.heads.when(isThere, context.signal, WAIT_MS)) return receipt!
   throw new UserError(
     'SUBMIT_TIMEOUT',
     `The node took extrinsic ${hash}, but no ${receipt ? 'finalized' : 'indexed'} block holds it after ${WAIT_MS / 1000} s. It may yet take effect: ask \`receipt\` before you sign it anew.`,

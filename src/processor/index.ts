@@ -1,7 +1,7 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Store } from '@subsquid/typeorm-store'
 import { perRuntime } from '../decode/per-runtime'
-import type { Pallet } from '../subject'
+import type { Subject } from '../subject'
 import type { SquidBlock } from './squid-block'
 import { storageRpc } from './storage-rpc'
 
@@ -16,9 +16,11 @@ export interface SquidContext {
 }
 
 /** Runs a batch handler written for Subsquid's processor, and the types that its typegen makes, inside the index. */
-export function squidPallet(handle: (context: SquidContext) => Promise<void>): Pallet {
+export function squidPallet(
+  handle: (context: SquidContext) => Promise<void>,
+): Required<Pick<Subject, 'startIndexing'>> {
   return {
-    createSubject({ chain }) {
+    startIndexing({ chain }) {
       const rpc = storageRpc(chain)
       const connect = perRuntime((runtime): Runtime => Object.create(runtime, { rpc: { value: rpc } }))
       return {
@@ -30,7 +32,5 @@ export function squidPallet(handle: (context: SquidContext) => Promise<void>): P
         },
       }
     },
-    rollBack: async () => {},
-    deferredIndexes: [],
   }
 }

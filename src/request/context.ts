@@ -1,6 +1,6 @@
-import type { Chain } from '../chain/chain'
+import type { Chain, Hex } from '../chain/chain'
 import type { Decoder } from '../decode/decoder'
-import type { Feed } from '../subjects/metasave/feed/feed'
+import type { HeadWatch } from '../heads/head-watch'
 import type { Database } from '../store/sql'
 
 export interface Node {
@@ -11,7 +11,7 @@ export interface Node {
 /** What resolvers and routes work with. */
 export interface Context {
   database: Database
-  feed: Feed
+  heads: HeadWatch
   /** Of the tables `[limits]` and `[api]`, what resolvers apply themselves. */
   limits: { pageSize: number; filterSize: number; responseSize: number }
   api: { submit: boolean }
@@ -19,6 +19,8 @@ export interface Context {
   node(): Promise<Node>
   /** The node's best height, where this process follows a node. */
   nodeHeight(): number | undefined
+  /** When this process heard of that block as the node's best, if it is the last that it heard of. */
+  heardAt(hash: Hex): number | undefined
   /** Null where the service can answer and is not behind the node, and otherwise the reason why not. */
   readiness(): Promise<string | null>
   /** Aborts when the client has gone. */

@@ -22,10 +22,3 @@ export interface Route {
   isPublic?: boolean
   handle(call: RouteCall): Promise<void> | void
 }
-
-/** What one subject adds to the API. */
-export interface ApiPart {
-  /** type-graphql resolver classes. */
-  resolvers: (new () => object)[]
-  routes?: Route[]
-}

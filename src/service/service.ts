@@ -5,10 +5,11 @@ import type { Node } from '../request/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
 import { onceUp } from '../store/once-up'
-import { openDatabase } from '../store/open'
 import type { Database } from '../store/sql'
+import { openIndex } from './database'
 import { openNode } from './node'
 import type { Settings } from './settings'
+import { subjectsOf } from './subjects'
 
 export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexing'> {
   /** Both are on unless they are turned off. */
@@ -40,7 +41,8 @@ export async function startService(settings: Settings, options: ServiceOptions =
     signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
   )
 
-  const database = await openDatabase(settings.database, {
+  const subjects = subjectsOf(settings)
+  const database = await openIndex(settings.database, {
     signal,
     statementTimeoutMs: serve ? settings.limits.statementMs : undefined,
   })
@@ -83,6 +85,7 @@ export async function startService(settings: Settings, options: ServiceOptions =
       const server = await startServing(settings, {
         database,
         node,
+        subjects,
         routes,
         nodeHeight: () => opened?.chain.lastHeads?.best.height,
         heardAt: (hash) => (heard?.hash === hash ? heard.at : undefined),
@@ -96,18 +99,16 @@ export async function startService(settings: Settings, options: ServiceOptions =
   }
 
   const onHeads = ({ best }: Heads) => void (heard = { hash: best.hash, at: performance.now() })
-  const { from, gameNames } = settings
   const indexing = index
     ? runIndexer({
         ...options,
         ...opened!,
         database,
-        from,
-        gameNames,
+        subjects,
+        from: settings.from,
         signal,
         onHeads,
         staysAtEnd: serve,
-        startCompanion: reactionsOf(settings, database),
       })
     : stopped
   const finished = Promise.race([indexing, stopped])
@@ -116,10 +117,4 @@ export async function startService(settings: Settings, options: ServiceOptions =
   // Whoever cares awaits `finished`.
   const settled = finished.catch(() => {})
   return { url, database, finished, close: () => (stopping.abort(), settled) }
-}
-
-function reactionsOf({ reactions: rules, source }: Settings, database: Database): IndexerOptions['startCompanion'] {
-  if (rules.length === 0) return undefined
-  return async (finalizedHeight) =>
-    (await import('../reactions/index.js')).startReactions({ rules, database, source, finalizedHeight })
 }

@@ -1,31 +1,40 @@
+import 'reflect-metadata'
 import { setMaxListeners } from 'node:events'
 import { startServer, type ApiServer } from '../api/server'
-import type { Hex } from '../chain/chain'
 import { messageOf } from '../errors'
 import { readHead } from '../heads/blocks'
-import { Feed } from '../subjects/metasave/feed/feed'
+import { HeadWatch } from '../heads/head-watch'
+import type { Served } from '../request/api-part'
 import type { Route } from '../request/route'
 import type { Context } from '../request/context'
+import type { Subject } from '../subject'
 import { registerHeightGauges } from './height-gauges'
 import type { Settings } from './settings'
 
 /** A service that keeps up is a block or two behind for a moment after each new one. */
 const READY_WITHIN_BLOCKS = 3
 
-export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeHeight'> {
+export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeHeight' | 'heardAt'> {
+  subjects: Subject[]
   routes: Route[]
-  heardAt(hash: Hex): number | undefined
 }
 
-/** The feed and the API over one database. */
+export async function loadServed(subjects: Subject[]): Promise<Served[]> {
+  const served: Served[] = []
+  for (const { name, entities, api } of subjects) served.push({ name, entities, ...(await api?.()) })
+  return served
+}
+
+/** The subjects' API over one database. */
 export async function startServing(
   settings: Settings,
-  { routes, heardAt, ...parts }: ServingParts,
+  { routes, subjects, ...parts }: ServingParts,
 ): Promise<ApiServer> {
   const { host, port, api, limits } = settings
-  const feed = new Feed(parts.database, heardAt)
+  const served = await loadServed(subjects)
+  const heads = new HeadWatch(parts.database)
   registerHeightGauges(() => {
-    const { head } = feed.heads
+    const { head } = heads
     return {
       best: head?.best.height ?? 0,
       finalized: head?.finalized.height ?? 0,
@@ -46,9 +55,9 @@ export async function startServing(
     }
   }
 
-  const context: Context = { ...parts, feed, api, limits, readiness, signal: lifetime.signal }
-  const server = await startServer({ context, host, port, api, limits, routes }).catch((error: unknown) => {
-    feed.close()
+  const context: Context = { ...parts, heads, api, limits, readiness, signal: lifetime.signal }
+  const server = await startServer({ context, host, port, api, limits, routes, served }).catch((error: unknown) => {
+    heads.close()
     throw error
   })
   return {
@@ -57,7 +66,7 @@ export async function startServing(
     async close() {
       await server.close()
       lifetime.abort()
-      feed.close()
+      heads.close()
     },
   }
 }

@@ -1,7 +1,17 @@
+import { nodeProxy } from '../node-proxy'
+import { reactionRules, reactions } from '../reactions'
+import { saves } from '../saves/subject'
+import type { Subject } from '../subject'
 import { activity } from '../subjects/activity'
 import { governance } from '../subjects/governance'
-import { metasave } from '../subjects/metasave'
+import { gameNames, metasave } from '../subjects/metasave'
 import { staking } from '../subjects/staking'
-import type { Pallet } from '../subject'
+import { status } from '../subjects/status'
+import type { Settings } from './settings'
 
-export const PALLETS: Pallet[] = [metasave, activity, staking, governance]
+/** Those of every index, whatever its settings. A block is written in this order. */
+export const BUILT_IN: Subject[] = [status, metasave, activity, staking, governance, nodeProxy, saves, reactions]
+
+export function subjectsOf(settings: Settings): Subject[] {
+  return [...BUILT_IN, gameNames(settings.gameNames), reactionRules(settings.reactions, settings.source)]
+}

@@ -4,7 +4,7 @@ import type { BulkSql } from './sql'
 
 export interface Transaction {
   sql: BulkSql
-  /** For the entities of `schema.graphql`. What goes through it is undone by itself on a fork or a rewind. */
+  /** For the entities of `schema/`. What goes through it is undone by itself on a fork or a rewind. */
   store: Store
 }
 

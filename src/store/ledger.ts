@@ -26,7 +26,7 @@ export async function openLedger(database: Database, signal?: AbortSignal): Prom
     await takeWriterLock(session, database, signal)
     database.renewConnections()
     // A newer version may have migrated while this one stood by.
-    await readSchemaState(session)
+    await readSchemaState(session, database.migrations)
     const [status] = await session.query<BlockId & { nonce: number }>(
       'select * from squid_processor.status where id = 0',
     )

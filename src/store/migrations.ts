@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { messageOf, UserError } from '../errors'
 import { log } from '../log'
@@ -9,6 +9,8 @@ import type { Database, Sql } from './sql'
 import { END_WHEN_ABANDONED, WRITER_LOCK } from './writer-lock'
 
 const FOLDER = packagePath('db', 'migrations')
+/** The ledger, the blocks, and what lets analysts in. The other migrations are the subjects'. */
+const OWN_MIGRATIONS = ['001-ledger.sql', '010-chain.sql', '090-address.sql', '091-readers.sql']
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
   "This login may not create roles, so there is no metasave_analyst for analysts' own tools. " +
@@ -21,10 +23,8 @@ export interface SchemaState {
 }
 
 /** Only reads. Refuses a database that a newer version has migrated. */
-export async function readSchemaState(sql: Sql): Promise<SchemaState> {
-  const known = readdirSync(FOLDER)
-    .filter((name) => name.endsWith('.sql'))
-    .sort()
+export async function readSchemaState(sql: Sql, migrations: string[]): Promise<SchemaState> {
+  const known = [...OWN_MIGRATIONS, ...migrations].sort()
   // Unlike `to_regclass`, the catalog's view sees a table made while this session waited for the lock.
   const found = await sql.query("select from pg_tables where schemaname = 'store' and tablename = 'migrations'")
   if (found.length === 0) return { isEmpty: true, pending: known }
@@ -41,13 +41,13 @@ export async function readSchemaState(sql: Sql): Promise<SchemaState> {
 }
 
 /** All that is pending, or nothing. Of several processes that start at once, one does the work and the rest wait. */
-export async function migrate(session: Session, kind: Database['kind']): Promise<void> {
+export async function migrate(session: Session, kind: Database['kind'], migrations: string[]): Promise<void> {
   const settings = { ...SESSION_SETTINGS, statement_timeout: 0 }
   await session.query(`begin isolation level read committed; ${setStatements(settings, 'local')}`)
   try {
     if (kind === 'postgres') await session.query(END_WHEN_ABANDONED)
     await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`)
-    const { isEmpty, pending } = await readSchemaState(session)
+    const { isEmpty, pending } = await readSchemaState(session, migrations)
     if (pending.length > 0) await requireNoWriter(session)
     for (const name of pending) {
       await session.query(readFileSync(join(FOLDER, name), 'utf8')).catch((error: unknown) => {

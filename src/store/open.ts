@@ -13,6 +13,8 @@ import { END_WHEN_ABANDONED } from './writer-lock'
 export type DatabaseSettings = PostgresSettings | { directory: string }
 
 export interface DatabaseOptions {
+  /** Those of the subjects, by their names in `db/migrations`. */
+  migrations: string[]
   /**
    * For commands that look at an index: creates none where there is none, waits for no server that is down, and
    * joins the process that owns an embedded database.
@@ -31,7 +33,7 @@ const OLDEST_SERVER = 14
 const MUTE_MS = 5000
 
 /** Connects and migrates. */
-export async function openDatabase(settings: DatabaseSettings, options: DatabaseOptions = {}): Promise<Database> {
+export async function openDatabase(settings: DatabaseSettings, options: DatabaseOptions): Promise<Database> {
   const endpoint =
     'url' in settings
       ? postgresEndpoint(settings)
@@ -94,7 +96,7 @@ async function bringUpToDate(
   options: DatabaseOptions,
 ): Promise<void> {
   const { name, kind } = endpoint
-  const state = await readSchemaState(session).catch((error: unknown) => {
+  const state = await readSchemaState(session, options.migrations).catch((error: unknown) => {
     if (codeOf(error) !== '42501') throw error
     // An analyst's login sees the views alone.
     if (options.existing) return { isEmpty: false, pending: [] }
@@ -113,7 +115,7 @@ async function bringUpToDate(
       'It is read-only, and this version has not migrated its primary yet.',
     )
   }
-  await migrate(session, kind)
+  await migrate(session, kind, options.migrations)
 }
 
 function readerOf(pool: SessionPool): Database['unlimited'] {
@@ -144,6 +146,7 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
     kind,
     isPooled,
     connection,
+    migrations: options.migrations,
     ...readerOf(reads),
     unlimited: readerOf(writes),
     transaction: (work) => writes.transaction(isEmbedded ? 'begin' : `begin; ${END_WHEN_ABANDONED}`, work),

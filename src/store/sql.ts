@@ -23,6 +23,8 @@ export interface Database extends Sql {
   readonly isPooled: boolean
   /** For a client of one's own. The embedded database speaks the same protocol. */
   readonly connection: ClientConfig
+  /** Those of the subjects that it was opened with. */
+  readonly migrations: string[]
   /** Reads that all see one committed state. Use only `sql` inside: the embedded database has one session. */
   snapshot<Result>(read: (sql: Sql) => Promise<Result>): Promise<Result>
   /** For the service's own reads, which the time limit must not end and the API's must not hold up. */

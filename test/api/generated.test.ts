@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
-import { API_PARTS } from '../../src/api/schema/parts'
 import { buildApiSchema } from '../../src/api/schema/schema'
-import { packagePath } from '../../src/package'
+import { loadServed } from '../../src/service/serving'
+import { BUILT_IN } from '../../src/service/subjects'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../support/database'
 import { STOCK_CLIENTS } from './stock-clients'
@@ -9,8 +9,10 @@ import { startToy, type ToyServer } from './toy'
 
 const until = (check: () => void) => vi.waitFor(check, { timeout: 60_000, interval: 5 })
 
-test('schema.graphql takes no name that the API uses', () => {
-  const fields = buildApiSchema(API_PARTS, packagePath('schema.graphql')).getQueryType()!.getFields()
+test('our entities take no name that the API uses', async () => {
+  const fields = buildApiSchema(await loadServed(BUILT_IN))
+    .getQueryType()!
+    .getFields()
   expect(Object.keys(fields)).toEqual(expect.arrayContaining(['games', 'gameById', 'gamesConnection', 'squidStatus']))
 })
 

@@ -5,9 +5,9 @@ import { compile } from '../../src/api/execution/compile'
 import { Operations } from '../../src/api/execution/operations'
 import { buildApiSchema } from '../../src/api/schema/schema'
 import { apiSettings, limitSettings, resolveLimits } from '../../src/api/settings'
-import { Toy, TOY_SCHEMA } from './toy'
+import { Toy, TOY } from './toy'
 
-const schema = buildApiSchema(TOY_SCHEMA.parts, TOY_SCHEMA.entitiesFile)
+const schema = buildApiSchema([TOY])
 const limits = resolveLimits(limitSettings.parse({}), apiSettings.parse({}), true)
 const address = (index: number) => `0x${String(index).padStart(64, '0')}`
 
@@ -76,7 +76,7 @@ test.each<[string, (index: number) => string, object?]>([
 })
 
 test('a name that both schemas take is refused', () => {
-  expect(() => buildApiSchema(TOY_SCHEMA.parts, join(__dirname, 'clashing.graphql'))).toThrow(
+  expect(() => buildApiSchema([{ ...TOY, entities: { file: join(__dirname, 'clashing.graphql') } }])).toThrow(
     'Tick, Query.blobs, Subscription.ticks',
   )
 })

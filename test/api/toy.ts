@@ -10,6 +10,7 @@ import type { Route } from '../../src/request/route'
 import type { Context } from '../../src/request/context'
 import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../src/graphql/scalars'
 import type { Database } from '../../src/store/sql'
+import { SquidStatusResolver } from '../../src/subjects/status/api/squid-status'
 
 @ObjectType('Blob', { simpleResolvers: true })
 class ToyBlob {
@@ -140,7 +141,11 @@ class ToyResolver {
   }
 }
 
-export const TOY_SCHEMA = { parts: [{ resolvers: [ToyResolver] }], entitiesFile: join(__dirname, 'toy.graphql') }
+export const TOY = {
+  name: 'toy',
+  resolvers: [SquidStatusResolver, ToyResolver],
+  entities: { file: join(__dirname, 'toy.graphql') },
+}
 
 export interface ToyOptions {
   toy?: Toy
@@ -161,7 +166,7 @@ export async function startToy({
 }: ToyOptions = {}) {
   const [api, limits] = [apiSettings.parse(options.api ?? {}), limitSettings.parse(options.limits ?? {})]
   const context = { toy, database, api, limits, readiness: async () => toy.unready } as unknown as Context
-  const server = await startServer({ context, host, port, api, limits, routes: options.routes, schema: TOY_SCHEMA })
+  const server = await startServer({ context, host, port, api, limits, routes: options.routes, served: [TOY] })
 
   const post = (body: unknown, headers: Record<string, string> = {}, signal?: AbortSignal) =>
     fetch(`${server.url}/graphql`, {

@@ -40,7 +40,7 @@ test.each([
   expect(blocks).toHaveLength(to - from + 1)
   for (const pallet of [staking, governance]) {
     const write = await pallet
-      .createSubject({ chain, addresses, committed: untouchable })
+      .startIndexing({ chain, addresses, committed: untouchable })
       .prepare({ blocks, isFirst: from === 0 })
     await write(untouchable)
   }

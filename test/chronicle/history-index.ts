@@ -18,7 +18,7 @@ export interface IndexOptions {
   isPruned?: (height: number) => boolean
 }
 
-const PALLETS = [staking, governance]
+const SUBJECTS = [staking, governance]
 
 /** Indexes a recording's staking and governance anew, with a say over batches and pruning that the service does not give. */
 export async function indexHistory(
@@ -30,10 +30,10 @@ export async function indexHistory(
   const chain = new RecordedChain(recording, {}) as Chain
   if (isPruned) prune(chain, (hash) => isPruned(recording.block(hash).height))
   const rollBack = async (sql: BulkSql, keptHeight: number) => {
-    for (const pallet of PALLETS) await pallet.rollBack(sql, keptHeight)
+    for (const subject of SUBJECTS) await subject.rollBack?.(sql, keptHeight)
   }
   const decoder = new Decoder(chain)
-  const subjects = PALLETS.map((pallet) => pallet.createSubject({ chain, addresses, committed: database }))
+  const indexings = SUBJECTS.map((subject) => subject.startIndexing!({ chain, addresses, committed: database }))
   const ledger = await openLedger(database)
   try {
     await ledger.rewind(-1, rollBack)
@@ -46,7 +46,7 @@ export async function indexHistory(
       const raws = await Promise.all(heights.map((height) => chain.block(recording.block(height).hash)))
       const blocks = await decoder.decode(raws.map((raw) => raw!))
       const last = { height: blocks.at(-1)!.height, hash: blocks.at(-1)!.hash }
-      const writes = await Promise.all(subjects.map((subject) => subject.prepare({ blocks, isFirst: start === from })))
+      const writes = await Promise.all(indexings.map((each) => each.prepare({ blocks, isFirst: start === from })))
       const write = async (transaction: Parameters<(typeof writes)[0]>[0]) => {
         for (const each of writes) await each(transaction)
       }

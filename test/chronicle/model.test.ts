@@ -18,7 +18,7 @@ const TYPES: Record<string, string[]> = {
   JSON: ['jsonb', 'json'],
 }
 
-const entities = Object.entries(loadModel(packagePath('schema.graphql'))).flatMap(([name, item]) =>
+const entities = Object.entries(loadModel(packagePath('schema'))).flatMap(([name, item]) =>
   item.kind === 'entity' ? [{ table: toSnakeCase(name), ...item }] : [],
 )
 

@@ -92,16 +92,16 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     const chain = await openChain({ rpc: [(await scratchNode(fixture('release-2022'))).url] })
     const stopping = new AbortController()
     const events: string[] = []
+    const companion = {
+      beforeIndexing: async () => void events.push('started'),
+      close: async () => void (events.at(-1) === 'started' && events.push('closed')),
+    }
     const indexing = runIndexer({
       chain,
       decoder: new Decoder(chain, {}),
       database,
-      gameNames: new Map(),
       signal: stopping.signal,
-      async startCompanion() {
-        events.push('started')
-        return { onFinalized: async () => {}, close: async () => void events.push('closed') }
-      },
+      subjects: [{ name: 'watcher', accompany: async () => companion }],
     })
     onTestFinished(() => (stopping.abort(), indexing.finally(() => chain.close())))
     const { best } = (await chain.heads())!

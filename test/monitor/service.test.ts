@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest'
 import { metrics } from '../../src/metrics'
-import '../../src/reactions/index'
+import '../../src/reactions/reacting'
 import { captureLog, eventually, nodeOf } from '../chain/following'
 import { startTestService } from '../support/service'
 import { alerts, panels } from './shipped-queries'

@@ -41,7 +41,7 @@ test("a handler written for Subsquid's processor runs on its block model, and it
         await store.insert(Object.assign(new Payment(), { id: event.id, note: parts.join(' ') }))
       }
     })
-    const subject = pallet.createSubject({ chain, addresses: new AddressFormat(42), committed: database })
+    const subject = pallet.startIndexing({ chain, addresses: new AddressFormat(42), committed: database })
     const last = {
       ...blocks[7],
       extrinsics: blocks[7].extrinsics.slice(0, 2),
@@ -52,7 +52,7 @@ test("a handler written for Subsquid's processor runs on its block model, and it
     const write = await subject.prepare({ blocks: [last], isFirst: false })
     await ledger.commit({ base: null, steps: [{ last, write }], finalized: last, rollBack: nothing, finish: nothing })
     expect(await database.query('select note from payment')).toEqual([{ note: '108157436 7 Utility.batch_all 0x90b5' }])
-    await ledger.rewind(6, pallet.rollBack)
+    await ledger.rewind(6, async () => {})
     expect(await database.query('select note from payment')).toEqual([])
     await ledger.close()
   } finally {

@@ -8,7 +8,7 @@ import { log } from '../../src/log'
 import { packagePath } from '../../src/package'
 import { lockDirectory } from '../../src/store/embedded/directory-lock'
 import { SocketFolder } from '../../src/store/embedded/sockets'
-import { openDatabase } from '../../src/store/open'
+import { openIndex } from '../../src/service/database'
 import { connectSession } from '../../src/store/session'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase } from '../support/database'
@@ -25,10 +25,10 @@ test('of several that ask for a directory at once, no two get it', async () => {
 
 test('a visitor creates no database, and a file is no directory', async () => {
   const directory = join(scratch, 'missing')
-  await expect(openDatabase({ directory }, { existing: true })).rejects.toMatchObject({ code: 'NO_INDEX' })
+  await expect(openIndex({ directory }, { existing: true })).rejects.toMatchObject({ code: 'NO_INDEX' })
   expect(existsSync(directory)).toBe(false)
   writeFileSync(directory, '')
-  await expect(openDatabase({ directory })).rejects.toMatchObject({ code: 'DATA_DIR_UNUSABLE' })
+  await expect(openIndex({ directory })).rejects.toMatchObject({ code: 'DATA_DIR_UNUSABLE' })
 })
 
 describe('in a long path, after its owner was killed', () => {
@@ -39,22 +39,22 @@ describe('in a long path, after its owner was killed', () => {
   beforeAll(async () => {
     mkdirSync(join(directory, '..'))
     renameSync(((await createTestDatabase('embedded')).settings as { directory: string }).directory, directory)
-    const script = `require(process.argv[1]).openDatabase({ directory: process.argv[2] }).then(async (database) => {
+    const script = `require(process.argv[1]).openIndex({ directory: process.argv[2] }).then(async (database) => {
       await database.query('create table sample (n integer); insert into sample values (1)')
       await database.transaction((sql) => sql.query('insert into sample values (2)').then(() => new Promise(() => console.log())))
     })`
-    const owner = spawn(process.execPath, ['-e', script, packagePath('lib/store/open.js'), directory], {
+    const owner = spawn(process.execPath, ['-e', script, packagePath('lib/service/database.js'), directory], {
       stdio: ['ignore', 'pipe', 'inherit'],
       env: { ...process.env, TMPDIR: scratch },
     })
     try {
       await Promise.race([once(owner.stdout, 'data'), once(owner, 'exit')])
-      await expect(openDatabase({ directory })).rejects.toMatchObject({ code: 'DATA_DIR_IN_USE' })
+      await expect(openIndex({ directory })).rejects.toMatchObject({ code: 'DATA_DIR_IN_USE' })
     } finally {
       owner.kill('SIGKILL')
     }
     await once(owner, 'exit')
-    database = await openDatabase({ directory })
+    database = await openIndex({ directory })
   })
   afterAll(async () => {
     await database.close()
@@ -63,7 +63,7 @@ describe('in a long path, after its owner was killed', () => {
 
   test('what was committed is there, for a visitor too', async () => {
     expect(await numbers()).toEqual([1])
-    const visitor = await openDatabase({ directory }, { existing: true })
+    const visitor = await openIndex({ directory }, { existing: true })
     expect(await visitor.query('select n from sample')).toEqual([{ n: 1 }])
     await visitor.close()
   })
@@ -105,7 +105,7 @@ describe('in a long path, after its owner was killed', () => {
 
   test('a statement past its time limit is stopped, and the database comes back', async () => {
     const warn = vi.spyOn(log, 'warn').mockImplementation(() => {})
-    const limited = await openDatabase({ directory }, { existing: true, statementTimeoutMs: 200 })
+    const limited = await openIndex({ directory }, { existing: true, statementTimeoutMs: 200 })
     await expect(limited.query('do $$ begin loop end loop; end $$')).rejects.toMatchObject({
       code: 'STATEMENT_TIMEOUT',
     })

@@ -5,7 +5,7 @@ import { log } from '../../src/log'
 import { packagePath } from '../../src/package'
 import { isTransientDatabaseError } from '../../src/store/errors'
 import { openLedger } from '../../src/store/ledger'
-import { openDatabase } from '../../src/store/open'
+import { openIndex } from '../../src/service/database'
 import { postgresEndpoint } from '../../src/store/postgres'
 import { createTestDatabase, DATABASE_KINDS, queryAt, type TestDatabase } from '../support/database'
 
@@ -76,7 +76,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
     const url = new URL(await create())
     url.password ||= 'hunter2'
     url.pathname = 'metasave_no_such_database'
-    const error = await openDatabase({ url: url.href }).catch((error) => error)
+    const error = await openIndex({ url: url.href }).catch((error) => error)
     expect([error.code, isTransientDatabaseError(error)]).toEqual(['DATABASE_MISSING', false])
     expect(error.message).not.toContain(`:${url.password}`)
   })

@@ -2,7 +2,7 @@
 import { describe, expect, test, type TestContext } from 'vitest'
 import { BulkRows } from '../../src/store/bulk-rows'
 import { openLedger } from '../../src/store/ledger'
-import { openDatabase } from '../../src/store/open'
+import { openIndex } from '../../src/service/database'
 import type { BulkSql } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS } from '../support/database'
 import { startRelay } from '../support/relay'
@@ -12,7 +12,7 @@ async function setUp({ onTestFinished }: TestContext) {
   const made = await createTestDatabase('postgres')
   const near = await made.open()
   const relay = await startRelay((made.settings as { url: string }).url)
-  const far = await openDatabase({ url: relay.url })
+  const far = await openIndex({ url: relay.url })
   onTestFinished(async () => {
     relay.close()
     await far.close()

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { Client } from 'pg'
 import { packagePath } from '../../src/package'
 import { openEmbedded } from '../../src/store/embedded/open'
-import { openDatabase, type DatabaseOptions } from '../../src/store/open'
+import { openIndex } from '../../src/service/database'
 import type { Database } from '../../src/store/sql'
 
 export type DatabaseKind = Database['kind']
@@ -20,7 +20,7 @@ export interface TestDatabase {
   /** The same for a command line. */
   flags: string[]
   /** Opens it, with its migrations. */
-  open(options?: DatabaseOptions): Promise<Database>
+  open(options?: Parameters<typeof openIndex>[1]): Promise<Database>
   /** Closes what `open` gave, and removes the database. */
   drop(): Promise<void>
 }
@@ -34,7 +34,7 @@ export async function createTestDatabase(kind = DATABASE_KINDS[0]): Promise<Test
     settings,
     flags: 'url' in settings ? ['--db', settings.url] : ['--data', settings.directory],
     async open(options) {
-      const database = await openDatabase(settings, options)
+      const database = await openIndex(settings, options)
       opened.unshift(database)
       return database
     },

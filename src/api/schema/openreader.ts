@@ -3,6 +3,7 @@ import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
 import { GraphQLScalarType, isScalarType, type GraphQLSchema } from 'graphql'
 import { UserError } from '../../errors'
+import type { EntitySource } from '../../request/api-part'
 import { LimitError } from '../../request/limit-error'
 import { ConnectionQuery, customScalars, loadModel, SchemaBuilder } from '../../graphql/openreader-bundle'
 import type { Database } from '../../store/sql'
@@ -17,9 +18,8 @@ const NESTED_ROW_BYTES = 100
 /** The SQLSTATEs of the division in `fits`, and of a nested list too large for one JSON value. */
 const TOO_LARGE = ['22012', '54000']
 
-/** A schema holds one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
-export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): GraphQLSchema {
-  const model = loadModel(entitiesFile)
+/** One for each source. The API has one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
+export function generatedSchemas(sources: EntitySource[], declared: GraphQLSchema): GraphQLSchema[] {
   const own = { ...customScalars }
   for (const name of Object.keys(own) as (keyof typeof own)[]) {
     const scalar = declared.getType(name)
@@ -29,7 +29,10 @@ export function generatedSchema(entitiesFile: string, declared: GraphQLSchema): 
   const bytes = { ...own.Bytes.toConfig(), serialize: (hex: unknown) => hex }
   Object.assign(customScalars, { Bytes: new GraphQLScalarType(bytes) })
   try {
-    return new SchemaBuilder({ model, subscriptions: true }).build()
+    const builders = sources.map(({ file }) => new SchemaBuilder({ model: loadModel(file), subscriptions: true }))
+    const pageInfo = builders[0]?.['pageInfoType']()
+    for (const builder of builders) builder['pageInfoType'] = () => pageInfo
+    return builders.map((builder) => builder.build())
   } finally {
     Object.assign(customScalars, own)
   }

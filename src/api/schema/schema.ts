@@ -1,49 +1,76 @@
 import 'reflect-metadata'
-import { GraphQLObjectType, GraphQLSchema, isScalarType, type GraphQLFieldConfigMap } from 'graphql'
-import { buildSchemaSync, type PubSub } from 'type-graphql'
-import type { ApiPart } from '../../request/route'
+import { GraphQLObjectType, GraphQLSchema, type GraphQLFieldConfigMap, type GraphQLNamedType } from 'graphql'
+import { buildSchemaSync, type NonEmptyArray, type PubSub } from 'type-graphql'
+import { UserError } from '../../errors'
+import type { Served } from '../../request/api-part'
 import { awaitProperties } from '../execution/compile'
 import { meter } from '../execution/meter'
-import { generatedSchema, JSON_SCALAR } from './openreader'
-import { SquidStatusResolver } from './squid-status'
+import { generatedSchemas, JSON_SCALAR } from './openreader'
 
 const ROOTS = ['Query', 'Mutation', 'Subscription']
 
-function rootFields(schema: GraphQLSchema, root: string): GraphQLFieldConfigMap<unknown, unknown> {
+type Fields = GraphQLFieldConfigMap<unknown, unknown>
+
+function rootFields(schema: GraphQLSchema, root: string): Fields {
   return (schema.getType(root) as GraphQLObjectType | undefined)?.toConfig().fields ?? {}
 }
 
-/** Types and root fields that both schemas define. Scalars are shared on purpose. */
-function clashes(declared: GraphQLSchema, generated: GraphQLSchema): string[] {
-  const types = Object.values(generated.getTypeMap())
-    .filter((type) => !ROOTS.includes(type.name) && !type.name.startsWith('__'))
-    .filter((type) => declared.getType(type.name) && !(isScalarType(type) && isScalarType(declared.getType(type.name))))
-  const fields = ROOTS.flatMap((root) => {
-    const taken = rootFields(declared, root)
-    return Object.keys(rootFields(generated, root)).flatMap((name) => (name in taken ? `${root}.${name}` : []))
-  })
-  return [...types.map((type) => type.name), ...fields]
+/** The types and root fields of several schemas, with each name once. */
+class Names {
+  readonly roots: Record<string, Fields> = { Query: {}, Mutation: {}, Subscription: {} }
+  private readonly types = new Map<string, GraphQLNamedType>()
+
+  /** Gives the names that were taken already. */
+  add(schema: GraphQLSchema): string[] {
+    const taken: string[] = []
+    for (const type of Object.values(schema.getTypeMap())) {
+      if (ROOTS.includes(type.name)) continue
+      if ((this.types.get(type.name) ?? type) !== type) taken.push(type.name)
+      else this.types.set(type.name, type)
+    }
+    for (const root of ROOTS) {
+      const fields = rootFields(schema, root)
+      for (const name of Object.keys(fields)) if (Object.hasOwn(this.roots[root], name)) taken.push(`${root}.${name}`)
+      Object.assign(this.roots[root], fields)
+    }
+    return taken
+  }
 }
 
-/** One schema of the parts' resolvers and of the queries and subscriptions generated from the entities. */
-export function buildApiSchema(parts: ApiPart[], entitiesFile: string): GraphQLSchema {
+/** One schema of the subjects' resolvers and of the queries and subscriptions generated from their entities. */
+export function buildApiSchema(served: Served[]): GraphQLSchema {
   const declared = buildSchemaSync({
-    resolvers: [SquidStatusResolver, ...parts.flatMap((part) => part.resolvers)],
+    resolvers: served.flatMap(({ resolvers = [] }) => resolvers) as NonEmptyArray<new () => object>,
     // type-graphql insists on one, though each subscription brings its own iterator.
     pubSub: {} as PubSub,
     skipCheck: true,
   })
   awaitProperties(declared)
-  const generated = generatedSchema(entitiesFile, declared)
-  const clashing = clashes(declared, generated)
-  if (clashing.length > 0) throw new Error(`schema.graphql takes names that the API uses: ${clashing.join(', ')}`)
+  const names = new Names()
+  names.add(declared)
 
-  const [query, mutation, subscription] = ROOTS.map((name) => {
-    const fields = { ...rootFields(declared, name), ...rootFields(generated, name) }
-    return Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined
+  const withEntities = served.filter(({ entities }) => entities)
+  const generated = generatedSchemas(
+    withEntities.map(({ entities }) => entities!),
+    declared,
+  )
+  generated.forEach((schema, index) => {
+    const taken = names.add(schema)
+    if (taken.length > 0)
+      throw new UserError(
+        'NAME_CLASH',
+        `${withEntities[index].name} takes names that the API uses: ${taken.join(', ')}`,
+      )
   })
+
+  const [query, mutation, subscription] = Object.entries(names.roots).map(([name, fields]) =>
+    Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined,
+  )
   // Compiled operations take their variables as JSON, so that scalar must be there.
   const schema = new GraphQLSchema({ query, mutation, subscription, types: [declared.getType('JSON') ?? JSON_SCALAR] })
-  meter(schema, Object.keys(rootFields(generated, 'Query')))
+  meter(
+    schema,
+    generated.flatMap((each) => Object.keys(rootFields(each, 'Query'))),
+  )
   return schema
 }

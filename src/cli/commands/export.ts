@@ -68,10 +68,10 @@ async function run(view: string | undefined, flags: ExportFlags): Promise<void> 
   if (format === 'parquet' && out === undefined && process.stdout.isTTY) {
     throw new UserError('BAD_SETTING', 'Parquet is not for a terminal. Name a file with --out.')
   }
-  const { openDatabase } = await import('../../store/open.js')
+  const { openIndex } = await import('../../service/database.js')
   const { exportView, listViews } = await import('../../export/export-view.js')
   const { writeToFile, writeToStandardOutput } = await import('../../export/output.js')
-  const database = await openDatabase(loadSettings(flags).database, { existing: true })
+  const database = await openIndex(loadSettings(flags).database, { existing: true })
   try {
     if (flags.list || !view) {
       const views = await listViews(database)

@@ -81,8 +81,8 @@ export function register(program: Command): void {
 
 async function withIndex(flags: Flags, work: (database: Database, settings: Settings) => Promise<void>): Promise<void> {
   const settings = loadSettings(flags)
-  const { openDatabase } = await import('../../store/open.js')
-  const database = await openDatabase(settings.database, { existing: true })
+  const { openIndex } = await import('../../service/database.js')
+  const database = await openIndex(settings.database, { existing: true })
   endWithReader()
   await work(database, settings).finally(() => database.close())
 }

@@ -30,10 +30,10 @@ export function register(program: Command): void {
   addOptions(command, 'database').action(async (query: string, flags: Flags & { format: StatementFormat }) => {
     const text = query === '-' ? readTextFile(0, 'SQL_ERROR') : query
     if (!text.trim()) throw new UserError('SQL_ERROR', 'The statement is empty.')
-    const { openDatabase } = await import('../../store/open.js')
+    const { openIndex } = await import('../../service/database.js')
     const { runStatement } = await import('../../export/statement.js')
     const { writeToStandardOutput } = await import('../../export/output.js')
-    const database = await openDatabase(loadSettings(flags).database, { existing: true })
+    const database = await openIndex(loadSettings(flags).database, { existing: true })
     await writeToStandardOutput((output) => runStatement(database, text, flags.format, output)).finally(() =>
       database.close(),
     )

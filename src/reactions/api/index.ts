@@ -1,4 +1,4 @@
-import type { ApiPart } from '../../request/route'
+import type { ApiPart } from '../../request/api-part'
 import { ReactionResolver } from './resolver'
 
 export const reactionsApi: ApiPart = { resolvers: [ReactionResolver] }

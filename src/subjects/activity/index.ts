@@ -1,10 +1,16 @@
-import type { Pallet } from '../../subject'
+import { packagePath } from '../../package'
+import type { Subject } from '../../subject'
 import { ActivityRows } from './rows'
 import { TABLES } from './tables'
 
 /** Extrinsics, calls, events, and what they did to accounts. It needs nothing but the block. */
-export const activity: Pallet = {
-  createSubject: ({ addresses }) => ({
+export const activity: Subject = {
+  name: 'activity',
+  migrations: ['030-activity.sql', '031-activity-analytics.sql', '032-activity-entities.sql'],
+  entities: { file: packagePath('schema', 'activity.graphql') },
+  api: async () => (await import('./api/index.js')).activityApi,
+
+  startIndexing: ({ addresses }) => ({
     async prepare({ blocks }) {
       const rows = new ActivityRows(addresses)
       for (const block of blocks) rows.add(block)

@@ -1,5 +1,6 @@
 import { Chronicle } from '../../chronicle/chronicle'
-import type { Pallet } from '../../subject'
+import { packagePath } from '../../package'
+import type { Subject } from '../../subject'
 import { readBounties } from './bounties'
 import { readElections } from './elections'
 import { readEnactments } from './enactments'
@@ -22,18 +23,21 @@ const governanceChronicle = new Chronicle(vocabulary, [
   readBounties,
 ])
 
-export const governance: Pallet = {
-  createSubject(context) {
-    const subjects = [governanceChronicle.subject(context.addresses), spendPeriods(context)]
+export const governance: Subject = {
+  name: 'governance',
+  migrations: ['050-governance.sql', '051-governance-analytics.sql'],
+  entities: { file: packagePath('schema', 'governance.graphql') },
+  api: async () => (await import('./api/index.js')).governanceApi,
+
+  startIndexing(context) {
+    const parts = [governanceChronicle.indexing(context.addresses), spendPeriods(context)]
     return {
       async prepare(batch) {
-        const writes = await Promise.all(subjects.map((subject) => subject.prepare(batch)))
+        const writes = await Promise.all(parts.map((part) => part.prepare(batch)))
         return async (transaction) => {
           for (const write of writes) await write(transaction)
         }
       },
     }
   },
-  rollBack: async () => {},
-  deferredIndexes: [],
 }

@@ -3,13 +3,13 @@ import { EventType, sts } from '../../types/support'
 import { burnt, rollover, spending } from '../../types/treasury/events'
 import { reportSkipped } from '../../chronicle/skipped'
 import { type SquidBlock, type SquidContext, squidPallet } from '../../processor'
-import type { Subject, SubjectContext } from '../../subject'
+import type { Indexing, SubjectContext } from '../../subject'
 
 type Event = SquidBlock['events'][number]
 
 /** A batch handler as Subsquid's processor runs them, on its block model. It sees only the blocks that end a period. */
-export function spendPeriods(context: SubjectContext): Subject {
-  const handler = squidPallet(handle).createSubject(context)
+export function spendPeriods(context: SubjectContext): Indexing {
+  const handler = squidPallet(handle).startIndexing(context)
   return {
     async prepare(batch) {
       const blocks = batch.blocks.filter(endsPeriod)

@@ -1,5 +1,6 @@
 import { Chronicle } from '../../chronicle/chronicle'
-import type { Pallet } from '../../subject'
+import { packagePath } from '../../package'
+import type { Subject } from '../../subject'
 import { readEras } from './eras'
 import { readMovements } from './movements'
 import { readPools } from './pools'
@@ -15,8 +16,12 @@ export const stakingChronicle = new Chronicle(vocabulary, [
   readPools,
 ])
 
-export const staking: Pallet = {
-  createSubject: ({ addresses }) => stakingChronicle.subject(addresses),
+export const staking: Subject = {
+  name: 'staking',
+  migrations: ['040-staking.sql', '041-staking-analytics.sql'],
+  entities: { file: packagePath('schema', 'staking.graphql') },
+
+  startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),
   async rollBack(sql, keptHeight) {
     await sql.prepared(
       `with rewards as (delete from store.rewards where height > $1)

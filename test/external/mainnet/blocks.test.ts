@@ -4,7 +4,7 @@ import { AddressFormat, parseAddress } from '../../../src/decode/address'
 import type { Block } from '../../../src/decode/block'
 import { Decoder } from '../../../src/decode/decoder'
 import { log } from '../../../src/log'
-import { PALLETS } from '../../../src/service/subjects'
+import { BUILT_IN } from '../../../src/service/subjects'
 import { skippedTotal } from '../../../src/chronicle/skipped'
 import type { Ledger, Write } from '../../../src/store/commit'
 import { openLedger } from '../../../src/store/ledger'
@@ -48,18 +48,19 @@ afterAll(async () => {
 /** Makes the block the whole of the index. */
 async function index(sample: any): Promise<Block> {
   await ledger.rewind(-1, async (session) => {
-    for (const pallet of PALLETS) await pallet.rollBack(session, -1)
+    for (const subject of BUILT_IN) await subject.rollBack?.(session, -1)
   })
   const { chain, decoder } = nodeFor(sample)
   const [{ events }] = await decoder.decode([rawBlockOf(sample)])
   const outcomes = events.filter(({ name }) => /^System\.Extrinsic(Success|Failed)$/.test(name))
   const [block] = await decoder.decode([rawBlockOf(sample, outcomes.length)])
   const writes: Write[] = []
-  for (const pallet of PALLETS)
+  for (const subject of BUILT_IN.filter(({ startIndexing }) => startIndexing))
     writes.push(
-      await pallet
-        .createSubject({ chain, addresses, committed: database })
-        .prepare({ blocks: [block], isFirst: false }),
+      await subject.startIndexing!({ chain, addresses, committed: database }).prepare({
+        blocks: [block],
+        isFirst: false,
+      }),
     )
   const write: Write = async (transaction) => {
     for (const each of writes) await each(transaction)

@@ -41,7 +41,7 @@ beforeAll(async () => {
   database = await made.open()
   const blocks = await new Decoder(chain.chain).decode([first, second])
   const write = await activity
-    .createSubject({ chain: chain.chain, addresses, committed: database })
+    .startIndexing({ chain: chain.chain, addresses, committed: database })
     .prepare({ blocks, isFirst: false })
   await database.transaction((sql) => write({ sql } as never))
 })

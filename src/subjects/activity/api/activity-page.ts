@@ -45,7 +45,7 @@ function decodeCursor(cursor: string): Place {
 
 export async function readActivity(context: Context, request: ActivityRequest): Promise<ActivityPage> {
   const { order, first, after } = request
-  const { addresses } = await context.feed.facts()
+  const { addresses } = await context.heads.facts()
   const from: Place = after != null ? decodeCursor(after) : order === 'ASC' ? [-1, 0, 0, 0] : [LARGEST, 0, 0, 0]
   const roles = (request.roles ?? ROLES).map((role) => ROLES.indexOf(role))
   const beyond = order === 'ASC' ? '>' : '<'

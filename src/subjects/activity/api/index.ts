@@ -1,7 +1,7 @@
 import { Arg, Ctx, Int, Query, Resolver } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
-import type { ApiPart } from '../../../request/route'
+import type { ApiPart } from '../../../request/api-part'
 import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
 import { checkPageSize } from '../../../graphql/page-size'

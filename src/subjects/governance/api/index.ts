@@ -1,4 +1,4 @@
-import type { ApiPart } from '../../../request/route'
+import type { ApiPart } from '../../../request/api-part'
 import { CauseResolver } from './cause-resolver'
 
 export const governanceApi: ApiPart = { resolvers: [CauseResolver] }

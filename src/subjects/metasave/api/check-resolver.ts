@@ -67,7 +67,7 @@ export class CheckResolver {
   ): Promise<Verdict> {
     checkFilterSize(context, '`conditions`', conditions.length)
     conditions.forEach(validate)
-    const player = (await context.feed.facts()).addresses.encode(address)
+    const player = (await context.heads.facts()).addresses.encode(address)
     // Reading one's own write means the best block, as everywhere else, unless `finalized` is given too.
     const saysOtherwise = namesABlock(at) || (at?.atLeast ?? at?.including) != null
 

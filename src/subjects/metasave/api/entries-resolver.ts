@@ -34,7 +34,7 @@ export class EntriesResolver {
   ): Promise<EntryPage> {
     checkPageSize(context, first)
     const filter = await filterOf(context, input)
-    const { genesisHash } = await context.feed.facts()
+    const { genesisHash } = await context.heads.facts()
     const from = after == null ? null : decodeCursor(genesisHash, after, 'entries')
 
     const read = async (sql: Sql, block: BlockRef, head: Head): Promise<EntryPage> => {

@@ -1,9 +1,10 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
 import { UserError } from '../../../errors'
-import type { BlockRef } from '../../../heads/blocks'
+import type { BlockRef, Finality } from '../../../heads/blocks'
+import type { HeadWatch } from '../../../heads/head-watch'
+import { Feed } from '../feed/feed'
 import type { FeedMessage } from '../feed/message'
 import { MessageStream } from '../feed/message-stream'
-import type { Finality } from '../feed/stretch'
 import { BlockRefType } from '../../../graphql/block-ref'
 import type { Context } from '../../../request/context'
 import { FinalityEnum } from '../../../graphql/enums'
@@ -46,15 +47,23 @@ interface FeedArguments {
   finality: Finality
 }
 
+/** Each server has one watch of the head, and so one feed. */
+const feeds = new WeakMap<HeadWatch, Feed>()
+
+function feedOf({ database, heads, heardAt }: Context): Feed {
+  if (!feeds.has(heads)) feeds.set(heads, new Feed(database, heads, heardAt))
+  return feeds.get(heads)!
+}
+
 /** A subscriber that arrives before the first block waits for it. */
 async function openStream(
   context: Context,
   { filter, ...request }: FeedArguments,
 ): Promise<AsyncIterable<FeedMessage>> {
-  const { feed, signal } = context
-  if (!feed.heads.head) await feed.headWhen(() => true, signal)
+  const { heads, signal } = context
+  if (!heads.head) await heads.when(() => true, signal)
   return new MessageStream(
-    await feed.subscribe({ ...request, filter: await filterOf(context, filter) }, signal),
+    await feedOf(context).subscribe({ ...request, filter: await filterOf(context, filter) }, signal),
     signal,
   )
 }
@@ -74,8 +83,8 @@ export class FeedResolver {
     @Arg('waitMs', () => Int, { defaultValue: 0 }) waitMs: number,
   ): Promise<FeedPage> {
     if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
-    const { feed, signal } = context
-    const subscriber = await feed.subscribe(
+    const { signal } = context
+    const subscriber = await feedOf(context).subscribe(
       { filter: await filterOf(context, filter), after, snapshot, finality },
       signal,
     )
@@ -105,16 +114,5 @@ export class FeedResolver {
     @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
   ): FeedMessage {
     return message
-  }
-
-  @Subscription(() => BlockRefType, {
-    description: 'The indexed head, now and whenever it moves. Blocks that are indexed together give one message.',
-    subscribe: ({ context, args }) => (context as Context).feed.tips(args.finality, context.signal),
-  })
-  heads(
-    @Root() block: BlockRef,
-    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
-  ): BlockRef {
-    return block
   }
 }

@@ -56,5 +56,5 @@ function convert(input: FilterInput, addresses: AddressFormat): Filter {
 
 export async function filterOf(context: Context, input: FilterInput | null | undefined): Promise<Filter> {
   checkFilterSize(context, 'The filter', sizeOf(input ?? {}))
-  return convert(input ?? {}, (await context.feed.facts()).addresses)
+  return convert(input ?? {}, (await context.heads.facts()).addresses)
 }

@@ -37,7 +37,7 @@ export class HistoryResolver {
     checkHeight('fromHeight', fromHeight)
     checkHeight('toHeight', toHeight)
     const filter = await filterOf(context, input)
-    const { genesisHash } = await context.feed.facts()
+    const { genesisHash } = await context.heads.facts()
     const past = after == null ? null : decodeCursor(genesisHash, after, 'history')
 
     const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {

@@ -1,4 +1,4 @@
-import type { ApiPart } from '../../../request/route'
+import type { ApiPart } from '../../../request/api-part'
 import { CheckResolver } from './check-resolver'
 import { EntriesResolver } from './entries-resolver'
 import { FeedResolver } from './feed-resolver'
@@ -6,11 +6,10 @@ import { HistoryResolver } from './history-resolver'
 import { LeaderboardResolver } from './leaderboard-resolver'
 import { PermissionsResolver } from './permissions-resolver'
 import { SaveResolver } from './save-resolver'
-import { StatusResolver } from './status-resolver'
+import { TIMELINE_RESOLVERS } from './timeline'
 
 export const metasaveApi: ApiPart = {
   resolvers: [
-    StatusResolver,
     SaveResolver,
     EntriesResolver,
     PermissionsResolver,
@@ -18,5 +17,6 @@ export const metasaveApi: ApiPart = {
     FeedResolver,
     LeaderboardResolver,
     CheckResolver,
+    ...TIMELINE_RESOLVERS,
   ],
 }

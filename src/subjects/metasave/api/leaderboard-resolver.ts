@@ -34,7 +34,7 @@ export class LeaderboardResolver {
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Rank[]> {
     checkPageSize(context, first)
-    const { addresses } = await context.feed.facts()
+    const { addresses } = await context.heads.facts()
     const keyId = keyIdOf(game, true, route, key)
     if (!at && !around) return readTop(context.database, { keyId, order, height: null }, first)
     const past = around ? undefined : plainHeightOf(at)

@@ -22,7 +22,7 @@ export class PermissionsResolver {
     @Arg('account', () => AddressScalar, { nullable: true }) account?: Hex | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Permission[]> {
-    const { addresses } = await context.feed.facts()
+    const { addresses } = await context.heads.facts()
     return readAt(context, at, (sql, { height }) =>
       sql.query<Permission>(
         `select game::float8, account, access from (

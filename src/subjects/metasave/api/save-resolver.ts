@@ -36,7 +36,7 @@ export class SaveResolver {
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Entry[]> {
     // An index with no block must say so, not that the world is empty.
-    await context.feed.facts()
+    await context.heads.facts()
     return read(context, { player: null, game, route, keys, isBare: asksForBare(info) }, at)
   }
 
@@ -50,7 +50,7 @@ export class SaveResolver {
     @Arg('keys', () => [KeyScalar], { nullable: true }) keys?: Hex[] | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Entry[]> {
-    const { addresses } = await context.feed.facts()
+    const { addresses } = await context.heads.facts()
     return read(context, { player: addresses.encode(address), game, route, keys, isBare: asksForBare(info) }, at)
   }
 }

@@ -4,13 +4,13 @@ import { messageOf, UserError } from '../../../errors'
 import { log } from '../../../log'
 import { metrics } from '../../../metrics'
 import type { Database } from '../../../store/sql'
-import { readHead, type Head } from '../../../heads/blocks'
+import { readHead, tipOf, type Finality, type Head } from '../../../heads/blocks'
 import { coalesced } from '../../../async/coalesced'
 import type { Position } from '../../../heads/cursor'
 import { fingerprintOf, type Filter } from './filter'
 import { FilterIndex } from './filter-index'
 import { messagesOf, noticeOf, type FeedMessage, type Stamp } from './message'
-import { endOf, isSamePosition, readStretch, tipOf, type Finality, type Segment, type Stretch } from './stretch'
+import { endOf, isSamePosition, readStretch, type Segment, type Stretch } from './stretch'
 
 const RETRY_MS = 500
 /** How long news of finality waits for a message that would carry it anyway. */

@@ -1,6 +1,6 @@
 import type { BlockId } from '../../../chain/chain'
 import type { Sql } from '../../../store/sql'
-import type { BlockRef, Head, Tip } from '../../../heads/blocks'
+import { tipOf, type BlockRef, type Finality, type Head, type Tip } from '../../../heads/blocks'
 import { retractionOf, type Change } from './change'
 import { blockAfterChanges, readChanges, readEntries, readOrphanedChanges, type Place } from './change-queries'
 import { WHOLE_BLOCK, type Position } from '../../../heads/cursor'
@@ -10,8 +10,6 @@ import { locate } from '../../../heads/locate'
 const PAGE_CHANGES = 2000
 /** The most that one statement sifts for a filter that no index serves, so that a long catch-up never times out. */
 const SIFTED_CHANGES = 100_000
-
-export type Finality = 'BEST' | 'FINALIZED'
 
 /** Changes that go out under one kind and one block. */
 export interface Segment {
@@ -29,8 +27,6 @@ export interface Stretch {
   /** `end` is the tip. Otherwise there is more to read. */
   isCaughtUp: boolean
 }
-
-export const tipOf = (head: Head, finality: Finality): Tip => (finality === 'BEST' ? head.best : head.finalized)
 
 export const endOf = ({ height, hash, changeCount }: Tip): Position => ({
   kind: 'feed',

@@ -2,14 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '../../../chain/chain'
 import { isTransientDatabaseError } from '../../../store/errors'
 import type { Database } from '../../../store/sql'
-import { readHead, type Head } from '../../../heads/blocks'
+import { readHead, tipOf, type Finality, type Head } from '../../../heads/blocks'
 import { readChangedHeights } from './change-queries'
 import type { Channel, Listener } from './channel'
 import { AHEAD_WAIT_MS, cursorAhead, encodeCursor, type Cursor, type Position } from '../../../heads/cursor'
 import type { Filter } from './filter'
 import type { HeadWatch } from '../../../heads/head-watch'
 import { messagesOf, noticeOf, type FeedMessage } from './message'
-import { readStretch, tipOf, type Finality } from './stretch'
+import { readStretch } from './stretch'
 
 const RETRY_MS = 500
 

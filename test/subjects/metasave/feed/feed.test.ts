@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { HeadWatch } from '../../../../src/heads/head-watch'
 import { Feed } from '../../../../src/subjects/metasave/feed/feed'
 import { hexOf, playerKey } from '../../../support/chain-builder.mjs'
 import { eventually } from '../../../support/client'
@@ -217,8 +218,9 @@ test('a filter that no index serves catches up over a long history, a part at a 
 describe('a subscriber that is read by hand', () => {
   async function open(file: string, from: number) {
     const { node, service } = await scratchIndex(file, { from })
-    const feed = new Feed(service.database)
-    onTestFinished(() => feed.close())
+    const heads = new HeadWatch(service.database)
+    onTestFinished(() => heads.close())
+    const feed = new Feed(service.database, heads)
     return {
       node,
       service,

@@ -58,7 +58,7 @@ export class DifferenceResolver {
   ): Promise<DifferencePage> {
     checkPageSize(context, first)
     const filter = await filterOf(context, input)
-    const { genesisHash } = await context.feed.facts()
+    const { genesisHash } = await context.heads.facts()
     const past = after == null ? null : decodeCursor(genesisHash, after, 'entries')
     await resolveAt(context, { height: Math.min(fromHeight, toHeight) })
 

@@ -1,4 +1,3 @@
-import type { ApiPart } from '../../../../request/route'
 import { BlobPrefixResolver } from './blob-prefix-resolver'
 import { BlocksResolver } from './blocks-resolver'
 import { ChangeCountsResolver } from './change-counts-resolver'
@@ -6,6 +5,10 @@ import { DifferenceResolver } from './difference-resolver'
 import { PlayersResolver } from './players-resolver'
 
 /** Queries for looking over a chain's past, as the explorer does. */
-export const timelineApi: ApiPart = {
-  resolvers: [BlocksResolver, ChangeCountsResolver, DifferenceResolver, PlayersResolver, BlobPrefixResolver],
-}
+export const TIMELINE_RESOLVERS = [
+  BlocksResolver,
+  ChangeCountsResolver,
+  DifferenceResolver,
+  PlayersResolver,
+  BlobPrefixResolver,
+]

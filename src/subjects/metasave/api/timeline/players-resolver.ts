@@ -25,7 +25,7 @@ export class PlayersResolver {
     @Arg('after', () => AddressScalar, { nullable: true }) after?: Hex | null,
   ): Promise<PlayerSummary[]> {
     checkPageSize(context, first)
-    const { addresses } = await context.feed.facts()
+    const { addresses } = await context.heads.facts()
     return readAt(context, at, (sql, block) =>
       sql.query<PlayerSummary>(
         `select e.player, count(*)::integer as "entryCount", max(c.height) as "updatedHeight"

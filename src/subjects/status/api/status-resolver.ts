@@ -1,7 +1,8 @@
-import { Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
 import { readHead, type BlockRef } from '../../../heads/blocks'
 import { notReady } from '../../../heads/chain-facts'
 import { BlockRefType } from '../../../graphql/block-ref'
+import { FinalityEnum } from '../../../graphql/enums'
 import type { Context } from '../../../request/context'
 import { VERSION } from '../../../package'
 
@@ -49,5 +50,16 @@ export class StatusResolver {
       chainHeight,
       synced,
     }
+  }
+
+  @Subscription(() => BlockRefType, {
+    description: 'The indexed head, now and whenever it moves. Blocks that are indexed together give one message.',
+    subscribe: ({ context, args }) => (context as Context).heads.tips(args.finality, context.signal),
+  })
+  heads(
+    @Root() block: BlockRef,
+    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
+  ): BlockRef {
+    return block
   }
 }

@@ -4,7 +4,7 @@ import { log } from '../../log'
 import { metrics } from '../../metrics'
 import type { Write } from '../../store/commit'
 import type { BulkSql } from '../../store/sql'
-import type { Batch, Subject, SubjectContext } from '../../subject'
+import type { Batch, Indexing, SubjectContext } from '../../subject'
 import { Comparison } from './comparison'
 import { correct } from './corrections'
 import { Draft } from './draft'
@@ -42,7 +42,7 @@ function snapshotOf(block: Block, release: Release): Proposal {
 }
 
 /** Calls propose, storage decides. */
-export class MetasaveSubject implements Subject {
+export class MetasaveIndexing implements Indexing {
   private opened?: Promise<IndexedState>
   /** Undefined until the first batch. */
   private lastRelease?: Release | null

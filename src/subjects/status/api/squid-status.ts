@@ -1,5 +1,5 @@
 import { Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
-import type { Context } from '../../request/context'
+import type { Context } from '../../../request/context'
 
 @ObjectType({ simpleResolvers: true })
 class SquidStatus {

@@ -1,0 +1,10 @@
+import type { Route } from '../request/route'
+import type { Subject } from '../subject'
+
+const download: Route = {
+  method: 'GET',
+  path: /^\/api\/saves\/([^/]+)\/([^/]+)\/([^/]+)\/(blob|cover)$/,
+  handle: async (call) => (await import('./download.js')).download(call),
+}
+
+export const saves: Subject = { name: 'saves', api: async () => ({ routes: [download] }) }

@@ -1,0 +1,11 @@
+import { openDatabase, type DatabaseOptions, type DatabaseSettings } from '../store/open'
+import type { Database } from '../store/sql'
+import { BUILT_IN } from './subjects'
+
+/** Connects, and gives the database the tables of every subject. */
+export function openIndex(
+  settings: DatabaseSettings,
+  options: Omit<DatabaseOptions, 'migrations'> = {},
+): Promise<Database> {
+  return openDatabase(settings, { ...options, migrations: BUILT_IN.flatMap(({ migrations = [] }) => migrations) })
+}

@@ -1,0 +1,39 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import type { BlockId } from '../../chain/chain'
+import type { AddressFormat } from '../../decode/address'
+import type { Findings, SubjectContext } from '../../subject'
+import { compareAll } from './comparison'
+import type { Difference } from './corrections'
+
+const SHOWN = 50
+
+const brief = (value: string | null) =>
+  value === null ? 'nothing' : value.length > 70 ? `${value.slice(0, 66)}…` : value
+
+function describe({ record, key, ours, stored }: Difference, addresses: AddressFormat): string {
+  const what =
+    record.kind === 'authority'
+      ? `game ${key}, authority ${addresses.encode(record.account)}`
+      : `game ${record.game}, ${record.player ? addresses.encode(record.player) : 'world'}, ${record.route}, key ${brief(key)}`
+  return `${what}: the index has ${brief(ours)}, the chain ${brief(stored)}`
+}
+
+export async function verify(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings> {
+  const comparison = await compareAll(context, runtime, block)
+  if (!comparison) {
+    const line = `The chain has no Metasave pallet at block ${block.height}, so there is nothing to compare.`
+    return { isEqual: true, lines: [line] }
+  }
+  const { differences, unverified, storedCount } = comparison
+  const isEqual = differences.length === 0
+  const lines = differences.slice(0, SHOWN).map((difference) => describe(difference, context.addresses))
+  if (differences.length > SHOWN) lines.push(`… and ${differences.length - SHOWN} more`)
+  if (unverified.length > 0)
+    lines.push(`Records too big for the node to send, and so unverified: ${unverified.length}.`)
+  lines.push(
+    isEqual
+      ? `At block ${block.height}, all ${storedCount} entries and permissions equal the chain's storage.`
+      : `At block ${block.height}, entries and permissions that differ from the chain's storage: ${differences.length}.`,
+  )
+  return { isEqual, lines }
+}
