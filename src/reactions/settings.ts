@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import { z } from 'zod'
 import { findLoop } from './loops'
 import { ruleSettings } from './rule'
@@ -19,3 +20,11 @@ export const reactionSettings = z.array(ruleSettings).transform((rules, context)
   return rules
 })
 export type ReactionSettings = z.infer<typeof reactionSettings>
+
+export function resolveSecretFiles(folder: string, rules: ReactionSettings): ReactionSettings {
+  for (const { webhook, write } of rules) {
+    const action = (webhook ?? write)!
+    action.secretFile &&= resolve(folder, action.secretFile)
+  }
+  return rules
+}

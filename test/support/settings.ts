@@ -1,8 +1,7 @@
-import { fileSchema } from '../../src/cli/config/file'
 import type { Settings } from '../../src/service/settings'
+import { withDefaults } from '../../src/settings/table'
 
 /** The defaults, on a free port and with no node. Unlike `loadSettings`, it reads none of the developer's files or variables. */
 export function testSettings(database: Settings['database']): Settings {
-  const { api, limits, reactions } = fileSchema.parse({})
-  return { source: { rpc: [] }, database, host: '127.0.0.1', port: 0, gameNames: new Map(), api, limits, reactions }
+  return { ...withDefaults({ port: 0 }), source: { rpc: [] }, types: undefined, database, gameNames: new Map() }
 }

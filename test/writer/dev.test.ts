@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { readConfigFile } from '../../src/cli/config/file'
+import { readConfigFile } from '../../src/settings/file'
 import { packagePath } from '../../src/package'
 import { eventually } from '../support/client'
 import { jsonLines, runCommand, startCommand } from '../support/command'

@@ -4,7 +4,7 @@ import { DEV_ACCOUNTS } from '../../devnet/accounts'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { addOptions, loadSettings, type Flags } from '../config'
-import { parseValue, port } from '../config/values'
+import { parseValue, port } from '../../settings/values'
 import type { DevService } from '../../service/dev-service'
 import { stopSignal } from '../stop-signal'
 

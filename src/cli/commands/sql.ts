@@ -2,8 +2,8 @@ import { Option, type Command } from 'commander'
 import { UserError } from '../../errors'
 import type { StatementFormat } from '../../export/statement'
 import { addOptions, loadSettings, type Flags } from '../config'
-import { choiceFlag } from '../config/values'
-import { readTextFile } from '../config/text-file'
+import { choiceFlag } from '../../settings/values'
+import { readTextFile } from '../../settings/text-file'
 
 const FORMATS: StatementFormat[] = ['table', 'json', 'csv']
 

@@ -6,7 +6,7 @@ import { printable } from '../../printable'
 import { checkAccount, keyBytes, oneOf } from '../../writer/write'
 import { changeText, endWithReader, jsonLine } from '../change-text'
 import { addOptions, type Flags, heightFlag, loadSettings } from '../config'
-import { gameId, parseValue } from '../config/values'
+import { gameId, parseValue } from '../../settings/values'
 import { enumName } from '../write-input'
 
 interface WatchFlags extends Pick<Flags, 'config'> {

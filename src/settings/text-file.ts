@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { cannotRead } from '../../file-faults'
+import { cannotRead } from '../file-faults'
 
 /** A text file as editors and shells save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
 export function readTextFile(path: string | 0, code: string): string {

@@ -1,46 +1,26 @@
-import { dirname, resolve } from 'node:path'
-import { parse, TomlError } from './toml'
+import { dirname } from 'node:path'
 import { z } from 'zod'
-import { apiSettings, limitSettings } from '../../api/settings'
-import { nodeSettings } from '../../chain/settings'
-import { UserError } from '../../errors'
-import { reactionSettings } from '../../reactions/settings'
+import { UserError } from '../errors'
 import { nearest, Respelling, snakeCase, type Path } from './spelling'
+import { RIVALS, SETTING_LIST, type GivenValues } from './table'
 import { readTextFile } from './text-file'
+import { parse, TomlError } from './toml'
 import { lineOf } from './toml-lines'
-import { asNumber, databaseUrl, gameId, height, host, port, speed, text } from './values'
 
-const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')
-
-export const fileSchema = z.object({
-  rpc: z.array(text).min(1, 'expected at least one URL').optional(),
-  replay: text.optional(),
-  speed: speed.optional(),
-  from: height.optional(),
-  types: text.optional(),
-  db: databaseUrl.optional(),
-  data: text.optional(),
-  host: host.optional(),
-  port: port.optional(),
-  games: z.record(gameKey, z.object({ name: text })).default({}),
-  node: nodeSettings.default({}),
-  api: apiSettings.default({}),
-  limits: limitSettings.default({}),
-  reactions: reactionSettings.default([]),
-})
-export type FileSettings = z.infer<typeof fileSchema>
+export const fileSchema = z.object(Object.fromEntries(SETTING_LIST.map(({ key, rule }) => [key, rule.optional()])))
 
 const MOST_MISTAKES = 20
 
 /** Paths in the file count from the file's folder. No message quotes a line, which may hold a secret. */
-export function readConfigFile(path: string): FileSettings {
+export function readConfigFile(path: string): GivenValues {
   const toml = readTextFile(path, 'BAD_CONFIG')
   const respelling = new Respelling(Object.keys(fileSchema.shape))
   const result = fileSchema.safeParse(respelling.apply([fileSchema], parseToml(path, toml)))
   const mistakes = [...respelling.mistakes, ...(result.error?.issues.flatMap(describe) ?? [])]
-  if (result.data?.rpc && result.data.replay)
-    mistakes.push({ path: ['replay'], message: 'give rpc or replay, not both' })
-  if (result.data?.db && result.data.data) mistakes.push({ path: ['data'], message: 'give db or data, not both' })
+  for (const [{ key: one }, { key: other }] of RIVALS) {
+    if (result.data?.[one] === undefined || result.data[other] === undefined) continue
+    mistakes.push({ path: [other], message: `give ${one} or ${other}, not both` })
+  }
   if (!result.success || mistakes.length > 0) {
     const lines = mistakes
       .slice(0, MOST_MISTAKES)
@@ -49,13 +29,11 @@ export function readConfigFile(path: string): FileSettings {
       .map(({ line, path: at, message }) => `${path}, line ${line}: ${nameOf(at)}: ${message.replace(/\.$/, '')}.`)
     throw new UserError('BAD_CONFIG', lines.join('\n'))
   }
-  const settings = result.data
-  for (const key of ['replay', 'types', 'data'] as const) settings[key] &&= resolve(dirname(path), settings[key])
-  for (const { webhook, write } of settings.reactions) {
-    const action = (webhook ?? write)!
-    action.secretFile &&= resolve(dirname(path), action.secretFile)
+  const values = result.data
+  for (const { key, resolvePaths } of SETTING_LIST) {
+    if (resolvePaths && values[key] !== undefined) values[key] = resolvePaths(dirname(path), values[key])
   }
-  return settings
+  return values
 }
 
 function parseToml(path: string, toml: string): unknown {

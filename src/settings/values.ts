@@ -1,5 +1,8 @@
 import { z } from 'zod'
-import { UserError } from '../../errors'
+import { UserError } from '../errors'
+import { formsOf } from './forms'
+
+export type Rule<Value> = z.ZodType<Value, z.ZodTypeDef, unknown>
 
 const LARGEST_HEIGHT = 2 ** 31 - 1
 
@@ -8,7 +11,6 @@ function wholeNumber(largest: number, meaning: string) {
   return z.number({ message }).refine((value) => Number.isInteger(value) && value >= 0 && value <= largest, message)
 }
 
-// One rule for each setting, wherever it is written.
 export const height = wholeNumber(LARGEST_HEIGHT, 'a block height')
 export const port = wholeNumber(65535, 'a port')
 export const gameId = wholeNumber(2 ** 32 - 1, 'a game id')
@@ -33,8 +35,8 @@ export function asNumber(typed: string): number | string {
 }
 
 /** Checks the value of a flag or a variable. Only numbers are repeated in the error: text may hold a secret. */
-export function parseValue<Value>(name: string, rule: z.ZodType<Value>, typed: unknown): Value {
-  const isNumber = [height, port, gameId, speed].includes(rule as never)
+export function parseValue<Value>(name: string, rule: Rule<Value>, typed: unknown): Value {
+  const isNumber = formsOf(rule).every((form) => form instanceof z.ZodNumber)
   const result = rule.safeParse(isNumber ? asNumber(String(typed)) : typed)
   if (result.success) return result.data
   const shown = isNumber ? ` ${JSON.stringify(String(typed))}` : ''

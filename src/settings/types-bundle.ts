@@ -1,10 +1,10 @@
-import { messageOf, UserError } from '../../errors'
-import type { Settings } from '../../service/settings'
+import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
+import { messageOf, UserError } from '../errors'
 import { isTable } from './spelling'
 import { readTextFile } from './text-file'
 import { asNumber } from './values'
 
-type Bundle = NonNullable<Settings['types']>
+type Bundle = OldTypesBundle | OldSpecsBundle
 type Table = Record<string, unknown>
 
 /** Takes Subsquid's bundles, polkadot.js's `typesBundle`, and a bare map of types as polkadot.js Apps takes it. */

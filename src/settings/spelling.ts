@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein'
 import { z } from 'zod'
+import { formsOf } from './forms'
 import { asNumber } from './values'
 
 export type Path = (string | number)[]
@@ -21,17 +22,6 @@ export function nearest(name: string, known: string[]): string | undefined {
 
 export function isTable(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date)
-}
-
-/** The kinds of value that a schema takes, with refinements, defaults and unions taken apart. */
-export function formsOf(schema: z.ZodTypeAny): z.ZodTypeAny[] {
-  if (schema instanceof z.ZodEffects) return formsOf(schema.innerType())
-  if (schema instanceof z.ZodDefault) return formsOf(schema.removeDefault())
-  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return formsOf(schema.unwrap())
-  if (schema instanceof z.ZodPipeline) return formsOf(schema._def.in)
-  if (schema instanceof z.ZodLazy) return formsOf(schema.schema)
-  if (schema instanceof z.ZodUnion || schema instanceof z.ZodDiscriminatedUnion) return schema.options.flatMap(formsOf)
-  return [schema]
 }
 
 /** Brings what people write to a schema's spelling: of keys, enums, quoted numbers, and a list of one. */

@@ -1,7 +1,7 @@
 // TLS to PostgreSQL, from the URL's parameters and Subsquid's variables together.
 import { createSecureContext } from 'node:tls'
-import { messageOf, UserError } from '../../errors'
-import type { PostgresSettings } from '../../store/postgres'
+import { messageOf, UserError } from '../errors'
+import type { PostgresSettings } from '../store/postgres'
 import { readTextFile } from './text-file'
 import { variable } from './variables'
 

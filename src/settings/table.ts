@@ -1,0 +1,106 @@
+import { resolve } from 'node:path'
+import { z } from 'zod'
+import { apiSettings, limitSettings } from '../api/settings'
+import { nodeSettings } from '../chain/settings'
+import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
+import { setting, type Setting } from './setting'
+import { asNumber, databaseUrl, filePath, gameId, height, host, port, speed, text } from './values'
+import { postgresUrlVariable } from './variables'
+
+const PATH = { textRule: filePath, resolvePaths: (folder: string, path: string) => resolve(folder, path) }
+const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')
+
+/** Every setting. The file's schema, the flags with their help, and the type `Settings` are derived from this. */
+export const SETTINGS = {
+  rpc: setting(z.array(text).min(1, 'expected at least one URL'), {
+    flag: {
+      usage: '--rpc <url>',
+      group: 'rpc',
+      help: 'a node, ws or http; repeat it for failover',
+      isRepeatable: true,
+    },
+    variables: ['RPC_URL'],
+    textRule: z.string().trim(),
+    default: ['ws://127.0.0.1:9944'],
+  }),
+  replay: setting(text, {
+    ...PATH,
+    flag: { usage: '--replay <file>', group: 'replay', help: 'read a recording in place of a node' },
+    yieldsTo: 'rpc',
+  }),
+  speed: setting(speed, {
+    flag: {
+      usage: '--speed <n>',
+      group: 'replay',
+      help: 'replay at n times the recorded pace',
+      whenUnset: 'default: as fast as it can',
+    },
+  }),
+  from: setting(height, {
+    flag: {
+      usage: '--from <height>',
+      group: 'from',
+      help: 'start at this block, from a snapshot of its state',
+      whenUnset: 'default 0',
+    },
+  }),
+  types: setting(text, {
+    ...PATH,
+    flag: { usage: '--types <file>', group: 'types', help: 'a types bundle, for metadata before V14' },
+  }),
+  db: setting(databaseUrl, {
+    flag: {
+      usage: '--db <url>',
+      group: 'database',
+      help: 'a PostgreSQL database',
+      whenUnset: 'default: the embedded database',
+    },
+    variables: ['DB_URL'],
+    readVariables: postgresUrlVariable,
+    yieldsTo: 'data',
+  }),
+  data: setting(text, {
+    ...PATH,
+    flag: { usage: '--data <dir>', group: 'database', help: "the embedded database's directory" },
+    variables: ['DATA_DIR'],
+    default: '.metasave',
+  }),
+  host: setting(host, {
+    flag: { usage: '--host <host>', group: 'server', help: 'the address to listen on' },
+    variables: ['HOST'],
+    default: '127.0.0.1',
+  }),
+  port: setting(port, {
+    flag: { usage: '--port <port>', group: 'server', help: 'the port to listen on' },
+    variables: ['PORT', 'GQL_PORT'],
+    default: 4350,
+  }),
+  games: setting(z.record(gameKey, z.object({ name: text })), { default: {} }),
+  node: setting(nodeSettings, { default: {} }),
+  api: setting(apiSettings, { default: {} }),
+  limits: setting(limitSettings, { default: {} }),
+  reactions: setting(reactionSettings, { default: [], resolvePaths: resolveSecretFiles }),
+}
+
+export type SettingKey = keyof typeof SETTINGS
+export type KeyedSetting = Setting & { key: SettingKey }
+
+export type GivenValues = { [Key in SettingKey]?: z.infer<(typeof SETTINGS)[Key]['rule']> }
+type KeyWithDefault = {
+  [Key in SettingKey]: (typeof SETTINGS)[Key] extends { default: unknown } ? Key : never
+}[SettingKey]
+export type SettingValues = GivenValues & Required<Pick<GivenValues, KeyWithDefault>>
+
+export const SETTING_LIST = Object.entries<Setting>(SETTINGS).map(([key, entry]) => ({ ...entry, key }) as KeyedSetting)
+
+/** The pairs that cannot both be given as flags, or both in the file. */
+export const RIVALS = SETTING_LIST.flatMap((one, place) =>
+  SETTING_LIST.slice(place + 1)
+    .filter((other) => one.yieldsTo === other.key || other.yieldsTo === one.key)
+    .map((other) => [one, other] as const),
+)
+
+export function withDefaults(given: GivenValues): SettingValues {
+  const valueOf = (entry: KeyedSetting) => given[entry.key] ?? entry.rule.optional().parse(entry.default)
+  return Object.fromEntries(SETTING_LIST.map((entry) => [entry.key, valueOf(entry)])) as SettingValues
+}
