@@ -3,12 +3,16 @@ import { z } from 'zod'
 import { apiSettings, limitSettings } from '../api/settings'
 import { nodeSettings } from '../chain/settings'
 import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
+import type { SquidSource } from '../squids/source'
 import { setting, type Setting } from './setting'
 import { asNumber, databaseUrl, filePath, gameId, height, host, port, speed, text } from './values'
 import { postgresUrlVariable } from './variables'
 
 const PATH = { textRule: filePath, resolvePaths: (folder: string, path: string) => resolve(folder, path) }
 const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')
+const squid = z
+  .union([text, z.object({ file: text, options: z.unknown() })])
+  .transform((written): SquidSource => (typeof written === 'string' ? { file: written } : written))
 
 /** Every setting. The file's schema, the flags with their help, and the type `Settings` are derived from this. */
 export const SETTINGS = {
@@ -74,6 +78,12 @@ export const SETTINGS = {
     flag: { usage: '--port <port>', group: 'server', help: 'the port to listen on' },
     variables: ['PORT', 'GQL_PORT'],
     default: 4350,
+  }),
+  squids: setting(z.array(squid), {
+    flag: { usage: '--squid <file>', group: 'squids', help: 'a squid to run; repeat it for more', isRepeatable: true },
+    textRule: filePath.transform((file): SquidSource => ({ file: resolve(file) })),
+    default: [],
+    resolvePaths: (folder, squids) => squids.map((source) => ({ ...source, file: resolve(folder, source.file) })),
   }),
   games: setting(z.record(gameKey, z.object({ name: text })), { default: {} }),
   node: setting(nodeSettings, { default: {} }),

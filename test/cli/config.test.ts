@@ -38,6 +38,7 @@ test('the defaults', () => {
     database: { directory: '.metasave' },
     host: '127.0.0.1',
     port: 4350,
+    squids: [],
   })
 })
 
@@ -135,6 +136,20 @@ test('keys and values may be spelled loosely, and paths count from the file', ()
   })
 })
 
+test("a squid's path counts from the file or, as a flag, from the working directory", () => {
+  mkdirSync('etc')
+  const config = 'etc/other.toml'
+  const toml = 'squids = ["src/main.ts", { File = "../b.ts", options = { Page_Size = "7", list = [{ on = "true" }] } }]'
+  expect(load({ [config]: toml }, { config }).squids).toEqual([
+    { file: join(folder, 'etc', 'src', 'main.ts') },
+    { file: join(folder, 'b.ts'), options: { Page_Size: '7', list: [{ on: 'true' }] } },
+  ])
+  expect(load({}, { config, squid: ['a.ts', 'src/b.ts'] }).squids).toEqual([
+    { file: join(folder, 'a.ts') },
+    { file: join(folder, 'src', 'b.ts') },
+  ])
+})
+
 const RULE =
   '[[reactions]]\nname = "first"\nfilter = { route = "internal" }\nwebhook = { url = "https://a.test", secret_env = "KEY" }\n'
 
@@ -172,6 +187,7 @@ describe('a mistake is named', () => {
       'line 10: reactions[1].conditions[1].rout: unknown',
     ],
     ['rpc = "ws://a.test"\nreplay = "b"', 'line 2: replay: give rpc or replay, not both.'],
+    ['squids = [\n  "a.ts",\n  { options = 1 },\n]', 'line 3: squids[2].file: this key is missing.'],
     ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
     ['host = “a”', /line 1: .* straight quotes/],
     ['data = "C:\\saves"', /line 1: .* 'single quotes'/],
@@ -185,6 +201,7 @@ describe('a mistake is named', () => {
     [{ speed: '2' }, 'Name one with --replay'],
     [{ rpc: ['ws://a.test'], replay: 'b' }, 'Give --rpc or --replay, not both'],
     [{ db: 'postgres://a.test/b', data: 'c' }, 'Give --db or --data, not both'],
+    [{ squid: ['a.ts', ' '] }, '--squid: expected a value that is not empty'],
     [{ host: '0.0.0.0:80' }, '--host: expected an address'],
     [{ config: 'none.toml' }, 'Cannot read none.toml: there is no such file'],
     [{ types: '.' }, 'Cannot read .: it is a directory'],

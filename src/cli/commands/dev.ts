@@ -29,7 +29,7 @@ export function register(program: Command): void {
     .option('--rpc-port <port>', "the chain's port", '9944')
     .option('--no-demo', 'leave out the demo games')
     .option('--reset', 'delete the local chain and its index first')
-  addOptions(command, 'database', 'server').addHelpText('after', EXAMPLES).action(run)
+  addOptions(command, 'database', 'server', 'squids').addHelpText('after', EXAMPLES).action(run)
 }
 
 async function run({ db, ...flags }: DevFlags): Promise<void> {

@@ -9,6 +9,6 @@ Examples:
 
 export function register(program: Command): void {
   const command = program.command('serve').description('Serve an index, without indexing')
-  addOptions(command, 'rpc', 'replay', 'types', 'database', 'server').addHelpText('after', EXAMPLES)
+  addOptions(command, 'rpc', 'replay', 'types', 'database', 'server', 'squids').addHelpText('after', EXAMPLES)
   command.action((flags: Flags) => runService(flags, { index: false }))
 }
