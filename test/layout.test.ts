@@ -18,7 +18,7 @@ const LAYERS = [
   ['subjects/*'],
   ['subjects/*/api'],
   ['subjects/*/index', 'node-proxy', 'reactions', 'saves', 'squids'],
-  ['devnet', 'monitor', 'recorder', 'export', 'squid'],
+  ['devnet', 'monitor', 'recorder', 'export', 'squid', 'settings'],
   ['service'],
   ['cli', 'index'],
 ]
