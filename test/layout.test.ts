@@ -28,7 +28,7 @@ const ADAPTERS = [
   'api/schema/openreader.ts',
   'decode/subsquid-internals.ts',
   'graphql/openreader-bundle.ts',
-  'processor/squid-block.ts',
+  'processor/subsquid-internals.ts',
   'store/entities.ts',
 ]
 

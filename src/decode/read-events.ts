@@ -12,7 +12,7 @@ export interface EventList {
   problem: string | null
 }
 
-/** Reads a value of `System.Events`. */
+/** Reads a value of `System.Events`. Each event's topics are added to `topics`, for a caller who wants them. */
 export const eventReaderOf = perRuntime((runtime) => {
   const { types, event, eventRecord } = runtime.description
   const codec = codecOf(runtime)
@@ -20,14 +20,17 @@ export const eventReaderOf = perRuntime((runtime) => {
   const record = types[eventRecord]
   const [phaseField, , ...laterFields] = record.kind === TypeKind.Composite ? record.fields : []
 
-  return (hex: Hex): EventList => {
+  return (hex: Hex, topics?: Hex[][]): EventList => {
     const events: Event[] = []
     try {
       const input = new ScaleInput(hex)
       for (let index = 0, count = input.length(); index < count; index++) {
         const phase = codec.read(phaseField.type, input)
         const { name, args } = readEvent(input)
-        for (const field of laterFields) codec.read(field.type, input)
+        for (const field of laterFields) {
+          const value = codec.read(field.type, input)
+          if (topics && field.name === 'topics') topics.push(value)
+        }
         events.push({ index, name, args, phase: phase.__kind, extrinsicIndex: phase.value ?? null })
       }
       input.assertEnd()

@@ -1,3 +1,4 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { CallData, Decoded } from './block'
 import { codecOf } from './codec'
@@ -17,6 +18,8 @@ export interface Envelope {
   isInferred: boolean
 }
 
+const VERSION_BITS = 0x3f
+const KIND_BITS = 0xc0
 const BARE = 0x00
 const GENERAL = 0x40
 const SIGNED = 0x80
@@ -77,10 +80,9 @@ export const extrinsicReaderOf = perRuntime((runtime) => {
   }
 
   return (input: ScaleInput): Envelope => {
-    input.compact()
-    const format = input.u8()
-    const version = format & 0x3f
-    const kind = format & 0xc0
+    const format = readFormat(input)
+    const version = format & VERSION_BITS
+    const kind = format & KIND_BITS
     if (kind === BARE && version >= 3 && version <= 5) return finish(input, false, null, undefined)
     if (kind === GENERAL && version === 5) return input.u8() === 0 ? readGeneral(input, null) : inferGeneral(input)
     if (kind !== SIGNED || version < 3 || version > 4)
@@ -89,3 +91,16 @@ export const extrinsicReaderOf = perRuntime((runtime) => {
     return finish(input, true, accountOf(signed.address), signed.signedExtensions)
   }
 })
+
+/** What comes before an extrinsic's call. Only a signed one has a `signature`: its address, proof and extensions. */
+export function readPreamble(runtime: Runtime, input: ScaleInput): { version: number; signature?: Decoded } {
+  const format = readFormat(input)
+  const version = format & VERSION_BITS
+  if ((format & KIND_BITS) !== SIGNED) return { version }
+  return { version, signature: codecOf(runtime).read(runtime.description.signature, input) }
+}
+
+function readFormat(input: ScaleInput): number {
+  input.compact()
+  return input.u8()
+}

@@ -97,6 +97,8 @@ export async function startTestNode(source: string | Recording, options: TestNod
   const subscriptions = new Map<string, Subscription>()
   const methods: RpcMethods = {
     ...reads,
+    state_getStorageAt: reads.state_getStorage,
+    state_getKeys: (prefix, hash) => reads.state_getKeysPaged(prefix, Infinity, null, hash),
     system_name: () => 'test-node',
     system_version: () => '1.2.3',
     rpc_methods: () => ({ methods: [...Object.keys(methods), ...Object.keys(topics)].sort() }),

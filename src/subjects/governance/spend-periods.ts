@@ -1,19 +1,26 @@
+import type { Store } from '@subsquid/typeorm-store'
 import type { Block } from '../../decode/block'
 import { EventType, sts } from '../../types/support'
 import { burnt, rollover, spending } from '../../types/treasury/events'
 import { reportSkipped } from '../../chronicle/skipped'
-import { type SquidBlock, type SquidContext, squidPallet } from '../../processor'
+import type { SquidBlock } from '../../processor/squid-block'
 import type { Indexing, SubjectContext } from '../../subject'
 
-type Event = SquidBlock['events'][number]
+const fields = { block: { timestamp: true } } as const
+const REQUEST = { fields, events: [{ name: [spending.name, burnt.name, rollover.name] }] }
 
-/** A batch handler as Subsquid's processor runs them, on its block model. It sees only the blocks that end a period. */
-export function spendPeriods(context: SubjectContext): Indexing {
-  const handler = squidPallet(handle).startIndexing(context)
+type PeriodEnd = SquidBlock<typeof fields>
+type Event = PeriodEnd['events'][number]
+
+/** Reads Subsquid's block model, which is loaded only once a block ends a period. */
+export function spendPeriods({ chain }: SubjectContext): Indexing {
   return {
     async prepare(batch) {
-      const blocks = batch.blocks.filter(endsPeriod)
-      return blocks.length === 0 ? async () => {} : handler.prepare({ ...batch, blocks })
+      const ends = batch.blocks.filter(endsPeriod)
+      if (ends.length === 0) return async () => {}
+      const { toSquidBlock } = await import('../../processor/squid-block.js')
+      const blocks = ends.map((end) => toSquidBlock<typeof fields>(end, REQUEST, chain, { version: end.runtime }))
+      return ({ store }) => savePeriods(blocks, store)
     },
   }
 }
@@ -22,7 +29,7 @@ function endsPeriod(block: Block): boolean {
   return block.runtime.hasEvent(rollover.name) && block.events.some(({ name }) => name === rollover.name)
 }
 
-async function handle({ blocks, store }: SquidContext): Promise<void> {
+async function savePeriods(blocks: PeriodEnd[], store: Store): Promise<void> {
   const { SpendPeriod } = await import('../../model/index.js')
   const periods = blocks.flatMap(({ header: { height, timestamp }, events }) => {
     const amounts = amountsIn(events)
