@@ -2,7 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
-import type { BulkTable, Cell } from '../store/bulk-rows'
+import type { BulkRow, BulkTable } from '../store/bulk-rows'
 import type { RuntimeCtx } from '../types/support'
 import type { EntityName, Fields } from './entities'
 import { reportSkipped } from './skipped'
@@ -103,7 +103,7 @@ export class Scene<Table extends Shapes = Shapes> {
     this.edits.push({ kind: 'remove', entity, id })
   }
 
-  append(table: BulkTable, row: Cell[]): void {
+  append<Table extends BulkTable>(table: Table, row: BulkRow<Table>): void {
     this.edits.push({ kind: 'append', table, row })
   }
 

@@ -1,5 +1,5 @@
 import type { EntityClass, FindManyOptions } from '@subsquid/typeorm-store'
-import { BulkRows, type BulkTable, type Cell } from '../store/bulk-rows'
+import { BulkRows, type BulkRow, type BulkTable } from '../store/bulk-rows'
 import type { Transaction } from '../store/commit'
 import type { BulkSql } from '../store/sql'
 import type { EntityName, Fields, Row } from './entities'
@@ -9,7 +9,7 @@ export type Edit =
   | { kind: 'add'; entity: EntityName; id: string; fields: object }
   | { kind: 'put'; entity: EntityName; id: string; fields: object; initial?: object }
   | { kind: 'remove'; entity: EntityName; id: string }
-  | { kind: 'append'; table: BulkTable; row: Cell[] }
+  | { kind: 'append'; table: BulkTable; row: BulkRow<BulkTable> }
   /** For what depends on stored rows. */
   | { kind: 'revise'; revise: (tables: Tables) => Promise<void> }
 

@@ -3,10 +3,10 @@ import { BulkRows, type BulkTable } from '../store/bulk-rows'
 import type { Sql } from '../store/sql'
 import type { Subject } from '../subject'
 
-const BLOCKS: BulkTable = {
+export const BLOCKS = {
   name: 'store.blocks',
-  columns: { height: 'int4', hash: 'text', time: 'timestamptz', spec_version: 'int4' },
-}
+  columns: { height: 'int4', hash: 'text', time: 'timestamptz null', spec_version: 'int4' },
+} satisfies BulkTable
 
 export const BLOCK_INDEXES = [
   'create index if not exists blocks_by_hash on store.blocks using hash (hash)',
@@ -15,7 +15,8 @@ export const BLOCK_INDEXES = [
 
 export function blockRows(blocks: Block[]): BulkRows {
   const rows = new BulkRows(BLOCKS)
-  for (const { height, hash, time, runtime } of blocks) rows.add([height, hash, time, runtime.specVersion])
+  for (const { height, hash, time, runtime } of blocks)
+    rows.add({ height, hash, time, spec_version: runtime.specVersion })
   return rows
 }
 

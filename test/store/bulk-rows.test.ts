@@ -1,23 +1,30 @@
 import { randomBytes } from 'node:crypto'
+import ts from 'typescript'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { BLOCKS } from '../../src/indexer/block-table'
+import { packagePath } from '../../src/package'
 import { BulkRows, type BulkTable } from '../../src/store/bulk-rows'
 import type { Database } from '../../src/store/sql'
+import { TABLES as ACTIVITY_TABLES } from '../../src/subjects/activity/tables'
+import { CHANGES, ENTRIES, PERMISSION_CHANGES, SCORES } from '../../src/subjects/metasave/tables'
+import { EXPOSURES, REWARDS } from '../../src/subjects/staking/bulk-tables'
 import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../support/database'
 
-const TABLE: BulkTable = {
+const TABLE = {
   name: 'store.sample',
   columns: {
     i: 'int4',
-    b: 'bool',
-    s: 'int2',
-    l: 'int8',
-    n: 'numeric',
-    t: 'text',
-    y: 'bytea',
-    j: 'jsonb',
-    at: 'timestamptz',
+    b: 'bool null',
+    s: 'int2 null',
+    l: 'int8 null',
+    n: 'numeric null',
+    t: 'text null',
+    y: 'bytea null',
+    j: 'jsonb null',
+    at: 'timestamptz null',
   },
-}
+} satisfies BulkTable
+const NULLS = { b: null, s: null, l: null, n: null, t: null, y: null, j: null, at: null }
 const U128_MAX = 2n ** 128n - 1n
 
 describe.each(DATABASE_KINDS)('on %s', (kind) => {
@@ -37,14 +44,24 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     return database.query('with gone as (delete from store.sample returning *) select * from gone order by i')
   }
 
-  test('every type comes back exactly', async () => {
+  test('every type comes back exactly, in whatever order a row names its cells', async () => {
     const large = randomBytes(3_000_000)
     const time = Date.UTC(2024, 1, 29, 1, 2, 3, 456)
     const rows = new BulkRows(TABLE)
-    rows.add([-(2 ** 31), true, -32768, -(2n ** 63n), U128_MAX, 'aé😀', large, '{"a":["é"]}', time])
-    rows.add([0, false, 1n, -5, 0, '', '0x', 'null', 0])
-    rows.add([1, null, null, 2 ** 53 - 1, '-100000000', 'é'.repeat(5000), '0x00fF', null, null])
-    rows.add([2 ** 31 - 1, null, null, 4294967295, 10_000n, null, null, null, Date.UTC(2400, 0, 1)])
+    rows.add({
+      i: -(2 ** 31),
+      b: true,
+      s: -32768,
+      l: -(2n ** 63n),
+      n: U128_MAX,
+      t: 'aé😀',
+      y: large,
+      j: '{"a":["é"]}',
+      at: time,
+    })
+    rows.add({ at: 0, j: 'null', y: '0x', t: '', n: 0, l: -5, s: 1, b: false, i: 0 })
+    rows.add({ ...NULLS, i: 1, l: 2 ** 53 - 1, n: -100_000_000n, t: 'é'.repeat(5000), y: '0x00fF' })
+    rows.add({ ...NULLS, i: 2 ** 31 - 1, l: 4294967295, n: 10_000n, at: Date.UTC(2400, 0, 1) })
     const [first, ...rest] = (await roundTrip(rows)).map(Object.values)
     expect(large.equals(first.splice(6, 1)[0])).toBe(true)
     expect([first, ...rest]).toEqual([
@@ -57,18 +74,40 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 
   test('rows that span many chunks all arrive', async () => {
     const rows = new BulkRows(TABLE)
-    for (let i = 0; i < 20_000; i++) rows.add([i, true, 1, i, BigInt(i) ** 5n, 'x'.repeat(i % 50), '0x01', '1', i])
+    for (let i = 0; i < 20_000; i++)
+      rows.add({ i, b: true, s: 1, l: i, n: BigInt(i) ** 5n, t: 'x'.repeat(i % 50), y: '0x01', j: '1', at: i })
     const stored = await roundTrip(rows)
     expect(stored).toHaveLength(20_000)
     expect(stored.filter((row, i) => row.n !== String(BigInt(i) ** 5n) || row.t !== 'x'.repeat(i % 50))).toEqual([])
   })
 
+  test('each table is declared as its migration made it', async () => {
+    for (const table of [
+      BLOCKS,
+      ...ACTIVITY_TABLES,
+      ENTRIES,
+      CHANGES,
+      SCORES,
+      PERMISSION_CHANGES,
+      EXPOSURES,
+      REWARDS,
+    ]) {
+      const [{ columns }] = await database.query(
+        `select json_object_agg(attname, concat_ws(' ',
+           case typtype when 'e' then 'text' else typname end, case when not attnotnull then 'null' end)) as columns
+         from pg_attribute join pg_type on pg_type.oid = atttypid where attrelid = $1::regclass and attnum > 0`,
+        [table.name],
+      )
+      expect(table).toEqual({ name: table.name, columns })
+    }
+  })
+
   test('a refused copy leaves the connection in step', async () => {
     const missing = new BulkRows({ name: 'store.missing', columns: { t: 'text' } })
-    missing.add(['a'])
+    missing.add({ t: 'a' })
     await expect(roundTrip(missing)).rejects.toThrow('does not exist')
     const invalid = new BulkRows({ name: 'store.sample', columns: { t: 'text' } })
-    for (let i = 0; i < 5000; i++) invalid.add([i === 1 ? 'a\0' : 'a'.repeat(100)])
+    for (let i = 0; i < 5000; i++) invalid.add({ t: i === 1 ? 'a\0' : 'a'.repeat(100) })
     await expect(roundTrip(invalid)).rejects.toThrow('invalid byte sequence')
     expect(await roundTrip(new BulkRows(TABLE))).toEqual([])
   })
@@ -78,7 +117,33 @@ test.each([
   ['int4', 2 ** 31],
   ['bytea', '0xzz'],
   ['bytea', '0x123'],
-  ['numeric', '1.5'],
+  ['numeric', 1.5],
 ] as const)('%s refuses %s', (type, cell) => {
-  expect(() => new BulkRows({ name: 't', columns: { c: type } }).add([cell])).toThrow()
+  expect(() => new BulkRows({ name: 't', columns: { c: type } }).add({ c: cell })).toThrow()
+})
+
+test('a row with a missing, misnamed or mistyped cell does not compile', () => {
+  const wrong = [
+    `rows.add({ height: 1 })`,
+    `rows.add({ height: 1, value: null, valeu: null })`,
+    `rows.add({ height: '1', value: null })`,
+    `rows.add({ height: null, value: null })`,
+    `rows.add({ height: 1, value: undefined })`,
+  ]
+  const lines = [
+    `import { BulkRows, type BulkTable } from './bulk-rows'`,
+    `const TABLE = { name: 't', columns: { height: 'int4', value: 'bytea null' } } satisfies BulkTable`,
+    `const rows = new BulkRows(TABLE)`,
+    `rows.add({ height: 1, value: null })`,
+    `rows.add({ value: Buffer.alloc(1), height: 1 })`,
+    ...wrong,
+  ]
+  const path = packagePath('src/store/sample.ts').replaceAll('\\', '/')
+  const options = { strict: true, lib: ['lib.es2023.d.ts'], types: ['node'] }
+  const host = ts.createCompilerHost(options)
+  host.readFile = (file) => (file === path ? lines.join('\n') : ts.sys.readFile(file))
+  const program = ts.createProgram([path], options, host)
+  const source = program.getSourceFile(path)!
+  const faults = program.getSemanticDiagnostics(source)
+  expect(faults.map(({ start }) => lines[source.getLineAndCharacterOfPosition(start!).line])).toEqual(wrong)
 })

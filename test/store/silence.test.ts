@@ -78,7 +78,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', 
     const ledger = await openLedger(far)
     const standby = openLedger(near)
     const rows = new BulkRows({ name: 'parcels', columns: { bytes: 'bytea' } })
-    for (let count = 0; count < 3200; count++) rows.add([Buffer.alloc(1000)])
+    for (let count = 0; count < 3200; count++) rows.add({ bytes: Buffer.alloc(1000) })
     relay.link.bytesPerSecond = 400_000
     await ledger.commit(firstCommit((sql) => sql.copy(rows))).finally(() => ledger.close())
     expect((await (await standby).state()).finalized).toMatchObject({ height: 0 })

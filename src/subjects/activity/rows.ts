@@ -36,41 +36,60 @@ export class ActivityRows {
     const { height, raw } = block
     const json = jsonWriterOf(block.runtime)
     const addEvent = (event: Event) =>
-      this.events.add([height, event.index, slotOf(block, event), event.name, json.eventArgs(event, this.addresses)])
+      this.events.add({
+        height,
+        index: event.index,
+        slot: slotOf(block, event),
+        name: event.name,
+        args: json.eventArgs(event, this.addresses),
+      })
 
     for (const extrinsic of block.extrinsics) this.addExtrinsic(block, extrinsic, addEvent)
     for (const event of block.events) if (slotOf(block, event) !== event.extrinsicIndex) addEvent(event)
     visitInvolvements(block.events, (event, { role, account, counterparty, amount }) => {
-      const place = [height, slotOf(block, event), event.index, ROLES.indexOf(role)]
-      this.involvements.add([...place, this.address(account), this.address(counterparty), amount])
+      this.involvements.add({
+        height,
+        slot: slotOf(block, event),
+        event: event.index,
+        role: ROLES.indexOf(role),
+        account: this.addresses.encode(account),
+        counterparty: this.address(counterparty),
+        amount,
+      })
     })
     for (const { kind, index, reason } of block.unreadable)
-      this.unreadable.add([height, index, kind, reason, kind === 'EVENTS' ? raw.events : raw.extrinsics[index]])
+      this.unreadable.add({
+        height,
+        index,
+        kind,
+        reason,
+        bytes: kind === 'EVENTS' ? raw.events : raw.extrinsics[index],
+      })
   }
 
   private addExtrinsic(block: Block, extrinsic: Extrinsic, addEvent: (event: Event) => void): void {
     const { call, error } = extrinsic
     const routine = packRoutine(block.runtime, extrinsic, addEvent)
-    this.extrinsics.add([
-      block.height,
-      extrinsic.index,
-      storedWeight(extrinsic.weight),
-      routine.proofSize,
-      routine.withdraw,
-      routine.fee,
-      routine.success,
-      routine.class,
-      routine.paysFee,
-      extrinsic.hasOutcome ? extrinsic.success : null,
-      call?.isOpaque ?? true,
-      extrinsic.hash,
-      call?.name ?? null,
-      this.address(extrinsic.signer),
-      extrinsic.fee,
-      nameOf(error),
-      error?.docs?.replaceAll('\0', '\ufffd') ?? null,
-      call && jsonWriterOf(block.runtime).callArgs(call, this.addresses),
-    ])
+    this.extrinsics.add({
+      height: block.height,
+      index: extrinsic.index,
+      weight: storedWeight(extrinsic.weight),
+      proof_size: routine.proofSize,
+      withdraw_event: routine.withdraw,
+      fee_event: routine.fee,
+      success_event: routine.success,
+      class: routine.class,
+      pays_fee: routine.paysFee,
+      success: extrinsic.hasOutcome ? extrinsic.success : null,
+      is_opaque: call?.isOpaque ?? true,
+      hash: extrinsic.hash,
+      call: call?.name ?? null,
+      signer: this.address(extrinsic.signer),
+      fee: extrinsic.fee,
+      error: nameOf(error),
+      error_docs: error?.docs?.replaceAll('\0', '\ufffd') ?? null,
+      args: call && jsonWriterOf(block.runtime).callArgs(call, this.addresses),
+    })
     if (call && call.children.length > 0) this.addInnerCalls(block, extrinsic, call)
   }
 
@@ -84,23 +103,35 @@ export class ActivityRows {
         // With its calls left in, an extrinsic would be stored once for each level of nesting.
         const args =
           call.children.length > 0 ? json.wrapperArgs(call, this.addresses) : json.callArgs(call, this.addresses)
-        const place = [height, index, ++count, parent, depth]
-        this.calls.add([...place, isRoot, success, isOpaque, name, this.address(origin), nameOf(error), args])
+        this.calls.add({
+          height,
+          extrinsic: index,
+          position: ++count,
+          parent,
+          depth,
+          is_root: isRoot,
+          success,
+          is_opaque: isOpaque,
+          name,
+          origin: this.address(origin),
+          error: nameOf(error),
+          args,
+        })
         if (origin && origin !== signer && (success || error)) origins.add(origin)
         addChildren(call, count, depth + 1)
       }
     }
     addChildren(outermost, 0, 1)
     for (const origin of origins)
-      this.involvements.add([
+      this.involvements.add({
         height,
-        index,
-        -1,
-        ROLES.indexOf('ORIGIN'),
-        this.address(origin),
-        this.address(signer),
-        null,
-      ])
+        slot: index,
+        event: -1,
+        role: ROLES.indexOf('ORIGIN'),
+        account: this.addresses.encode(origin),
+        counterparty: this.address(signer),
+        amount: null,
+      })
   }
 
   private address(key: Hex | null): string | null {

@@ -1,30 +1,30 @@
 import type { BulkTable } from '../../store/bulk-rows'
 
-export const EXTRINSICS: BulkTable = {
+export const EXTRINSICS = {
   name: 'store.extrinsics',
   columns: {
     height: 'int4',
     index: 'int4',
-    weight: 'int8',
-    proof_size: 'int8',
-    withdraw_event: 'int4',
-    fee_event: 'int4',
-    success_event: 'int4',
-    class: 'int2',
-    pays_fee: 'bool',
-    success: 'bool',
+    weight: 'int8 null',
+    proof_size: 'int8 null',
+    withdraw_event: 'int4 null',
+    fee_event: 'int4 null',
+    success_event: 'int4 null',
+    class: 'int2 null',
+    pays_fee: 'bool null',
+    success: 'bool null',
     is_opaque: 'bool',
     hash: 'bytea',
-    call: 'text',
-    signer: 'text',
-    fee: 'numeric',
-    error: 'text',
-    error_docs: 'text',
-    args: 'text',
+    call: 'text null',
+    signer: 'text null',
+    fee: 'numeric null',
+    error: 'text null',
+    error_docs: 'text null',
+    args: 'text null',
   },
-}
+} satisfies BulkTable
 
-export const CALLS: BulkTable = {
+export const CALLS = {
   name: 'store.calls',
   columns: {
     height: 'int4',
@@ -36,18 +36,18 @@ export const CALLS: BulkTable = {
     success: 'bool',
     is_opaque: 'bool',
     name: 'text',
-    origin: 'text',
-    error: 'text',
+    origin: 'text null',
+    error: 'text null',
     args: 'text',
   },
-}
+} satisfies BulkTable
 
-export const EVENTS: BulkTable = {
+export const EVENTS = {
   name: 'store.events',
   columns: { height: 'int4', index: 'int4', slot: 'int4', name: 'text', args: 'text' },
-}
+} satisfies BulkTable
 
-export const INVOLVEMENTS: BulkTable = {
+export const INVOLVEMENTS = {
   name: 'store.involvements',
   columns: {
     height: 'int4',
@@ -55,15 +55,15 @@ export const INVOLVEMENTS: BulkTable = {
     event: 'int4',
     role: 'int2',
     account: 'text',
-    counterparty: 'text',
-    amount: 'numeric',
+    counterparty: 'text null',
+    amount: 'numeric null',
   },
-}
+} satisfies BulkTable
 
-export const UNREADABLE: BulkTable = {
+export const UNREADABLE = {
   name: 'store.unreadable',
-  columns: { height: 'int4', index: 'int4', kind: 'text', reason: 'text', bytes: 'bytea' },
-}
+  columns: { height: 'int4', index: 'int4', kind: 'text', reason: 'text', bytes: 'bytea null' },
+} satisfies BulkTable
 
 export const TABLES = [EXTRINSICS, CALLS, EVENTS, INVOLVEMENTS, UNREADABLE]
 

@@ -89,10 +89,10 @@ export class Journal {
     if (entry === undefined) {
       entry = ++this.state.lastEntry
       const keyId = keyIdOf(game, player !== null, route, key)
-      this.entries.add([entry, game, keyId, height, route, player, key])
+      this.entries.add({ id: entry, game, key_id: keyId, height, route, player, key })
       if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
     }
-    this.changes.add([
+    this.changes.add({
       height,
       position,
       entry,
@@ -107,7 +107,7 @@ export class Journal {
       key,
       value,
       previous,
-    ])
+    })
 
     const [previousScore, score] = [int32Of(previous), int32Of(value)]
     if (player && previousScore !== score)
@@ -130,19 +130,19 @@ export class Journal {
     const alert = this.isFirst ? null : alertOf(change, { authorAccess, ...totals })
     const isRegistration = value !== null && totals.authorities === 0
     const account = this.addresses.encode(record.account)
-    this.permissions.add([
+    this.permissions.add({
       height,
       position,
       game,
       account,
-      value,
+      access: value,
       source,
-      this.address(author),
+      author: this.address(author),
       extrinsic,
       event,
-      isRegistration,
+      is_registration: isRegistration,
       alert,
-    ])
+    })
 
     if (value === null) this.state.permissionsOf(record.account).delete(key)
     else this.state.permissionsOf(record.account).set(key, value as Access)

@@ -19,7 +19,8 @@ export class ScoreRows {
   replace(entry: number, keyId: bigint, height: number, previous: number | null, score: number | null): void {
     if (previous === score) return
     const before = this.standing.get(entry)
-    if (before && before.height < height) this.rows.add([entry, keyId, before.score, before.height, height])
+    if (before && before.height < height)
+      this.rows.add({ entry, key_id: keyId, score: before.score, height: before.height, until: height })
     else if (!before && previous !== null) this.ended.set(entry, height)
     if (score === null) this.standing.delete(entry)
     else this.standing.set(entry, { keyId, score, height })
@@ -28,7 +29,8 @@ export class ScoreRows {
   /** Call once, after the last `replace`. */
   finish(): (sql: BulkSql) => Promise<void> {
     const { rows, ended } = this
-    for (const [entry, { keyId, score, height }] of this.standing) rows.add([entry, keyId, score, height, STANDING])
+    for (const [entry, { keyId, score, height }] of this.standing)
+      rows.add({ entry, key_id: keyId, score, height, until: STANDING })
     return async (sql) => {
       if (ended.size > 0) {
         // The lateral lookup keeps the planner from scanning the table, whose statistics are stale in a backfill.

@@ -2,12 +2,20 @@ import type { BulkTable } from '../../store/bulk-rows'
 
 // An enum's binary form is its text.
 
-export const ENTRIES: BulkTable = {
+export const ENTRIES = {
   name: 'store.entries',
-  columns: { id: 'int8', game: 'int8', key_id: 'int8', height: 'int4', route: 'text', player: 'text', key: 'bytea' },
-}
+  columns: {
+    id: 'int8',
+    game: 'int8',
+    key_id: 'int8',
+    height: 'int4',
+    route: 'text',
+    player: 'text null',
+    key: 'bytea',
+  },
+} satisfies BulkTable
 
-export const CHANGES: BulkTable = {
+export const CHANGES = {
   name: 'store.changes',
   columns: {
     height: 'int4',
@@ -17,37 +25,37 @@ export const CHANGES: BulkTable = {
     route: 'text',
     operation: 'text',
     source: 'text',
-    extrinsic: 'int4',
-    event: 'int4',
-    player: 'text',
-    author: 'text',
+    extrinsic: 'int4 null',
+    event: 'int4 null',
+    player: 'text null',
+    author: 'text null',
     key: 'bytea',
-    value: 'bytea',
-    previous: 'bytea',
+    value: 'bytea null',
+    previous: 'bytea null',
   },
-}
+} satisfies BulkTable
 
-export const SCORES: BulkTable = {
+export const SCORES = {
   name: 'store.scores',
   columns: { entry: 'int8', key_id: 'int8', score: 'int4', height: 'int4', until: 'int4' },
-}
+} satisfies BulkTable
 
-export const PERMISSION_CHANGES: BulkTable = {
+export const PERMISSION_CHANGES = {
   name: 'store.permission_changes',
   columns: {
     height: 'int4',
     position: 'int4',
     game: 'int8',
     account: 'text',
-    access: 'text',
+    access: 'text null',
     source: 'text',
-    author: 'text',
-    extrinsic: 'int4',
-    event: 'int4',
+    author: 'text null',
+    extrinsic: 'int4 null',
+    event: 'int4 null',
     is_registration: 'bool',
-    alert: 'text',
+    alert: 'text null',
   },
-}
+} satisfies BulkTable
 
 /** The `until` of a score that stands. */
 export const STANDING = 2 ** 31 - 1

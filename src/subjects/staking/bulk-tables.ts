@@ -1,23 +1,23 @@
 import type { BulkTable } from '../../store/bulk-rows'
 
-export const EXPOSURES: BulkTable = {
+export const EXPOSURES = {
   name: 'store.exposures',
-  columns: { height: 'int4', era: 'int4', page: 'int4', validator: 'text', staker: 'text', amount: 'numeric' },
-}
+  columns: { height: 'int4', era: 'int4', page: 'int4 null', validator: 'text', staker: 'text', amount: 'numeric' },
+} satisfies BulkTable
 
-export const REWARDS: BulkTable = {
+export const REWARDS = {
   name: 'store.rewards',
   columns: {
     height: 'int4',
     event: 'int4',
-    time: 'timestamptz',
-    extrinsic: 'int4',
-    era: 'int4',
-    page: 'int4',
-    validator: 'text',
+    time: 'timestamptz null',
+    extrinsic: 'int4 null',
+    era: 'int4 null',
+    page: 'int4 null',
+    validator: 'text null',
     stash: 'text',
-    destination: 'text',
-    payee: 'text',
+    destination: 'text null',
+    payee: 'text null',
     amount: 'numeric',
   },
-}
+} satisfies BulkTable

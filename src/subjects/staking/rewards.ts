@@ -35,19 +35,19 @@ export async function readRewards(scene: StakingScene): Promise<void> {
   rewards.forEach((reward, index) => {
     const source = sources.get(reward)
     const { destination, payee } = payees[index]
-    scene.append(REWARDS, [
-      scene.height,
-      reward.event,
-      scene.block.time,
-      reward.extrinsic,
-      source?.era ?? null,
-      source?.page ?? null,
-      scene.address(source?.validator),
-      scene.address(reward.args.stash),
+    scene.append(REWARDS, {
+      height: scene.height,
+      event: reward.event!,
+      time: scene.block.time,
+      extrinsic: reward.extrinsic,
+      era: source?.era ?? null,
+      page: source?.page ?? null,
+      validator: scene.address(source?.validator),
+      stash: scene.address(reward.args.stash),
       destination,
-      scene.address(payee),
-      reward.args.amount,
-    ])
+      payee: scene.address(payee),
+      amount: reward.args.amount,
+    })
   })
   // A snapshot has already taken the claims as the block left them.
   if (!scene.isSnapshot) for (const payout of payouts) claim(scene, payout)

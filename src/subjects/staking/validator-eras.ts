@@ -105,12 +105,13 @@ async function claimedPages({ after }: StakingScene, era: number, exposures: Exp
 }
 
 function keepExposures(scene: StakingScene, era: number, exposures: Exposure[]): void {
+  const { height } = scene
   const rows = new BulkRows(EXPOSURES)
   for (const exposure of exposures) {
     const validator = scene.address(exposure.validator)
-    rows.add([scene.height, era, 0, validator, validator, exposure.own])
+    rows.add({ height, era, page: 0, validator, staker: validator, amount: exposure.own })
     for (const { staker, amount, page } of exposure.nominators) {
-      rows.add([scene.height, era, page, validator, scene.address(staker), amount])
+      rows.add({ height, era, page, validator, staker: scene.address(staker), amount })
     }
   }
   scene.revise(async ({ sql }) => {
