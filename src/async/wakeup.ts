@@ -3,6 +3,7 @@ const LONGEST_TIMER = 2 ** 31 - 1
 /** Lets any number of loops sleep until something has changed. */
 export class Wakeup {
   private readonly sleepers = new Set<() => void>()
+  private hasWoken = false
 
   /** Resolves at the next `wake`, after `ms`, or when the signal aborts, whichever is first. */
   wait(ms = Infinity, signal?: AbortSignal): Promise<void> {
@@ -19,7 +20,14 @@ export class Wakeup {
     })
   }
 
+  /** For a single loop that must miss nothing: a `wake` that came while it worked cuts this wait short. */
+  async waitUnlessWoken(ms: number): Promise<void> {
+    if (!this.hasWoken) await this.wait(ms)
+    this.hasWoken = false
+  }
+
   wake(): void {
+    this.hasWoken = true
     for (const finish of this.sleepers) finish()
   }
 }

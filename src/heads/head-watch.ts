@@ -1,4 +1,5 @@
 import { coalesced } from '../async/coalesced'
+import { Wakeup } from '../async/wakeup'
 import type { Hex } from '../chain/chain'
 import { messageOf } from '../errors'
 import { log } from '../log'
@@ -17,7 +18,7 @@ const isSameHead = (a: Head | null, b: Head | null) =>
 export class HeadWatch {
   /** As last read. It may be a commit behind. */
   head: Head | null = null
-  private readonly waiters = new Set<() => void>()
+  private readonly moved = new Wakeup()
   private readonly look = coalesced(() => this.read())
   private readonly stopListening: () => void
   private retry?: NodeJS.Timeout
@@ -40,17 +41,7 @@ export class HeadWatch {
   /** Resolves when the head is no longer `seen`, when the time is up, or when the signal aborts. */
   changed(seen: Head | null, signal: AbortSignal | undefined, timeoutMs?: number): Promise<void> {
     if (!isSameHead(seen, this.head) || signal?.aborted) return Promise.resolve()
-    return new Promise((resolve) => {
-      const timer = timeoutMs === undefined ? undefined : setTimeout(() => wake(), timeoutMs)
-      const wake = () => {
-        clearTimeout(timer)
-        this.waiters.delete(wake)
-        signal?.removeEventListener('abort', wake)
-        resolve()
-      }
-      this.waiters.add(wake)
-      signal?.addEventListener('abort', wake)
-    })
+    return this.moved.wait(timeoutMs, signal)
   }
 
   /** Throws `NOT_READY` until a block is indexed. */
@@ -72,7 +63,7 @@ export class HeadWatch {
       if (head && (await test(head))) return head
       const timeLeft = deadline - performance.now()
       if (timeLeft <= 0 || signal?.aborted) return null
-      await this.changed(head, signal, timeLeft === Infinity ? undefined : timeLeft)
+      await this.changed(head, signal, timeLeft)
     }
   }
 
@@ -99,7 +90,7 @@ export class HeadWatch {
     const [before, after] = [this.head, await readHead(this.database.unlimited)]
     this.head = after
     this.isFailing = false
-    if (!isSameHead(before, after)) for (const wake of [...this.waiters]) wake()
+    if (!isSameHead(before, after)) this.moved.wake()
   }
 
   private lookInBackground(): void {

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { Wakeup } from '../async/wakeup'
 import type { Chain, Heads } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
@@ -145,21 +146,17 @@ export class Follower {
       return null
     })
     let hasSettled = false
-    let wake = () => {}
+    const settled = new Wakeup()
     const settle = () => {
       hasSettled = true
-      wake()
+      settled.wake()
     }
     next.then(settle, settle)
     while (!hasSettled) {
       if (performance.now() > this.repairCheckAt) {
         if (await isRepairRequested(database)) await this.pipeline.repair()
         this.repairCheckAt = performance.now() + REPAIR_POLL_MS
-        continue
-      }
-      const timer = setTimeout(() => wake(), REPAIR_POLL_MS)
-      await new Promise<void>((resolve) => (wake = resolve))
-      clearTimeout(timer)
+      } else await settled.wait(REPAIR_POLL_MS)
     }
     const heads = await next
     if (heads) onHeads?.(heads)

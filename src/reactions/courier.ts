@@ -1,6 +1,6 @@
+import { Wakeup } from '../async/wakeup'
 import { messageOf } from '../errors'
 import { log } from '../log'
-import { Alarm } from '../writer/alarm'
 import type { Carrier, Outcome } from './carrier'
 import { attemptCounter } from './metrics'
 import type { Outbox, Parcel } from './outbox'
@@ -12,7 +12,7 @@ const POLL_MS = 1000
 
 /** Empties one rule's outbox in order. Each rule has its own, so a dead endpoint holds up no other. */
 export class Courier {
-  readonly #alarm = new Alarm()
+  readonly #wakeup = new Wakeup()
   readonly #done: Promise<void>
   #isStopping = false
   #lastComplaint = ''
@@ -26,21 +26,22 @@ export class Courier {
   }
 
   wake(): void {
-    this.#alarm.ring()
+    this.#wakeup.wake()
   }
 
   /** Lets an attempt that is under way finish, for a while. */
   async stop(graceMs: number): Promise<void> {
     this.#isStopping = true
     this.wake()
-    const within = (ms: number) =>
-      new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, ms)
-        void this.#done.then(resolve).then(() => clearTimeout(timer))
-      })
-    await within(graceMs)
+    await this.#doneWithin(graceMs)
     this.carrier.close()
-    await within(graceMs)
+    await this.#doneWithin(graceMs)
+  }
+
+  #doneWithin(ms: number): Promise<void> {
+    const done = new Wakeup()
+    void this.#done.then(() => done.wake())
+    return done.wait(ms)
   }
 
   async #run(): Promise<void> {
@@ -49,7 +50,7 @@ export class Courier {
         this.#complain(messageOf(error))
         return POLL_MS
       })
-      if (waitMs > 0) await this.#alarm.sleep(Math.min(waitMs, POLL_MS))
+      if (waitMs > 0) await this.#wakeup.waitUnlessWoken(Math.min(waitMs, POLL_MS))
     }
   }
 

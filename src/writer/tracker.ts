@@ -1,7 +1,7 @@
+import { Wakeup } from '../async/wakeup'
 import type { Heads, Hex } from '../chain/chain'
 import { refusedAs } from '../chain/rpc/faults'
 import { messageOf, UserError } from '../errors'
-import { Alarm } from './alarm'
 import type { ChainView, Inclusion } from './chain-view'
 import { DispatchFailed, hasCode, writerClosed } from './errors'
 import type { Finality, SignedTransaction, WriteResult } from './transaction'
@@ -32,7 +32,7 @@ export class Tracker {
   readonly flights = new Set<Flight>()
   readonly #answered = new WeakSet<Flight>()
   readonly #abandoned = new WeakSet<Flight>()
-  readonly #alarm = new Alarm()
+  readonly #wakeup = new Wakeup()
   #isFollowing = false
   #isClosed = false
 
@@ -41,7 +41,7 @@ export class Tracker {
     private readonly account: Hex,
     private readonly afterLook: () => void,
   ) {
-    view.link.onHead = () => this.#alarm.ring()
+    view.link.onHead = () => this.#wakeup.wake()
   }
 
   /** A resumed transaction may be another account's, whose nonces are none of this one's business. */
@@ -74,7 +74,7 @@ export class Tracker {
       for (const other of this.flights)
         if (other.transaction.hash === transaction.hash && this.#abandoned.has(other)) this.flights.delete(other)
       this.flights.add(flight)
-      this.#alarm.ring()
+      this.#wakeup.wake()
       if (!this.#isFollowing) void this.#followAll()
     })
   }
@@ -83,13 +83,13 @@ export class Tracker {
     this.#isClosed = true
     for (const flight of this.flights) flight.reject(writerClosed())
     this.flights.clear()
-    this.#alarm.ring()
+    this.#wakeup.wake()
   }
 
   async #followAll(): Promise<void> {
     this.#isFollowing = true
     while (this.flights.size > 0) {
-      await this.#alarm.sleep(POLL_MS)
+      await this.#wakeup.waitUnlessWoken(POLL_MS)
       const flights = [...this.flights]
       try {
         const heads = await this.view.heads()

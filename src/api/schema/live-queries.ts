@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { Wakeup } from '../../async/wakeup'
 import type { Database } from '../../store/sql'
 import { isTransientDatabaseError } from '../../store/errors'
 
@@ -11,13 +12,13 @@ class LiveQuery<Result> {
   latest?: { result: Result }
   private isStale = true
   private reading?: Promise<void>
-  readonly sleepers = new Set<() => void>()
+  readonly wentStale = new Wakeup()
 
   constructor(private readonly read: () => Promise<Result>) {}
 
   lookAgain = (): void => {
     this.isStale = true
-    for (const wake of this.sleepers) wake()
+    this.wentStale.wake()
   }
 
   /** The read that is under way or due, if any. */
@@ -53,25 +54,22 @@ export class LiveQueries {
     this.stopListening ??= this.database.onCommit(() => this.queries.forEach((each) => each.lookAgain()))
 
     let seen: typeof query.latest
-    let isDone = false
-    let wake = () => {}
+    const leaving = new AbortController()
+    const { signal } = leaving
     const iterator: AsyncIterableIterator<Result> = {
       [Symbol.asyncIterator]: () => iterator,
       next: async () => {
-        while (!isDone) {
+        while (!signal.aborted) {
           const reading = query.refresh()
           if (reading) await reading
           if (query.latest && query.latest !== seen) return { done: false, value: (seen = query.latest).result }
-          if (reading) continue
-          await new Promise<void>((resolve) => query.sleepers.add((wake = resolve)))
-          query.sleepers.delete(wake)
+          if (!reading) await query.wentStale.wait(Infinity, signal)
         }
         return { done: true, value: undefined }
       },
       return: async () => {
-        if (!isDone && --query.followers === 0) this.forget(key)
-        isDone = true
-        wake()
+        if (!signal.aborted && --query.followers === 0) this.forget(key)
+        leaving.abort()
         return { done: true, value: undefined }
       },
     }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { Wakeup } from '../../../async/wakeup'
 import type { Hex } from '../../../chain/chain'
 import { isTransientDatabaseError } from '../../../store/errors'
 import type { Database } from '../../../store/sql'
@@ -36,7 +37,7 @@ export class Subscriber implements Listener {
   /** How far the messages go that have been made for it. Out of date while it listens. */
   private position: Position
   private waiting?: FeedMessage[]
-  private wake?: () => void
+  private readonly wakeup = new Wakeup()
   private isListening = false
   private isLocated: boolean
   private isCaughtUp = false
@@ -82,20 +83,20 @@ export class Subscriber implements Listener {
     this.isClosed = true
     this.options.channel.leave(this)
     this.closing?.abort()
-    this.wake?.()
+    this.wakeup.wake()
   }
 
   offer(messages: FeedMessage[]): boolean {
     if (this.waiting) return false
     this.waiting = messages
-    this.wake?.()
+    this.wakeup.wake()
     return true
   }
 
   leftAt(position: Position): void {
     this.position = position
     this.isListening = this.isCaughtUp = false
-    this.wake?.()
+    this.wakeup.wake()
   }
 
   holdsUnsettled(finalizedHeight: number): boolean {
@@ -121,14 +122,8 @@ export class Subscriber implements Listener {
   }
 
   private async woken(deadline: number): Promise<void> {
-    const timer = deadline === Infinity ? undefined : setTimeout(() => this.leaveOnTime(), deadline - performance.now())
-    await new Promise<void>((resolve) => (this.wake = resolve))
-    clearTimeout(timer)
-  }
-
-  private leaveOnTime(): void {
-    this.isCaughtUp = true
-    this.wake?.()
+    await this.wakeup.wait(deadline - performance.now())
+    if (this.isListening && performance.now() >= deadline) this.isCaughtUp = true
   }
 
   private async catchUp(deadline: number, aheadDeadline: number): Promise<void> {
