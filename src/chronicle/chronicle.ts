@@ -1,3 +1,4 @@
+import { mapBounded } from '../async/map-bounded'
 import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
 import { UserError } from '../errors'
@@ -44,14 +45,7 @@ export class Chronicle<Table extends Shapes> {
 
   private async prepare({ blocks, isFirst }: Batch, addresses: AddressFormat): Promise<Write> {
     const candidates = blocks.filter((block) => this.vocabulary.termsOf(block.runtime).size > 0)
-    const byBlock: Edit[][] = []
-    let next = 0
-    const work = async () => {
-      for (let index; (index = next++) < candidates.length;) {
-        byBlock[index] = await this.read(candidates[index], addresses, isFirst)
-      }
-    }
-    await Promise.all(Array.from({ length: Math.min(BLOCKS_AT_ONCE, candidates.length) }, work))
+    const byBlock = await mapBounded(candidates, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, isFirst))
     const edits = byBlock.flat()
     return async (transaction) => (edits.length === 0 ? undefined : Tables.apply(edits, transaction))
   }

@@ -1,3 +1,4 @@
+import { mapBounded } from '../async/map-bounded'
 import { messageOf } from '../errors'
 import { log } from '../log'
 import type { Database } from '../store/sql'
@@ -19,15 +20,8 @@ export async function buildDeferredIndexes(database: Database, subjects: Subject
   const notice = setTimeout(() => log.info('Building the indexes for queries.'), WORTH_TELLING_MS)
   // A small sample is enough for our plans, and PostgreSQL takes a full one by itself later.
   const work = [...missing, 'set local default_statistics_target = 10; ' + (await analyzeStatement(database))]
-  const lane = async () => {
-    for (let statement: string | undefined; (statement = work.shift());) {
-      const text = statement
-      await database.transaction((sql) => sql.query(text))
-    }
-  }
-  await Promise.all(Array.from({ length: database.kind === 'embedded' ? 1 : LANES }, lane)).finally(() =>
-    clearTimeout(notice),
-  )
+  const run = (statement: string) => database.transaction((sql) => sql.query(statement))
+  await mapBounded(work, database.kind === 'embedded' ? 1 : LANES, run).finally(() => clearTimeout(notice))
 }
 
 /** Of our tables that hold anything. One that is known to be empty would get plans that scan it, and keep them as it grows. */

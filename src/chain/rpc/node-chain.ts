@@ -1,3 +1,4 @@
+import { mapBounded } from '../../async/map-bounded'
 import { UserError } from '../../errors'
 import type { Chain, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
 import { StateUnavailable } from '../errors'
@@ -146,16 +147,10 @@ export class NodeChain implements Chain {
   }
 
   async storage(keys: Hex[], at: Hex): Promise<StoredValue[]> {
-    const parts: StoredValue[][] = []
-    let next = 0
-    const work = async () => {
-      while (next * KEYS_PER_CALL < keys.length) {
-        const index = next++
-        const part = keys.slice(index * KEYS_PER_CALL, (index + 1) * KEYS_PER_CALL)
-        parts[index] = await this.readAt(at, (connection) => readValues(connection, part, at))
-      }
-    }
-    await Promise.all(Array.from({ length: Math.min(CALLS_AT_ONCE, Math.ceil(keys.length / KEYS_PER_CALL)) }, work))
+    const starts = Array.from({ length: Math.ceil(keys.length / KEYS_PER_CALL) }, (_, index) => index * KEYS_PER_CALL)
+    const parts = await mapBounded(starts, CALLS_AT_ONCE, (start) =>
+      this.readAt(at, (connection) => readValues(connection, keys.slice(start, start + KEYS_PER_CALL), at)),
+    )
     return parts.length === 1 ? parts[0] : parts.flat()
   }
 
