@@ -9,4 +9,4 @@ export const DEV_ACCOUNTS = [
   { name: 'Player1', address: '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW', funded: false },
   { name: 'Player2', address: '5HgLzfmWLho51Rc5xRuHa4PCyr5WDqviQouHGbHRXW6XLui7', funded: false },
   { name: 'Player3', address: '5CyZ1g8QpeDwzquxUma7AAtNC2eDdmzy8ntSTDU12ttTdHRH', funded: false },
-]
+] as const

@@ -1,6 +1,8 @@
-import type { BlockId } from '../chain/chain'
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { BlockId, Heads } from '../chain/chain'
 import { UserError } from '../errors'
 import type { Archive, Block } from './archive'
+import { Clock } from './clock'
 import { RuntimeTrap } from './executor'
 import type { Fork, ForkOptions, Pace } from './options'
 import { areRivals, Pool, type Entry, type Status } from './pool'
@@ -13,10 +15,14 @@ const EXPIRY_CHECK_MS = 10_000
 
 const idOf = ({ height, hash }: Block): BlockId => ({ height, hash })
 
-/** Makes a block as soon as there is a transaction, and finalizes it a little later. It runs until its thread ends. */
+/**
+ * Makes a block as soon as there is a transaction, or else at a fixed interval, and finalizes it a little later. It
+ * runs until its thread ends.
+ */
 export class Author {
   readonly pool = new Pool((account) => this.runtime.account(account, this.archive.best).nonce)
   isFinalityHeld = false
+  private readonly clock = new Clock()
   private lastStep: Promise<unknown> = Promise.resolve()
   private isBlockQueued = false
   private idleTimer?: NodeJS.Timeout
@@ -32,9 +38,23 @@ export class Author {
     archive.on('best', (block) => {
       this.finalizeLater(block)
       clearTimeout(this.idleTimer)
-      if (pace.idleBlockMs) this.idleTimer = setTimeout(() => this.newBlock().catch(onFailure), pace.idleBlockMs)
+      if (pace.idleBlockMs && !pace.blockTimeMs)
+        this.idleTimer = setTimeout(() => this.newBlock().catch(onFailure), pace.idleBlockMs)
     })
     setInterval(() => this.inBackground(async () => this.pool.dropExpired()), EXPIRY_CHECK_MS)
+  }
+
+  /** Its first block gives a new chain a time. An old one whose clock was moved ahead goes on from there. */
+  async start(time?: number): Promise<BlockId> {
+    const headTime = this.runtime.timeOf(this.archive.best)
+    if (time !== undefined || headTime > Date.now()) this.clock.set(time ?? headTime, headTime)
+    const first = await this.newBlock()
+    if (this.pace.blockTimeMs) this.keepPace().catch(this.onFailure)
+    return first
+  }
+
+  get heads(): Heads {
+    return { best: idOf(this.archive.best), finalized: idOf(this.archive.finalized) }
   }
 
   submit(transaction: Transaction, report: (status: Status) => void = () => {}): Promise<void> {
@@ -44,9 +64,18 @@ export class Author {
     return accepted
   }
 
-  /** An empty one. */
+  /** With the transactions that wait for the fixed interval, and otherwise empty. */
   newBlock(): Promise<BlockId> {
-    return this.inTurn(async () => idOf(await this.addEmptyBlock(this.archive.best)))
+    return this.inTurn(() => this.addNextBlock())
+  }
+
+  /** Sets the clock to what `move` makes of its reading. A block follows, since only blocks keep the time. */
+  moveClock(move: (now: number) => number): Promise<BlockId> {
+    return this.inTurn(() => {
+      const headTime = this.runtime.timeOf(this.archive.best)
+      this.clock.set(move(Math.max(this.clock.now(), headTime)), headTime)
+      return this.addNextBlock()
+    })
   }
 
   /** Orphans the newest blocks, by a branch of empty ones that is one longer. */
@@ -100,6 +129,23 @@ export class Author {
     this.inTurn(step).catch(this.onFailure)
   }
 
+  /** A turn that was missed is not made up for, so a slow machine makes fewer blocks and no backlog. */
+  private async keepPace(): Promise<never> {
+    const { blockTimeMs } = this.pace
+    for (let due = performance.now(); ; await this.newBlock()) {
+      due = Math.max(due + blockTimeMs, performance.now())
+      await sleep(Math.max(0, due - performance.now()))
+    }
+  }
+
+  private async addNextBlock(): Promise<BlockId> {
+    const parent = this.archive.best
+    const candidates = this.pace.blockTimeMs ? this.pool.candidates() : []
+    if (candidates.length > 0) await this.tryInBlock(candidates)
+    if (this.archive.best === parent) await this.addEmptyBlock(parent)
+    return idOf(this.archive.best)
+  }
+
   private queueBlock(): void {
     if (this.isBlockQueued) return
     this.isBlockQueued = true
@@ -108,29 +154,34 @@ export class Author {
       this.inBackground(async () => {
         this.isBlockQueued = false
         const candidates = this.pool.candidates()
-        if (candidates.length === 0) return
-        await this.tryInBlock(candidates)
-        this.queueBlock()
+        if (this.pace.blockTimeMs) {
+          // A sender must hear of a refusal now, and not when the next block is due.
+          if (candidates.some(({ stage }) => stage === 'new')) await this.tryInBlock(candidates, 'rehearse')
+        } else if (candidates.length > 0) {
+          await this.tryInBlock(candidates)
+          this.queueBlock()
+        }
       }),
     )
   }
 
   /** Settles at least the first entry, so the pool always drains. No block is made where none is valid. */
-  private async tryInBlock(entries: Entry[]): Promise<void> {
+  private async tryInBlock(entries: Entry[], purpose: 'add' | 'rehearse' = 'add'): Promise<void> {
     let built
     try {
       const transactions = entries.map(({ bytes }) => bytes)
-      built = await this.runtime.buildBlock(this.archive.best, Date.now(), transactions)
+      built = await this.runtime.buildBlock(this.archive.best, this.clock.now(), transactions)
     } catch (error) {
       if (!(error instanceof RuntimeTrap)) throw error
       // A trap does not say whose fault it was, so halve until one is left.
-      if (entries.length > 1) return this.tryInBlock(entries.slice(0, entries.length >> 1))
+      if (entries.length > 1) return this.tryInBlock(entries.slice(0, entries.length >> 1), purpose)
       return this.pool.refuse(entries[0], new RpcError(1002, `Verification Error: Runtime error: ${error.message}`))
     }
 
     const { block, outcomes } = built
     const included = entries.filter((_, index) => outcomes[index] === 'Included')
-    if (included.length > 0) this.pool.include(this.archive.add(block), included)
+    if (purpose === 'rehearse') this.pool.approve(included)
+    else if (included.length > 0) this.pool.include(this.archive.add(block), included)
     for (const [index, outcome] of outcomes.entries()) {
       const mayFitAlone = outcome === 'ExhaustsResources' && included.length > 0
       const winner = outcome === 'Stale' && included.find((other) => areRivals(other, entries[index]))
@@ -142,7 +193,7 @@ export class Author {
 
   /** With a `rival`, the block is timed after it, so that the two differ even where the clock was set back. */
   private async addEmptyBlock(parent: Block, rival?: Block): Promise<Block> {
-    const clock = Math.max(Date.now(), rival ? this.runtime.timeOf(rival) + 1 : 0)
+    const clock = Math.max(this.clock.now(), rival ? this.runtime.timeOf(rival) + 1 : 0)
     return this.archive.add((await this.runtime.buildBlock(parent, clock, [])).block)
   }
 

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads'
-import type { BlockId, Hex } from '../chain/chain'
+import type { BlockId, Heads, Hex } from '../chain/chain'
 import { messageOf, UserError } from '../errors'
 import { packagePath } from '../package'
 import { claimFolder } from './folder'
@@ -16,8 +16,13 @@ export interface DevChain {
   startHeight: number
   /** Orphans blocks that are not final. */
   fork(options?: ForkOptions): Promise<Fork>
-  /** Makes an empty block. */
+  heads(): Promise<Heads>
+  /** Makes a block now: with the transactions that wait for a fixed block time, and otherwise empty. */
   newBlock(): Promise<BlockId>
+  /** Moves the clock forward to this time in ms, from which it runs on, and makes a block. */
+  setTime(time: number): Promise<BlockId>
+  /** The same, by this many ms. */
+  advanceTime(ms: number): Promise<BlockId>
   /** Stops or resumes finality, and gives the finalized block. */
   holdFinality(isHeld?: boolean): Promise<BlockId>
   isFinalityHeld(): Promise<boolean>
@@ -30,11 +35,19 @@ export interface DevChain {
 
 /** Starts a one-node Metasave chain on a thread of its own. It carries on from what `directory` holds. */
 export async function startDevChain(options: DevChainOptions): Promise<DevChain> {
-  const { directory, port, host = '127.0.0.1', finalityMs = 3000, idleBlockMs = 6000 } = options
+  const {
+    directory,
+    port,
+    host = '127.0.0.1',
+    finalityMs = 3000,
+    idleBlockMs = 6000,
+    blockTimeMs = 0,
+    startTime,
+  } = options
   const unlock = await claimFolder(directory)
 
   const thread = new Worker(packagePath('lib', 'devnet', 'thread.js'), {
-    workerData: { directory, port, host, finalityMs, idleBlockMs } satisfies ThreadData,
+    workerData: { directory, port, host, finalityMs, idleBlockMs, blockTimeMs, startTime } satisfies ThreadData,
     // Chopsticks reads variables such as LOG_LEVEL as it loads, and throws at a value that it does not know.
     env: { LOG_LEVEL: 'fatal' },
     execArgv: [],
@@ -67,7 +80,10 @@ export async function startDevChain(options: DevChainOptions): Promise<DevChain>
     genesisHash: started.genesisHash,
     startHeight: started.startHeight,
     fork: (forkOptions) => request(address, 'dev_fork', forkOptions),
+    heads: () => request(address, 'dev_heads'),
     newBlock: () => request(address, 'dev_newBlock'),
+    setTime: (time) => request(address, 'dev_setTime', time),
+    advanceTime: (ms) => request(address, 'dev_advanceTime', ms),
     holdFinality: (isHeld) => request(address, 'dev_holdFinality', isHeld),
     isFinalityHeld: () => request(address, 'dev_isFinalityHeld'),
     finalize: () => request(address, 'dev_finalize'),

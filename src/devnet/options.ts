@@ -6,7 +6,12 @@ export interface Pace {
   finalityMs: number
   /** An empty block is made after this long without one. Default 6000; 0 for never. */
   idleBlockMs: number
+  /** Blocks come at this interval instead, and transactions wait for the next. Default 0: each gets one at once. */
+  blockTimeMs: number
 }
+
+/** Well within the time for which the pool keeps a transaction. */
+export const LONGEST_BLOCK_TIME_MS = 300_000
 
 export interface DevChainOptions extends Partial<Pace> {
   /** Holds the chain. It is made if need be. */
@@ -15,6 +20,8 @@ export interface DevChainOptions extends Partial<Pace> {
   port: number
   /** Default 127.0.0.1. */
   host?: string
+  /** What the chain's clock reads as it starts, in ms since 1970. Default: the machine's time. */
+  startTime?: number
 }
 
 export const forkOptions = z

@@ -88,6 +88,11 @@ export class Pool {
     return chosen
   }
 
+  /** For transactions that are good, and wait for their block. */
+  approve(entries: Entry[]): void {
+    for (const entry of entries) this.advance(entry, 'ready')
+  }
+
   include(block: Block, entries: Entry[]): void {
     this.included.set(block, entries)
     for (const entry of entries) {

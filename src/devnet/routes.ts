@@ -41,13 +41,11 @@ export function devRoutes({ chain, writers, demo }: DevRouteParts): Route[] {
 
   return [
     route('GET', '/api/dev', describe),
-    post('/api/dev/write', writeBody, ({ account, writes, finality }) => writers.write(account, writes, finality)),
+    post('/api/dev/write', writeBody, ({ account, writes, finality }) =>
+      writers.use(account, (writer) => writer.batch(writes, { finality })),
+    ),
     post('/api/dev/finality', finalityBody, async ({ held }) => ({ finalized: await chain.holdFinality(held) })),
-    post('/api/dev/fork', forkOptions, async (options) => {
-      const fork = await chain.fork(options)
-      writers.forget()
-      return fork
-    }),
+    post('/api/dev/fork', forkOptions, (options) => writers.acrossFork(() => chain.fork(options))),
     post('/api/dev/play', playBody, async ({ action, player }) => {
       if (!demo) throw new UserError('NOT_FOUND', 'The demo games are off. Start `metasave dev` without --no-demo.')
       await (await demo()).actions[action](player)

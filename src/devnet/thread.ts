@@ -6,13 +6,13 @@ import { messageOf, UserError } from '../errors'
 import { Archive } from './archive'
 import { Author } from './author'
 import { journalIn } from './folder'
-import type { DevChainOptions } from './options'
+import type { DevChainOptions, Pace } from './options'
 import { Precheck } from './precheck'
 import { allMethods } from './rpc/methods'
 import { listen } from './rpc/server'
 import { Runtime } from './runtime'
 
-export type ThreadData = Required<DevChainOptions>
+export type ThreadData = DevChainOptions & Pace & { host: string }
 
 export type ThreadMessage =
   | { kind: 'ready'; port: number; genesisHash: string; startHeight: number }
@@ -26,20 +26,13 @@ function fail(error: unknown): void {
   post({ kind: 'failed', code: 'DEV_CHAIN_FAILED', message })
 }
 
-async function run({ directory, host, port, finalityMs, idleBlockMs }: ThreadData): Promise<void> {
+async function run({ directory, host, port, startTime, ...pace }: ThreadData): Promise<void> {
   await loadBlake2()
   const archive = new Archive(journalIn(directory))
   const runtime = await Runtime.open(archive)
-  const author = new Author(
-    archive,
-    runtime,
-    await Precheck.create(archive, runtime),
-    { finalityMs, idleBlockMs },
-    fail,
-  )
+  const author = new Author(archive, runtime, await Precheck.create(archive, runtime), pace, fail)
   const server = await listen(allMethods({ archive, runtime, author }), host, port)
-  // It gives a new chain a time, and brings an old one's up to the clock.
-  const { height: startHeight } = await author.newBlock()
+  const { height: startHeight } = await author.start(startTime)
   post({
     kind: 'ready',
     port: (server.address() as AddressInfo).port,

@@ -1,4 +1,4 @@
-import type { Finality, Write, Writer, WriteResult } from '../writer'
+import type { Writer } from '../writer'
 
 interface Connection {
   writer: Promise<Writer>
@@ -12,23 +12,29 @@ export class DevWriters {
 
   constructor(private readonly rpc: string) {}
 
-  write(account: string, writes: Write[], finality?: Finality): Promise<WriteResult> {
+  /** The writer may be closed once `work` is done, so it must not be kept. */
+  use<Result>(account: string, work: (writer: Writer) => Promise<Result>): Promise<Result> {
     const { writer, pending } = this.connectionOf(account.toLowerCase())
-    const result = writer.then((connected) => connected.batch(writes, { finality }))
+    const result = writer.then(work)
     pending.add(result)
     return result.finally(() => pending.delete(result))
   }
 
-  /** A writer sends again what a fork has dropped. After this, only one with a request still waiting does. */
-  forget(): void {
-    for (const connection of this.current.values()) {
-      void Promise.allSettled(connection.pending).then(() => this.end(connection))
-    }
-    this.current.clear()
+  /** A writer sends again what a fork has dropped. Across this one, only a writer with a request still waiting does. */
+  acrossFork<Result>(fork: () => Promise<Result>): Promise<Result> {
+    this.forget()
+    return fork().finally(() => this.forget())
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.open].map((connection) => this.end(connection)))
+  }
+
+  private forget(): void {
+    for (const connection of this.current.values()) {
+      void Promise.allSettled(connection.pending).then(() => this.end(connection))
+    }
+    this.current.clear()
   }
 
   private connectionOf(account: string): Connection {

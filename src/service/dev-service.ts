@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { startDevChain, type DevChain } from '../devnet'
 import { DEMO_GAMES, startDemo, type Demo } from '../devnet/demo'
 import { resetFolders } from '../devnet/folder'
-import type { Pace } from '../devnet/options'
+import type { DevChainOptions, Pace } from '../devnet/options'
 import { devRoutes } from '../devnet/routes'
 import { DevWriters } from '../devnet/writers'
 import { messageOf, UserError } from '../errors'
@@ -12,7 +12,7 @@ import { log } from '../log'
 import { startService, type Service } from './service'
 import type { Settings } from './settings'
 
-export interface DevOptions extends Partial<Pace> {
+export interface DevOptions extends Partial<Pace>, Pick<DevChainOptions, 'startTime'> {
   /** Holds the chain and, unless `database` is given, the index. */
   directory: string
   database?: Settings['database']
@@ -27,6 +27,9 @@ export interface DevOptions extends Partial<Pace> {
 
 export interface DevService extends Service {
   chain: DevChain
+  writers: DevWriters
+  /** Settles once the demo games have started, where they are on. */
+  demo?: Promise<unknown>
 }
 
 const DEMO_NAMES = [
@@ -36,7 +39,7 @@ const DEMO_NAMES = [
 
 /** All of `metasave dev`. It resolves once the index has caught up with the chain; the demo joins a moment later. */
 export async function startDevService(settings: Settings, options: DevOptions): Promise<DevService> {
-  const { directory, finalityMs, idleBlockMs, signal } = options
+  const { directory, finalityMs, idleBlockMs, blockTimeMs, startTime, signal } = options
   const chainFolder = join(directory, 'chain')
   if (options.reset) await resetFolders({ index: directory, chain: chainFolder })
   const chain = await startDevChain({
@@ -45,6 +48,8 @@ export async function startDevService(settings: Settings, options: DevOptions): 
     port: options.rpcPort,
     finalityMs,
     idleBlockMs,
+    blockTimeMs,
+    startTime,
   })
 
   const writers = new DevWriters(chain.url)
@@ -83,7 +88,7 @@ export async function startDevService(settings: Settings, options: DevOptions): 
       if (!isOver && !signal?.aborted) log.warn(`The demo games could not start: ${messageOf(error)}`)
     })
   }
-  return { ...service, chain, finished, close }
+  return { ...service, chain, writers, demo, finished, close }
 }
 
 /** Whatever the variables and the file say of another chain and its index, this one is indexed whole, and apart. */

@@ -158,6 +158,24 @@ test('200 writes at once land in order, and outlast kill -9 with their index', a
   expect(await metasave('verify', '--data', '.metasave/dev')).toContain("equal the chain's storage")
 })
 
+test('--block-time keeps a write waiting for its block, and takes only seconds', async () => {
+  const paced = await startDev('--no-demo', '--data', 'paced', '--block-time', '300')
+  const rpc = async (method: string): Promise<any> => {
+    const body = JSON.stringify({ id: 1, method })
+    return ((await (await fetch(paced.rpc.replace('ws', 'http'), { method: 'POST', body })).json()) as any).result
+  }
+  const writing = runCommand(['write', 'set', '0', 'Tide', 'high', '--account', 'Alice', '--rpc', paced.rpc])
+  await eventually(async () => expect(await rpc('author_pendingExtrinsics')).toHaveLength(1))
+  expect(await rpc('dev_newBlock')).toMatchObject({ height: 2 })
+  expect(await writing).toMatchObject({ status: 0 })
+  await paced.stop()
+
+  for (const seconds of ['0', '6000', '6s']) {
+    const refused = await run(['dev', '--port', '0', '--rpc-port', '0', '--block-time', seconds]).ended
+    expect(refused.stderr).toBe(`error: --block-time "${seconds}": expected seconds, from 0.1 to 300. [BAD_SETTING]\n`)
+  }
+})
+
 test('--reset is refused while the chain runs', async () => {
   const second = run(['dev', '--reset', '--port', '0', '--rpc-port', '0'])
   expect((await second.ended).status).toBe(1)

@@ -1,6 +1,8 @@
 import { join } from 'node:path'
 import type { Command } from 'commander'
+import { z } from 'zod'
 import { DEV_ACCOUNTS } from '../../devnet/accounts'
+import { LONGEST_BLOCK_TIME_MS } from '../../devnet/options'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { addOptions, loadSettings, type Flags } from '../config'
@@ -10,9 +12,16 @@ import { stopSignal } from '../stop-signal'
 
 interface DevFlags extends Flags {
   rpcPort: string
+  blockTime?: string
   demo: boolean
   reset?: boolean
 }
+
+const BLOCK_TIME = `expected seconds, from 0.1 to ${LONGEST_BLOCK_TIME_MS / 1000}`
+const blockSeconds = z
+  .number({ message: BLOCK_TIME })
+  .min(0.1, BLOCK_TIME)
+  .max(LONGEST_BLOCK_TIME_MS / 1000, BLOCK_TIME)
 
 const EXAMPLES = `
 The chain and its index are kept in the folder "dev" inside --data. DB_URL and RPC_URL are ignored.
@@ -20,6 +29,7 @@ The chain and its index are kept in the folder "dev" inside --data. DB_URL and R
 Examples:
   metasave dev
   metasave dev --no-demo --reset
+  metasave dev --block-time 6
   metasave dev --port 4400 --rpc-port 9955`
 
 export function register(program: Command): void {
@@ -27,6 +37,7 @@ export function register(program: Command): void {
     .command('dev')
     .description('Run a local chain that you can write to, with its index, the API and two demo games')
     .option('--rpc-port <port>', "the chain's port", '9944')
+    .option('--block-time <seconds>', 'make blocks at this interval (default: one for each write, at once)')
     .option('--no-demo', 'leave out the demo games')
     .option('--reset', 'delete the local chain and its index first')
   addOptions(command, 'database', 'server', 'squids').addHelpText('after', EXAMPLES).action(run)
@@ -34,6 +45,8 @@ export function register(program: Command): void {
 
 async function run({ db, ...flags }: DevFlags): Promise<void> {
   const rpcPort = parseValue('--rpc-port', port, flags.rpcPort)
+  const blockTimeMs =
+    flags.blockTime === undefined ? 0 : parseValue('--block-time', blockSeconds, flags.blockTime) * 1000
   const settings = loadSettings(flags)
   // Only the flag counts, since a variable or the file may well name a real chain's database.
   const database = db === undefined ? undefined : loadSettings({ db, config: flags.config }).database
@@ -46,7 +59,7 @@ async function run({ db, ...flags }: DevFlags): Promise<void> {
 
   log.info(`Starting the development chain in ${directory}`)
   const { startDevService } = await import('../../service/dev-service.js')
-  const options = { directory, database, rpcPort, demo: flags.demo, reset: flags.reset, signal }
+  const options = { directory, database, rpcPort, blockTimeMs, demo: flags.demo, reset: flags.reset, signal }
   const service = await startDevService(settings, options).catch((error: unknown) => {
     if (!signal.aborted) throw error
   })

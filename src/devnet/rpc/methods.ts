@@ -40,10 +40,15 @@ function systemMethods({ archive }: ChainParts): Methods {
   }
 }
 
+const milliseconds = z.number().int().nonnegative()
+
 function devMethods({ author }: ChainParts): Methods {
   return {
     dev_fork: method([forkOptions.default({})], (options) => author.fork(options)),
+    dev_heads: () => author.heads,
     dev_newBlock: () => author.newBlock(),
+    dev_setTime: method([milliseconds], (time) => author.moveClock(() => time)),
+    dev_advanceTime: method([milliseconds], (span) => author.moveClock((now) => now + span)),
     dev_holdFinality: method([z.boolean().default(true)], (isHeld) => author.holdFinality(isHeld)),
     dev_isFinalityHeld: () => author.isFinalityHeld,
     dev_finalize: () => author.finalizeBest(),
