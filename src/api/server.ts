@@ -54,6 +54,7 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   server.on('upgrade', (request, socket, head) => router.upgrade(request, socket, head))
   const sockets = guardConnections(server, (socket) => router.connect(socket))
   const url = await listen(server, place)
+  for (const part of served) part.start?.(context)
 
   async function close(): Promise<void> {
     const closed = new Promise((resolve) => server.close(resolve))

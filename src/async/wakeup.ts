@@ -7,6 +7,7 @@ export class Wakeup {
 
   /** Resolves at the next `wake`, after `ms`, or when the signal aborts, whichever is first. */
   wait(ms = Infinity, signal?: AbortSignal): Promise<void> {
+    if (signal?.aborted) return Promise.resolve()
     return new Promise((resolve) => {
       const finish = () => {
         clearTimeout(timer)

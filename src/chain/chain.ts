@@ -18,6 +18,10 @@ export interface RawBlock extends Header {
   events: Hex | null
 }
 
+/** In hex digits, without its header. */
+export const sizeOf = ({ extrinsics, events }: RawBlock) =>
+  extrinsics.reduce((size, hex) => size + hex.length, events?.length ?? 0)
+
 /** `finalized` is `best` or one of its ancestors. */
 export interface Heads {
   best: BlockId

@@ -88,3 +88,9 @@ export const DateTimeScalar = new GraphQLScalarType({
   parseValue: parseTime,
   parseLiteral: (node) => parseTime(valueFromASTUntyped(node)),
 })
+
+/** OpenReader's checks the hex that the database wrote, once for each alias, which takes seconds for large values. */
+export const BytesScalar = new GraphQLScalarType({
+  ...customScalars.Bytes.toConfig(),
+  serialize: (value) => (value instanceof Uint8Array ? `0x${Buffer.from(value).toString('hex')}` : value),
+})

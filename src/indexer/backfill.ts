@@ -1,4 +1,4 @@
-import type { Chain, RawBlock } from '../chain/chain'
+import { sizeOf, type Chain, type RawBlock } from '../chain/chain'
 import type { Pipeline } from './pipeline'
 import { Progress } from './progress'
 import { chainWasReset } from './stored-chain'
@@ -7,9 +7,6 @@ import { chainWasReset } from './stored-chain'
 const BATCH_BLOCKS = 2500
 const BATCH_HEX_DIGITS = 4 * 2 ** 20
 const BATCH_MS = 3000
-
-const sizeOf = ({ extrinsics, events }: RawBlock) =>
-  extrinsics.reduce((size, hex) => size + hex.length, events?.length ?? 0)
 
 /** The first block of an index is a batch of its own. */
 async function* batchesOf(chunks: AsyncIterable<RawBlock[]>, isFirstAlone: boolean): AsyncGenerator<RawBlock[]> {

@@ -118,7 +118,11 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
       endsWhenLevel: isReindexing,
     })
     await follower.follow(heads)
-    if (!signal.aborted) await Promise.all(companions.map((companion) => companion.afterIndexing?.()))
+    if (signal.aborted) return
+    // One that has failed must not cut the others short.
+    const endings = companions.map((companion) => companion.afterIndexing?.())
+    await Promise.allSettled(endings)
+    await Promise.all(endings)
   } finally {
     await closeCompanions()
   }

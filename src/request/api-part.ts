@@ -1,15 +1,26 @@
+import type { Context } from './context'
 import type { Route } from './route'
+
+type ResolverClass = new (...dependencies: never[]) => object
 
 /** What one subject adds to the API by hand. */
 export interface ApiPart {
   /** type-graphql resolver classes. */
-  resolvers?: (new (...dependencies: never[]) => object)[]
+  resolvers?: ResolverClass[]
+  /** Makes a resolver for one request. A part that has this is built apart, and shares no type with others. */
+  construct?(resolver: ResolverClass, context: Context): object
   routes?: Route[]
+  /** Called once the server listens. The context's signal aborts when it closes. */
+  start?(context: Context): void
 }
 
 export interface EntitySource {
   /** A file of entities in Subsquid's dialect of GraphQL, or a folder of them. */
   file: string
+  /** The schema of their tables, where that is not `public`. */
+  schema?: string
+  /** Goes before the name of each type. */
+  prefix?: string
 }
 
 /** A subject as the API sees it. */

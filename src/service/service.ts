@@ -4,18 +4,22 @@ import type { Route } from '../request/route'
 import type { Node } from '../request/context'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
+import type { Squids } from '../squids/subjects'
 import { onceUp } from '../store/once-up'
 import type { Database } from '../store/sql'
+import type { Subject } from '../subject'
 import { openIndex } from './database'
 import { openNode } from './node'
 import type { Settings } from './settings'
-import { subjectsOf } from './subjects'
+import { squidsOf, subjectsOf } from './subjects'
 
 export interface ServiceOptions extends Pick<IndexerOptions, 'to' | 'isReindexing'> {
   /** Both are on unless they are turned off. */
   index?: boolean
   serve?: boolean
   routes?: Route[]
+  /** Loaded already, in place of those that the settings name. The service closes them. */
+  squids?: Squids
   /** Stops the service, also while it is still starting. */
   signal?: AbortSignal
 }
@@ -32,6 +36,19 @@ export interface Service {
 
 /** The indexer, the API or both, in this process. It does not wait for a node. */
 export async function startService(settings: Settings, options: ServiceOptions = {}): Promise<Service> {
+  const squids = options.squids ?? (await squidsOf(settings, options))
+  if (options.index === false) squids?.close()
+  try {
+    const service = await runSubjects([...subjectsOf(settings), ...(squids?.subjects ?? [])], settings, options)
+    void service.finished.catch(() => {}).then(() => squids?.close())
+    return service
+  } catch (error) {
+    squids?.close()
+    throw error
+  }
+}
+
+async function runSubjects(subjects: Subject[], settings: Settings, options: ServiceOptions): Promise<Service> {
   const { index = true, serve = true } = options
   const stopping = new AbortController()
   const { signal } = stopping
@@ -41,7 +58,6 @@ export async function startService(settings: Settings, options: ServiceOptions =
     signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
   )
 
-  const subjects = subjectsOf(settings)
   const database = await openIndex(settings.database, {
     signal,
     statementTimeoutMs: serve ? settings.limits.statementMs : undefined,

@@ -48,7 +48,7 @@ function modelOf(schema: string): Files {
   }
 }
 
-function schemaFault(schema: string, error: unknown): UserError {
+export function schemaFault(schema: string, error: unknown): UserError {
   const { syscall, path } = error as NodeJS.ErrnoException
   if (syscall) return cannotRead('BAD_SCHEMA', path ?? schema, error)
   const { source, locations } = error instanceof GraphQLError ? error : { source: undefined, locations: undefined }

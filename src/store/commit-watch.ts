@@ -9,9 +9,19 @@ const SLOW_POLL_MS = 1000
 const QUICK_POLL_MS = 25
 const RECONNECT_MS = 250
 const MUTE_MS = 10_000
-const POLL = 'select nonce, pg_is_in_recovery() as "isReplica" from squid_processor.status where id = 0'
+const POLL = `select nonce, (select count from store.side_commits) as "sideCommits", pg_is_in_recovery() as "isReplica"
+  from squid_processor.status where id = 0`
 
-/** Learns of commits by every means that the database offers. Each has a number, so each is told once. */
+/** Ends a transaction that changes what the API serves and is not the ledger's. */
+export const NOTE_SIDE_COMMIT = `update store.side_commits set count = count + 1; notify ${COMMIT_CHANNEL}`
+
+interface Poll {
+  nonce: number
+  sideCommits: string
+  isReplica: boolean
+}
+
+/** Learns of commits by every means that the database offers. Each of the ledger's has a number, so each is told once. */
 export class CommitWatch {
   private readonly listeners = new Set<() => void>()
   private watching?: AbortController
@@ -32,9 +42,9 @@ export class CommitWatch {
     }
   }
 
-  announce(nonce: number): void {
-    if (nonce === this.nonce) return
-    this.nonce = nonce
+  announce(nonce?: number): void {
+    if (nonce !== undefined && nonce === this.nonce) return
+    this.nonce = nonce ?? this.nonce
     // A listener that throws must not make a commit look failed.
     for (const listener of this.listeners) queueMicrotask(() => this.listeners.has(listener) && listener())
   }
@@ -64,16 +74,19 @@ export class CommitWatch {
   }
 
   private async follow(session: Session<Client>, signal: AbortSignal): Promise<void> {
-    session.client.on('notification', ({ payload }) => this.announce(Number(payload)))
+    session.client.on('notification', ({ payload }) => this.announce(payload ? Number(payload) : undefined))
     let isListening = false
+    let seenSideCommits: string | undefined
     for (;;) {
-      const [{ nonce, isReplica }] = await session.query<{ nonce: number; isReplica: boolean }>(POLL)
+      const [{ nonce, sideCommits, isReplica }] = await session.query<Poll>(POLL)
       if (this.route === 'direct' && !isReplica && !isListening) {
         await session.query(`listen ${COMMIT_CHANNEL}`)
         isListening = true
         continue
       }
       this.announce(nonce)
+      if (sideCommits !== (seenSideCommits ?? sideCommits)) this.announce()
+      seenSideCommits = sideCommits
       await sleep(isListening || this.route === 'embedded' ? SLOW_POLL_MS : QUICK_POLL_MS, undefined, { signal })
     }
   }

@@ -1,10 +1,27 @@
 // The one place that reaches into the private parts of TypeORM and @subsquid/typeorm-store.
 import type { Store } from '@subsquid/typeorm-store'
-import type { DataSource, EntityManager } from 'typeorm'
+import type { DataSource, DataSourceOptions, EntityManager } from 'typeorm'
 import type { Session } from './session'
 
 const STATUS_SCHEMA = 'squid_processor'
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
+
+/** It never connects. */
+export async function dataSourceOf(entities: DataSourceOptions['entities'], schema?: string): Promise<DataSource> {
+  const { DataSource } = await import('typeorm')
+  const { SnakeNamingStrategy } = await import('@subsquid/typeorm-config/lib/namingStrategy.js')
+  const source = new DataSource({ type: 'postgres', entities, schema, namingStrategy: new SnakeNamingStrategy() })
+  await source['buildMetadatas']()
+  return source
+}
+
+/** A manager that opens no connection and no transaction: its statements go to `query`. */
+export function managerOn(
+  source: DataSource,
+  query: (text: string, values?: unknown[]) => Promise<{ rows: unknown[] }>,
+): EntityManager {
+  return Object.assign(source.createQueryRunner(), { databaseConnection: { query }, isTransactionActive: true }).manager
+}
 
 /** Subsquid's `Store` and its undo log, on the ledger's own connection. */
 export class Entities {
@@ -55,23 +72,16 @@ export class Entities {
     const { Store } = await import('@subsquid/typeorm-store')
     const { ChangeTracker } = await import('@subsquid/typeorm-store/lib/hot.js')
     const source = await this.dataSource()
-    const client = { query: (text: string, values?: unknown[]) => this.session.run({ text, values }) }
-    const { manager } = Object.assign(source.createQueryRunner(), {
-      databaseConnection: client,
-      isTransactionActive: true,
-    })
+    const manager = managerOn(source, (text, values) => this.session.run({ text, values }))
     return new Store(() => manager, new ChangeTracker(this.logManager(source), STATUS_SCHEMA, height))
   }
 
-  /** It never connects. It knows the entities that have been declared, which takes in any that a caller can name. */
+  /** It knows the entities that have been declared, which takes in any that a caller can name. */
   private async dataSource(): Promise<DataSource> {
-    const { DataSource, getMetadataArgsStorage } = await import('typeorm')
-    const { SnakeNamingStrategy } = await import('@subsquid/typeorm-config/lib/namingStrategy.js')
+    const { getMetadataArgsStorage } = await import('typeorm')
     const entities = getMetadataArgsStorage().tables.map(({ target }) => target)
-    if (this.source?.entityCount !== entities.length) {
-      const source = new DataSource({ type: 'postgres', entities, namingStrategy: new SnakeNamingStrategy() })
-      this.source = { entityCount: entities.length, ready: source['buildMetadatas']().then(() => source) }
-    }
+    if (this.source?.entityCount !== entities.length)
+      this.source = { entityCount: entities.length, ready: dataSourceOf(entities) }
     return this.source.ready
   }
 

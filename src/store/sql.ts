@@ -37,7 +37,7 @@ export interface Database extends Sql {
   watchForSilence(session: WatchedSession): void
   /** For a new writer. Older connections of `unlimited` and `transaction` may lead to a server that is now a replica. */
   renewConnections(): void
-  /** For the ledger, which tells this process of its commit of that number without waiting for the notification. */
-  announceCommit(nonce: number): void
+  /** Tells this process of a commit without waiting for the notification. The ledger's have a number. */
+  announceCommit(nonce?: number): void
   close(): Promise<void>
 }

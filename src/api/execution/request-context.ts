@@ -1,3 +1,4 @@
+import type { GraphQLSchema } from 'graphql'
 import type { Context } from '../../request/context'
 import { openReader } from '../schema/openreader'
 import type { Limits } from '../settings'
@@ -26,7 +27,11 @@ export class Lifetime {
 export type RequestContext = Context & Metered
 
 /** Gives the function that derives a request's context from the server's. */
-export function requestContexts(context: Context, limits: Limits): (lifetime: Lifetime) => RequestContext {
+export function requestContexts(
+  schema: GraphQLSchema,
+  context: Context,
+  limits: Limits,
+): (lifetime: Lifetime) => RequestContext {
   class Derived {
     bytesLeft = limits.responseSize
     constructor(private readonly lifetime: Lifetime) {}
@@ -35,7 +40,7 @@ export function requestContexts(context: Context, limits: Limits): (lifetime: Li
       return this.lifetime.signal
     }
   }
-  Object.assign(Derived.prototype, { openreader: openReader(context.database, limits) })
+  Object.assign(Derived.prototype, { openreader: openReader(schema, context.database, limits) })
   Object.setPrototypeOf(Derived.prototype, context)
   return (lifetime) => new Derived(lifetime) as unknown as RequestContext
 }

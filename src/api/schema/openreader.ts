@@ -1,42 +1,40 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
-import { GraphQLScalarType, isScalarType, type GraphQLSchema } from 'graphql'
+import type { GraphQLSchema } from 'graphql'
 import { UserError } from '../../errors'
-import type { EntitySource } from '../../request/api-part'
 import { LimitError } from '../../request/limit-error'
-import { ConnectionQuery, customScalars, loadModel, SchemaBuilder } from '../../graphql/openreader-bundle'
+import { ConnectionQuery, customScalars, SchemaBuilder } from '../../graphql/openreader-bundle'
+import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
 import type { Database } from '../../store/sql'
 import { responseTooLarge } from '../execution/response-size'
 import type { Limits } from '../settings'
+import type { EntityModel } from './entity-model'
 import { LiveQueries } from './live-queries'
-
-export const JSON_SCALAR = customScalars.JSON
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
 /** The SQLSTATEs of the division in `fits`, and of a nested list too large for one JSON value. */
 const TOO_LARGE = ['22012', '54000']
+/** Those of a missing table and of a missing column. */
+const NOT_BUILT = ['42P01', '42703']
 
-/** One for each source. The API has one type of each name, so a scalar of `declared` takes the place of OpenReader's own. */
-export function generatedSchemas(sources: EntitySource[], declared: GraphQLSchema): GraphQLSchema[] {
+/** A schema for each model. The API has one type of each name, so our scalars take the place of OpenReader's own. */
+export function generatedSchemas(models: EntityModel[]): GraphQLSchema[] {
   const own = { ...customScalars }
-  for (const name of Object.keys(own) as (keyof typeof own)[]) {
-    const scalar = declared.getType(name)
-    if (isScalarType(scalar)) Object.assign(customScalars, { [name]: scalar })
-  }
-  // Its own checks the hex that the database wrote, once for each alias, which takes seconds for large values.
-  const bytes = { ...own.Bytes.toConfig(), serialize: (hex: unknown) => hex }
-  Object.assign(customScalars, { Bytes: new GraphQLScalarType(bytes) })
+  Object.assign(customScalars, { Bytes: BytesScalar, DateTime: DateTimeScalar })
   try {
-    const builders = sources.map(({ file }) => new SchemaBuilder({ model: loadModel(file), subscriptions: true }))
-    const pageInfo = builders[0]?.['pageInfoType']()
+    const builders = models.map(({ model }) => new SchemaBuilder({ model, subscriptions: true }))
+    const pageInfo: unknown = builders[0]?.['pageInfoType']()
     for (const builder of builders) builder['pageInfoType'] = () => pageInfo
     return builders.map((builder) => builder.build())
   } finally {
     Object.assign(customScalars, own)
   }
 }
+
+/** OpenReader names a table only so, and sends every value of a request as a parameter. */
+const TABLE = /(?<=\b(?:FROM|JOIN) )"(\w+)"/g
 
 /** How OpenReader opens and closes a nested list. With ` = 0` after it, the same close is a `_none` filter's. */
 const LIST_OPENS = /\(SELECT jsonb_agg\(row\) FROM \(/g
@@ -66,12 +64,19 @@ function bounded(sql: string, { responseSize, pageSize }: Limits): string {
 }
 
 /** What generated resolvers expect as `context.openreader`. */
-export function openReader(database: Database, limits: Limits): OpenreaderContext {
+export function openReader(schema: GraphQLSchema, database: Database, limits: Limits): OpenreaderContext {
+  const tables = new Map(schema.extensions.tables as EntityModel['tables'])
   const live = new LiveQueries(database)
 
   async function executeQuery<Result>(query: Query<Result>): Promise<Result> {
-    const rows = await database.query(bounded(query.sql, limits), query.params).catch((error) => {
+    const sql = query.sql.replace(TABLE, (table, name: string) => tables.get(name) ?? table)
+    const rows = await database.query(bounded(sql, limits), query.params).catch((error) => {
       if (TOO_LARGE.includes(error.code)) throw responseTooLarge(limits)
+      if (sql !== query.sql && NOT_BUILT.includes(error.code))
+        throw new UserError(
+          'NOT_READY',
+          'The tables of this squid are not built yet. `status { squids }` tells how it is.',
+        )
       // Class 22 is a value that does not fit its column; 42883 a comparison that its type lacks.
       if (/^22|^42883/.test(error.code)) throw new UserError('BAD_INPUT', `An argument does not fit: ${error.message}.`)
       throw error

@@ -1,11 +1,20 @@
 import 'reflect-metadata'
 import { GraphQLObjectType, GraphQLSchema, type GraphQLFieldConfigMap, type GraphQLNamedType } from 'graphql'
-import { buildSchemaSync, type NonEmptyArray, type PubSub } from 'type-graphql'
-import { UserError } from '../../errors'
-import type { Served } from '../../request/api-part'
+import {
+  buildSchemaSync,
+  type BuildSchemaOptions,
+  type NonEmptyArray,
+  type PubSub,
+  type ResolverData,
+} from 'type-graphql'
+import { messageOf, UserError } from '../../errors'
+import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../graphql/scalars'
+import type { ApiPart, Served } from '../../request/api-part'
+import type { Context } from '../../request/context'
 import { awaitProperties } from '../execution/compile'
 import { meter } from '../execution/meter'
-import { generatedSchemas, JSON_SCALAR } from './openreader'
+import { entityModelOf } from './entity-model'
+import { generatedSchemas } from './openreader'
 
 const ROOTS = ['Query', 'Mutation', 'Subscription']
 
@@ -37,37 +46,65 @@ class Names {
   }
 }
 
-/** One schema of the subjects' resolvers and of the queries and subscriptions generated from their entities. */
-export function buildApiSchema(served: Served[]): GraphQLSchema {
-  const declared = buildSchemaSync({
-    resolvers: served.flatMap(({ resolvers = [] }) => resolvers) as NonEmptyArray<new () => object>,
+/** What a studio's resolvers get for `@Field(() => BigInt)` and the like. */
+const CLASS_SCALARS = [
+  { type: BigInt, scalar: BigIntScalar },
+  { type: Buffer, scalar: BytesScalar },
+  { type: Date, scalar: DateTimeScalar },
+  { type: Object, scalar: JSONScalar },
+]
+
+function declaredSchema(parts: ApiPart[], options?: Partial<BuildSchemaOptions>): GraphQLSchema {
+  const schema = buildSchemaSync({
+    resolvers: parts.flatMap(({ resolvers = [] }) => resolvers) as NonEmptyArray<new () => object>,
     // type-graphql insists on one, though each subscription brings its own iterator.
     pubSub: {} as PubSub,
     skipCheck: true,
+    ...options,
   })
-  awaitProperties(declared)
+  awaitProperties(schema)
+  return schema
+}
+
+function schemaApart(part: Served): GraphQLSchema {
+  const container = { get: (resolver: never, { context }: ResolverData<Context>) => part.construct!(resolver, context) }
+  try {
+    return declaredSchema([part], { container, scalarsMap: CLASS_SCALARS })
+  } catch (error) {
+    throw new UserError('BAD_SQUID', `${part.name} has resolvers that make no schema: ${messageOf(error)}`)
+  }
+}
+
+/** One schema of the subjects' resolvers and of the queries and subscriptions generated from their entities. */
+export function buildApiSchema(served: Served[]): GraphQLSchema {
   const names = new Names()
-  names.add(declared)
+  names.add(new GraphQLSchema({ types: CLASS_SCALARS.map(({ scalar }) => scalar) }))
+  names.add(declaredSchema(served.filter(({ construct }) => !construct)))
+  const add = (schema: GraphQLSchema, { name }: Served, remedy: string) => {
+    const taken = names.add(schema)
+    if (taken.length === 0) return
+    // A type that clashes brings a dozen generated ones with it.
+    const own = taken.filter((each) => !taken.some((other) => other !== each && each.startsWith(other)))
+    throw new UserError('NAME_CLASH', `${name} takes names that the API uses already: ${own.join(', ')}. ${remedy}`)
+  }
 
   const withEntities = served.filter(({ entities }) => entities)
-  const generated = generatedSchemas(
-    withEntities.map(({ entities }) => entities!),
-    declared,
-  )
-  generated.forEach((schema, index) => {
-    const taken = names.add(schema)
-    if (taken.length > 0)
-      throw new UserError(
-        'NAME_CLASH',
-        `${withEntities[index].name} takes names that the API uses: ${taken.join(', ')}`,
-      )
-  })
+  const models = withEntities.map(({ entities }) => entityModelOf(entities!))
+  const generated = generatedSchemas(models)
+  generated.forEach((schema, place) => add(schema, withEntities[place], 'Rename them, or give it a `prefix`.'))
+  for (const part of served) if (part.construct) add(schemaApart(part), part, 'Rename them in its resolvers.')
 
   const [query, mutation, subscription] = Object.entries(names.roots).map(([name, fields]) =>
     Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined,
   )
   // Compiled operations take their variables as JSON, so that scalar must be there.
-  const schema = new GraphQLSchema({ query, mutation, subscription, types: [declared.getType('JSON') ?? JSON_SCALAR] })
+  const schema = new GraphQLSchema({
+    query,
+    mutation,
+    subscription,
+    types: [JSONScalar],
+    extensions: { tables: models.flatMap(({ tables }) => tables) },
+  })
   meter(
     schema,
     generated.flatMap((each) => Object.keys(rootFields(each, 'Query'))),

@@ -1,8 +1,7 @@
 import { Field, InputType } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
-import type { AddressFormat } from '../../../decode/address'
 import type { Route } from '../feed/change'
-import type { Filter } from '../feed/filter'
+import { filterFrom, type Filter, type FilterRequest } from '../feed/filter'
 import type { Context } from '../../../request/context'
 import { LimitError } from '../../../request/limit-error'
 import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
@@ -11,7 +10,7 @@ import { RouteEnum, ScopeEnum } from './enums'
 @InputType('Filter', {
   description: 'Fields combine with AND, the items of a list with OR. A field left out matches everything.',
 })
-export class FilterInput {
+export class FilterInput implements FilterRequest {
   @Field(() => [GameIdScalar], { nullable: true }) games?: number[] | null
   @Field(() => ScopeEnum, { nullable: true }) scope?: Filter['scope'] | null
   @Field(() => [AddressScalar], { nullable: true }) players?: Hex[] | null
@@ -24,8 +23,6 @@ export class FilterInput {
   })
   anyOf?: FilterInput[] | null
 }
-
-export const bytesOf = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
 
 export function checkFilterSize({ limits }: Context, what: string, size: number): void {
   if (size <= limits.filterSize) return
@@ -42,19 +39,7 @@ function sizeOf({ games, players, keys, anyOf }: FilterInput): number {
   return (anyOf ?? []).reduce((size, branch) => size + Math.max(1, sizeOf(branch)), own)
 }
 
-function convert(input: FilterInput, addresses: AddressFormat): Filter {
-  return {
-    games: input.games ?? undefined,
-    scope: input.scope ?? undefined,
-    players: input.players?.map((player) => addresses.encode(player)),
-    route: input.route ?? undefined,
-    keys: input.keys?.map(bytesOf),
-    keyPrefix: input.keyPrefix == null ? undefined : bytesOf(input.keyPrefix),
-    anyOf: input.anyOf?.map((branch) => convert(branch, addresses)),
-  }
-}
-
 export async function filterOf(context: Context, input: FilterInput | null | undefined): Promise<Filter> {
   checkFilterSize(context, 'The filter', sizeOf(input ?? {}))
-  return convert(input ?? {}, (await context.heads.facts()).addresses)
+  return filterFrom(input ?? {}, (await context.heads.facts()).addresses)
 }

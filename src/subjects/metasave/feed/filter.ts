@@ -1,3 +1,5 @@
+import type { Hex } from '../../../chain/chain'
+import type { AddressFormat } from '../../../decode/address'
 import type { Route } from './change'
 
 /** Fields combine with AND, the items of a list with OR. Players are in the chain's own address format. */
@@ -9,6 +11,31 @@ export interface Filter {
   keys?: Buffer[]
   keyPrefix?: Buffer
   anyOf?: Filter[]
+}
+
+/** A filter as a user gives it, with keys and players' public keys in hex. */
+export interface FilterRequest {
+  games?: number[] | null
+  scope?: Filter['scope'] | null
+  players?: Hex[] | null
+  route?: Route | null
+  keys?: Hex[] | null
+  keyPrefix?: Hex | null
+  anyOf?: FilterRequest[] | null
+}
+
+export const bytesOf = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
+
+export function filterFrom(request: FilterRequest, addresses: AddressFormat): Filter {
+  return {
+    games: request.games ?? undefined,
+    scope: request.scope ?? undefined,
+    players: request.players?.map((player) => addresses.encode(player)),
+    route: request.route ?? undefined,
+    keys: request.keys?.map(bytesOf),
+    keyPrefix: request.keyPrefix == null ? undefined : bytesOf(request.keyPrefix),
+    anyOf: request.anyOf?.map((branch) => filterFrom(branch, addresses)),
+  }
 }
 
 /** What a filter looks at. */

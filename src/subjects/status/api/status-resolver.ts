@@ -7,7 +7,7 @@ import type { Context } from '../../../request/context'
 import { VERSION } from '../../../package'
 
 @ObjectType({ simpleResolvers: true })
-class Status {
+export class Status {
   @Field(() => String) version!: string
   @Field(() => String) chain!: string
   @Field(() => String) genesisHash!: string

@@ -1,0 +1,34 @@
+import { loadModel, toSnakeCase } from '../../graphql/openreader-bundle'
+import type { EntitySource } from '../../request/api-part'
+
+type Model = ReturnType<typeof loadModel>
+
+/** A union's members keep their names, since its stored values hold them. */
+function withPrefix(model: Model, prefix: string): Model {
+  const members = Object.values(model).flatMap((item) => (item.kind === 'union' ? item.variants : []))
+  const renamed = (name: string) => (members.includes(name) ? name : prefix + name)
+  const text = JSON.stringify(Object.entries(model).map(([name, item]) => [renamed(name), item]))
+  const entries = JSON.parse(text, (_, node: Record<string, unknown> | null) => {
+    if (typeof node?.entity === 'string') node.entity = renamed(node.entity)
+    if (typeof node?.name === 'string' && ['enum', 'object', 'union'].includes(node.kind as string))
+      node.name = renamed(node.name)
+    if (Array.isArray(node?.interfaces)) node.interfaces = node.interfaces.map(renamed)
+    return node
+  }) as [string, Model[string]][]
+  return Object.fromEntries(entries)
+}
+
+export interface EntityModel {
+  model: Model
+  /** Where each table is that OpenReader would look for in `public`. */
+  tables: [name: string, place: string][]
+}
+
+export function entityModelOf({ file, schema, prefix = '' }: EntitySource): EntityModel {
+  const model = loadModel(file)
+  const entities = schema ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
+  return {
+    model: prefix ? withPrefix(model, prefix) : model,
+    tables: entities.map((name) => [toSnakeCase(prefix + name), `"${schema}"."${toSnakeCase(name)}"`]),
+  }
+}

@@ -1,0 +1,33 @@
+import { Ctx, Field, FieldResolver, Int, ObjectType, Resolver } from 'type-graphql'
+import { enumOf } from '../../graphql/enums'
+import type { ApiPart } from '../../request/api-part'
+import type { Context } from '../../request/context'
+import { Status } from '../../subjects/status/api/status-resolver'
+import { readStates, type SquidState } from './states'
+
+const StateEnum = enumOf<SquidState['state']>('SquidState', {
+  FOLLOWING: 'Its tables are at the best indexed block.',
+  CATCHING_UP: null,
+  FAILED: 'The log of the indexer has the stack.',
+  STOPPED: 'The indexer was started without it.',
+})
+
+@ObjectType({ simpleResolvers: true })
+class SquidProgress implements SquidState {
+  @Field(() => String) name!: string
+  @Field(() => Int, { nullable: true, description: 'The last block that it is done with.' }) height!: number | null
+  @Field(() => StateEnum) state!: SquidState['state']
+  @Field(() => String, { nullable: true }) error!: string | null
+  @Field(() => Int, { nullable: true, description: 'The block that its handler failed in.' }) failedHeight!:
+    number | null
+}
+
+@Resolver(() => Status)
+class SquidsResolver {
+  @FieldResolver(() => [SquidProgress], { description: 'Every squid that has tables in this database.' })
+  squids(@Ctx() { database }: Context): Promise<SquidProgress[]> {
+    return readStates(database)
+  }
+}
+
+export const squidsApi: ApiPart = { resolvers: [SquidsResolver] }

@@ -1,0 +1,248 @@
+import { Wakeup } from '../async/wakeup'
+import type { RawBlock } from '../chain/chain'
+import { ChainClosed } from '../chain/errors'
+import { messageOf, UserError } from '../errors'
+import { readHead } from '../heads/blocks'
+import { log } from '../log'
+import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
+import { isTransientDatabaseError } from '../store/errors'
+import type { Sql } from '../store/sql'
+import type { Companion, Term } from '../subject'
+import { Attempt } from './attempt'
+import { BlockReader } from './block-reader'
+import { Pace } from './pace'
+import { claim, lockStanding, readStanding, recordFailure, recordHeight } from './registry'
+import { setUp } from './set-up'
+import { nextSpan, type Span } from './span'
+import type { Squid } from './squid'
+
+/** How long the index waits for a squid in each block, and how long a squid's own transaction may stand in its way. */
+const PATIENCE_MS = 1000
+const RETRY_MS = 1000
+const MOST_BLOCKS = 2500
+const MOST_CHANGES = 20_000
+
+/** Rolls a transaction back. */
+class TurnIsOver extends Error {}
+
+interface Task {
+  span: Span
+  /** Those of the blocks that the handler gets. */
+  heights: number[]
+  attempt?: Attempt
+}
+
+function turnSettings({ isFinal, last }: Span, statementMs: number): string {
+  return `set local metasave.undo_height = '${isFinal ? '' : last.height}'; set local statement_timeout = ${Math.ceil(statementMs)}`
+}
+
+/** Runs one squid for one term: in the index's own transactions while it keeps up, and otherwise alone. */
+export class Runner implements Companion {
+  readonly blocks: BlockReader
+  private readonly pace: Pace
+  private readonly wakeup = new Wakeup()
+  private readonly closing = new AbortController()
+  private readonly stopListening: () => void
+  /** Who may start the handler. It is the runner's own loop until the tables are set up. */
+  private owner?: 'index' | 'loop' = 'loop'
+  private task?: Task
+  private hasNews = false
+  private isQuick = true
+  private isChainChecked = false
+
+  constructor(
+    private readonly squid: Squid,
+    private readonly term: Term,
+  ) {
+    const { requests, timeoutMs } = squid.description
+    this.blocks = new BlockReader(term.chain)
+    this.pace = new Pace(requests ? MOST_BLOCKS : MOST_CHANGES, timeoutMs)
+    this.stopListening = term.database.onCommit(() => this.tell())
+    void this.run()
+  }
+
+  async beforeIndexing(): Promise<void> {
+    this.isChainChecked = true
+    this.tell()
+  }
+
+  /** Runs in the transaction that writes the block, after the other subjects. Its handler can fail only itself. */
+  async writeWith(sql: Sql, block: RawBlock): Promise<void> {
+    const { squid } = this
+    if (this.owner || !this.isQuick || squid.thread.ending) return
+    this.owner = 'index'
+    const standing = await lockStanding(sql, squid.name)
+    const span =
+      standing.error === null &&
+      standing.height === block.height - 1 &&
+      (await nextSpan(sql, squid, standing, this.pace))
+    if (span) {
+      const task = this.begin(span, squid.description.requests && span.isForHandler ? [block] : [])
+      if (task.attempt) {
+        await sql.query(`savepoint squid; ${turnSettings(span, PATIENCE_MS)}`)
+        const isDone = await task.attempt.takeTurn(sql, { patienceMs: PATIENCE_MS, isInStep: true })
+        const reset = "set local metasave.undo_height = ''; set local statement_timeout = 0"
+        await sql.query(`${isDone ? reset : 'rollback to savepoint squid'}; release savepoint squid`)
+        if (!isDone) {
+          // The loop's claim waits for this transaction, and then goes on with the same call of the handler.
+          ;[this.task, this.owner] = [task, 'loop']
+          return this.tell()
+        }
+      }
+      await recordHeight(sql, squid.name, block.height)
+    }
+    this.owner = undefined
+  }
+
+  /** Resolves once the squid is level with the index, and rejects where it has failed. */
+  async afterIndexing(): Promise<void> {
+    const { database, signal } = this.term
+    while (!signal.aborted) {
+      const [{ height, error }, head] = [await readStanding(database, this.squid.name), await readHead(database)]
+      if (error !== null) throw new UserError('SQUID_FAILED', `The squid ${this.squid.name} has stopped: ${error}`)
+      if (!this.owner && height === (head?.best.height ?? null)) return
+      await this.wakeup.wait(RETRY_MS / 10, signal)
+    }
+  }
+
+  /** It does not wait for the loop, which may be held up by a node that is down. What that still tries is void. */
+  async close(): Promise<void> {
+    this.closing.abort()
+    this.stopListening()
+    this.squid.thread.end()
+    this.blocks.close()
+  }
+
+  private tell(): void {
+    this.hasNews = true
+    this.wakeup.wake()
+  }
+
+  private async run(): Promise<void> {
+    const { signal } = this.closing
+    let isSetUp = false
+    let fault: unknown
+    while (!signal.aborted) {
+      this.hasNews = false
+      let pauseMs = 0
+      try {
+        if (fault) await this.stop(fault as Error, null)
+        else if (this.squid.description.requests && !this.isChainChecked) pauseMs = Infinity
+        else if (isSetUp) pauseMs = await this.step()
+        else await setUp(this.term, this.squid)
+        isSetUp ||= pauseMs === 0
+        fault = undefined
+      } catch (error) {
+        if (signal.aborted || error instanceof ChainClosed) return
+        if (fault || isTransientDatabaseError(error)) pauseMs = RETRY_MS
+        else fault = error
+      }
+      if (isSetUp && !this.task && this.owner === 'loop') this.owner = undefined
+      if (pauseMs > 0 && !this.hasNews) await this.wakeup.wait(pauseMs, signal)
+    }
+  }
+
+  /** Gives how long to wait before the next step, unless a commit comes. */
+  private async step(): Promise<number> {
+    const { squid, term } = this
+    if (!this.task) {
+      const span = await term.database.snapshot(async (sql) => {
+        const standing = await readStanding(sql, squid.name)
+        return standing.error === null ? nextSpan(sql, squid, standing, this.pace) : null
+      })
+      if (!span || this.owner) return Infinity
+      this.owner = 'loop'
+      if (squid.thread.ending) return squid.restart(this.closing.signal).then(() => 0)
+      const wantsBlocks = squid.description.requests && span.isForHandler
+      const raws = wantsBlocks ? await this.blocks.read(span) : []
+      if (wantsBlocks && raws.length === 0) return RETRY_MS
+      if (this.closing.signal.aborted) return 0
+      this.task = this.begin(span, raws)
+    }
+    const isSettled = await this.settle(this.task)
+    this.task = undefined
+    return isSettled ? 0 : RETRY_MS
+  }
+
+  private begin(whole: Span, raws: RawBlock[]): Task {
+    const { squid, term } = this
+    const span = { ...whole, last: raws.at(-1) ?? whole.last }
+    const asked = squid.description.requests?.ranges[0].from ?? span.first
+    if (span.from.height === null && asked < span.first)
+      log.warn(
+        `The squid ${squid.name} asks for blocks from ${asked} on, and gets those of the index, from ${span.first} on.`,
+      )
+    if (!span.isForHandler) return { span, heights: [] }
+    const changes = span.changes.filter(({ block }) => block.height <= span.last.height)
+    const heights = [
+      ...new Set((raws.length > 0 ? raws : changes.map(({ block }) => block)).map(({ height }) => height)),
+    ]
+    const isHead = span.last.height >= (term.chain.lastHeads?.best.height ?? span.chainHeight ?? 0)
+    const work = { raws, changes, isHead, ss58Prefix: span.ss58Prefix }
+    return { span, heights, attempt: new Attempt(squid.thread, term.chain, work, squid.description.timeoutMs) }
+  }
+
+  /** Lends the handler turns until its work is committed, has failed, or is void. False where it is void. */
+  private async settle({ span, heights, attempt }: Task): Promise<boolean> {
+    const { squid, pace } = this
+    for (;;) {
+      await attempt?.needsTurn()
+      if (attempt?.failure) break
+      const outcome = await this.commit(span, async (sql) => {
+        await sql.query(turnSettings(span, squid.description.timeoutMs))
+        if (attempt && !(await attempt.takeTurn(sql, { patienceMs: PATIENCE_MS, isInStep: false })))
+          throw new TurnIsOver()
+        await recordHeight(sql, squid.name, span.last.height)
+      }).catch((error: unknown) => (error instanceof TurnIsOver ? undefined : Promise.reject(error)))
+      if (outcome === undefined) continue
+      if (!outcome && attempt) squid.thread.end()
+      if (attempt) this.isQuick = attempt.spentMs / heights.length < PATIENCE_MS / 2
+      if (outcome)
+        pace.passed(span.last.height, span.last.height < span.finalizedHeight ? (attempt?.spentMs ?? 0) : undefined)
+      return outcome
+    }
+
+    // What the handler keeps in memory may be ahead of its tables now.
+    squid.thread.end()
+    if (this.closing.signal.aborted) return false
+    if (heights.length === 1) return this.stop(attempt.failure, heights[0], span)
+    if (!pace.isSearching) {
+      const blocks = `blocks ${heights[0]} to ${heights.at(-1)}`
+      log.warn(`The squid ${squid.name} failed in ${blocks}, and takes fewer at once: ${firstLineOf(attempt.failure)}`)
+    }
+    pace.failed(heights, attempt.hasTimedOut)
+    return true
+  }
+
+  /** False where the span has become void. */
+  private async commit(span: Span | undefined, write: (sql: Sql) => Promise<void>): Promise<boolean> {
+    const { database } = this.term
+    const isValid = await database.transaction(async (sql) => {
+      if (span && !(await claim(sql, this.squid.name, span))) return false
+      await write(sql)
+      await sql.query(NOTE_SIDE_COMMIT)
+      return true
+    })
+    if (isValid) database.announceCommit()
+    return isValid
+  }
+
+  private async stop(failure: Error, height: number | null, span?: Span): Promise<boolean> {
+    const { name, thread } = this.squid
+    this.task = undefined
+    thread.end()
+    if (!(await this.commit(span, (sql) => recordFailure(sql, name, firstLineOf(failure), height)))) return false
+    const { detail } = failure as { detail?: string }
+    const cause =
+      height === null && (detail || failure instanceof UserError)
+        ? [failure.message, detail].join(' ').trim()
+        : failure.stack
+    log.error(
+      `The squid ${name} has stopped${height === null ? '' : ` at block ${height}`}, and the index goes on. ` +
+        `It tries again when the service next starts. [SQUID_FAILED]\n${cause}`,
+    )
+    return true
+  }
+}
+
+const firstLineOf = (failure: Error) => messageOf(failure).split('\n')[0]

@@ -1,0 +1,99 @@
+import { blockAtHeight, readHead } from '../heads/blocks'
+import { readChainFacts } from '../heads/chain-facts'
+import { WHOLE_BLOCK } from '../heads/cursor'
+import type { Sql } from '../store/sql'
+import type { Change as FeedChange } from '../subjects/metasave/feed/change'
+import { blockAfterChanges, readChanges, type Place } from '../subjects/metasave/feed/change-queries'
+import { filterFrom, type Filter } from '../subjects/metasave/feed/filter'
+import type { Change } from './definition'
+import type { Move, Standing } from './registry'
+import type { Squid } from './squid'
+
+const PAGE_CHANGES = 5000
+/** A span ends with the block that takes its changes past this. */
+const SPAN_BYTES = 16 * 2 ** 20
+
+/** The blocks that a squid takes next: many final ones, or one that is not final. */
+export interface Span extends Move {
+  first: number
+  /** False where it has asked for nothing that they have. */
+  isForHandler: boolean
+  changes: Change[]
+  finalizedHeight: number
+  chainHeight: number | null
+  ss58Prefix: number
+}
+
+export interface Reach {
+  /** Blocks for a squid with a processor, and otherwise changes, matching or not. */
+  size: number
+  ceiling: number
+}
+
+/** `sql` must see one state. Null where the squid is level with the index. */
+export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, ceiling }: Reach): Promise<Span | null> {
+  const head = await readHead(sql)
+  if (!head || from.height === head.best.height) return null
+  const first = from.height === null ? head.firstHeight : from.height + 1
+  const isFinal = first <= head.finalized.height
+  const { addresses } = (await readChainFacts(sql))!
+  const { requests } = squid.description
+  const range = requests ? requests.ranges.find(({ to = Infinity }) => to >= first) : { from: 0 }
+  const isAsked = range !== undefined && range.from <= first
+
+  let to = Math.min(isFinal ? head.finalized.height : first, Math.max(first, ceiling))
+  if (!isAsked) to = Math.min(to, (range?.from ?? Infinity) - 1)
+  else if (requests) to = Math.min(to, range.to ?? Infinity, first + size - 1)
+  else if (to > first) to = Math.min(to, (await blockAfterChanges(sql, [first, 0], size))?.height ?? Infinity)
+
+  const filter = isAsked && squid.filter && filterFrom(squid.filter, addresses)
+  const { changes, last } = filter ? await readWholeBlocks(sql, filter, first, to) : { changes: [], last: to }
+  return {
+    from,
+    first,
+    last: last === head.best.height ? head.best : (await blockAtHeight(sql, last))!,
+    isFinal,
+    isForHandler: requests ? isAsked : changes.length > 0,
+    changes,
+    finalizedHeight: head.finalized.height,
+    chainHeight: head.chainHeight,
+    ss58Prefix: addresses.prefix,
+  }
+}
+
+async function readWholeBlocks(sql: Sql, filter: Filter, first: number, last: number) {
+  const request = { filter, limit: PAGE_CHANGES, finalizedHeight: -1 }
+  const changes: Change[] = []
+  let bytes = 0
+  for (let place: Place = [first, 0]; ;) {
+    const page = await readChanges(sql, request, place, [last, WHOLE_BLOCK])
+    for (const change of page.changes) {
+      changes.push(plainChange(change))
+      bytes += change.key.size + (change.value?.size ?? 0) + (change.previous?.size ?? 0)
+    }
+    if (!page.hasMore) return { changes, last }
+    const { block, position } = page.changes.at(-1)!
+    if (bytes > SPAN_BYTES) last = block.height
+    place = [block.height, position + 1]
+  }
+}
+
+function plainChange(change: FeedChange): Change {
+  const { id, game, player, route, operation, source, author, extrinsic } = change
+  const { height, hash, time } = change.block
+  const [key, value, previous] = [change.key.bytes, change.value?.bytes ?? null, change.previous?.bytes ?? null]
+  return {
+    id,
+    game,
+    player,
+    route,
+    key,
+    operation,
+    value,
+    previous,
+    source,
+    author,
+    extrinsic,
+    block: { height, hash, time },
+  }
+}

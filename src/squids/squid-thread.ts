@@ -1,0 +1,77 @@
+import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Worker } from 'node:worker_threads'
+import type { BirpcReturn } from 'birpc'
+import { TOO_BIG, type Chain } from '../chain/chain'
+import { packagePath } from '../package'
+import { busyStack } from './thread/busy-stack'
+import { connect, type HostCalls, type ThreadCalls } from './thread/protocol'
+
+/** A thread that takes longer to answer is taken to be in a loop. */
+const ANSWER_MS = 500
+
+/** What a thread may use while it works. */
+export interface Means {
+  chain: Chain
+  query: HostCalls['query']
+}
+
+/** The service's end of a squid's thread. */
+export class SquidThread {
+  readonly calls: BirpcReturn<ThreadCalls, HostCalls>
+  means?: Means
+  /** Why it has ended, once it has. */
+  ending?: Error
+  private nodeCalls = 0
+  private readonly name = randomUUID()
+  private readonly worker = new Worker(packagePath('lib', 'squids', 'thread', 'main.js'), { name: this.name })
+
+  constructor() {
+    this.calls = connect<ThreadCalls, HostCalls>(this.worker, {
+      query: (text, values) => this.means!.query(text, values),
+      chain: (method, parameters) => this.askNode((chain) => Reflect.apply(chain[method], chain, parameters)),
+      storage: (keys, at) =>
+        this.askNode(async (chain) => (await chain.storage(keys, at)).map((value) => value !== TOO_BIG && value)),
+      keys: (prefix, at, after) =>
+        this.askNode(async (chain) => {
+          for await (const page of chain.keys(prefix, at, after)) if (page.length > 0) return page
+          return []
+        }),
+    })
+    this.worker.on('error', (error: unknown) => this.end(error instanceof Error ? error : new Error(String(error))))
+    this.worker.on('exit', (code) => this.end(plainError(`The squid's code ended its thread, with the code ${code}.`)))
+  }
+
+  get isWaitingForNode(): boolean {
+    return this.nodeCalls > 0
+  }
+
+  /** For a handler that hangs. */
+  async whereabouts(): Promise<string> {
+    const answer = await Promise.race([this.calls.lastStoreCall().catch(() => undefined), sleep(ANSWER_MS, null)])
+    if (answer === null) return `It is busy.\n${(await busyStack(this.name)) ?? ''}`
+    if (answer === undefined) return 'It waits for something, and has not used the store yet.'
+    return answer.replace('Error', 'It waits for something. This was its last use of the store:')
+  }
+
+  /** Calls that are under way reject with the reason. */
+  end(reason: Error = plainError('The squid was stopped.')): void {
+    if (this.ending) return
+    this.ending = reason
+    this.calls.$close(reason)
+    // Not awaited: a thread in a native call ends only when that returns.
+    void this.worker.terminate()
+  }
+
+  private async askNode<Result>(ask: (chain: Chain) => Promise<Result>): Promise<Result> {
+    this.nodeCalls++
+    try {
+      return await ask(this.means!.chain)
+    } finally {
+      this.nodeCalls--
+    }
+  }
+}
+
+/** For a failure whose own stack would show only the service. */
+export const plainError = (message: string) => Object.assign(new Error(message), { stack: message })

@@ -1,0 +1,129 @@
+import { createLogger } from '@subsquid/logger'
+import type { DataSource } from 'typeorm'
+import type { Chain } from '../../chain/chain'
+import { AddressFormat } from '../../decode/address'
+import { Decoder } from '../../decode/decoder'
+import type { TypesBundle } from '../../decode/types-bundle'
+import { messageOf } from '../../errors'
+import { chainHandleOf, selectionOf, type Selection } from '../../processor/selection'
+import { dataSourceOf } from '../../store/entities'
+import type { Change, ChangesBlock, SquidContext } from '../definition'
+import type { Description, Project } from '../description'
+import { loadCode, type Code } from '../project/loader'
+import { withBuffers, type HostCalls, type Work } from './protocol'
+import { remoteChain } from './remote-chain'
+import { storeOn } from './store'
+import { describeTable, layoutOf } from './tables'
+
+const DEFAULT_TIMEOUT_SECONDS = 30
+
+const schemaOf = (name: string) => name.replaceAll('-', '_')
+
+function byHeight(changes: Change[]): Map<number, Change[]> {
+  const groups = new Map<number, Change[]>()
+  for (const change of changes) {
+    const { height } = change.block
+    if (!groups.get(height)?.push(change)) groups.set(height, [change])
+  }
+  return groups
+}
+
+function changesBlock(changes: Change[]): ChangesBlock {
+  const { height, hash, time } = changes[0].block
+  return { header: { height, hash, timestamp: time?.getTime() }, changes, events: [], calls: [], extrinsics: [] }
+}
+
+/** A squid's code, with all that its handler is given. */
+export class Handler {
+  lastStoreCall?: Error
+  private readonly chain: Chain
+  private readonly selection?: Selection
+  private readonly decoder: Decoder
+  private addresses?: AddressFormat
+  private prepared?: { blocks: object[]; isHead: boolean }
+
+  static async load(project: Project, host: HostCalls, types: TypesBundle | undefined): Promise<Handler> {
+    const code = await loadCode(project)
+    return new Handler(code, await dataSourceOf(code.entities, schemaOf(code.definition.name)), host, types)
+  }
+
+  private constructor(
+    readonly code: Code,
+    private readonly source: DataSource,
+    private readonly host: HostCalls,
+    types: TypesBundle | undefined,
+  ) {
+    const { processor } = code.definition
+    this.chain = remoteChain(host)
+    this.selection = processor && selectionOf(processor)
+    this.decoder = new Decoder(this.chain, { types: this.selection?.typesBundle ?? types })
+  }
+
+  describe(): Description {
+    const {
+      name,
+      version = '',
+      prefix,
+      timeout = DEFAULT_TIMEOUT_SECONDS,
+      resolvers = [],
+      changes,
+    } = this.code.definition
+    const { selection, source } = this
+    return {
+      name,
+      schema: schemaOf(name),
+      version: String(version),
+      prefix,
+      timeoutMs: timeout * 1000,
+      hasResolvers: resolvers.length > 0,
+      changes,
+      requests: selection && { ranges: selection.ranges, fingerprint: selection.fingerprint },
+      tables: source.entityMetadatas.map(describeTable),
+      layout: layoutOf(source.entityMetadatas, name),
+    }
+  }
+
+  async prepare({ raws, changes, isHead, ss58Prefix }: Work): Promise<void> {
+    this.addresses ??= new AddressFormat(ss58Prefix)
+    const groups = byHeight(withBuffers(changes))
+    const selected = await this.selection?.blocksOf(await this.decoder.decode(raws), this.chain)
+    const blocks =
+      selected?.map((block) => Object.assign(block, { changes: groups.get(block.header.height) ?? [] })) ??
+      [...groups.values()].map(changesBlock)
+    this.prepared = { blocks, isHead }
+  }
+
+  /** As in a transaction of its own, a statement that fails ends the work, also where the handler catches that. */
+  async handle(): Promise<void> {
+    const { definition } = this.code
+    let failure: Error | undefined
+    let isOver = false
+    let running = 0
+    const store = storeOn(this.source, async (text, values) => {
+      if (isOver) throw new Error('The store was used after the handler had returned. Is an `await` missing?')
+      if (failure) throw failure
+      const call = (this.lastStoreCall = new Error())
+      running++
+      try {
+        return withBuffers(await this.host.query(text, values))
+      } catch (error) {
+        const message = `The database refused a statement: ${messageOf(error)}`
+        throw (failure ??= Object.assign(new Error(message), { stack: call.stack!.replace('Error', () => message) }))
+      } finally {
+        running--
+      }
+    })
+    const log = createLogger(`sqd:${definition.name}`)
+    const context = { ...this.prepared!, store, log, addresses: this.addresses!, _chain: chainHandleOf(this.chain) }
+    this.prepared = this.lastStoreCall = undefined
+    try {
+      await definition.handle(context as SquidContext<object> as SquidContext<never>)
+    } catch (error) {
+      throw error instanceof Error ? error : new Error(`The handler threw ${String(error)}, which is no Error.`)
+    } finally {
+      isOver = true
+    }
+    if (failure) throw failure
+    if (running > 0) throw new Error('The handler returned before the store was done. Is an `await` missing?')
+  }
+}
