@@ -1,4 +1,5 @@
-// Writes src/model from schema/, and src/types from typegen.json and the runtimes of the bundled recording.
+// Writes src/model from schema/, the ink! squid's model from its schema, and
+// src/types from typegen.json and the runtimes of the bundled recording.
 // With --check it writes nothing, and fails where they are stale.
 import { execFileSync } from 'node:child_process'
 import * as fs from 'node:fs'
@@ -9,7 +10,8 @@ import { gunzipSync } from 'node:zlib'
 import { root } from './run.mjs'
 
 const typegen = JSON.parse(fs.readFileSync(join(root, 'typegen.json'), 'utf8'))
-const GENERATED = ['src/model', typegen.outDir]
+const SQUID = 'squids/ink'
+const GENERATED = ['src/model', typegen.outDir, `${SQUID}/src/model`]
 
 function specVersions(recording) {
   const lines = gunzipSync(fs.readFileSync(recording)).toString().trim().split('\n').map(JSON.parse)
@@ -22,7 +24,8 @@ function specVersions(recording) {
 }
 
 function generateIn(directory) {
-  for (const name of ['schema', 'typegen.json']) fs.cpSync(join(root, name), join(directory, name), { recursive: true })
+  for (const name of ['schema', 'typegen.json', `${SQUID}/schema.graphql`])
+    fs.cpSync(join(root, name), join(directory, name), { recursive: true })
   const specs = join(directory, typegen.specVersions)
   const versions = specVersions(join(root, 'recordings/studio.jsonl.gz'))
   fs.mkdirSync(dirname(specs), { recursive: true })
@@ -30,10 +33,13 @@ function generateIn(directory) {
 
   const { resolve } = createRequire(import.meta.url)
   const options = { cwd: directory, stdio: 'inherit', env: { ...process.env, SQD_WARN: '*' } }
-  execFileSync(process.execPath, [resolve('@subsquid/typeorm-codegen/lib/main.js')], options)
+  const codegen = resolve('@subsquid/typeorm-codegen/lib/main.js')
+  execFileSync(process.execPath, [codegen], options)
   execFileSync(process.execPath, [resolve('@subsquid/substrate-typegen/lib/main.js'), 'typegen.json'], options)
 
   for (const [file, source] of generatedFiles(directory)) fs.writeFileSync(join(directory, file), adapt(source))
+  // A squid loads with decorator metadata, so its model stays as generated.
+  execFileSync(process.execPath, [codegen], { ...options, cwd: join(directory, SQUID) })
 }
 
 /** The server is compiled file by file, with no decorator metadata. The generators assume otherwise. */

@@ -1,0 +1,6 @@
+export * from "./contract.model"
+export * from "./contractInstantiation.model"
+export * from "./_contractFault"
+export * from "./contractCall.model"
+export * from "./contractEvent.model"
+export * from "./contractCodeChange.model"
