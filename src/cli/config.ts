@@ -1,6 +1,7 @@
 import { parseHeaders, type ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import type { Settings } from '../service/settings'
+import { contractSquids } from '../settings/contracts'
 import type { Flags } from '../settings/flags'
 import { readGivenValues } from '../settings/given'
 import { withDefaults, type SettingValues } from '../settings/table'
@@ -19,7 +20,7 @@ export function heightFlag(name: string): (typed: string) => number {
 /** Only the settings that the service takes in another shape are named here. */
 export function loadSettings(flags: Flags): Settings & { dataDirectory: string } {
   const given = readGivenValues(flags)
-  const { rpc, replay, speed, node, types, db, data, games, ...asDeclared } = withDefaults(given)
+  const { rpc, replay, speed, node, types, db, data, games, squids, contracts, ...asDeclared } = withDefaults(given)
   if (flags.speed !== undefined && !replay) {
     throw new UserError('BAD_SETTING', '--speed is the pace of a recording. Name one with --replay.')
   }
@@ -31,6 +32,7 @@ export function loadSettings(flags: Flags): Settings & { dataDirectory: string }
     database: db ? withTls(withLogin(db)) : { directory: data },
     // `dev` keeps its chain there even where PostgreSQL is in use.
     dataDirectory: data,
+    squids: [...squids, ...contractSquids(contracts)],
     gameNames: new Map(Object.entries(games).map(([id, { name }]) => [Number(asNumber(id)), name])),
   }
 }

@@ -4,7 +4,7 @@ import type { ChainSource } from '../chain/settings'
 import type { SettingValues } from '../settings/table'
 import type { DatabaseSettings } from '../store/open'
 
-type Reshaped = 'rpc' | 'replay' | 'speed' | 'node' | 'types' | 'db' | 'data' | 'games'
+type Reshaped = 'rpc' | 'replay' | 'speed' | 'node' | 'types' | 'db' | 'data' | 'games' | 'contracts'
 
 /** Flags, variables and the configuration file, merged and checked. */
 export interface Settings extends Omit<SettingValues, Reshaped> {

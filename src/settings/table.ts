@@ -4,6 +4,7 @@ import { apiSettings, limitSettings } from '../api/settings'
 import { nodeSettings } from '../chain/settings'
 import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
 import type { SquidSource } from '../squids/source'
+import { contractSettings, resolveMetadataFiles } from './contracts'
 import { setting, type Setting } from './setting'
 import { asNumber, databaseUrl, filePath, gameId, height, host, port, speed, text } from './values'
 import { postgresUrlVariable } from './variables'
@@ -85,6 +86,7 @@ export const SETTINGS = {
     default: [],
     resolvePaths: (folder, squids) => squids.map((source) => ({ ...source, file: resolve(folder, source.file) })),
   }),
+  contracts: setting(contractSettings, { default: [], resolvePaths: resolveMetadataFiles }),
   games: setting(z.record(gameKey, z.object({ name: text })), { default: {} }),
   node: setting(nodeSettings, { default: {} }),
   api: setting(apiSettings, { default: {} }),

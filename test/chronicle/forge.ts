@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs'
-import { gunzipSync } from 'node:zlib'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { gunzipSync, gzipSync } from 'node:zlib'
 import type { Runtime } from '@subsquid/substrate-runtime'
-import type { BlockLine, Line, RuntimeLine } from '../../src/chain/recording/format'
+import type { BlockLine, ChainLine, Line, RuntimeLine } from '../../src/chain/recording/format'
 import { Recording } from '../../src/chain/recording/recording'
 import { AddressFormat } from '../../src/decode/address'
 import { createRuntime } from '../../src/decode/runtimes'
@@ -10,15 +10,15 @@ import { fixture } from '../support/node'
 import { Filler, key } from './fill'
 
 /** A name, and the fields that matter: in order, or by name. */
-export type Named = [name: string, fields?: any]
+export type Named = [name: string, fields?: any, topics?: string[]]
 /** Null removes it. */
 export type Stored = [item: string, keys: any[], value?: any]
 
 export interface ForgedBlock {
   /** Before the extrinsics. */
   events?: Named[]
-  /** Each succeeds. */
-  calls?: { by: string; call: Named; events?: Named[] }[]
+  /** Each succeeds, unless it has an `error`. */
+  calls?: { by: string; call: Named; events?: Named[]; error?: object }[]
   storage?: Stored[]
   /** Left out: the block before. */
   parent?: BlockLine
@@ -29,6 +29,8 @@ export interface ForgedBlock {
   /** See `Filler`. */
   turn?: number
 }
+
+const CHAIN: ChainLine = { kind: 'chain', name: 'Forged', properties: { ss58Format: 42 } }
 
 export const addresses = new AddressFormat(42)
 /** The address of `key(byte)`. */
@@ -86,17 +88,20 @@ export class Forge {
       by: null,
       call: ['Timestamp.set', [time ? Date.parse(time) : 6000 * height]] as Named,
       events: [],
+      error: undefined,
     }
     const extrinsics = height === 0 ? [] : [inherent, ...calls]
 
-    const record = (phase: object, [name, given]: Named) => {
+    const record = (phase: object, [name, given, topics = []]: Named) => {
       const args = filler.fields(runtime.events.get(name).fields, given)
-      return { phase, event: runtime.toDecodedEvent({ name, args }), topics: [] }
+      return { phase, event: runtime.toDecodedEvent({ name, args }), topics }
     }
+    const verdict = (error?: object): Named =>
+      error ? ['System.ExtrinsicFailed', [error]] : ['System.ExtrinsicSuccess']
     const records = [
       ...events.map((event) => record({ __kind: 'Initialization' }, event)),
       ...extrinsics.flatMap((extrinsic, value) =>
-        [...(extrinsic.events ?? []), ['System.ExtrinsicSuccess'] as Named].map((event) =>
+        [...(extrinsic.events ?? []), verdict(extrinsic.error)].map((event) =>
           record({ __kind: 'ApplyExtrinsic', value }, event),
         ),
       ),
@@ -134,9 +139,16 @@ export class Forge {
   }
 
   recording(): Recording {
-    const recording = new Recording({ kind: 'chain', name: 'Forged', properties: { ss58Format: 42 } })
+    const recording = new Recording(CHAIN)
     for (const line of [this.code, ...this.blocks] as Line[]) recording.add(line)
     recording.seal(false)
     return recording
+  }
+
+  /** Writes it for `--replay`. With `prefixes`, it covers no other storage. */
+  save(file: string, prefixes?: string[]): string {
+    const lines = [{ ...CHAIN, prefixes }, this.code, ...this.blocks, { kind: 'end' }]
+    writeFileSync(file, gzipSync(lines.map((line) => `${JSON.stringify(line)}\n`).join('')))
+    return file
   }
 }

@@ -150,6 +150,32 @@ test("a squid's path counts from the file or, as a flag, from the working direct
   ])
 })
 
+const ALICE = '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY'
+const ALICE_KEY = '0xd43593c715fdd31c61141abd04a99fd6822c8558854ccde39a5684e7a56da27d'
+const contract = (address: string, metadata = '"a.json"') =>
+  `[[contracts]]\naddress = "${address}"\nmetadata = ${metadata}\n`
+
+test.each(SAVED_AS)('contracts become one more squid, with metadata saved with %s', (_, save) => {
+  mkdirSync('etc')
+  const config = 'etc/other.toml'
+  const other = `0x${'AB'.repeat(32)}`
+  const files = {
+    [config]: `${contract(ALICE)}name = "Guild"\n${contract(other, '["a.json", "../b.contract"]')}`,
+    'etc/a.json': save('{\n"docs": "Zoé’s"\n}\n'),
+    'b.contract': save('{\n"version": 5\n}\n'),
+  }
+  const a = { file: join(folder, 'etc', 'a.json'), json: { docs: 'Zoé’s' } }
+  const b = { file: join(folder, 'b.contract'), json: { version: 5 } }
+  const contracts = [
+    { address: ALICE_KEY, name: 'Guild', metadata: [a] },
+    { address: other.toLowerCase(), metadata: [a, b] },
+  ]
+  expect(load(files, { config, squid: ['own.ts'] }).squids).toEqual([
+    { file: join(folder, 'own.ts') },
+    { file: packagePath('squids/ink/src/main.ts'), options: { contracts } },
+  ])
+})
+
 const RULE =
   '[[reactions]]\nname = "first"\nfilter = { route = "internal" }\nwebhook = { url = "https://a.test", secret_env = "KEY" }\n'
 
@@ -188,6 +214,11 @@ describe('a mistake is named', () => {
     ],
     ['rpc = "ws://a.test"\nreplay = "b"', 'line 2: replay: give rpc or replay, not both.'],
     ['squids = [\n  "a.ts",\n  { options = 1 },\n]', 'line 3: squids[2].file: this key is missing.'],
+    [contract(`${ALICE.slice(0, -1)}Z`), `line 2: contracts[1].address: "${ALICE.slice(0, -1)}Z" is not an address.`],
+    [contract(ALICE) + contract(ALICE_KEY), 'line 5: contracts[2].address: contracts[1] has this address too.'],
+    [contract(ALICE, '[]'), 'line 3: contracts[1].metadata: expected at least one file.'],
+    [contract(ALICE), /Cannot read .*a\.json: there is no such file/],
+    [contract(ALICE, '"metasave.toml"'), 'metasave.toml is not ink! metadata: it is not valid JSON.'],
     ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
     ['host = “a”', /line 1: .* straight quotes/],
     ['data = "C:\\saves"', /line 1: .* 'single quotes'/],

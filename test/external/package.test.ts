@@ -6,6 +6,9 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { packagePath } from '../../src/package'
+import { ALICE, CODE, contractsChain, GUILD, saying } from '../squids/ink/contracts-chain'
+import { guildMetadata } from '../squids/ink/guild'
+import { configFor } from '../squids/ink/config'
 import { clientOf, eventually } from '../support/client'
 import { runCommand, startCommand } from '../support/command'
 
@@ -83,6 +86,17 @@ describe.each(NODES)('under %s', (node) => {
     expect(await metasave('export', 'entries', '--out', 'entries.parquet')).toMatchObject({
       stderr: expect.stringContaining('34 rows'),
     })
+  })
+
+  test('the ink! squid', async () => {
+    const options = inNewFolder()
+    const forge = contractsChain(14, [['Contracts.ContractInfoOf', [GUILD], { codeHash: CODE }]])
+    forge.add({ calls: [saying(ALICE, GUILD, 'hello')] })
+    configFor([{ address: GUILD, metadata: [guildMetadata(5)] }], options.cwd)
+    const indexing = await runCommand(['index', '--replay', forge.save(join(options.cwd, 'chain.jsonl.gz'))], options)
+    expect(indexing).toMatchObject({ status: 0, stderr: expect.not.stringContaining('Warning') })
+    const said = "select args->>'text' as said from contracts.contract_event"
+    expect(await runCommand(['sql', said, '--format', 'csv'], options)).toMatchObject({ stdout: 'said\nhello\n' })
   })
 
   test('dev, with its demo games, the generated API, the explorer, and sql beside it', async () => {
