@@ -9,6 +9,7 @@ import { DevWriters } from '../devnet/writers'
 import { messageOf, UserError } from '../errors'
 import { readHead } from '../heads/blocks'
 import { log } from '../log'
+import { startReloadingService } from './reloading'
 import { startService, type Service } from './service'
 import type { Settings } from './settings'
 
@@ -21,6 +22,8 @@ export interface DevOptions extends Partial<Pace>, Pick<DevChainOptions, 'startT
   /** The bots' pause between turns. */
   demoTurnMs?: number
   reset?: boolean
+  /** Loads the squids again when their files change. */
+  reloads?: boolean
   /** Stops everything, also while it is still starting. */
   signal?: AbortSignal
 }
@@ -59,7 +62,8 @@ export async function startDevService(settings: Settings, options: DevOptions): 
   let service: Service
   try {
     signal?.throwIfAborted()
-    service = await startService(settingsFor(chain, settings, options), { routes, signal })
+    const start = options.reloads ? startReloadingService : startService
+    service = await start(settingsFor(chain, settings, options), { routes, signal })
   } catch (error) {
     await chain.close()
     throw error
@@ -88,7 +92,17 @@ export async function startDevService(settings: Settings, options: DevOptions): 
       if (!isOver && !signal?.aborted) log.warn(`The demo games could not start: ${messageOf(error)}`)
     })
   }
-  return { ...service, chain, writers, demo, finished, close }
+  return {
+    url: service.url,
+    get database() {
+      return service.database
+    },
+    chain,
+    writers,
+    demo,
+    finished,
+    close,
+  }
 }
 
 /** Whatever the variables and the file say of another chain and its index, this one is indexed whole, and apart. */

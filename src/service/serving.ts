@@ -1,5 +1,7 @@
 import 'reflect-metadata'
 import { setMaxListeners } from 'node:events'
+import type { GraphQLSchema } from 'graphql'
+import { buildApiSchema } from '../api/schema/schema'
 import { startServer, type ApiServer } from '../api/server'
 import { messageOf } from '../errors'
 import { readHead } from '../heads/blocks'
@@ -19,10 +21,15 @@ export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeH
   routes: Route[]
 }
 
-export async function loadServed(subjects: Subject[]): Promise<Served[]> {
+async function loadServed(subjects: Subject[]): Promise<Served[]> {
   const served: Served[] = []
   for (const { name, entities, api } of subjects) served.push({ name, entities, ...(await api?.()) })
   return served
+}
+
+/** Throws what would stop a server of these subjects from starting, such as a name that clashes. */
+export async function checkApi(subjects: Subject[]): Promise<GraphQLSchema> {
+  return buildApiSchema(await loadServed(subjects))
 }
 
 /** The subjects' API over one database. */

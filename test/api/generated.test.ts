@@ -1,6 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
-import { buildApiSchema } from '../../src/api/schema/schema'
-import { loadServed } from '../../src/service/serving'
+import { checkApi } from '../../src/service/serving'
 import { BUILT_IN } from '../../src/service/subjects'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../support/database'
@@ -10,9 +9,7 @@ import { startToy, type ToyServer } from './toy'
 const until = (check: () => void) => vi.waitFor(check, { timeout: 60_000, interval: 5 })
 
 test('our entities take no name that the API uses', async () => {
-  const fields = buildApiSchema(await loadServed(BUILT_IN))
-    .getQueryType()!
-    .getFields()
+  const fields = (await checkApi(BUILT_IN)).getQueryType()!.getFields()
   expect(Object.keys(fields)).toEqual(expect.arrayContaining(['games', 'gameById', 'gamesConnection', 'squidStatus']))
 })
 

@@ -59,7 +59,16 @@ async function run({ db, ...flags }: DevFlags): Promise<void> {
 
   log.info(`Starting the development chain in ${directory}`)
   const { startDevService } = await import('../../service/dev-service.js')
-  const options = { directory, database, rpcPort, blockTimeMs, demo: flags.demo, reset: flags.reset, signal }
+  const options = {
+    directory,
+    database,
+    rpcPort,
+    blockTimeMs,
+    demo: flags.demo,
+    reset: flags.reset,
+    reloads: true,
+    signal,
+  }
   const service = await startDevService(settings, options).catch((error: unknown) => {
     if (!signal.aborted) throw error
   })
