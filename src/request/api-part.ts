@@ -1,14 +1,13 @@
+import type { BuildSchemaOptions } from 'type-graphql'
 import type { Context } from './context'
 import type { Route } from './route'
-
-type ResolverClass = new (...dependencies: never[]) => object
 
 /** What one subject adds to the API by hand. */
 export interface ApiPart {
   /** type-graphql resolver classes. */
-  resolvers?: ResolverClass[]
-  /** Makes a resolver for one request. A part that has this is built apart, and shares no type with others. */
-  construct?(resolver: ResolverClass, context: Context): object
+  resolvers?: (new (...dependencies: never[]) => object)[]
+  /** A part that has these is built apart, and shares no type with others. */
+  options?: Pick<BuildSchemaOptions, 'container' | 'globalMiddlewares'>
   routes?: Route[]
   /** Called once the server listens. The context's signal aborts when it closes. */
   start?(context: Context): void

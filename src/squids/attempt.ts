@@ -2,8 +2,7 @@ import { Wakeup } from '../async/wakeup'
 import type { Chain } from '../chain/chain'
 import { codeOf, isTransientDatabaseError } from '../store/errors'
 import type { Sql } from '../store/sql'
-import { inSourceTerms } from './project/typescript'
-import { plainError, type SquidThread } from './squid-thread'
+import { inSource, plainError, type SquidThread } from './squid-thread'
 import type { Work } from './thread/protocol'
 
 const TICK_MS = 100
@@ -51,21 +50,24 @@ export class Attempt {
     work: Work,
     private readonly timeoutMs: number,
   ) {
-    const query = (text: string, values?: unknown[]) =>
+    thread.chain = chain
+    thread.query = (text: string, values?: unknown[]) =>
       new Promise<unknown[]>((resolve, reject) => {
         this.asked.push({ text, values, resolve, reject })
         this.wakeup.wake()
       })
-    thread.means = { chain, query }
     void this.run(work)
-      .catch((error: Error) => {
-        const { message, stack = message } = thread.ending ?? error
-        this.failure = Object.assign(new Error(message), { stack: inSourceTerms(stack) })
-      })
+      .catch((error: Error) => (this.failure = inSource(thread.ending ?? error)))
       .finally(() => {
+        thread.query = undefined
         this.hasEnded = true
         this.wakeup.wake()
       })
+  }
+
+  /** Ends its thread, since what the handler keeps in memory may be ahead of the tables. */
+  abandon(): void {
+    this.thread.end()
   }
 
   /** Resolves once the handler wants a statement run, or has ended. */

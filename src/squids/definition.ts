@@ -2,6 +2,8 @@ import type { DataHandlerContext, FieldSelection, SubstrateBatchProcessor } from
 import type { Store } from '@subsquid/typeorm-store'
 import type { SquidBlock } from '../processor/squid-block'
 
+export { UserError } from '../errors'
+
 /** A string means its UTF-8 bytes. */
 export type Key = string | Uint8Array | { hex: string }
 

@@ -58,6 +58,7 @@ export class Runner implements Companion {
     this.blocks = new BlockReader(term.chain)
     this.pace = new Pace(requests ? MOST_BLOCKS : MOST_CHANGES, timeoutMs)
     this.stopListening = term.database.onCommit(() => this.tell())
+    term.signal.addEventListener('abort', () => this.closing.abort(), { signal: this.closing.signal })
     void this.run()
   }
 
@@ -146,6 +147,9 @@ export class Runner implements Companion {
   private async step(): Promise<number> {
     const { squid, term } = this
     if (!this.task) {
+      const { strayFailure } = squid.thread
+      squid.thread.strayFailure = undefined
+      if (strayFailure) throw strayFailure
       const span = await term.database.snapshot(async (sql) => {
         const standing = await readStanding(sql, squid.name)
         return standing.error === null ? nextSpan(sql, squid, standing, this.pace) : null
@@ -195,15 +199,14 @@ export class Runner implements Companion {
         await recordHeight(sql, squid.name, span.last.height)
       }).catch((error: unknown) => (error instanceof TurnIsOver ? undefined : Promise.reject(error)))
       if (outcome === undefined) continue
-      if (!outcome && attempt) squid.thread.end()
+      if (!outcome) attempt?.abandon()
       if (attempt) this.isQuick = attempt.spentMs / heights.length < PATIENCE_MS / 2
       if (outcome)
         pace.passed(span.last.height, span.last.height < span.finalizedHeight ? (attempt?.spentMs ?? 0) : undefined)
       return outcome
     }
 
-    // What the handler keeps in memory may be ahead of its tables now.
-    squid.thread.end()
+    attempt.abandon()
     if (this.closing.signal.aborted) return false
     if (heights.length === 1) return this.stop(attempt.failure, heights[0], span)
     if (!pace.isSearching) {

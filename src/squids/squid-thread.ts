@@ -3,23 +3,23 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Worker } from 'node:worker_threads'
 import type { BirpcReturn } from 'birpc'
 import { TOO_BIG, type Chain } from '../chain/chain'
+import { log } from '../log'
 import { packagePath } from '../package'
+import { inSourceTerms } from './project/typescript'
 import { busyStack } from './thread/busy-stack'
 import { connect, type HostCalls, type ThreadCalls } from './thread/protocol'
 
 /** A thread that takes longer to answer is taken to be in a loop. */
 const ANSWER_MS = 500
 
-/** What a thread may use while it works. */
-export interface Means {
-  chain: Chain
-  query: HostCalls['query']
-}
-
 /** The service's end of a squid's thread. */
 export class SquidThread {
   readonly calls: BirpcReturn<ThreadCalls, HostCalls>
-  means?: Means
+  chain?: Chain
+  /** Set while its handler runs. */
+  query?: HostCalls['query']
+  /** What ended it while no handler ran, such as work that one had left behind. */
+  strayFailure?: Error
   /** Why it has ended, once it has. */
   ending?: Error
   private nodeCalls = 0
@@ -28,7 +28,8 @@ export class SquidThread {
 
   constructor() {
     this.calls = connect<ThreadCalls, HostCalls>(this.worker, {
-      query: (text, values) => this.means!.query(text, values),
+      log: async (kind, line) => log[kind](line),
+      query: (text, values) => this.query!(text, values),
       chain: (method, parameters) => this.askNode((chain) => Reflect.apply(chain[method], chain, parameters)),
       storage: (keys, at) =>
         this.askNode(async (chain) => (await chain.storage(keys, at)).map((value) => value !== TOO_BIG && value)),
@@ -38,8 +39,8 @@ export class SquidThread {
           return []
         }),
     })
-    this.worker.on('error', (error: unknown) => this.end(error instanceof Error ? error : new Error(String(error))))
-    this.worker.on('exit', (code) => this.end(plainError(`The squid's code ended its thread, with the code ${code}.`)))
+    this.worker.on('error', (error: unknown) => this.fail(error instanceof Error ? error : new Error(String(error))))
+    this.worker.on('exit', (code) => this.fail(plainError(`The squid's code ended its thread, with the code ${code}.`)))
   }
 
   get isWaitingForNode(): boolean {
@@ -63,10 +64,15 @@ export class SquidThread {
     void this.worker.terminate()
   }
 
+  private fail(error: Error): void {
+    if (!this.ending && !this.query) this.strayFailure = inSource(error)
+    this.end(error)
+  }
+
   private async askNode<Result>(ask: (chain: Chain) => Promise<Result>): Promise<Result> {
     this.nodeCalls++
     try {
-      return await ask(this.means!.chain)
+      return await ask(this.chain!)
     } finally {
       this.nodeCalls--
     }
@@ -75,3 +81,7 @@ export class SquidThread {
 
 /** For a failure whose own stack would show only the service. */
 export const plainError = (message: string) => Object.assign(new Error(message), { stack: message })
+
+/** An error of a thread, with the lines of the squid's own TypeScript. */
+export const inSource = ({ message, stack = message }: Error) =>
+  Object.assign(new Error(message), { stack: inSourceTerms(stack) })

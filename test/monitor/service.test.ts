@@ -1,6 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest'
 import { metrics } from '../../src/metrics'
 import '../../src/reactions/reacting'
+import '../../src/squids/api/gauges'
 import { captureLog, eventually, nodeOf } from '../chain/following'
 import { startTestService } from '../support/service'
 import { alerts, panels } from './shipped-queries'

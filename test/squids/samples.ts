@@ -59,13 +59,13 @@ export const TICKS = {
 
 export const NOTE_SCHEMA = 'type Note @entity { id: ID!  text: String }'
 
-/** A row for each block with a change. `before` runs first for each, with `height`, `store` and `blocks` at hand. */
+/** A row for each block with a change. `before` runs first for each, with `height`, `store` and `log` at hand. */
 export const notes = ({ name = 'notes', more = '', before = '', text = "'seen'", top = '' } = {}) => ({
   schema: NOTE_SCHEMA,
   code: `${top}
     export default defineSquid({
       name: '${name}', changes: { games: [1] }, ${more}
-      async handle({ blocks, store }) {
+      async handle({ blocks, store, log }) {
         for (const { header: { height } } of blocks) {
           ${before}
           await store.insert(new model.Note({ id: String(height).padStart(4, '0'), text: ${text} }))

@@ -1,16 +1,9 @@
 import 'reflect-metadata'
 import { GraphQLObjectType, GraphQLSchema, type GraphQLFieldConfigMap, type GraphQLNamedType } from 'graphql'
-import {
-  buildSchemaSync,
-  type BuildSchemaOptions,
-  type NonEmptyArray,
-  type PubSub,
-  type ResolverData,
-} from 'type-graphql'
+import { buildSchemaSync, type BuildSchemaOptions, type NonEmptyArray, type PubSub } from 'type-graphql'
 import { messageOf, UserError } from '../../errors'
 import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../graphql/scalars'
 import type { ApiPart, Served } from '../../request/api-part'
-import type { Context } from '../../request/context'
 import { awaitProperties } from '../execution/compile'
 import { meter } from '../execution/meter'
 import { entityModelOf } from './entity-model'
@@ -67,9 +60,8 @@ function declaredSchema(parts: ApiPart[], options?: Partial<BuildSchemaOptions>)
 }
 
 function schemaApart(part: Served): GraphQLSchema {
-  const container = { get: (resolver: never, { context }: ResolverData<Context>) => part.construct!(resolver, context) }
   try {
-    return declaredSchema([part], { container, scalarsMap: CLASS_SCALARS })
+    return declaredSchema([part], { ...part.options, scalarsMap: CLASS_SCALARS })
   } catch (error) {
     throw new UserError('BAD_SQUID', `${part.name} has resolvers that make no schema: ${messageOf(error)}`)
   }
@@ -79,7 +71,7 @@ function schemaApart(part: Served): GraphQLSchema {
 export function buildApiSchema(served: Served[]): GraphQLSchema {
   const names = new Names()
   names.add(new GraphQLSchema({ types: CLASS_SCALARS.map(({ scalar }) => scalar) }))
-  names.add(declaredSchema(served.filter(({ construct }) => !construct)))
+  names.add(declaredSchema(served.filter(({ options }) => !options)))
   const add = (schema: GraphQLSchema, { name }: Served, remedy: string) => {
     const taken = names.add(schema)
     if (taken.length === 0) return
@@ -92,7 +84,7 @@ export function buildApiSchema(served: Served[]): GraphQLSchema {
   const models = withEntities.map(({ entities }) => entityModelOf(entities!))
   const generated = generatedSchemas(models)
   generated.forEach((schema, place) => add(schema, withEntities[place], 'Rename them, or give it a `prefix`.'))
-  for (const part of served) if (part.construct) add(schemaApart(part), part, 'Rename them in its resolvers.')
+  for (const part of served) if (part.options) add(schemaApart(part), part, 'Rename them in its resolvers.')
 
   const [query, mutation, subscription] = Object.entries(names.roots).map(([name, fields]) =>
     Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined,

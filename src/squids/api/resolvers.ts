@@ -1,9 +1,12 @@
 import { escapeIdentifier as quote } from 'pg'
+import type { MiddlewareFn, ResolverData } from 'type-graphql'
 import type { EntityManager } from 'typeorm'
+import { UserError } from '../../errors'
 import type { ApiPart } from '../../request/api-part'
 import type { Context } from '../../request/context'
 import { dataSourceOf, managerOn } from '../../store/entities'
 import { loadCode } from '../project/loader'
+import { inSourceTerms } from '../project/typescript'
 import type { Squid } from '../squid'
 
 /** A squid's own resolvers, made as Subsquid's server makes them: with a function that gives an `EntityManager`. */
@@ -18,8 +21,15 @@ export async function resolversOf({ project, description: { schema } }: Squid): 
         return { rows: await sql.query(text, values), command: 'SELECT' }
       }),
     )
-  return {
-    resolvers: definition.resolvers,
-    construct: (Resolver, context) => Reflect.construct(Resolver, [async () => managerFor(context)]) as object,
+  const container = {
+    get: (Resolver: never, { context }: ResolverData<Context>) =>
+      Reflect.construct(Resolver, [async () => managerFor(context)]) as object,
   }
+  return { resolvers: definition.resolvers, options: { container, globalMiddlewares: [withSourceLines] } }
 }
+
+const withSourceLines: MiddlewareFn = (_, next) =>
+  next().catch((error: unknown) => {
+    if (error instanceof Error && error.stack && !(error instanceof UserError)) error.stack = inSourceTerms(error.stack)
+    throw error
+  })

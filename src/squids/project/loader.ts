@@ -1,11 +1,12 @@
 import 'reflect-metadata'
 import { existsSync } from 'node:fs'
-import { dirname, join, sep } from 'node:path'
+import { join, sep } from 'node:path'
 import { createJiti } from 'jiti'
 import { getMetadataArgsStorage } from 'typeorm'
 import { z } from 'zod'
 import { UserError } from '../../errors'
 import { packagePath, VERSION } from '../../package'
+import * as publicApi from '../definition'
 import type { SquidDefinition } from '../definition'
 import type { Project } from '../description'
 import { compile } from './typescript'
@@ -57,20 +58,22 @@ function folderOf(name: string): string {
 const isProjectFile = (file: string) =>
   !file.includes(`${sep}node_modules${sep}`) && !file.startsWith(packagePath('lib') + sep)
 
+/** What each squid has left in the cache of modules, by its file. */
+const cached = new Map<string, string[]>()
+
 /** Runs a squid's file and its model as they are on the disk now, TypeScript too. */
 export async function loadCode({ file, options, directory }: Project): Promise<Code> {
   const modules = join(directory, 'node_modules')
   const jiti = createJiti(file, {
-    alias: {
-      ...Object.fromEntries(SHARED.map((name) => [name, folderOf(name)])),
-      'metasave-indexer/squid': packagePath('lib', 'squid.js'),
-    },
+    alias: Object.fromEntries(SHARED.map((name) => [name, folderOf(name)])),
+    virtualModules: { 'metasave-indexer/squid': publicApi },
     // Left to itself, it would keep code in a folder that every user of the machine can write to.
     fsCache: existsSync(modules) && join(modules, '.cache', 'metasave-squids'),
     cacheVersion: VERSION,
     transform: ({ source, filename }) => ({ code: compile(source, filename) }),
     interopDefault: false,
   })
+  for (const path of cached.get(file) ?? []) delete jiti.cache[path]
   const before = new Set(Object.keys(jiti.cache))
   const loaded = () => Object.keys(jiti.cache).filter((path) => !before.has(path) && isProjectFile(path))
   try {
@@ -82,7 +85,7 @@ export async function loadCode({ file, options, directory }: Project): Promise<C
     const entities = declared.filter((each) => getMetadataArgsStorage().filterTables(each).length > 0)
     return { definition, entities, files: loaded() }
   } finally {
-    for (const path of loaded()) delete jiti.cache[path]
+    cached.set(file, loaded())
   }
 }
 

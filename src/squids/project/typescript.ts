@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { SourceMap } from 'node:module'
+import { LRUCache } from 'lru-cache'
 import type TypeScript from 'typescript'
 import { UserError } from '../../errors'
 
@@ -30,21 +31,23 @@ function transpile(source: string, file: string | undefined, sourceMap: boolean)
 
 export const compile = (source: string, file?: string): string => transpile(source, file, false).code
 
+/** By the source's text. */
+const sourceMaps = new LRUCache<string, SourceMap>({
+  max: 100,
+  memoMethod: (source) => new SourceMap(JSON.parse(transpile(source, undefined, true).map!)),
+})
+
+const PLACE = /(?<=^ +at (?:async |.*? \()?)((?:\/|\w:).*\.[cm]?ts):(\d+):(\d+)/gm
+
 /** Turns the places in a stack from those of the compiled code into those of its TypeScript. */
 export function inSourceTerms(stack: string): string {
-  const maps = new Map<string, SourceMap>()
-  return stack.replace(
-    /(?<=^ +at (?:async |.*? \()?)((?:\/|\w:).*\.[cm]?ts):(\d+):(\d+)/gm,
-    (place, file: string, line, column) => {
-      try {
-        if (!maps.has(file))
-          maps.set(file, new SourceMap(JSON.parse(transpile(readFileSync(file, 'utf8'), file, true).map!)))
-        const entry = maps.get(file)!.findEntry(line - 1, column - 1)
-        return 'originalLine' in entry ? `${file}:${entry.originalLine + 1}:${entry.originalColumn + 1}` : place
-      } catch {
-        // The file has gone or been spoilt since it was loaded.
-        return place
-      }
-    },
-  )
+  return stack.replace(PLACE, (place, file: string, line, column) => {
+    try {
+      const entry = sourceMaps.memo(readFileSync(file, 'utf8')).findEntry(line - 1, column - 1)
+      return 'originalLine' in entry ? `${file}:${entry.originalLine + 1}:${entry.originalColumn + 1}` : place
+    } catch {
+      // The file has gone or been spoilt since it was loaded.
+      return place
+    }
+  })
 }

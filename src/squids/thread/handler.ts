@@ -1,4 +1,4 @@
-import { createLogger } from '@subsquid/logger'
+import { setImmediate } from 'node:timers/promises'
 import type { DataSource } from 'typeorm'
 import type { Chain } from '../../chain/chain'
 import { AddressFormat } from '../../decode/address'
@@ -10,6 +10,7 @@ import { dataSourceOf } from '../../store/entities'
 import type { Change, ChangesBlock, SquidContext } from '../definition'
 import type { Description, Project } from '../description'
 import { loadCode, type Code } from '../project/loader'
+import { loggerOf } from './logger'
 import { withBuffers, type HostCalls, type Work } from './protocol'
 import { remoteChain } from './remote-chain'
 import { storeOn } from './store'
@@ -113,11 +114,13 @@ export class Handler {
         running--
       }
     })
-    const log = createLogger(`sqd:${definition.name}`)
+    const log = loggerOf(definition.name, this.host)
     const context = { ...this.prepared!, store, log, addresses: this.addresses!, _chain: chainHandleOf(this.chain) }
     this.prepared = this.lastStoreCall = undefined
     try {
       await definition.handle(context as SquidContext<object> as SquidContext<never>)
+      // A call of the store that was not awaited takes a few ticks to get as far as its statement.
+      await setImmediate()
     } catch (error) {
       throw error instanceof Error ? error : new Error(`The handler threw ${String(error)}, which is no Error.`)
     } finally {
