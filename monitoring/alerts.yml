@@ -62,6 +62,11 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Part of a block could not be decoded ({{ $labels.kind }}), and was kept raw.
+      - alert: SquidFailed
+        expr: metasave_squid_failed > 0
+        labels: { severity: warning }
+        annotations:
+          summary: The squid {{ $labels.squid }} has stopped. The indexer's log has the block and the stack.
 
   - name: api
     rules:
