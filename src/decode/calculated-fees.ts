@@ -35,7 +35,7 @@ export async function addCalculatedFees({ runtime, extrinsics, parentState, raw 
     const info = args?.dispatchInfo ?? (Array.isArray(args) ? args[1] : args)
     if (info?.paysFee === undefined) continue
     const input = new ScaleInput(raw.extrinsics[extrinsic.index])
-    const tip = tipOf(extrinsicReaderOf(runtime)(input).extensions)
+    const tip = tipOf(extrinsicReaderOf(runtime)(input).extensions) ?? 0n
     extrinsic.fee = (calculate(info, input.bytes.length) ?? 0n) + tip
   }
 }

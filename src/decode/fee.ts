@@ -28,8 +28,8 @@ export function feeFromBalances(signer: Hex | null, events: Event[]): bigint | n
   return treasury < 0 ? null : deposits.slice(treasury).reduce((sum, event) => sum + amountOf(event), 0n)
 }
 
-/** From a transaction's extensions, whichever of them charges it. */
-export function tipOf(extensions: Decoded): bigint {
+/** From a transaction's extensions, whichever of them charges it. Undefined where none that we know does. */
+export function tipOf(extensions: Decoded): bigint | undefined {
   const charge = extensions?.chargeTransactionPayment ?? extensions?.chargeAssetTxPayment
-  return BigInt(charge?.tip ?? charge ?? 0)
+  return charge === undefined ? undefined : BigInt(charge.tip ?? charge)
 }

@@ -32,7 +32,7 @@ export async function estimateFee(context: Context, { extrinsic, call, signer }:
     const runtime = await decoder.runtimeAfter(block)
     if (signer == null) {
       const { extensions } = readable('extrinsic', () => extrinsicReaderOf(runtime)(new ScaleInput(given)))
-      return (await partialFee(chain, runtime, given, block.hash)) + tipOf(extensions)
+      return (await partialFee(chain, runtime, given, block.hash)) + (tipOf(extensions) ?? 0n)
     }
     const decoded = readable('call', () => codecOf(runtime).decode(runtime.description.call, given))
     const state = await decoder.stateAt(block)

@@ -6,6 +6,7 @@ import { hidesCalls, ownersOfEvents, placeCalls, type PlacedCall } from './call-
 import { candidatesOf } from './candidates'
 import { FieldFiller, fieldsOf, type Fields } from './fields'
 import type { HeaderFacts } from './header-facts'
+import { newCall, newEvent, newExtrinsic } from './items'
 import { connectedRuntime } from './storage-rpc'
 import * as subsquid from './subsquid-internals'
 
@@ -68,7 +69,7 @@ function addCandidates(block: subsquid.Block, source: decoded.Block, request: su
   const placedCalls = new Map<subsquid.Call, PlacedCall>()
 
   const addEvent = (event: decoded.Event, callAddress?: number[]) => {
-    const item = new subsquid.Event(header, event.index)
+    const item = newEvent(header, event.index)
     item.name = event.name
     if (event.extrinsicIndex !== null) item.extrinsicIndex = event.extrinsicIndex
     if (callAddress) item.callAddress = callAddress
@@ -83,9 +84,9 @@ function addCandidates(block: subsquid.Block, source: decoded.Block, request: su
     const placed = placeCalls(runtime, extrinsic)
     const hasCall = isCall !== undefined && placed.some(({ call }) => isCall(call.name))
     if (hasCall || named.some(({ name }) => isEventWithRelatives(name))) {
-      block.extrinsics.push(new subsquid.Extrinsic(header, index))
+      block.extrinsics.push(newExtrinsic(header, index))
       for (const each of placed) {
-        const item = new subsquid.Call(header, index, each.address)
+        const item = newCall(header, index, each.address)
         item.name = each.call.name
         addCallKeys(item, each.call, runtime, request)
         placedCalls.set(item, each)

@@ -6,6 +6,7 @@ import type { Block } from '../../src/decode/block'
 import { Decoder } from '../../src/decode/decoder'
 import { chainHandleOf, selectionOf, type SquidBlock } from '../../src/processor/selection'
 import { EventType, StorageType, sts } from '../../src/types/support'
+import { hexOf } from '../decode/made-chain'
 import { decodeRecording } from '../decode/recorded'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { ALL_FIELDS, everything, expectSame, PROCESSORS, subsquidsBlocks, type Processor } from './differential'
@@ -62,6 +63,16 @@ test("typegen's types decode events, and read the storage of a block and of its 
   for await (const page of accounts.getPairsPaged(3, header)) paged.push(...page)
   expect(paged.length).toBe((await blocks[7].state.entries('System.Account')).length)
   expect(await accounts.getPairs(header)).toEqual(paged)
+})
+
+test("items have the methods of Subsquid's, and keep their links out of their JSON", async () => {
+  const [{ extrinsics, events }] = await select(everything(), [blocks[7]])
+  const encoded = extrinsics.slice(1).map((extrinsic) => (extrinsic as unknown as { encode(): Uint8Array }).encode())
+  expect(encoded.map(hexOf)).toEqual(blocks[7].raw.extrinsics.slice(1))
+  const last = events.at(-1)!
+  expect(last.getExtrinsic().getCall().block.height).toBe(7)
+  expect(() => last.getCall()).toThrow(`Call is not set on event ${last.id}`)
+  expect(Object.keys(JSON.parse(JSON.stringify(last))).join()).toBe('id,index,name,extrinsicIndex,args,phase,topics')
 })
 
 test('_chain answers from the same chain, at a block or at its head', async () => {
