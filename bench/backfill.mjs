@@ -1,29 +1,36 @@
 import { statSync } from 'node:fs'
 import { join } from 'node:path'
 import { POSTGRES_BIN, query } from './postgres.mjs'
-import { launch, launchNode, launchOurs, launchStock, recording } from './processes.mjs'
+import { launch, launchNode, launchOurs, launchStock, prepareStockExample, recording } from './processes.mjs'
 
 const RUNS = 3
+const SLOW_LINK = 'quiet with 50 ms of latency'
 
 /** The run of median time, with its database, which the caller drops. */
-export async function backfillOurs({ postgres }, node, runs = RUNS) {
+export async function backfillOurs({ postgres }, node, runs = RUNS, flags = []) {
   const [to, results] = [String(await node.finalizedHeight()), []]
   for (let run = 0; run < runs; run++) {
     if (run > 0) await postgres.dropDatabase(results.at(-1).database)
     const database = await postgres.createDatabase()
     results.push({
       database,
-      ...(await launchOurs('index', '--rpc', node.url, '--db', database, '--to', to).succeeds()),
+      ...(await launchOurs('index', '--rpc', node.url, '--db', database, '--to', to, ...flags).succeeds()),
     })
   }
   const { seconds } = results.toSorted((a, b) => a.seconds - b.seconds)[runs >> 1]
   return { seconds, peakMb: Math.max(...results.map(({ peakMb }) => peakMb)), database: results.at(-1).database }
 }
 
-async function backfillStock({ postgres }, node, to) {
-  const database = await postgres.createDatabase()
-  const squid = await launchStock(['index'], { DB_URL: database, RPC_URL: node.url, TO: String(to) })
-  return { database, ...(await squid.succeeds()) }
+const stockRuns = new Map()
+
+/** Parts that do the same work share one run. */
+async function backfillStock({ postgres }, node, work) {
+  if (!stockRuns.has(work)) {
+    const [database, to] = [await postgres.createDatabase(), await node.finalizedHeight()]
+    const squid = await launchStock(['index'], { DB_URL: database, RPC_URL: node.url, TO: String(to) })
+    stockRuns.set(work, { database, ...(await squid.succeeds()) })
+  }
+  return stockRuns.get(work)
 }
 
 /** What PostgreSQL alone needs to `COPY` the same rows and build the same indexes. */
@@ -54,7 +61,7 @@ async function bytesPerChange(database) {
 export async function busy(bench) {
   const node = await launchNode(recording('busy'))
   const to = await node.finalizedHeight()
-  const stock = await backfillStock(bench, node, to)
+  const stock = await backfillStock(bench, node, 'busy')
   const ours = await backfillOurs(bench, node)
   bench.busy = { ours: ours.database, stock: stock.database }
   bench.compare('Backfill of busy', 's', ours.seconds, stock.seconds, { atLeast: 5 })
@@ -83,22 +90,36 @@ export async function busy(bench) {
   await node.stop()
 }
 
+/** The stock squid alone, and the same code inside our indexer, which writes all its own tables meanwhile. */
+export async function squid(bench) {
+  const flags = ['--squid', await prepareStockExample(join(bench.scratch, 'stock-squid'))]
+  for (const [work, name, ...faults] of [
+    ['busy', 'busy'],
+    ['quiet', 'quiet'],
+    [SLOW_LINK, 'quiet', '--latency', '50'],
+  ]) {
+    const node = await launchNode(recording(name), ...faults)
+    const alone = await backfillStock(bench, node, work)
+    const inside = await backfillOurs(bench, node, RUNS, flags)
+    bench.compare(`The stock squid inside ours, on ${work}`, 's', inside.seconds, alone.seconds, { atLeast: 1 })
+    bench.note('Its memory', `${Math.round(inside.peakMb)} MB; alone ${Math.round(alone.peakMb)} MB`)
+    await bench.postgres.dropDatabase(inside.database)
+    await node.stop()
+  }
+}
+
 export async function quiet(bench) {
   const node = await launchNode(recording('quiet'))
-  const stock = await backfillStock(bench, node, await node.finalizedHeight())
+  const stock = await backfillStock(bench, node, 'quiet')
   bench.compare('Backfill of quiet', 's', (await backfillOurs(bench, node)).seconds, stock.seconds, { atLeast: 4 })
   await node.stop()
 }
 
 export async function latency(bench) {
   const node = await launchNode(recording('quiet'), '--latency', '50')
-  const stock = await backfillStock(bench, node, await node.finalizedHeight())
-  bench.compare(
-    'Backfill of quiet with 50 ms of latency',
-    's',
-    (await backfillOurs(bench, node)).seconds,
-    stock.seconds,
-    { atLeast: 30 },
-  )
+  const stock = await backfillStock(bench, node, SLOW_LINK)
+  bench.compare(`Backfill of ${SLOW_LINK}`, 's', (await backfillOurs(bench, node)).seconds, stock.seconds, {
+    atLeast: 30,
+  })
   await node.stop()
 }

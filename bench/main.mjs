@@ -3,7 +3,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { busy, latency, quiet } from './backfill.mjs'
+import { busy, latency, quiet, squid } from './backfill.mjs'
 import { delay } from './delay.mjs'
 import { fanOut } from './fan-out.mjs'
 import { growth } from './growth.mjs'
@@ -11,7 +11,7 @@ import { startPostgres } from './postgres.mjs'
 import { SHARED } from './processes.mjs'
 import { reads } from './reads.mjs'
 
-const PARTS = { growth, busy, reads, quiet, latency, delay, fanOut }
+const PARTS = { growth, busy, reads, quiet, latency, squid, delay, fanOut }
 
 const wanted = process.argv.slice(2)
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name))

@@ -1,7 +1,7 @@
 // The programs that a benchmark starts: ours, the stock squid and the replay node, each a process of its own.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { cpSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { root } from '../scripts/run.mjs'
@@ -75,6 +75,13 @@ export async function launchStock(args, env) {
   while (!hasEnded && !squid.commandLine().includes('loopback.cjs')) await sleep(10)
   squid.startedAt = performance.now()
   return squid
+}
+
+/** The same squid as our example has it, copied into `directory` with its model generated. Gives its file. */
+export async function prepareStockExample(directory) {
+  cpSync(join(root, 'examples/stock-squid'), directory, { recursive: true })
+  await launchOurs('codegen', directory).succeeds()
+  return join(directory, 'src/main.ts')
 }
 
 export async function launchNode(file, ...flags) {
