@@ -43,7 +43,7 @@ export async function recordHeight(sql: Sql, name: string, height: number): Prom
 }
 
 export async function recordFailure(sql: Sql, name: string, message: string, height: number | null): Promise<void> {
-  const values = [name, message.replaceAll('\0', ''), height]
+  const values = [name, message, height]
   await sql.query('update store.squids set error = $2, failed_height = $3 where name = $1', values)
 }
 

@@ -4,6 +4,7 @@ import { ChainClosed } from '../chain/errors'
 import { messageOf, UserError } from '../errors'
 import { readHead } from '../heads/blocks'
 import { log } from '../log'
+import { printable } from '../printable'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
 import { isTransientDatabaseError } from '../store/errors'
 import type { Sql } from '../store/sql'
@@ -242,10 +243,10 @@ export class Runner implements Companion {
         : failure.stack
     log.error(
       `The squid ${name} has stopped${height === null ? '' : ` at block ${height}`}, and the index goes on. ` +
-        `It tries again when the service next starts. [SQUID_FAILED]\n${cause}`,
+        `It tries again when the service next starts. [SQUID_FAILED]\n${cause?.replace(/.+/g, printable)}`,
     )
     return true
   }
 }
 
-const firstLineOf = (failure: Error) => messageOf(failure).split('\n')[0]
+const firstLineOf = (failure: Error) => printable(messageOf(failure).split('\n')[0])

@@ -5,6 +5,7 @@ import type { BirpcReturn } from 'birpc'
 import { TOO_BIG, type Chain } from '../chain/chain'
 import { log } from '../log'
 import { packagePath } from '../package'
+import { printable } from '../printable'
 import { inSourceTerms } from './project/typescript'
 import { busyStack } from './thread/busy-stack'
 import { connect, type HostCalls, type ThreadCalls } from './thread/protocol'
@@ -28,7 +29,7 @@ export class SquidThread {
 
   constructor() {
     this.calls = connect<ThreadCalls, HostCalls>(this.worker, {
-      log: async (kind, line) => log[kind](line),
+      log: async (kind, line) => log[kind](printable(line)),
       query: (text, values) => this.query!(text, values),
       chain: (method, parameters) => this.askNode((chain) => Reflect.apply(chain[method], chain, parameters)),
       storage: (keys, at) =>
