@@ -13,7 +13,10 @@ export function playerAddress(namespace: string, id: string, ss58Prefix = 42): s
   if (![namespace, id].every((part) => typeof part === 'string' && part && !/\p{Cs}/u.test(part)))
     throw new MetasaveError('BAD_ADDRESS', "A player's address needs a namespace and an id, both as non-empty text.")
   const space = utf8(namespace)
-  const key = blake2b(concat(utf8('metasave/player/1'), uint32(space.length), space, utf8(id)), 32)
+  return addressOf(blake2b(concat(utf8('metasave/player/1'), uint32(space.length), space, utf8(id)), 32), ss58Prefix)
+}
+
+export function addressOf(key: Uint8Array, ss58Prefix: number): string {
   const prefix =
     ss58Prefix < 64 ? [ss58Prefix] : [((ss58Prefix & 252) >> 2) | 64, (ss58Prefix >> 8) | ((ss58Prefix & 3) << 6)]
   const checksum = blake2b(concat(utf8('SS58PRE'), prefix, key), 64).subarray(0, 2)
@@ -28,7 +31,21 @@ export function publicKey(address: string): string {
   if (/^0x[\da-f]{64}$/i.test(address)) return address.toLowerCase()
   if (!/^[1-9A-HJ-NP-Za-km-z]{35,51}$/.test(address))
     throw new MetasaveError('BAD_ADDRESS', `"${String(address).slice(0, 80)}" is neither SS58 nor 0x and 32 bytes.`)
+  return `0x${fromBase58(address).toString(16).padStart(68, '0').slice(-68, -4)}`
+}
+
+/** The 32 bytes of an address in any form. Null where it is none, or its checksum is wrong. */
+export function checkedPublicKey(address: string): Uint8Array | null {
+  if (/^0x[\da-f]{64}$/i.test(address)) return Bytes.fromHex(address).bytes
+  if (!/^[1-9A-HJ-NP-Za-km-z]{35,51}$/.test(address)) return null
+  const key = Bytes.fromHex(publicKey(address)).bytes
+  const head = Number(fromBase58(address) >> 272n)
+  const prefix = head < 64 ? head : ((head >> 6) & 252) | ((head >> 6) & 3) | ((head & 63) << 8)
+  return addressOf(key, prefix) === address ? key : null
+}
+
+function fromBase58(text: string): bigint {
   let n = 0n
-  for (const digit of address) n = n * 58n + BigInt(BASE58.indexOf(digit))
-  return `0x${n.toString(16).padStart(68, '0').slice(-68, -4)}`
+  for (const digit of text) n = n * 58n + BigInt(BASE58.indexOf(digit))
+  return n
 }

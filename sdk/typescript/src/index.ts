@@ -5,6 +5,7 @@ export { Metasave, type HistoryOptions, type LeaderboardOptions, type ReadOption
 export { MetasaveError } from './errors'
 export type { Feed, FeedOptions } from './feed'
 export type { LiveOptions, LiveView, Lookup, Update } from './live-view'
+export * as manifests from './manifest/index'
 export { browserStorage, memoryStorage, type DeviceStorage } from './storage'
 export type { Listeners, SubscribeOptions, Subscription } from './subscription'
 export type { ClientOptions } from './transport/connection'

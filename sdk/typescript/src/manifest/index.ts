@@ -1,0 +1,8 @@
+export { compareDecimals, isDecimal, type Decimal } from './decimal'
+export { declarationOf } from './declaration-of'
+export { decode } from './decode'
+export { encode } from './encode'
+export { isInteger, isNumeric, LIMITS, MANIFEST_KEY, typeAt, typeName } from './format'
+export type { Better, Data, DeclaredKey, FloatType, IntegerType, Manifest, SimpleType, Type } from './format'
+export { parse } from './parse'
+export { compare, numberAt, read, type Reading } from './read'
