@@ -4,6 +4,7 @@ import type { AddressFormat } from './decode/address'
 import type { Block } from './decode/block'
 import type { ApiPart, EntitySource } from './request/api-part'
 import type { Write } from './store/commit'
+import type { Fillers } from './store/migrations'
 import type { BulkSql, Database, Sql } from './store/sql'
 
 /** Consecutive blocks: many in a backfill, one above finality. */
@@ -66,6 +67,7 @@ export interface Subject {
   name: string
   /** Files of `db/migrations`. Those of all subjects run in the order of their names. */
   migrations?: string[]
+  fillers?: Fillers
   startIndexing?(context: SubjectContext): Indexing
   /** Removes what was written with SQL above this height. Entities written through the store need nothing. */
   rollBack?(sql: Sql, keptHeight: number): Promise<void>

@@ -25,7 +25,10 @@ export function csvWriter(columns: Column[], output: Output): RowWriter {
       batch.push(
         row.map((cell, index) => {
           characters += 1 + (cell?.length ?? 0)
-          return cell === null || numbers[index] ? cell : asText(cellText(columns[index].kind, cell))
+          const { kind } = columns[index]
+          // JSON that starts with a minus is a number.
+          const isBare = cell === null || numbers[index] || (kind === 'json' && cell[0] === '-')
+          return isBare ? cell : asText(cellText(kind, cell))
         }),
       )
       if (characters > BATCH_CHARACTERS) flush()

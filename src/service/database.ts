@@ -5,7 +5,11 @@ import { BUILT_IN } from './subjects'
 /** Connects, and gives the database the tables of every subject. */
 export function openIndex(
   settings: DatabaseSettings,
-  options: Omit<DatabaseOptions, 'migrations'> = {},
+  options: Omit<DatabaseOptions, 'migrations' | 'fillers'> = {},
 ): Promise<Database> {
-  return openDatabase(settings, { ...options, migrations: BUILT_IN.flatMap(({ migrations = [] }) => migrations) })
+  return openDatabase(settings, {
+    ...options,
+    migrations: BUILT_IN.flatMap(({ migrations = [] }) => migrations),
+    fillers: Object.assign({}, ...BUILT_IN.map(({ fillers }) => fillers)),
+  })
 }

@@ -14,5 +14,7 @@ export interface Settings extends Omit<SettingValues, Reshaped> {
   types?: OldTypesBundle | OldSpecsBundle
   database: DatabaseSettings
   gameNames: Map<number, string>
+  /** By game: the bytes of a manifest that holds where the chain has none. */
+  standInManifests?: Map<number, Uint8Array>
   api: ApiSettings
 }

@@ -7,7 +7,7 @@ import type { Squids } from '../squids/subjects'
 import type { Subject } from '../subject'
 import { activity } from '../subjects/activity'
 import { governance } from '../subjects/governance'
-import { gameNames, metasave } from '../subjects/metasave'
+import { configuredGames, metasave } from '../subjects/metasave'
 import { staking } from '../subjects/staking'
 import { status } from '../subjects/status'
 import type { Settings } from './settings'
@@ -26,7 +26,11 @@ export const BUILT_IN: Subject[] = [
 ]
 
 export function subjectsOf(settings: Settings): Subject[] {
-  return [...BUILT_IN, gameNames(settings.gameNames), reactionRules(settings.reactions, settings.source)]
+  return [
+    ...BUILT_IN,
+    configuredGames(settings.gameNames, settings.standInManifests),
+    reactionRules(settings.reactions, settings.source),
+  ]
 }
 
 /** What runs squids is slow to load, so a service with none leaves it out. */

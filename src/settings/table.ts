@@ -5,12 +5,12 @@ import { nodeSettings } from '../chain/settings'
 import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
 import type { SquidSource } from '../squids/source'
 import { contractSettings, resolveMetadataFiles } from './contracts'
+import { gameSettings, resolveManifestFiles } from './games'
 import { setting, type Setting } from './setting'
-import { asNumber, databaseUrl, filePath, gameId, height, host, port, speed, text } from './values'
+import { databaseUrl, filePath, height, host, port, speed, text } from './values'
 import { postgresUrlVariable } from './variables'
 
 const PATH = { textRule: filePath, resolvePaths: (folder: string, path: string) => resolve(folder, path) }
-const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')
 const squid = z
   .union([text, z.object({ file: text, options: z.unknown() })])
   .transform((written): SquidSource => (typeof written === 'string' ? { file: written } : written))
@@ -87,7 +87,7 @@ export const SETTINGS = {
     resolvePaths: (folder, squids) => squids.map((source) => ({ ...source, file: resolve(folder, source.file) })),
   }),
   contracts: setting(contractSettings, { default: [], resolvePaths: resolveMetadataFiles }),
-  games: setting(z.record(gameKey, z.object({ name: text })), { default: {} }),
+  games: setting(gameSettings, { default: {}, resolvePaths: resolveManifestFiles }),
   node: setting(nodeSettings, { default: {} }),
   api: setting(apiSettings, { default: {} }),
   limits: setting(limitSettings, { default: {} }),

@@ -5,7 +5,7 @@ import { log } from '../log'
 import { packagePath, VERSION } from '../package'
 import { codeOf, TransientDatabaseError } from './errors'
 import { SESSION_SETTINGS, setStatements, type Session } from './session'
-import type { Database, Sql } from './sql'
+import type { BulkSql, Database, Sql } from './sql'
 import { END_WHEN_ABANDONED, WRITER_LOCK } from './writer-lock'
 
 const FOLDER = packagePath('db', 'migrations')
@@ -15,6 +15,9 @@ const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
   "This login may not create roles, so there is no metasave_analyst for analysts' own tools. " +
   'To have it, let an administrator run in this database: select store.admit_analysts()'
+
+/** By a migration's name: what fills its tables where SQL cannot. It runs after the last migration, in their transaction. */
+export type Fillers = Record<string, (sql: BulkSql) => Promise<void>>
 
 export interface SchemaState {
   isEmpty: boolean
@@ -41,7 +44,12 @@ export async function readSchemaState(sql: Sql, migrations: string[]): Promise<S
 }
 
 /** All that is pending, or nothing. Of several processes that start at once, one does the work and the rest wait. */
-export async function migrate(session: Session, kind: Database['kind'], migrations: string[]): Promise<void> {
+export async function migrate(
+  session: Session,
+  kind: Database['kind'],
+  migrations: string[],
+  fillers: Fillers = {},
+): Promise<void> {
   const settings = { ...SESSION_SETTINGS, statement_timeout: 0 }
   await session.query(`begin isolation level read committed; ${setStatements(settings, 'local')}`)
   try {
@@ -54,6 +62,7 @@ export async function migrate(session: Session, kind: Database['kind'], migratio
         throw migrationError(name, isEmpty, error)
       })
     }
+    for (const name of pending) await fillers[name]?.(session)
     await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [
       pending,
       VERSION,

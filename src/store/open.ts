@@ -1,7 +1,7 @@
 import { messageOf, UserError } from '../errors'
 import { CommitWatch } from './commit-watch'
 import { codeOf, TransientDatabaseError } from './errors'
-import { migrate, readSchemaState } from './migrations'
+import { migrate, readSchemaState, type Fillers } from './migrations'
 import { isOutage, onceUp } from './once-up'
 import { explainRefusal, postgresEndpoint, type Endpoint, type PostgresSettings } from './postgres'
 import { connectSession, SESSION_SETTINGS, type Session } from './session'
@@ -15,6 +15,7 @@ export type DatabaseSettings = PostgresSettings | { directory: string }
 export interface DatabaseOptions {
   /** Those of the subjects, by their names in `db/migrations`. */
   migrations: string[]
+  fillers?: Fillers
   /**
    * For commands that look at an index: creates none where there is none, waits for no server that is down, and
    * joins the process that owns an embedded database.
@@ -115,7 +116,7 @@ async function bringUpToDate(
       'It is read-only, and this version has not migrated its primary yet.',
     )
   }
-  await migrate(session, kind, options.migrations)
+  await migrate(session, kind, options.migrations, options.fillers)
 }
 
 function readerOf(pool: SessionPool): Database['unlimited'] {

@@ -2,13 +2,15 @@ import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
 import { writeGameNames } from './game-names'
 import { MetasaveIndexing } from './indexing'
+import { fillManifests, writeStandIns } from './manifest-rows'
 import { rollBack } from './roll-back'
 import { DEFERRED_INDEXES } from './tables'
 import { verify } from './verify'
 
 export const metasave: Subject = {
   name: 'metasave',
-  migrations: ['020-metasave.sql', '021-metasave-analytics.sql', '022-metasave-entities.sql'],
+  migrations: ['020-metasave.sql', '021-metasave-analytics.sql', '022-metasave-entities.sql', '110-manifests.sql'],
+  fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),
   rollBack,
   deferredIndexes: DEFERRED_INDEXES,
@@ -17,10 +19,16 @@ export const metasave: Subject = {
   api: async () => (await import('./api/index.js')).metasaveApi,
 }
 
-/** Keeps the names that the configuration gives to games. */
-export function gameNames(names: Map<number, string>): Subject {
+/** Keeps the names and the manifests that the configuration gives to games. */
+export function configuredGames(names: Map<number, string>, standIns = new Map<number, Uint8Array>()): Subject {
   return {
-    name: 'game names',
-    accompany: async ({ database }) => ({ beforeIndexing: () => writeGameNames(database, names) }),
+    name: 'configured games',
+    accompany: async ({ database }) => ({
+      beforeIndexing: () =>
+        database.transaction(async (sql) => {
+          await writeGameNames(sql, names)
+          await writeStandIns(sql, standIns)
+        }),
+    }),
   }
 }

@@ -7,6 +7,7 @@ import type { BulkSql } from '../../store/sql'
 import { alertOf } from './alerts'
 import type { IndexedState } from './indexed-state'
 import { keyIdOf } from './key-id'
+import { isManifest, ManifestRows } from './manifest-rows'
 import { int32Of, type Access, type AuthorityRecord, type DataRecord, type RecordChange } from './record'
 import { ScoreRows } from './score-rows'
 import { CHANGES, ENTRIES, PERMISSION_CHANGES } from './tables'
@@ -29,6 +30,7 @@ export class Journal {
   private readonly changes = new BulkRows(CHANGES)
   private readonly permissions = new BulkRows(PERMISSION_CHANGES)
   private readonly scores = new ScoreRows()
+  private readonly manifests = new ManifestRows()
   private readonly keys = new Map<bigint, { record: DataRecord; key: Hex; height: number }>()
   /** The games that changed, each with the height of its first change here. */
   private readonly games = new Map<number, number>()
@@ -52,6 +54,7 @@ export class Journal {
   /** Call once, after the last `add`. */
   finish(lastHeight: number): (sql: BulkSql) => Promise<void> {
     const writeScores = this.scores.finish()
+    const writeManifests = this.manifests.finish()
     const totals = [...this.games].map(([game, first]) => ({ game, first, ...this.state.totalsOf(game) }))
     const keys = [...this.keys].map(([id, { record, key, height }]) => {
       const { game, route, player } = record
@@ -60,6 +63,7 @@ export class Journal {
     return async (sql) => {
       if (totals.length === 0) return
       for (const rows of [this.entries, this.changes, this.permissions]) if (rows.count > 0) await sql.copy(rows)
+      await writeManifests(sql)
       await writeScores(sql)
       await sql.prepared(
         `with totals as (
@@ -108,6 +112,9 @@ export class Journal {
       value,
       previous,
     })
+
+    if (isManifest(record, key))
+      this.manifests.set(game, height, value === null ? null : Buffer.from(value.slice(2), 'hex'))
 
     const [previousScore, score] = [int32Of(previous), int32Of(value)]
     if (player && previousScore !== score)

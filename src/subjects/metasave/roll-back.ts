@@ -22,6 +22,8 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
        where entry = any((select entries from touched)::bigint[]) and until > $1 and height <= $1
      ), permissions as (
        delete from store.permission_changes where height > $1
+     ), manifests as (
+       delete from store.manifests where height > $1
      ), keys as (
        delete from store.game_keys where height > $1
      ), totals as (

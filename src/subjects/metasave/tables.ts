@@ -57,6 +57,20 @@ export const PERMISSION_CHANGES = {
   },
 } satisfies BulkTable
 
+export const MANIFESTS = {
+  name: 'store.manifests',
+  columns: {
+    game: 'int8',
+    height: 'int4',
+    digest: 'text null',
+    name: 'text null',
+    description: 'text null',
+    keys: 'jsonb null',
+    patterns: 'text null',
+    problem: 'text null',
+  },
+} satisfies BulkTable
+
 /** The `until` of a score that stands. */
 export const STANDING = 2 ** 31 - 1
 

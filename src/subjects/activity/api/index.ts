@@ -1,4 +1,5 @@
-import { Arg, Ctx, Int, Query, Resolver } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Ctx, FieldResolver, Info, Int, Query, Resolver, Root } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import type { ApiPart } from '../../../request/api-part'
@@ -6,6 +7,8 @@ import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
 import { checkPageSize } from '../../../graphql/page-size'
 import { AddressScalar, CursorScalar, quoted } from '../../../graphql/scalars'
+import { asksForMeaning } from '../../metasave/api/meaning-resolvers'
+import type { Change } from '../../metasave/feed/change'
 import type { Role } from '../tables'
 import { readActivity } from './activity-page'
 import { Receipts } from './receipts'
@@ -39,4 +42,15 @@ class ActivityResolver {
   }
 }
 
-export const activityApi: ApiPart = { resolvers: [ActivityResolver] }
+@Resolver(() => Receipt)
+class ReceiptResolver {
+  @FieldResolver()
+  changes(
+    @Root() receipt: Pick<Receipt, 'changes' | 'changesWithMeaning'>,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<Change[]> {
+    return asksForMeaning(info) ? receipt.changesWithMeaning : receipt.changes
+  }
+}
+
+export const activityApi: ApiPart = { resolvers: [ActivityResolver, ReceiptResolver] }

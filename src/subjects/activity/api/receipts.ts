@@ -1,7 +1,8 @@
 import DataLoader from 'dataloader'
 import type { Hex } from '../../../chain/chain'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
-import { CHANGE_COLUMNS, changeOf, type ChangeRow } from '../../metasave/feed/change'
+import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from '../../metasave/feed/change'
+import { giveMeaning } from '../../metasave/feed/meaning'
 import { blockOrphaned } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
 import type { DispatchErrorType, Receipt, ReceiptEvent } from './types'
@@ -40,6 +41,7 @@ export class Receipts {
     `select ${CHANGE_COLUMNS} from store.changes c where c.height = b.height and c.extrinsic = asked.index`,
     'position',
   )
+  private readonly meanings = new DataLoader((lists: readonly Change[][]) => this.withMeaning(lists), { cache: false })
   private readonly bodies = new Map<Hex, Promise<Hex[] | undefined>>()
 
   constructor(private readonly context: Context) {}
@@ -68,8 +70,10 @@ export class Receipts {
     const [row] = await this.extrinsics.load(place)
     if (!row) return null
     const { block, index } = place
-    const { args, events, changes } = this
+    const { args, events, changes, meanings } = this
     const body = () => this.body(block.hash)
+    const readChanges = async () =>
+      (await changes.load(place)).map((change) => changeOf(change, block.finalized ? block.height : -1))
     return {
       id: `${block.height}-${index}`,
       hash: `0x${row.hash.toString('hex')}`,
@@ -90,11 +94,27 @@ export class Receipts {
         return events.load(place)
       },
       get changes() {
-        return changes
-          .load(place)
-          .then((rows) => rows.map((change) => changeOf(change, block.finalized ? block.height : -1)))
+        return readChanges()
+      },
+      get changesWithMeaning() {
+        return readChanges().then((read) => meanings.load(read))
       },
     }
+  }
+
+  private withMeaning(lists: readonly Change[][]): Promise<(Change[] | Error)[]> {
+    const changes = lists.flat()
+    return this.context.database.snapshot(async (sql) => {
+      await giveMeaning(sql, changes, ({ block }) => block.height)
+      const blocks = await sql.prepared<{ hash: Hex }>(
+        'select hash from store.blocks where height = any($1::integer[])',
+        [[...new Set(changes.map(({ block }) => block.height))]],
+      )
+      const standing = new Set(blocks.map(({ hash }) => hash))
+      return lists.map((list) =>
+        !list[0] || standing.has(list[0].block.hash) ? list : blockOrphaned(list[0].block.hash),
+      )
+    })
   }
 
   private body(hash: Hex): Promise<Hex[] | undefined> {

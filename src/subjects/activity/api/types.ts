@@ -43,6 +43,8 @@ export class Receipt {
   @Field(() => BigIntScalar, { nullable: true }) weight!: string | null
   @Field(() => [ReceiptEvent]) events!: Promise<ReceiptEvent[]>
   @Field(() => [ChangeType]) changes!: Promise<Change[]>
+  /** The same, each with its `meaning`. */
+  changesWithMeaning!: Promise<Change[]>
 }
 
 @ObjectType({ simpleResolvers: true })

@@ -1,6 +1,8 @@
-import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import type { BlockRef, Head } from '../../../heads/blocks'
 import { readEntries } from '../feed/change-queries'
+import { giveMeaning } from '../feed/meaning'
 import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
 import { At, readAt, readAtCursor } from '../../../graphql/at'
 import { BlockRefType } from '../../../graphql/block-ref'
@@ -9,6 +11,7 @@ import { checkPageSize } from '../../../graphql/page-size'
 import { CursorScalar } from '../../../graphql/scalars'
 import type { Sql } from '../../../store/sql'
 import { FilterInput, filterOf } from './filter-input'
+import { asksForMeaning } from './meaning-resolvers'
 import { Entry } from './types'
 
 @ObjectType({ simpleResolvers: true })
@@ -27,6 +30,7 @@ export class EntriesResolver {
   })
   async entries(
     @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
     @Arg('at', () => At, { nullable: true }) at: At | null | undefined,
     @Arg('first', () => Int, { defaultValue: 1000 }) first: number,
@@ -40,6 +44,7 @@ export class EntriesResolver {
     const read = async (sql: Sql, block: BlockRef, head: Head): Promise<EntryPage> => {
       const request = { filter, limit: first, finalizedHeight: head.finalized.height }
       const { changes, hasMore } = await readEntries(sql, request, [block.height, WHOLE_BLOCK], from?.place ?? 0)
+      if (asksForMeaning(info)) await giveMeaning(sql, changes, () => block.height)
       const place = changes.at(-1)?.entry ?? from?.place ?? 0
       return {
         entries: changes.map((change) => ({ ...change, value: change.value!, updatedAt: change.block })),

@@ -3,6 +3,7 @@ import { enumOf } from '../../../graphql/enums'
 export const RouteEnum = enumOf('Route', { EXTERNAL: null, INTERNAL: null })
 export const AccessEnum = enumOf('Access', { EXTERNAL: null, INTERNAL_EXTERNAL: null })
 export const ScopeEnum = enumOf('Scope', { WORLD: null, PLAYER: null })
+export const BetterEnum = enumOf('Better', { HIGHER: null, LOWER: null })
 export const OperationEnum = enumOf('Operation', { SET: null, ADD: null, REMOVE: null })
 
 export const SourceEnum = enumOf('Source', {

@@ -1,4 +1,5 @@
-import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
 import { UserError } from '../../../errors'
 import type { BlockRef, Finality } from '../../../heads/blocks'
 import type { HeadWatch } from '../../../heads/head-watch'
@@ -11,6 +12,7 @@ import { FinalityEnum } from '../../../graphql/enums'
 import { CursorScalar } from '../../../graphql/scalars'
 import { FeedKindEnum } from './enums'
 import { FilterInput, filterOf } from './filter-input'
+import { asksForMeaning } from './meaning-resolvers'
 import { ChangeType } from './types'
 
 /** Proxies give up on a silent request after about a minute. */
@@ -45,6 +47,7 @@ interface FeedArguments {
   fromHeight?: number | null
   snapshot: boolean
   finality: Finality
+  wantsMeaning: boolean
 }
 
 /** Each server has one watch of the head, and so one feed. */
@@ -76,6 +79,7 @@ export class FeedResolver {
   })
   async poll(
     @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) filter: FilterInput | null | undefined,
     @Arg('after', () => CursorScalar, { nullable: true }) after: string | null | undefined,
     @Arg('snapshot', () => Boolean, { defaultValue: false }) snapshot: boolean,
@@ -85,7 +89,7 @@ export class FeedResolver {
     if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
     const { signal } = context
     const subscriber = await feedOf(context).subscribe(
-      { filter: await filterOf(context, filter), after, snapshot, finality },
+      { filter: await filterOf(context, filter), after, snapshot, finality, wantsMeaning: asksForMeaning(info) },
       signal,
     )
     const close = () => subscriber.close()
@@ -103,7 +107,7 @@ export class FeedResolver {
     description:
       'With neither `after`, `fromHeight` nor `snapshot`: what happens from now on, opened by one CHANGES message that has no ' +
       'changes and gives the cursor. `fromHeight` replays history from that block and runs on into the present. `after` beats both others.',
-    subscribe: ({ context, args }) => openStream(context, args),
+    subscribe: ({ context, args, info }) => openStream(context, { ...args, wantsMeaning: asksForMeaning(info) }),
   })
   feed(
     @Root() message: FeedMessage,

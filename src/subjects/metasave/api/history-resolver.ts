@@ -1,6 +1,8 @@
-import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import type { BlockRef, Head } from '../../../heads/blocks'
 import { readChanges, type Place } from '../feed/change-queries'
+import { giveMeaning } from '../feed/meaning'
 import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
 import { checkHeight, readAt, readAtCursor } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
@@ -9,6 +11,7 @@ import { checkPageSize } from '../../../graphql/page-size'
 import { CursorScalar } from '../../../graphql/scalars'
 import type { Sql } from '../../../store/sql'
 import { FilterInput, filterOf } from './filter-input'
+import { asksForMeaning } from './meaning-resolvers'
 import { ChangeType } from './types'
 
 @ObjectType({ simpleResolvers: true })
@@ -26,6 +29,7 @@ export class HistoryResolver {
   })
   async history(
     @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
     @Arg('fromHeight', () => Int, { nullable: true }) fromHeight: number | null | undefined,
     @Arg('toHeight', () => Int, { nullable: true }) toHeight: number | null | undefined,
@@ -48,6 +52,7 @@ export class HistoryResolver {
 
       const request = { filter, limit: first, finalizedHeight: head.finalized.height }
       const { changes, hasMore } = await readChanges(sql, request, from, to, order)
+      if (asksForMeaning(info)) await giveMeaning(sql, changes, ({ block }) => block.height)
       const last = changes.at(-1)
       const cursor = last ? encodeCursor(genesisHash, { ...last.block, kind: 'history', place: last.position }) : after
       return { changes, cursor: cursor ?? null, hasMore }

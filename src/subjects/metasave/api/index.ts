@@ -4,6 +4,8 @@ import { EntriesResolver } from './entries-resolver'
 import { FeedResolver } from './feed-resolver'
 import { HistoryResolver } from './history-resolver'
 import { LeaderboardResolver } from './leaderboard-resolver'
+import { ManifestResolver } from './manifest-resolver'
+import { ChangeMeaningResolver, EntryMeaningResolver } from './meaning-resolvers'
 import { PermissionsResolver } from './permissions-resolver'
 import { SaveResolver } from './save-resolver'
 import { TIMELINE_RESOLVERS } from './timeline'
@@ -17,6 +19,9 @@ export const metasaveApi: ApiPart = {
     FeedResolver,
     LeaderboardResolver,
     CheckResolver,
+    ManifestResolver,
+    EntryMeaningResolver,
+    ChangeMeaningResolver,
     ...TIMELINE_RESOLVERS,
   ],
 }

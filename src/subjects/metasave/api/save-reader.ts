@@ -2,6 +2,8 @@ import DataLoader from 'dataloader'
 import type { Hex } from '../../../chain/chain'
 import { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
+import { giveMeaningBy } from '../feed/meaning'
+import { versionAt, type Version } from '../manifests'
 import type { Context } from '../../../request/context'
 import { LimitError } from '../../../request/limit-error'
 import type { Sql } from '../../../store/sql'
@@ -17,6 +19,8 @@ export interface SaveQuery {
   height?: number
   /** Leaves out `author` and `updatedAt`, which most reads do not ask for and which are most of the bytes. */
   isBare?: boolean
+  /** Each entry is to come with its `meaning`. */
+  wantsMeaning?: boolean
 }
 
 type Written = [author: string | null, height: number, hash: Hex, time: string | null, finalized: boolean]
@@ -29,6 +33,9 @@ interface Row {
   /** Each entry's game, route, key and value, all parted by spaces. Null for an empty save. */
   packed: string | null
   written?: Written[] | null
+  /** The manifests of the save's games. */
+  versions?: (Version | null)[]
+  ss58Prefix?: number
 }
 
 /** Few enough that PostgreSQL reads one batch while this thread answers another. */
@@ -42,11 +49,15 @@ const WRITTEN = `(
 const NARROWED =
   'and (wanted.route is null or e.route = wanted.route) and (wanted.keys is null or e.key = any(wanted.keys))'
 
-function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean): string {
+const VERSIONS = `array(
+  select ${versionAt('played', 'coalesce(wanted.height, 2147483647)')} from unnest(save.games) played
+) as versions, (select ss58_prefix from store.chain) as "ss58Prefix"`
+
+function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean, wantsMeaning: boolean): string {
   const owner = isOfPlayers
     ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
     : 'e.player is null and e.game = wanted.game'
-  return `select wanted.n, save.* from json_to_recordset($1)
+  return `select wanted.n, save.* ${wantsMeaning ? `, ${VERSIONS}` : ''} from json_to_recordset($1)
       wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
     cross join lateral (
       select bool_and(fits) is not false and (
@@ -55,6 +66,7 @@ function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean
         string_agg(concat(game, ' ', route, ' 0x', encode(key, 'hex'), ' 0x', encode(value, 'hex')), ' ')
           filter (where fits) as packed
         ${isBare ? '' : ', json_agg(written) filter (where fits) as written'}
+        ${wantsMeaning ? ', array_agg(distinct game) as games' : ''}
       from (
         select e.game, c.route, c.key, c.value, sum(octet_length(c.key) + octet_length(c.value)) over () <= $2 as fits
           ${isBare ? '' : `, ${WRITTEN} as written`}
@@ -68,12 +80,12 @@ function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean
     ) save`
 }
 
-const STATEMENTS = [false, true].flatMap((isOfPlayers) =>
-  [false, true].flatMap((isNarrowed) => [false, true].map((isBare) => statementFor(isOfPlayers, isNarrowed, isBare))),
+const STATEMENTS = Array.from({ length: 16 }, (_, bits) =>
+  statementFor(Boolean(bits & 8), Boolean(bits & 4), Boolean(bits & 2), Boolean(bits & 1)),
 )
 
-const statementOf = ({ player, route, keys, isBare }: SaveQuery) =>
-  STATEMENTS[(player ? 4 : 0) + (route || keys ? 2 : 0) + (isBare ? 1 : 0)]
+const statementOf = ({ player, route, keys, isBare, wantsMeaning }: SaveQuery) =>
+  STATEMENTS[(player ? 8 : 0) + (route || keys ? 4 : 0) + (isBare ? 2 : 0) + (wantsMeaning ? 1 : 0)]
 
 /** Hex sorts as its bytes do. */
 const inOrder = (a: Entry, b: Entry) =>
@@ -108,8 +120,17 @@ async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: n
     keys: keys?.map((key) => `\\${key.slice(1)}`),
   }))
   const saves: (Entry[] | null)[] = queries.map(() => null)
-  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes]))
-    if (row.isAnswered) saves[row.n] = entriesOf(row, queries[row.n].player)
+  for (const row of await sql.prepared<Row>(statementOf(queries[0]), [JSON.stringify(wanted), maxBytes])) {
+    if (!row.isAnswered) continue
+    const entries = entriesOf(row, queries[row.n].player)
+    if (row.versions) {
+      const versions = new Map(row.versions.map((version) => [version?.game, version]))
+      await giveMeaningBy(sql, entries, ({ game }) => versions.get(game), row.ss58Prefix!)
+      // A fork has undone a manifest since the statement above.
+      if (entries.some(({ meaning }) => !meaning)) continue
+    }
+    saves[row.n] = entries
+  }
   return saves
 }
 

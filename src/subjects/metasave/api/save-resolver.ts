@@ -7,18 +7,26 @@ import type { Context } from '../../../request/context'
 import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
 import { RouteEnum } from './enums'
 import { checkFilterSize } from './filter-input'
+import { asksForMeaning } from './meaning-resolvers'
 import { readSave, readSaveInBatch, type SaveQuery } from './save-reader'
 import { Entry } from './types'
 
-const BARE_FIELDS = new Set(['game', 'player', 'route', 'key', 'value', '__typename'])
+const BARE_FIELDS = new Set(['game', 'player', 'route', 'key', 'value', 'data', 'number', '__typename'])
 
 const asksForBare = ({ fieldNodes }: GraphQLResolveInfo) =>
   fieldNodes.every((node) =>
     node.selectionSet!.selections.every((field) => field.kind === Kind.FIELD && BARE_FIELDS.has(field.name.value)),
   )
 
-async function read(context: Context, query: SaveQuery, at: At | null | undefined): Promise<Entry[]> {
+async function read(
+  context: Context,
+  info: GraphQLResolveInfo,
+  query: SaveQuery,
+  at: At | null | undefined,
+): Promise<Entry[]> {
   checkFilterSize(context, '`keys`', query.keys?.length ?? 0)
+  query.isBare = asksForBare(info)
+  query.wantsMeaning = asksForMeaning(info)
   query.height = plainHeightOf(at)
   const save = !at || query.height !== undefined ? await readSaveInBatch(context, query) : null
   return save ?? readAt(context, at, (sql, block) => readSave(context, sql, { ...query, height: block.height }))
@@ -37,7 +45,7 @@ export class SaveResolver {
   ): Promise<Entry[]> {
     // An index with no block must say so, not that the world is empty.
     await context.heads.facts()
-    return read(context, { player: null, game, route, keys, isBare: asksForBare(info) }, at)
+    return read(context, info, { player: null, game, route, keys }, at)
   }
 
   @Query(() => [Entry], { description: "A player's data in one game, or in all." })
@@ -51,6 +59,6 @@ export class SaveResolver {
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Entry[]> {
     const { addresses } = await context.heads.facts()
-    return read(context, { player: addresses.encode(address), game, route, keys, isBare: asksForBare(info) }, at)
+    return read(context, info, { player: addresses.encode(address), game, route, keys }, at)
   }
 }

@@ -2,6 +2,7 @@ import { Field, ID, Int, ObjectType } from 'type-graphql'
 import type { Blob } from '../feed/blob'
 import type { BlockRef } from '../../../heads/blocks'
 import type { Operation, Route, Source } from '../feed/change'
+import type { Meaning } from '../feed/meaning'
 import { BlockRefType } from '../../../graphql/block-ref'
 import { AddressScalar, GameIdScalar, JSONScalar } from '../../../graphql/scalars'
 import { OperationEnum, RouteEnum, SourceEnum } from './enums'
@@ -30,6 +31,8 @@ export class Entry {
   @Field(() => BlobType) value!: Blob
   @Field(() => BlockRefType) updatedAt!: BlockRef
   @Field(() => AddressScalar, { nullable: true }) author!: string | null
+  /** What `data` and `number` are resolved from. See `asksForMeaning`. */
+  meaning?: Meaning
 }
 
 @ObjectType('Change', {
@@ -61,4 +64,5 @@ export class ChangeType {
   author!: string | null
   @Field(() => String, { nullable: true, description: 'HEIGHT-INDEX' }) extrinsic!: string | null
   @Field(() => BlockRefType) block!: BlockRef
+  meaning?: Meaning
 }

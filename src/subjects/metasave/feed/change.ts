@@ -1,6 +1,7 @@
 import type { Hex } from '../../../chain/chain'
 import type { RecordChange, Route } from '../record'
 import { Blob } from './blob'
+import type { Meaning } from './meaning'
 import type { BlockRef } from '../../../heads/blocks'
 
 export type { Route }
@@ -26,6 +27,8 @@ export interface Change {
   entry: number
   /** The index of the event that reports the dispatch behind a `STORAGE` change. */
   event: number | null
+  /** Only where it was asked for. */
+  meaning?: Meaning
 }
 
 /** The columns of a `ChangeRow`, for `store.changes c` and `store.blocks b`. */

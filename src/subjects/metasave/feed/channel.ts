@@ -10,7 +10,7 @@ import type { Position } from '../../../heads/cursor'
 import { fingerprintOf, type Filter } from './filter'
 import { FilterIndex } from './filter-index'
 import { messagesOf, noticeOf, type FeedMessage, type Stamp } from './message'
-import { endOf, isSamePosition, readStretch, type Segment, type Stretch } from './stretch'
+import { endOf, giveSegmentsMeaning, isSamePosition, readStretch, type Segment, type Stretch } from './stretch'
 
 const RETRY_MS = 500
 /** How long news of finality waits for a message that would carry it anyway. */
@@ -26,6 +26,7 @@ const pushDelay = new Histogram({
 /** A subscriber that is level with its channel. */
 export interface Listener {
   readonly filter: Filter
+  readonly wantsMeaning: boolean
   /** False where it has not taken the last messages yet. It then leaves the channel and reads on by itself. */
   offer(messages: FeedMessage[]): boolean
   /** It has been removed, and has had everything up to `position`. */
@@ -57,6 +58,7 @@ export class Channel {
   readonly step = coalesced(() => this.readOn())
   private readonly groups = new Map<string, Group>()
   private readonly groupOf = new Map<Listener, Group>()
+  private readonly wantingMeaning = new Set<Listener>()
   private readonly index = new FilterIndex<Group>()
   /** Groups whose last message said that more would follow. */
   private unfinished = new Set<Group>()
@@ -79,6 +81,7 @@ export class Channel {
     }
     group.listeners.add(listener)
     this.groupOf.set(listener, group)
+    if (listener.wantsMeaning) this.wantingMeaning.add(listener)
     // A channel with no listeners ignores commits, and one may have passed since its last step.
     if (this.groupOf.size === 1) this.stepInBackground()
     const finalizedHeight = this.head!.finalized.height
@@ -90,6 +93,7 @@ export class Channel {
     const group = this.groupOf.get(listener)
     if (!group) return
     this.groupOf.delete(listener)
+    this.wantingMeaning.delete(listener)
     group.listeners.delete(listener)
     listener.leftAt(this.position!)
     if (group.listeners.size > 0) return
@@ -116,10 +120,13 @@ export class Channel {
     const { database, finality, heardAt } = this.options
     const startedAt = performance.now()
     const from = this.groups.size > 0 ? this.position : undefined
+    const hasMeaning = this.wantingMeaning.size > 0
     const { head, stretch } = from
       ? await database.unlimited.snapshot(async (sql) => {
           const head = await readHead(sql)
-          return { head, stretch: head && (await readStretch(sql, head, from, {}, finality).catch(nullIfExpired)) }
+          const stretch = head && (await readStretch(sql, head, from, {}, finality).catch(nullIfExpired))
+          if (stretch && hasMeaning) await giveSegmentsMeaning(sql, stretch.segments)
+          return { head, stretch }
         })
       : { head: await readHead(database.unlimited), stretch: null }
 
@@ -131,6 +138,9 @@ export class Channel {
       this.position = head ? endOf(tipOf(head, finality)) : undefined
       return
     }
+
+    // The first listener that wants meaning has joined during the read.
+    if (!hasMeaning && this.wantingMeaning.size > 0) return this.readOn()
 
     const isMoreFinal = head!.finalized.height > this.head!.finalized.height
     this.head = head!

@@ -17,6 +17,8 @@ export interface FeedRequest {
   after?: string | null
   fromHeight?: number | null
   snapshot?: boolean
+  /** Each change is to come with its `meaning`. */
+  wantsMeaning?: boolean
 }
 
 /** One server's feed of changes. */
@@ -34,10 +36,10 @@ export class Feed {
 
   /** The caller closes the subscriber. */
   async subscribe(request: FeedRequest, signal?: AbortSignal): Promise<Subscriber> {
-    const { filter, finality, after, fromHeight, snapshot } = request
+    const { filter, finality, after, fromHeight, snapshot, wantsMeaning = false } = request
     const { genesisHash } = await this.heads.facts()
     const channel = this.channel(finality, genesisHash)
-    const common = { database: this.database, heads: this.heads, channel, genesisHash, filter, finality }
+    const common = { database: this.database, heads: this.heads, channel, genesisHash, filter, finality, wantsMeaning }
 
     if (after != null) {
       return new Subscriber({

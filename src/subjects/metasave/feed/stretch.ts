@@ -5,6 +5,7 @@ import { retractionOf, type Change } from './change'
 import { blockAfterChanges, readChanges, readEntries, readOrphanedChanges, type Place } from './change-queries'
 import { WHOLE_BLOCK, type Position } from '../../../heads/cursor'
 import { mayBeSparse, type Filter } from './filter'
+import { giveMeaning } from './meaning'
 import { locate } from '../../../heads/locate'
 
 const PAGE_CHANGES = 2000
@@ -26,6 +27,15 @@ export interface Stretch {
   end: Position
   /** `end` is the tip. Otherwise there is more to read. */
   isCaughtUp: boolean
+}
+
+/**
+ * Each change is read at its segment's block. For a snapshot and a retraction that is the block whose state the client
+ * then holds, and not the one that made the change.
+ */
+export function giveSegmentsMeaning(sql: Sql, segments: Segment[]): Promise<void> {
+  const heights = new Map(segments.flatMap(({ block, changes }) => changes.map((change) => [change, block.height])))
+  return giveMeaning(sql, [...heights.keys()], (change) => heights.get(change)!)
 }
 
 export const endOf = ({ height, hash, changeCount }: Tip): Position => ({

@@ -10,7 +10,7 @@ import { AHEAD_WAIT_MS, cursorAhead, encodeCursor, type Cursor, type Position } 
 import type { Filter } from './filter'
 import type { HeadWatch } from '../../../heads/head-watch'
 import { messagesOf, noticeOf, type FeedMessage } from './message'
-import { readStretch } from './stretch'
+import { giveSegmentsMeaning, readStretch } from './stretch'
 
 const RETRY_MS = 500
 
@@ -21,6 +21,7 @@ export interface SubscriberOptions {
   genesisHash: Hex
   filter: Filter
   finality: Finality
+  wantsMeaning: boolean
   start: Cursor
   /** `start` came from the client, so this server may not know its block. */
   isResuming: boolean
@@ -34,6 +35,7 @@ export interface SubscriberOptions {
  */
 export class Subscriber implements Listener {
   readonly filter: Filter
+  readonly wantsMeaning: boolean
   /** How far the messages go that have been made for it. Out of date while it listens. */
   private position: Position
   private waiting?: FeedMessage[]
@@ -50,6 +52,7 @@ export class Subscriber implements Listener {
 
   constructor(private readonly options: SubscriberOptions) {
     this.filter = options.filter
+    this.wantsMeaning = options.wantsMeaning
     this.position = options.start
     this.toldFinalized = options.start.toldFinalized
     this.isLocated = !options.isResuming
@@ -154,6 +157,7 @@ export class Subscriber implements Listener {
       const head = await readHead(sql)
       const stretch = head && (await readStretch(sql, head, from, filter, finality))
       if (!stretch) return null
+      if (this.wantsMeaning) await giveSegmentsMeaning(sql, stretch.segments)
       if (!this.isLocated && from.height > this.toldFinalized) {
         this.unsettled = await readChangedHeights(sql, filter, this.toldFinalized, [from.height, from.place])
       }

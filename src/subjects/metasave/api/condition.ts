@@ -1,0 +1,65 @@
+import { manifests } from 'metasave-indexer/client'
+import { Field, InputType, Int } from 'type-graphql'
+import type { Hex } from '../../../chain/chain'
+import { UserError } from '../../../errors'
+import { DecimalScalar } from '../../../graphql/decimal'
+import { GameIdScalar, KeyScalar } from '../../../graphql/scalars'
+import type { Blob } from '../feed/blob'
+import type { Route } from '../feed/change'
+import { bytesOf } from '../feed/filter'
+import { ComparisonEnum, RouteEnum, ScopeEnum } from './enums'
+
+@InputType({
+  description:
+    'A missing entry meets ABSENT and nothing else. Give one of number, int32 and value; LT to GTE need number or int32.',
+})
+export class Condition {
+  @Field(() => GameIdScalar) game!: number
+  @Field(() => ScopeEnum, { defaultValue: 'PLAYER' }) scope!: keyof typeof ScopeEnum
+  @Field(() => RouteEnum, { defaultValue: 'EXTERNAL' }) route!: Route
+  @Field(() => KeyScalar) key!: Hex
+  @Field(() => ComparisonEnum) is!: keyof typeof ComparisonEnum
+  @Field(() => Int, { nullable: true }) int32?: number | null
+  @Field(() => KeyScalar, { nullable: true }) value?: Hex | null
+  @Field(() => DecimalScalar, {
+    nullable: true,
+    description:
+      'Compares by the declared type: against an `f32`, it is first rounded to one. A value that does not fit, or is no number, fails every comparison, NE too.',
+  })
+  number?: string | null
+  @Field(() => [String], {
+    nullable: true,
+    description: 'Leads `number` into a composite or JSON value, by field names and by indexes from "0".',
+  })
+  path?: string[] | null
+}
+
+/** No value nests deeper. */
+const LONGEST_PATH = manifests.LIMITS.nesting + manifests.LIMITS.jsonNesting
+
+function needOf({ is, int32, value, number, path }: Condition): string | undefined {
+  const given = [int32, value, number].filter((operand) => operand != null).length
+  if (path?.length && number == null) return 'takes a path only with number'
+  if (path && path.length > LONGEST_PATH) return `takes a path of at most ${LONGEST_PATH} steps`
+  if (is === 'EXISTS' || is === 'ABSENT') return given > 0 ? 'takes neither int32 nor value, and no number' : undefined
+  if (is === 'EQ' || is === 'NE') return given !== 1 ? 'needs one of int32 and value, or number' : undefined
+  return value != null || given !== 1 ? 'needs int32, and no value, or number alone' : undefined
+}
+
+export function validateCondition(condition: Condition, index: number): void {
+  const need = needOf(condition)
+  if (need) throw new UserError('BAD_INPUT', `conditions[${index}]: ${condition.is} ${need}.`)
+}
+
+/** `type` is the key's declared one, which only `number` looks at. */
+export function isMet(condition: Condition, held: Blob | null, type: manifests.Type | null): boolean {
+  const { is, int32, value, number, path } = condition
+  if (!held || is === 'ABSENT') return !held && is === 'ABSENT'
+  if (is === 'EXISTS') return true
+  if (value != null) return (is === 'EQ') === held.bytes.equals(bytesOf(value))
+  if (number == null && held.int32 === null) return is === 'NE'
+  const excess =
+    number == null ? held.int32! - int32! : manifests.compare(type && { type }, held.bytes, path ?? [], number)
+  if (excess === null) return false
+  return { EQ: excess === 0, NE: excess !== 0, LT: excess < 0, LTE: excess <= 0, GT: excess > 0, GTE: excess >= 0 }[is]
+}

@@ -1,0 +1,78 @@
+import { Kind, type GraphQLResolveInfo, type SelectionNode } from 'graphql'
+import { FieldResolver, Resolver, Root } from 'type-graphql'
+import { DecimalScalar } from '../../../graphql/decimal'
+import { JSONScalar } from '../../../graphql/scalars'
+import type { Blob } from '../feed/blob'
+import type { Meaning } from '../feed/meaning'
+import { ChangeType, Entry } from './types'
+
+const FIELDS = new Set(['data', 'number', 'previousData', 'previousNumber'])
+
+/**
+ * Whether one of these fields is selected anywhere below. Whoever gives entries or changes must then call `giveMeaning`,
+ * in the snapshot that read them, so that no fork comes between a value and its manifest.
+ */
+export function asksForMeaning({ fieldNodes, fragments }: GraphQLResolveInfo): boolean {
+  const seen = new Set<string>()
+  const asks = (node: SelectionNode): boolean => {
+    if (node.kind === Kind.FIELD && FIELDS.has(node.name.value)) return true
+    if (node.kind !== Kind.FRAGMENT_SPREAD) return node.selectionSet?.selections.some(asks) ?? false
+    if (seen.has(node.name.value)) return false
+    seen.add(node.name.value)
+    return fragments[node.name.value].selectionSet.selections.some(asks)
+  }
+  return fieldNodes.some(asks)
+}
+
+/** Not a class, of which type-graphql would make an instance for each field. */
+interface Values {
+  value: Blob | null
+  previous: Blob | null
+  meaning: Meaning
+}
+
+const data = (description: string) => FieldResolver(() => JSONScalar, { nullable: true, description })
+const number = (description: string) => FieldResolver(() => DecimalScalar, { nullable: true, description })
+
+const NUMBER = "The value, where its declared type is a number and it fits. An undeclared key's is its int32."
+
+@Resolver(() => Entry)
+export class EntryMeaningResolver {
+  @data(
+    "The value by the game's manifest at the block that is read. Null where the key is undeclared or the value does not fit.",
+  )
+  data(@Root() { meaning, value }: Values): unknown {
+    return meaning.dataOf(value)
+  }
+
+  @number(NUMBER)
+  number(@Root() { meaning, value }: Values): string | null {
+    return meaning.numberOf(value)
+  }
+}
+
+@Resolver(() => ChangeType)
+export class ChangeMeaningResolver {
+  @data(
+    "The value by the game's manifest at the end of the change's block, or in the feed, of the message's. Null where the " +
+      'entry is gone, the key is undeclared or the value does not fit.',
+  )
+  data(@Root() { meaning, value }: Values): unknown {
+    return meaning.dataOf(value)
+  }
+
+  @number(NUMBER)
+  number(@Root() { meaning, value }: Values): string | null {
+    return meaning.numberOf(value)
+  }
+
+  @data('`previous`, by the same manifest as `data`.')
+  previousData(@Root() { meaning, previous }: Values): unknown {
+    return meaning.dataOf(previous)
+  }
+
+  @number('`previous`, by the same manifest as `number`.')
+  previousNumber(@Root() { meaning, previous }: Values): string | null {
+    return meaning.numberOf(previous)
+  }
+}
