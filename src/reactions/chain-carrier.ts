@@ -2,14 +2,21 @@ import { messageOf, UserError } from '../errors'
 import { isTransientDatabaseError } from '../store/errors'
 import type { Writer, WriteOptions, WriteResult } from '../writer'
 import { DispatchFailed, hasCode } from '../writer/errors'
-import { INT32_MIN } from '../writer/write'
 import type { Carrier, Outcome } from './carrier'
 import type { Outbox, Parcel } from './outbox'
 import type { StoredWrite } from './reaction'
 
 /** After these the transaction can never land, or was never made. */
 const RULED_OUT = ['WRITE_DROPPED', 'WRITE_REFUSED']
-const HOPELESS = ['DISPATCH_FAILED', 'TOO_LARGE', 'RECORD_FULL', 'NOT_INT32', 'OUT_OF_RANGE']
+const HOPELESS = [
+  'DISPATCH_FAILED',
+  'TOO_LARGE',
+  'RECORD_FULL',
+  'NOT_INT32',
+  'OUT_OF_RANGE',
+  'DOES_NOT_FIT',
+  'WRONG_TYPE',
+]
 
 /** Writes once: each transaction is stored before it is sent, and followed until finality has taken it or ruled it out. */
 export class ChainCarrier implements Carrier {
@@ -24,8 +31,9 @@ export class ChainCarrier implements Carrier {
 
   async attempt(parcel: Parcel, outbox: Outbox): Promise<Outcome> {
     const { version: _, ...write } = JSON.parse(parcel.payload) as StoredWrite
-    // One after another, so that the writer gets the writes in order.
-    const check = this.#lastCheck.then(() => !parcel.transaction && outbox.supersede(parcel))
+    // One after another, so that the writer gets the writes in order. Nothing supersedes an addition, and with no
+    // query between them a round's additions reach the writer together, and share a transaction.
+    const check = this.#lastCheck.then(() => !parcel.transaction && write.op !== 'add' && outbox.supersede(parcel))
     this.#lastCheck = check.catch(() => {})
     const connected = this.writer()
     connected.catch(() => {})
@@ -38,7 +46,7 @@ export class ChainCarrier implements Carrier {
       if (parcel.transaction) result = await writer.resume(parcel.transaction, options)
       else if (write.op === 'add' && write.player) {
         const { op: _, amount, ...place } = write
-        result = await writer.adjust({ ...place, by: amount, min: INT32_MIN }, options)
+        result = await writer.adjust({ ...place, by: BigInt(amount), min: -Infinity }, options)
       } else result = await writer.batch([write], options)
       return { kind: 'delivered', extrinsic: result.extrinsic }
     } catch (error) {

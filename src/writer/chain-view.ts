@@ -2,10 +2,13 @@ import { LRUCache } from 'lru-cache'
 import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain'
 import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
 import { UserError } from '../errors'
+import type { GameManifests } from './game-manifests'
+import { kept } from './kept'
 import type { NodeLink } from './node-link'
 import { offlineApi, type RuntimeDescription } from './offline-api'
 import { type Failure, Runtime } from './runtime'
 import { ChainState } from './state'
+import { StoredRecords } from './stored-records'
 import type { SignedTransaction } from './transaction'
 
 interface RpcHeader {
@@ -34,6 +37,7 @@ export class ChainView {
 
   constructor(
     readonly link: NodeLink,
+    readonly manifests: GameManifests,
     private readonly options: { bound: number; types: RuntimeDescription['types'] },
   ) {}
 
@@ -59,8 +63,12 @@ export class ChainView {
     })
   }
 
-  async state({ height, hash }: BlockId): Promise<ChainState> {
-    return new ChainState({ height, hash }, this.link, await this.runtime(hash))
+  async records({ height, hash }: BlockId): Promise<StoredRecords> {
+    return new StoredRecords({ height, hash }, this.link, await this.runtime(hash), this.manifests)
+  }
+
+  async state(block: BlockId): Promise<ChainState> {
+    return new ChainState(await this.records(block))
   }
 
   nonce(account: Hex, at: Hex): Promise<number> {
@@ -117,14 +125,4 @@ export class ChainView {
 function present<Value>(value: Value | null, block: number | Hex): Value {
   if (value === null) throw new UserError('BLOCK_UNAVAILABLE', `The node does not have block ${block}.`)
   return value
-}
-
-/** A failure is not kept. */
-function kept<Value>(cache: LRUCache<string, Promise<unknown>>, key: string, load: () => Promise<Value>) {
-  let answer = cache.get(key) as Promise<Value> | undefined
-  if (!answer) {
-    cache.set(key, (answer = load()))
-    answer.catch(() => cache.delete(key))
-  }
-  return answer
 }

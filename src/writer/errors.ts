@@ -43,15 +43,26 @@ export class DispatchFailed extends UserError {
   }
 }
 
-/** An adjustment would take a value past one of its bounds. Nothing was written for it. */
-export class OutOfRange extends UserError {
+/** The transaction can never land. */
+export class Dropped extends UserError {
   constructor(
-    readonly current: number,
-    by: number,
-    min: number,
-    max: number,
+    /** Whether no block would take it, as against losing its nonce to another process. */
+    readonly wasGivenUp: boolean,
+    message: string,
   ) {
-    const bound = current + by < min ? `below ${min}` : `above ${max}`
+    super('WRITE_DROPPED', message)
+  }
+}
+
+/** An adjustment would take a value past one of its bounds. Nothing was written for it. */
+export class OutOfRange<Whole extends number | bigint = number> extends UserError {
+  constructor(
+    readonly current: Whole,
+    by: number | bigint,
+    min: number | bigint,
+    max: number | bigint,
+  ) {
+    const bound = BigInt(current) + BigInt(by) < min ? `below ${min}` : `above ${max}`
     super('OUT_OF_RANGE', `The value is ${current}, and a change of ${by} would take it ${bound}.`)
   }
 }
@@ -62,4 +73,9 @@ export function hasCode(error: unknown, ...codes: string[]): error is UserError 
 
 export function writerClosed(): UserError {
   return new UserError('WRITER_CLOSED', 'The writer is closed. A write that it had already sent may still land.')
+}
+
+export function accountBusy(timeoutMs: number): UserError {
+  const obstacle = 'Other transactions of this account, or a full pool,'
+  return new UserError('ACCOUNT_BUSY', `${obstacle} stood in the way for ${timeoutMs / 1000} s. Nothing was written.`)
 }

@@ -1,6 +1,7 @@
 import type { ChainView } from './chain-view'
 import { isCrowdedOut, type Pool } from './pool'
 import type { Flight } from './tracker'
+import { hasBytes } from './transaction'
 
 const EVERY_MS = 1000
 /** A transaction that a pool takes and loses this often is one that no block will hold. */
@@ -37,13 +38,15 @@ export class GapFiller {
       const gap = await this.pool.nextNonce()
       if (gap <= filled || flights.every(({ transaction }) => transaction.nonce < gap)) return
       filled = gap
-      const missing = flights.find(({ transaction }) => transaction.nonce === gap)
+      const missing = flights.find(({ transaction }) => transaction.nonce === gap && hasBytes(transaction))
       if (missing && missing.resends < MAX_RESENDS) {
+        const sharers = flights.filter(({ transaction }) => transaction.hash === missing.transaction.hash)
         const refusal = await this.pool.offer(missing.transaction)
-        if (!refusal) missing.resends++
+        if (!refusal) for (const flight of sharers) flight.resends++
         if (!refusal || isCrowdedOut(refusal)) continue
-        missing.trouble = `The node refused it: ${refusal.reason}.`
+        for (const flight of sharers) flight.trouble = `The node refused it: ${refusal.reason}.`
       }
+      for (const flight of flights) flight.isGivenUp ||= flight.transaction.nonce === gap
       const heads = await this.view.heads()
       await this.pool.offer(await this.pool.sign([], gap, heads.best, await this.pool.safeBirth(heads)))
     }

@@ -1,5 +1,7 @@
-export type { Adjustment, AdjustResult } from './adjuster'
+export type { Adjustment, AdjustResult } from './adjustment'
+export type { BestResult, Score } from './best-score'
 export { DispatchFailed, OutOfRange } from './errors'
+export type { StandIns } from './game-manifests'
 export type { Limits } from './runtime'
 export type { SignerOptions } from './signer'
 export type { ChainState, EntryRecord } from './state'

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mode': 'import' }
 import type { BlockId, Heads, Hex } from '../chain/chain'
 import { NodeRefusal } from '../chain/errors'
@@ -93,3 +94,6 @@ export function refused({ reason }: NodeRefusal): UserError {
   const remedy = /fees/i.test(reason) ? ' Fund the account.' : ''
   return new UserError('WRITE_REFUSED', `The node refused the transaction (${reason}).${remedy}`)
 }
+
+/** Before another try at the pool. Of a random length, so that two processes do not meet again and again. */
+export const pause = () => sleep(Math.random() * 200)

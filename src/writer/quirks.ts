@@ -2,7 +2,7 @@ import type { Hex } from '../chain/chain'
 import { UserError } from '../errors'
 import type { Limits } from './runtime'
 import type { ChainState } from './state'
-import { type CheckedRecord, type CheckedWrite, recordId } from './write'
+import { type CheckedRecord, type CheckedWrite, type GivenWrite, recordId } from './write'
 
 /** Refuses what the 2023 release cannot even decode. */
 export function checkSizes(writes: CheckedWrite[], { bound }: Limits): void {
@@ -13,8 +13,8 @@ export function checkSizes(writes: CheckedWrite[], { bound }: Limits): void {
   }
 }
 
-/** Whether `findLoss` could find one, so that storage is read only then. */
-export function mayLose(writes: CheckedWrite[], { release }: Limits): boolean {
+/** Whether there can be a loss, so that storage is read only then. */
+function mayLose(writes: CheckedWrite[], { release }: Limits): boolean {
   return release === 2023 || (release === 2021 && writes.some(({ op }) => op === 'registerGame'))
 }
 
@@ -27,6 +27,8 @@ export async function findLoss(
   earlier: CheckedWrite[],
   { state, limits, signer }: { state: ChainState; limits: Limits; signer: Hex },
 ): Promise<UserError | null> {
+  checkSizes(writes, limits)
+  if (!mayLose(writes, limits)) return null
   const lists = new Map<string, Set<string | number>>()
   const list = async (id: string, load: () => Promise<(string | number)[]>) =>
     lists.get(id) ?? lists.set(id, new Set(await load())).get(id)!
@@ -59,7 +61,7 @@ export async function findLoss(
 }
 
 /** Another authority may fill a list between the check and the block. The 2023 release then reports success. */
-export async function confirmStored(write: CheckedWrite, after: () => Promise<ChainState>, signer: Hex, bound: number) {
+export async function confirmStored(write: GivenWrite, after: () => Promise<ChainState>, signer: Hex, bound: number) {
   // The write has landed, so a failure to read must not be reported as a failure to write.
   const read = <Value>(from: (state: ChainState) => Promise<Value>) =>
     after()

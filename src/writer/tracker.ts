@@ -3,7 +3,7 @@ import type { Heads, Hex } from '../chain/chain'
 import { refusedAs } from '../chain/rpc/faults'
 import { messageOf, UserError } from '../errors'
 import type { ChainView, Inclusion } from './chain-view'
-import { DispatchFailed, hasCode, writerClosed } from './errors'
+import { DispatchFailed, Dropped, hasCode, writerClosed } from './errors'
 import type { Finality, SignedTransaction, WriteResult } from './transaction'
 import type { CheckedWrite } from './write'
 
@@ -18,6 +18,8 @@ export interface Flight {
   isWaiting: boolean
   /** How often the pool took it back after losing it. */
   resends: number
+  /** Whether this writer sent a remark to take its nonce. */
+  isGivenUp?: boolean
   /** The last thing that a node said against it. */
   trouble?: string
   resolve(result: WriteResult): void
@@ -142,9 +144,9 @@ export class Tracker {
   }
 }
 
-function dropped({ transaction, trouble }: Flight): UserError {
-  return new UserError(
-    'WRITE_DROPPED',
+function dropped({ transaction, trouble, isGivenUp = false }: Flight): UserError {
+  return new Dropped(
+    isGivenUp,
     `Transaction ${transaction.hash} did not land and never can, so it is safe to write again. ` +
       (trouble ?? 'Another transaction took its nonce, or it expired.'),
   )

@@ -4,6 +4,7 @@ export type Finality = 'BEST' | 'FINALIZED'
 
 /** Plain JSON, with all that it takes to send a transaction again and to learn what became of it. */
 export interface SignedTransaction {
+  /** `0x` where updates with different `onSigned` share it: `resume` then looks for it, and does not send it. */
   bytes: Hex
   hash: Hex
   /** The signer's public key. */
@@ -22,3 +23,17 @@ export interface WriteResult {
   /** Of the transaction. */
   hash: Hex
 }
+
+export interface SendOptions {
+  finality: Finality
+  timeoutMs: number
+  onSigned?: (transaction: SignedTransaction) => Promise<void> | void
+}
+
+/**
+ * A shared transaction is sent only once all of its updates have stored it. After a crash none of them knows whether
+ * the others did, and sending it could repeat their writes. So they are not given the bytes.
+ */
+export const withoutBytes = (transaction: SignedTransaction): SignedTransaction => ({ ...transaction, bytes: '0x' })
+
+export const hasBytes = ({ bytes }: SignedTransaction): boolean => bytes !== '0x'

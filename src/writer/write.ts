@@ -7,8 +7,11 @@ export type Access = 'EXTERNAL' | 'INTERNAL_EXTERNAL'
 
 /** A string means its UTF-8 bytes, and is never guessed to be hex. */
 export type Key = string | Uint8Array | { hex: string }
-/** A number is stored as an int32, little-endian, and `json` as its UTF-8 text. */
-export type Value = Key | number | { json: unknown }
+/**
+ * Under an undeclared key, a number is stored as an int32, little-endian, and `json` as its UTF-8 text. A declared key
+ * takes a value in the form of `data`, or bytes that fit its type.
+ */
+export type Value = Key | number | { json: unknown } | bigint | boolean | null | object
 
 /** A game's world, or with `player` one player's data in it. The route is `EXTERNAL` unless given. */
 export interface RecordPlace {
@@ -35,13 +38,31 @@ export interface CheckedRecord {
   route: Route
 }
 
+export interface CheckedEntry extends CheckedRecord {
+  key: Buffer
+}
+
+/** A copy of a value, whose bytes depend on its key's type. */
+export interface GivenValue {
+  /** Bytes or `{hex}`, `{json}`, or anything else. */
+  form: 'bytes' | 'json' | 'data'
+  data: unknown
+  /** Its bytes under an undeclared key, or why it has none. */
+  untyped: Buffer | UserError
+}
+
 /** A write with its defaults filled in, its accounts as public keys, and a copy of its bytes. */
-export type CheckedWrite =
-  | ({ op: 'set' | 'add'; key: Buffer; value: Buffer } & CheckedRecord)
-  | ({ op: 'remove'; key: Buffer } & CheckedRecord)
+type WriteOf<SetValue> =
+  | ({ op: 'set'; value: SetValue } & CheckedEntry)
+  | ({ op: 'add'; value: Buffer } & CheckedEntry)
+  | ({ op: 'remove' } & CheckedEntry)
   | { op: 'registerGame'; game: number; forgetOtherGames: boolean }
   | { op: 'addAuthority'; game: number; account: Hex; access: Access }
   | { op: 'removeAuthority'; game: number; account: Hex }
+
+export type GivenWrite = WriteOf<GivenValue>
+export type CheckedWrite = WriteOf<Buffer>
+export type AnyWrite = WriteOf<unknown>
 
 export const INT32_MIN = -(2 ** 31)
 export const INT32_MAX = 2 ** 31 - 1
@@ -59,15 +80,16 @@ const FIELDS: Record<Write['op'], string[]> = {
   removeAuthority: ['game', 'account'],
 }
 
-export function checkWrite(write: Write): CheckedWrite {
+/** All that can be checked before the game's manifest is known. */
+export function checkWrite(write: Write): GivenWrite {
   const op = oneOf('op', write?.op, Object.keys(FIELDS) as Write['op'][])
   checkFields(write, ['op', ...FIELDS[op]])
   const game = checkGame(write.game)
   switch (write.op) {
     case 'set':
-      return { op: 'set', ...checkRecord(write), key: keyBytes(write.key), value: valueBytes(write.value) }
+      return { op: 'set', ...checkEntry(write), value: givenValue(write.value) }
     case 'remove':
-      return { op: 'remove', ...checkRecord(write), key: keyBytes(write.key) }
+      return { op: 'remove', ...checkEntry(write) }
     case 'add': {
       const record = checkRecord(write)
       if (record.player) throw badWrite("The pallet adds only to a world's counters. For a player's, use adjust.")
@@ -98,6 +120,24 @@ export function checkRecord({ game, player, route = 'EXTERNAL' }: RecordPlace): 
   }
 }
 
+export function checkEntry(place: EntryPlace): CheckedEntry {
+  return { ...checkRecord(place), key: keyBytes(place.key) }
+}
+
+export function isSameRecord(one: CheckedRecord, other: CheckedRecord): boolean {
+  return one.game === other.game && one.player === other.player && one.route === other.route
+}
+
+export function isSameEntry(write: AnyWrite, entry: CheckedEntry): boolean {
+  return 'key' in write && isSameRecord(write, entry) && write.key.equals(entry.key)
+}
+
+/** What an entry holds after a write to it. An addition that the pallet refuses changes nothing. */
+export function valueAfter(value: Buffer | null, write: CheckedWrite): Buffer | null {
+  if (write.op !== 'add') return write.op === 'set' ? write.value : null
+  return value?.length === 4 ? valueBytes((value.readInt32LE() + write.value.readInt32LE()) | 0) : value
+}
+
 export function recordId({ game, player, route }: CheckedRecord): string {
   return `${game}/${player}/${route}`
 }
@@ -117,6 +157,38 @@ export function keyBytes(key: Key): Buffer {
   const bytes = plainBytes(key)
   if (!bytes) throw badWrite('A key must be a string, a Uint8Array, or {hex: "0x…"} with whole bytes.')
   return bytes
+}
+
+export function givenValue(value: Value): GivenValue {
+  let untyped: Buffer | UserError
+  try {
+    untyped = valueBytes(value)
+  } catch (error) {
+    // No type has a use for these.
+    if (!(error instanceof UserError) || value === undefined || isWrapper(value, 'hex')) throw error
+    untyped = error
+  }
+  if (value instanceof Uint8Array || isWrapper(value, 'hex')) return { form: 'bytes', data: null, untyped }
+  if (isWrapper(value, 'json')) return { form: 'json', data: copyOf(value.json), untyped }
+  return { form: 'data', data: copyOf(value), untyped }
+}
+
+/** The caller may change its objects before their turn comes. `structuredClone` would lose a class's `toJSON`. */
+function copyOf(data: unknown, copies = new Map<unknown, unknown>()): unknown {
+  if (data instanceof Uint8Array) return Buffer.from(data)
+  if (typeof data !== 'object' || data === null || 'toJSON' in data) return data
+  if (copies.has(data)) return copies.get(data)
+  const isList = Array.isArray(data)
+  if (!isList && Object.prototype.toString.call(data) !== '[object Object]') return data
+  const copy = isList ? new Array(data.length) : Object.create(null)
+  copies.set(data, copy)
+  for (const [name, part] of Object.entries(data)) copy[name] = copyOf(part, copies)
+  return copy
+}
+
+export function untypedBytes({ untyped }: GivenValue): Buffer {
+  if (untyped instanceof UserError) throw untyped
+  return untyped
 }
 
 export function valueBytes(value: Value): Buffer {
@@ -165,10 +237,10 @@ export function oneOf<const Name extends string>(field: string, value: unknown, 
 }
 
 /** Whether two transactions have the same effect in either order. */
-export function commute(some: CheckedWrite[], others: CheckedWrite[]): boolean {
-  const interfere = (one: CheckedWrite, other: CheckedWrite) => {
+export function commute(some: AnyWrite[], others: AnyWrite[]): boolean {
+  const interfere = (one: AnyWrite, other: AnyWrite) => {
     if (!('key' in one && 'key' in other)) return one.game === other.game
-    return recordId(one) === recordId(other) && one.key.equals(other.key) && !(one.op === 'add' && other.op === 'add')
+    return isSameEntry(one, other) && !(one.op === 'add' && other.op === 'add')
   }
   return !some.some((one) => others.some((other) => interfere(one, other)))
 }

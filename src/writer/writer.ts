@@ -1,14 +1,16 @@
 import { AddressFormat } from '../decode/address'
-import { type Adjustment, Adjuster, type AdjustResult } from './adjuster'
+import { adjust, type Adjustment, type AdjustResult } from './adjustment'
+import { type BestResult, keepBest, type Score } from './best-score'
 import { ChainView } from './chain-view'
+import { GameManifests, type StandIns } from './game-manifests'
 import { NodeLink } from './node-link'
 import { Pool } from './pool'
 import { confirmStored } from './quirks'
 import type { Limits, Runtime } from './runtime'
-import { Sender, type SendOptions } from './sender'
+import { Sender } from './sender'
 import { loadSigner, type SignerOptions } from './signer'
 import type { ChainState } from './state'
-import type { Finality, SignedTransaction, WriteResult } from './transaction'
+import type { Finality, SendOptions, SignedTransaction, WriteResult } from './transaction'
 import { badWrite, checkWrite, oneOf, type Write } from './write'
 
 export interface WriteOptions {
@@ -33,11 +35,13 @@ export interface WriterOptions extends SignerOptions, Omit<WriteOptions, 'onSign
   types?: Record<string, unknown>
   /** The 2023 release's bound on keys, values and lists, which its metadata does not state. Default: 16. */
   bound?: number
+  /** Manifests for games that have none on the chain. With `false`, all manifests are ignored, the chain's too. */
+  manifests?: StandIns | false
 }
 
 type Fields<Op> = Omit<Extract<Write, { op: Op }>, 'op'>
 
-/** Signs Metasave calls with one account. Writes land in the order of the calls, however many are made at once. */
+/** Signs Metasave calls with one account. Writes take effect in the order of the calls, however many are made at once. */
 export class Writer {
   /** The signer, in SS58 with the chain's prefix. */
   readonly address: string
@@ -46,15 +50,15 @@ export class Writer {
   readonly #account: string
   readonly #view: ChainView
   readonly #sender: Sender
-  readonly #adjuster: Adjuster
   readonly #defaults: WriteOptions
 
   static async connect(options: WriterOptions = {}): Promise<Writer> {
     const { rpc = process.env.RPC_URL?.split(/[\s,]+/).filter(Boolean) ?? 'ws://127.0.0.1:9944', bound = 16 } = options
     const { headers, hostHeaders, genesisHash, types } = options
+    const manifests = new GameManifests(options.manifests)
     const link = new NodeLink({ rpc: [rpc].flat(), headers, hostHeaders }, genesisHash)
     const signer = await loadSigner(options)
-    const view = new ChainView(link, { bound, types: types as never })
+    const view = new ChainView(link, manifests, { bound, types: types as never })
     try {
       const runtime = await view.runtime((await view.heads()).best.hash)
       return new Writer(view, new Pool(view, signer), runtime, options)
@@ -70,7 +74,6 @@ export class Writer {
     this.#view = view
     this.#account = pool.account
     this.#sender = new Sender(view, pool)
-    this.#adjuster = new Adjuster(this.#sender, runtime.limits)
     this.#defaults = { finality, timeoutMs }
   }
 
@@ -104,7 +107,6 @@ export class Writer {
   async batch(writes: Write[], options?: WriteOptions): Promise<WriteResult> {
     if (!Array.isArray(writes) || writes.length === 0) throw badWrite('A batch must be a list of at least one write.')
     const checked = writes.map(checkWrite)
-    this.#adjuster.closeGroup()
     const result = await this.#sender.send(checked, this.#options(options, 'BEST'))
     const { bound } = this.limits
     if (bound !== null && checked.length === 1)
@@ -113,27 +115,37 @@ export class Writer {
   }
 
   /**
-   * Adds to an int32, a player's as a rule, unless that takes it past `min` or `max`. It is an `update`, with the same
+   * Adds to an integer, a player's as a rule, unless that takes it past `min` or `max`. It is an `update`, with the same
    * guarantee: among all who write the entry with this account, in any process, no change is lost or made twice.
    */
-  async adjust(adjustment: Adjustment, options?: WriteOptions): Promise<AdjustResult> {
-    return this.#adjuster.adjust(adjustment, this.#options(options, 'FINALIZED'))
+  adjust(adjustment: Adjustment, options?: WriteOptions): Promise<AdjustResult>
+  adjust(adjustment: Adjustment<bigint>, options?: WriteOptions): Promise<AdjustResult<bigint>>
+  async adjust(
+    adjustment: Adjustment<number | bigint>,
+    options?: WriteOptions,
+  ): Promise<AdjustResult<number | bigint>> {
+    return adjust(this.#sender, adjustment, this.#options(options, 'FINALIZED'))
+  }
+
+  /** Writes a score if there is none, or if it beats the stored one by the key's `better`. Otherwise it gives null. */
+  async keepBest(score: Score, options?: WriteOptions): Promise<BestResult | null> {
+    return keepBest(this.#sender, score, this.#options(options, 'FINALIZED'))
   }
 
   /**
    * Reads, decides and writes. The writes land only on a chain that holds the block read, and only if this account has
-   * done nothing since; otherwise `decide` runs again. Another account's writes are not guarded against. It waits for
-   * finality unless told otherwise, and gives null where `decide` gave no writes. `decide` must not wait for a write.
+   * done nothing since; otherwise `decide` runs again. Another account's writes are not guarded against. Updates that
+   * wait together share a transaction, and each sees the writes of those before it. It waits for finality unless told
+   * otherwise, and gives null where `decide` gave no writes. `decide` must not wait for a write.
    */
   async update(
     decide: (state: ChainState) => Promise<Write[]> | Write[],
     options?: WriteOptions,
   ): Promise<WriteResult | null> {
-    this.#adjuster.closeGroup()
-    return this.#sender.update(
-      async (state) => (await decide(state)).map(checkWrite),
-      this.#options(options, 'FINALIZED'),
-    )
+    return this.#sender.update({
+      decide: async (state) => (await decide(state)).map(checkWrite),
+      options: this.#options(options, 'FINALIZED'),
+    })
   }
 
   /** Takes up a transaction from `onSigned`, in this process or a later one, and sends it again if the pool lacks it. */

@@ -6,7 +6,7 @@ import { Keyring } from '@polkadot/keyring'
 import { cryptoWaitReady, mnemonicGenerate } from '@polkadot/util-crypto'
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest'
 import { loadSigner, type SignerOptions } from '../../src/writer/signer'
-import { checkWrite, commute, type Write } from '../../src/writer/write'
+import { checkWrite, commute, untypedBytes, type Write } from '../../src/writer/write'
 
 await cryptoWaitReady()
 const words = mnemonicGenerate()
@@ -71,7 +71,11 @@ test.each<[object, RegExp]>([
   [{ player: '' }, /not an address/],
   [{ player: `0x${'11'.repeat(20)}` }, /32-byte/],
 ])('a write with %o is refused', (slip, message) => {
-  expect(() => checkWrite({ op: 'set', game: 1, key: 'k', value: 1, ...slip } as Write)).toThrow(message)
+  const encodeUndeclared = () => {
+    const write = checkWrite({ op: 'set', game: 1, key: 'k', value: 1, ...slip } as Write)
+    return write.op === 'set' && untypedBytes(write.value)
+  }
+  expect(encodeUndeclared).toThrow(message)
 })
 
 test('writes may change places only where that changes nothing', () => {
