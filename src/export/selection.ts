@@ -26,7 +26,7 @@ const STATES: Record<string, (height: number, columns: string) => string> = {
 
 /** Rows are sorted by those of these columns that their view has. */
 const ORDER =
-  'day height extrinsic_index position index event era system referendum game player route key validator staker account'
+  'day height extrinsic_index position index event era system referendum game scope player route key validator staker account'
 
 /** Gives a query's `from` and `where`, and its `order by`. All values in them are numbers and dates. */
 export async function clausesOf(

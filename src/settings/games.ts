@@ -7,7 +7,11 @@ import { asNumber, filePath, gameId, text } from './values'
 
 const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')
 
-export const gameSettings = z.record(gameKey, z.object({ name: text.optional(), manifest: filePath.optional() }))
+const game = z
+  .object({ name: text.optional(), manifest: filePath.optional() })
+  .refine(({ name, manifest }) => (name ?? manifest) !== undefined, 'expected a name, a manifest or both')
+
+export const gameSettings = z.record(gameKey, game)
 
 type Games = z.infer<typeof gameSettings>
 

@@ -56,6 +56,18 @@ test.each(SAVED_AS)('files saved with %s', (_, save) => {
   expect([...settings.gameNames]).toEqual([[4294967295, 'Zoé’s quest']])
 })
 
+test("a game's manifest is found from the file's folder, and checked at once", () => {
+  const manifest = '{"format": 1, "keys": []}'
+  mkdirSync('games')
+  const files = { 'games/metasave.toml': '[games.7]\nmanifest = "racer.json"', 'games/racer.json': `\uFEFF${manifest}` }
+  const flags = { config: 'games/metasave.toml' }
+  const { gameNames, standInManifests } = load(files, flags)
+  expect([gameNames, standInManifests]).toEqual([new Map(), new Map([[7, Buffer.from(manifest)]])])
+  expect(() => load({ 'games/racer.json': '{"format": 1, "keys": [{}]}' }, flags)).toThrow(
+    /racer\.json is not a valid manifest: keys\[0\]\.scope: expected/,
+  )
+})
+
 test('flags beat variables, which beat .env, which beats the file', () => {
   const files = { 'metasave.toml': 'port = 1\nreplay = "day.jsonl.gz"\ndb = "postgres://file.test/saves"' }
   expect(load(files)).toMatchObject({
@@ -204,7 +216,7 @@ describe('a mistake is named', () => {
       '[api]\ntrusted_proxies = [\n  "10.0.0.1",\n  "nowhere",\n]',
       'line 4: api.trusted_proxies[2]: expected an address',
     ],
-    ['[games.1]\nname = "A"\n\n[games.2]', 'line 4: games.2.name: this key is missing.'],
+    ['[games.1]\nname = "A"\n\n[games.2]', 'line 4: games.2: expected a name, a manifest or both.'],
     ['[games.1]\nname = "A"\n[games.quest]\nname = "B"', 'line 3: games.quest: expected a game id, as in [games.1].'],
     [RULE + RULE, 'line 6: reactions[2].name: two rules are named "first".'],
     [RULE + RULE.replace('internal', 'intrenal'), /line 7: reactions\[2\].filter.route: .* The nearest is INTERNAL/],

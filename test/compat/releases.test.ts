@@ -4,23 +4,15 @@ import { join } from 'node:path'
 import { brotliDecompressSync } from 'node:zlib'
 import { buildSchema, findBreakingChanges } from 'graphql'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { openEmbedded } from '../../src/store/embedded/open'
-import { postgresEndpoint } from '../../src/store/postgres'
-import { connectSession } from '../../src/store/session'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { startTestService, type TestService } from '../support/service'
 import { unpackFolder } from './folders'
+import { restore } from './restore'
 import { FEED, HISTORY, SAVE, withDevice } from './sample'
 import { brokenPromises, exported, readSchema, readStorageFormat, readSurface } from './surface'
 
 const RELEASES = join(__dirname, 'releases')
-
-async function restore({ settings }: TestDatabase, dump: string): Promise<void> {
-  const endpoint = 'url' in settings ? postgresEndpoint(settings) : await openEmbedded(settings.directory, false)
-  const session = await connectSession(endpoint.connection)
-  await session.query(dump).finally(() => session.client.end().finally(endpoint.close))
-}
 
 async function indexed(replay: string): Promise<TestService> {
   const database = await createTestDatabase()
@@ -51,7 +43,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
     let files: { csv: string; jsonl: string }
     beforeAll(async () => {
       made = await createTestDatabase('embedded')
-      await restore(made, brotliDecompressSync(read('database.sql.br')).toString())
+      await restore(made, brotliDecompressSync(read('database.sql.br')).toString(), async () => {})
       const database = await made.open()
       const [csv, jsonl] = [await exported(database, 'changes', 'csv'), await exported(database, 'changes', 'jsonl')]
       files = { csv: csv.toString(), jsonl: jsonl.toString() }

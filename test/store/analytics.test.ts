@@ -5,12 +5,12 @@ import { fixture } from '../support/node'
 import { startTestService } from '../support/service'
 
 const ENTRY =
-  'game:bigint player:text route:text key:bytea key_text:text value:bytea value_text:text value_int:integer height'
+  'game:bigint player:text route:text key:bytea key_text:text value:bytea value_text:text value_int:integer height value_number:numeric value_data:jsonb'
 
 /** The views that are promised, each with its least columns and, where promised, their types. */
 const VIEWS = {
   entries: ENTRY,
-  changes: `${ENTRY} id position operation:text previous_int:integer source:text author:text extrinsic finalized:boolean`,
+  changes: `${ENTRY} id position operation:text previous_int:integer previous_number:numeric source:text author:text extrinsic finalized:boolean`,
   player_days: 'day:date game:bigint player:text changes',
   authority_changes: 'height game:bigint account:text access:text author:text alert:text',
   blocks: 'height hash finalized:boolean',

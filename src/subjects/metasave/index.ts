@@ -9,7 +9,14 @@ import { verify } from './verify'
 
 export const metasave: Subject = {
   name: 'metasave',
-  migrations: ['020-metasave.sql', '021-metasave-analytics.sql', '022-metasave-entities.sql', '110-manifests.sql'],
+  migrations: [
+    '020-metasave.sql',
+    '021-metasave-analytics.sql',
+    '022-metasave-entities.sql',
+    '110-manifests.sql',
+    '111-manifest-values.sql',
+    '112-manifest-analytics.sql',
+  ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),
   rollBack,
