@@ -16,6 +16,9 @@ export interface Parcel {
 const TRANSACTION_VERSION = 1
 const WINDOW_BYTES = 16 * 2 ** 20
 
+/** What `transaction_hash` holds. It is unique, so that only deliveries that were signed together share a transaction. */
+const claimOn = ({ hash, share }: SignedTransaction) => (share ? `${hash}/${share}` : hash)
+
 /** One rule's deliveries, as its courier sees them. */
 export class Outbox {
   constructor(
@@ -43,7 +46,7 @@ export class Outbox {
   async storeTransaction(parcel: Parcel, transaction: SignedTransaction): Promise<void> {
     const isStored = await this.#update(parcel, 'transaction = $3, transaction_hash = $4', [
       JSON.stringify({ version: TRANSACTION_VERSION, ...transaction }),
-      transaction.hash,
+      claimOn(transaction),
     ])
     if (!isStored) throw new Error('Another process has taken up this delivery.')
     parcel.transaction = transaction
@@ -84,7 +87,7 @@ export class Outbox {
       sql.prepared(
         `update store.reaction_deliveries set ${changes}
          where id = $1 and status = 'WAITING' and transaction_hash is not distinct from $2 returning 1`,
-        [id, transaction?.hash ?? null, ...values],
+        [id, transaction && claimOn(transaction), ...values],
       ),
     )
     return rows.length > 0

@@ -22,8 +22,8 @@ export class Plan {
   readonly writes: CheckedWrite[] = []
   /** By place in `writes`. */
   readonly #authors: WaitingUpdate[] = []
-  /** The writes that would fail, of updates that are left for a later transaction so that this one does not. */
-  readonly #setAside: CheckedWrite[] = []
+  /** The failures of updates that are left for a later transaction, so that this one succeeds. */
+  readonly #setAside: ForeseenFailure[] = []
   #bytes = 0
 
   constructor(
@@ -85,9 +85,10 @@ export class Plan {
     const isFirst = this.writing.length === 0
     if (!isFirst) {
       // What was called later must not cure the failure of one that is set aside.
-      if (isSolitary || !commute(this.#setAside, writes)) return false
+      const curable = this.#setAside.filter((aside) => !isAboutPermission(aside)).map(({ write }) => write)
+      if (isSolitary || !commute(curable, writes)) return false
       if (this.foreseenError && !this.#failsAlike(failure, decision.isDependent)) return false
-      if (!this.foreseenError && failure) return this.#setAside.push(failure.write) < MAX_SHARED.updates
+      if (!this.foreseenError && failure) return this.#setAside.push(failure) < MAX_SHARED.updates
     }
     const replaced = this.#replacedBy(decision)
     if (replaced >= 0) this.writes[replaced] = writes[0]

@@ -50,7 +50,10 @@ export class Sender {
   ) {
     this.#gaps = new GapFiller(view, pool)
     this.#tracker = new Tracker(view, pool.account, () => void this.#gaps.lookNowAndThen(() => this.#tracker.waiting))
-    this.#updater = new Updater(view, pool, this.#tracker, (update) => this.#enqueue(update))
+    this.#updater = new Updater(view, pool, this.#tracker, (update, place) => {
+      if (place === 'LAST') update.order = this.#callCount++
+      this.#enqueue(update)
+    })
   }
 
   send(given: GivenWrite[], options: SendOptions): Promise<WriteResult> {

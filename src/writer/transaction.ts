@@ -13,6 +13,8 @@ export interface SignedTransaction {
   /** It can land only above this height, and below `death`. */
   birth: number
   death: number
+  /** With `bytes` of `0x`: which of those `onSigned` was given this, from 0. */
+  share?: number
 }
 
 export interface WriteResult {
@@ -34,6 +36,8 @@ export interface SendOptions {
  * A shared transaction is sent only once all of its updates have stored it. After a crash none of them knows whether
  * the others did, and sending it could repeat their writes. So they are not given the bytes.
  */
-export const withoutBytes = (transaction: SignedTransaction): SignedTransaction => ({ ...transaction, bytes: '0x' })
+export function shareOf(transaction: SignedTransaction, share: number): SignedTransaction {
+  return { ...transaction, bytes: '0x', share }
+}
 
 export const hasBytes = ({ bytes }: SignedTransaction): boolean => bytes !== '0x'

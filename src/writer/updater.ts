@@ -4,7 +4,7 @@ import { accountBusy, DispatchFailed, Dropped, hasCode } from './errors'
 import { Plan } from './plan'
 import { pause, type Pool, refused } from './pool'
 import type { Tracker } from './tracker'
-import { type Finality, type SignedTransaction, withoutBytes } from './transaction'
+import { type Finality, shareOf, type SignedTransaction } from './transaction'
 import { answerUnwritten, type Decision, type WaitingUpdate, type WaitingWrite } from './update'
 
 /**
@@ -17,7 +17,7 @@ export class Updater {
     private readonly view: ChainView,
     private readonly pool: Pool,
     private readonly tracker: Tracker,
-    private readonly requeue: (update: WaitingUpdate) => void,
+    private readonly requeue: (update: WaitingUpdate, place: 'OWN' | 'LAST') => void,
   ) {}
 
   /** One try at one transaction. It takes out of the queue the updates that are sent or answered, and never throws. */
@@ -93,13 +93,15 @@ export class Updater {
       // On another branch the same transaction may succeed, so it is not replaced before its failure is final.
       if (isOthers && finality === 'BEST') return this.#settle(decision, plan, transaction, 'FINALIZED')
       if (!isOthers && !(error instanceof Dropped)) return update.reject(error)
-      if (error instanceof Dropped ? company > 1 && error.wasGivenUp : isOthers) {
+      const isSuspect = error instanceof Dropped ? error.wasGivenUp : isOthers
+      if (isSuspect && company > 1) {
         // A fresh look at the chain explains most failures. Halving finds the update behind any other.
         if (update.hasFailed) update.maxCompany = Math.ceil(company / 2)
         update.hasFailed = true
         update.deadline = undefined
       } else if (Date.now() > update.deadline!) return update.reject(error)
-      this.requeue(update)
+      // One that no block will hold must not keep the front of the queue until its timeout.
+      this.requeue(update, isSuspect && company === 1 ? 'LAST' : 'OWN')
     }
   }
 
@@ -112,7 +114,7 @@ export class Updater {
     } catch (error) {
       if (hasCode(error, 'WRITER_CLOSED')) return update.reject(error)
       if (!hasCode(error, 'WRITE_TIMEOUT')) update.deadline = undefined
-      this.requeue(update)
+      this.requeue(update, 'OWN')
     }
   }
 }
@@ -121,9 +123,9 @@ export class Updater {
 async function announce(decisions: Decision[], transaction: SignedTransaction): Promise<boolean> {
   const updates = decisions.map(({ update }) => update)
   const listeners = new Set(updates.map(({ options }) => options.onSigned))
-  const calls = [...listeners].map(async (onSigned) => {
+  const calls = [...listeners].map(async (onSigned, place) => {
     try {
-      await onSigned?.(listeners.size > 1 ? withoutBytes(transaction) : transaction)
+      await onSigned?.(listeners.size > 1 ? shareOf(transaction, place) : transaction)
     } catch (error) {
       for (const update of updates) if (update.options.onSigned === onSigned) update.reject(error)
     }

@@ -34,6 +34,12 @@ conditions = [{ game = 0, key = "Level", is = "gte", int32 = 5 }, { game = 0, sc
 write = { game = 1, scope = "player", key = "Gold", add = 10, secret_env = "PLATFORMER_KEY" }
 
 [[reactions]]
+name = "loot"
+filter = { games = 0, scope = "player", keys = "Chest" }
+write = { game = 1, scope = "player", key = "Gems", add = 3, account = "Bob" }
+retry = { first_delay_ms = 1 }
+
+[[reactions]]
 name = "trespass"
 filter = { games = 0, keys = "Raid" }
 write = { game = 9, key = "Raided", set = 1, account = "Bob" }
@@ -56,7 +62,9 @@ async function startIndexer() {
 /** Waits until the rule's deliveries, oldest first, are in these states. */
 const deliveries = (rule: string, ...statuses: string[]) =>
   eventually(async () => {
-    const data = await api.query(`{ deliveries(rule: "${rule}") { deliveries { status lastError } } }`)
+    const data = await api.query(
+      `{ deliveries(rule: "${rule}", first: 200) { deliveries { status lastError extrinsic } } }`,
+    )
     const found = data.deliveries.deliveries.reverse()
     expect(found.map(({ status }: any) => status)).toEqual(statuses)
     return found
@@ -141,4 +149,25 @@ test("conditions are those at the change, a player's counter is adjusted, and th
   await deliveries('bounty', 'DELIVERED', 'DELIVERED')
   expect([(await read('Gold', HERO))!.readInt32LE(), await read('Gold', NOVICE)]).toEqual([20, null])
   expect((await deliveries('trespass', 'DEAD'))[0].lastError).toContain('Metasave.InvalidAuthority')
+})
+
+test('40 additions to players share a block, and each happens once across a crash before or after sending', async () => {
+  const players = Array.from({ length: 20 }, (_, place) => `0x${(place + 1).toString(16).padStart(64, '0')}`)
+  for (const [round, isSent] of [false, true].entries()) {
+    gateway.onSubmit = async (forward) => {
+      if (isSent) await forward()
+      await indexer.stop('SIGKILL')
+      return null
+    }
+    await alice.batch(
+      [...players, ...players].map((player) => ({ op: 'set', game: 0, player, key: 'Chest', value: 1 })),
+    )
+    await indexer.ended
+    gateway.onSubmit = undefined
+    await startIndexer()
+    const found = await deliveries('loot', ...Array(40 * (round + 1)).fill('DELIVERED'))
+    expect(new Set(found.slice(-40).map(({ extrinsic }: any) => parseInt(extrinsic))).size).toBe(1)
+    const gems = await Promise.all(players.map(async (player) => (await read('Gems', player))!.readInt32LE()))
+    expect(gems).toEqual(players.map(() => 6 * (round + 1)))
+  }
 })

@@ -165,6 +165,19 @@ test('after an upgrade that moves the pallet, calls follow it', async () => {
   expect((registryOf(node.recording).createType('Extrinsic', after.bytes) as any).method.method).toBe('registerGame')
 })
 
+test('with no utility pallet, only steps of one entry share a transaction', async () => {
+  const { writer } = await open('release-2022', { methods: { system_accountNextIndex: () => 0 } }, { secret: '//New' })
+  const onSigned = ({ bytes }: SignedTransaction) => Promise.reject(bytes)
+  const step = (key: string, by: number) =>
+    writer.adjust({ game: 0, player: writer.address, key, by }, { onSigned }).catch((bytes) => bytes.slice(-12))
+  // The key, the value's length, and the value.
+  expect(await Promise.all([step('a', 1), step('a', 2), step('b', 4)])).toEqual([
+    '611003000000',
+    '611003000000',
+    '621004000000',
+  ])
+})
+
 test('the 2021 release is not let to forget the games of one who registers another', async () => {
   const { writer, submitted } = await open('release-2021', { from: 1 })
   await expect(writer.registerGame({ game: 9 })).rejects.toMatchObject({ code: 'WOULD_LOSE_GAMES' })
