@@ -1,5 +1,6 @@
 import type { DataHandlerContext, FieldSelection, SubstrateBatchProcessor } from '@subsquid/substrate-processor'
 import type { Store } from '@subsquid/typeorm-store'
+import type { manifests } from 'metasave-indexer/client'
 import type { SquidBlock } from '../processor/squid-block'
 
 export { UserError } from '../errors'
@@ -31,6 +32,12 @@ export interface Change {
   /** What the entry holds afterwards, also for `ADD`. Null once it is removed. */
   value: Buffer | null
   previous: Buffer | null
+  /** The value by the game's manifest. Null where the entry is gone, the key is undeclared or the value does not fit. */
+  readonly data: manifests.Data
+  /** In decimal, where the declared type is a number and the value fits. An undeclared key's is its int32. */
+  readonly number: string | null
+  readonly previousData: manifests.Data
+  readonly previousNumber: string | null
   source: 'CALL' | 'GENESIS' | 'STORAGE'
   author: string | null
   /** HEIGHT-INDEX */

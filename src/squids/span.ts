@@ -2,12 +2,12 @@ import { blockAtHeight, readHead } from '../heads/blocks'
 import { readChainFacts } from '../heads/chain-facts'
 import { WHOLE_BLOCK } from '../heads/cursor'
 import type { Sql } from '../store/sql'
-import type { Change as FeedChange } from '../subjects/metasave/feed/change'
 import { blockAfterChanges, readChanges, type Place } from '../subjects/metasave/feed/change-queries'
 import { filterFrom, type Filter } from '../subjects/metasave/feed/filter'
-import type { Change } from './definition'
+import { giveMeaning } from '../subjects/metasave/feed/meaning'
 import type { Move, Standing } from './registry'
 import type { Squid } from './squid'
+import { sentChangeOf, type SentChange } from './thread/changes'
 
 const PAGE_CHANGES = 5000
 /** A span ends with the block that takes its changes past this. */
@@ -18,7 +18,7 @@ export interface Span extends Move {
   first: number
   /** False where it has asked for nothing that they have. */
   isForHandler: boolean
-  changes: Change[]
+  changes: SentChange[]
   finalizedHeight: number
   chainHeight: number | null
   ss58Prefix: number
@@ -63,37 +63,18 @@ export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, c
 
 async function readWholeBlocks(sql: Sql, filter: Filter, first: number, last: number) {
   const request = { filter, limit: PAGE_CHANGES, finalizedHeight: -1 }
-  const changes: Change[] = []
+  const changes: SentChange[] = []
   let bytes = 0
   for (let place: Place = [first, 0]; ;) {
     const page = await readChanges(sql, request, place, [last, WHOLE_BLOCK])
+    await giveMeaning(sql, page.changes, ({ block }) => block.height)
     for (const change of page.changes) {
-      changes.push(plainChange(change))
+      changes.push(sentChangeOf(change))
       bytes += change.key.size + (change.value?.size ?? 0) + (change.previous?.size ?? 0)
     }
     if (!page.hasMore) return { changes, last }
     const { block, position } = page.changes.at(-1)!
     if (bytes > SPAN_BYTES) last = block.height
     place = [block.height, position + 1]
-  }
-}
-
-function plainChange(change: FeedChange): Change {
-  const { id, game, player, route, operation, source, author, extrinsic } = change
-  const { height, hash, time } = change.block
-  const [key, value, previous] = [change.key.bytes, change.value?.bytes ?? null, change.previous?.bytes ?? null]
-  return {
-    id,
-    game,
-    player,
-    route,
-    key,
-    operation,
-    value,
-    previous,
-    source,
-    author,
-    extrinsic,
-    block: { height, hash, time },
   }
 }

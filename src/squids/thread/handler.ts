@@ -10,6 +10,7 @@ import { dataSourceOf } from '../../store/entities'
 import type { Change, ChangesBlock, SquidContext } from '../definition'
 import type { Description, Project } from '../description'
 import { loadCode, type Code } from '../project/loader'
+import { receivedChangeOf } from './changes'
 import { loggerOf } from './logger'
 import { withBuffers, type HostCalls, type Work } from './protocol'
 import { remoteChain } from './remote-chain'
@@ -86,7 +87,7 @@ export class Handler {
 
   async prepare({ raws, changes, isHead, ss58Prefix }: Work): Promise<void> {
     this.addresses ??= new AddressFormat(ss58Prefix)
-    const groups = byHeight(withBuffers(changes))
+    const groups = byHeight(changes.map((change) => receivedChangeOf(change, ss58Prefix)))
     const selected = await this.selection?.blocksOf(await this.decoder.decode(raws), this.chain)
     const blocks =
       selected?.map((block) => Object.assign(block, { changes: groups.get(block.header.height) ?? [] })) ??

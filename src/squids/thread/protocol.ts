@@ -4,13 +4,13 @@ import type { Hex, RawBlock } from '../../chain/chain'
 import { StateUnavailable } from '../../chain/errors'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { UserError } from '../../errors'
-import type { Change } from '../definition'
 import type { Description, Project } from '../description'
+import type { SentChange } from './changes'
 
 export interface Work {
   /** Empty for a squid with no processor. */
   raws: RawBlock[]
-  changes: Change[]
+  changes: SentChange[]
   isHead: boolean
   ss58Prefix: number
 }
