@@ -129,19 +129,30 @@ test('a manifest that only storage shows is found, and one that is indexed again
   }
 })
 
-test("decoded values count against the response's size", async () => {
-  const type = { list: { enum: ['x'.repeat(100)] } }
+test("decoding counts against the response's size, also for a value that turns out not to fit", async () => {
+  const [moods, track] = [{ list: { enum: ['x'.repeat(100)] } }, { list: 'f32' as const }]
+  const keys = Object.entries({ moods, track }).map(([key, type]) => ({ scope: 'WORLD', key, type }))
   const file = scratchRecording((chain) =>
     chain.block([
-      publish({ format: 1, keys: [{ scope: 'WORLD', key: 'moods', type }] }),
-      write(undefined, 'moods', type, Array(600).fill(type.list.enum[0])),
+      publish({ format: 1, keys }),
+      write(undefined, 'moods', moods, Array(300).fill(moods.list.enum[0])),
+      { game: GAME, key: 'track', value: manifests.encode(track, Array(600).fill(0.1)).slice(0, -1) },
     ]),
   )
   const limits = { ...testSettings({ directory: '' }).limits, responseSize: 100_000 }
   const { service } = await scratchIndex(file, {}, { settings: { limits } })
-  const ask = (fields: string) => service.request(`{ world(game: ${GAME}, keys: ["moods"]) { ${fields} } }`)
-  expect((await ask('data')).data.world[0].data).toHaveLength(600)
-  expect((await ask('data again: data')).errors).toMatchObject([{ extensions: { limit: 'response_size' } }])
+  const TOO_LARGE = { errors: [{ extensions: { limit: 'response_size' } }] }
+  const ask = (key: string, fields: string) =>
+    service.request(`{ world(game: ${GAME}, keys: ["${key}"]) { ${fields} } }`)
+  expect((await ask('moods', 'data')).data.world[0].data).toHaveLength(300)
+  expect(await ask('track', 'data')).toEqual({ data: { world: [{ data: null }] } })
+  for (const { key } of keys) expect(await ask(key, 'data again: data')).toMatchObject(TOO_LARGE)
+  const condition = `{game: ${GAME}, scope: WORLD, key: "track", path: ["0"], is: GT, number: 0}`
+  expect(
+    await service.request(
+      `{ check(player: "${ANN}", at: {height: 1}, conditions: [${condition.repeat(3)}]) { passed } }`,
+    ),
+  ).toMatchObject(TOO_LARGE)
 })
 
 test('exports keep every digit', async () => {

@@ -4,7 +4,7 @@ import { UserError } from '../../../errors'
 import type { BlockRef, Finality } from '../../../heads/blocks'
 import type { HeadWatch } from '../../../heads/head-watch'
 import { Feed } from '../feed/feed'
-import type { FeedMessage } from '../feed/message'
+import { firstMessagesOf, type FeedMessage } from '../feed/message'
 import { MessageStream } from '../feed/message-stream'
 import { BlockRefType } from '../../../graphql/block-ref'
 import type { Context } from '../../../request/context'
@@ -95,7 +95,7 @@ export class FeedResolver {
     const close = () => subscriber.close()
     signal.addEventListener('abort', close)
     try {
-      const messages = signal.aborted ? [] : await subscriber.take(Math.min(waitMs, MAX_WAIT_MS))
+      const messages = signal.aborted ? [] : firstMessagesOf(await subscriber.take(Math.min(waitMs, MAX_WAIT_MS)))
       return { messages, cursor: messages.at(-1)?.cursor ?? subscriber.cursor }
     } finally {
       signal.removeEventListener('abort', close)

@@ -1,5 +1,6 @@
 import { Kind, type GraphQLResolveInfo, type SelectionNode } from 'graphql'
-import { FieldResolver, Resolver, Root } from 'type-graphql'
+import { Ctx, FieldResolver, Resolver, Root } from 'type-graphql'
+import type { Metered } from '../../../api/execution/meter'
 import { DecimalScalar } from '../../../graphql/decimal'
 import { JSONScalar } from '../../../graphql/scalars'
 import type { Blob } from '../feed/blob'
@@ -31,6 +32,11 @@ interface Values {
   meaning: Meaning
 }
 
+/** Past the limit the response is refused, so nothing more is decoded. */
+function meteredData(context: Metered, meaning: Meaning, value: Blob | null): unknown {
+  return (context.bytesLeft -= meaning.weightOf(value)) < 0 ? null : meaning.dataOf(value)
+}
+
 const data = (description: string) => FieldResolver(() => JSONScalar, { nullable: true, description })
 const number = (description: string) => FieldResolver(() => DecimalScalar, { nullable: true, description })
 
@@ -41,8 +47,8 @@ export class EntryMeaningResolver {
   @data(
     "The value by the game's manifest at the block that is read. Null where the key is undeclared or the value does not fit.",
   )
-  data(@Root() { meaning, value }: Values): unknown {
-    return meaning.dataOf(value)
+  data(@Root() { meaning, value }: Values, @Ctx() context: Metered): unknown {
+    return meteredData(context, meaning, value)
   }
 
   @number(NUMBER)
@@ -57,8 +63,8 @@ export class ChangeMeaningResolver {
     "The value by the game's manifest at the end of the change's block, or in the feed, of the message's. Null where the " +
       'entry is gone, the key is undeclared or the value does not fit.',
   )
-  data(@Root() { meaning, value }: Values): unknown {
-    return meaning.dataOf(value)
+  data(@Root() { meaning, value }: Values, @Ctx() context: Metered): unknown {
+    return meteredData(context, meaning, value)
   }
 
   @number(NUMBER)
@@ -67,8 +73,8 @@ export class ChangeMeaningResolver {
   }
 
   @data('`previous`, by the same manifest as `data`.')
-  previousData(@Root() { meaning, previous }: Values): unknown {
-    return meaning.dataOf(previous)
+  previousData(@Root() { meaning, previous }: Values, @Ctx() context: Metered): unknown {
+    return meteredData(context, meaning, previous)
   }
 
   @number('`previous`, by the same manifest as `number`.')

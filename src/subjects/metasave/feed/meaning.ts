@@ -4,6 +4,7 @@ import type { Sql } from '../../../store/sql'
 import { manifestsOf, versionsAt, type Manifest, type Version } from '../manifests'
 import type { Route } from '../record'
 import type { Blob } from './blob'
+import { decodingWeight } from './decoding-weight'
 
 /** How to read the values of one entry at one block. Nothing is decoded until it is asked for. */
 export class Meaning {
@@ -23,6 +24,11 @@ export class Meaning {
   numberOf(value: Blob | null): string | null {
     if (!this.type) return value?.int32?.toString() ?? null
     return value && manifests.isNumeric(this.type) ? this.read(value, this.type).number : null
+  }
+
+  /** What `dataOf` counts for against the limit on a response's size, beside its result. */
+  weightOf(value: Blob | null): number {
+    return value && this.type ? decodingWeight(this.type, value.size) : 0
   }
 
   private read(value: Blob, type: manifests.Type): manifests.Reading {

@@ -6,6 +6,7 @@ import { positionAfter, type Segment } from './stretch'
 
 const MESSAGE_CHANGES = 500
 const MESSAGE_BYTES = 2 ** 20
+const ANSWER_WEIGHT = 4 * 2 ** 20
 
 export interface FeedMessage {
   kind: Segment['kind'] | 'FINALIZED'
@@ -30,11 +31,24 @@ export function noticeOf(stamp: Stamp, kind: FeedMessage['kind'], block: BlockRe
   return { kind, block, changes: [], cursor, reset: false, more: false, finalizedHeight }
 }
 
+const decodingWeightOf = ({ meaning, value, previous }: Change) =>
+  meaning ? meaning.weightOf(value) + meaning.weightOf(previous) : 0
+
+/** As many as one answer can decode, and at least one. A client of the feed has no page size to lower. */
+export function firstMessagesOf(messages: FeedMessage[]): FeedMessage[] {
+  let weight = 0
+  const count = messages.findIndex(({ changes }, index) => {
+    for (const change of changes) weight += decodingWeightOf(change)
+    return index > 0 && weight > ANSWER_WEIGHT
+  })
+  return count < 0 ? messages : messages.slice(0, count)
+}
+
 function split(changes: Change[]): Change[][] {
   const parts: Change[][] = [[]]
   let bytes = 0
   for (const change of changes) {
-    const size = change.key.size + (change.value?.size ?? 0) + (change.previous?.size ?? 0)
+    const size = change.key.size + (change.value?.size ?? 0) + (change.previous?.size ?? 0) + decodingWeightOf(change)
     const count = parts.at(-1)!.length
     if (count === MESSAGE_CHANGES || (count > 0 && bytes + size > MESSAGE_BYTES)) {
       parts.push([])

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest'
 import { eventually } from '../../../support/client'
 import { DATABASE_KINDS } from '../../../support/database'
 import { scratchIndex, scratchRecording } from '../../../support/scratch'
-import { bitsOf, GAME, lap, publish, RACER, RETYPED } from '../racer'
+import { range } from '../../../support/truth'
+import { bitsOf, GAME, lap, publish, RACER, RETYPED, write } from '../racer'
 
 const LAPS = 'filter: {keys: ["lap:1"]}'
 const MESSAGE = 'kind cursor block { height } changes { data number previousData }'
@@ -51,4 +52,23 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
       gameById: { name: 'Racer' },
     })
   })
+})
+
+test('values that grow a hundredfold when decoded still pass through the feed, in more messages', async () => {
+  const type = { list: { enum: ['x'.repeat(128)] } }
+  const moods = range(1, 20).map((each) =>
+    write(undefined, `mood ${each}`, type, Array(16_000).fill(type.list.enum[0])),
+  )
+  const file = scratchRecording((chain) =>
+    chain.finalBlocks(1, () => [publish({ format: 1, keys: [{ scope: 'WORLD', key: 'mood *', type }] }), ...moods]),
+  )
+  const { service } = await scratchIndex(file)
+  const POLL = `query ($after: Cursor) {
+    feed(filter: {keyPrefix: "mood"}, snapshot: true, after: $after) { cursor messages { changes { data } } } }`
+  const lengths = []
+  for (let page = (await service.query(POLL)).feed; page.messages.length > 0;) {
+    for (const { changes } of page.messages) lengths.push(...changes.map(({ data }: any) => data.length))
+    page = (await service.query(POLL, { after: page.cursor })).feed
+  }
+  expect(lengths).toEqual(moods.map(() => 16_000))
 })
