@@ -10,10 +10,11 @@ for (const [format, extension] of [
 ]) {
   buildSync({
     absWorkingDir: sdk,
-    entryPoints: ['src/index.ts', 'src/node.ts'],
+    entryPoints: ['src/index.ts', 'src/node.ts', 'src/react.ts'],
     outdir: 'dist',
     outExtension: { '.js': extension },
     bundle: true,
+    external: ['react'],
     platform: 'node',
     format,
     target: 'es2020',
