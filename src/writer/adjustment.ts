@@ -50,7 +50,7 @@ export async function adjust(
       if (!type) for (const [name, value] of numbers) checkInt32(`field \`${name}\``, Number(value))
       const previous = (await state.integer(entry)) ?? BigInt(initial)
       const value = previous + BigInt(by)
-      const [least, most] = rangeOf(manifests.isInteger(type) ? type : 'i32')
+      const [least, most] = manifests.rangeOf(manifests.isInteger(type) ? type : 'i32')
       const [floor, ceiling] = [min > least ? min : least, max < most ? max : most]
       if (by < 0 ? value < floor : by > 0 && value > ceiling) throw new OutOfRange(likeBy(previous), by, floor, ceiling)
       sum = { previous: likeBy(previous), value: likeBy(value) }
@@ -58,9 +58,4 @@ export async function adjust(
     },
   })
   return { ...result!, ...sum! }
-}
-
-function rangeOf(type: manifests.IntegerType): [least: bigint, most: bigint] {
-  const count = 1n << BigInt(type.slice(1))
-  return type.startsWith('i') ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n]
 }

@@ -3,9 +3,13 @@ import { UserError } from '../errors'
 import { printable } from '../printable'
 import type { CheckedEntry } from './write'
 
-type Declaration = manifests.DeclaredKey | null
+export type Typed = Pick<manifests.DeclaredKey, 'type'>
+type Declaration = Typed | null
 
-export function declarationIn(manifest: manifests.Manifest | null, { player, route, key }: CheckedEntry): Declaration {
+export function declarationIn(
+  manifest: manifests.Manifest | null,
+  { player, route, key }: CheckedEntry,
+): manifests.DeclaredKey | null {
   return manifests.declarationOf(manifest, { scope: player ? 'PLAYER' : 'WORLD', route, key })
 }
 
@@ -21,11 +25,11 @@ export function wrongType(entry: CheckedEntry, declaration: Declaration, consequ
   return new UserError('WRONG_TYPE', `${declares(entry, declaration)}, ${consequence}.`)
 }
 
-export function misfit(entry: CheckedEntry, declaration: manifests.DeclaredKey, reason: string): UserError {
+export function misfit(entry: CheckedEntry, declaration: Typed, reason: string): UserError {
   return new UserError('DOES_NOT_FIT', `${declares(entry, declaration)}. ${reason}`)
 }
 
-export function storedMisfit(entry: CheckedEntry, declaration: manifests.DeclaredKey, stored: Buffer): UserError {
+export function storedMisfit(entry: CheckedEntry, declaration: Typed, stored: Buffer): UserError {
   return misfit(entry, declaration, `The ${stored.length} bytes that are stored do not fit that. Set the entry first.`)
 }
 

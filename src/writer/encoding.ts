@@ -1,5 +1,5 @@
 import { manifests, MetasaveError } from 'metasave-indexer/client'
-import { declarationIn, misfit, wrongType } from './declared'
+import { declarationIn, misfit, type Typed, wrongType } from './declared'
 import { changesManifest, type GameManifests } from './game-manifests'
 import type { ChainState } from './state'
 
@@ -35,12 +35,12 @@ export async function encodeWrites(
   return writes
 }
 
-export function encodeValue(entry: CheckedEntry, declaration: manifests.DeclaredKey | null, value: GivenValue): Buffer {
+export function encodeValue(entry: CheckedEntry, declaration: Typed | null, value: GivenValue): Buffer {
   if (!declaration) return untypedBytes(value)
   const { type } = declaration
   if (standsForBytes(value, type)) {
     const bytes = untypedBytes(value)
-    if (manifests.decode(type, bytes, 0)) return bytes
+    if (manifests.fits(type, bytes)) return bytes
     const hint = value.form === 'data' ? ' A string is taken as JSON text, and {json: …} as the value.' : ''
     throw misfit(entry, declaration, `The ${bytes.length} bytes that were given do not fit that.${hint}`)
   }

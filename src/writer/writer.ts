@@ -45,6 +45,8 @@ type Fields<Op> = Omit<Extract<Write, { op: Op }>, 'op'>
 export class Writer {
   /** The signer, in SS58 with the chain's prefix. */
   readonly address: string
+  /** Of the chain that it writes to. */
+  readonly genesisHash: string
   /** Of the runtime at the time of connecting. */
   readonly limits: Limits
   readonly #account: string
@@ -70,6 +72,7 @@ export class Writer {
 
   private constructor(view: ChainView, pool: Pool, runtime: Runtime, { finality, timeoutMs }: WriteOptions) {
     this.address = new AddressFormat(runtime.ss58Prefix).encode(pool.account)
+    this.genesisHash = view.link.genesisHash!
     this.limits = runtime.limits
     this.#view = view
     this.#account = pool.account

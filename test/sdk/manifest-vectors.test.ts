@@ -34,6 +34,7 @@ test.each(vectors.declarations.cases)('the declaration of $scope $route $keyHex'
 
 test.each(vectors.values)('the value: $name', ({ type, hex, fits, data, number, encodes }) => {
   expect(manifests.decode(type, bytesOf(hex), ss58Prefix)).toEqual(fits ? { data } : null)
+  expect(manifests.fits(type, bytesOf(hex))).toBe(fits)
   expect(manifests.read({ type }, bytesOf(hex), ss58Prefix)).toEqual({ data, number })
   if (fits) expect(new Bytes(manifests.encode(type, data)).hex === hex).toBe(encodes)
 })

@@ -38,7 +38,7 @@ export function compareDecimals(left: Decimal, right: Decimal): -1 | 0 | 1 {
   return order(first.point, second.point) || order(first.digits, second.digits)
 }
 
-/** With no exponent. */
+/** With no exponent, and so as long as the exponent is large. */
 export function plainDecimal(decimal: Decimal): string {
   const { sign, digits, point } = partsOf(decimal)
   const whole = point > 0 ? digits.slice(0, point).padEnd(point, '0') : '0'

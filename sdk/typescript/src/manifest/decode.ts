@@ -12,6 +12,11 @@ export function decode(type: Type, bytes: Uint8Array, ss58Prefix: number): { dat
   return decodeWith(type, bytes, (key) => addressOf(key, ss58Prefix))
 }
 
+/** The same test, without the cost of spelling out addresses. */
+export function fits(type: Type, bytes: Uint8Array): boolean {
+  return decodeWith(type, bytes, () => null) !== null
+}
+
 export function decodeWith(type: Type, bytes: Uint8Array, address: (key: Uint8Array) => Data): { data: Data } | null {
   try {
     if (type === 'text' || type === 'json' || type === 'bytes') return { data: contentOf(type, bytes) }

@@ -2,7 +2,7 @@ import { checkedPublicKey } from '../address'
 import { Bytes, concat, uint32 } from '../bytes'
 import { MetasaveError } from '../errors'
 import { compareDecimals, isDecimal, partsOf, plainDecimal } from './decimal'
-import { INTEGER_BYTES, LIMITS, type FloatType, type IntegerType, type SimpleType, type Type } from './format'
+import { INTEGER_BYTES, LIMITS, rangeOf, type FloatType, type IntegerType, type SimpleType, type Type } from './format'
 import { JsonFault, parseJson } from './json'
 import { oneOf, placeOf, shown } from './wording'
 
@@ -95,9 +95,7 @@ class Encoder {
 
   private integer(type: IntegerType, value: unknown): Uint8Array {
     const size = INTEGER_BYTES[type]
-    const count = 1n << BigInt(size * 8)
-    const least = type[0] === 'i' ? -count / 2n : 0n
-    const most = least + count - 1n
+    const [least, most] = rangeOf(type)
     const isWhole = isDecimal(value) && partsOf(value).digits.length <= partsOf(value).point
     if (!isWhole || compareDecimals(value, least) < 0 || compareDecimals(value, most) > 0)
       this.expected(`a whole number from ${least} to ${most} (${type})`, value)

@@ -70,6 +70,11 @@ export const isInteger = (type: Type | null | undefined): type is IntegerType =>
 export const isNumeric = (type: Type | null | undefined): type is IntegerType | FloatType =>
   isInteger(type) || type === 'f32' || type === 'f64'
 
+export function rangeOf(type: IntegerType): [least: bigint, most: bigint] {
+  const count = 1n << BigInt(INTEGER_BYTES[type] * 8)
+  return type[0] === 'i' ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n]
+}
+
 export const isIndex = (step: string) => /^(0|[1-9]\d*)$/.test(step)
 
 /**

@@ -25,8 +25,13 @@ export function numberAt(declaration: Declaration, bytes: Uint8Array | null, pat
   if (!declaration) return path.length === 0 ? (new Bytes(bytes).int32?.toString() ?? null) : null
   const type = typeAt(declaration.type, path)
   if (type !== 'json' && !isNumeric(type)) return null
-  const data = path.reduce(partOf, decodeWith(declaration.type, bytes, () => null)?.data)
+  const data = dataAt(decodeWith(declaration.type, bytes, () => null)?.data, path)
   return typeof data === 'number' || (typeof data === 'string' && isInteger(type)) ? plainDecimal(data) : null
+}
+
+/** The part of a value's `data` that a path leads to, if it has one. */
+export function dataAt(data: Data | undefined, path: readonly string[]): Data | undefined {
+  return path.reduce(partOf, data)
 }
 
 function partOf(data: Data | undefined, step: string): Data | undefined {
