@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer'
+import { manifests } from 'metasave-indexer/client'
 import { printable } from '../printable'
 
 const SHOWN_BYTES = 80
+const SHOWN_CHARACTERS = 200
 
 type Bytes = { bytes: Uint8Array }
 
@@ -13,6 +15,12 @@ export interface ShownChange {
   operation: string
   value: Bytes | null
   previous: Bytes | null
+}
+
+/** How to read an entry's values. A null type is an undeclared key's. */
+export interface Typing {
+  type: manifests.Type | null
+  ss58Prefix: number
 }
 
 export function jsonLine(value: unknown): string {
@@ -28,10 +36,24 @@ export function placeText({
   return `game ${game}  ${player ?? 'world'}${route === 'INTERNAL' ? ' (internal)' : ''}  ${bytesText(key)}`
 }
 
-export function changeText(change: ShownChange): string {
+export function changeText(change: ShownChange, typing: Typing | null): string {
   const { value, previous, operation } = change
-  const show = (bytes: Bytes) => bytesText(bytes, operation === 'ADD' ? 'always' : 'unless-text')
+  const show = (bytes: Bytes) =>
+    typing?.type
+      ? typedText(bytes, typing.type, typing.ss58Prefix)
+      : bytesText(bytes, operation === 'ADD' ? 'always' : 'unless-text')
   return `${placeText(change)} ${value ? `= ${show(value)}` : 'removed'}${previous ? `  (was ${show(previous)})` : ''}`
+}
+
+function typedText(value: Bytes, type: manifests.Type, ss58Prefix: number): string {
+  const decoded = manifests.decode(type, value.bytes, ss58Prefix)
+  if (!decoded) return `${bytesText(value)} [does not fit ${manifests.typeName(type)}]`
+  return manifests.isNumeric(type) ? String(decoded.data) : dataText(decoded.data)
+}
+
+export function dataText(data: unknown): string {
+  const json = JSON.stringify(data)
+  return printable(json.length > SHOWN_CHARACTERS ? `${json.slice(0, SHOWN_CHARACTERS)}…` : json)
 }
 
 /** Text in quotes, an int32 bare, and anything else in hex. */

@@ -2,6 +2,7 @@ import { messageOf, UserError } from '../errors'
 import { isTransientDatabaseError } from '../store/errors'
 import type { Writer, WriteOptions, WriteResult } from '../writer'
 import { DispatchFailed, hasCode } from '../writer/errors'
+import { INT32_MAX, INT32_MIN } from '../writer/write'
 import type { Carrier, Outcome } from './carrier'
 import type { Outbox, Parcel } from './outbox'
 import type { StoredWrite } from './reaction'
@@ -14,6 +15,7 @@ const HOPELESS = [
   'RECORD_FULL',
   'NOT_INT32',
   'OUT_OF_RANGE',
+  'BAD_WRITE',
   'DOES_NOT_FIT',
   'WRONG_TYPE',
 ]
@@ -30,7 +32,7 @@ export class ChainCarrier implements Carrier {
   ) {}
 
   async attempt(parcel: Parcel, outbox: Outbox): Promise<Outcome> {
-    const { version: _, ...write } = JSON.parse(parcel.payload) as StoredWrite
+    const write = JSON.parse(parcel.payload) as StoredWrite
     // One after another, so that the writer gets the writes in order. Nothing supersedes an addition, and with no
     // query between them a round's additions reach the writer together, and share a transaction.
     const check = this.#lastCheck.then(() => !parcel.transaction && write.op !== 'add' && outbox.supersede(parcel))
@@ -42,12 +44,9 @@ export class ChainCarrier implements Carrier {
       const writer = await connected
       const onSigned: WriteOptions['onSigned'] = (transaction) => outbox.storeTransaction(parcel, transaction)
       const options = { finality: 'FINALIZED' as const, onSigned }
-      let result: WriteResult
-      if (parcel.transaction) result = await writer.resume(parcel.transaction, options)
-      else if (write.op === 'add' && write.player) {
-        const { op: _, amount, ...place } = write
-        result = await writer.adjust({ ...place, by: BigInt(amount), min: -Infinity }, options)
-      } else result = await writer.batch([write], options)
+      const result = await (parcel.transaction
+        ? writer.resume(parcel.transaction, options)
+        : send(writer, write, options))
       return { kind: 'delivered', extrinsic: result.extrinsic }
     } catch (error) {
       // The database's errors are no fault of the delivery.
@@ -61,4 +60,19 @@ export class ChainCarrier implements Carrier {
       return { kind: 'failed', reason, mayLand: parcel.transaction !== null && !hasCode(error, ...RULED_OUT) }
     }
   }
+}
+
+async function send(writer: Writer, write: StoredWrite, options: WriteOptions): Promise<WriteResult> {
+  const { game, player, route, key } = write
+  const place = { game, player, route, key }
+  if (write.op === 'remove') return writer.remove(place, options)
+  if (write.op === 'set')
+    return writer.set({ ...place, value: write.given === undefined ? write.value : write.given }, options)
+  const adjust = () => writer.adjust({ ...place, by: BigInt(write.amount), min: -Infinity }, options)
+  const amount = Number(write.amount)
+  if (player || amount < INT32_MIN || amount > INT32_MAX) return adjust()
+  // The pallet adds only to a world's int32. Any other type is refused before anything is signed.
+  return writer
+    .add({ game, route, key, amount }, options)
+    .catch((error: unknown) => (hasCode(error, 'WRONG_TYPE') ? adjust() : Promise.reject(error)))
 }

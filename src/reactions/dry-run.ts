@@ -5,6 +5,7 @@ import type { Change } from '../subjects/metasave/feed/change'
 import type { Sql } from '../store/sql'
 import { type Reaction, reactionTo } from './reaction'
 import type { Rule } from './rule'
+import { surroundingsOf } from './target'
 import { findTriggers } from './triggers'
 
 export interface Range {
@@ -31,7 +32,8 @@ export async function* rehearse(
   rule: Rule,
   range: Range,
 ): AsyncGenerator<{ change: Change; reaction: Reaction }> {
+  const surroundings = await surroundingsOf(sql, rule, range.to, range.addresses)
   for await (const changes of findTriggers(sql, rule, range)) {
-    for (const change of changes) yield { change, reaction: reactionTo(change, rule, range.addresses) }
+    for (const change of changes) yield { change, reaction: reactionTo(change, rule, surroundings) }
   }
 }

@@ -1,5 +1,6 @@
 import type { ChainSource } from '../chain/settings'
 import type { Subject } from '../subject'
+import type { StandIns } from '../writer'
 import type { Reactions } from './reacting'
 import type { Rule } from './rule'
 
@@ -10,7 +11,7 @@ export const reactions: Subject = {
   api: async () => (await import('./api/index.js')).reactionsApi,
 }
 
-export function reactionRules(rules: Rule[], source: ChainSource): Subject {
+export function reactionRules(rules: Rule[], source: ChainSource, standIns?: StandIns): Subject {
   return {
     name: 'reaction rules',
     async accompany({ database }) {
@@ -19,7 +20,7 @@ export function reactionRules(rules: Rule[], source: ChainSource): Subject {
         async beforeIndexing({ finalized }) {
           if (rules.length === 0) return
           const { startReactions } = await import('./reacting.js')
-          running = await startReactions({ rules, database, source, finalizedHeight: finalized.height })
+          running = await startReactions({ rules, database, source, standIns, finalizedHeight: finalized.height })
         },
         onFinalized: async (sql, height) => running?.onFinalized(sql, height),
         async close() {

@@ -3,6 +3,7 @@ import type { Sql } from '../store/sql'
 import { actionOf, type Reaction, reactionTo } from './reaction'
 import type { Rule } from './rule'
 import type { RuleSummary } from './summary'
+import { surroundingsOf } from './target'
 import { findTriggers } from './triggers'
 
 /** A rule is known by its name. One that was seen before goes on from its own height, whatever else has changed. */
@@ -36,10 +37,11 @@ export async function fillOutbox(sql: Sql, rules: Rule[], to: number): Promise<S
   for (const { name, height } of behind) {
     const rule = rules.find((rule) => rule.name === name)!
     for await (const changes of findTriggers(sql, rule, { from: height + 1, to, addresses })) {
+      const surroundings = await surroundingsOf(sql, rule, to, addresses)
       await insert(
         sql,
         name,
-        changes.map((change) => reactionTo(change, rule, addresses)),
+        changes.map((change) => reactionTo(change, rule, surroundings)),
       )
       fired.add(name)
     }

@@ -1,23 +1,38 @@
+import type { manifests } from 'metasave-indexer/client'
 import type { Operation } from '../subjects/metasave/feed/change'
 import { type Filter, matches } from '../subjects/metasave/feed/filter'
-import { INT32_MAX, INT32_MIN, valueBytes } from '../writer/write'
+import { givenValue } from '../writer/write'
 import type { Rule, When, WriteSettings } from './rule'
-import { valuesMeet } from './when'
+import { bytesAs } from './typed-value'
+import { isWithinTests } from './when'
+
+/** The declared type of the entry that a rule writes. Null where it has none. */
+export type TargetType = (write: WriteSettings) => manifests.Type | null
 
 /** Rules of which each may trigger the next, and the last the first. Where the file cannot tell, a rule may. */
-export function findLoop(rules: Rule[]): Rule[] | null {
+export function findLoop(rules: Rule[], typeOf?: TargetType): Rule[] | null {
+  const mayTrigger = (write: WriteSettings, { filter, when }: Rule) =>
+    mayMatch(write, filter) && mayMeet(write, when, typeOf ? typeOf(write) : likelyType(write, when))
   const cleared = new Set<Rule>()
   const visit = (rule: Rule, path: Rule[]): Rule[] | null => {
     if (path.includes(rule)) return path.slice(path.indexOf(rule))
     if (cleared.has(rule) || !rule.write) return null
     for (const next of rules) {
-      const loop = mayMatch(rule.write, next.filter) && mayMeet(rule.write, next.when) && visit(next, [...path, rule])
+      const loop = mayTrigger(rule.write, next) && visit(next, [...path, rule])
       if (loop) return loop
     }
     cleared.add(rule)
     return null
   }
   return rules.reduce<Rule[] | null>((loop, rule) => loop ?? visit(rule, []), null)
+}
+
+export const loopText = (loop: Rule[]) => [...loop, loop[0]].map(({ name }) => name).join(' → ')
+
+/** With no manifest at hand, what only a declared key can take is tried as JSON, which takes all of it. */
+function likelyType({ set }: WriteSettings, { path, equals }: When): 'json' | null {
+  const needsType = [set, equals].some((value) => value !== undefined && givenValue(value).untyped instanceof Error)
+  return set !== undefined && (path || needsType) ? 'json' : null
 }
 
 function mayMatch({ game, scope, player, route, key }: WriteSettings, filter: Filter): boolean {
@@ -29,18 +44,18 @@ function playersIn({ players = [], anyOf = [] }: Filter): string[] {
   return [...players, ...anyOf.flatMap(playersIn)]
 }
 
-function mayMeet({ set, add, remove, scope, player }: WriteSettings, when: When): boolean {
+function mayMeet({ set, add, copy, scope, player }: WriteSettings, when: When, type: manifests.Type | null): boolean {
   const allows = (operation: Operation) => when.operations?.includes(operation) ?? true
   if (when.sources && !when.sources.includes('CALL')) return false
   if (add !== undefined) {
-    const isWrongWay = add < 0 ? (when.reaches ?? when.every) !== undefined : when.fallsTo !== undefined
-    // The pallet cannot add to a player's entry, so that arrives as a SET.
-    return allows(player || scope === 'PLAYER' ? 'SET' : 'ADD') && !isWrongWay
+    const isWrongWay =
+      Number(add) < 0 ? (when.reaches ?? when.every) !== undefined : when.fallsTo !== undefined && !when.firstCounts
+    // The pallet adds only to a world's int32, so any other sum arrives as a SET.
+    return allows(player || scope === 'PLAYER' || (type ?? 'i32') !== 'i32' ? 'SET' : 'ADD') && !isWrongWay
   }
-  if (!set && !remove) return allows('SET') || allows('REMOVE')
-  // If any earlier value lets the tests pass, one of these does.
-  const earlier = [null, set ?? null, valueBytes(INT32_MIN), valueBytes(INT32_MAX)]
-  return (
-    allows(set ? 'SET' : 'REMOVE') && earlier.some((previous) => valuesMeet(when, { value: set ?? null, previous }))
-  )
+  if (copy) return allows('SET') || allows('REMOVE')
+  if (set === undefined) return allows('REMOVE') && isWithinTests(when, null, type)
+  // A value that does not fit is never written.
+  const bytes = bytesAs(type, set)
+  return allows('SET') && bytes !== null && isWithinTests(when, bytes, type)
 }

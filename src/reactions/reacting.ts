@@ -3,9 +3,11 @@ import type { ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import { log } from '../log'
 import type { Database, Sql } from '../store/sql'
+import type { StandIns } from '../writer'
 import type { Carrier } from './carrier'
 import { ChainCarrier } from './chain-carrier'
 import { Courier } from './courier'
+import { Inspector } from './inspector'
 import { fillOutbox, registerRules } from './intake'
 import { deadGauge, waitingGauge } from './metrics'
 import { Outbox } from './outbox'
@@ -23,6 +25,7 @@ export interface ReactionOptions {
   rules: Rule[]
   database: Database
   source: ChainSource
+  standIns?: StandIns
   /** The node's, at start. A new rule acts on the blocks above it. */
   finalizedHeight: number
 }
@@ -35,7 +38,8 @@ export interface Reactions {
 
 /** For the one process that indexes. */
 export async function startReactions({ database, source, ...options }: ReactionOptions): Promise<Reactions> {
-  const carriers = await openCarriers(options.rules, source, database)
+  const writers = 'rpc' in source ? new WriterPool(source, database, options.standIns) : undefined
+  const carriers = await openCarriers(options.rules, writers)
   const rules = [...carriers.keys()]
   const summaries = [...carriers].map(([rule, carrier]): [Rule, RuleSummary] => [
     rule,
@@ -56,7 +60,7 @@ export async function startReactions({ database, source, ...options }: ReactionO
     for (const courier of couriers) if (fired.delete(courier.rule.name)) courier.wake()
   })
   const closing = new AbortController()
-  void keepHouse(database, closing.signal)
+  void keepHouse(database, new Inspector(rules, options.finalizedHeight), closing.signal)
   return {
     async onFinalized(sql, finalizedHeight) {
       for (const name of await fillOutbox(sql, rules, finalizedHeight)) fired.add(name)
@@ -72,8 +76,7 @@ export async function startReactions({ database, source, ...options }: ReactionO
   }
 }
 
-async function openCarriers(rules: Rule[], source: ChainSource, sql: Sql): Promise<Map<Rule, Carrier>> {
-  const writers = 'rpc' in source ? new WriterPool(source, sql) : undefined
+async function openCarriers(rules: Rule[], writers: WriterPool | undefined): Promise<Map<Rule, Carrier>> {
   const carriers = new Map<Rule, Carrier>()
   for (const rule of rules) {
     try {
@@ -88,7 +91,7 @@ async function openCarriers(rules: Rule[], source: ChainSource, sql: Sql): Promi
 }
 
 /** The gauges are set here and not when they are read, so that `/metrics` answers while the database is down. */
-async function keepHouse(database: Database, signal: AbortSignal): Promise<void> {
+async function keepHouse(database: Database, inspector: Inspector, signal: AbortSignal): Promise<void> {
   for (let pruneAt = 0; !signal.aborted; await sleep(COUNT_EVERY_MS, undefined, { signal }).catch(() => {})) {
     try {
       const backlogs = await readBacklogs(database)
@@ -99,6 +102,7 @@ async function keepHouse(database: Database, signal: AbortSignal): Promise<void>
         waitingGauge.set({ rule: name }, waiting)
         deadGauge.set({ rule: name }, dead)
       }
+      for (const mismatch of await inspector.newMismatches(database)) log.warn(mismatch)
       if (Date.now() < pruneAt) continue
       await database.transaction(pruneDelivered)
       pruneAt = Date.now() + PRUNE_EVERY_MS

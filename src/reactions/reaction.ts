@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto'
+import { isDeepStrictEqual } from 'node:util'
+import { manifests } from 'metasave-indexer/client'
 import type { AddressFormat } from '../decode/address'
 import type { Blob } from '../subjects/metasave/feed/blob'
 import type { Change } from '../subjects/metasave/feed/change'
-import type { Route } from '../writer/write'
+import { givenValue, type Route, type Value } from '../writer/write'
 import type { Rule, WriteSettings } from './rule'
 
 /** Longer keys and values go into a webhook by their size alone. */
@@ -23,14 +25,25 @@ export interface Reaction {
 }
 
 /** A stored format, which later versions must read. */
-export type StoredWrite = { version: 1; game: number; player: string | null; route: Route; key: { hex: string } } & (
-  { op: 'set'; value: { hex: string } } | { op: 'add'; amount: number } | { op: 'remove' }
-)
+export type StoredWrite = { version: 1; game: number; player: string | null; route: Route; key: { hex: string } } &
+  /** `given` is encoded when it is sent, by the target's manifest. `value` is its bytes under an undeclared key. */
+  (
+    | { op: 'set'; value: { hex: string } | null; given?: Value }
+    | { op: 'add'; amount: number | string }
+    | { op: 'remove' }
+  )
+
+export interface Surroundings {
+  addresses: AddressFormat
+  /** The type that the entry which the rule writes is declared to have. */
+  targetType: manifests.Type | null
+}
 
 export const actionOf = (rule: Rule): Action => (rule.write ? 'WRITE' : 'WEBHOOK')
 
-export function reactionTo(change: Change, rule: Rule, addresses: AddressFormat): Reaction {
-  const write = rule.write && writeFor(change, rule.write, addresses)
+/** The change must have its `meaning`. */
+export function reactionTo(change: Change, rule: Rule, surroundings: Surroundings): Reaction {
+  const write = rule.write && writeFor(change, rule.write, surroundings)
   const entry = write && write.op !== 'add' && JSON.stringify([write.game, write.player, write.route, write.key])
   return {
     id: `${rule.name}_${change.id}`,
@@ -45,13 +58,21 @@ export function reactionTo(change: Change, rule: Rule, addresses: AddressFormat)
 function webhookBody(change: Change, rule: Rule) {
   const { id, game, player, route, operation, source, author, extrinsic, block } = change
   const [key, value, previous] = [change.key, change.value, change.previous].map((blob) => blob && blobViews(blob))
+  const [now, before] = [change.value, change.previous].map((blob) => (blob && blob.size <= LONGEST_BLOB ? blob : null))
+  const meaning = change.meaning!
+  const typed = {
+    data: meaning.dataOf(now),
+    number: meaning.numberOf(now),
+    previousData: meaning.dataOf(before),
+    previousNumber: meaning.numberOf(before),
+  }
   return {
     type: 'metasave.change',
     // Genesis has no time.
     timestamp: block.time ?? new Date(0),
     data: {
       rule: rule.name,
-      change: { id, game, player, route, key, operation, value, previous, source, author, extrinsic, block },
+      change: { id, game, player, route, key, operation, value, previous, ...typed, source, author, extrinsic, block },
     },
   }
 }
@@ -62,11 +83,35 @@ function blobViews(blob: Blob) {
   return { size, base64: blob.base64, text: blob.text, int32: blob.int32 }
 }
 
-function writeFor(change: Change, write: WriteSettings, addresses: AddressFormat): StoredWrite {
+function writeFor(change: Change, write: WriteSettings, { addresses, targetType }: Surroundings): StoredWrite {
   const hexOf = (bytes: Buffer) => ({ hex: `0x${bytes.toString('hex')}` })
   const player = write.player ? addresses.encode(write.player) : write.scope === 'PLAYER' ? change.player : null
   const place = { version: 1 as const, game: write.game, player, route: write.route, key: hexOf(write.key) }
   if (write.add !== undefined) return { ...place, op: 'add', amount: write.add }
-  const value = write.copy ? change.value?.bytes : write.set
-  return value ? { ...place, op: 'set', value: hexOf(value) } : { ...place, op: 'remove' }
+  if (write.set !== undefined) {
+    const { untyped } = givenValue(write.set)
+    return { ...place, op: 'set', value: untyped instanceof Error ? null : hexOf(untyped), given: write.set }
+  }
+  if (!write.copy || !change.value) return { ...place, op: 'remove' }
+  const { bytes } = change.value
+  return {
+    ...place,
+    op: 'set',
+    value: hexOf(bytes),
+    given: converted(bytes, change.meaning!.type, targetType, addresses),
+  }
+}
+
+/** Between two declared types a copy keeps the meaning. Anywhere else it keeps the bytes. */
+function converted(
+  bytes: Buffer,
+  from: manifests.Type | null,
+  to: manifests.Type | null,
+  { prefix }: AddressFormat,
+): Value | undefined {
+  if (!from || !to || isDeepStrictEqual(from, to)) return undefined
+  const decoded = manifests.decode(from, bytes, prefix)
+  if (!decoded) return undefined
+  const { data } = decoded
+  return to === 'json' || (typeof data === 'object' && data !== null) ? { json: data } : data
 }

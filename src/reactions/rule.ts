@@ -1,7 +1,8 @@
+import { manifests } from 'metasave-indexer/client'
 import { z } from 'zod'
 import type { Filter } from '../subjects/metasave/feed/filter'
 import { developmentAccount } from '../writer/signer'
-import { checkAccount, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value, valueBytes } from '../writer/write'
+import { checkAccount, givenValue, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value } from '../writer/write'
 
 const DAY_MS = 86_400_000
 
@@ -17,6 +18,14 @@ function parsedBy<Input, Output>(parse: (input: Input) => Output, expected: stri
   })
 }
 
+/** A number where that loses no digit, and otherwise a plain decimal string. */
+function exactNumber(given: unknown): number | string {
+  const typed = typeof given === 'string' ? given.trim().replace(/(?<=\d)_(?=\d)/g, '') : given
+  if (!manifests.isDecimal(typed) || /e[+-]?\d{4}/i.test(String(typed))) throw new RangeError('Not a number.')
+  const isExact = Math.abs(Number(typed)) < 2 ** 53 && manifests.compareDecimals(Number(typed), typed) === 0
+  return isExact ? Number(typed) : manifests.plainDecimal(typed)
+}
+
 const listOf = <Item extends z.ZodTypeAny>(item: Item) => z.array(item).min(1).optional()
 const given = (...values: unknown[]) => values.filter((value) => value !== undefined).length
 
@@ -29,7 +38,13 @@ const int32 = z.number().int().min(INT32_MIN).max(INT32_MAX)
 const route = z.enum(['EXTERNAL', 'INTERNAL'])
 const scope = z.enum(['WORLD', 'PLAYER'])
 const key = parsedBy<Key, Buffer>(keyBytes, 'expected text in quotes, or { hex = "0x00ff" }')
-const value = parsedBy<Value, Buffer>(valueBytes, 'expected text, an int32, { hex = "0x00ff" } or { json = … }')
+/** Its bytes depend on the type that its key has when it is used. */
+const value = parsedBy((given: Value) => {
+  if (givenValue(given).untyped instanceof Error) manifests.encode('json', given instanceof Date ? NaN : given)
+  return given
+}, 'expected text, a number, true or false, a list, a table, { hex = "0x00ff" } or { json = … }')
+const decimal = parsedBy(exactNumber, 'expected a number, in quotes where it has more than 15 digits')
+const path = z.array(z.union([z.string(), z.number().int().nonnegative().transform(String)])).optional()
 /** Gives the public key. */
 const address = parsedBy((text: string) => checkAccount(text.trim()), 'expected an address, in SS58 or as 0x and hex')
 const variable = z
@@ -55,6 +70,8 @@ const filter: z.ZodType<Filter, z.ZodTypeDef, unknown> = z
     message: 'world data has no player, so this would match nothing',
   })
 
+export const THRESHOLDS = ['atLeast', 'atMost', 'reaches', 'fallsTo', 'every'] as const
+
 /** Tests of the change itself. All must hold. */
 const when = z
   .object({
@@ -63,13 +80,24 @@ const when = z
     authors: listOf(address),
     changed: z.boolean().optional(),
     equals: value.optional(),
-    atLeast: int32.optional(),
-    atMost: int32.optional(),
-    reaches: int32.optional(),
-    fallsTo: int32.optional(),
-    every: int32.positive().optional(),
+    atLeast: decimal.optional(),
+    atMost: decimal.optional(),
+    reaches: decimal.optional(),
+    fallsTo: decimal.optional(),
+    /** Whether a value that follows no number can fall. */
+    firstCounts: z.boolean().optional(),
+    every: decimal.refine((step) => manifests.compareDecimals(step, 0) > 0, 'expected a number above 0').optional(),
+    path,
   })
   .strict()
+  .refine(({ firstCounts, fallsTo }) => firstCounts === undefined || fallsTo !== undefined, {
+    path: ['firstCounts'],
+    message: 'this goes with `falls_to`',
+  })
+  .refine((tests) => !tests.path || given(tests.equals, ...THRESHOLDS.map((name) => tests[name])) > 0, {
+    path: ['path'],
+    message: 'this needs `equals` or a test of a number, such as `reaches`',
+  })
 
 /** A test of another entry, as in the API's `check`. */
 const condition = z
@@ -79,15 +107,22 @@ const condition = z
     route: route.default('EXTERNAL'),
     key,
     is: z.enum(['EXISTS', 'ABSENT', 'EQ', 'NE', 'LT', 'LTE', 'GT', 'GTE']),
+    number: decimal.optional(),
+    path,
     int32: int32.optional(),
     value: key.optional(),
   })
   .strict()
   .refine(
-    ({ is, int32, value }) =>
-      given(int32, value) === (is === 'EXISTS' || is === 'ABSENT' ? 0 : 1) && (!value || is === 'EQ' || is === 'NE'),
-    { path: ['is'], message: 'EQ and NE take `int32` or `value`, LT to GTE take `int32`, and the others neither' },
+    ({ is, number, int32, value }) =>
+      given(number, int32, value) === (is === 'EXISTS' || is === 'ABSENT' ? 0 : 1) &&
+      (!value || is === 'EQ' || is === 'NE'),
+    {
+      path: ['is'],
+      message: 'EQ and NE take `number`, `int32` or `value`, LT to GTE take `int32` or `number`, and the others none',
+    },
   )
+  .refine(({ path, number }) => !path || number !== undefined, { path: ['path'], message: 'this goes with `number`' })
 
 const webhook = z
   .object({
@@ -110,7 +145,9 @@ const write = z
     route: route.default('EXTERNAL'),
     key,
     set: value.optional(),
-    add: int32.optional(),
+    add: decimal
+      .refine((amount) => !manifests.plainDecimal(amount).includes('.'), 'expected a whole number')
+      .optional(),
     remove: z.literal(true).optional(),
     copy: z.literal(true).optional(),
     account: z.string().refine(developmentAccount, 'expected a development account, such as "Alice"').optional(),

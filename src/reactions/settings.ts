@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { z } from 'zod'
-import { findLoop } from './loops'
+import { findLoop, loopText } from './loops'
 import { ruleSettings } from './rule'
 
 /** The `[[reactions]]` tables of the configuration file. */
@@ -13,7 +13,7 @@ export const reactionSettings = z.array(ruleSettings).transform((rules, context)
   if (loop) {
     refuse(
       [rules.indexOf(loop[0]), 'write'],
-      `these rules could trigger each other without end: ${[...loop, loop[0]].map(({ name }) => name).join(' → ')}. ` +
+      `these rules could trigger each other without end: ${loopText(loop)}. ` +
         'Narrow a `filter` or a `when`, so that it leaves out what the rule before it writes',
     )
   }

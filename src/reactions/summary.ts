@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer'
+import { givenValue, type Value } from '../writer/write'
 import type { Rule } from './rule'
 
 /** A rule as anyone may see it. It names no signer, and of a URL only the origin: a path or a query may be a secret. */
@@ -15,11 +16,16 @@ export function summarize({ filter, when, conditions, write }: Rule, url: URL | 
   const { game, scope, player, route, key, set, add, remove, copy } = write ?? {}
   return {
     filter: readable(filter),
-    when: readable(when),
+    when: readable({ ...when, equals: bytesOrData(when.equals) }),
     conditions: readable(conditions),
     endpoint: url?.origin ?? null,
-    write: write ? readable({ game, scope, player, route, key, set, add, remove, copy }) : null,
+    write: write ? readable({ game, scope, player, route, key, set: bytesOrData(set), add, remove, copy }) : null,
   }
+}
+
+function bytesOrData(value: Value | undefined): unknown {
+  const bytes = value === undefined ? undefined : givenValue(value).untyped
+  return bytes instanceof Error ? value : bytes
 }
 
 function readable(value: unknown): unknown {

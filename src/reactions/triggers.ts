@@ -1,15 +1,19 @@
+import { manifests } from 'metasave-indexer/client'
 import type { AddressFormat } from '../decode/address'
+import { passes } from '../subjects/metasave/condition'
 import type { Change } from '../subjects/metasave/feed/change'
 import { type Place, readChanges } from '../subjects/metasave/feed/change-queries'
 import type { Filter } from '../subjects/metasave/feed/filter'
+import { giveMeaning } from '../subjects/metasave/feed/meaning'
+import { manifestAt } from '../subjects/metasave/manifests'
 import type { Sql } from '../store/sql'
 import { INT32_MAX } from '../writer/write'
 import type { Condition, Rule } from './rule'
-import { int32Of, valuesMeet } from './when'
+import { valuesMeet } from './when'
 
 const PAGE = 1000
 
-/** The changes of finalized blocks `from` to `to` that set a rule off, in order, a page at a time. */
+/** The changes of finalized blocks `from` to `to` that set a rule off, in order, a page at a time, with their meaning. */
 export async function* findTriggers(
   sql: Sql,
   rule: Rule,
@@ -22,13 +26,14 @@ export async function* findTriggers(
     if (when.operations?.includes(change.operation) === false || when.sources?.includes(change.source) === false)
       return false
     if (authors && !authors.includes(change.author ?? '')) return false
-    if (!valuesMeet(when, { value: change.value?.bytes ?? null, previous: change.previous?.bytes ?? null }))
-      return false
-    for (const condition of conditions) if (!holds(condition, await valueAfter(sql, condition, change))) return false
+    const transition = { value: change.value?.bytes ?? null, previous: change.previous?.bytes ?? null }
+    if (!valuesMeet(when, transition, change.meaning!.type)) return false
+    for (const condition of conditions) if (!(await holds(sql, condition, change))) return false
     return true
   }
   for (let start: Place = [from, 0]; ;) {
     const { changes, hasMore } = await readChanges(sql, request, start, [to, INT32_MAX])
+    await giveMeaning(sql, changes, ({ block }) => block.height)
     const triggers = []
     for (const change of changes) if (await isTrigger(change)) triggers.push(change)
     if (triggers.length > 0) yield triggers
@@ -58,20 +63,9 @@ async function valueAfter(sql: Sql, { game, scope, route, key }: Condition, chan
   return row?.value ?? null
 }
 
-function holds({ is, int32, value }: Condition, stored: Buffer | null): boolean {
-  if (stored === null || is === 'ABSENT') return stored === null && is === 'ABSENT'
-  if (is === 'EXISTS') return true
-  if (value) return stored.equals(value) === (is === 'EQ')
-  const number = int32Of(stored)
-  if (number === null) return is === 'NE'
-  const difference = number - int32!
-  const outcomes = {
-    EQ: difference === 0,
-    NE: difference !== 0,
-    LT: difference < 0,
-    LTE: difference <= 0,
-    GT: difference > 0,
-    GTE: difference >= 0,
-  }
-  return outcomes[is]
+async function holds(sql: Sql, condition: Condition, change: Change): Promise<boolean> {
+  const stored = await valueAfter(sql, condition, change)
+  const needsType = stored !== null && condition.number !== undefined
+  const manifest = needsType ? await manifestAt(sql, condition.game, change.block.height) : null
+  return passes(condition, stored, manifests.declarationOf(manifest, condition)?.type ?? null)
 }

@@ -1,24 +1,68 @@
+import { isDeepStrictEqual } from 'node:util'
+import { manifests } from 'metasave-indexer/client'
 import type { When } from './rule'
+import { bytesAs } from './typed-value'
 
 export interface Transition {
   value: Buffer | null
   previous: Buffer | null
 }
 
-export const int32Of = (bytes: Buffer | null) => (bytes?.length === 4 ? bytes.readInt32LE() : null)
+/** Null for an undeclared key. */
+type Declared = manifests.Type | null
 
 /** The tests of `when` that look at values. */
-export function valuesMeet(when: When, { value, previous }: Transition): boolean {
-  const { changed, equals, atLeast, atMost, reaches, fallsTo, every } = when
+export function valuesMeet(when: When, { value, previous }: Transition, type: Declared): boolean {
+  const { changed, reaches, fallsTo, firstCounts = false, every, path = [] } = when
   const isSame = value && previous ? value.equals(previous) : value === previous
-  if (changed === isSame || (equals && !value?.equals(equals))) return false
-  const [now, before] = [int32Of(value), int32Of(previous)]
-  if (now === null) return [atLeast, atMost, reaches, fallsTo, every].every((test) => test === undefined)
+  if (changed === isSame || !isWithinTests(when, value, type)) return false
+  const declaration = type && { type }
+  const was = (side: -1 | 1, bound: manifests.Decimal, withNoNumber: boolean) => {
+    const order = manifests.compare(declaration, previous, path, bound)
+    return order === null ? withNoNumber : order === side
+  }
+  const numberOf = (bytes: Buffer | null) => manifests.numberAt(declaration, bytes, path) ?? '0'
   return (
-    (atLeast === undefined || now >= atLeast) &&
-    (atMost === undefined || now <= atMost) &&
-    (reaches === undefined || (now >= reaches && (before === null || before < reaches))) &&
-    (fallsTo === undefined || (now <= fallsTo && before !== null && before > fallsTo)) &&
-    (every === undefined || Math.floor(now / every) > Math.floor((before ?? 0) / every))
+    (reaches === undefined || was(-1, reaches, true)) &&
+    (fallsTo === undefined || was(1, fallsTo, firstCounts)) &&
+    (every === undefined || stepsIn(numberOf(value), every) > stepsIn(numberOf(previous), every))
   )
+}
+
+/** Whether a change that leaves this value can meet `when`, after some earlier value. */
+export function isWithinTests(when: When, value: Buffer | null, type: Declared): boolean {
+  const { equals, atLeast, atMost, reaches, fallsTo, every, path = [] } = when
+  const declaration = type && { type }
+  const isNot = (side: -1 | 1) => (bound: manifests.Decimal | undefined) =>
+    bound === undefined || (manifests.compare(declaration, value, path, bound) ?? side) !== side
+  return (
+    [atLeast, reaches].every(isNot(-1)) &&
+    [atMost, fallsTo].every(isNot(1)) &&
+    (every === undefined || manifests.numberAt(declaration, value, path) !== null) &&
+    (equals === undefined || (value !== null && isEqual(when, value, type)))
+  )
+}
+
+/** What `equals` asks for, in the form of `data`. Undefined where no value of the type has that at the path. */
+export function wantedData({ equals, path = [] }: When, type: manifests.Type): manifests.Data | undefined {
+  const part = manifests.typeAt(type, path)
+  // Inside JSON a string is itself, and not the JSON text of a whole value.
+  const wanted = part === 'json' && path.length > 0 && typeof equals === 'string' ? { json: equals } : equals!
+  const bytes = part && bytesAs(part, wanted)
+  return bytes ? manifests.decode(part, bytes, 0)?.data : undefined
+}
+
+function isEqual(when: When, value: Buffer, type: Declared): boolean {
+  const { equals, path = [] } = when
+  if (!type) return path.length === 0 && bytesAs(null, equals!)?.equals(value) === true
+  const held = manifests.dataAt(manifests.decode(type, value, 0)?.data, path)
+  return held !== undefined && isDeepStrictEqual(held, wantedData(when, type))
+}
+
+/** Rounded down, and exact: in floats, 0.3 would hold only two tenths. */
+function stepsIn(number: string, step: manifests.Decimal): bigint {
+  const parts = [number, manifests.plainDecimal(step)].map((decimal) => decimal.split('.'))
+  const places = Math.max(...parts.map(([, fraction = '']) => fraction.length))
+  const [dividend, divisor] = parts.map(([whole, fraction = '']) => BigInt(whole + fraction.padEnd(places, '0')))
+  return dividend / divisor - (dividend % divisor < 0n ? 1n : 0n)
 }

@@ -2,7 +2,7 @@ import type { ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import { readChainFacts } from '../heads/chain-facts'
 import type { Sql } from '../store/sql'
-import type { SignerOptions, Writer } from '../writer'
+import type { SignerOptions, StandIns, Writer } from '../writer'
 import { writerClosed } from '../writer/errors'
 import { loadSigner } from '../writer/signer'
 import { connectToSource } from '../writer/source'
@@ -15,6 +15,7 @@ export class WriterPool {
   constructor(
     private readonly source: ChainSource,
     private readonly sql: Sql,
+    private readonly manifests?: StandIns,
   ) {}
 
   /** Reads the secret now, so that a bad one is refused at start. */
@@ -40,6 +41,6 @@ export class WriterPool {
     if (this.#isClosed) throw writerClosed()
     const facts = await readChainFacts(this.sql)
     if (!facts) throw new UserError('NOT_READY', 'No block is indexed yet.')
-    return connectToSource(this.source, { ...signer, genesisHash: facts.genesisHash })
+    return connectToSource(this.source, { ...signer, genesisHash: facts.genesisHash, manifests: this.manifests })
   }
 }

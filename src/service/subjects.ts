@@ -29,7 +29,7 @@ export function subjectsOf(settings: Settings): Subject[] {
   return [
     ...BUILT_IN,
     configuredGames(settings.gameNames, settings.standInManifests),
-    reactionRules(settings.reactions, settings.source),
+    reactionRules(settings.reactions, settings.source, settings.standInManifests),
   ]
 }
 

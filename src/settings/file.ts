@@ -49,6 +49,7 @@ function parseToml(path: string, toml: string): unknown {
 }
 
 const SYNTAX_ADVICE: [RegExp, string][] = [
+  [/=\s*[+-]?\d(_?\d){15}/, ' A whole number past 2^53 goes in "quotes".'],
   [/=\s*\[?[“”‘’„]/, ' Write straight quotes in place of the curly ones.'],
   [/[\u00a0\u200b\ufeff]/, ' The line holds an invisible character: type its spaces again.'],
   [/".*\\/, " Write a path with backslashes in 'single quotes'."],

@@ -36,7 +36,10 @@ describe('the file', () => {
     [hook(`[reactions.webhook]\nurl = "ftp://user:hunter2@x"\nsecret_env = "S"`), /line 5: .*expected a URL/],
     [hook(`[reactions.webhook]\n${url}\nsecret_env = "whsec_hunter2=="`), /line 6: .*name of a variable/],
     [hook(`[reactions.webhook]\n${url}`), /line 4: .*secret_env/],
-    [hook(`[reactions.write]\ngame = 2\nkey = "k"\nset = 1.5`), /line 7: .*an int32/],
+    [hook(`[reactions.write]\ngame = 2\nkey = "k"\nset = nan`), /line 7: .*expected text, a number/],
+    [hook(`[reactions.when]\nreaches = 9007199254740993`), /line 5: .*goes in "quotes"/],
+    [hook(`[reactions.when]\nreaches = 1\nfirst_counts = true`), /line 6: .*goes with `falls_to`/],
+    [hook(`[reactions.when]\nevery = "often"`), /line 5: .*expected a number/],
     [hook(`[reactions.write]\ngame = 2\nkey = "k"\nset = 1\nadd = 1`), /line 4: .*one of `set`/],
     [hook(`[reactions.write]\ngame = 2\nkey = "k"\nset = 1\naccount = "hunter2"`), /line 8: .*development account/],
     [hook(`[reactions.write]\ngame = 2\nkey = "k"\nset = 1\nscope = "player"`), /line 8: .*the filter needs/],
@@ -169,7 +172,7 @@ test.each<[Partial<Record<keyof When, unknown>>, passing: [Held, Held][], failin
   const { when } = ruleSettings.parse({ name: 'a', filter: {}, when: given, write: { game: 1, key: 'k', set: 1 } })
   const meets = (pair: Held[]) => {
     const [previous, value] = pair.map((held) => (held === null ? null : valueBytes(held)))
-    return valuesMeet(when, { previous, value })
+    return valuesMeet(when, { previous, value }, null)
   }
   expect([...passing, ...failing].filter(meets)).toEqual(passing)
 })

@@ -69,7 +69,7 @@ async function startIndexer() {
 
 async function history(filter: string, from = 0): Promise<any[]> {
   const blob = '{ size base64 text int32 }'
-  const fields = `id game player route key ${blob} operation value ${blob} previous ${blob} source author extrinsic block { height hash time finalized }`
+  const fields = `id game player route key ${blob} operation value ${blob} previous ${blob} data number previousData previousNumber source author extrinsic block { height hash time finalized }`
   const range = `fromHeight: ${from}, toHeight: ${node.heads.finalized.height}`
   return (await api.query(`{ history(filter: ${filter}, ${range}, first: 5000) { changes { ${fields} } } }`)).history
     .changes

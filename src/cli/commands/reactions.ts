@@ -5,8 +5,9 @@ import { log } from '../../log'
 import { printable } from '../../printable'
 import type { StoredWrite } from '../../reactions/reaction'
 import { forgetRule, readDeliveries, readRules, retryDeliveries, unknownRule } from '../../reactions/records'
+import type { Rule } from '../../reactions/rule'
 import type { Database } from '../../store/sql'
-import { bytesText, changeText, endWithReader, jsonLine, placeText } from '../change-text'
+import { bytesText, changeText, dataText, endWithReader, jsonLine, placeText } from '../change-text'
 import { addOptions, type Flags, heightFlag, loadSettings } from '../config'
 import type { Settings } from '../../service/settings'
 
@@ -89,6 +90,11 @@ async function withIndex(flags: Flags, work: (database: Database, settings: Sett
 
 const print = (line: string) => new Promise((resolve) => process.stdout.write(line, resolve))
 
+async function warnOfMismatches(database: Database, rules: Rule[]): Promise<void> {
+  const { Inspector } = await import('../../reactions/inspector.js')
+  for (const mismatch of await new Inspector(rules, 0).newMismatches(database)) log.warn(mismatch)
+}
+
 async function list(database: Database, settings: Settings, { json }: ReactionFlags): Promise<void> {
   const rules = await readRules(database)
   for (const rule of rules) {
@@ -98,6 +104,7 @@ async function list(database: Database, settings: Settings, { json }: ReactionFl
     const text = `${name}: ${action}, at block ${height}; ${waiting} waiting, ${delivered} delivered, ${dead} dead${trouble}\n`
     await print(json ? jsonLine(rule) : text)
   }
+  await warnOfMismatches(database, settings.reactions)
   const unseen = settings.reactions.filter(({ name }) => !rules.some((rule) => rule.name === name))
   for (const { name } of unseen) log.info(`The rule ${name} is new, and starts when the indexer next does.`)
   if (rules.length + unseen.length === 0) log.info('There are no rules. Add [[reactions]] tables to metasave.toml.')
@@ -125,13 +132,14 @@ async function dryRun(database: Database, settings: Settings, name: string | und
   }
   const { finalizedRange, rehearse } = await import('../../reactions/dry-run.js')
   const range = await finalizedRange(database, flags)
+  await warnOfMismatches(database, rules)
   for (const rule of rules) {
     let count = 0
     for await (const { change, reaction } of rehearse(database, rule, range)) {
       const { id, changeId, height, action } = reaction
       const payload: unknown = JSON.parse(reaction.payload)
       const deed = action === 'WRITE' ? writeText(payload as StoredWrite) : 'call the webhook'
-      const text = `${rule.name}  #${height}  ${changeText(change)}  →  ${deed}\n`
+      const text = `${rule.name}  #${height}  ${changeText(change, { type: change.meaning!.type, ss58Prefix: range.addresses.prefix })}  →  ${deed}\n`
       await print(flags.json ? jsonLine({ id, rule: rule.name, changeId, height, action, payload }) : text)
       count++
     }
@@ -144,6 +152,9 @@ async function dryRun(database: Database, settings: Settings, name: string | und
 function writeText(write: StoredWrite): string {
   const bytes = ({ hex }: { hex: string }) => ({ bytes: Buffer.from(hex.slice(2), 'hex') })
   const place = placeText({ ...write, key: bytes(write.key) })
-  if (write.op === 'set') return `${place} = ${bytesText(bytes(write.value), 'unless-text')}`
+  if (write.op === 'set') {
+    const isBytes = write.value && (write.given === undefined || Object.hasOwn(Object(write.given), 'hex'))
+    return `${place} = ${isBytes ? bytesText(bytes(write.value!), 'unless-text') : dataText(write.given)}`
+  }
   return write.op === 'add' ? `${place} += ${write.amount}` : `${place} removed`
 }

@@ -1,16 +1,25 @@
 import type { Command } from 'commander'
-import type { Bytes, Change, FeedMessage, Filter, Route, Scope } from 'metasave-indexer/client'
+import {
+  type Bytes,
+  type Change,
+  type FeedMessage,
+  type Filter,
+  manifests,
+  type Route,
+  type Scope,
+} from 'metasave-indexer/client'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { printable } from '../../printable'
 import { checkAccount, keyBytes, oneOf } from '../../writer/write'
-import { changeText, endWithReader, jsonLine } from '../change-text'
-import { addOptions, type Flags, heightFlag, loadSettings } from '../config'
+import { changeText, endWithReader, jsonLine, type Typing } from '../change-text'
+import { addOptions, heightFlag } from '../config'
+import { FeedTypes } from '../feed-types'
+import { clientOf, noServer, type ServerFlags, serverUrl, URL_OPTION } from '../server'
 import { gameId, parseValue } from '../../settings/values'
 import { enumName } from '../write-input'
 
-interface WatchFlags extends Pick<Flags, 'config'> {
-  url?: string
+interface WatchFlags extends ServerFlags {
   game?: string[]
   player?: string[]
   key?: string[]
@@ -39,7 +48,7 @@ export function register(program: Command): void {
   const command = program
     .command('watch')
     .description("Print a server's feed of changes")
-    .option('--url <url>', 'the server (METASAVE_URL; default: the one that the settings here would start)')
+    .option(...URL_OPTION)
     .option('--game <id>', 'only this game; may be repeated', repeated)
     .option('--player <address>', 'only this player; may be repeated', repeated)
     .option('--key <key>', 'only this key; may be repeated', repeated)
@@ -61,8 +70,11 @@ async function watch(flags: WatchFlags): Promise<void> {
   if ([snapshot, fromHeight, after].filter((start) => start !== undefined).length > 1)
     throw new UserError('BAD_SETTING', 'Give one of --snapshot, --from and --after.')
   const [url, filter] = [serverUrl(flags), filterOf(flags)]
-  const { Metasave } = await import('metasave-indexer/client')
-  const metasave = new Metasave({ url: url.href, apiKey: process.env.METASAVE_API_KEY })
+  const metasave = clientOf(url)
+  const types = new FeedTypes(metasave)
+  const print = async (message: FeedMessage) =>
+    void process.stdout.write((flags.json ? jsonLines : textLines)(message, await types.of(message)).join(''))
+  let printed = Promise.resolve()
   endWithReader()
   let hasAnswered = false
   await new Promise<void>((resolve, reject) => {
@@ -71,12 +83,12 @@ async function watch(flags: WatchFlags): Promise<void> {
       fromHeight,
       after,
       finality: flags.finalized ? 'FINALIZED' : 'BEST',
-      onMessage: (message) => process.stdout.write((flags.json ? jsonLines : textLines)(message).join('')),
+      onMessage: (message) => void (printed = printed.then(() => print(message)).catch(reject)),
       onError: ({ code, message }) => reject(new UserError(code, printable(message))),
       onState(state, error) {
         if (state === 'live') log.info(`Watching ${url.origin}.`)
         if (state === 'reconnecting' && !hasAnswered && error?.code === 'UNREACHABLE') {
-          reject(new UserError(error.code, `No Metasave server answers at ${url.origin}. Start one, or check --url.`))
+          reject(noServer(url))
           feed.close()
         } else if (state === 'reconnecting') log.warn(`Trying again: ${printable(error?.message ?? '')}`)
         hasAnswered = true
@@ -88,16 +100,7 @@ async function watch(flags: WatchFlags): Promise<void> {
         resolve()
       })
     }
-  })
-}
-
-function serverUrl({ url, config }: WatchFlags): URL {
-  const { host, port } = loadSettings({ config })
-  const local = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host
-  const text = url ?? (process.env.METASAVE_URL || `http://${local}:${port}`)
-  const parsed = /^https?:\/\//i.test(text) && URL.canParse(text) && new URL(text)
-  if (parsed && !parsed.username && !parsed.password) return parsed
-  throw new UserError('BAD_SETTING', '--url: expected a URL such as http://127.0.0.1:4350, with no user or password.')
+  }).finally(() => printed)
 }
 
 function filterOf({ game, player, key, keyPrefix, hexKey, scope, route }: WatchFlags): Filter {
@@ -112,26 +115,35 @@ function filterOf({ game, player, key, keyPrefix, hexKey, scope, route }: WatchF
   }
 }
 
-function textLines({ kind, changes, reset, block }: FeedMessage): string[] {
+function textLines({ kind, changes, reset, block }: FeedMessage, typings: (Typing | null)[]): string[] {
   const note = (change: Change) =>
     kind === 'RETRACTED' ? '  [undone by a fork]' : change.source === 'STORAGE' ? '  [no call]' : ''
-  const lines = changes.map((change) => {
-    const text = changeText(kind === 'SNAPSHOT' ? { ...change, previous: null } : change)
+  const lines = changes.map((change, place) => {
+    const text = changeText(kind === 'SNAPSHOT' ? { ...change, previous: null } : change, typings[place])
     return `#${change.block.height}  ${text}${note(change)}\n`
   })
   return reset ? [`Entries at block ${block.height}:\n`, ...lines] : lines
 }
 
 /** A cursor stands for a whole message, so only its last line has one. */
-function jsonLines({ kind, changes, reset, block, cursor }: FeedMessage): string[] {
+function jsonLines({ kind, changes, reset, block, cursor }: FeedMessage, typings: (Typing | null)[]): string[] {
   const views = (bytes: Bytes | null) =>
     bytes && { size: bytes.size, base64: bytes.base64, text: bytes.text, int32: bytes.int32 }
-  const lines: object[] = changes.map((change) => ({
+  const read = (bytes: Bytes | null, typing: Typing | null) =>
+    typing
+      ? manifests.read(typing.type && { type: typing.type }, bytes?.bytes ?? null, typing.ss58Prefix)
+      : { data: null, number: null }
+  const meaning = ({ value, previous }: Change, typing: Typing | null) => {
+    const before = read(previous, typing)
+    return { ...read(value, typing), previousData: before.data, previousNumber: before.number }
+  }
+  const lines: object[] = changes.map((change, place) => ({
     kind,
     ...change,
     key: views(change.key),
     value: views(change.value),
     previous: views(change.previous),
+    ...meaning(change, typings[place]),
   }))
   if (reset) lines.unshift({ kind: 'RESET', block })
   return lines.map((line, place) => jsonLine({ ...line, cursor: place === lines.length - 1 ? cursor : null }))

@@ -1,21 +1,27 @@
 import { type Command, Option } from 'commander'
 import { log } from '../../log'
-import type { Access, Route, SignerOptions, Write, WriteOptions, Writer, WriteResult } from '../../writer'
+import type { Access, EntryPlace, Route, Value, Write, Writer, WriteResult } from '../../writer'
 import { checkWrite } from '../../writer/write'
-import { addOptions, type Flags, loadSettings } from '../config'
-import { enumName, readValue, readWrites, VALUE_FORMS, type ValueForm, wholeNumber } from '../write-input'
+import { addSigningOptions, type SigningFlags, withWriter, writtenText } from '../signing'
+import {
+  enumName,
+  readTyped,
+  readValue,
+  readWrites,
+  VALUE_FORMS,
+  type ValueForm,
+  wholeNumber,
+  wideNumber,
+} from '../write-input'
 
-interface WriteFlags extends Flags, Omit<SignerOptions, 'secret'> {
+interface WriteFlags extends SigningFlags {
   player?: string
   route?: Route
   hexKey?: boolean
-  as: ValueForm
-  finalized?: boolean
-  timeout?: number
-  json?: boolean
-  min?: number
-  max?: number
-  initial?: number
+  as?: ValueForm
+  min?: bigint
+  max?: bigint
+  initial?: bigint
   forgetOtherGames?: boolean
 }
 
@@ -26,6 +32,7 @@ METASAVE_PASSWORD), or is a development account. No flag takes a secret.
 Examples:
   metasave write set 0 Weather rain --account Alice
   metasave write set 1 Level 7 --as int32 --player 5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y --account Bob
+  metasave write keep-best 7 lap:monza 59.9 --player 5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y
   metasave write add 1 Kills 1 --account Bob
   metasave write register-game 43 --secret-file studio.key
   metasave write batch writes.jsonl`
@@ -33,21 +40,7 @@ Examples:
 export function register(program: Command): void {
   const write = program.command('write').description('Sign and send Metasave calls').addHelpText('after', EXAMPLES)
   const call = (usage: string, description: string) =>
-    addOptions(write.command(usage).description(description), 'rpc')
-      .option('--account <name>', 'sign with a development account, such as Alice')
-      .option('--secret-env <name>', 'sign with the secret in this variable (default METASAVE_SECRET)')
-      .option('--secret-file <file>', 'sign with the secret in this file (METASAVE_SECRET_FILE)')
-      .addOption(
-        new Option('--scheme <scheme>', 'of a mnemonic or a URI (default sr25519)').choices([
-          'sr25519',
-          'ed25519',
-          'ecdsa',
-        ]),
-      )
-      .option('--finalized', 'wait until the block is final')
-      .option('--timeout <seconds>', 'how long to wait for the block (default 120)', Number)
-      .option('--json', 'print the result as JSON')
-      .addHelpText('after', EXAMPLES)
+    addSigningOptions(write.command(usage).description(description)).addHelpText('after', EXAMPLES)
   const entryCall = (usage: string, description: string) =>
     call(usage, description)
       .option('--player <address>', "a player's entry, not the world's")
@@ -56,24 +49,49 @@ export function register(program: Command): void {
 
   entryCall('set <game> <key> <value>', 'set an entry')
     .addOption(
-      new Option('--as <form>', 'how to read the value; a file may be - for standard input').choices(VALUE_FORMS),
+      new Option(
+        '--as <form>',
+        "how to read the value (default: by the key's type, or as text); a file may be -",
+      ).choices(VALUE_FORMS),
     )
-    .action((game: string, key: string, value: string, flags: WriteFlags) => {
-      if (!flags.as && /^-?\d+$/.test(value)) log.warn(`${value} is stored as text. For a number, add --as int32.`)
-      return send([{ op: 'set', ...placeOf(game, key, flags), value: readValue(value, flags.as) }], flags)
+    .action(async (game: string, key: string, typed: string, flags: WriteFlags) => {
+      const place = placeOf(game, key, flags)
+      const value = readValue(typed, flags.as ?? 'text')
+      checkWrite({ op: 'set', ...place, value })
+      const result = await withWriter(flags, async (writer, options) => {
+        const isTyped = flags.as === undefined || flags.as === 'json'
+        return writer.set(
+          { ...place, value: isTyped ? await valueByType(writer, place, typed, flags) : value },
+          options,
+        )
+      })
+      report(result, flags)
     })
+  entryCall('keep-best <game> <key> <score>', 'set a number if it beats the stored one, and wait for finality').action(
+    async (game: string, key: string, score: string, flags: WriteFlags) => {
+      const place = placeOf(game, key, flags)
+      const result = await withWriter(flags, async (writer, options) => {
+        const isDeclared = await (await writer.state()).declaration(place)
+        return writer.keepBest({ ...place, value: isDeclared ? score.trim() : wholeNumber(score) }, options)
+      })
+      if (result) report(result, flags, result.previous === null ? '' : ` It beats ${result.previous}.`)
+      else console.log(flags.json ? 'null' : 'The stored score is as good or better, so nothing was written.')
+    },
+  )
   entryCall('add <game> <key> <amount>', "add to a world's int32").action(
     (game: string, key: string, amount: string, flags: WriteFlags) =>
       send([{ op: 'add', ...placeOf(game, key, flags), amount: wholeNumber(amount) }], flags),
   )
-  entryCall('adjust <game> <key> <amount>', "add to a player's int32 within bounds, and wait for finality")
-    .option('--min <n>', 'refuse a debit that ends below this (default 0)', wholeNumber)
-    .option('--max <n>', 'refuse a credit that ends above this', wholeNumber)
-    .option('--initial <n>', 'what a missing entry counts as (default 0)', wholeNumber)
-    .action((game: string, key: string, amount: string, flags: WriteFlags) => {
+  entryCall('adjust <game> <key> <amount>', 'add to an integer within bounds, and wait for finality')
+    .option('--min <n>', 'refuse a debit that ends below this (default 0)', wideNumber)
+    .option('--max <n>', 'refuse a credit that ends above this', wideNumber)
+    .option('--initial <n>', 'what a missing entry counts as (default 0)', wideNumber)
+    .action(async (game: string, key: string, amount: string, flags: WriteFlags) => {
       const { min, max, initial } = flags
-      const adjustment = { ...placeOf(game, key, flags), by: wholeNumber(amount), min, max, initial }
-      return withWriter(flags, (writer, options) => writer.adjust(adjustment, options))
+      const adjustment = { ...placeOf(game, key, flags), by: wideNumber(amount), min, max, initial }
+      const result = await withWriter(flags, (writer, options) => writer.adjust(adjustment, options))
+      const [previous, value] = [result.previous, result.value].map(jsonNumber)
+      report(Object.assign({}, result, { previous, value }), flags, ` The value went from ${previous} to ${value}.`)
     })
   entryCall('remove <game> <key>', 'remove an entry').action((game: string, key: string, flags: WriteFlags) =>
     send([{ op: 'remove', ...placeOf(game, key, flags) }], flags),
@@ -100,29 +118,22 @@ function placeOf(game: string, key: string, { player, route, hexKey }: WriteFlag
   return { game: wholeNumber(game), player, route, key: hexKey ? { hex: key } : key }
 }
 
-function send(writes: Write[], flags: WriteFlags): Promise<void> {
-  // A slip is named before the seconds that connecting takes.
-  writes.forEach(checkWrite)
-  return withWriter(flags, (writer, options) => writer.batch(writes, options))
+async function valueByType(writer: Writer, place: EntryPlace, typed: string, { as }: WriteFlags): Promise<Value> {
+  const declaration = await (await writer.state()).declaration(place)
+  if (declaration) return readTyped(typed, declaration.type, as === 'json')
+  if (!as && /^-?\d+(\.\d+)?$/.test(typed))
+    log.warn(`${typed} is stored as text. For a number, add --as int32, or declare the key's type in a manifest.`)
+  return typed
 }
 
-async function withWriter(
-  flags: WriteFlags,
-  act: (writer: Writer, options: WriteOptions) => Promise<WriteResult & { previous?: number; value?: number }>,
-): Promise<void> {
-  const { source } = loadSettings(flags)
-  const { account, secretEnv, secretFile, scheme, finalized, timeout } = flags
-  const { connectToSource } = await import('../../writer/source.js')
-  const writer = await connectToSource(source, { account, secretEnv, secretFile, scheme })
-  try {
-    const timeoutMs = timeout === undefined ? undefined : timeout * 1000
-    const result = await act(writer, { finality: finalized ? 'FINALIZED' : undefined, timeoutMs })
-    const { extrinsic, block, previous, value } = result
-    const sum = value === undefined ? '' : ` The value went from ${previous} to ${value}.`
-    console.log(
-      flags.json ? JSON.stringify(result) : `Written by extrinsic ${extrinsic}, in block ${block.hash}.${sum}`,
-    )
-  } finally {
-    await writer.close()
-  }
+const jsonNumber = (value: bigint) => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value))
+
+function report(result: WriteResult, { json }: WriteFlags, more = ''): void {
+  console.log(json ? JSON.stringify(result) : writtenText(result) + more)
+}
+
+async function send(writes: Write[], flags: WriteFlags): Promise<void> {
+  // A slip is named before the seconds that connecting takes.
+  writes.forEach(checkWrite)
+  report(await withWriter(flags, (writer, options) => writer.batch(writes, options)), flags)
 }

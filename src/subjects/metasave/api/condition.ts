@@ -4,6 +4,7 @@ import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import { DecimalScalar } from '../../../graphql/decimal'
 import { GameIdScalar, KeyScalar } from '../../../graphql/scalars'
+import { passes } from '../condition'
 import type { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { bytesOf } from '../feed/filter'
@@ -53,13 +54,6 @@ export function validateCondition(condition: Condition, index: number): void {
 
 /** `type` is the key's declared one, which only `number` looks at. */
 export function isMet(condition: Condition, held: Blob | null, type: manifests.Type | null): boolean {
-  const { is, int32, value, number, path } = condition
-  if (!held || is === 'ABSENT') return !held && is === 'ABSENT'
-  if (is === 'EXISTS') return true
-  if (value != null) return (is === 'EQ') === held.bytes.equals(bytesOf(value))
-  if (number == null && held.int32 === null) return is === 'NE'
-  const excess =
-    number == null ? held.int32! - int32! : manifests.compare(type && { type }, held.bytes, path ?? [], number)
-  if (excess === null) return false
-  return { EQ: excess === 0, NE: excess !== 0, LT: excess < 0, LTE: excess <= 0, GT: excess > 0, GTE: excess >= 0 }[is]
+  const value = condition.value == null ? null : bytesOf(condition.value)
+  return passes({ ...condition, value }, held?.bytes ?? null, type)
 }
