@@ -21,12 +21,15 @@ export interface Kit {
 
 export interface ViewOptions {
   url: string
-  filter?: Omit<Filter, 'keys' | 'keyPrefix' | 'anyOf'>
+  /** With keys as text. */
+  filter?: Filter
   finality?: 'FINALIZED'
   directory?: string
   apiKey?: string
   timeoutMs?: number
 }
+
+export type Reading = [data: unknown, number: string | null]
 
 /** An update, with its bytes in hex. */
 export interface Told {
@@ -35,6 +38,10 @@ export interface Told {
   previous: string | null
   cause: string
   change: string | null
+  reading: Reading
+  previousReading: Reading
+  /** Of the change's value, and of its previous one. */
+  changeReadings: [Reading, Reading] | null
 }
 
 export interface View {
@@ -42,6 +49,7 @@ export interface View {
   /** Each state, with its error's code after it. */
   states: string[]
   entries(): Promise<Map<string, string>>
+  readings(): Promise<Map<string, Reading>>
   close(): Promise<void>
 }
 
@@ -68,7 +76,7 @@ const MERGES: Record<string, Merge> = {
   },
 }
 
-const idOf = ({ game, player, route, key }: Place) =>
+export const idOf = ({ game, player, route, key }: Place) =>
   `${game} ${player ? publicKey(player) : 'world'} ${route} ${key.hex}`
 const hexOf = (bytes: Bytes | null) => bytes?.hex ?? null
 
@@ -94,12 +102,22 @@ export function typescriptKit(transport: 'socket' | 'events' | 'poll'): Kit {
             previous: hexOf(previous),
             cause,
             change: change?.id ?? null,
+            reading: [place.data, place.number],
+            previousReading: [place.previousData, place.previousNumber],
+            changeReadings: change && [
+              [change.data, change.number],
+              [change.previousData, change.previousNumber],
+            ],
           }),
         onState: (state, error) => states.push(error ? `${state} ${error.code}` : state),
         onError() {},
       })
       const entries = async () => new Map(view.entries().map((entry) => [idOf(entry), entry.value.hex]))
-      return { told, states, entries, close: () => view.close() }
+      const readings = async () =>
+        new Map(
+          view.entries().map((entry): [string, Reading] => [idOf(entry), [view.entry(entry)!.data, entry.number]]),
+        )
+      return { told, states, entries, readings, close: () => view.close() }
     },
     async device({ url, token, directory, policy, retryMs, ...options }) {
       const synced: SaveResult[] = []

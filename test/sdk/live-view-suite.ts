@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
@@ -159,7 +159,8 @@ export function liveViewSuite(kits: Kit[]): void {
       await second.close()
 
       const [file] = readdirSync(options.directory)
-      writeFileSync(join(options.directory, file), '{"format":1,"cursor":"nonsense","finalizedHeight":0,"entries":[]}')
+      const stored = JSON.parse(readFileSync(join(options.directory, file), 'utf8'))
+      writeFileSync(join(options.directory, file), JSON.stringify({ ...stored, cursor: 'nonsense', entries: [] }))
       await reaches((await watch(kit, options, wire)).view, truth(node))
     })
 

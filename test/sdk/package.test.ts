@@ -10,7 +10,7 @@ const root = join(__dirname, '../..')
 const manifestOf = (sdk: string) => JSON.parse(readFileSync(join(root, 'sdk', sdk, 'package.json'), 'utf8'))
 const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd: root, encoding: 'utf8' }).trim()
 
-test('all of the SDK, bundled for a browser, is under 21,000 bytes gzipped and holds no code but its own', () => {
+test('all of the SDK, bundled for a browser, is under 23,000 bytes gzipped and holds no code but its own', () => {
   const { outputFiles, metafile } = buildSync({
     absWorkingDir: join(root, 'sdk/typescript'),
     entryPoints: ['dist/index.mjs'],
@@ -21,7 +21,7 @@ test('all of the SDK, bundled for a browser, is under 21,000 bytes gzipped and h
     write: false,
     metafile: true,
   })
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(21_000)
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(23_000)
   expect(Object.keys(metafile.inputs)).toEqual(['dist/index.mjs'])
   const sources = readFileSync(join(root, 'sdk/typescript/dist/index.mjs'), 'utf8').match(/^\/\/ \S+\.[cm]?[jt]s$/gm)!
   expect(sources.filter((source) => !source.startsWith('// src/'))).toEqual([])

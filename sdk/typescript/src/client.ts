@@ -1,46 +1,23 @@
 import type { BytesLike } from './bytes'
 import { Feed, type FeedOptions } from './feed'
 import { LiveView, type LiveOptions } from './live-view'
-import { BLOCK, CHANGE, ENTRY, revive } from './selections'
+import type { HistoryOptions, LeaderboardOptions, PageOptions, PlacesOptions } from './read-options'
+import type { RankingOptions, ReadOptions, RecordOptions, StatisticsOptions } from './read-options'
+import { BLOCK, CHANGE, ENTRY, MANIFEST, RANKING, revive } from './selections'
 import { RawSubscription, type SubscribeOptions, type Subscription } from './subscription'
 import { Connection, type ClientOptions, type Variables } from './transport/connection'
-import type { At, ChangePage, Condition, Entry, Filter, Order, Permission, Rank, Route, Status, Verdict } from './types'
-
-export interface ReadOptions {
-  at?: At
-  signal?: AbortSignal
-}
-
-export interface RecordOptions extends ReadOptions {
-  route?: Route
-  keys?: BytesLike[]
-}
-
-export interface HistoryOptions {
-  fromHeight?: number
-  toHeight?: number
-  order?: Order
-  first?: number
-  /** The `cursor` of the page before. */
-  after?: string
-  signal?: AbortSignal
-}
-
-export interface LeaderboardOptions extends ReadOptions {
-  route?: Route
-  order?: Order
-  first?: number
-  /** The ranks around this player, not the top. */
-  around?: string
-}
+import type { ChangePage, Condition, Entry, Filter, GameManifest, Permission, PlayerPage } from './types'
+import type { Rank, Ranking, Statistics, Status, Verdict } from './types'
 
 /** The GraphQL type of each argument that a read takes. */
 const TYPES: Record<string, string> = {
   account: 'Address',
   address: 'Address!',
   after: 'Cursor',
+  among: '[Address!]',
   around: 'Address',
   at: 'At',
+  buckets: 'Int!',
   conditions: '[Condition!]!',
   filter: 'Filter',
   first: 'Int!',
@@ -51,7 +28,16 @@ const TYPES: Record<string, string> = {
   order: 'Order!',
   player: 'Address!',
   route: 'Route!',
+  show: '[Key!]',
   toHeight: 'Int',
+}
+
+/** One field, with an argument for each variable that is given. */
+function documentOf(operation: string, field: string, variables: Variables, selection: string): string {
+  const names = Object.keys(variables).filter((name) => variables[name] != null)
+  const list = (item: (name: string) => string) => (names.length ? `(${names.map(item)})` : '')
+  const parameters = list((name) => `$${name}:${TYPES[name] ?? 'String'}`)
+  return `${operation}${parameters}{${field}${list((name) => `${name}:$${name}`)}${selection}}`
 }
 
 /** A Metasave indexer, as a game sees it. It holds a connection only while something is subscribed. */
@@ -93,6 +79,42 @@ export class Metasave {
   /** Players by the int32 under one key. */
   leaderboard(game: number, key: BytesLike, options: LeaderboardOptions = {}): Promise<Rank[]> {
     return this.read('leaderboard', { ...options, game, key }, '{rank player score}')
+  }
+
+  /** What a game says that its keys mean. Null where it has no manifest. */
+  manifest(game: number, options: ReadOptions = {}): Promise<GameManifest | null> {
+    return this.read('manifest', { ...options, game }, MANIFEST)
+  }
+
+  /** Players by the number under one key, of any declared type. */
+  ranking(game: number, key: BytesLike, options: RankingOptions = {}): Promise<Ranking> {
+    return this.read('ranking', { ...options, game, key }, RANKING)
+  }
+
+  /** Calls `onData` at once, after each lost connection, and whenever these places change. */
+  watchRanking(game: number, key: BytesLike, options: PlacesOptions & SubscribeOptions<Ranking>): Subscription {
+    const { onData, onState, onError, signal, ...places } = options
+    const variables = { ...places, game, key }
+    return this.subscribe<Variables>(documentOf('subscription', 'ranking', variables, RANKING), variables, {
+      onData: ({ ranking }) => onData(revive(ranking)),
+      onState,
+      onError,
+      signal,
+    })
+  }
+
+  /** A page of the players who meet all conditions, across games. */
+  playersWhere(conditions: Condition[], options: PageOptions = {}): Promise<PlayerPage> {
+    return this.read('playersWhere', { ...options, conditions }, '{players total cursor hasMore}')
+  }
+
+  /** Figures over all players' numbers under one key. */
+  statistics(game: number, key: BytesLike, options: StatisticsOptions = {}): Promise<Statistics> {
+    return this.read(
+      'statistics',
+      { ...options, game, key },
+      '{count min max sum mean median histogram{from to count}}',
+    )
   }
 
   /** Whether a player meets all conditions, at the finalized block unless `at` says otherwise. */
@@ -140,10 +162,7 @@ export class Metasave {
   /** @internal */
   async read<T>(field: string, options: object, selection: string): Promise<T> {
     const { signal, ...variables } = options as Variables & { signal?: AbortSignal }
-    const names = Object.keys(variables).filter((name) => variables[name] != null)
-    const list = (item: (name: string) => string) => (names.length ? `(${names.map(item)})` : '')
-    const parameters = list((name) => `$${name}:${TYPES[name] ?? 'String'}`)
-    const query = `query${parameters}{${field}${list((name) => `${name}:$${name}`)}${selection}}`
+    const query = documentOf('query', field, variables, selection)
     return revive((await this.connection.request<Variables>(query, variables, signal))[field])
   }
 }

@@ -1,5 +1,5 @@
 import { asMetasaveError, MetasaveError, notify, unreachable } from './errors'
-import { MESSAGE, revive } from './selections'
+import { BLOCK, CHANGE, revive, UNREAD_CHANGE } from './selections'
 import { Subscription, type Listeners } from './subscription'
 import type { Connection } from './transport/connection'
 import type { FeedMessage, Filter, Finality } from './types'
@@ -16,8 +16,10 @@ export interface FeedOptions extends Listeners {
 
 const PARAMETERS = '$filter:Filter,$after:Cursor,$snapshot:Boolean!,$finality:Finality!'
 const ARGUMENTS = 'filter:$filter,after:$after,snapshot:$snapshot,finality:$finality'
-const POLL = `query(${PARAMETERS},$waitMs:Int!){feed(${ARGUMENTS},waitMs:$waitMs){cursor messages${MESSAGE}}}`
-const STREAM = `subscription(${PARAMETERS},$fromHeight:Int){feed(${ARGUMENTS},fromHeight:$fromHeight)${MESSAGE}}`
+const pollOf = (message: string) =>
+  `query(${PARAMETERS},$waitMs:Int!){feed(${ARGUMENTS},waitMs:$waitMs){cursor messages${message}}}`
+const streamOf = (message: string) =>
+  `subscription(${PARAMETERS},$fromHeight:Int){feed(${ARGUMENTS},fromHeight:$fromHeight)${message}}`
 
 const POLL_WAIT_MS = 20_000
 /** After this many streams in a row that never worked, the feed polls for a while. */
@@ -32,6 +34,7 @@ export class Feed extends Subscription {
   transport: 'stream' | 'poll' = 'stream'
   private snapshot: boolean
   private fromHeight?: number
+  private readonly selection: string
   private failedStreams = 0
   private aheadSince?: number
 
@@ -40,15 +43,25 @@ export class Feed extends Subscription {
     connection: Connection,
     private readonly filter: Filter,
     private readonly options: FeedOptions,
+    /** For a caller that reads the values itself. It is called at the start of each connection, whose end is `ended`. */
+    private readonly prepareToRead?: (signal: AbortSignal, ended: AbortSignal) => Promise<void>,
   ) {
     super(connection, options)
+    const change = prepareToRead ? UNREAD_CHANGE : CHANGE
+    this.selection = `{kind cursor reset more finalizedHeight block${BLOCK} changes${change}}`
     this.cursor = options.after
     this.snapshot = options.snapshot ?? false
     this.fromHeight = options.fromHeight
-    void this.keepTrying(() => this.follow().catch((error) => this.recover(asMetasaveError(error))))
+    void this.keepTrying(() => {
+      const attempt = new AbortController()
+      return this.follow(attempt.signal)
+        .catch((error) => this.recover(asMetasaveError(error)))
+        .finally(() => attempt.abort())
+    })
   }
 
-  private async follow(): Promise<void> {
+  private async follow(ended: AbortSignal): Promise<void> {
+    await this.prepareToRead?.(this.signal, ended)
     // Only a stream can start at a height.
     if (!this.cursor && this.fromHeight !== undefined) return this.stream()
     while (await this.poll(0));
@@ -68,7 +81,8 @@ export class Feed extends Subscription {
   /** Whether more follows at once. */
   private async poll(waitMs: number): Promise<boolean> {
     type Page = { feed: { cursor: string; messages: FeedMessage[] } }
-    const { feed } = await this.connection.request<Page>(POLL, { ...this.variables(), waitMs }, this.signal, waitMs)
+    const variables = { ...this.variables(), waitMs }
+    const { feed } = await this.connection.request<Page>(pollOf(this.selection), variables, this.signal, waitMs)
     this.aheadSince = undefined
     for (const message of feed.messages) this.deliver(message)
     this.signal.throwIfAborted()
@@ -81,7 +95,7 @@ export class Feed extends Subscription {
     const startedAt = Date.now()
     try {
       await this.connection.stream<{ feed: FeedMessage }>(
-        STREAM,
+        streamOf(this.selection),
         { ...this.variables(), fromHeight: this.cursor ? undefined : this.fromHeight },
         {
           signal: this.signal,

@@ -1,24 +1,18 @@
-import { publicKey } from './address'
-import { Bytes, type BytesLike } from './bytes'
+import type { Bytes } from './bytes'
 import { MetasaveError, notify } from './errors'
 import { Feed } from './feed'
+import type { Manifest } from './manifest/format'
 import { toWire } from './selections'
 import type { DeviceStorage } from './storage'
 import type { Listeners } from './subscription'
 import type { Connection } from './transport/connection'
-import type { BlockRef, Change, ConnectionState, Entry, FeedMessage, Filter, Finality, Place, Route } from './types'
+import type { BlockRef, ConnectionState, Entry, FeedMessage, Filter, Finality } from './types'
+import { gamesOf, withManifests } from './view-filter'
+import { followServerFacts, ViewManifests, type ServerFacts } from './view-manifests'
+import { idOf, ViewState, type Lookup, type Update } from './view-state'
 import { ViewStore } from './view-store'
 
-/** One step of the view. `previous` is always what the view held, so updates alone can keep a copy of it. */
-export interface Update extends Place {
-  /** Null: the entry is gone. */
-  value: Bytes | null
-  previous: Bytes | null
-  /** `snapshot`: state that was loaded, not something that just happened. `retraction`: a fork undid a change. */
-  cause: 'snapshot' | 'change' | 'retraction'
-  /** Null where the cause is `snapshot`. */
-  change: Change | null
-}
+export type { Lookup, Update }
 
 export interface LiveOptions extends Listeners {
   onChange?(update: Update): void
@@ -26,18 +20,6 @@ export interface LiveOptions extends Listeners {
   /** Keeps the view on the device: the next run starts with it, even offline, and is told only what it missed. */
   storage?: DeviceStorage
 }
-
-export interface Lookup {
-  game: number
-  /** In any form. Left out: the world. */
-  player?: string | null
-  /** Default `EXTERNAL`. */
-  route?: Route
-  key: BytesLike
-}
-
-const idOf = ({ game, player, route = 'EXTERNAL', key }: Lookup) =>
-  `${game} ${player ? publicKey(player) : ''} ${route} ${Bytes.from(key).base64}`
 
 /** The entries that match a filter, kept equal to the chain. It moves a whole block at a time. */
 export class LiveView {
@@ -48,7 +30,9 @@ export class LiveView {
   block?: BlockRef
   /** No fork can undo a change at or below this height. */
   finalizedHeight = 0
-  private held = new Map<string, Entry>()
+  private held: ViewState
+  /** Known before the first message. */
+  private facts?: ServerFacts
   private cursor?: string
   /** Messages of a block or a snapshot whose end has not come. */
   private waiting: FeedMessage[] = []
@@ -58,7 +42,12 @@ export class LiveView {
   private isClosed = false
 
   /** @internal */
-  constructor(connection: Connection, filter: Filter, options: LiveOptions) {
+  constructor(
+    connection: Connection,
+    private readonly filter: Filter,
+    options: LiveOptions,
+  ) {
+    this.held = new ViewState(filter)
     const { storage, finality = 'BEST', onChange } = options
     if (onChange) this.onChange(onChange)
     if (storage) this.store = new ViewStore(storage, `view ${connection.url} ${finality} ${toWire(filter)}`)
@@ -75,22 +64,35 @@ export class LiveView {
     })
     this.ready.catch(() => {})
     const onMessage = (message: FeedMessage) => this.receive(message)
-    this.feed = this.restore().then(
-      () => new Feed(connection, filter, { ...options, after: this.cursor, snapshot: true, onMessage, onState }),
-    )
+    const learn = (signal: AbortSignal, ended: AbortSignal) =>
+      followServerFacts(connection, gamesOf(filter), (facts) => this.learn(facts), { signal, ended })
+    this.feed = this.restore().then(() => {
+      const feedOptions = { ...options, after: this.cursor, snapshot: true, onMessage, onState }
+      return new Feed(connection, withManifests(filter), feedOptions, learn)
+    })
   }
 
   get size(): number {
-    return this.held.size
+    return this.held.entries.size
   }
 
   get(lookup: Lookup): Bytes | undefined {
-    return this.held.get(idOf(lookup))?.value
+    return this.entry(lookup)?.value
+  }
+
+  /** With its `data` and `number`. It is the same object for as long as nothing about it changes. */
+  entry(lookup: Lookup): Entry | undefined {
+    return this.held.entries.get(idOf(lookup))
   }
 
   /** In no particular order. */
   entries(): Entry[] {
-    return [...this.held.values()]
+    return [...this.held.entries.values()]
+  }
+
+  /** The manifest by which the view reads a game's entries. Null where it has none. */
+  manifest(game: number): Manifest | null {
+    return this.held.manifests?.of(game) ?? null
   }
 
   /** Listeners are called once the whole block is in the view. Returns the function that removes this one. */
@@ -109,10 +111,11 @@ export class LiveView {
   private async restore(): Promise<void> {
     const stored = await this.store?.read()
     if (!stored) return
-    this.cursor = stored.cursor
+    // The feed would not bring the manifests that were published before the cursor.
+    if (stored.manifests) this.cursor = stored.cursor
     this.block = stored.block
     this.finalizedHeight = stored.finalizedHeight
-    this.tell(this.replace(new Map(stored.entries.map((entry) => [idOf(entry), entry]))))
+    this.tell(this.replace(new ViewState(this.filter, stored.manifests).load(stored.entries)))
   }
 
   private receive(message: FeedMessage): void {
@@ -128,41 +131,38 @@ export class LiveView {
     const messages = this.waiting.splice(0)
     const last = messages.at(-1)
     if (!last || this.isClosed) return
-    // A snapshot is built aside, so that the game sees neither an empty world nor an older one.
-    const entries = messages[0].reset ? new Map<string, Entry>() : this.held
-    const updates = messages.flatMap((message) => message.changes.map((change) => apply(entries, change, message)))
     const { cursor, block, finalizedHeight } = last
     Object.assign(this, { cursor, block, finalizedHeight })
-    this.store?.writeSoon(() => ({ cursor, block, finalizedHeight, entries: this.entries() }))
-    this.tell(entries === this.held ? updates : this.replace(entries))
+    // A snapshot is built aside, so that the game sees neither an empty world nor an older one.
+    const state = messages[0].reset ? new ViewState(this.filter, new ViewManifests(this.facts!)) : this.held
+    const updates = state.apply(messages)
+    this.keep()
+    this.tell(state === this.held ? updates : this.replace(state))
   }
 
-  private replace(entries: Map<string, Entry>): Update[] {
-    const updates: Update[] = []
-    for (const [id, { game, player, route, key }] of new Map([...this.held, ...entries])) {
-      const [previous, value] = [this.held, entries].map((side) => side.get(id)?.value ?? null)
-      if (!value?.equals(previous))
-        updates.push({ game, player, route, key, value, previous, cause: 'snapshot', change: null })
-    }
-    this.held = entries
+  private learn(facts: ServerFacts): void {
+    this.facts = facts
+    const { manifests } = this.held
+    if (!manifests || this.isClosed || JSON.stringify(facts) === JSON.stringify(manifests.facts)) return
+    manifests.facts = facts
+    this.keep()
+    this.tell(this.held.readAgain())
+  }
+
+  private keep(): void {
+    this.store?.writeSoon(() => {
+      const { cursor, block, finalizedHeight, held } = this
+      return { cursor: cursor!, block: block!, finalizedHeight, entries: this.entries(), manifests: held.manifests }
+    })
+  }
+
+  private replace(state: ViewState): Update[] {
+    const updates = state.differenceFrom(this.held)
+    this.held = state
     return updates
   }
 
   private tell(updates: Update[]): void {
     for (const update of updates) for (const listener of this.listeners) if (!this.isClosed) notify(listener, update)
   }
-}
-
-function apply(entries: Map<string, Entry>, change: Change, message: FeedMessage): Update {
-  const { game, player, route, key, value } = change
-  const id = idOf(change)
-  const previous = entries.get(id)?.value ?? null
-  const isUndone = message.kind === 'RETRACTED'
-  // A retraction does not say who wrote the value that it brings back, or when.
-  const origin = isUndone
-    ? { updatedAt: message.block, author: null }
-    : { updatedAt: change.block, author: change.author }
-  if (value) entries.set(id, { game, player, route, key, value, ...origin })
-  else entries.delete(id)
-  return { game, player, route, key, value, previous, cause: isUndone ? 'retraction' : 'change', change }
 }

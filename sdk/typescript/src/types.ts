@@ -1,4 +1,7 @@
 import type { Bytes, BytesLike } from './bytes'
+import type { Decimal } from './manifest/decimal'
+import type { Manifest } from './manifest/format'
+import type { Reading } from './manifest/read'
 
 export type Route = 'EXTERNAL' | 'INTERNAL'
 export type Scope = 'WORLD' | 'PLAYER'
@@ -45,13 +48,19 @@ export interface Place {
   key: Bytes
 }
 
-export interface Entry extends Place {
+/** What `value` and `previous` mean. */
+export interface Readings extends Reading {
+  previousData: Reading['data']
+  previousNumber: Reading['number']
+}
+
+export interface Entry extends Place, Reading {
   value: Bytes
   updatedAt: BlockRef
   author: string | null
 }
 
-export interface Change extends Place {
+export interface Change extends Place, Readings {
   id: string
   operation: 'SET' | 'ADD' | 'REMOVE'
   /** The value afterwards. Null: the entry is gone. */
@@ -94,6 +103,47 @@ export interface Rank {
   score: number
 }
 
+export interface GameManifest extends Manifest {
+  game: number
+  /** Why the chain's manifest counts as none. The other fields are then empty, or those of the server's stand-in. */
+  problem: string | null
+}
+
+export interface RankedPlayer {
+  /** Equal scores share one. */
+  rank: number
+  player: string
+  /** An exact decimal. */
+  score: string
+  /** The player's entries under the keys of `show`. */
+  entries: Entry[]
+}
+
+export interface Ranking {
+  places: RankedPlayer[]
+  total: number
+  cursor: string | null
+  hasMore: boolean
+}
+
+export interface PlayerPage {
+  players: string[]
+  total: number
+  cursor: string | null
+  hasMore: boolean
+}
+
+/** The strings are exact decimals. */
+export interface Statistics {
+  count: number
+  min: string | null
+  max: string | null
+  sum: string | null
+  mean: number | null
+  median: string | null
+  histogram: { from: string; to: string; count: number }[]
+}
+
 export interface Condition {
   game: number
   scope?: Scope
@@ -102,6 +152,10 @@ export interface Condition {
   is: 'EXISTS' | 'ABSENT' | 'EQ' | 'NE' | 'LT' | 'LTE' | 'GT' | 'GTE'
   int32?: number
   value?: BytesLike
+  /** Compares by the key's declared type. Past 2^53, give a string or a BigInt. */
+  number?: Decimal
+  /** Leads `number` into a composite or JSON value, by field names and by indexes from `'0'`. */
+  path?: string[]
 }
 
 export interface Verdict {

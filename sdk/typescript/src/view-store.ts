@@ -3,12 +3,20 @@ import { revive } from './selections'
 import type { DeviceStorage } from './storage'
 import { parseJson } from './transport/http'
 import type { BlockRef, Entry } from './types'
+import { ViewManifests, type ServerFacts } from './view-manifests'
 
 export interface StoredView {
   cursor: string
   block: BlockRef
   finalizedHeight: number
-  entries: Entry[]
+  entries: Omit<Entry, 'data' | 'number'>[]
+  /** A copy that 0.1.0 wrote has none. */
+  manifests?: ViewManifests
+}
+
+interface Written extends Omit<StoredView, 'manifests'> {
+  format: number
+  manifests?: { facts: ServerFacts; published: { game: number; value: Bytes }[] }
 }
 
 const FORMAT = 1
@@ -28,8 +36,11 @@ export class ViewStore {
   /** Nothing if the copy is missing or damaged: a snapshot replaces it. */
   async read(): Promise<StoredView | undefined> {
     try {
-      const stored = parseJson<StoredView & { format: number }>((await this.storage.read(this.name))!)
-      if (stored.format === FORMAT && stored.cursor && stored.entries) return revive(stored)
+      const { format, manifests, ...view } = revive<Written>(parseJson((await this.storage.read(this.name))!))
+      if (format !== FORMAT || !view.cursor || !view.entries) return undefined
+      if (!Array.isArray(manifests?.facts.standIns)) return view
+      const published = new Map(manifests.published.map(({ game, value }) => [game, value]))
+      return { ...view, manifests: new ViewManifests(manifests.facts, published) }
     } catch {
       return undefined
     }
@@ -49,8 +60,14 @@ export class ViewStore {
       ...entry,
       key: { base64: entry.key.base64 },
       value: { base64: entry.value.base64 },
+      data: undefined,
+      number: undefined,
     }))
-    const { bytes } = Bytes.from(JSON.stringify({ format: FORMAT, ...view, entries }))
+    const manifests = view.manifests && {
+      facts: view.manifests.facts,
+      published: Array.from(view.manifests.published, ([game, { base64 }]) => ({ game, value: { base64 } })),
+    }
+    const { bytes } = Bytes.from(JSON.stringify({ format: FORMAT, ...view, entries, manifests }))
     return (this.writing = this.writing.then(() => this.storage.write(this.name, bytes)).catch(console.error))
   }
 }

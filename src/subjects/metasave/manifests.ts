@@ -73,6 +73,15 @@ export async function manifestAt(sql: Sql, game: number, height: number): Promis
   }
 }
 
+/** The configuration's manifests, of these games or of all. */
+export function readStandIns(sql: Sql, games: number[] | null): Promise<(Manifest & { game: number })[]> {
+  return sql.prepared(
+    `select game::float8, name, description, keys, problem from store.manifests
+     where height = -1 and keys is not null and ($1::bigint[] is null or game = any($1)) order by game`,
+    [games],
+  )
+}
+
 /** Why the manifest that the chain holds at the end of that block counts as none, if it holds one and it does. */
 export async function manifestProblemAt(sql: Sql, game: number, height: number): Promise<string | null> {
   const [row] = await sql.prepared<{ problem: string | null }>(

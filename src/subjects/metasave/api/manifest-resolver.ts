@@ -4,8 +4,9 @@ import { At, readAt } from '../../../graphql/at'
 import { GameIdScalar, JSONScalar } from '../../../graphql/scalars'
 import type { Context } from '../../../request/context'
 import type { Route } from '../feed/change'
-import { manifestAt, manifestProblemAt } from '../manifests'
+import { manifestAt, manifestProblemAt, readStandIns } from '../manifests'
 import { BetterEnum, RouteEnum, ScopeEnum } from './enums'
+import { checkFilterSize } from './filter-input'
 
 @ObjectType({ simpleResolvers: true })
 class DeclaredKey {
@@ -50,5 +51,18 @@ export class ManifestResolver {
       if (!manifest && problem === null) return null
       return { game, name: null, description: null, keys: [], ...manifest, problem }
     })
+  }
+
+  @Query(() => [Manifest], {
+    description:
+      "The configuration's manifests. Each holds at the blocks where the chain has no valid one for its game. " +
+      'For a client that follows `$manifest` and reads values itself.',
+  })
+  standInManifests(
+    @Ctx() context: Context,
+    @Arg('games', () => [GameIdScalar], { nullable: true }) games?: number[] | null,
+  ): Promise<Manifest[]> {
+    checkFilterSize(context, '`games`', games?.length ?? 0)
+    return context.database.snapshot((sql) => readStandIns(sql, games ?? null))
   }
 }

@@ -1,0 +1,4 @@
+import { typescriptKit } from './kit'
+import { typedViewSuite } from './typed-view-suite'
+
+typedViewSuite([typescriptKit('socket'), typescriptKit('poll')])
