@@ -2,17 +2,20 @@ import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
 
 /** The order is part of the stored format: append only. */
-const KINDS = ['feed', 'snapshot', 'entries', 'history'] as const
+const KINDS = ['feed', 'snapshot', 'entries', 'history', 'ranking', 'playersWhere'] as const
 export type CursorKind = (typeof KINDS)[number]
 
 export interface Position extends BlockId {
   kind: CursorKind
   /**
    * In the feed, the client holds the block's changes below this position, so one form serves on the way forward and
-   * in a retraction. In a snapshot or a list of entries it is the last entry, and in history the last change.
+   * in a retraction. In history it is the last change, and elsewhere the last entry.
    */
   place: number
-  /** In a snapshot, how many of the block's changes it includes. A repair may add more while it is being read. */
+  /**
+   * In a snapshot, how many of the block's changes it includes: a repair may add more while it is being read.
+   * In a ranking, how many places there are down to this one.
+   */
   included?: number
 }
 
@@ -68,7 +71,7 @@ export function decodeCursor(genesisHash: Hex, text: string, ...kinds: CursorKin
   return cursor
 }
 
-function notACursor(): UserError {
+export function notACursor(): UserError {
   return new UserError('BAD_CURSOR', 'This is not a cursor. Pass one exactly as the server gave it.')
 }
 

@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { startTestService, type TestService } from '../support/service'
+import { scoresOf } from '../support/truth'
 import { unpackFolder } from './folders'
 import { restore } from './restore'
 import { FEED, HISTORY, SAVE, withDevice } from './sample'
@@ -64,6 +65,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
       for (const view of ['changes', 'entries', 'extrinsics', 'rewards', 'exposures', 'referenda', 'votes']) {
         expect(await rowsOf(service, view), view).toEqual(await rowsOf(fresh, view))
       }
+      expect(await scoresOf(service.database)).toEqual(await scoresOf(fresh.database))
     })
 
     test('its cursors go on from where they were', async () => {

@@ -120,10 +120,23 @@ export async function contentsOf(database: { query(text: string): Promise<any[]>
   for (const name of [...views.map((view) => view.name), 'store.entries', 'store.game_keys']) {
     contents[name] = (await database.query(`select t::text as row from ${name} t`)).map(({ row }) => row).sort()
   }
-  // A score that is replaced and restored within a block may be one span or two, so spans are compared by what they say.
+  return { ...contents, ...(await scoresOf(database, 7)) }
+}
+
+/** The index of scores at every `stride`th block. Its rows depend on how blocks were batched, and what they say does not. */
+export async function scoresOf(database: { query(text: string): Promise<any[]> }, stride = 1) {
   const scores = await database.query(
-    `select (entry, score, b.height)::text as row from store.scores s
-     join store.blocks b on b.height >= s.height and b.height < s.until and b.height % 7 = 0`,
+    `select (entry, key_id, size, score, b.height)::text as row from store.scores s
+     join store.blocks b on b.height >= s.height and b.height < s.until and b.height % ${stride} = 0`,
   )
-  return { ...contents, scores: scores.map(({ row }) => row).sort() }
+  const counts = await database.query(
+    `select (key_id, size, is_finite, at, count)::text as row from (
+       select distinct on (key_id, size, is_finite, b.height)
+         key_id, size, is_finite, b.height as at, earlier + gained[width_bucket(b.height, heights)] as count
+       from store.score_counts c join store.blocks b on b.height >= c.height and b.height % ${stride} = 0
+       order by key_id, size, is_finite, b.height, c.height desc
+     ) counts where count <> 0`,
+  )
+  const sorted = (rows: { row: string }[]) => rows.map(({ row }) => row).sort()
+  return { scores: sorted(scores), scoreCounts: sorted(counts) }
 }

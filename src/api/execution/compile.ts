@@ -18,7 +18,7 @@ export type Run = (root: unknown, context: unknown, variables: Variables) => Exe
 
 const ANY_VALUE = parseType('JSON')
 /** The types that are sent in bulk, and whose properties are never promises. */
-const PLAIN_TYPES = ['Blob', 'BlockRef', 'Entry', 'Change', 'FeedMessage', 'Rank']
+const PLAIN_TYPES = ['Blob', 'BlockRef', 'Entry', 'Change', 'FeedMessage', 'Rank', 'Place']
 
 /** graphql-jit awaits what a resolver gives, but takes a bare property as it is. */
 export function awaitProperties(schema: GraphQLSchema): void {

@@ -19,7 +19,7 @@ import type { Limits } from '../settings'
 import type { Fragments } from './document'
 
 /** A root field reads the database; any other only a row that was read. */
-const ROOT_FIELD_COST = 100
+export const ROOT_FIELD_COST = 100
 /** The items assumed in a list whose length the query does not give. */
 const USUAL_LENGTH = 10
 /** The same for a generated list inside another, which the database builds whole before it can be measured. */
@@ -27,12 +27,16 @@ const NESTED_LENGTH = 100
 
 export type Variables = Record<string, unknown>
 
+/** What a field's arguments make it read, beside what is selected. A field has it as the extension `argumentCost`. */
+export type ArgumentCost = (given: { lengthOf(name: string): number; page: number }) => number
+
 /** A selected field, reduced to what its cost depends on. */
 export interface Priced {
   isList: boolean
   usualLength: number
   pageSize?: (variables: Variables) => unknown
   where?: (variables: Variables) => unknown
+  argumentCost?: (variables: Variables, page: number) => number
   children: Priced[]
 }
 
@@ -41,6 +45,13 @@ function argument(field: GraphQLField<unknown, unknown>, node: FieldNode, names:
   if (!definition) return undefined
   const given = node.arguments?.find(({ name }) => name.value === definition.name)
   return (variables: Variables) => (given && valueFromASTUntyped(given.value, variables)) ?? definition.defaultValue
+}
+
+function argumentCostOf(field: GraphQLField<unknown, unknown>, node: FieldNode): Priced['argumentCost'] {
+  const cost = field.extensions.argumentCost as ArgumentCost | undefined
+  if (!cost) return undefined
+  return (variables, page) =>
+    cost({ page, lengthOf: (name) => [argument(field, node, [name])?.(variables) ?? []].flat().length })
 }
 
 export function price(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): Priced[] {
@@ -57,8 +68,9 @@ export function price(schema: GraphQLSchema, operation: OperationDefinitionNode,
         return {
           isList: isListType(getNullableType(field.type)),
           usualLength: type !== root && field.args.some(({ name }) => name === 'limit') ? NESTED_LENGTH : USUAL_LENGTH,
-          pageSize: argument(field, node, ['first', 'limit']),
+          pageSize: argument(field, node, ['first', 'limit', 'buckets']),
           where: argument(field, node, ['where']),
+          argumentCost: argumentCostOf(field, node),
           children: priceSet(node.selectionSet, getNamedType(field.type)),
         }
       }
@@ -95,7 +107,8 @@ function costOf(field: Priced, variables: Variables, limits: Limits, page?: numb
     throw new LimitError('filterSize', limits, '`where` has too many values', 'Split it over several requests.')
   let each = 0
   for (const child of field.children) each += costOf(child, variables, limits, field.isList ? undefined : page)
-  return 1 + each * (field.isList ? (page ?? field.usualLength) : 1)
+  const own = 1 + (field.argumentCost?.(variables, page ?? 0) ?? 0)
+  return own + each * (field.isList ? (page ?? field.usualLength) : 1)
 }
 
 /** Refuses what would read too much, before any of it is read. Gives the cost. */

@@ -40,14 +40,19 @@ class LiveQuery<Result> {
   }
 }
 
-/** The generated subscriptions: each gives its query's result, and again whenever a commit changes it. */
+/** Subscriptions to queries: each gives its query's result, and again whenever a commit changes it. */
 export class LiveQueries {
   private readonly queries = new Map<string, LiveQuery<unknown>>()
   private stopListening?: () => void
 
   constructor(private readonly database: Pick<Database, 'onCommit'>) {}
 
-  follow<Result>(key: string, read: () => Promise<Result>): AsyncIterableIterator<Result> {
+  /** `isAlike` names results that differ too little to be told. A new follower still gets the latest. */
+  follow<Result>(
+    key: string,
+    read: () => Promise<Result>,
+    isAlike?: (a: Result, b: Result) => boolean,
+  ): AsyncIterableIterator<Result> {
     const query = (this.queries.get(key) ?? new LiveQuery(read)) as LiveQuery<Result>
     this.queries.set(key, query)
     query.followers++
@@ -62,7 +67,11 @@ export class LiveQueries {
         while (!signal.aborted) {
           const reading = query.refresh()
           if (reading) await reading
-          if (query.latest && query.latest !== seen) return { done: false, value: (seen = query.latest).result }
+          if (query.latest && query.latest !== seen) {
+            const isNews = !seen || !isAlike?.(seen.result, query.latest.result)
+            seen = query.latest
+            if (isNews) return { done: false, value: seen.result }
+          }
           if (!reading) await query.wentStale.wait(Infinity, signal)
         }
         return { done: true, value: undefined }

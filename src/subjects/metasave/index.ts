@@ -16,6 +16,7 @@ export const metasave: Subject = {
     '110-manifests.sql',
     '111-manifest-values.sql',
     '112-manifest-analytics.sql',
+    '115-scores-of-every-size.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),

@@ -8,7 +8,8 @@ import { alertOf } from './alerts'
 import type { IndexedState } from './indexed-state'
 import { keyIdOf } from './key-id'
 import { isManifest, ManifestRows } from './manifest-rows'
-import { int32Of, type Access, type AuthorityRecord, type DataRecord, type RecordChange } from './record'
+import type { Access, AuthorityRecord, DataRecord, RecordChange } from './record'
+import { isScore } from './score'
 import { ScoreRows } from './score-rows'
 import { CHANGES, ENTRIES, PERMISSION_CHANGES } from './tables'
 
@@ -116,9 +117,8 @@ export class Journal {
     if (isManifest(record, key))
       this.manifests.set(game, height, value === null ? null : Buffer.from(value.slice(2), 'hex'))
 
-    const [previousScore, score] = [int32Of(previous), int32Of(value)]
-    if (player && previousScore !== score)
-      this.scores.replace(entry, keyIdOf(game, true, route, key), height, previousScore, score)
+    if (player && previous !== value && (isScore(previous) || isScore(value)))
+      this.scores.replace(entry, keyIdOf(game, true, route, key), height, previous, value)
 
     const totals = this.changedTotals(game, height)
     const sizeBefore = holding.size

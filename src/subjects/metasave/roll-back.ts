@@ -20,6 +20,9 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
      ), ended_scores as (
        update store.scores set until = ${STANDING}
        where entry = any((select entries from touched)::bigint[]) and until > $1 and height <= $1
+     ), score_counts as (
+       delete from store.score_counts where height > $1
+         and key_id = any(array(select distinct key_id from store.entries where id = any((select entries from touched)::bigint[])))
      ), permissions as (
        delete from store.permission_changes where height > $1
      ), manifests as (

@@ -1,10 +1,13 @@
+import type { Hex } from '../../chain/chain'
 import { BulkRows } from '../../store/bulk-rows'
 import type { BulkSql } from '../../store/sql'
+import { isScore, scoreOf, sizeOf } from './score'
+import { ScoreCounts } from './score-counts'
 import { SCORES, STANDING } from './tables'
 
 interface Score {
   keyId: bigint
-  score: number
+  value: Hex
   height: number
 }
 
@@ -15,22 +18,23 @@ export class ScoreRows {
   private readonly standing = new Map<number, Score>()
   /** By entry: the height at which a score of an earlier batch ends. */
   private readonly ended = new Map<number, number>()
+  private readonly counts = new ScoreCounts()
 
-  replace(entry: number, keyId: bigint, height: number, previous: number | null, score: number | null): void {
-    if (previous === score) return
+  /** The values differ, and at least one is a score. */
+  replace(entry: number, keyId: bigint, height: number, previous: Hex | null, value: Hex | null): void {
+    const [oldScore, newScore] = [isScore(previous) ? previous : null, isScore(value) ? value : null]
     const before = this.standing.get(entry)
-    if (before && before.height < height)
-      this.rows.add({ entry, key_id: keyId, score: before.score, height: before.height, until: height })
-    else if (!before && previous !== null) this.ended.set(entry, height)
-    if (score === null) this.standing.delete(entry)
-    else this.standing.set(entry, { keyId, score, height })
+    if (before && before.height < height) this.addRow(entry, before, height)
+    else if (!before && oldScore) this.ended.set(entry, height)
+    if (newScore) this.standing.set(entry, { keyId, value: newScore, height })
+    else this.standing.delete(entry)
+    this.counts.replace(keyId, height, oldScore, newScore)
   }
 
   /** Call once, after the last `replace`. */
   finish(): (sql: BulkSql) => Promise<void> {
-    const { rows, ended } = this
-    for (const [entry, { keyId, score, height }] of this.standing)
-      rows.add({ entry, key_id: keyId, score, height, until: STANDING })
+    const { rows, ended, counts } = this
+    for (const [entry, score] of this.standing) this.addRow(entry, score, STANDING)
     return async (sql) => {
       if (ended.size > 0) {
         // The lateral lookup keeps the planner from scanning the table, whose statistics are stale in a backfill.
@@ -43,6 +47,11 @@ export class ScoreRows {
         )
       }
       if (rows.count > 0) await sql.copy(rows)
+      await counts.write(sql)
     }
+  }
+
+  private addRow(entry: number, { keyId, value, height }: Score, until: number): void {
+    this.rows.add({ entry, key_id: keyId, size: sizeOf(value), score: scoreOf(value), height, until })
   }
 }

@@ -37,7 +37,7 @@ export const CHANGES = {
 
 export const SCORES = {
   name: 'store.scores',
-  columns: { entry: 'int8', key_id: 'int8', score: 'int4', height: 'int4', until: 'int4' },
+  columns: { entry: 'int8', key_id: 'int8', size: 'int2', score: 'numeric', height: 'int4', until: 'int4' },
 } satisfies BulkTable
 
 export const PERMISSION_CHANGES = {
@@ -75,7 +75,8 @@ export const MANIFESTS = {
 export const STANDING = 2 ** 31 - 1
 
 /** A score's line in the plane of `store.score_point`. Queries must spell it as the index does. */
-export const SCORE_LINE = 'box(store.score_point(key_id, height, score), store.score_point(key_id, until - 1, score))'
+export const SCORE_LINE =
+  'box(store.score_point(key_id, size, height, score, entry), store.score_point(key_id, size, until - 1, score, entry))'
 
 export const DEFERRED_INDEXES = [
   'create index if not exists changes_by_game on store.changes (game, height, position)',
@@ -84,6 +85,6 @@ export const DEFERRED_INDEXES = [
   'create index if not exists changes_by_author on store.changes (author)',
   'create index if not exists entries_by_game on store.entries (game, id)',
   'create index if not exists entries_by_key on store.entries (key_id)',
-  `create index if not exists scores_standing on store.scores (key_id, score, entry) include (height) where until = ${STANDING}`,
+  `create index if not exists scores_standing on store.scores (key_id, size, score, entry) where until = ${STANDING}`,
   `create index if not exists scores_in_time on store.scores using gist ((${SCORE_LINE}))`,
 ]

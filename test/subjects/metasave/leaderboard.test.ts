@@ -1,7 +1,6 @@
 import { encode } from '@subsquid/ss58-codec'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { readTop } from '../../../src/subjects/metasave/api/leaderboard'
 import { playerKey } from '../../support/chain-builder.mjs'
 import { DATABASE_KINDS } from '../../support/database'
 import { scratchIndex, scratchRecording } from '../../support/scratch'
@@ -71,28 +70,3 @@ test.each(DATABASE_KINDS)(
     }
   },
 )
-
-test('the top of a board takes the same few rows whatever the number of players, at any block', async () => {
-  const { service } = await scratchIndex(scratchRecording((chain) => chain.finalBlocks(3)))
-  await eventually(async () =>
-    expect(await service.database.query("select from pg_class where relname = 'scores_in_time'")).toHaveLength(1),
-  )
-  await service.database.unlimited.query(
-    `insert into store.scores select entry, 5, entry * height, height, case height when 1 then 2 else 2147483647 end
-     from generate_series(1, 10000) entry, generate_series(1, 2) height; analyze store.scores`,
-  )
-  const rowsRead = (plan: any): number =>
-    (plan['Relation Name'] === 'scores' ? plan['Actual Rows'] + (plan['Rows Removed by Filter'] ?? 0) : 0) +
-    (plan.Plans ?? []).reduce((rows: number, part: any) => rows + rowsRead(part), 0)
-  for (const height of [1, null]) {
-    let rows = 0
-    const prepared = async (text: string, values: unknown[]) => {
-      const [explained] = await service.database.query<any>(`explain (analyze, format json) ${text}`, values)
-      rows = rowsRead(explained['QUERY PLAN'][0].Plan)
-      return service.database.query(text, values)
-    }
-    const top = await readTop({ prepared } as any, { keyId: 5n, order: 'DESC', height }, 10)
-    expect([top.length, top[0].score]).toEqual([10, height ? 10_000 : 20_000])
-    expect(rows).toBeOneOf([10, 11])
-  }
-})

@@ -3,11 +3,11 @@ import { CheckResolver } from './check-resolver'
 import { EntriesResolver } from './entries-resolver'
 import { FeedResolver } from './feed-resolver'
 import { HistoryResolver } from './history-resolver'
-import { LeaderboardResolver } from './leaderboard-resolver'
 import { ManifestResolver } from './manifest-resolver'
 import { ChangeMeaningResolver, EntryMeaningResolver } from './meaning-resolvers'
 import { PermissionsResolver } from './permissions-resolver'
 import { SaveResolver } from './save-resolver'
+import { SCORE_RESOLVERS } from './scores'
 import { TIMELINE_RESOLVERS } from './timeline'
 
 export const metasaveApi: ApiPart = {
@@ -17,11 +17,11 @@ export const metasaveApi: ApiPart = {
     PermissionsResolver,
     HistoryResolver,
     FeedResolver,
-    LeaderboardResolver,
     CheckResolver,
     ManifestResolver,
     EntryMeaningResolver,
     ChangeMeaningResolver,
+    ...SCORE_RESOLVERS,
     ...TIMELINE_RESOLVERS,
   ],
 }

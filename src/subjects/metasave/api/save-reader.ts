@@ -146,6 +146,19 @@ export async function readSave({ limits }: Context, sql: Sql, query: SaveQuery, 
   )
 }
 
+/** The same for many queries that share a statement. Only a save that is past its share of the limit is read alone. */
+export async function readSaves(context: Context, sql: Sql, queries: SaveQuery[]): Promise<Entry[][]> {
+  if (queries.length === 0) return []
+  const found = await readTogether(sql, queries, Math.floor(context.limits.responseSize / queries.length))
+  const saves: Entry[][] = []
+  let bytes = 0
+  for (const [index, query] of queries.entries()) {
+    saves.push(found[index] ?? (await readSave(context, sql, query, bytes)))
+    for (const { key, value } of saves[index]) bytes += key.size + value.size
+  }
+  return saves
+}
+
 /** DataLoader begins a batch only when the last is full, so that one need not wait for the end of the turn. */
 function whenFullOrTurnEnds(): (dispatch: () => void) => void {
   let waiting: (() => void) | undefined

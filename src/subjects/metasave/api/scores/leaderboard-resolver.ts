@@ -1,17 +1,18 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
-import type { Hex } from '../../../chain/chain'
-import type { Route } from '../feed/change'
-import { At, plainHeightOf, readAt } from '../../../graphql/at'
-import type { Context } from '../../../request/context'
-import { OrderEnum, type Order } from '../../../graphql/enums'
-import { checkPageSize } from '../../../graphql/page-size'
-import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars'
-import { keyIdOf } from '../key-id'
-import { RouteEnum } from './enums'
-import { readAround, readTop, type Rank } from './leaderboard'
+import type { Hex } from '../../../../chain/chain'
+import type { Route } from '../../feed/change'
+import { At, plainHeightOf, readAt } from '../../../../graphql/at'
+import type { Context } from '../../../../request/context'
+import { OrderEnum, type Order } from '../../../../graphql/enums'
+import { checkPageSize } from '../../../../graphql/page-size'
+import { AddressScalar, GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
+import type { Sql } from '../../../../store/sql'
+import { keyIdOf } from '../../key-id'
+import { RouteEnum } from '../enums'
+import { openContest } from './places'
 
 @ObjectType('Rank', { simpleResolvers: true })
-class RankType implements Rank {
+class Rank {
   @Field(() => Int, { description: 'Equal scores share a rank.' }) rank!: number
   @Field(() => AddressScalar) player!: string
   @Field(() => Int) score!: number
@@ -19,7 +20,7 @@ class RankType implements Rank {
 
 @Resolver()
 export class LeaderboardResolver {
-  @Query(() => [RankType], {
+  @Query(() => [Rank], {
     description:
       'Players by the int32 under one key. With `around`, that player and the nearest others, or none if the player has no score.',
   })
@@ -36,14 +37,16 @@ export class LeaderboardResolver {
     checkPageSize(context, first)
     const { addresses } = await context.heads.facts()
     const keyId = keyIdOf(game, true, route, key)
-    if (!at && !around) return readTop(context.database, { keyId, order, height: null }, first)
+    const read = async (sql: Sql, height: number | null): Promise<Rank[]> => {
+      const contest = openContest(sql, { keyId, type: 'i32', height }, order)
+      const places = await (around ? contest.around(first, addresses.encode(around)) : contest.page(first))
+      return places.map(({ rank, player, score }) => ({ rank, player, score: Number(score) }))
+    }
+    if (!at && !around) return read(context.database, null)
     const past = around ? undefined : plainHeightOf(at)
-    const top = past === undefined ? [] : await readTop(context.database, { keyId, order, height: past }, first)
+    const top = past === undefined ? [] : await read(context.database, past)
     // An empty board may mean a height that is not indexed, which is an error.
     if (top.length > 0) return top
-    return readAt(context, at, (sql, { height }, head) => {
-      const board = { keyId, order, height: height === head.best.height ? null : height }
-      return around ? readAround(sql, board, first, addresses.encode(around)) : readTop(sql, board, first)
-    })
+    return readAt(context, at, (sql, { height }, head) => read(sql, height === head.best.height ? null : height))
   }
 }

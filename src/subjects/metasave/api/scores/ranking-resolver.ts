@@ -1,0 +1,114 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Args, ArgsType, Ctx, Extensions, Field, Info, Int, ObjectType } from 'type-graphql'
+import { Query, Resolver, Root, Subscription } from 'type-graphql'
+import type { ArgumentCost } from '../../../../api/execution/cost'
+import { LiveQueries } from '../../../../api/schema/live-queries'
+import type { Hex } from '../../../../chain/chain'
+import { At } from '../../../../graphql/at'
+import { DecimalScalar } from '../../../../graphql/decimal'
+import { OrderEnum, type Order } from '../../../../graphql/enums'
+import { checkPageSize } from '../../../../graphql/page-size'
+import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
+import type { Context } from '../../../../request/context'
+import type { Database } from '../../../../store/sql'
+import type { Route } from '../../record'
+import { RouteEnum } from '../enums'
+import { checkFilterSize } from '../filter-input'
+import { asksForMeaning } from '../meaning-resolvers'
+import { Entry } from '../types'
+import { readRanking, type Ranking, type RankingRequest, type ShownPlace } from './ranking'
+
+@ObjectType('Place', { simpleResolvers: true })
+class PlaceType implements ShownPlace {
+  @Field(() => Int, { description: 'Equal scores share a rank.' }) rank!: number
+  @Field(() => AddressScalar) player!: string
+  @Field(() => DecimalScalar) score!: string
+  @Field(() => [Entry], {
+    description: "The player's entries in this game under the keys of `show`, such as a display name, on either route.",
+  })
+  entries!: Entry[]
+}
+
+@ObjectType('Ranking', { simpleResolvers: true })
+class RankingType implements Ranking {
+  @Field(() => [PlaceType]) places!: ShownPlace[]
+  @Field(() => Int, { description: 'How many are ranked.' }) total!: number
+  @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
+  @Field(() => Boolean) hasMore!: boolean
+}
+
+@ArgsType()
+class RankingArguments {
+  @Field(() => GameIdScalar) game!: number
+  @Field(() => KeyScalar) key!: Hex
+  @Field(() => RouteEnum, { defaultValue: 'EXTERNAL' }) route!: Route
+  @Field(() => OrderEnum, { nullable: true, description: 'Left out: best first, as the manifest says.' })
+  order?: Order | null
+  @Field(() => Int, { defaultValue: 10 }) first!: number
+  @Field(() => AddressScalar, {
+    nullable: true,
+    description: 'This player and the nearest others, or none if the player is not ranked.',
+  })
+  around?: Hex | null
+  @Field(() => [AddressScalar], { nullable: true, description: 'Ranks only these players, such as friends.' })
+  among?: Hex[] | null
+  @Field(() => [KeyScalar], { nullable: true }) show?: Hex[] | null
+}
+
+const argumentCost: ArgumentCost = ({ lengthOf, page }) => lengthOf('among') + page * lengthOf('show')
+
+function requestOf(context: Context, given: RankingArguments, info: GraphQLResolveInfo): RankingRequest {
+  checkPageSize(context, given.first)
+  checkFilterSize(context, '`among` with `show`', (given.among?.length ?? 0) + (given.show?.length ?? 0))
+  return { ...given, wantsMeaning: asksForMeaning(info) }
+}
+
+/** Without what changes by itself, such as the finality of an entry's block. */
+const essenceOf = ({ places }: Ranking) =>
+  places.map(({ entries, ...place }) => [
+    place,
+    entries.map(({ route, key, value, meaning }) => [route, key.hex, value.hex, meaning?.type]),
+  ])
+
+const liveRankings = new WeakMap<Database, LiveQueries>()
+
+/** Those who follow the same places share one read for each commit. One that comes before the first block waits for it. */
+async function follow(context: Context, request: RankingRequest): Promise<AsyncIterable<Ranking>> {
+  const { database, heads, signal } = context
+  if (!heads.head) await heads.when(() => true, signal)
+  if (!liveRankings.has(database)) liveRankings.set(database, new LiveQueries(database))
+  return liveRankings.get(database)!.follow(
+    JSON.stringify(request),
+    () => readRanking(context, request),
+    (a, b) => isDeepStrictEqual(essenceOf(a), essenceOf(b)),
+  )
+}
+
+@Resolver()
+export class RankingResolver {
+  @Extensions({ argumentCost })
+  @Query(() => RankingType, {
+    description:
+      'Players by their `number` under one key. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+  })
+  async ranking(
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+    @Args(() => RankingArguments) given: RankingArguments,
+    @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
+    @Arg('at', () => At, { nullable: true }) at?: At | null,
+  ): Promise<Ranking> {
+    return readRanking(context, { ...requestOf(context, given, info), after, at })
+  }
+
+  @Extensions({ argumentCost })
+  @Subscription(() => RankingType, {
+    name: 'ranking',
+    description: 'At once, and again whenever these places change. A change of `total` alone is not told.',
+    subscribe: ({ context, args, info }) => follow(context, requestOf(context, args, info)),
+  })
+  liveRanking(@Root() ranking: unknown, @Args(() => RankingArguments) _given: RankingArguments): unknown {
+    return ranking
+  }
+}

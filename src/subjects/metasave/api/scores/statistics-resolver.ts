@@ -1,0 +1,53 @@
+import { Arg, Ctx, Field, Float, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { Hex } from '../../../../chain/chain'
+import { At, readAt } from '../../../../graphql/at'
+import { DecimalScalar } from '../../../../graphql/decimal'
+import { checkPageSize } from '../../../../graphql/page-size'
+import { GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
+import type { Context } from '../../../../request/context'
+import type { Route } from '../../record'
+import { RouteEnum } from '../enums'
+import { openBoard } from './board'
+import { NO_STATISTICS, readStatistics, type Bucket, type Statistics } from './statistics'
+
+@ObjectType('Bucket', {
+  simpleResolvers: true,
+  description: 'The numbers from `from` up to `to`. Only the last bucket includes its `to`.',
+})
+class BucketType implements Bucket {
+  @Field(() => DecimalScalar) from!: string
+  @Field(() => DecimalScalar) to!: string
+  @Field(() => Int) count!: number
+}
+
+@ObjectType('Statistics', { simpleResolvers: true, description: 'Where `count` is 0, the other figures are null.' })
+class StatisticsType implements Statistics {
+  @Field(() => Int) count!: number
+  @Field(() => DecimalScalar, { nullable: true }) min!: string | null
+  @Field(() => DecimalScalar, { nullable: true }) max!: string | null
+  @Field(() => DecimalScalar, { nullable: true }) sum!: string | null
+  @Field(() => Float, { nullable: true }) mean!: number | null
+  @Field(() => DecimalScalar, { nullable: true, description: 'For an even count, halfway between the middle two.' })
+  median!: string | null
+  @Field(() => [BucketType], { description: 'Of equal width, from `min` to `max`. One, where those are equal.' })
+  histogram!: Bucket[]
+}
+
+@Resolver()
+export class StatisticsResolver {
+  @Query(() => StatisticsType, { description: "Figures over all players' numbers under one key." })
+  async statistics(
+    @Ctx() context: Context,
+    @Arg('game', () => GameIdScalar) game: number,
+    @Arg('key', () => KeyScalar) key: Hex,
+    @Arg('route', () => RouteEnum, { defaultValue: 'EXTERNAL' }) route: Route,
+    @Arg('buckets', () => Int, { defaultValue: 10 }) buckets: number,
+    @Arg('at', () => At, { nullable: true }) at?: At | null,
+  ): Promise<Statistics> {
+    checkPageSize(context, buckets, 'buckets')
+    return readAt(context, at, async (sql, block, head) => {
+      const { board } = await openBoard(sql, { game, route, key }, block.height, head.best.height)
+      return board ? readStatistics(sql, board, buckets) : NO_STATISTICS
+    })
+  }
+}
