@@ -8,7 +8,16 @@ const weatherFor = (kills) => WEATHERS.at(Math.floor(kills / 3) % WEATHERS.lengt
 const levelFor = (coins) => 1 + Math.floor(coins / 3)
 
 export async function startPlatformer({ api, rpc, say, onError }) {
-  const writer = await connectServer({ api, rpc, game: PLATFORMER, owner: 'Alice', secret: '//Platformer' })
+  const manifest = './platformer.manifest.json'
+  const writer = await connectServer({
+    api,
+    rpc,
+    game: PLATFORMER,
+    owner: 'Alice',
+    secret: '//Platformer',
+    manifest,
+    onError,
+  })
 
   // The shooter knows nothing of this: it only counts its kills, in its own world.
   const battle = new Metasave(api).live({ games: [SHOOTER], scope: 'WORLD', route: 'EXTERNAL', keys: ['Kills'] })

@@ -9,7 +9,8 @@ function weaponFor(level) {
 }
 
 export async function startShooter({ api, rpc, say, onError }) {
-  const writer = await connectServer({ api, rpc, game: SHOOTER, owner: 'Bob', secret: '//Shooter' })
+  const manifest = './shooter.manifest.json'
+  const writer = await connectServer({ api, rpc, game: SHOOTER, owner: 'Bob', secret: '//Shooter', manifest, onError })
 
   // Anyone may read any game. This is told of every player's level: first as it stands, then at each change.
   const levels = new Metasave(api).live({ games: [PLATFORMER], scope: 'PLAYER', route: 'EXTERNAL', keys: ['level'] })

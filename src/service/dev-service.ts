@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDevChain, type DevChain } from '../devnet'
-import { DEMO_GAMES, startDemo, type Demo } from '../devnet/demo'
+import { startDemo, type Demo } from '../devnet/demo'
 import { resetFolders } from '../devnet/folder'
 import type { DevChainOptions, Pace } from '../devnet/options'
 import { devRoutes } from '../devnet/routes'
@@ -34,11 +34,6 @@ export interface DevService extends Service {
   /** Settles once the demo games have started, where they are on. */
   demo?: Promise<unknown>
 }
-
-const DEMO_NAMES = [
-  [DEMO_GAMES.platformer, 'Platformer'],
-  [DEMO_GAMES.shooter, 'Shooter'],
-] as const
 
 /** All of `metasave dev`. It resolves once the index has caught up with the chain; the demo joins a moment later. */
 export async function startDevService(settings: Settings, options: DevOptions): Promise<DevService> {
@@ -106,14 +101,13 @@ export async function startDevService(settings: Settings, options: DevOptions): 
 }
 
 /** Whatever the variables and the file say of another chain and its index, this one is indexed whole, and apart. */
-function settingsFor(chain: DevChain, settings: Settings, { directory, database, demo }: DevOptions): Settings {
+function settingsFor(chain: DevChain, settings: Settings, { directory, database }: DevOptions): Settings {
   return {
     ...settings,
     source: { rpc: [chain.url] },
     from: undefined,
     types: undefined,
     database: database ?? { directory },
-    gameNames: new Map([...(demo ? DEMO_NAMES : []), ...settings.gameNames]),
     api: { ...settings.api, submit: true, hasPublicAccounts: true },
   }
 }
