@@ -6,6 +6,7 @@ import { HistoryResolver } from './history-resolver'
 import { ManifestResolver } from './manifest-resolver'
 import { ChangeMeaningResolver, EntryMeaningResolver } from './meaning-resolvers'
 import { PermissionsResolver } from './permissions-resolver'
+import { ReadingResolver } from './reading'
 import { SaveResolver } from './save-resolver'
 import { SCORE_RESOLVERS } from './scores'
 import { TIMELINE_RESOLVERS } from './timeline'
@@ -22,6 +23,7 @@ export const metasaveApi: ApiPart = {
     EntryMeaningResolver,
     ChangeMeaningResolver,
     ...SCORE_RESOLVERS,
+    ReadingResolver,
     ...TIMELINE_RESOLVERS,
   ],
 }

@@ -5,9 +5,19 @@ import { DecimalScalar } from '../../../graphql/decimal'
 import { JSONScalar } from '../../../graphql/scalars'
 import type { Blob } from '../feed/blob'
 import type { Meaning } from '../feed/meaning'
+import { readingOf, ReadingType, type Reading } from './reading'
 import { ChangeType, Entry } from './types'
 
-const FIELDS = new Set(['data', 'number', 'previousData', 'previousNumber'])
+const FIELDS = new Set([
+  'data',
+  'number',
+  'previousData',
+  'previousNumber',
+  'reading',
+  'previousReading',
+  'fromReading',
+  'toReading',
+])
 
 /**
  * Whether one of these fields is selected anywhere below. Whoever gives entries or changes must then call `giveMeaning`,
@@ -39,7 +49,9 @@ function meteredData(context: Metered, meaning: Meaning, value: Blob | null): un
 
 const data = (description: string) => FieldResolver(() => JSONScalar, { nullable: true, description })
 const number = (description: string) => FieldResolver(() => DecimalScalar, { nullable: true, description })
+const reading = (description: string) => FieldResolver(() => ReadingType, { nullable: true, description })
 
+const READING = 'By the same manifest as `data`. Null where there is no value, or the key is undeclared.'
 const NUMBER = "The value, where its declared type is a number and it fits. An undeclared key's is its int32."
 
 @Resolver(() => Entry)
@@ -54,6 +66,11 @@ export class EntryMeaningResolver {
   @number(NUMBER)
   number(@Root() { meaning, value }: Values): string | null {
     return meaning.numberOf(value)
+  }
+
+  @reading(READING)
+  reading(@Root() { meaning, value }: Values): Reading | null {
+    return readingOf(meaning, value)
   }
 }
 
@@ -80,5 +97,15 @@ export class ChangeMeaningResolver {
   @number('`previous`, by the same manifest as `number`.')
   previousNumber(@Root() { meaning, previous }: Values): string | null {
     return meaning.numberOf(previous)
+  }
+
+  @reading(READING)
+  reading(@Root() { meaning, value }: Values): Reading | null {
+    return readingOf(meaning, value)
+  }
+
+  @reading('Of `previous`, by the same manifest as `reading`.')
+  previousReading(@Root() { meaning, previous }: Values): Reading | null {
+    return readingOf(meaning, previous)
   }
 }

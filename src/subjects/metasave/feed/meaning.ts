@@ -15,6 +15,7 @@ export class Meaning {
   constructor(
     readonly type: manifests.Type | null,
     private readonly ss58Prefix: number,
+    readonly unit: string | null = null,
   ) {}
 
   dataOf(value: Blob | null): manifests.Data {
@@ -29,6 +30,11 @@ export class Meaning {
   /** What `dataOf` counts for against the limit on a response's size, beside its result. */
   weightOf(value: Blob | null): number {
     return value && this.type ? decodingWeight(this.type, value.size) : 0
+  }
+
+  /** Null where the value does not fit, which `dataOf` does not tell from an absent option. */
+  decode(value: Blob): { data: manifests.Data } | null {
+    return this.type && manifests.decode(this.type, value.bytes, this.ss58Prefix)
   }
 
   private read(value: Blob, type: manifests.Type): manifests.Reading {
@@ -50,7 +56,7 @@ export interface Meaningful {
 function meaningOf({ player, route, key }: Meaningful, manifest: Manifest | null, ss58Prefix: number): Meaning {
   const scope = player === null ? 'WORLD' : 'PLAYER'
   const declared = manifest && manifests.declarationOf(manifest, { scope, route, key: key.bytes })
-  return new Meaning(declared?.type ?? null, ss58Prefix)
+  return new Meaning(declared?.type ?? null, ss58Prefix, declared?.unit)
 }
 
 /** Sets the `meaning` of each. Outside a snapshot, a fork may leave some without. */

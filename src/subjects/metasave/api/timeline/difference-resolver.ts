@@ -1,9 +1,11 @@
-import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import { Blob } from '../../feed/blob'
 import type { BlockRef } from '../../../../heads/blocks'
 import type { ChangeRow, Route } from '../../feed/change'
 import { decodeCursor, encodeCursor } from '../../../../heads/cursor'
 import { conditionOf } from '../../feed/filter'
+import { giveMeaning, type Meaningful } from '../../feed/meaning'
 import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
 import type { Context } from '../../../../request/context'
 import { checkPageSize } from '../../../../graphql/page-size'
@@ -11,6 +13,8 @@ import { AddressScalar, CursorScalar, GameIdScalar } from '../../../../graphql/s
 import type { Sql } from '../../../../store/sql'
 import { RouteEnum } from '../enums'
 import { FilterInput, filterOf } from '../filter-input'
+import { asksForMeaning } from '../meaning-resolvers'
+import { readingOf, ReadingType, type Reading } from '../reading'
 import { BlobType } from '../types'
 
 /** A page ends with the entry that takes it past this many bytes. */
@@ -25,6 +29,10 @@ class EntryDifference {
   @Field(() => BlobType, { nullable: true, description: 'At `fromHeight`. Null: there was no entry.' })
   from!: Blob | null
   @Field(() => BlobType, { nullable: true, description: 'At `toHeight`.' }) to!: Blob | null
+  @Field(() => ReadingType, { nullable: true, description: '`from`, by the manifest at `fromHeight`.' })
+  fromReading?: Reading | null
+  @Field(() => ReadingType, { nullable: true, description: '`to`, by the manifest at `toHeight`.' })
+  toReading?: Reading | null
 }
 
 @ObjectType({ simpleResolvers: true })
@@ -45,11 +53,19 @@ const valueAt = (height: string) =>
      select value from store.changes where entry = e.id and height <= ${height} order by height desc, position desc limit 1
    )`
 
+async function giveReadings(sql: Sql, entries: EntryDifference[], side: 'from' | 'to', height: number): Promise<void> {
+  const places = entries.map((entry): Meaningful => ({ ...entry }))
+  await giveMeaning(sql, places, () => height)
+  for (const [index, entry] of entries.entries())
+    entry[`${side}Reading`] = readingOf(places[index].meaning!, entry[side])
+}
+
 @Resolver()
 export class DifferenceResolver {
   @Query(() => DifferencePage, { description: 'The entries whose values differ between two blocks, in either order.' })
   async difference(
     @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
     @Arg('fromHeight', () => Int) fromHeight: number,
     @Arg('toHeight', () => Int) toHeight: number,
@@ -85,14 +101,19 @@ export class DifferenceResolver {
         values,
       )
       const place = Number(rows.at(-1)?.entry ?? past?.place ?? 0)
+      const entries = rows.map((row) => ({
+        ...row,
+        game: Number(row.game),
+        key: new Blob(row.key),
+        from: row.from && new Blob(row.from),
+        to: row.to && new Blob(row.to),
+      }))
+      if (asksForMeaning(info)) {
+        await giveReadings(sql, entries, 'from', fromHeight)
+        await giveReadings(sql, entries, 'to', toHeight)
+      }
       return {
-        entries: rows.map((row) => ({
-          ...row,
-          game: Number(row.game),
-          key: new Blob(row.key),
-          from: row.from && new Blob(row.from),
-          to: row.to && new Blob(row.to),
-        })),
+        entries,
         cursor: encodeCursor(genesisHash, { ...block, kind: 'entries', place }),
         hasMore: rows.at(-1)?.is_followed ?? false,
       }

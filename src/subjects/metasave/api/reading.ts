@@ -1,0 +1,59 @@
+import { manifests } from 'metasave-indexer/client'
+import { Arg, Ctx, Field, FieldResolver, Int, ObjectType, Resolver, Root } from 'type-graphql'
+import type { Metered } from '../../../api/execution/meter'
+import { UserError } from '../../../errors'
+import { DecimalScalar } from '../../../graphql/decimal'
+import type { Blob } from '../feed/blob'
+import type { Meaning } from '../feed/meaning'
+
+/** Of what a response has left. One game's heavy values must not fail a list of all games' changes. */
+const MOST_SHARE = 1 / 16
+
+@ObjectType('Reading', { description: 'A value under a declared key, as a page would list it.' })
+export class ReadingType {
+  @Field(() => String, { description: 'The short name of the declared type, such as `list of u32`.' }) type!: string
+  @Field(() => String, { nullable: true }) unit!: string | null
+  @Field(() => DecimalScalar, { nullable: true }) number!: string | null
+}
+
+export interface Reading extends ReadingType {
+  meaning: Meaning
+  value: Blob
+  decoded?: { fits: boolean | null; json: string | null }
+}
+
+export function readingOf(meaning: Meaning, value: Blob | null): Reading | null {
+  if (!value || !meaning.type) return null
+  return { type: manifests.typeName(meaning.type), unit: meaning.unit, number: meaning.numberOf(value), meaning, value }
+}
+
+function decode(context: Metered, { meaning, value }: Reading): NonNullable<Reading['decoded']> {
+  const weight = meaning.weightOf(value)
+  if (weight > context.bytesLeft * MOST_SHARE) return { fits: null, json: null }
+  context.bytesLeft -= weight
+  const decoded = meaning.decode(value)
+  return { fits: decoded !== null, json: decoded && JSON.stringify(decoded.data) }
+}
+
+@Resolver(() => ReadingType)
+export class ReadingResolver {
+  @FieldResolver(() => Boolean, {
+    nullable: true,
+    description: 'Whether the value fits its type. Null where it is too large to decode within this response.',
+  })
+  fits(@Root() reading: Reading, @Ctx() context: Metered): boolean | null {
+    return (reading.decoded ??= decode(context, reading)).fits
+  }
+
+  @FieldResolver(() => String, {
+    nullable: true,
+    description: '`data` as JSON text, cut after `length` characters and then ended with `…`. Null unless it `fits`.',
+  })
+  preview(@Root() reading: Reading, @Ctx() context: Metered, @Arg('length', () => Int) length: number): string | null {
+    if (length < 0) throw new UserError('BAD_INPUT', `\`length\` is ${length}, and cannot be negative.`)
+    const { json } = (reading.decoded ??= decode(context, reading))
+    if (json === null || json.length <= length) return json
+    // Half of a surrogate pair is no character.
+    return `${json.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`
+  }
+}
