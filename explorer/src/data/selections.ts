@@ -7,8 +7,21 @@ export interface Excerpt {
 }
 
 export const excerpt = (size: number) => `{ size prefix(size: ${size}) { hex } }`
-export const KEY = `key ${excerpt(256)}`
+const KEY_BYTES = 256
+export const KEY = `key ${excerpt(KEY_BYTES)}`
 export const VALUE = excerpt(96)
+
+/** A value by its declared type. `fits` is null where the server found it too large to decode. */
+export interface Typed {
+  type: string
+  unit: string | null
+  fits: boolean | null
+  number: string | null
+  preview: string | null
+}
+
+export const typed = (length: number) => `{ type unit fits number preview(length: ${length}) }`
+export const READING = typed(200)
 
 export interface Place {
   game: number
@@ -26,16 +39,19 @@ export interface Moment {
 
 export interface Entry extends Place {
   value: Excerpt
+  reading: Typed | null
   updatedAt: Moment
   author: string | null
 }
 
-export const ENTRY = `{ ${PLACE} value ${VALUE} updatedAt { height time } author }`
+export const ENTRY = `{ ${PLACE} value ${VALUE} reading ${READING} updatedAt { height time } author }`
 
 export interface Change extends Place {
   id: string
   value: Excerpt | null
+  reading: Typed | null
   previous: Excerpt | null
+  previousReading: Typed | null
   source: string
   causedBy: { referendum: string | null; motion: string | null } | null
   author: string | null
@@ -43,7 +59,8 @@ export interface Change extends Place {
   block: Moment
 }
 
-export const CHANGE = `{ id ${PLACE} value ${VALUE} previous ${VALUE} source causedBy { referendum motion } author extrinsic block { height time } }`
+export const CHANGE = `{ id ${PLACE} value ${VALUE} reading ${READING} previous ${VALUE} previousReading ${READING}
+  source causedBy { referendum motion } author extrinsic block { height time } }`
 
 /** What a view is about, as its URL says it. A key too long for a URL is its start, a dash and its size. */
 export interface Subject {
@@ -72,3 +89,8 @@ export const isCut = ({ size, prefix }: Excerpt) => prefix.hex.length - 2 < 2 * 
 export const keyInUrl = (key: Excerpt) => key.prefix.hex + (isCut(key) ? `-${key.size}` : '')
 
 export const whole = (hex: string): Excerpt => ({ size: hex.length / 2 - 1, prefix: { hex } })
+
+export const keyExcerpt = (hex: string): Excerpt => ({
+  ...whole(hex),
+  prefix: { hex: hex.slice(0, 2 + 2 * KEY_BYTES) },
+})

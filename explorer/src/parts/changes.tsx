@@ -3,11 +3,11 @@ import type { ReactNode } from 'react'
 import { Link } from 'wouter'
 import { useMoment } from '../data/moment'
 import { CHANGE, ENTRY, type Change, type Entry } from '../data/selections'
-import { Transition, Value } from './bytes'
 import { Badge, inWords, Time } from './figures'
 import { Account, BlockLink, GameLink, KeyLink, Owner, ReceiptLink } from './links'
 import { Listing, PAGE_SIZE } from './listing'
 import type { Columns } from './table'
+import { Transition, Value } from './value'
 
 export function Author({
   author,
@@ -28,7 +28,9 @@ export function Author({
 export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter = {}): Columns<Change> {
   return {
     Key: !keys && !keyPrefix && ((change) => <KeyLink place={change} />),
-    Change: ({ previous, value }) => <Transition from={previous} to={value} />,
+    Change: ({ previous, previousReading, value, reading }) => (
+      <Transition from={{ value: previous, reading: previousReading }} to={{ value, reading }} />
+    ),
     Game: !games && (({ game }) => <GameLink game={game} />),
     Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
     By: Author,
@@ -88,7 +90,7 @@ export function EntryListing({
 }) {
   const columns: Columns<Entry> = {
     Key: (entry) => <KeyLink place={entry} />,
-    Value: ({ value }) => <Value value={value} />,
+    Value: ({ value, reading }) => <Value value={value} reading={reading} />,
     Game: !filter.games && (({ game }) => <GameLink game={game} />),
     By: ({ author }) => <Account address={author} />,
     Block: ({ updatedAt }) => <BlockLink height={updatedAt.height} />,

@@ -1,9 +1,10 @@
+import type { Route } from 'metasave-indexer/client'
 import type { ReactNode } from 'react'
 import { Link } from 'wouter'
-import { useGameName } from '../data/game-names'
+import { useGivenName } from '../data/game-names'
 import { useMoment, withSearch } from '../data/moment'
 import { keyInUrl, type Place } from '../data/selections'
-import { keyName } from './bytes'
+import { gameName, keyName } from './bytes'
 import { Badge, count, None } from './figures'
 
 export const shortened = (text: string) => (text.length > 16 ? `${text.slice(0, 6)}…${text.slice(-5)}` : text)
@@ -53,11 +54,16 @@ export const Owner = ({ player }: { player: string | null }) =>
   player ? <Account address={player} /> : <span className="muted">World</span>
 
 export const GameLink = ({ game }: { game: number | string }) => (
-  <TimedLink to={`/games/${game}`}>{useGameName(game)}</TimedLink>
+  <TimedLink to={`/games/${game}`} className="game" title={`Game ${game}`}>
+    <bdi>{gameName(game, useGivenName(game))}</bdi>
+  </TimedLink>
 )
 
 export const keyPath = ({ game, route, key }: Omit<Place, 'player'>) =>
   `/games/${game}/keys/${route.toLowerCase()}/${keyInUrl(key)}`
+
+/** A leaderboard, as `?board=` names it. */
+export const boardOf = ({ route, key }: { route: Route; key: string }) => `${route.toLowerCase()}-${key}`
 
 export function KeyLink({ place }: { place: Place }) {
   return (

@@ -1,35 +1,49 @@
 import type { FormEvent } from 'react'
 import { useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
+import { stepBetween } from '../data/decimals'
 import { parseWhole } from '../data/moment'
-import { filterOf, PLACE, startOf, VALUE, whole, type Excerpt, type Place, type Subject } from '../data/selections'
-import { keyName, numberIn, Value } from '../parts/bytes'
+import {
+  filterOf,
+  PLACE,
+  READING,
+  startOf,
+  VALUE,
+  whole,
+  type Excerpt,
+  type Place,
+  type Subject,
+  type Typed,
+} from '../data/selections'
+import { keyName } from '../parts/bytes'
 import { Badge, count } from '../parts/figures'
 import { Account, GameLink, KeyLink, Owner } from '../parts/links'
 import { Listing } from '../parts/listing'
 import { Page, Panel } from '../parts/page'
+import { isAmbiguous, measureOf, numberIn, Value } from '../parts/value'
 
 const DIFFERENCE = `query Difference($filter: Filter, $from: Int!, $to: Int!, $after: Cursor) {
   difference(filter: $filter, fromHeight: $from, toHeight: $to, first: 50, after: $after) {
-    cursor hasMore entries { ${PLACE} from ${VALUE} to ${VALUE} }
+    cursor hasMore entries { ${PLACE} from ${VALUE} fromReading ${READING} to ${VALUE} toReading ${READING} }
   }
 }`
 
 interface Differing extends Place {
   from: Excerpt | null
+  fromReading: Typed | null
   to: Excerpt | null
+  toReading: Typed | null
 }
 
-function Summary({ from, to }: Differing) {
+function Summary({ from, fromReading, to, toReading }: Differing) {
   if (!from || !to) return from ? <Badge tone="bad">Removed</Badge> : <Badge tone="good">Added</Badge>
-  const [before, after] = [numberIn(from), numberIn(to)]
-  return (
-    <Badge tone="accent">
-      {before === null || after === null
-        ? 'Changed'
-        : `${after > before ? '+' : '−'}${count(Math.abs(after - before))}`}
-    </Badge>
-  )
+  const sides = [
+    { value: from, reading: fromReading },
+    { value: to, reading: toReading },
+  ]
+  const [before, after] = sides.map((side) => (isAmbiguous(side) ? null : numberIn(side)))
+  const isStep = before !== null && after !== null && measureOf(fromReading) === measureOf(toReading)
+  return <Badge tone="accent">{isStep ? stepBetween(before, after) : 'Changed'}</Badge>
 }
 
 export function DifferenceView() {
@@ -75,8 +89,8 @@ export function DifferenceView() {
         columns={{
           Key: (entry) => <KeyLink place={entry} />,
           Difference: Summary,
-          [`From #${count(from)}`]: (entry) => <Value value={entry.from} />,
-          [`To #${count(to)}`]: (entry) => <Value value={entry.to} />,
+          [`From #${count(from)}`]: (entry) => <Value value={entry.from} reading={entry.fromReading} />,
+          [`To #${count(to)}`]: (entry) => <Value value={entry.to} reading={entry.toReading} />,
           Game: !game && ((entry) => <GameLink game={entry.game} />),
           Of: !player && ((entry) => <Owner player={entry.player} />),
         }}

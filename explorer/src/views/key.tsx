@@ -1,19 +1,20 @@
-import type { Filter } from 'metasave-indexer/client'
+import { manifests, type Filter, type Route } from 'metasave-indexer/client'
 import { useSearchParams } from 'wouter'
-import { useHeights } from '../data/chain'
+import { declarationOf, useManifest } from '../data/manifest'
 import { useMoment } from '../data/moment'
-import { excerpt, filterOf, startOf, whole, type Entry, type Excerpt, type Subject } from '../data/selections'
+import { excerpt, filterOf, startOf, typed, whole, type Entry, type Subject } from '../data/selections'
 import { useQuery } from '../data/use-query'
-import { keyName, numberIn, Value } from '../parts/bytes'
+import { keyName } from '../parts/bytes'
 import { HistoryListing } from '../parts/changes'
-import { Badge, byteSize, count, inWords, Time } from '../parts/figures'
+import { Better, ManifestProblem, Prose, TypeOf } from '../parts/declaration'
+import { Badge, byteSize, inWords, Time } from '../parts/figures'
 import { Account, BlockLink, GameLink, Owner } from '../parts/links'
 import { Facts, Page, Panel } from '../parts/page'
-import { Plot } from '../parts/plot'
 import { Answer, Empty } from '../parts/states'
 import { TimeSlider } from '../parts/time-slider'
+import { Unit, Value } from '../parts/value'
+import { NumberPlot } from './number-plot'
 
-const MOST_POINTS = 2000
 /** The hex of a longer key might not fit a request. */
 const LONGEST_ASKED = 400_000
 
@@ -21,43 +22,10 @@ const LONG_KEYS =
   'query LongKeys($filter: Filter) { history(filter: $filter, first: 25) { changes { key { size hex } } } }'
 
 const ENTRY = `query Entry($filter: Filter, $at: At) {
-  entries(filter: $filter, at: $at, first: 1) { entries { value ${excerpt(2048)} author updatedAt { height time } } }
+  entries(filter: $filter, at: $at, first: 1) {
+    entries { value ${excerpt(2048)} reading ${typed(4096)} author updatedAt { height time } }
+  }
 }`
-
-const NUMBERS = `query Numbers($filter: Filter) {
-  history(filter: $filter, order: DESC, first: ${MOST_POINTS}) { hasMore changes { block { height } value ${excerpt(4)} } }
-}`
-
-interface Numbers {
-  history: { hasMore: boolean; changes: { block: { height: number }; value: Excerpt | null }[] }
-}
-
-function NumberPlot({ filter }: { filter: Filter }) {
-  const { data } = useQuery<Numbers>(NUMBERS, { filter })
-  const { height, moveTo } = useMoment()
-  const { best } = useHeights()
-  // A block's last write is what it leaves.
-  const points = new Map(data?.history.changes.toReversed().map(({ block, value }) => [block.height, numberIn(value)]))
-  if (![...points.values()].some((value) => value !== null)) return null
-  const [lastHeight, lastValue] = [...points].at(-1)!
-  if (best > lastHeight) points.set(best, lastValue)
-  return (
-    <Panel
-      title="Over time"
-      aside={data!.history.hasMore && <span className="muted">The last {count(MOST_POINTS)} changes</span>}
-    >
-      <Plot
-        label="The value by block"
-        unit="Block"
-        along={[...points.keys()]}
-        series={[{ label: 'Value', values: [...points.values()], shape: 'steps', colour: 'accent' }]}
-        mark={height}
-        onPick={moveTo}
-        isWhole
-      />
-    </Panel>
-  )
-}
 
 /** Keys that start alike are told apart by their sizes. Undefined while a long key is looked up. */
 function useKeyFilter(subject: Subject & { key: string }): Filter | undefined {
@@ -77,6 +45,11 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
   const subject = { game, player, route, key: hex }
   const filter = useKeyFilter(subject)
   const reading = useQuery<{ entries: { entries: Entry[] } }>(filter ? ENTRY : null, { filter, at: useMoment().at })
+  const manifest = useManifest(game).data?.manifest
+  // Any one more byte keeps the start of a long key from passing for a whole one.
+  const key = hex.replace(/-.*/, '00')
+  const scope = player === undefined ? 'WORLD' : 'PLAYER'
+  const declared = declarationOf(manifest ?? null, { scope, route: route.toUpperCase() as Route, key })
   const above = (
     <>
       <GameLink game={game} /> / <Owner player={player ?? null} /> <Badge>{inWords(route.toUpperCase())}</Badge>
@@ -89,6 +62,7 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
       below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}
     >
       <TimeSlider subject={subject} />
+      <ManifestProblem manifest={manifest} />
       <Panel title="Value">
         <Answer of={reading}>
           {({
@@ -99,7 +73,11 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
             entry ? (
               <Facts
                 of={{
-                  Value: <Value value={entry.value} isFull />,
+                  Value: <Value value={entry.value} reading={entry.reading} isFull />,
+                  Type: manifest !== undefined && <TypeOf declared={declared} />,
+                  Unit: declared?.unit ? <Unit unit={declared.unit} /> : null,
+                  Better: declared && manifests.isNumeric(declared.type) && <Better {...declared} />,
+                  Description: declared?.description ? <Prose text={declared.description} /> : null,
                   Size: byteSize(entry.value.size),
                   'Written by': entry.author && <Account address={entry.author} />,
                   'In block': (
@@ -117,7 +95,7 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
       </Panel>
       {filter && !reading.error && (
         <>
-          <NumberPlot filter={filter} />
+          <NumberPlot filter={filter} shown={reading.data?.entries.entries[0]} />
           <HistoryListing title="History" filter={filter} />
         </>
       )}

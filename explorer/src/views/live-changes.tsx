@@ -42,11 +42,13 @@ function apply(tail: Tail, { kind, block, changes }: Message): Tail {
     return { ...tail, rows: [...fresh.reverse(), ...others].slice(0, KEPT) }
   }
   if (kind !== 'RETRACTED') return tail
-  // A retraction comes with its two values swapped.
+  // A retraction comes with its two values swapped, and read by the manifest that the fork has left.
   const undone = changes.map((change): Row => ({
     ...change,
     value: change.previous,
+    reading: change.previousReading,
     previous: change.value,
+    previousReading: change.reading,
     state: 'retracted',
   }))
   const before = tail.fork?.height === block.height && tail.rows[0]?.state === 'retracted' ? tail.fork.changes : 0

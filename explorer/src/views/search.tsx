@@ -1,12 +1,13 @@
-import { Bytes, type Route } from 'metasave-indexer/client'
+import { Bytes } from 'metasave-indexer/client'
 import { Link, Redirect, useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
+import { isRanked, type GameKey, type Manifest } from '../data/manifest'
 import { parseWhole, withSearch } from '../data/moment'
-import { whole } from '../data/selections'
+import { keyExcerpt } from '../data/selections'
 import { useQuery } from '../data/use-query'
-import { keyName } from '../parts/bytes'
+import { gameName, keyName } from '../parts/bytes'
 import { Badge, count } from '../parts/figures'
-import { keyPath } from '../parts/links'
+import { boardOf, keyPath } from '../parts/links'
 import { Page, Panel } from '../parts/page'
 import { Empty, Failure, Loading } from '../parts/states'
 import { Table } from '../parts/table'
@@ -31,7 +32,7 @@ interface Named {
 
 interface Names {
   games: Named[]
-  gameKeys: { key: string; route: Route; scope: string; hasScores: boolean; game: Named }[]
+  gameKeys: (GameKey & { hasScores: boolean; game: Named })[]
 }
 
 interface Match {
@@ -41,17 +42,23 @@ interface Match {
   href: string
 }
 
-const gameName = ({ id, name }: Named) => name ?? `Game ${id}`
+/** A player key opens its leaderboard where it has one, and its game's manifest has a say in that. */
+function manifestsQuery(keys: Names['gameKeys']): string | null {
+  const games = new Set(keys.filter(({ scope }) => scope === 'PLAYER').map(({ game }) => game.id))
+  const fields = [...games].map((id) => `game${id}: manifest(game: ${id}) { keys { scope route key type } }`)
+  return games.size > 0 ? `query Manifests { ${fields.join(' ')} }` : null
+}
 
-function keyMatch({ key, route, scope, hasScores, game }: Names['gameKeys'][number]): Match {
-  const excerpt = { size: whole(key).size, prefix: { hex: key.slice(0, 2 + 2 * 256) } }
-  const ofPlayers = hasScores
-    ? withSearch(`/games/${game.id}/leaderboards`, { board: `${route.toLowerCase()}-${key}` })
+function keyMatch(found: Names['gameKeys'][number], manifest: Manifest | null): Match {
+  const { key, route, scope, game } = found
+  const excerpt = keyExcerpt(key)
+  const ofPlayers = isRanked(manifest, found)
+    ? withSearch(`/games/${game.id}/leaderboards`, { board: boardOf(found) })
     : `/games/${game.id}/players`
   return {
     kind: scope === 'WORLD' ? 'World key' : 'Player key',
     name: keyName(excerpt),
-    where: gameName(game) + (route === 'INTERNAL' ? ', internal' : ''),
+    where: gameName(game.id, game.name) + (route === 'INTERNAL' ? ', internal' : ''),
     href: scope === 'WORLD' ? keyPath({ game: Number(game.id), route, key: excerpt }) : ofPlayers,
   }
 }
@@ -69,14 +76,20 @@ function Results({ words }: { words: string }) {
     { id: address },
   )
   const account = useQuery(isHash || /^\w{35,}$/.test(words) ? ADDRESS : null, { address })
-  const readings = [names, block, receipt, account]
+  const keys = names.data?.gameKeys ?? []
+  const manifests = useQuery<Record<string, Manifest | null>>(manifestsQuery(keys))
+  const readings = [names, block, receipt, account, manifests]
   if (readings.some(({ isLoading }) => isLoading)) return <Loading />
 
   const typed = parseWhole(words.replace(/^#|,/g, '')) ?? -1
   const height = typed >= first && typed <= best ? typed : block.data?.block.height
   const extrinsic = receipt.data?.receipt
   const matches: Match[] = [
-    ...(names.data?.games ?? []).map((game) => ({ kind: 'Game', name: gameName(game), href: `/games/${game.id}` })),
+    ...(names.data?.games ?? []).map((game) => ({
+      kind: 'Game',
+      name: gameName(game.id, game.name),
+      href: `/games/${game.id}`,
+    })),
     ...(height === undefined ? [] : [{ kind: 'Block', name: `Block ${count(height)}`, href: `/blocks/${height}` }]),
     ...(extrinsic
       ? [{ kind: 'Extrinsic', name: extrinsic.id, where: extrinsic.call, href: `/receipts/${extrinsic.id}` }]
@@ -85,7 +98,7 @@ function Results({ words }: { words: string }) {
     ...(account.data && !block.data && !extrinsic
       ? [{ kind: 'Account', name: address, href: `/players/${address}` }]
       : []),
-    ...(names.data?.gameKeys ?? []).map(keyMatch),
+    ...keys.map((key) => keyMatch(key, manifests.data?.[`game${key.game.id}`] ?? null)),
   ]
   const failed = readings.find(({ error }) => error && !NO_MATCH.includes(error.code))
   if (matches.length === 1 && !failed) return <Redirect to={matches[0].href} replace />
@@ -108,7 +121,7 @@ function Results({ words }: { words: string }) {
           </Link>
         ),
         Kind: ({ kind }) => <Badge>{kind}</Badge>,
-        In: ({ where }) => where,
+        In: ({ where }) => <bdi>{where}</bdi>,
       }}
     />
   )

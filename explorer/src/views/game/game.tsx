@@ -1,10 +1,13 @@
 import { Link } from 'wouter'
-import { useGameName } from '../../data/game-names'
+import { useGivenName } from '../../data/game-names'
+import { useManifest, type Manifest } from '../../data/manifest'
 import { useMoment, withSearch } from '../../data/moment'
 import { filterOf } from '../../data/selections'
-import { useQuery } from '../../data/use-query'
+import { useQuery, type Reading } from '../../data/use-query'
 import { ActivityPlot } from '../../parts/activity-plot'
+import { gameName } from '../../parts/bytes'
 import { EntryListing, HistoryListing } from '../../parts/changes'
+import { ManifestProblem, Prose } from '../../parts/declaration'
 import { count } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Page, Stats } from '../../parts/page'
@@ -12,10 +15,29 @@ import { Answer, Empty } from '../../parts/states'
 import { TimeSlider } from '../../parts/time-slider'
 import { Abandoned, GAME, type Game } from '../games'
 import { Authorities } from './authorities'
+import { Keys } from './keys'
 import { Leaderboards } from './leaderboards'
 import { Players } from './players'
 
-const TABS: Record<string, (props: { game: string }) => JSX.Element> = {
+interface TabProps {
+  game: string
+  manifest: Reading<{ manifest: Manifest | null }>
+}
+
+/** Until the manifest is read, no key may pass for undeclared. */
+function byManifest(Tab: (props: { game: string; manifest: Manifest | null }) => JSX.Element) {
+  return ({ game, manifest }: TabProps) => (
+    <Answer of={manifest}>
+      {({ manifest }) => (
+        <div className="stack">
+          <Tab game={game} manifest={manifest} />
+        </div>
+      )}
+    </Answer>
+  )
+}
+
+const TABS: Record<string, (props: TabProps) => JSX.Element> = {
   World: ({ game }) => (
     <EntryListing
       title="World"
@@ -23,13 +45,14 @@ const TABS: Record<string, (props: { game: string }) => JSX.Element> = {
       empty="The world holds nothing at this block."
     />
   ),
+  Keys: byManifest(Keys),
   Players,
-  Leaderboards,
+  Leaderboards: byManifest(Leaderboards),
   Authorities,
   Changes: ({ game }) => <HistoryListing filter={filterOf({ game })} />,
 }
 
-function Details({ game, tab }: { game: Game; tab?: string }) {
+function Details({ game, tab, manifest }: { game: Game; tab?: string } & Pick<TabProps, 'manifest'>) {
   const { height } = useMoment()
   const current = Object.keys(TABS).find((name) => name.toLowerCase() === tab) ?? 'World'
   const Tab = TABS[current]
@@ -52,6 +75,7 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
         <ActivityPlot filter={filterOf({ game: game.id })} />
       </div>
       <TimeSlider subject={{ game: game.id }} />
+      <ManifestProblem manifest={manifest.data?.manifest} />
       <nav className="tabs" aria-label="Parts of the game">
         {Object.keys(TABS).map((name) => (
           <Link
@@ -63,7 +87,7 @@ function Details({ game, tab }: { game: Game; tab?: string }) {
           </Link>
         ))}
       </nav>
-      <Tab game={game.id} />
+      <Tab game={game.id} manifest={manifest} />
     </div>
   )
 }
@@ -73,16 +97,22 @@ export function GameView({ id, tab }: { id: string; tab?: string }) {
     id,
   })
   const game = reading.data?.gameById
+  const manifest = useManifest(id)
+  const description = manifest.data?.manifest?.description
   const above = (
     <>
       <Link href="/games">Games</Link> / {id} {game?.abandoned && <Abandoned />}
     </>
   )
   return (
-    <Page title={useGameName(id)} above={above}>
+    <Page title={gameName(id, useGivenName(id))} above={above} below={description && <Prose text={description} />}>
       <Answer of={reading}>
         {() =>
-          game ? <Details game={game} tab={tab} /> : <Empty>No game with this id has had an authority or data.</Empty>
+          game ? (
+            <Details game={game} tab={tab} manifest={manifest} />
+          ) : (
+            <Empty>No game with this id has had an authority or data.</Empty>
+          )
         }
       </Answer>
     </Page>

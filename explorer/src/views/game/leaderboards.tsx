@@ -1,85 +1,56 @@
-import type { Rank, Route } from 'metasave-indexer/client'
+import { manifests, type Order, type Route } from 'metasave-indexer/client'
 import { useSearchParams } from 'wouter'
-import { useMoment } from '../../data/moment'
-import { whole } from '../../data/selections'
+import { declarationOf, isRanked, type GameKey, type Manifest } from '../../data/manifest'
+import { keyExcerpt } from '../../data/selections'
 import { useQuery } from '../../data/use-query'
 import { keyName } from '../../parts/bytes'
-import { count } from '../../parts/figures'
-import { Account, keyPath, TimedLink } from '../../parts/links'
+import { boardOf } from '../../parts/links'
 import { Panel } from '../../parts/page'
 import { Answer, Empty } from '../../parts/states'
-import { Table } from '../../parts/table'
+import { Ranks } from './ranks'
 
-const BOARDS = `query Boards($game: String) {
-  gameKeys(where: { game: { id_eq: $game }, scope_eq: PLAYER, hasScores_eq: true }, orderBy: [firstHeight_ASC, id_ASC], limit: 100) { key route }
+const BOARDS = `query Boards($where: GameKeyWhereInput) {
+  gameKeys(where: $where, orderBy: [firstHeight_ASC, id_ASC], limit: 200) { key scope route hasScores }
 }`
 
-const RANKS = `query Leaderboard($game: GameId!, $key: Key!, $route: Route!, $order: Order!, $at: At) {
-  leaderboard(game: $game, key: $key, route: $route, order: $order, first: 25, at: $at) { rank player score }
-}`
-
-interface Board {
-  key: string
-  route: Route
-}
-
-const idOf = ({ route, key }: Board) => `${route.toLowerCase()}-${key}`
-
-function Ranks({ game, board: { key, route }, order }: { game: string; board: Board; order: string }) {
-  const reading = useQuery<{ leaderboard: Rank[] }>(RANKS, {
-    game,
-    key: { hex: key },
-    route,
-    order,
-    at: useMoment().at,
-  })
-  return (
-    <Answer of={reading}>
-      {({ leaderboard }) => {
-        if (leaderboard.length === 0) return <Empty>No player has a score at this block.</Empty>
-        const highest = Math.max(1, ...leaderboard.map(({ score }) => Math.abs(score)))
-        const Score = ({ player, score }: Rank) => (
-          <span className="score">
-            <TimedLink to={keyPath({ game: Number(game), route, key: whole(key) })} search={{ player }}>
-              {count(score)}
-            </TimedLink>
-            <span className="bar">
-              <span
-                className={score < 0 ? 'nay' : undefined}
-                style={{ width: `${(100 * Math.abs(score)) / highest}%` }}
-              />
-            </span>
-          </span>
-        )
-        const Rank = ({ rank }: Rank) => <span className={rank <= 3 ? 'rank leading' : 'rank'}>{rank}</span>
-        return (
-          <Table
-            label="Ranks"
-            rows={leaderboard}
-            columns={{ Rank, Player: ({ player }) => <Account address={player} />, Score }}
-          />
-        )
-      }}
-    </Answer>
+/** The keys that may rank. `isRanked` has the last word, since a nearer declaration may say otherwise. */
+function candidatesOf(game: string, manifest: Manifest | null): object {
+  const numbers = manifest?.keys.filter(({ scope, type }) => scope === 'PLAYER' && manifests.isNumeric(type)) ?? []
+  const declared = numbers.map(({ key }) =>
+    key.endsWith('*') ? { keyText_startsWith: key.slice(0, -1) } : { keyText_eq: key },
   )
+  return { AND: [{ game: { id_eq: game }, scope_eq: 'PLAYER' }, { OR: [{ hasScores_eq: true }, ...declared] }] }
 }
 
-export function Leaderboards({ game }: { game: string }) {
-  const reading = useQuery<{ gameKeys: Board[] }>(BOARDS, { game })
+/** Undeclared keys come last. */
+function inOrderOf(manifest: Manifest | null, keys: GameKey[]): GameKey[] {
+  function placeOf(key: GameKey): number {
+    const declared = declarationOf(manifest, key)
+    return declared ? manifest!.keys.indexOf(declared) : manifests.LIMITS.keys
+  }
+  return keys.toSorted((a, b) => placeOf(a) - placeOf(b))
+}
+
+export function Leaderboards({ game, manifest }: { game: string; manifest: Manifest | null }) {
+  const reading = useQuery<{ gameKeys: (GameKey & { hasScores: boolean })[] }>(BOARDS, {
+    where: candidatesOf(game, manifest),
+  })
   const [search, setSearch] = useSearchParams()
   const choose = (name: string, value: string) =>
     setSearch({ ...Object.fromEntries(search), [name]: value }, { replace: true })
-  const boards = reading.data?.gameKeys ?? []
+  const boards = inOrderOf(manifest, reading.data?.gameKeys.filter((key) => isRanked(manifest, key)) ?? [])
   const [route, key] = search.get('board')?.split('-') ?? []
-  const board = key ? { key, route: route.toUpperCase() as Route } : boards[0]
-  const order = search.get('order') === 'ASC' ? 'ASC' : 'DESC'
+  const board: GameKey | undefined = key ? { scope: 'PLAYER', key, route: route.toUpperCase() as Route } : boards[0]
+  const declared = board ? declarationOf(manifest, board) : null
+  const bestFirst: Order = declared?.better === 'LOWER' ? 'ASC' : 'DESC'
+  const order = (['ASC', 'DESC'] as const).find((each) => each === search.get('order')) ?? bestFirst
 
   const aside = board && (
     <span className="choices">
-      <select aria-label="Key" value={idOf(board)} onChange={({ target }) => choose('board', target.value)}>
-        {(boards.some((each) => idOf(each) === idOf(board)) ? boards : [board, ...boards]).map((each) => (
-          <option key={idOf(each)} value={idOf(each)}>
-            {keyName(whole(each.key))} {each.route === 'INTERNAL' && '(internal)'}
+      <select aria-label="Key" value={boardOf(board)} onChange={({ target }) => choose('board', target.value)}>
+        {(boards.some((each) => boardOf(each) === boardOf(board)) ? boards : [board, ...boards]).map((each) => (
+          <option key={boardOf(each)} value={boardOf(each)}>
+            {keyName(keyExcerpt(each.key))} {each.route === 'INTERNAL' && '(internal)'}
           </option>
         ))}
       </select>
@@ -94,9 +65,9 @@ export function Leaderboards({ game }: { game: string }) {
       <Answer of={reading}>
         {() =>
           board ? (
-            <Ranks game={game} board={board} order={order} />
+            <Ranks key={boardOf(board)} game={game} board={board} declared={declared} order={order} />
           ) : (
-            <Empty>No player holds a four-byte number under any key.</Empty>
+            <Empty>No player holds a number under any key.</Empty>
           )
         }
       </Answer>

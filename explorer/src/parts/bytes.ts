@@ -1,0 +1,33 @@
+import { Bytes } from 'metasave-indexer/client'
+import { isCut, type Excerpt } from '../data/selections'
+
+/** Characters that draw nothing, or that turn the text around them. */
+const UNSEEN = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu
+
+export function textOf(excerpt: Excerpt): string | null {
+  try {
+    // As a stream, a character that the cut has split is left out and is no error.
+    const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+    return decoder.decode(Bytes.fromHex(excerpt.prefix.hex).bytes, { stream: isCut(excerpt) })
+  } catch {
+    return null
+  }
+}
+
+function escape(character: string): string {
+  return { '\0': '\\0', '\n': '\\n', '\t': '\\t' }[character] ?? `\\u{${character.codePointAt(0)!.toString(16)}}`
+}
+
+export const visible = (text: string) => text.replace(UNSEEN, escape)
+
+export const isMostlySeen = (text: string) => (text.match(UNSEEN)?.length ?? 0) <= text.length / 2
+
+export const gameName = (game: number | string, name: string | null | undefined) =>
+  name?.trim() ? visible(name) : `Game ${game}`
+
+export function keyName(key: Excerpt): string {
+  if (key.size === 0) return '(empty key)'
+  const text = textOf(key)
+  const name = text === null ? key.prefix.hex : /^(\s|0x)|\s$/.test(text) ? `"${visible(text)}"` : visible(text)
+  return name.length > 48 ? `${name.slice(0, 48)}…` : name
+}
