@@ -20,7 +20,7 @@ const LAYERS = [
   ['subjects/*/index', 'node-proxy', 'reactions', 'saves', 'squids'],
   ['devnet', 'monitor', 'recorder', 'export', 'squid', 'settings'],
   ['service'],
-  ['cli', 'index'],
+  ['cli', 'index', 'testing'],
 ]
 
 /** The files that may import a module which its package does not export. */

@@ -4,10 +4,10 @@ import type { Settings } from '../service/settings'
 import { contractSquids } from '../settings/contracts'
 import type { Flags } from '../settings/flags'
 import { readGivenValues } from '../settings/given'
-import { withDefaults, type SettingValues } from '../settings/table'
+import { gameNamesOf, withDefaults, type SettingValues } from '../settings/table'
 import { withTls } from '../settings/tls'
 import { readTypesBundle } from '../settings/types-bundle'
-import { asNumber, height, parseValue } from '../settings/values'
+import { height, parseValue } from '../settings/values'
 import { variable, withLogin } from '../settings/variables'
 
 export { addOptions, type Flags } from '../settings/flags'
@@ -33,7 +33,7 @@ export function loadSettings(flags: Flags): Settings & { dataDirectory: string }
     // `dev` keeps its chain there even where PostgreSQL is in use.
     dataDirectory: data,
     squids: [...squids, ...contractSquids(contracts)],
-    gameNames: new Map(Object.entries(games).map(([id, { name }]) => [Number(asNumber(id)), name])),
+    gameNames: gameNamesOf(games),
   }
 }
 

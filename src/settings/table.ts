@@ -116,3 +116,7 @@ export function withDefaults(given: GivenValues): SettingValues {
   const valueOf = (entry: KeyedSetting) => given[entry.key] ?? entry.rule.optional().parse(entry.default)
   return Object.fromEntries(SETTING_LIST.map((entry) => [entry.key, valueOf(entry)])) as SettingValues
 }
+
+export function gameNamesOf(games: SettingValues['games']): Map<number, string> {
+  return new Map(Object.entries(games).map(([id, { name }]) => [Number(asNumber(id)), name]))
+}

@@ -3,6 +3,7 @@ import { ApiPromise, Keyring, WsProvider } from '@polkadot/api'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import WebSocket from 'ws'
 import { apiSettings } from '../../src/api/settings'
+import type { TestChain } from '../../src/testing'
 import { eventually } from '../support/client'
 import { startTestDev } from '../support/dev'
 
@@ -11,7 +12,7 @@ const SUBMIT = `mutation ($extrinsic: String!, $finality: Finality! = BEST) { su
 const FEE =
   'query ($extrinsic: String, $call: String, $signer: Address) { estimateFee(extrinsic: $extrinsic, call: $call, signer: $signer) }'
 
-let dev: Awaited<ReturnType<typeof startTestDev>>
+let dev: TestChain
 let api: ApiPromise
 const alice = () => new Keyring({ type: 'sr25519' }).addFromUri('//Alice')
 const write = (game: number, key: string) => api.tx.metasave.worldUpdateDataRecord(game, [key, '0x01'], 'External')
@@ -52,16 +53,15 @@ test('a call that fails is a receipt, not an error', async () => {
 })
 
 test('with FINALIZED it waits out a fork that moves the extrinsic', async () => {
-  await dev.chain.holdFinality()
-  await dev.chain.finalize()
+  await dev.holdFinality()
   const extrinsic = await signed(0, 'moved')
   const answer = dev.query(SUBMIT, { extrinsic, finality: 'FINALIZED' })
   const place = async () =>
     (await dev.query(`{ receipt(id: "${api.tx(extrinsic).hash}") { id block { hash } } }`)).receipt
   const first = await eventually(async () => (await place()).block.hash)
-  await dev.chain.fork({ resubmit: true })
+  await dev.fork({ resubmit: true })
   await eventually(async () => expect((await place()).block.hash).not.toBe(first))
-  await dev.chain.holdFinality(false)
+  await dev.releaseFinality()
   expect((await answer).submit).toMatchObject({ id: (await place()).id, block: { finalized: true } })
 })
 

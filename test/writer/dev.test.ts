@@ -1,12 +1,13 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { readConfigFile } from '../../src/settings/file'
 import { packagePath } from '../../src/package'
+import type { TestChain } from '../../src/testing'
 import { eventually } from '../support/client'
 import { jsonLines, runCommand, startCommand } from '../support/command'
-import { startTestDev, type TestDev } from '../support/dev'
+import { startTestDev } from '../support/dev'
 
 const PLAYER = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
-let dev: TestDev
+let dev: TestChain
 
 beforeAll(async () => {
   const { reactions } = readConfigFile(packagePath('examples/calendar/metasave.toml'))
@@ -55,8 +56,7 @@ describe('from a shell', () => {
     await eventually(() =>
       expect([forPeople, asJson].map(({ printed }) => /Watching/.test(printed.stderr))).toEqual([true, true]),
     )
-    await dev.chain.holdFinality()
-    await dev.chain.finalize()
+    await dev.holdFinality()
 
     const value = '\x1b[2J\x9b0m\u202e\r\n#1 é'
     const lines = [
@@ -74,8 +74,8 @@ describe('from a shell', () => {
         expect.stringContaining('CHANGES'),
       ]),
     )
-    await dev.chain.fork()
-    await dev.chain.holdFinality(false)
+    await dev.fork()
+    await dev.releaseFinality()
     await eventually(() =>
       expect(forPeople.printed.stdout + asJson.printed.stdout).toMatch(/removed.*undone by a fork[^]*RETRACTED/),
     )

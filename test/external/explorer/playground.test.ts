@@ -7,7 +7,8 @@ import { createServer as createVite } from 'vite'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { packagePath } from '../../../src/package'
 import { reactionSettings } from '../../../src/reactions/settings'
-import { startTestDev, type TestDev } from '../../support/dev'
+import type { TestChain } from '../../../src/testing'
+import { startTestDev } from '../../support/dev'
 import { inspect, panel, rowsOf, until, useBrowser } from './browser'
 
 const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
@@ -16,7 +17,7 @@ const NEVER_MS = 3_600_000
 
 const open = useBrowser()
 const receiver = createServer((_request, response) => response.end())
-let dev: TestDev
+let dev: TestChain
 
 beforeAll(async () => {
   await once(receiver.listen(0, '127.0.0.1'), 'listening')

@@ -110,13 +110,12 @@ test('the Python and Godot 3 recipes follow a world through an outage, a fork an
   wire.setDown(false)
   await show(/ -2000000001$/)
 
-  await dev.chain.holdFinality(true)
-  await dev.chain.finalize()
+  await dev.holdFinality()
   await bob.set({ ...place, value: 9 })
   await show(/ 9$/)
-  await dev.chain.fork()
+  await dev.fork()
   await show(/ -2000000001$/)
-  await dev.chain.holdFinality(false)
+  await dev.releaseFinality()
 
   await bob.remove(place)
   await show(/ (None|Null)$/)
