@@ -10,10 +10,14 @@ import { ALICE, CODE, contractsChain, GUILD, saying } from '../squids/ink/contra
 import { guildMetadata } from '../squids/ink/guild'
 import { configFor } from '../squids/ink/config'
 import { clientOf, eventually } from '../support/client'
-import { runCommand, startCommand } from '../support/command'
+import { runCommand, startCommand, type CommandOptions } from '../support/command'
 
 const project = mkdtempSync(join(tmpdir(), 'metasave-user-'))
 const installed = join(project, 'node_modules/metasave-indexer')
+// Not inside the other project, whose modules would make up for any that this one lacks.
+const squid = mkdtempSync(join(tmpdir(), 'metasave squid-'))
+let squidInstalled: Promise<unknown> | undefined
+const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline']
 /** OTHER_NODE is the path of another version's `node`. */
 const NODES = [process.execPath, ...(process.env.OTHER_NODE ? [process.env.OTHER_NODE] : [])]
 
@@ -35,13 +39,32 @@ beforeAll(async () => {
     source = join(project, readdirSync(project)[0])
   }
   writeFileSync(join(project, 'package.json'), '{"name": "studio", "private": true}')
-  await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', source])
+  await run('npm', [...INSTALL, source])
+  // It mostly waits for the disk, so it goes on beside the tests that do not need it.
+  const init = run(join(project, 'node_modules/.bin/metasave'), ['init', squid])
+  squidInstalled = init.then(() => run('npm', INSTALL, squid))
+  squidInstalled.catch(() => {})
 }, 1_800_000)
-afterAll(() => rmSync(project, { recursive: true, force: true }))
+afterAll(async () => {
+  await squidInstalled?.catch(() => {})
+  for (const folder of [project, squid]) rmSync(folder, { recursive: true, force: true })
+})
+
+async function copiesOf(name: string, cwd = project): Promise<string[]> {
+  return JSON.parse(await run('npm', ['query', `#${name}`], cwd)).map((copy: any) => copy.location)
+}
+
+async function startDev(options: CommandOptions) {
+  const dev = startCommand(['dev', '--port', '0', '--rpc-port', '0'], options)
+  onTestFinished(async () => void (await dev.stop('SIGKILL')))
+  const url = await eventually(
+    () => /Explorer +(\S+)\//.exec(dev.printed.stdout)?.[1] ?? Promise.reject(new Error(dev.printed.stderr)),
+  )
+  return { dev, url }
+}
 
 test('there is one copy of graphql', async () => {
-  const copies = JSON.parse(await run('npm', ['query', '#graphql'])).map((copy: any) => copy.location)
-  expect(copies).toEqual(['node_modules/graphql'])
+  expect(await copiesOf('graphql')).toEqual(['node_modules/graphql'])
 })
 
 test('the command is on the path, and nothing private is shipped', async () => {
@@ -55,7 +78,15 @@ test('the declarations hold under a strict compiler, from both kinds of module',
     import { createCommitHandler, Writer } from 'metasave-indexer'
     import { Metasave } from 'metasave-indexer/client'
     import { fileStorage } from 'metasave-indexer/client/node'
-    export const parts = [createCommitHandler, fileStorage, () => Writer.connect({ rpc: 'ws://node.example' })]
+    import { defineSquid } from 'metasave-indexer/squid'
+    import { startTestChain, type TestChain } from 'metasave-indexer/testing'
+    // @ts-expect-error: there is no such account
+    export const write = (chain: TestChain) => chain.as('Mallory')
+    // @ts-expect-error: a key is bytes
+    export const squid = () => defineSquid({ name: 'a', changes: {}, handle: async ({ blocks }) => void blocks[0].changes[0].key.trim() })
+    // @ts-expect-error: a store is no list
+    export const stored = () => defineSquid({ name: 'a', changes: {}, handle: async ({ store }) => store.push() })
+    export const parts = [startTestChain, createCommitHandler, fileStorage, () => Writer.connect({ rpc: 'ws://node.example' })]
     // @ts-expect-error: a game is a number
     export const read = () => new Metasave('http://api.example').world({})
     // @ts-expect-error: a URL is text
@@ -101,11 +132,7 @@ describe.each(NODES)('under %s', (node) => {
 
   test('dev, with its demo games, the generated API, the explorer, and sql beside it', async () => {
     const options = inNewFolder()
-    const dev = startCommand(['dev', '--port', '0', '--rpc-port', '0'], options)
-    onTestFinished(async () => void (await dev.stop('SIGKILL')))
-    const url = await eventually(
-      () => /Explorer +(\S+)\//.exec(dev.printed.stdout)?.[1] ?? Promise.reject(new Error(dev.printed.stderr)),
-    )
+    const { dev, url } = await startDev(options)
     const played = '{ entryChanges(where: { source_eq: CALL }, limit: 1) { id } }'
     await eventually(async () => expect((await clientOf(url).query(played)).entryChanges).toHaveLength(1))
 
@@ -123,5 +150,31 @@ describe.each(NODES)('under %s', (node) => {
     )
     expect(beside.stdout).toBe('played\ntrue\n')
     expect(await dev.stop()).toMatchObject({ status: 0 })
+  })
+})
+
+describe('a project from init', () => {
+  beforeAll(() => squidInstalled, 1_800_000)
+
+  test.each(['graphql', 'typeorm', '@subsquid/typeorm-store'])('has one copy of %s', async (name) => {
+    expect(await copiesOf(name, squid)).toEqual([`node_modules/${name}`])
+  })
+
+  test('passes its type check and its test', async () => {
+    await run('npm', ['run', 'typecheck'], squid)
+    expect(await run('npm', ['test'], squid)).toMatch(/pass 1\b/)
+  })
+
+  // Under the other Node.js, since the project's own test has run under this one.
+  test('shows the demo games in its table, under dev', async () => {
+    const main = join(squid, 'node_modules/.bin/metasave')
+    const { dev, url } = await startDev({ node: NODES.at(-1), main, cwd: squid })
+    const played = '{ dailyTotals(where: { playerChanges_gt: 0 }, orderBy: game_ASC) { game } }'
+    await eventually(async () =>
+      expect((await clientOf(url).query(played)).dailyTotals).toEqual(
+        expect.arrayContaining([{ game: '0' }, { game: '1' }]),
+      ),
+    )
+    expect(await dev.stop()).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/warning|error/i) })
   })
 })
