@@ -4,7 +4,7 @@ import { eventually } from '../support/client'
 import { runCommand } from '../support/command'
 import { DATABASE_KINDS } from '../support/database'
 import { scratchDatabase, scratchIndex, scratchNode, scratchService } from '../support/scratch'
-import { scratchSquid, squidsReach } from '../support/squid'
+import { scratchSquid, squidsReach, type SquidFiles } from '../support/squid'
 import { kills, MIRROR, notes } from './samples'
 
 const RESOLVERS = `
@@ -178,6 +178,11 @@ test.each([
   ['a query of the API', [withResolvers(RESOLVERS.replace('async run(', 'async status('))], /Query\.status/],
   ['a type of the API', [withResolvers(RESOLVERS.replaceAll(/\bSummary\b/g, 'Change'))], /already: Change\./],
   ["another squid's type", [notes(), notes({ name: 'second' })], /The squid second takes .* Note\b/],
+  ...['Mutation', 'Subscription', 'PageInfo'].map((name): [string, SquidFiles[], RegExp] => [
+    `the type ${name}`,
+    [{ ...notes(), schema: `type ${name} @entity { id: ID! }` }],
+    new RegExp(`The squid notes takes .*: ${name}\\. .*prefix`),
+  ]),
 ])('the name of %s is refused', async (_, projects, message) => {
   const squids = projects.map((files) => ({ file: scratchSquid(files).file }))
   await expect(

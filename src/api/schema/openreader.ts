@@ -2,7 +2,7 @@
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
 import type { GraphQLSchema } from 'graphql'
-import { UserError } from '../../errors'
+import { messageOf, UserError } from '../../errors'
 import { LimitError } from '../../request/limit-error'
 import { ConnectionQuery, customScalars, SchemaBuilder } from '../../graphql/openreader-bundle'
 import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
@@ -19,15 +19,28 @@ const TOO_LARGE = ['22012', '54000']
 /** Those of a missing table and of a missing column. */
 const NOT_BUILT = ['42P01', '42703']
 
-/** A schema for each model. The API has one type of each name, so our scalars take the place of OpenReader's own. */
-export function generatedSchemas(models: EntityModel[]): GraphQLSchema[] {
+/**
+ * A schema for each model. The API has one type of each name, so our scalars take the place of OpenReader's own.
+ * `clash` gives the error for a model with the name of a type that is generated, such as `PageInfo`.
+ */
+export function generatedSchemas(
+  models: EntityModel[],
+  clash: (place: number, name: string) => Error,
+): GraphQLSchema[] {
   const own = { ...customScalars }
   Object.assign(customScalars, { Bytes: BytesScalar, DateTime: DateTimeScalar })
   try {
     const builders = models.map(({ model }) => new SchemaBuilder({ model, subscriptions: true }))
     const pageInfo: unknown = builders[0]?.['pageInfoType']()
     for (const builder of builders) builder['pageInfoType'] = () => pageInfo
-    return builders.map((builder) => builder.build())
+    return builders.map((builder, place) => {
+      try {
+        return builder.build()
+      } catch (error) {
+        const name = /multiple types named "(\w+)"/.exec(messageOf(error))?.[1]
+        throw name ? clash(place, name) : error
+      }
+    })
   } finally {
     Object.assign(customScalars, own)
   }

@@ -1,5 +1,11 @@
 import 'reflect-metadata'
-import { GraphQLObjectType, GraphQLSchema, type GraphQLFieldConfigMap, type GraphQLNamedType } from 'graphql'
+import {
+  GraphQLObjectType,
+  GraphQLSchema,
+  type GraphQLFieldConfigMap,
+  type GraphQLNamedType,
+  type OperationTypeNode,
+} from 'graphql'
 import { buildSchemaSync, type BuildSchemaOptions, type NonEmptyArray, type PubSub } from 'type-graphql'
 import { messageOf, UserError } from '../../errors'
 import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../graphql/scalars'
@@ -13,9 +19,12 @@ const ROOTS = ['Query', 'Mutation', 'Subscription']
 
 type Fields = GraphQLFieldConfigMap<unknown, unknown>
 
-function rootFields(schema: GraphQLSchema, root: string): Fields {
-  return (schema.getType(root) as GraphQLObjectType | undefined)?.toConfig().fields ?? {}
-}
+const rootType = (schema: GraphQLSchema, root: string) => schema.getRootType(root.toLowerCase() as OperationTypeNode)
+
+const rootFields = (schema: GraphQLSchema, root: string): Fields => rootType(schema, root)?.toConfig().fields ?? {}
+
+const nameClash = ({ name }: Served, taken: string[], remedy: string) =>
+  new UserError('NAME_CLASH', `${name} takes names that the API uses already: ${taken.join(', ')}. ${remedy}`)
 
 /** The types and root fields of several schemas, with each name once. */
 class Names {
@@ -26,8 +35,8 @@ class Names {
   add(schema: GraphQLSchema): string[] {
     const taken: string[] = []
     for (const type of Object.values(schema.getTypeMap())) {
-      if (ROOTS.includes(type.name)) continue
-      if ((this.types.get(type.name) ?? type) !== type) taken.push(type.name)
+      if (ROOTS.some((root) => rootType(schema, root) === type)) continue
+      if (ROOTS.includes(type.name) || (this.types.get(type.name) ?? type) !== type) taken.push(type.name)
       else this.types.set(type.name, type)
     }
     for (const root of ROOTS) {
@@ -72,18 +81,19 @@ export function buildApiSchema(served: Served[]): GraphQLSchema {
   const names = new Names()
   names.add(new GraphQLSchema({ types: CLASS_SCALARS.map(({ scalar }) => scalar) }))
   names.add(declaredSchema(served.filter(({ options }) => !options)))
-  const add = (schema: GraphQLSchema, { name }: Served, remedy: string) => {
+  const add = (schema: GraphQLSchema, part: Served, remedy: string) => {
     const taken = names.add(schema)
     if (taken.length === 0) return
     // A type that clashes brings a dozen generated ones with it.
     const own = taken.filter((each) => !taken.some((other) => other !== each && each.startsWith(other)))
-    throw new UserError('NAME_CLASH', `${name} takes names that the API uses already: ${own.join(', ')}. ${remedy}`)
+    throw nameClash(part, own, remedy)
   }
 
   const withEntities = served.filter(({ entities }) => entities)
   const models = withEntities.map(({ entities }) => entityModelOf(entities!))
-  const generated = generatedSchemas(models)
-  generated.forEach((schema, place) => add(schema, withEntities[place], 'Rename them, or give it a `prefix`.'))
+  const remedy = 'Rename them, or give it a `prefix`.'
+  const generated = generatedSchemas(models, (place, name) => nameClash(withEntities[place], [name], remedy))
+  generated.forEach((schema, place) => add(schema, withEntities[place], remedy))
   for (const part of served) if (part.options) add(schemaApart(part), part, 'Rename them in its resolvers.')
 
   const [query, mutation, subscription] = Object.entries(names.roots).map(([name, fields]) =>
