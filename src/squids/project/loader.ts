@@ -1,6 +1,6 @@
 import 'reflect-metadata'
 import { existsSync } from 'node:fs'
-import { join, sep } from 'node:path'
+import { join, relative, sep } from 'node:path'
 import { createJiti } from 'jiti'
 import { getMetadataArgsStorage } from 'typeorm'
 import { z } from 'zod'
@@ -80,7 +80,11 @@ export async function loadCode({ file, options, directory }: Project): Promise<C
     const exported = (jiti(file) as { default?: unknown }).default
     const definition: unknown = typeof exported === 'function' ? await exported(options) : exported
     check(definition)
-    const model = jiti.esmResolve(join(directory, 'src', 'model'), { try: true })
+    // A file that was compiled into `lib` uses the classes of `lib/model`.
+    const [top] = relative(directory, file).split(sep)
+    const model = (/\.[cm]?js$/.test(file) ? [top, 'src'] : ['src'])
+      .map((folder) => jiti.esmResolve(join(directory, folder, 'model'), { try: true }))
+      .find(Boolean)
     const declared = Object.values(model ? (jiti(model) as object) : {})
     const entities = declared.filter((each) => getMetadataArgsStorage().filterTables(each).length > 0)
     return { definition, entities, files: loaded() }

@@ -4,6 +4,18 @@ import { LRUCache } from 'lru-cache'
 import type TypeScript from 'typescript'
 import { UserError } from '../../errors'
 
+/** An ES module runs as CommonJS here, which has no `import.meta`. */
+function withoutImportMeta(ts: typeof TypeScript): TypeScript.TransformerFactory<TypeScript.SourceFile> {
+  const meta = "({ url: require('node:url').pathToFileURL(__filename).href, filename: __filename, dirname: __dirname })"
+  return (context) => {
+    const visit = (node: TypeScript.Node): TypeScript.Node =>
+      ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword
+        ? ts.factory.createIdentifier(meta)
+        : ts.visitEachChild(node, visit, context)
+    return (file) => ts.visitEachChild(file, visit, context)
+  }
+}
+
 /** With the options of Subsquid's projects. Other compilers treat TypeORM's and type-graphql's decorators otherwise. */
 function transpile(source: string, file: string | undefined, sourceMap: boolean) {
   // Slow to load, and not needed for files that are in the cache.
@@ -13,6 +25,7 @@ function transpile(source: string, file: string | undefined, sourceMap: boolean)
     // The compiler keeps the imports of a file that is named as an ES module.
     fileName: file?.replace(/\.m([jt]s)$/, '.$1'),
     reportDiagnostics: true,
+    transformers: { after: [withoutImportMeta(ts)] },
     compilerOptions: {
       module: ts.ModuleKind.CommonJS,
       target: ts.ScriptTarget.ES2022,
