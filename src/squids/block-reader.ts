@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
-import { sizeOf, type Chain, type RawBlock } from '../chain/chain'
+import { sizeOf, type BlockId, type Chain, type RawBlock } from '../chain/chain'
+import { StateUnavailable } from '../chain/errors'
 import type { Span } from './span'
 
 const SPAN_HEX_DIGITS = 4 * 2 ** 20
@@ -26,7 +27,7 @@ export class BlockReader {
 
   /** From the span's first block on, as many as fit. None where the node has dropped a block that is not final. */
   async read({ first, last, isFinal, finalizedHeight }: Span): Promise<RawBlock[]> {
-    if (!isFinal) return [await this.chain.block(last.hash)].filter((block) => block !== null)
+    if (!isFinal) return [await this.unfinalized(last)].filter((block) => block !== null)
     const blocks: RawBlock[] = []
     for (let height = first, size = 0; height <= last.height && size < SPAN_HEX_DIGITS; height++) {
       const block = this.kept.peek(height) ?? (await this.fetch(height, finalizedHeight))
@@ -41,6 +42,16 @@ export class BlockReader {
     this.fetcher?.chunks.return?.().catch(() => {})
     this.fetcher = undefined
     this.fetched = []
+  }
+
+  private async unfinalized({ height, hash }: BlockId): Promise<RawBlock | null> {
+    try {
+      return await this.chain.block(hash)
+    } catch (error) {
+      // A node drops the state of a dead branch, which the index is about to undo.
+      if (error instanceof StateUnavailable && (await this.chain.hashAt(height)) !== hash) return null
+      throw error
+    }
   }
 
   private async fetch(height: number, to: number): Promise<RawBlock> {
