@@ -53,7 +53,7 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
   const stopping = new AbortController()
   const { signal } = stopping
   if (options.signal?.aborted) stopping.abort()
-  options.signal?.addEventListener('abort', () => stopping.abort(), { once: true })
+  options.signal?.addEventListener('abort', () => stopping.abort(), { signal })
   const stopped = new Promise<void>((resolve) =>
     signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
   )
