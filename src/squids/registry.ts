@@ -10,15 +10,19 @@ export interface Standing {
   height: number | null
   epoch: number
   error: string | null
+  /** It was taken back further than its tables can be undone. */
+  mustRebuild: boolean
 }
 
-const STANDING = 'select height, epoch, error from store.squids where name = $1'
+const STANDING = 'select height, epoch, error, version is null as "mustRebuild" from store.squids where name = $1'
+const REMOVED: Standing = { height: null, epoch: -1, error: 'It was removed from the database.', mustRebuild: false }
 
-export const readStanding = async (sql: Sql, name: string) => (await sql.prepared<Standing>(STANDING, [name]))[0]
+export const readStanding = async (sql: Sql, name: string) =>
+  (await sql.prepared<Standing>(STANDING, [name]))[0] ?? REMOVED
 
 /** Until the transaction ends, nobody else moves the squid. */
 export const lockStanding = async (sql: Sql, name: string) =>
-  (await sql.prepared<Standing>(`${STANDING} for update`, [name]))[0]
+  (await sql.prepared<Standing>(`${STANDING} for update`, [name]))[0] ?? REMOVED
 
 /** A move of one squid. */
 export interface Move {

@@ -124,6 +124,7 @@ export class Runner implements Companion {
     const { signal } = this.closing
     let isSetUp = false
     let fault: unknown
+    let hasWarned = false
     while (!signal.aborted) {
       this.hasNews = false
       let pauseMs = 0
@@ -134,10 +135,14 @@ export class Runner implements Companion {
         else await setUp(this.term, this.squid)
         isSetUp ||= pauseMs === 0
         fault = undefined
+        hasWarned = false
       } catch (error) {
         if (signal.aborted || error instanceof ChainClosed) return
         if (fault || isTransientDatabaseError(error)) pauseMs = RETRY_MS
         else fault = error
+        if (pauseMs > 0 && !hasWarned)
+          log.warn(`The squid ${this.squid.name} waits, and tries again. ${messageOf(error)}`)
+        hasWarned = pauseMs > 0
       }
       if (isSetUp && !this.task && this.owner === 'loop') this.owner = undefined
       if (pauseMs > 0 && !this.hasNews) await this.wakeup.wait(pauseMs, signal)
@@ -157,6 +162,7 @@ export class Runner implements Companion {
       })
       if (!span || this.owner) return Infinity
       this.owner = 'loop'
+      if (span.from.mustRebuild) return setUp(term, squid).then(() => 0)
       if (squid.thread.ending) return squid.restart(this.closing.signal).then(() => 0)
       const wantsBlocks = squid.description.requests && span.isForHandler
       const raws = wantsBlocks ? await this.blocks.read(span) : []

@@ -38,7 +38,7 @@ export async function enrol(sql: Sql, { description: { name, schema }, filter }:
   )
 }
 
-/** Makes the squid's tables, or makes them anew where its schema or version has changed. */
+/** Makes the squid's tables, or makes them anew where its schema or version has changed or it was taken back too far. */
 export async function setUp({ database, chain }: Term, squid: Squid): Promise<void> {
   const { name, schema, layout, requests } = squid.description
   const [built] = await database.query<Built>(
@@ -56,9 +56,10 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
         `${built.height + 1} on. Change its \`version\` to have them built again.`,
     )
   }
-  if (!isCurrent && built.height !== null) {
+  const wasTakenBack = built.tables !== null && built.version === null
+  if (wasTakenBack || (!isCurrent && built.height !== null)) {
     if (requests) requireHistory(await chain.oldestState(), Math.max(requests.ranges[0].from, built.firstHeight ?? 0))
-    log.info(`The squid ${name} has changed, so its tables are built again.`)
+    log.info(`The squid ${name} ${wasTakenBack ? 'was taken back' : 'has changed'}, so its tables are built again.`)
   }
 
   await database.transaction(async (sql) => {
@@ -68,11 +69,15 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
       const tables = squid.description.tables.map((table) => table.name)
       const values = [name, tables, digestOf(layout), squid.version, asked]
       await sql.query(
-        'update store.squids set tables = $2, layout = $3, version = $4, requests = $5 where name = $1',
+        `update store.squids set tables = $2, layout = $3, version = $4, requests = $5, height = null, epoch = epoch + 1
+         where name = $1`,
         values,
       )
-      if (!fits) await replaceTables(sql, schema, built.tables ?? [], layout)
-      await sql.query('select store.take_squid_back($1, -1)', [name])
+      await sql.query('delete from store.squid_undo where squid = $1', [name])
+      // With no cascade: what an analyst has made on a table is not ours to drop.
+      const old = built.tables?.map((table) => `${quote(schema)}.${quote(table)}`).join(', ')
+      if (old) await sql.query(`${fits ? 'truncate' : 'drop table if exists'} ${old}`)
+      if (!fits) await sql.query(layout)
     }
     if ((await sql.query("select from pg_roles where rolname = 'metasave_analyst'")).length > 0) {
       await sql.query(`grant usage on schema ${quote(schema)} to metasave_analyst`)
@@ -82,13 +87,6 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
     await sql.query(NOTE_SIDE_COMMIT)
   })
   database.announceCommit()
-}
-
-/** With no cascade: a view that an analyst has made on a table is not ours to drop. */
-async function replaceTables(sql: Sql, schema: string, old: string[], layout: string): Promise<void> {
-  if (old.length > 0)
-    await sql.query(`drop table if exists ${old.map((table) => `${quote(schema)}.${quote(table)}`).join(', ')}`)
-  await sql.query(layout)
 }
 
 function requireHistory(oldestState: number, needed: number): void {

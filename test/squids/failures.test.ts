@@ -37,12 +37,21 @@ const FAULTS: [string, string, RegExp, RegExp][] = [
     HERE,
   ],
   ['stores a NUL', "await store.insert(new model.Note({ id: 'a', text: '\\0' }))", /refused a statement/, HERE],
+  ['stores what is no text', "await store.insert(new model.Note({ id: 'a', text: { n: 1n } }))", /BigInt/, HERE],
+  [
+    'names too many rows',
+    'await store.remove(model.Note, Array.from({ length: 70_000 }, (_, n) => `x${n}`))',
+    /70000 values/,
+    HERE,
+  ],
   ['forgets an await', 'return void store.findBy(model.Note, {}).then(() => {})', /`await` missing/, /await/],
 ]
 
 describe.each(DATABASE_KINDS)('on %s', (kind) => {
   const faults =
-    kind === DATABASE_KINDS[0] ? FAULTS : FAULTS.filter(([name]) => /^(throws|reads for ever|hides.*)$/.test(name))
+    kind === DATABASE_KINDS[0]
+      ? FAULTS
+      : FAULTS.filter(([name]) => /^(throws|reads for ever|hides.*|stores what.*)$/.test(name))
   test.each(faults)('a handler that %s stops its squid alone', async (_, fault, message, stack) => {
     const errors = loggedErrors()
     const before = `if (height === 4) { await store.insert(new model.Note({ id: 'half' })); ${fault} }`
@@ -149,6 +158,35 @@ test('tables are not dropped from under a view, nor where the node could not fil
   const third = await start()
   await eventually(async () => expect((await failureOf(third)).error).toContain('They were left as they are'))
   expect((await dumpSchema(third.database, 'block_ticks')).tick).toHaveLength(21)
+})
+
+test.each([
+  ['reindex', ['reindex', '--from', '19']],
+  ['a repair of a final block', ['verify', '--repair']],
+])('%s empties no table that the node could not fill again', async (_, args) => {
+  const [database, node, { file }] = [await scratchDatabase(), await scratchNode(kills(20)), scratchSquid(TICKS)]
+  const run = (...words: string[]) => runCommand([...words, '--rpc', node.url, ...database.flags])
+  const index = (to: number) => run('index', '--to', `${to}`, '--squid', file)
+  await index(18)
+  await index(20)
+  const sql = await database.open()
+  await sql.query("update store.changes set value = '\\xffffffff' where height = 20").finally(() => sql.close())
+
+  node.faults.prune = 5
+  expect(await run(...args)).toMatchObject({ status: 0 })
+  const { stderr } = await index(20)
+  expect((await dumpSchema(await database.open(), 'block_ticks')).tick).toHaveLength(21)
+  expect(stderr).toContain('They were left as they are')
+})
+
+test('a squid that is removed from the database while it runs does not stop the index', async () => {
+  const errors = loggedErrors()
+  const { node, service } = await scratchIndex(kills(6), { from: 2 }, { settings: scratchSquid(notes()).settings })
+  await squidsReach(service, 2)
+  await service.database.query("drop schema notes cascade; delete from store.squids where name = 'notes'")
+  await playOut(node, service)
+  expect(await squidStates(service)).toEqual([])
+  expect(errors()).toBe('')
 })
 
 test('a table that somebody has altered stops its squid at a fork, and not the index', async () => {

@@ -199,6 +199,21 @@ test('a fork undoes the tables of a squid that is not running, and it catches up
   expect((await dumpSchema(again.database, 'notes')).note).toEqual(['(0000,seen)', '(0001,seen)', '(0003,seen)'])
 })
 
+test('a fork undoes a table whose name PostgreSQL has cut short', async () => {
+  const file = scratchRecording((chain) => {
+    const parent = chain.block([kill])
+    chain.block([kill])
+    chain.block([], { parent })
+  })
+  const renamed = (text: string) => text.replace(/Note\b/g, `Note${'OfLength'.repeat(7)}`)
+  const { settings } = scratchSquid({ schema: renamed(notes().schema), code: renamed(notes().code) })
+  const { node, service } = await scratchIndex(file, { from: 2 }, { settings })
+  await squidsReach(service, 2)
+  await playOut(node, service)
+  await squidsReach(service, 2)
+  expect(Object.values(await dumpSchema(service.database, 'notes'))).toEqual([['(0000,seen)', '(0001,seen)']])
+})
+
 test.each([
   ['reindex', ['reindex', '--from', '4']],
   ['a repair', ['verify', '--repair']],
@@ -219,6 +234,16 @@ test.each([
   expect(await run(...args)).toMatchObject({ status: 0 })
   expect(await run('index', '--to', '6', '--squid', squid.file)).toMatchObject({ status: 0 })
   expect(await withSql(kept)).toEqual([{ kills: '06000000' }])
+})
+
+test('a repair of a final block builds the tables of a running squid again', async () => {
+  const [database, { settings }] = [await scratchDatabase(), scratchSquid(notes())]
+  const { service } = await scratchIndex(kills(3), {}, { database, settings })
+  await squidsReach(service, 3)
+  const before = await dumpSchema(service.database, 'notes')
+  await service.database.query("update notes.note set text = 'old'; update store.chain set is_repair_requested = true")
+  await eventually(async () => expect(await dumpSchema(service.database, 'notes')).toEqual(before))
+  await squidsReach(service, 3)
 })
 
 test('it keeps to the ranges of its processor', async () => {

@@ -17,6 +17,8 @@ import { storeOn } from './store'
 import { describeTable, layoutOf } from './tables'
 
 const DEFAULT_TIMEOUT_SECONDS = 30
+/** PostgreSQL answers more as it does a broken connection, which would be tried again. */
+const MOST_VALUES = 65_535
 
 const schemaOf = (name: string) => name.replaceAll('-', '_')
 
@@ -106,6 +108,8 @@ export class Handler {
       const call = (this.lastStoreCall = new Error())
       running++
       try {
+        if (values && values.length > MOST_VALUES)
+          throw new Error(`it has ${values.length} values, and ${MOST_VALUES} are the most. Name fewer rows at once.`)
         return withBuffers(await this.host.query(text, values))
       } catch (error) {
         const message = `The database refused a statement: ${messageOf(error)}`
