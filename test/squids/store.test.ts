@@ -1,0 +1,74 @@
+import { describe, expect, test } from 'vitest'
+import { DATABASE_KINDS } from '../support/database'
+import { scratchIndex, scratchRecording } from '../support/scratch'
+import { dumpSchema, scratchSquid, squidsReach } from '../support/squid'
+import { kill } from './samples'
+
+const FIELDS = `id: ID!  order: String @unique  int: Int  float: Float  big: BigInt  flag: Boolean  time: DateTime
+  bytes: Bytes  json: JSON  place: Place`
+
+/** A list sends `Slow` through TypeORM, and `Quick` goes as arrays. Block 2 moves, removes and restores rows. */
+const TWINS = {
+  schema: `type Place { at: BigInt }
+    type Quick @entity { ${FIELDS}  next: Quick }
+    type Slow @entity { ${FIELDS}  next: Slow  list: [Int] }`,
+  code: String.raw`
+    const odd = {
+      order: ['', 'NULL', ' a,"b" \\ {c} (d)\n', '😀'],
+      int: [0, -(2 ** 31)],
+      float: [1 / 3, 1e-300, 1e300, -0, NaN, Infinity],
+      big: [0n, -(2n ** 200n)],
+      flag: [false, true],
+      time: [new Date(1), new Date('0001-01-01Z'), new Date('9999-12-31T23:59:59.999Z')],
+      bytes: [new Uint8Array(), new Uint8Array([9, 0, 92, 34]).subarray(1), Buffer.from('hi')],
+      json: [[], [[1], [2, 3]], 'null', '', 0, false, { a: null, b: '\\"' }],
+      place: [new model.Place({ at: 2n ** 70n }), new model.Place({})],
+    }
+    const given = Object.entries(odd).flatMap(([field, values]) => [...values, null, undefined].map((value) => ({ [field]: value })))
+    export default defineSquid({
+      name: 'twins', changes: { games: [1] },
+      async handle({ blocks, store }) {
+        for (const { header: { height } } of blocks) for (const Twin of [model.Quick, model.Slow]) {
+          const rows = (from) => given.map((fields, n) => new Twin({ id: String(from + n), ...fields }))
+          if (height === 1) {
+            await store.insert([...rows(100), new Twin({ id: 'a', order: 'first', int: 1 })])
+            await store.save(new Twin({ id: 'b', order: 'second', int: 2, flag: true, next: { id: 'a' } }))
+            await store.save([new Twin({ id: 'a', next: { id: 'b' } }), new Twin({ id: 'b', int: null })])
+            for (const row of await store.find(Twin)) await store.save(row)
+          } else if (height === 2) {
+            await store.save(rows(100).map(({ id }) => new Twin({ id, int: 7 })))
+            await store.remove(rows(100))
+            await store.insert(rows(101))
+            for (const [id, order] of [['a', 'aside'], ['b', 'first'], ['a', 'second']]) await store.save(new Twin({ id, order, next: null }))
+            await store.remove(Twin, 'b')
+          }
+        }
+      },
+    })`,
+}
+
+describe.each(DATABASE_KINDS)('on %s', (kind) => {
+  test('odd values are stored as TypeORM stores them, and a fork puts them back as they were', async () => {
+    const file = scratchRecording((chain) => {
+      const parent = chain.block([kill])
+      chain.block([kill])
+      chain.block([], { parent })
+    })
+    const { node, service } = await scratchIndex(file, { from: 1 }, { kind, settings: scratchSquid(TWINS).settings })
+    const rowsOf = (table: string) =>
+      service.database.query(
+        `select (to_jsonb(t) - 'list')::text, json is null as bare from twins.${table} t order by id`,
+      )
+    const dumps = []
+    for (let done = false; !done; done = node.next().done) {
+      await service.reach(node.heads)
+      await squidsReach(service, node.heads.best.height)
+      expect(await rowsOf('quick')).toEqual(await rowsOf('slow'))
+      dumps.push(await dumpSchema(service.database, 'twins'))
+    }
+    await service.reach(node.heads)
+    expect(dumps[0].quick).toHaveLength(51)
+    expect(dumps[1]).not.toEqual(dumps[0])
+    expect(await dumpSchema(service.database, 'twins')).toEqual(dumps[0])
+  })
+})
