@@ -3,6 +3,8 @@ create table store.squids (
   schema text not null unique,
   -- False where the last indexer was started without it.
   is_running boolean not null default true,
+  -- Made up by the process that runs it, so that one which has been replaced can do nothing more.
+  holder uuid not null,
   -- What its tables were built from. Null before they are.
   tables text[],
   layout text,

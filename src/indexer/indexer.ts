@@ -3,7 +3,7 @@ import { ChainClosed } from '../chain/errors'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
 import type { Ledger } from '../store/commit'
-import { codeOf, explain, TransientDatabaseError } from '../store/errors'
+import { codeOf, explain, READ_ONLY_TRANSACTION, TransientDatabaseError } from '../store/errors'
 import { openLedger } from '../store/ledger'
 import type { Sql } from '../store/sql'
 import type { Companion } from '../subject'
@@ -14,7 +14,6 @@ import { readStoredChain } from './stored-chain'
 
 const RETRY_MS = 1000
 const REMINDER_MS = 15_000
-const READ_ONLY_TRANSACTION = '25006'
 
 export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLevel'> {
   decoder: Decoder

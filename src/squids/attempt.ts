@@ -1,6 +1,6 @@
 import { Wakeup } from '../async/wakeup'
 import type { Chain } from '../chain/chain'
-import { codeOf, isTransientDatabaseError } from '../store/errors'
+import { codeOf, READ_ONLY_TRANSACTION, isTransientDatabaseError } from '../store/errors'
 import type { Sql } from '../store/sql'
 import { inSource, plainError, type SquidThread } from './squid-thread'
 import type { Work } from './thread/protocol'
@@ -26,6 +26,9 @@ export interface Turn {
   /** Inside the index's own transaction: the turn is never lengthened, and a slow statement is left for the next. */
   isInStep: boolean
 }
+
+/** The database's failure, and not the squid's. It is read-only in a failover, and on some hosts when its disk is full. */
+export const mayPass = (error: unknown) => isTransientDatabaseError(error) || codeOf(error) === READ_ONLY_TRANSACTION
 
 const isRead = ({ text }: Statement) => /^(\/\*.*?\*\/ )?SELECT /s.test(text)
 
@@ -109,8 +112,8 @@ export class Attempt {
       this.asked.shift()
       return true
     } catch (error) {
-      if (isInStep && (isTransientDatabaseError(error) || codeOf(error) === 'STATEMENT_TIMEOUT')) return false
-      if (isTransientDatabaseError(error)) throw error
+      if (isInStep && (mayPass(error) || codeOf(error) === 'STATEMENT_TIMEOUT')) return false
+      if (mayPass(error)) throw error
       const { message, detail } = error as Error & { detail?: string }
       for (const each of this.asked.splice(0)) each.reject(new Error(detail ? `${message}. ${detail}` : message))
       return false
@@ -129,6 +132,6 @@ export class Attempt {
     if ((this.spentMs += TICK_MS) <= timeoutMs) return
     this.hasTimedOut = true
     const problem = `The handler did not end within its timeout of ${timeoutMs / 1000} s.`
-    void thread.whereabouts().then((place) => thread.end(plainError(`${problem} ${place}`)))
+    void thread.whereabouts().then((place) => this.hasEnded || thread.end(plainError(`${problem} ${place}`)))
   }
 }

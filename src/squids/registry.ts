@@ -5,6 +5,11 @@ import type { Sql } from '../store/sql'
 /** Shared by squids while they write a block that is not final, and taken alone to undo such blocks. */
 const FORK_LOCK = 0x6d657461_0003
 
+export interface Held {
+  name: string
+  holder: string
+}
+
 export interface Standing {
   /** The last block that it is done with. */
   height: number | null
@@ -14,15 +19,20 @@ export interface Standing {
   mustRebuild: boolean
 }
 
-const STANDING = 'select height, epoch, error, version is null as "mustRebuild" from store.squids where name = $1'
-const REMOVED: Standing = { height: null, epoch: -1, error: 'It was removed from the database.', mustRebuild: false }
+const STANDING = `select height, epoch, error, version is null as "mustRebuild" from store.squids where name = $1 and holder = $2`
+export const LOST: Standing = {
+  height: null,
+  epoch: -1,
+  error: 'It was removed from the database, or another indexer has taken it over.',
+  mustRebuild: false,
+}
 
-export const readStanding = async (sql: Sql, name: string) =>
-  (await sql.prepared<Standing>(STANDING, [name]))[0] ?? REMOVED
+export const readStanding = async (sql: Sql, { name, holder }: Held) =>
+  (await sql.prepared<Standing>(STANDING, [name, holder]))[0] ?? LOST
 
 /** Until the transaction ends, nobody else moves the squid. */
-export const lockStanding = async (sql: Sql, name: string) =>
-  (await sql.prepared<Standing>(`${STANDING} for update`, [name]))[0] ?? REMOVED
+export const lockStanding = async (sql: Sql, { name, holder }: Held) =>
+  (await sql.prepared<Standing>(`${STANDING} for update`, [name, holder]))[0] ?? LOST
 
 /** A move of one squid. */
 export interface Move {
@@ -32,9 +42,9 @@ export interface Move {
 }
 
 /** False where a fork, a repair or another indexer has made the move void. Otherwise none can until `sql` ends. */
-export async function claim(sql: Sql, name: string, { from, last, isFinal }: Move): Promise<boolean> {
+export async function claim(sql: Sql, squid: Held, { from, last, isFinal }: Move): Promise<boolean> {
   if (!isFinal) await sql.prepared(`select pg_advisory_xact_lock_shared(${FORK_LOCK})`)
-  const { height, epoch } = await lockStanding(sql, name)
+  const { height, epoch } = await lockStanding(sql, squid)
   if (height !== from.height || epoch !== from.epoch) return false
   return (
     (await sql.prepared('select from store.blocks where height = $1 and hash = $2', [last.height, last.hash])).length >
@@ -46,9 +56,14 @@ export async function recordHeight(sql: Sql, name: string, height: number): Prom
   await sql.prepared('update store.squids set height = $2 where name = $1', [name, height])
 }
 
-export async function recordFailure(sql: Sql, name: string, message: string, height: number | null): Promise<void> {
-  const values = [name, message, height]
-  await sql.query('update store.squids set error = $2, failed_height = $3 where name = $1', values)
+export async function recordFailure(
+  sql: Sql,
+  { name, holder }: Held,
+  message: string,
+  height: number | null,
+): Promise<void> {
+  const values = [name, holder, message, height]
+  await sql.query('update store.squids set error = $3, failed_height = $4 where name = $1 and holder = $2', values)
 }
 
 /** Every squid that has tables, also one that this process does not run. A failure goes with the block that caused it. */

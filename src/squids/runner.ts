@@ -6,10 +6,9 @@ import { readHead } from '../heads/blocks'
 import { log } from '../log'
 import { printable } from '../printable'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
-import { isTransientDatabaseError } from '../store/errors'
 import type { Sql } from '../store/sql'
 import type { Companion, Term } from '../subject'
-import { Attempt } from './attempt'
+import { Attempt, mayPass } from './attempt'
 import { BlockReader } from './block-reader'
 import { Pace } from './pace'
 import { claim, lockStanding, readStanding, recordFailure, recordHeight } from './registry'
@@ -73,7 +72,7 @@ export class Runner implements Companion {
     const { squid } = this
     if (this.owner || !this.isQuick || squid.thread.ending) return
     this.owner = 'index'
-    const standing = await lockStanding(sql, squid.name)
+    const standing = await lockStanding(sql, squid)
     const span =
       standing.error === null &&
       standing.height === block.height - 1 &&
@@ -100,7 +99,7 @@ export class Runner implements Companion {
   async afterIndexing(): Promise<void> {
     const { database, signal } = this.term
     while (!signal.aborted) {
-      const [{ height, error }, head] = [await readStanding(database, this.squid.name), await readHead(database)]
+      const [{ height, error }, head] = [await readStanding(database, this.squid), await readHead(database)]
       if (error !== null) throw new UserError('SQUID_FAILED', `The squid ${this.squid.name} has stopped: ${error}`)
       if (!this.owner && height === (head?.best.height ?? null)) return
       await this.wakeup.wait(RETRY_MS / 10, signal)
@@ -138,7 +137,7 @@ export class Runner implements Companion {
         hasWarned = false
       } catch (error) {
         if (signal.aborted || error instanceof ChainClosed) return
-        if (fault || isTransientDatabaseError(error)) pauseMs = RETRY_MS
+        if (fault || mayPass(error)) pauseMs = RETRY_MS
         else fault = error
         if (pauseMs > 0 && !hasWarned)
           log.warn(`The squid ${this.squid.name} waits, and tries again. ${messageOf(error)}`)
@@ -157,7 +156,7 @@ export class Runner implements Companion {
       squid.thread.strayFailure = undefined
       if (strayFailure) throw strayFailure
       const span = await term.database.snapshot(async (sql) => {
-        const standing = await readStanding(sql, squid.name)
+        const standing = await readStanding(sql, squid)
         return standing.error === null ? nextSpan(sql, squid, standing, this.pace) : null
       })
       if (!span || this.owner) return Infinity
@@ -228,7 +227,7 @@ export class Runner implements Companion {
   private async commit(span: Span | undefined, write: (sql: Sql) => Promise<void>): Promise<boolean> {
     const { database } = this.term
     const isValid = await database.transaction(async (sql) => {
-      if (span && !(await claim(sql, this.squid.name, span))) return false
+      if (span && !(await claim(sql, this.squid, span))) return false
       await write(sql)
       await sql.query(NOTE_SIDE_COMMIT)
       return true
@@ -241,7 +240,7 @@ export class Runner implements Companion {
     const { name, thread } = this.squid
     this.task = undefined
     thread.end()
-    if (!(await this.commit(span, (sql) => recordFailure(sql, name, firstLineOf(failure), height)))) return false
+    if (!(await this.commit(span, (sql) => recordFailure(sql, this.squid, firstLineOf(failure), height)))) return false
     const { detail } = failure as { detail?: string }
     const cause =
       height === null && (detail || failure instanceof UserError)

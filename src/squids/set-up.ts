@@ -4,6 +4,7 @@ import { log } from '../log'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
 import type { Sql } from '../store/sql'
 import type { Term } from '../subject'
+import { lockStanding, LOST } from './registry'
 import { digestOf, type Squid } from './squid'
 
 interface Built {
@@ -17,7 +18,7 @@ interface Built {
 }
 
 /** Takes the squid's name and schema for it. An earlier failure is forgotten, and earlier work under way is void. */
-export async function enrol(sql: Sql, { description: { name, schema }, filter }: Squid): Promise<void> {
+export async function enrol(sql: Sql, { description: { name, schema }, filter, holder }: Squid): Promise<void> {
   const [{ owner, exists }] = await sql.query<{ owner: string | null; exists: boolean }>(
     `select (select name from store.squids where schema = $1) as owner,
        exists (select from pg_namespace where nspname = $1) or starts_with($1, 'pg_') as exists`,
@@ -32,9 +33,9 @@ export async function enrol(sql: Sql, { description: { name, schema }, filter }:
   }
   if (!exists) await sql.query(`create schema ${quote(schema)}`)
   await sql.query(
-    `insert into store.squids as old (name, schema, wants_changes) values ($1, $2, $3) on conflict (name) do update
-     set is_running = true, wants_changes = $3, error = null, failed_height = null, epoch = old.epoch + 1`,
-    [name, schema, filter !== undefined],
+    `insert into store.squids as old (name, schema, wants_changes, holder) values ($1, $2, $3, $4) on conflict (name) do update
+     set is_running = true, wants_changes = $3, holder = $4, error = null, failed_height = null, epoch = old.epoch + 1`,
+    [name, schema, filter !== undefined, holder],
   )
 }
 
@@ -65,6 +66,7 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
   await database.transaction(async (sql) => {
     // Readers queue behind a statement that waits to drop a table.
     await sql.query("set local lock_timeout = '2s'")
+    if ((await lockStanding(sql, squid)) === LOST) return
     if (!isCurrent || built.height === null) {
       const tables = squid.description.tables.map((table) => table.name)
       const values = [name, tables, digestOf(layout), squid.version, asked]

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { createHash, randomUUID } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { isDeepStrictEqual } from 'node:util'
 import type { TypesBundle } from '../decode/types-bundle'
@@ -9,6 +9,7 @@ import { checkEntities } from './project/entities'
 import { parseFilter } from './project/filter'
 import { projectOf } from './project/locate'
 import { inSourceTerms } from './project/typescript'
+import type { Held } from './registry'
 import type { SquidSource } from './source'
 import { plainError, SquidThread } from './squid-thread'
 
@@ -43,7 +44,9 @@ async function startThread(project: Project, { types, signal }: LoadOptions) {
 }
 
 /** A squid whose code has loaded and been checked. */
-export class Squid {
+export class Squid implements Held {
+  readonly holder = randomUUID()
+
   static async load(source: SquidSource, options: LoadOptions): Promise<Squid> {
     const project = projectOf(source)
     let started: Awaited<ReturnType<typeof startThread>> | undefined

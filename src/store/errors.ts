@@ -13,6 +13,8 @@ const LOST_CONNECTION = {
 /** A conflict with another transaction or a replica's recovery, a limit on the wait for a lock, or a cancellation. */
 const CONFLICT = /^(40001|40P01|55P03|57014)$/
 
+export const READ_ONLY_TRANSACTION = '25006'
+
 export function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | null)?.code ?? '')
 }

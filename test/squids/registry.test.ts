@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { log } from '../../src/log'
-import { readStanding, rollBackSquids } from '../../src/squids/registry'
+import { rollBackSquids } from '../../src/squids/registry'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS } from '../support/database'
 import { scratchDatabase, scratchIndex, scratchRecording, scratchService } from '../support/scratch'
@@ -30,7 +30,7 @@ withPostgres('a fork gives no height to a squid whose tables are being emptied',
     await eventually(async () => expect(await sql.query(waiting)).toHaveLength(1))
   })
   await fork
-  expect(await readStanding(sql, 'notes')).toMatchObject({ height: null, error: null })
+  expect(await sql.query('select height, error from store.squids')).toEqual([{ height: null, error: null }])
 })
 
 withPostgres('a squid says why it waits for the database, and goes on once it can', async () => {
