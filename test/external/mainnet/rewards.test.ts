@@ -1,15 +1,13 @@
 import { expect, test } from 'vitest'
 import { AddressFormat } from '../../../src/decode/address'
 import { stakingChronicle } from '../../../src/subjects/staking'
-import { REWARDS } from '../../../src/subjects/staking/bulk-tables'
 import { nodeFor, rawBlockOf, readSample } from './samples'
 
 test('the rewards of a real batch of 30 payouts, which no event marks off, each get their era and validator', async () => {
   const sample = readSample('polkadot-789629.json')
   const [block] = await nodeFor(sample).decoder.decode([rawBlockOf(sample)])
-  const columns = Object.keys(REWARDS.columns)
   const rewards = (await stakingChronicle.read(block, new AddressFormat(0))).flatMap((edit) =>
-    edit.kind === 'append' ? [Object.fromEntries(columns.map((column, place) => [column, edit.row[place]]))] : [],
+    edit.kind === 'append' ? [edit.row] : [],
   )
   const asked = sample.expected.block.extrinsics.flatMap(({ args }: any) => args.calls ?? [])
   const ownRewards = rewards.filter(({ stash, validator }) => stash === validator)
