@@ -1,4 +1,4 @@
-import type { Writer } from '../writer'
+import type { Writer, WriterOptions } from '../writer'
 
 interface Connection {
   writer: Promise<Writer>
@@ -10,7 +10,7 @@ export class DevWriters {
   private readonly current = new Map<string, Connection>()
   private readonly open = new Set<Connection>()
 
-  constructor(private readonly rpc: string) {}
+  constructor(private readonly options: Pick<WriterOptions, 'rpc' | 'manifests'>) {}
 
   /** The writer may be closed once `work` is done, so it must not be kept. */
   use<Result>(account: string, work: (writer: Writer) => Promise<Result>): Promise<Result> {
@@ -40,7 +40,7 @@ export class DevWriters {
   private connectionOf(account: string): Connection {
     const known = this.current.get(account)
     if (known) return known
-    const writer = import('../writer/index.js').then(({ Writer }) => Writer.connect({ rpc: this.rpc, account }))
+    const writer = import('../writer/index.js').then(({ Writer }) => Writer.connect({ ...this.options, account }))
     const connection: Connection = { writer, pending: new Set() }
     this.current.set(account, connection)
     this.open.add(connection)

@@ -50,7 +50,7 @@ export async function startDevService(settings: Settings, options: DevOptions): 
     startTime,
   })
 
-  const writers = new DevWriters(chain.url)
+  const writers = new DevWriters({ rpc: chain.url, manifests: settings.standInManifests })
   let demo: Promise<Demo> | undefined
   const runningDemo = () => demo ?? Promise.reject(new UserError('NOT_READY', 'The demo games have not started yet.'))
   const routes = devRoutes({ chain, writers, demo: options.demo ? runningDemo : null })

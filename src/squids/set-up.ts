@@ -4,6 +4,7 @@ import { log } from '../log'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
 import type { Sql } from '../store/sql'
 import type { Term } from '../subject'
+import { lockStanding, LOST } from './registry'
 import { digestOf, type Squid } from './squid'
 
 interface Built {
@@ -17,7 +18,7 @@ interface Built {
 }
 
 /** Takes the squid's name and schema for it. An earlier failure is forgotten, and earlier work under way is void. */
-export async function enrol(sql: Sql, { description: { name, schema }, filter }: Squid): Promise<void> {
+export async function enrol(sql: Sql, { description: { name, schema }, filter, holder }: Squid): Promise<void> {
   const [{ owner, exists }] = await sql.query<{ owner: string | null; exists: boolean }>(
     `select (select name from store.squids where schema = $1) as owner,
        exists (select from pg_namespace where nspname = $1) or starts_with($1, 'pg_') as exists`,
@@ -32,13 +33,13 @@ export async function enrol(sql: Sql, { description: { name, schema }, filter }:
   }
   if (!exists) await sql.query(`create schema ${quote(schema)}`)
   await sql.query(
-    `insert into store.squids as old (name, schema, wants_changes) values ($1, $2, $3) on conflict (name) do update
-     set is_running = true, wants_changes = $3, error = null, failed_height = null, epoch = old.epoch + 1`,
-    [name, schema, filter !== undefined],
+    `insert into store.squids as old (name, schema, wants_changes, holder) values ($1, $2, $3, $4) on conflict (name) do update
+     set is_running = true, wants_changes = $3, holder = $4, error = null, failed_height = null, epoch = old.epoch + 1`,
+    [name, schema, filter !== undefined, holder],
   )
 }
 
-/** Makes the squid's tables, or makes them anew where its schema or version has changed. */
+/** Makes the squid's tables, or makes them anew where its schema or version has changed or it was taken back too far. */
 export async function setUp({ database, chain }: Term, squid: Squid): Promise<void> {
   const { name, schema, layout, requests } = squid.description
   const [built] = await database.query<Built>(
@@ -56,23 +57,29 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
         `${built.height + 1} on. Change its \`version\` to have them built again.`,
     )
   }
-  if (!isCurrent && built.height !== null) {
+  const wasTakenBack = built.tables !== null && built.version === null
+  if (wasTakenBack || (!isCurrent && built.height !== null)) {
     if (requests) requireHistory(await chain.oldestState(), Math.max(requests.ranges[0].from, built.firstHeight ?? 0))
-    log.info(`The squid ${name} has changed, so its tables are built again.`)
+    log.info(`The squid ${name} ${wasTakenBack ? 'was taken back' : 'has changed'}, so its tables are built again.`)
   }
 
   await database.transaction(async (sql) => {
     // Readers queue behind a statement that waits to drop a table.
     await sql.query("set local lock_timeout = '2s'")
+    if ((await lockStanding(sql, squid)) === LOST) return
     if (!isCurrent || built.height === null) {
       const tables = squid.description.tables.map((table) => table.name)
       const values = [name, tables, digestOf(layout), squid.version, asked]
       await sql.query(
-        'update store.squids set tables = $2, layout = $3, version = $4, requests = $5 where name = $1',
+        `update store.squids set tables = $2, layout = $3, version = $4, requests = $5, height = null, epoch = epoch + 1
+         where name = $1`,
         values,
       )
-      if (!fits) await replaceTables(sql, schema, built.tables ?? [], layout)
-      await sql.query('select store.take_squid_back($1, -1)', [name])
+      await sql.query('delete from store.squid_undo where squid = $1', [name])
+      // With no cascade: what an analyst has made on a table is not ours to drop.
+      const old = built.tables?.map((table) => `${quote(schema)}.${quote(table)}`).join(', ')
+      if (old) await sql.query(`${fits ? 'truncate' : 'drop table if exists'} ${old}`)
+      if (!fits) await sql.query(layout)
     }
     if ((await sql.query("select from pg_roles where rolname = 'metasave_analyst'")).length > 0) {
       await sql.query(`grant usage on schema ${quote(schema)} to metasave_analyst`)
@@ -82,13 +89,6 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
     await sql.query(NOTE_SIDE_COMMIT)
   })
   database.announceCommit()
-}
-
-/** With no cascade: a view that an analyst has made on a table is not ours to drop. */
-async function replaceTables(sql: Sql, schema: string, old: string[], layout: string): Promise<void> {
-  if (old.length > 0)
-    await sql.query(`drop table if exists ${old.map((table) => `${quote(schema)}.${quote(table)}`).join(', ')}`)
-  await sql.query(layout)
 }
 
 function requireHistory(oldestState: number, needed: number): void {
