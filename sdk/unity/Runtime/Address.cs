@@ -1,4 +1,3 @@
-using System.Collections.Generic;
 using System.Linq;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -19,14 +18,18 @@ namespace Metasave
             if (new[] { @namespace, id }.Any(part => string.IsNullOrEmpty(part) || !Bytes.IsWellFormed(part)))
                 throw new MetasaveException("BAD_ADDRESS", "A player's address needs a namespace and an id, both as non-empty text.");
             var space = Utf8(@namespace);
-            var key = Blake2b.Hash(Bytes.Concat(Utf8("metasave/player/1"), Bytes.Uint32(space.Length), space, Utf8(id)), 32);
+            return Of(Blake2b.Hash(Bytes.Concat(Utf8("metasave/player/1"), Bytes.Uint32(space.Length), space, Utf8(id)), 32), ss58Prefix);
+        }
+
+        internal static string Of(byte[] key, int ss58Prefix)
+        {
             var prefix = ss58Prefix < 64
                 ? new[] { (byte)ss58Prefix }
                 : new[] { (byte)((ss58Prefix & 252) >> 2 | 64), (byte)(ss58Prefix >> 8 | (ss58Prefix & 3) << 6) };
             var checksum = Blake2b.Hash(Bytes.Concat(Utf8("SS58PRE"), prefix, key), 64);
             var bytes = Bytes.Concat(prefix, key, Bytes.Slice(checksum, 0, 2));
             var zeros = bytes.TakeWhile(next => next == 0).Count();
-            var digits = Rebase(bytes.Select(next => (int)next), 256, 58);
+            var digits = Digits.Rebase(bytes.Select(next => (int)next), 256, 58);
             return new string('1', zeros) + new string(digits.Select(digit => Base58[digit]).Reverse().ToArray());
         }
 
@@ -36,28 +39,24 @@ namespace Metasave
             if (address == null || !Form.IsMatch(address))
                 throw new MetasaveException("BAD_ADDRESS", $"\"{address}\" is neither SS58 nor 0x and 32 bytes.");
             if (address[0] == '0') return address.ToLowerInvariant();
-            var bytes = Rebase(address.Select(digit => Base58.IndexOf(digit)), 58, 256).Concat(new int[34]);
-            return new Bytes(bytes.Skip(2).Take(32).Reverse().Select(next => (byte)next).ToArray()).Hex;
+            return new Bytes(Decode(address).Skip(2).Take(32).Reverse().ToArray()).Hex;
+        }
+
+        /// <summary>The 32 bytes of an address in any form. Null where it is none, or its checksum is wrong.</summary>
+        internal static byte[] CheckedPublicKey(string address)
+        {
+            if (address == null || !Form.IsMatch(address)) return null;
+            var key = Bytes.FromHex(PublicKey(address)).Data;
+            if (address[0] == '0') return key;
+            var bytes = Decode(address);
+            var prefix = bytes[35] == 0 ? bytes[34] : (bytes[35] & 63) << 2 | bytes[34] >> 6 | (bytes[34] & 63) << 8;
+            return Of(key, prefix) == address ? key : null;
         }
 
         static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-        /// <summary>Takes digits from the most significant, and gives them from the least.</summary>
-        static List<int> Rebase(IEnumerable<int> digits, int from, int to)
-        {
-            var result = new List<int>();
-            foreach (var digit in digits)
-            {
-                var carry = digit;
-                for (var i = 0; i < result.Count || carry > 0; i++)
-                {
-                    if (i == result.Count) result.Add(0);
-                    carry += result[i] * from;
-                    result[i] = carry % to;
-                    carry /= to;
-                }
-            }
-            return result;
-        }
+        /// <summary>From the last byte, and padded with zeros.</summary>
+        static byte[] Decode(string address) =>
+            Digits.Rebase(address.Select(digit => Base58.IndexOf(digit)), 58, 256).Concat(new int[36]).Select(next => (byte)next).ToArray();
     }
 }

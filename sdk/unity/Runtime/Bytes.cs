@@ -63,6 +63,8 @@ namespace Metasave
         public static bool operator !=(Bytes a, Bytes b) => !(a == b);
         public override string ToString() => Text ?? Hex;
 
+        internal bool StartsWith(Bytes start) => start.Size <= Size && Data.Take(start.Size).SequenceEqual(start.Data);
+
         internal static Bytes Read(Json blob) => blob.IsNull ? null : new Bytes(Convert.FromBase64String(blob["base64"].String));
 
         internal static byte[] Uint32(int n) => new[] { (byte)n, (byte)(n >> 8), (byte)(n >> 16), (byte)(n >> 24) };

@@ -56,6 +56,7 @@ namespace Metasave
             Key = other.Key;
         }
 
+        internal Scope PlaceScope => Player == null ? Scope.World : Scope.Player;
         internal string PlaceId => IdOf(Game, Player, Route, Key);
 
         internal static string IdOf(uint game, string player, Route route, Bytes key) =>
@@ -66,25 +67,35 @@ namespace Metasave
 
     public sealed class Entry : Place
     {
-        internal const string Selection = "{" + PlaceFields + " value{base64} author updatedAt" + BlockRef.Selection + "}";
+        internal const string Selection = "{" + PlaceFields + " value{base64} data number author updatedAt" + BlockRef.Selection + "}";
 
         public Bytes Value { get; }
+        /// <summary>The value by the game's manifest. Its <c>IsNull</c> is true where the key is undeclared or the value does not fit.</summary>
+        public Json Data => Reading.Data;
+        /// <summary>An exact decimal, where the declared type is a number. An undeclared key has its int32.</summary>
+        public string Number => Reading.Number;
         public BlockRef UpdatedAt { get; }
         public string Author { get; }
+
+        internal readonly Reading Reading;
 
         internal Entry(Json json) : base(json)
         {
             Value = Bytes.Read(json["value"]);
+            Reading = new Reading(json["data"], json["number"].String);
             UpdatedAt = BlockRef.Read(json["updatedAt"]);
             Author = json["author"].String;
         }
 
-        internal Entry(Change change, BlockRef updatedAt, string author) : base(change)
+        internal Entry(Place place, Bytes value, Reading reading, BlockRef updatedAt, string author) : base(place)
         {
-            Value = change.Value;
+            Value = value;
+            Reading = reading;
             UpdatedAt = updatedAt;
             Author = author;
         }
+
+        internal Entry With(Reading reading) => new Entry(this, Value, reading, UpdatedAt, Author);
 
         internal Fields ToFields() => new Fields
         {
@@ -95,19 +106,29 @@ namespace Metasave
 
     public sealed class Change : Place
     {
-        internal const string Selection = "{id " + PlaceFields
-            + " operation value{base64} previous{base64} source author extrinsic block" + BlockRef.Selection + "}";
+        /// <summary>Enough for a live view, which reads the values itself.</summary>
+        internal const string StoredFields = "id " + PlaceFields
+            + " operation value{base64} previous{base64} source author extrinsic block" + BlockRef.Selection;
+        internal const string Selection = "{" + StoredFields + " data number previousData previousNumber}";
 
         public string Id { get; }
         public Operation Operation { get; }
         /// <summary>The value afterwards. Null: the entry is gone.</summary>
         public Bytes Value { get; }
+        /// <summary>The value by the game's manifest. Its <c>IsNull</c> is true where the entry is gone, the key is undeclared or the value does not fit.</summary>
+        public Json Data => Reading.Data;
+        /// <summary>An exact decimal, where the declared type is a number. An undeclared key has its int32.</summary>
+        public string Number => Reading.Number;
         public Bytes Previous { get; }
+        public Json PreviousData => PreviousReading.Data;
+        public string PreviousNumber => PreviousReading.Number;
         public Source Source { get; }
         public string Author { get; }
         /// <summary>HEIGHT-INDEX</summary>
         public string Extrinsic { get; }
         public BlockRef Block { get; }
+
+        internal Reading Reading, PreviousReading;
 
         internal Change(Json json) : base(json)
         {
@@ -115,6 +136,8 @@ namespace Metasave
             Operation = ReadEnum<Operation>(json["operation"]);
             Value = Bytes.Read(json["value"]);
             Previous = Bytes.Read(json["previous"]);
+            Reading = new Reading(json["data"], json["number"].String);
+            PreviousReading = new Reading(json["previousData"], json["previousNumber"].String);
             Source = ReadEnum<Source>(json["source"]);
             Author = json["author"].String;
             Extrinsic = json["extrinsic"].String;

@@ -12,7 +12,7 @@ namespace Metasave
 
     sealed class FeedMessage
     {
-        public const string Selection = "{kind cursor reset more finalizedHeight block" + BlockRef.Selection + " changes" + Change.Selection + "}";
+        public const string Selection = "{kind cursor reset more finalizedHeight block" + BlockRef.Selection + " changes{" + Change.StoredFields + "}}";
 
         public readonly string Kind, Cursor;
         public readonly bool Reset, More;
@@ -40,23 +40,20 @@ namespace Metasave
         const string PollQuery = "query(" + Parameters + ",$waitMs:Int!){feed(" + Arguments + ",waitMs:$waitMs){cursor messages" + FeedMessage.Selection + "}}";
         const string StreamQuery = "subscription(" + Parameters + "){feed(" + Arguments + ")" + FeedMessage.Selection + "}";
         const int PollWaitMs = 20000;
-        // After this many streams in a row that never worked, the feed polls for a while.
-        const int StreamAttempts = 2;
-        const int PollSpellMs = 60000;
-        // A connection that lasts this long counts as one that worked.
-        const int SteadyMs = 10000;
 
         public string Cursor;
         public Action<FeedMessage> OnMessage;
         public Action<ConnectionState, MetasaveException> OnState;
-        public bool IsPolling { get; private set; }
+        /// <summary>Awaited at the start of each connection, whose end cancels the token.</summary>
+        public Func<CancellationToken, Task> OnConnecting;
+        public bool IsPolling => stream.IsPolling;
 
         readonly Connection connection;
         readonly Json filter;
         readonly Finality finality;
         readonly CancellationToken cancellation;
         readonly Backoff backoff;
-        int failedStreams;
+        readonly SocketStream stream;
         Stopwatch aheadFor;
 
         public Feed(Connection connection, Json filter, Finality finality, CancellationToken cancellation)
@@ -66,6 +63,7 @@ namespace Metasave
             this.finality = finality;
             this.cancellation = cancellation;
             backoff = new Backoff(connection.Options);
+            stream = new SocketStream(connection, cancellation);
         }
 
         /// <summary>Ends only by throwing: when it is cancelled, or refused for good.</summary>
@@ -85,7 +83,7 @@ namespace Metasave
                     else if (error.IsTransient || error.Code == "CURSOR_AHEAD") OnState(ConnectionState.Reconnecting, error);
                     else throw;
                 }
-                if (attempt.ElapsedMilliseconds > SteadyMs) backoff.Reset();
+                if (attempt.ElapsedMilliseconds > SocketStream.SteadyMs) backoff.Reset();
                 await connection.Platform.Delay(backoff.Next(retryAfterMs), cancellation);
             }
         }
@@ -100,16 +98,16 @@ namespace Metasave
 
         async Task Follow()
         {
-            while (await Poll(0)) { }
-            OnState(ConnectionState.Live, null);
-            using (var socket = connection.Options.PollOnly ? null : connection.Platform.CreateSocket())
+            using (var attempt = CancellationTokenSource.CreateLinkedTokenSource(cancellation))
             {
-                IsPolling = socket == null || failedStreams >= StreamAttempts;
-                for (var spell = Stopwatch.StartNew(); IsPolling && (socket == null || spell.ElapsedMilliseconds < PollSpellMs);) await Poll(PollWaitMs);
-                failedStreams++;
-                try { await Stream(socket); }
-                // The same request has just been answered, so a refusal here is of streams, and polls can still get through.
-                catch (MetasaveException error) { throw new MetasaveException(error.Code, error.Message, true); }
+                try
+                {
+                    await OnConnecting(attempt.Token);
+                    while (await Poll(0)) { }
+                    OnState(ConnectionState.Live, null);
+                    await stream.StreamOrPoll(StreamQuery, Variables, data => Deliver(data["feed"]), () => Poll(PollWaitMs));
+                }
+                finally { attempt.Cancel(); }
             }
         }
 
@@ -124,41 +122,6 @@ namespace Metasave
             Cursor = page["cursor"].String;
             return page["messages"].Items.LastOrDefault()["more"].IsTrue;
         }
-
-        async Task Stream(ISocket socket)
-        {
-            var timeoutMs = connection.Options.TimeoutMs;
-            var open = Stopwatch.StartNew();
-            await socket.Connect(new Uri("ws" + connection.Url.Substring(4) + "/graphql"), "graphql-transport-ws", Math.Min(timeoutMs, SteadyMs), cancellation);
-            await Send(socket, "connection_init", new Fields { { "apiKey", connection.Options.ApiKey } }.WithoutNulls());
-            for (var isAsked = false; ;)
-            {
-                // A connection can die without a word, so silence is questioned.
-                var text = await socket.Receive(isAsked ? timeoutMs : timeoutMs / 2, cancellation);
-                if (text == null && isAsked) throw MetasaveException.Unreachable($"The socket was silent for {timeoutMs} ms.");
-                isAsked = text == null;
-                if (isAsked)
-                {
-                    await Send(socket, "ping", null);
-                    continue;
-                }
-                var frame = Json.Parse(text);
-                var type = frame["type"].String;
-                if (type == "next" || open.ElapsedMilliseconds > SteadyMs) failedStreams = 0;
-                if (type == "next") Deliver(Connection.DataOf(frame["payload"])["feed"]);
-                else if (type == "ping") await Send(socket, "pong", null);
-                else if (type == "error") throw MetasaveException.FromWire(frame["payload"]);
-                else if (type == "complete") throw MetasaveException.Unreachable("The server ended the feed.");
-                else if (type == "connection_ack")
-                {
-                    IsPolling = false;
-                    await Send(socket, "subscribe", new Fields { { "query", StreamQuery }, { "variables", Variables() } }, "1");
-                }
-            }
-        }
-
-        Task Send(ISocket socket, string type, Fields payload, string id = null) =>
-            socket.Send(Json.Write(new Fields { { "type", type }, { "id", id }, { "payload", payload } }.WithoutNulls()), cancellation);
 
         void Deliver(Json json)
         {

@@ -54,11 +54,17 @@ namespace Metasave
         public Comparison Is;
         public int? Int32;
         public Bytes Value;
+        /// <summary>Compares by the key's declared type. Any number, or a decimal as a string.</summary>
+        public object Number;
+        /// <summary>Leads <see cref="Number"/> into a composite or JSON value, by field names and by indexes from "0".</summary>
+        public string[] Path;
 
         Fields IInput.ToFields() => new Fields
         {
             { "game", Game }, { "scope", Scope }, { "route", Route }, { "key", Key },
-            { "is", Is }, { "int32", Int32 }, { "value", Value },
+            { "is", Is }, { "int32", Int32 }, { "value", Value }, { "path", Path },
+            // As text, since the server would read a long as a double.
+            { "number", Number is string ? Number : ValueEncoder.DecimalOf(Number)?.ToJson() ?? Number?.ToString() },
         }.WithoutNulls();
     }
 }

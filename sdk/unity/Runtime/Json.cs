@@ -23,6 +23,10 @@ namespace Metasave
             catch (FormatException) { return new Json(); }
         }
 
+        internal object Raw => value;
+        internal bool IsObject => value is Dictionary<string, object>;
+        internal bool IsArray => value is List<object>;
+
         public bool IsNull => value == null;
         public string String => value as string;
         public double? Number => value as double?;
@@ -40,6 +44,14 @@ namespace Metasave
                 (value as Dictionary<string, object>)?.TryGetValue(name, out field);
                 return new Json(field);
             }
+        }
+
+        internal bool IsSameAs(Json other)
+        {
+            var self = this;
+            if (IsArray) return other.IsArray && Items.Count() == other.Items.Count() && Items.Zip(other.Items, (a, b) => a.IsSameAs(b)).All(isSame => isSame);
+            if (IsObject) return other.IsObject && Names.SequenceEqual(other.Names) && Names.All(name => self[name].IsSameAs(other[name]));
+            return Equals(value, other.value);
         }
 
         public override string ToString() => Write(value);
@@ -80,7 +92,7 @@ namespace Metasave
 
         static string Format(double number) => Math.Abs(number) < 1e18 && number == Math.Floor(number)
             ? ((long)number).ToString(CultureInfo.InvariantCulture)
-            : number.ToString("R", CultureInfo.InvariantCulture);
+            : ValueEncoder.DecimalOf(number)?.ToJson() ?? number.ToString(CultureInfo.InvariantCulture);
 
         static void Join(StringBuilder text, char open, IEnumerable items, char close, Action<object> write)
         {

@@ -6,7 +6,10 @@ using System.Threading.Tasks;
 
 namespace Metasave
 {
-    /// <summary>Snapshot: state that was loaded, not something that just happened. Retraction: a fork undid a change.</summary>
+    /// <summary>
+    /// Snapshot: state that was loaded, or read again by another manifest, and not something that just happened.
+    /// Retraction: a fork undid a change.
+    /// </summary>
     public enum Cause { Snapshot, Change, Retraction }
 
     /// <summary>One step of a view. <c>Previous</c> is always what the view held, so updates alone can keep a copy of it.</summary>
@@ -14,15 +17,25 @@ namespace Metasave
     {
         /// <summary>Null: the entry is gone.</summary>
         public Bytes Value { get; }
+        /// <summary>The value by the game's manifest. Its <c>IsNull</c> is true where the entry is gone, the key is undeclared or the value does not fit.</summary>
+        public Json Data => reading.Data;
+        /// <summary>An exact decimal, where the declared type is a number. An undeclared key has its int32.</summary>
+        public string Number => reading.Number;
         public Bytes Previous { get; }
+        public Json PreviousData => previousReading.Data;
+        public string PreviousNumber => previousReading.Number;
         public Cause Cause { get; }
         /// <summary>Null where the cause is Snapshot.</summary>
         public Change Change { get; }
 
-        internal EntryUpdate(Place place, Bytes value, Bytes previous, Cause cause) : base(place)
+        readonly Reading reading, previousReading;
+
+        internal EntryUpdate(Place place, Entry before, Entry after, Cause cause) : base(place)
         {
-            Value = value;
-            Previous = previous;
+            Value = after?.Value;
+            reading = after?.Reading ?? new Reading();
+            Previous = before?.Value;
+            previousReading = before?.Reading ?? new Reading();
             Cause = cause;
             Change = place as Change;
         }
@@ -44,6 +57,8 @@ namespace Metasave
     /// <summary>The entries that match a filter, kept equal to the chain. It moves a whole block at a time.</summary>
     public sealed class LiveView : IDisposable
     {
+        const int LongestWaitMs = 600000;
+
         /// <summary>The same as <see cref="LiveOptions.OnChange"/>, for any number of listeners.</summary>
         public event Action<EntryUpdate> Changed;
 
@@ -64,7 +79,12 @@ namespace Metasave
         readonly CancellationTokenSource lifetime;
         readonly Feed feed;
         readonly ViewStore store;
-        readonly Dictionary<string, Entry> held = new Dictionary<string, Entry>();
+        readonly ViewFilter filter;
+        // Any thread may read what is held.
+        readonly object gate = new object();
+        ViewState held;
+        ServerFacts facts;
+        string settledCursor;
         // Messages of a block or a snapshot whose end has not come.
         List<FeedMessage> waiting = new List<FeedMessage>();
 
@@ -74,22 +94,35 @@ namespace Metasave
             this.options = options;
             Changed = options.OnChange;
             lifetime = CancellationTokenSource.CreateLinkedTokenSource(connection.Lifetime.Token);
-            var frozen = Json.Parse(Json.Write(filter));
-            feed = new Feed(connection, frozen, options.Finality, lifetime.Token) { OnMessage = Receive, OnState = SetState };
-            if (options.Storage != null) store = new ViewStore(connection, options.Storage, $"view {connection.Url} {options.Finality} {frozen}");
+            this.filter = new ViewFilter(filter);
+            held = new ViewState(this.filter, null);
+            feed = new Feed(connection, this.filter.WithManifests(), options.Finality, lifetime.Token)
+            {
+                OnMessage = Receive, OnState = SetState, OnConnecting = FollowFacts,
+            };
+            if (options.Storage != null) store = new ViewStore(connection, options.Storage, $"view {connection.Url} {options.Finality} {this.filter}");
             connection.Start(Run);
         }
 
         /// <summary>Null if there is no such entry. A null <paramref name="player"/> means the world.</summary>
-        public Bytes Get(uint game, Bytes key, string player = null, Route route = Route.External)
+        public Bytes Get(uint game, Bytes key, string player = null, Route route = Route.External) => Entry(game, key, player, route)?.Value;
+
+        /// <summary>The same with its <c>Data</c> and <c>Number</c>.</summary>
+        public Entry Entry(uint game, Bytes key, string player = null, Route route = Route.External)
         {
-            lock (held) return ValueIn(held, Place.IdOf(game, player, route, key));
+            lock (gate) return held.Find(Place.IdOf(game, player, route, key));
+        }
+
+        /// <summary>The manifest by which the view reads a game's entries. Null where it has none.</summary>
+        public Manifest Manifest(uint game)
+        {
+            lock (gate) return held.Manifests?.Of(game);
         }
 
         /// <summary>In no particular order.</summary>
         public List<Entry> Entries()
         {
-            lock (held) return held.Values.ToList();
+            lock (gate) return held.Entries.Values.ToList();
         }
 
         /// <summary>No update follows.</summary>
@@ -117,11 +150,13 @@ namespace Metasave
             {
                 var stored = await store.Read();
                 if (stored.IsNull) return;
-                var entries = stored["entries"].Items.Select(entry => new Entry(entry)).ToDictionary(entry => entry.PlaceId);
+                var state = new ViewState(filter, ViewManifests.Restore(stored["manifests"]));
+                state.Load(stored["entries"].Items.Select(entry => new Entry(entry)));
                 Block = BlockRef.Read(stored["block"]);
                 FinalizedHeight = stored["finalizedHeight"].Int.Value;
-                feed.Cursor = stored["cursor"].String;
-                Tell(Replace(entries));
+                // The feed would not bring the manifests that were published before the cursor.
+                if (state.Manifests != null) feed.Cursor = settledCursor = stored["cursor"].String;
+                Tell(Replace(state));
             }
             // A snapshot replaces a damaged copy.
             catch (Exception error) { connection.Platform.Log(error); }
@@ -151,33 +186,59 @@ namespace Metasave
             var messages = waiting;
             waiting = new List<FeedMessage>();
             // A snapshot is built aside, so that the game sees neither an empty world nor an older one.
-            var entries = messages[0].Reset ? new Dictionary<string, Entry>() : held;
+            var state = messages[0].Reset ? new ViewState(filter, new ViewManifests(facts)) : held;
             List<EntryUpdate> updates;
-            lock (held) updates = messages.SelectMany(message => message.Changes.Select(change => Apply(entries, change, message))).ToList();
+            lock (gate) updates = state.Apply(messages);
             var last = messages.Last();
+            settledCursor = last.Cursor;
             Block = last.Block;
             FinalizedHeight = last.FinalizedHeight;
-            if (entries != held) updates = Replace(entries);
-            store?.WriteSoon(() => new Fields
-            {
-                { "cursor", last.Cursor }, { "block", last.Block.ToFields() }, { "finalizedHeight", last.FinalizedHeight },
-                { "entries", Entries().Select(entry => entry.ToFields()) },
-            });
+            if (state != held) updates = Replace(state);
+            Keep();
             Tell(updates);
         }
 
-        List<EntryUpdate> Replace(Dictionary<string, Entry> entries)
+        async Task FollowFacts(CancellationToken connected)
         {
-            lock (held)
+            Learn(await ServerFacts.Ask(connection, filter, connected));
+            // An indexer takes in a new configuration after its API is up, or in another process, so no lost connection marks the moment.
+            connection.Start(async () =>
             {
-                var updates = held.Where(entry => !entries.ContainsKey(entry.Key)).Concat(entries)
-                    .Select(entry => new EntryUpdate(entry.Value, ValueIn(entries, entry.Key), ValueIn(held, entry.Key), Cause.Snapshot))
-                    .Where(update => update.Value != update.Previous)
-                    .ToList();
-                held.Clear();
-                foreach (var entry in entries) held.Add(entry.Key, entry.Value);
-                return updates;
+                for (var backoff = new Backoff(new ClientOptions { RetryMinMs = connection.Options.RetryMaxMs, RetryMaxMs = LongestWaitMs }); ;)
+                {
+                    await connection.Platform.Delay(backoff.Next(0), connected);
+                    try { Learn(await ServerFacts.Ask(connection, filter, connected)); }
+                    // A failure here is the feed's too, which reports it.
+                    catch (MetasaveException) { }
+                }
+            });
+        }
+
+        void Learn(ServerFacts news)
+        {
+            facts = news;
+            if (held.Manifests == null || lifetime.IsCancellationRequested || news.Json.ToString() == held.Manifests.Facts.Json.ToString()) return;
+            List<EntryUpdate> updates;
+            lock (gate)
+            {
+                held.Manifests.Facts = news;
+                updates = held.ReadAgain(game => true);
             }
+            Keep();
+            Tell(updates);
+        }
+
+        void Keep() => store?.WriteSoon(() => new Fields
+        {
+            { "cursor", settledCursor }, { "block", Block.ToFields() }, { "finalizedHeight", FinalizedHeight },
+            { "entries", Entries().Select(entry => entry.ToFields()) }, { "manifests", held.Manifests.ToFields() },
+        });
+
+        List<EntryUpdate> Replace(ViewState state)
+        {
+            var updates = state.DifferenceFrom(held);
+            lock (gate) held = state;
+            return updates;
         }
 
         void Tell(List<EntryUpdate> updates)
@@ -185,23 +246,6 @@ namespace Metasave
             foreach (var update in updates)
                 foreach (Action<EntryUpdate> listener in Changed?.GetInvocationList() ?? new Delegate[0])
                     if (!lifetime.IsCancellationRequested) connection.Notify(() => listener(update));
-        }
-
-        static EntryUpdate Apply(Dictionary<string, Entry> entries, Change change, FeedMessage message)
-        {
-            var id = change.PlaceId;
-            var previous = ValueIn(entries, id);
-            var isUndone = message.Kind == "RETRACTED";
-            if (change.Value == null) entries.Remove(id);
-            // A retraction does not say who wrote the value that it brings back, or when.
-            else entries[id] = isUndone ? new Entry(change, message.Block, null) : new Entry(change, change.Block, change.Author);
-            return new EntryUpdate(change, change.Value, previous, isUndone ? Cause.Retraction : Cause.Change);
-        }
-
-        static Bytes ValueIn(Dictionary<string, Entry> entries, string id)
-        {
-            Entry entry;
-            return entries.TryGetValue(id, out entry) ? entry.Value : null;
         }
     }
 }

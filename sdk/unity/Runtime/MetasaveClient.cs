@@ -14,7 +14,7 @@ namespace Metasave
             { "account", "Address" }, { "address", "Address!" }, { "after", "Cursor" }, { "around", "Address" }, { "at", "At" },
             { "conditions", "[Condition!]!" }, { "filter", "Filter" }, { "first", "Int!" }, { "fromHeight", "Int" },
             { "game", "GameId!" }, { "key", "Key!" }, { "keys", "[Key!]" }, { "order", "Order!" }, { "player", "Address!" },
-            { "route", "Route!" }, { "toHeight", "Int" },
+            { "route", "Route!" }, { "toHeight", "Int" }, { "among", "[Address!]" }, { "show", "[Key!]" }, { "buckets", "Int!" },
         };
 
         internal readonly Connection Connection;
@@ -59,6 +59,41 @@ namespace Metasave
                 { "game", game }, { "key", key }, { "route", route }, { "order", order }, { "first", first }, { "around", around }, { "at", at },
             }, "{rank player score}", json => json.Items.Select(item => new Standing(item)).ToList());
 
+        /// <summary>What a game says that its keys mean. Null where it has no manifest.</summary>
+        public Task<Manifest> Manifest(uint game, At at = null) =>
+            Read("manifest", new Fields { { "game", game }, { "at", at } }, Metasave.Manifest.Selection, Metasave.Manifest.Read);
+
+        /// <summary>
+        /// Players by the number under one key, best first unless <paramref name="order"/> is given. <paramref name="among"/> ranks
+        /// only these players, and <paramref name="show"/> names keys whose entries come with each place.
+        /// </summary>
+        public Task<Ranking> Ranking(uint game, Bytes key, Route route = Route.External, Order? order = null, int first = 10,
+            string after = null, string around = null, string[] among = null, Bytes[] show = null, At at = null) =>
+            Read("ranking", new Fields
+            {
+                { "game", game }, { "key", key }, { "route", route }, { "order", order }, { "first", first },
+                { "after", after }, { "around", around }, { "among", among }, { "show", show }, { "at", at },
+            }, Metasave.Ranking.Selection, json => new Ranking(json));
+
+        /// <summary>Calls <paramref name="onData"/> at once, and whenever these places change.</summary>
+        public RankingWatch WatchRanking(uint game, Bytes key, Action<Ranking> onData, Route route = Route.External, Order? order = null,
+            int first = 10, string around = null, string[] among = null, Bytes[] show = null, WatchOptions options = null) =>
+            new RankingWatch(Connection, new Fields
+            {
+                { "game", game }, { "key", key }, { "route", route }, { "order", order }, { "first", first },
+                { "around", around }, { "among", among?.Clone() }, { "show", show?.Clone() },
+            }, onData, options ?? new WatchOptions());
+
+        /// <summary>A page of the players who meet all conditions, across games.</summary>
+        public Task<PlayerPage> PlayersWhere(IEnumerable<Condition> conditions, int first = 100, string after = null, At at = null) =>
+            Read("playersWhere", new Fields { { "conditions", conditions }, { "first", first }, { "after", after }, { "at", at } },
+                "{players total cursor hasMore}", json => new PlayerPage(json));
+
+        /// <summary>Figures over all players' numbers under one key.</summary>
+        public Task<Statistics> Statistics(uint game, Bytes key, Route route = Route.External, int buckets = 10, At at = null) =>
+            Read("statistics", new Fields { { "game", game }, { "key", key }, { "route", route }, { "buckets", buckets }, { "at", at } },
+                Metasave.Statistics.Selection, json => new Statistics(json));
+
         /// <summary>Whether a player meets all conditions, at the finalized block unless <paramref name="at"/> says otherwise.</summary>
         public Task<Verdict> Check(string player, IEnumerable<Condition> conditions, At at = null) =>
             Read("check", new Fields { { "player", player }, { "conditions", conditions }, { "at", at } },
@@ -102,9 +137,14 @@ namespace Metasave
         async Task<Json> Read(string field, Fields arguments, string selection)
         {
             var variables = arguments.WithoutNulls();
+            return (await Connection.Request(DocumentOf("query", field, variables, selection), variables, Connection.Lifetime.Token))[field];
+        }
+
+        /// <summary>One field, with an argument for each variable.</summary>
+        internal static string DocumentOf(string operation, string field, Fields variables, string selection)
+        {
             Func<Func<string, string>, string> list = item => variables.Count == 0 ? "" : "(" + string.Join(",", variables.Keys.Select(item)) + ")";
-            var query = "query" + list(name => $"${name}:{Types[name]}") + "{" + field + list(name => $"{name}:${name}") + selection + "}";
-            return (await Connection.Request(query, variables, Connection.Lifetime.Token))[field];
+            return operation + list(name => $"${name}:{Types[name]}") + "{" + field + list(name => $"{name}:${name}") + selection + "}";
         }
 
         static List<Entry> ToEntries(Json json) => json.Items.Select(item => new Entry(item)).ToList();

@@ -42,11 +42,14 @@ static class Driver
     {
         if (kind == "vectors") return Checks.Vectors(options);
         if (kind == "reads") return await Checks.Reads(options);
+        if (kind == "codec") return TypedChecks.Codec(options);
+        if (kind == "typedReads") return await TypedChecks.Reads(options);
         if (kind == "withoutMainThread") return await Task.Run(() => Checks.WithoutMainThread(options));
 #if UNITY_WEBGL
         if (kind == "sample") Objects[id] = Checks.Sample(options);
 #endif
         if (kind == "view") Objects[id] = View(id, options);
+        if (kind == "watch") Objects[id] = TypedChecks.Watch(id, Client(options), options);
         if (kind == "device") Objects[id] = Device(id, options);
         return id;
     }
@@ -62,14 +65,24 @@ static class Driver
 
     static string Lower(Enum value) => value.ToString().ToLowerInvariant();
 
+    static T[] ArrayOf<T>(Json list, Func<Json, T> read) => list.IsNull ? null : list.Items.Select(read).ToArray();
+
+    static Filter FilterOf(Json filter) => new Filter
+    {
+        Games = ArrayOf(filter["games"], game => (uint)game.Int),
+        Scope = filter["scope"].IsNull ? (Scope?)null : Place.ReadEnum<Scope>(filter["scope"]),
+        Players = ArrayOf(filter["players"], player => player.String),
+        Route = filter["route"].IsNull ? (Route?)null : Place.ReadEnum<Route>(filter["route"]),
+        Keys = ArrayOf(filter["keys"], key => (Bytes)key.String),
+        KeyPrefix = filter["keyPrefix"].String,
+        AnyOf = ArrayOf(filter["anyOf"], FilterOf),
+    };
+
+    static object[] Pair(object first, object second) => new[] { first, second };
+
     static Func<string, Json, Task<object>> View(string id, Json options)
     {
-        var filter = options["filter"];
-        var view = Client(options).Live(new Filter
-        {
-            Scope = filter["scope"].IsNull ? (Scope?)null : Scope.World,
-            Players = filter["players"].IsNull ? null : filter["players"].Items.Select(player => player.String).ToArray(),
-        }, new LiveOptions
+        var view = Client(options).Live(FilterOf(options["filter"]), new LiveOptions
         {
             Finality = options["finality"].IsNull ? Finality.Best : Finality.Finalized,
             Storage = options["directory"].IsNull ? null : new FileStorage(options["directory"].String),
@@ -80,11 +93,16 @@ static class Driver
         {
             { "id", IdOf(update) }, { "value", update.Value?.Hex }, { "previous", update.Previous?.Hex },
             { "cause", Lower(update.Cause) }, { "change", update.Change?.Id },
+            { "reading", Pair(update.Data, update.Number) }, { "previousReading", Pair(update.PreviousData, update.PreviousNumber) },
+            { "changeReadings", update.Change == null ? null
+                : Pair(Pair(update.Change.Data, update.Change.Number), Pair(update.Change.PreviousData, update.Change.PreviousNumber)) },
         });
         return async (method, args) =>
         {
             if (method == "entries")
                 return view.Entries().Select(entry => new[] { IdOf(entry), view.Get(entry.Game, entry.Key, entry.Player, entry.Route).Hex });
+            if (method == "readings")
+                return view.Entries().Select(entry => Pair(IdOf(entry), Pair(entry.Data, entry.Number)));
             view.Dispose();
             await view.Closed;
             return null;

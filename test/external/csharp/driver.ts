@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { Bytes } from 'metasave-indexer/client'
-import type { Device, Kit } from '../../sdk/kit'
+import type { Device, Kit, Reading } from '../../sdk/kit'
 
 const PACKAGE = join(__dirname, '../../../sdk/unity')
 const CALLS = ['list', 'open', 'commit', 'delete', 'versions', 'read', 'restore', 'resolve', 'sync', 'close']
@@ -27,7 +27,7 @@ export type Driver = ReturnType<typeof startDriver>
 /** Compiles the package, as for a desktop or as for WebGL, and runs it under Mono. */
 export function startDriver(directory: string, target: 'desktop' | 'webgl') {
   const program = join(directory, `${target}.exe`)
-  const sources = ['Driver.cs', 'Checks.cs', 'MainThread.cs'].map((name) => join(__dirname, name))
+  const sources = ['Driver.cs', 'Checks.cs', 'TypedChecks.cs', 'MainThread.cs'].map((name) => join(__dirname, name))
   if (target === 'webgl')
     sources.push(
       '-define:UNITY_2019_4_OR_NEWER;UNITY_WEBGL',
@@ -70,7 +70,14 @@ export function startDriver(directory: string, target: 'desktop' | 'webgl') {
     async view(options) {
       const id = await call(null, 'view', { ...options, pollOnly })
       const entries = async () => new Map<string, string>(await call(id, 'entries'))
-      return { told: listOf(id, 'told'), states: listOf(id, 'states'), entries, close: () => call(id, 'close') }
+      const readings = async () => new Map<string, Reading>(await call(id, 'readings'))
+      return {
+        told: listOf(id, 'told'),
+        states: listOf(id, 'states'),
+        entries,
+        readings,
+        close: () => call(id, 'close'),
+      }
     },
     async device(options) {
       const id = await call(null, 'device', options)
