@@ -57,7 +57,7 @@ beforeAll(async () => {
     odd('pet', Uint8Array.of(0)),
     odd('size', new Uint8Array(Float64Array.of(1.5e300).buffer)),
   ])
-  chain.block([publish({ ...RACER, name: 'Grand Prix' })])
+  chain.block([publish({ ...RACER, name: 'Grand Prix' }), lap(58.2)])
   node = await startTestNode(chain.save(), { from: 6 })
   service = await startTestService({ rpc: node.url })
   await service.reach(node.heads)
@@ -144,10 +144,10 @@ test.each([
   expect(await page.getByRole('main').innerText()).not.toContain('\u202e')
 })
 
-test('a new manifest renames a game in an open page', async () => {
-  const page = await visit(`/games/${GAME}`)
-  const title = () => page.getByRole('heading', { level: 1 }).innerText()
-  await until(title).toBe('Racer')
+test('a change arrives with its type, and a new manifest renames its game in the open page', async () => {
+  const page = await visit('/')
+  const rows = () => rowsOf(page, 'Changes as they arrive')
+  await until(rows).toContainEqual(expect.stringContaining(' Racer '))
   await service.reach(node.next())
-  await until(title).toBe('Grand Prix')
+  await until(async () => (await rows())[0]).toMatch(/^lap:1 59\.9 s → 58\.2 s Grand Prix /)
 })

@@ -42,28 +42,28 @@ export function Ranks({ game, board: { key, route }, declared, order }: RanksPro
       {({ ranking: { total, places } }) => {
         if (places.length === 0) return <Empty>No player has a score at this block.</Empty>
         const highest = Math.max(...places.map(({ score }) => Math.abs(Number(score)))) || 1
-        function Score({ player, score, entries }: Place) {
+        function Score({ player, entries }: Place) {
           const entry = entries.find((each) => each.route === route)
           return (
-            <span className="score">
-              <TimedLink to={keyPath({ game: Number(game), route, key: whole(key) })} search={{ player }}>
-                {entry && <Value value={entry.value} reading={entry.reading} />}
-              </TimedLink>
-              <span className="bar">
-                <span
-                  className={Number(score) < 0 ? 'nay' : undefined}
-                  style={{ width: `${100 * (Math.abs(Number(score)) / highest)}%` }}
-                />
-              </span>
-            </span>
+            <TimedLink to={keyPath({ game: Number(game), route, key: whole(key) })} search={{ player }}>
+              {entry && <Value value={entry.value} reading={entry.reading} />}
+            </TimedLink>
           )
         }
+        const Scale = ({ score }: Place) => (
+          <span className="bar">
+            <span
+              className={Number(score) < 0 ? 'nay' : undefined}
+              style={{ width: `${100 * (Math.abs(Number(score)) / highest)}%` }}
+            />
+          </span>
+        )
         return (
           <>
             <Table
               label="Ranks"
               rows={places}
-              columns={{ Rank, Player: ({ player }) => <Account address={player} />, Score }}
+              columns={{ Rank, Player: ({ player }) => <Account address={player} />, 'Score #': Score, Scale }}
             />
             <footer className="muted">
               {count(total)} ranked.{' '}
