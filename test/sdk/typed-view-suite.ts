@@ -20,6 +20,7 @@ const FILTERS: Filter[] = [
   {},
   { players: [ANN] },
   { games: [GAME], scope: 'WORLD', route: 'EXTERNAL' },
+  { anyOf: [{ games: [GAME], scope: 'WORLD' }, { players: [ANN] }] },
   { games: [GAME, OTHER], keyPrefix: '$man' },
   { anyOf: [{ games: [OTHER] }, { games: [GAME], keys: ['lap:1', 'xp'] }] },
 ]

@@ -15,12 +15,15 @@ export function gamesOf({ games, anyOf }: Filter): number[] | undefined {
 
 /** What a view asks the feed for: its own entries and their games' manifests, which so arrive in the chain's order. */
 export function withManifests(filter: Filter): Filter {
+  const games = gamesOf(filter)
+  // The server follows a plain filter more cheaply than alternatives.
+  if ((games ?? [null]).every((game) => coversManifest(filter, game))) return filter
   const manifests: Filter = { scope: 'WORLD', route: 'INTERNAL', keys: [MANIFEST_KEY] }
-  return { games: gamesOf(filter), anyOf: [{ ...filter, games: undefined }, manifests] }
+  return { games, anyOf: [{ ...filter, games: undefined }, manifests] }
 }
 
-/** Whether the game's manifest is itself among the entries that a filter matches. */
-export function coversManifest(filter: Filter, game: number): boolean {
+/** Whether the game's manifest is itself among the entries that a filter matches. Null: whatever the game. */
+export function coversManifest(filter: Filter, game: number | null): boolean {
   const { games, scope, players, route, keys, keyPrefix, anyOf } = filter
   const start = Bytes.from(keyPrefix ?? '')
   return (

@@ -16,6 +16,8 @@ namespace Metasave
         /// <summary>What the view asks the feed for: its own entries and their games' manifests, which so arrive in the chain's order.</summary>
         public Json WithManifests()
         {
+            // The server follows a plain filter more cheaply than alternatives.
+            if (Games?.All(game => CoversManifest(json, game)) ?? CoversManifest(json, null)) return json;
             var own = json.Names.Where(name => name != "games").ToDictionary(name => name, name => json[name]);
             var manifests = new Filter { Scope = Scope.World, Route = Route.Internal, Keys = new Bytes[] { Manifest.Key } };
             return Json.Parse(Json.Write(new Fields { { "games", Games }, { "anyOf", new object[] { own, manifests } } }));
@@ -33,7 +35,7 @@ namespace Metasave
             return filter["anyOf"].IsNull || branches.Contains(null) ? null : branches.SelectMany(games => games).Distinct().ToList();
         }
 
-        static bool CoversManifest(Json filter, uint game)
+        static bool CoversManifest(Json filter, double? game)
         {
             Bytes key = Manifest.Key;
             return filter["players"].IsNull && filter["scope"].String != "PLAYER" && filter["route"].String != "EXTERNAL"
