@@ -35,11 +35,12 @@ test('both packages are MIT, and depend on nothing but a module of Unity', () =>
 
 test('it loads by import and by require', () => {
   const script = `
-    const names = ['metasave-indexer/client', 'metasave-indexer/client/node']
+    const names = ['', '/node', '/react', '/bindings'].map((entry) => 'metasave-indexer/client' + entry)
     Promise.all(names.map((name) => import(name))).then((imported) => {
-      for (const [client, node] of [imported, names.map(require)]) console.log(typeof client.Metasave, typeof node.fileStorage)
+      for (const [client, node, react, bindings] of [imported, names.map(require)])
+        console.log([client.Metasave, node.fileStorage, react.useLiveView, bindings.bind].filter(Boolean).length)
     })`
-  expect(node('-e', script)).toBe('function function\nfunction function')
+  expect(node('-e', script)).toBe('4\n4')
 })
 
 test('every asset of the Unity package has its .meta file', () => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { readConfigFile } from '../../src/settings/file'
 import { packagePath } from '../../src/package'
@@ -29,6 +30,31 @@ test("the calendar turns one game's time into another's seasons, and its rule in
     const { world } = await dev.query('{ world(game: 20) { value { text int32 } } }')
     expect(world).toMatchObject([{ value: { int32: 2 } }, { value: { text: 'winter' } }, { value: { text: 'night' } }])
   })
+})
+
+test("the RPG gives boots for the racer's laps of 60.5 s or less", async () => {
+  expect(await example('racer-rpg')).toEqual([
+    'Mike laps in 60.501 s, a personal best.',
+    'A stranger laps in 55.25 s, a personal best.',
+    'Kate laps in 61.3 s, a personal best.',
+    'Kate laps in 59.9 s, a personal best.',
+    'Kate laps in 60.2 s.',
+    'Zoë laps in 60.5 s, a personal best.',
+    'Among friends: 1. Kate 59.9 s, 2. Zoë 60.5 s, 3. Mike 60.501 s.',
+    'In the RPG, Kate has Winged boots.',
+    'In the RPG, Zoë has Winged boots.',
+    'In the RPG, Mike has no boots.',
+    'After two quests, Kate has 3000000000 XP.',
+  ])
+})
+
+test.each([
+  ['racer', '50'],
+  ['rpg', '51'],
+])("the example's bindings for the %s are those of its published manifest", async (name, game) => {
+  const flags = ['--lang', 'ts', '--sdk', 'metasave-indexer/client', '--url', dev.url]
+  const { stdout } = await runCommand(['bindings', game, ...flags])
+  expect(stdout).toBe(readFileSync(packagePath(`examples/racer-rpg/bindings/${name}.ts`), 'utf8'))
 })
 
 test('the vending machine sells once to who has reached the goal, and to nobody else', async () => {

@@ -2,13 +2,13 @@ import type { Command } from 'commander'
 import { manifests } from 'metasave-indexer/client'
 import { UserError } from '../../errors'
 import { log } from '../../log'
-import { printable } from '../../printable'
 import { gameId, parseValue } from '../../settings/values'
 import { endWithReader, jsonLine } from '../change-text'
 import { addOptions } from '../config'
 import { draftManifest } from '../manifest/draft'
 import { manifestFileText, readManifestFile } from '../manifest/file'
 import { countFits, fitsText, type KeyFit, totalsOf } from '../manifest/fit'
+import { manifestInForce } from '../manifest/in-force'
 import { publishedManifest, storedValues } from '../manifest/stored'
 import { manifestTable } from '../manifest/table'
 import { askServer, type ServerFlags, URL_OPTION } from '../server'
@@ -104,14 +104,7 @@ async function fitsIfServed(game: number, manifest: manifests.Manifest, flags: M
 }
 
 async function show(game: number, flags: ManifestFlags): Promise<void> {
-  const manifest = await askServer(flags, (metasave) => publishedManifest(metasave, game))
-  if (!manifest)
-    throw new UserError('NO_MANIFEST', `Game ${game} has no manifest. "metasave manifest draft ${game}" proposes one.`)
-  if (manifest.problem !== null) {
-    const problem = `The manifest that game ${game} has published counts as none: ${printable(manifest.problem)}.`
-    if (manifest.keys.length === 0) throw new UserError('BAD_MANIFEST', problem)
-    log.warn(`${problem} The server's configuration stands in for it.`)
-  }
+  const manifest = await askServer(flags, (metasave) => manifestInForce(metasave, game))
   endWithReader()
   process.stdout.write(flags.json ? manifestFileText(manifest) : `${manifestTable(game, manifest)}\n`)
 }
