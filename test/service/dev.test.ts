@@ -34,7 +34,10 @@ async function startDev(...flags: string[]) {
 }
 
 async function metasave(...args: string[]): Promise<string> {
-  const { status, stdout, stderr } = await runCommand(args, { cwd: folder, env: { RPC_URL: dev.rpc } })
+  const { status, stdout, stderr } = await runCommand(args, {
+    cwd: folder,
+    env: { RPC_URL: dev.rpc, METASAVE_URL: dev.url },
+  })
   expect(status, stderr).toBe(0)
   return stdout
 }
@@ -66,7 +69,7 @@ test('the tutorial works as it is written', async () => {
     .replaceAll('ws://127.0.0.1:9944', dev.rpc)
   const blocks = (language: string) =>
     [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, text]) => text)
-  const [read, register, rank, hold, fork, ...untested] = blocks('sh')
+  const [read, register, rank, hold, fork, bind, ...untested] = blocks('sh')
   expect(untested).toEqual([])
 
   async function type(commands: string): Promise<any> {
@@ -83,14 +86,21 @@ test('the tutorial works as it is written', async () => {
     return answer
   }
 
-  expect((await type(read)).data.world.map(({ key }: any) => key.text)).toEqual(['Deaths', 'Kills'])
+  // The demo games publish their manifests as they begin to play.
+  await eventually(async () => expect((await dev.query('{ manifest(game: 1) { game } }')).manifest).not.toBeNull())
+  const counters = ['Deaths', 'Kills'].map((text) => ({ key: { text }, data: expect.any(Number) }))
+  expect((await type(read)).data.world).toEqual(counters)
+  writeFileSync(join(folder, 'garden.json'), blocks('json')[0])
   await type(register)
+  await eventually(async () => {
+    expect((await dev.query('{ world(game: 42, keys: ["rainfall"]) { data } }')).world).toEqual([{ data: 2.5 }])
+  })
 
   mkdirSync(join(folder, 'node_modules'))
   symlinkSync(packagePath(), join(folder, 'node_modules/metasave-indexer'), 'junction')
   writeFileSync(join(folder, 'garden.mjs'), blocks('js')[0])
   const garden = run([], 'garden.mjs')
-  await eventually(async () => expect((await type(rank)).data.leaderboard[0].score).toBeGreaterThan(0))
+  await eventually(async () => expect(Number((await type(rank)).data.ranking.places[0].score)).toBeGreaterThan(0))
 
   await type(hold)
   const { player } = (await describeDev()).demo
@@ -100,6 +110,9 @@ test('the tutorial works as it is written', async () => {
   await eventually(() => expect(garden.output()).toContain('A fork took a kill back.'))
   expect(garden.child.exitCode).toBeNull()
   garden.child.kill()
+
+  await type(bind)
+  expect(readFileSync(join(folder, 'garden-keys.ts'), 'utf8')).toContain('flowers: keys.player<number')
 })
 
 test('the two games react to each other, for their bots and for a person', async () => {
