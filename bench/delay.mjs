@@ -7,12 +7,12 @@ import { subscribe } from './subscribe.mjs'
 const WARM_UP = 20
 const MEASURED = 60
 
-/** The median time from telling the node to reveal a block until the subscriber has that block's changes. */
-async function medianDelay(node, port, query) {
+/** For each of the next blocks, the time from telling the node to reveal it until the subscriber has its changes. */
+export async function blockDelays(node, port, query, count) {
   let onMessage = () => {}
   const socket = await subscribe(port, { query }, (bytes) => onMessage(String(bytes)))
   const delays = []
-  for (let block = 0; block < WARM_UP + MEASURED; block++) {
+  for (let block = 0; block < count; block++) {
     // Uneven pauses, so that blocks fall all over a poller's interval.
     await sleep(100 + ((block * 61) % 100))
     const { best } = await node.heads()
@@ -24,8 +24,11 @@ async function medianDelay(node, port, query) {
     delays.push((await told) - startedAt)
   }
   socket.terminate()
-  return median(delays.slice(WARM_UP))
+  return delays
 }
+
+const medianDelay = async (node, port, query) =>
+  median((await blockDelays(node, port, query, WARM_UP + MEASURED)).slice(WARM_UP))
 
 const OURS = 'subscription { feed { block { height } changes { game player route key { hex } value { hex } } } }'
 const STOCK = 'subscription { changes(orderBy: id_DESC, limit: 50) { height game player route key value } }'

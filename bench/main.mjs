@@ -9,9 +9,10 @@ import { fanOut } from './fan-out.mjs'
 import { growth } from './growth.mjs'
 import { startPostgres } from './postgres.mjs'
 import { SHARED } from './processes.mjs'
+import { rankings } from './rankings.mjs'
 import { reads } from './reads.mjs'
 
-const PARTS = { growth, busy, reads, quiet, latency, squid, delay, fanOut }
+const PARTS = { growth, busy, reads, quiet, latency, squid, delay, fanOut, rankings }
 
 const wanted = process.argv.slice(2)
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name))
