@@ -104,7 +104,7 @@ export class Handler {
     let isOver = false
     let running = 0
     const store = storeOn(this.source, async (text, values) => {
-      if (isOver) throw new Error('The store was used after the handler had returned. Is an `await` missing?')
+      if (isOver) failure ??= new Error('The store was used after the handler had returned. Is an `await` missing?')
       if (failure) throw failure
       const call = (this.lastStoreCall = new Error())
       running++
@@ -124,14 +124,14 @@ export class Handler {
     this.prepared = this.lastStoreCall = undefined
     try {
       await definition.handle(context as SquidContext<object> as SquidContext<never>)
-      // A call of the store that was not awaited takes a few ticks to get as far as its statement.
-      await setImmediate()
     } catch (error) {
       throw error instanceof Error ? error : new Error(`The handler threw ${String(error)}, which is no Error.`)
     } finally {
       isOver = true
     }
+    if (running > 0) failure ??= new Error('The handler returned before the store was done. Is an `await` missing?')
+    // A call of the store that was not awaited takes a few ticks to get as far as its statement.
+    await setImmediate()
     if (failure) throw failure
-    if (running > 0) throw new Error('The handler returned before the store was done. Is an `await` missing?')
   }
 }
