@@ -6,13 +6,13 @@ import type { TestService } from '../support/service'
 export const MIRROR = {
   schema: `
     enum Kind { WORLD PLAYER }
-    type Place { height: Int!  amount: BigInt }
+    type Spot { height: Int!  amount: BigInt }
     type Arcade @entity { id: ID!  writes: Int!  last: Write  slots: [Slot!] @derivedFrom(field: "arcade") }
-    type Slot @entity { id: ID!  arcade: Arcade!  kind: Kind!  value: Bytes!  heights: [Int!]!  place: Place!  turn: String! @unique }
+    type Slot @entity { id: ID!  arcade: Arcade!  kind: Kind!  value: Bytes!  heights: [Int!]!  place: Spot!  turn: String! @unique }
     type Write @entity { id: ID!  arcade: Arcade!  time: DateTime  size: BigInt!  share: Float!  extra: JSON  isGone: Boolean! }`,
   code: `
     import { createHash } from 'node:crypto'
-    const { Arcade, Slot, Write, Place, Kind } = model
+    const { Arcade, Slot, Write, Spot, Kind } = model
     export default defineSquid({
       name: 'mirror',
       changes: {},
@@ -28,7 +28,7 @@ export const MIRROR = {
           await store.save(new Arcade({ id: arcade.id, writes: arcade.writes + 1, last }))
           const id = [game, player, route, createHash('sha256').update(key).digest('hex')].join()
           const heights = [...((await store.get(Slot, id))?.heights ?? []), block.height].slice(-3)
-          const place = new Place({ height: block.height, amount: size })
+          const place = new Spot({ height: block.height, amount: size })
           const kind = player ? Kind.PLAYER : Kind.WORLD
           if (!value) await store.remove(Slot, id)
           else await store.save(new Slot({ id, arcade, kind, value, heights, place, turn: game + ' ' + arcade.writes }))

@@ -5,11 +5,11 @@ import { dumpSchema, scratchSquid, squidsReach } from '../support/squid'
 import { kill } from './samples'
 
 const FIELDS = `id: ID!  order: String @unique  int: Int  float: Float  big: BigInt  flag: Boolean  time: DateTime
-  bytes: Bytes  json: JSON  place: Place`
+  bytes: Bytes  json: JSON  place: Spot`
 
 /** A list sends `Slow` through TypeORM, and `Quick` goes as arrays. Block 2 moves, removes and restores rows. */
 const TWINS = {
-  schema: `type Place { at: BigInt }
+  schema: `type Spot { at: BigInt }
     type Quick @entity { ${FIELDS}  next: Quick }
     type Slow @entity { ${FIELDS}  next: Slow  list: [Int] }`,
   code: String.raw`
@@ -22,7 +22,7 @@ const TWINS = {
       time: [new Date(1), new Date('0001-01-01Z'), new Date('9999-12-31T23:59:59.999Z')],
       bytes: [new Uint8Array(), new Uint8Array([9, 0, 92, 34]).subarray(1), Buffer.from('hi')],
       json: [[], [[1], [2, 3]], 'null', '', 0, false, { a: null, b: '\\"' }],
-      place: [new model.Place({ at: 2n ** 70n }), new model.Place({})],
+      place: [new model.Spot({ at: 2n ** 70n }), new model.Spot({})],
     }
     const given = Object.entries(odd).flatMap(([field, values]) => [...values, null, undefined].map((value) => ({ [field]: value })))
     export default defineSquid({
