@@ -1,4 +1,5 @@
 # RPC_URL=ws://host.docker.internal:9944 DB_PASS=... docker compose up
+# Start that node with --rpc-external --rpc-cors all, or it will not let a container in.
 x-metasave: &metasave
   build: .
   restart: unless-stopped

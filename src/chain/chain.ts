@@ -57,6 +57,11 @@ export interface Chain {
   heads(known?: Heads, signal?: AbortSignal): Promise<Heads | null>
   /** The heads last heard of, with no request. */
   readonly lastHeads: Heads | undefined
+  /**
+   * For a command that someone waits for: it fails where no node answers in time, or none lets us in. A service
+   * outlasts any outage, but here silence usually means a wrong URL.
+   */
+  requireAnswer?(): Promise<void>
   /** On the best chain. Null above its head. */
   hashAt(height: number): Promise<Hex | null>
   header(hash: Hex): Promise<Header | null>

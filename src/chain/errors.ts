@@ -27,3 +27,10 @@ export class NodeRefusal extends UserError {
     super('NODE_REFUSED', `${where}: ${reason} (JSON-RPC error ${rpcCode})`)
   }
 }
+
+/** A node's result is not of the shape that the method has. It is not quoted, since a gateway may put a key in it. */
+export class BadReply extends UserError {
+  constructor(node: string, method: string, expected: string) {
+    super('BAD_REPLY', `${node} answered ${method} with a reply of the wrong shape (expected ${expected})`)
+  }
+}

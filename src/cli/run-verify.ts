@@ -1,4 +1,3 @@
-import { requireNode } from '../chain/require-node'
 import { repair } from '../indexer/repair'
 import { verify } from '../indexer/verify'
 import { openIndex } from '../service/database'
@@ -20,7 +19,7 @@ export async function runVerify(settings: Settings, mayRepair: boolean): Promise
     const { chain, decoder } = await openNode(settings, database)
     const parts = { database, chain, decoder, subjects: BUILT_IN }
     try {
-      await requireNode(chain, settings.source)
+      await chain.requireAnswer?.()
       if (report(await verify(parts))) return true
       console.log(
         mayRepair

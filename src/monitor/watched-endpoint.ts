@@ -1,6 +1,6 @@
 import type { Hex } from '../chain/chain'
 import { parseEndpoints, type EndpointAddress } from '../chain/rpc/address'
-import type { Connection } from '../chain/rpc/connection'
+import type { Caller } from '../chain/rpc/connection'
 import { Endpoint } from '../chain/rpc/endpoint'
 import { NodeFault } from '../chain/rpc/faults'
 import { readKeyPage, readValues } from '../chain/rpc/read-state'
@@ -73,14 +73,14 @@ class WatchedEndpoint implements WatchedNode {
     this.changed.wake()
   }
 
-  private async ask<Result>(read: (connection: Connection) => Promise<Result>): Promise<Result> {
+  private async ask<Result>(read: (connection: Caller) => Promise<Result>): Promise<Result> {
     const { endpoint } = this
     const unavailable = (why = 'the connection is lost') =>
       new UserError('NODE_UNAVAILABLE', `The node at ${this.label} does not answer: ${this.address.redact(why)}.`)
     const attempt = async () => {
       if (endpoint.isUntried) await this.changed.wait()
       if (!endpoint.live) throw unavailable(endpoint.lastFault)
-      return read(endpoint.live.connection)
+      return endpoint.live.sideLine.backUp(endpoint.live.connection, read)
     }
     let timer: NodeJS.Timeout | undefined
     const late = new Promise<never>((_, reject) => {

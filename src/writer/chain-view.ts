@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain'
+import { refusedAs, remedyForSize } from '../chain/rpc/faults'
 import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
 import { UserError } from '../errors'
 import type { GameManifests } from './game-manifests'
@@ -19,6 +20,8 @@ interface RpcHeader {
 interface Body extends Header {
   /** The place of each extrinsic, by its hash. */
   indices: Map<Hex, number>
+  /** Why they are not known. */
+  unread?: UserError
 }
 
 export interface Inclusion {
@@ -87,12 +90,15 @@ export class ChainView {
     const { account, nonce, birth, death, hash } = transaction
     if (head.height < death && (await this.nonce(account, head.hash)) <= nonce) return 'waiting'
     let next = head.height > death ? await this.blockAt(death) : head
+    let unread: UserError | undefined
     while (next.height > birth) {
       const block = await this.#body(next)
       const index = block.indices.get(hash)
       if (index !== undefined) return { block, index }
+      unread ??= block.unread
       next = { height: block.height - 1, hash: block.parentHash }
     }
+    if (unread) throw unread
     return 'lost'
   }
 
@@ -115,9 +121,17 @@ export class ChainView {
     return kept(this.#answers, `body ${hash}`, async () => {
       await loadBlake2()
       type Reply = { block: { header: RpcHeader; extrinsics: Hex[] } } | null
-      const { header, extrinsics } = present(await this.link.read<Reply>('chain_getBlock', hash), height).block
-      const hashes = extrinsics.map((extrinsic) => blake2(bytesOf(extrinsic)))
-      return { height, hash, parentHash: header.parentHash, indices: new Map(hashes.map((id, index) => [id, index])) }
+      try {
+        const { header, extrinsics } = present(await this.link.read<Reply>('chain_getBlock', hash), height).block
+        const hashes = extrinsics.map((extrinsic) => blake2(bytesOf(extrinsic)))
+        return { height, hash, parentHash: header.parentHash, indices: new Map(hashes.map((id, index) => [id, index])) }
+      } catch (error) {
+        if (!refusedAs(error, 'too_big')) throw error
+        // The transaction may well be in another block.
+        const { parentHash } = present(await this.link.read<RpcHeader | null>('chain_getHeader', hash), height)
+        const message = `Block ${height} is too big for the node to send. ${remedyForSize(error)}`
+        return { height, hash, parentHash, indices: new Map(), unread: new UserError('REPLY_TOO_BIG', message) }
+      }
     })
   }
 }

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Hex } from '../chain/chain'
 import { type EndpointAddress, parseEndpoints } from '../chain/rpc/address'
-import { Connection } from '../chain/rpc/connection'
+import { Connection, type Caller } from '../chain/rpc/connection'
 import { NodeFault } from '../chain/rpc/faults'
+import { LOSSES_FORGIVEN, SideLine } from '../chain/rpc/side-line'
 import { nodeSettings, type NodeSource } from '../chain/settings'
 import { messageOf, UserError } from '../errors'
 import { writerClosed } from './errors'
@@ -25,6 +26,7 @@ export class NodeLink {
   onHead = () => {}
   readonly #addresses: EndpointAddress[]
   readonly #timeoutMs: number
+  readonly #sideLines = new Map<EndpointAddress, SideLine>()
   #ready: Promise<Connection> | undefined
   #latest: Connection | undefined
   #lostAt = -Infinity
@@ -37,19 +39,32 @@ export class NodeLink {
     const settings = nodeSettings.parse(given)
     this.#addresses = parseEndpoints(rpc, settings)
     this.#timeoutMs = settings.timeout * 1000
+    for (const address of this.#addresses)
+      this.#sideLines.set(address, new SideLine(address, this.#timeoutMs, () => this.genesisHash))
   }
 
   async read<Result>(method: string, ...params: unknown[]): Promise<Result> {
-    for (let attempt = 1; ; attempt++) {
+    for (let losses = 0; losses < LOSSES_FORGIVEN; losses++) {
       try {
         return await this.send(method, ...params)
       } catch (error) {
-        if (!(error instanceof NoAnswer) || attempt === 3) throw error
+        if (!(error instanceof NoAnswer)) throw error
       }
     }
+    return this.#ask(({ address }) => this.#sideLines.get(address)!.call<Result>(method, params))
   }
 
-  async send<Result>(method: string, ...params: unknown[]): Promise<Result> {
+  send<Result>(method: string, ...params: unknown[]): Promise<Result> {
+    return this.#ask((connection) => connection.call<Result>(method, params))
+  }
+
+  close(): void {
+    this.#isClosed = true
+    this.#latest?.close(new NodeFault('connection', 'the writer is closed'))
+    for (const sideLine of this.#sideLines.values()) sideLine.close()
+  }
+
+  async #ask<Result>(question: (connection: Caller) => Promise<Result>): Promise<Result> {
     if (this.#isClosed) throw writerClosed()
     this.#ready ??= this.#connect().catch((error: unknown) => {
       this.#ready = undefined
@@ -57,21 +72,17 @@ export class NodeLink {
     })
     const connection = await this.#ready
     try {
-      return await connection.call<Result>(method, params)
+      return await question(connection)
     } catch (error) {
       if (!(error instanceof NodeFault)) throw error
       throw this.#isClosed ? writerClosed() : new NoAnswer(connection.address.redact(error.message))
     }
   }
 
-  close(): void {
-    this.#isClosed = true
-    this.#latest?.close(new NodeFault('connection', 'the writer is closed'))
-  }
-
   async #connect(): Promise<Connection> {
     for (;;) {
       const faults = []
+      let isDenied = true
       for (const address of [...this.#addresses]) {
         if (this.#isClosed) throw writerClosed()
         // The one in use stands last, so that after a fault the others are tried first.
@@ -81,11 +92,14 @@ export class NodeLink {
           return await this.#greet(connection)
         } catch (error) {
           connection.close(new NodeFault('connection', 'it is of no use'))
+          isDenied &&= error instanceof NodeFault && error.isDenial
           faults.push(`${address.label} (${address.redact(messageOf(error))})`)
         }
       }
-      if (Date.now() - this.#lostAt > GRACE_MS)
-        throw new UserError('NODE_UNREACHABLE', `Cannot use ${faults.join(' or ')}. Start the node, or check its URL.`)
+      if (Date.now() - this.#lostAt > GRACE_MS) {
+        const advice = isDenied ? '' : ' Start the node, or check its URL.'
+        throw new UserError('NODE_UNREACHABLE', `Cannot use ${faults.join(' or ')}.${advice}`)
+      }
       await sleep(250)
     }
   }

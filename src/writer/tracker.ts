@@ -110,8 +110,9 @@ export class Tracker {
   async #look(flight: Flight, { best, finalized }: Heads): Promise<void> {
     const { transaction } = flight
     const settled = await this.view.fate(transaction, finalized).catch((error: unknown) => {
-      if (!hasCode(error, 'BLOCK_UNAVAILABLE') || finalized.height <= transaction.death) throw error
-      return error
+      if (hasCode(error, 'REPLY_TOO_BIG')) return error
+      if (hasCode(error, 'BLOCK_UNAVAILABLE') && finalized.height > transaction.death) return error
+      throw error
     })
     if (settled === 'waiting') {
       const fate = await this.view.fate(transaction, best)
@@ -137,8 +138,8 @@ export class Tracker {
       if (failure) flight.reject(new DispatchFailed(failure.pallet, failure.name, block, extrinsic, flight.writes))
       else flight.resolve({ block, extrinsic, hash: flight.transaction.hash })
     } catch (error) {
-      const isPruned = isOld && refusedAs(error, 'discarded')
-      if (error instanceof UserError && !isPruned) throw error
+      const isLasting = (isOld && refusedAs(error, 'discarded')) || refusedAs(error, 'too_big')
+      if (error instanceof UserError && !isLasting) throw error
       flight.reject(unknownOutcome(flight, `is extrinsic ${extrinsic}, but its events cannot be read`, error))
     }
   }

@@ -105,11 +105,11 @@ describe('a node', () => {
 
   it('is asked again after a passing error', async () => {
     let failures = 2
-    const state_getMetadata = () => (failures-- > 0 ? refusing(-32603, 'Internal error')() : '0x01')
+    const state_getMetadata = () => (failures-- > 0 ? refusing(-32603, 'Internal error')() : '0x6d657461')
     const node = await nodeOf('release-2022', { methods: { state_getMetadata } })
     const lines = captureLog()
     const chain = await chainOf({ rpc: [node.url] })
-    expect(await chain.metadata(node.recording.tip.hash)).toBe('0x01')
+    expect(await chain.metadata(node.recording.tip.hash)).toBe('0x6d657461')
     expect(lines).toEqual([
       `${node.url} refused state_getMetadata: Internal error (JSON-RPC error -32603). Trying again.`,
     ])

@@ -21,4 +21,10 @@ test('verify and record give up on a node that never answers', async () => {
     })
   }
   expect(existsSync(join(cwd, 'chain.jsonl.gz'))).toBe(false)
+
+  Object.assign(node.faults, { mute: false, onlyHost: 'localhost:9944' })
+  expect(await runCommand(['record', join(cwd, 'chain.jsonl.gz'), '--rpc', node.url])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/No node lets us in .*--rpc-cors all.*\[NODE_UNAVAILABLE\]/),
+  })
 })

@@ -57,6 +57,22 @@ describe('the monitor', () => {
     }
   })
 
+  it("gives a network's state that polkadot.js cannot read as the node sent it", async () => {
+    const state = { peerId: '12D3', listenedAddresses: [], connectedPeers: {}, peerset: 'Unimplemented.' }
+    const node = await nodeOf('release-2022', { methods: { system_unstable_networkState: () => state } })
+    const monitor = await monitorOf({ rpc: [node.url] })
+    expect(await monitor.get('rpc/system/networkState')).toEqual({ status: 200, result: state })
+  })
+
+  it('names a reply of the wrong shape, and one that is too big', async () => {
+    const node = await nodeOf('release-2022', { closeOver: 10_000, methods: { system_health: () => ({}) } })
+    captureLog()
+    const monitor = await monitorOf({ rpc: [node.url] })
+    const errorOf = async (path: string) => (await monitor.get(path)).error
+    await eventually(async () => expect(await errorOf('query/system/events')).toMatch(/state_getMetadata.*too big/))
+    await eventually(async () => expect(await errorOf('rpc/system/health')).toMatch(/system_health .* wrong shape/))
+  })
+
   it('leaves out the gauges of pallets that the chain lacks, and scrapes without the node', async () => {
     const node = await nodeOf('release-2022')
     const monitor = await monitorOf({ rpc: [node.url] })

@@ -27,6 +27,12 @@ export interface Faults {
   prune?: number
   /** The longest reply, in bytes. */
   maxResponse?: number
+  /** Closes the connection in place of a longer reply, as nodes of 2021 do. */
+  closeOver?: number
+  /** Does so without the WebSocket's code for it, as a proxy may. */
+  closesAbruptly?: boolean
+  /** Turns away any other `Host`, as a node without `--rpc-cors` does. */
+  onlyHost?: string
   /** The most calls in one batch. 0 refuses batches. */
   maxBatch?: number
   /** Refuses this many of the next messages as over the rate limit. */
@@ -59,6 +65,7 @@ interface Subscription {
   told?: string
 }
 
+const HOST_REFUSED = 'Provided Host header is not whitelisted.\n'
 const recordings = new Map<string, Promise<Recording>>()
 const refusal = (code: number, reason: string) => new NodeRefusal(code, reason, 'The test node')
 const failure = (id: unknown, code: number, message: string) =>
@@ -164,19 +171,26 @@ export async function startTestNode(source: string | Recording, options: TestNod
     stats.messages++
     return Boolean(faults.throttle && faults.throttle--)
   }
+  const isOverLimit = (reply: string) => reply.length > (faults.closeOver ?? Infinity)
+  const isStranger = ({ headers }: IncomingMessage) => headers.host !== (faults.onlyHost ?? headers.host)
 
   const server = createServer(async (request, response) => {
     const body = await request.toArray().catch(() => undefined)
     if (!body || faults.mute) return
     if (faults.admits?.(request) === false) return void response.writeHead(401).end(`No entry for ${request.url}`)
+    if (isStranger(request)) return void response.writeHead(403).end(HOST_REFUSED)
     if (takeThrottle())
       return void response.writeHead(429, faults.retryAfter ? { 'retry-after': faults.retryAfter } : {}).end()
     const reply = answer(Buffer.concat(body).toString(), false)
+    if (isOverLimit(reply)) return void response.destroy()
     later(() => response.setHeader('content-type', 'application/json').end(reply))
   })
   const connections = new Set<Socket>()
   server.on('connection', (socket) => connections.add(socket.on('close', () => connections.delete(socket))))
-  const verifyClient = ({ req }: { req: IncomingMessage }) => faults.admits?.(req) ?? true
+  const verifyClient = (
+    { req }: { req: IncomingMessage },
+    decide: (is: boolean, code?: number, why?: string) => void,
+  ) => (isStranger(req) ? decide(false, 403, HOST_REFUSED) : decide(faults.admits?.(req) ?? true))
   new WebSocketServer({ server, verifyClient }).on('connection', (socket) => {
     socket.on('error', () => socket.terminate())
     socket.on('close', () => subscriptions.forEach((each, id) => each.socket === socket && subscriptions.delete(id)))
@@ -184,6 +198,10 @@ export async function startTestNode(source: string | Recording, options: TestNod
       if (faults.mute || [JSON.parse(String(bytes))].flat().length > (faults.stallAbove ?? Infinity)) return
       const before = subscribed
       const reply = answer(String(bytes), takeThrottle(), socket)
+      if (isOverLimit(reply)) return faults.closesAbruptly ? socket.terminate() : socket.close(1009)
+      // jsonrpsee answers a subscribe call in a batch twice.
+      if (subscribed > before && reply.startsWith('['))
+        for (const each of JSON.parse(reply)) if (subscriptions.has(each.result)) socket.send(JSON.stringify(each))
       later(() => socket.send(reply))
       if (subscribed > before) notify()
     })

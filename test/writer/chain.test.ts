@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest'
+import { EVENTS_KEY } from '../../src/chain/well-known-keys'
 import { type DevChain, startDevChain } from '../../src/devnet'
 import { type SignedTransaction, Writer, type WriterOptions, type WriteResult } from '../../src/writer'
 import { ACCEPTED, invalid, startGateway } from './gateway'
@@ -34,7 +35,7 @@ beforeAll(async () => {
   twin = await connect({ account: 'Alice', rpc: gateway.url })
 })
 afterEach(async () => {
-  gateway.onSubmit = undefined
+  gateway.onSubmit = gateway.onRead = undefined
   await chain.holdFinality(false)
 })
 afterAll(async () => {
@@ -223,5 +224,24 @@ describe('adjust', () => {
       { status: 'fulfilled' },
       { reason: { code: 'NOT_INT32' } },
     ])
+  })
+})
+
+describe('a reply', () => {
+  test.each([
+    ['the block', (method: string) => method === 'chain_getBlock'],
+    ['the events', (_: string, [key]: unknown[]) => key === EVENTS_KEY],
+  ])('that is too big, with %s of a write, ends the wait for it', async (_, isCaught) => {
+    gateway.onRead = (method, params) =>
+      isCaught(method, params) ? { error: { code: -32008, message: 'Response is too big' } } : undefined
+    await expect(twin.set({ game: 0, key: 'unread', value: 1 })).rejects.toMatchObject({
+      code: 'OUTCOME_UNKNOWN',
+      message: expect.stringContaining('too big'),
+    })
+  })
+
+  test('of the wrong shape is not read as a value', async () => {
+    gateway.onRead = (method) => (method === 'state_getStorage' ? { result: '' } : undefined)
+    await expect((await twin.state()).get({ game: 0, key: 'Time' })).rejects.toMatchObject({ code: 'BAD_REPLY' })
   })
 })

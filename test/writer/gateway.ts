@@ -11,14 +11,22 @@ export const invalid = (data: string): Reply => ({ error: { code: 1010, message:
 
 /** An HTTP gateway in front of a node, at which a test decides what becomes of each submission. */
 export async function startGateway(nodeUrl: string) {
-  const gateway = { url: '', onSubmit: undefined as OnSubmit | undefined, close: () => {} }
+  const gateway = {
+    url: '',
+    onSubmit: undefined as OnSubmit | undefined,
+    /** Answers in the node's place, where it gives a reply. */
+    onRead: undefined as ((method: string, params: unknown[]) => Reply | undefined) | undefined,
+    close: () => {},
+  }
   const answer = async (call: any) => {
     const forward = async () => {
       const response = await fetch(nodeUrl.replace(/^ws/, 'http'), { method: 'POST', body: JSON.stringify(call) })
       return (await response.json()) as Reply
     }
     const isCaught = call.method === 'author_submitExtrinsic' && gateway.onSubmit
-    const reply = await (isCaught ? gateway.onSubmit!(forward, call.params[0]) : forward())
+    const reply = await (isCaught
+      ? gateway.onSubmit!(forward, call.params[0])
+      : (gateway.onRead?.(call.method, call.params) ?? forward()))
     if (!reply) throw new Error('Cut')
     return { jsonrpc: '2.0', id: call.id, ...reply }
   }

@@ -1,14 +1,18 @@
-import { NodeRefusal } from '../errors'
+import { BadReply, NodeRefusal } from '../errors'
 import type { EndpointAddress } from './address'
 import { meaningOf, NodeFault } from './faults'
 import { HttpTransport } from './http-transport'
 import { Pace } from './pace'
 import { rpcCalls, rpcErrors } from './rpc-metrics'
+import { expectedInstead } from './shapes'
 import { SocketTransport } from './socket-transport'
 import type { Reply, RpcError, Transport } from './transport'
 import { Watchdog } from './watchdog'
 
 export type Request = [method: string, params?: unknown[]]
+
+/** What reading takes of a connection. */
+export type Caller = Pick<Connection, 'address' | 'call' | 'batch'>
 
 interface Call {
   request: Request
@@ -21,11 +25,13 @@ interface Job {
   calls: Call[]
   /** Prefetch: it gives way to other jobs, and where its reply is too big it fails, for its owner to ask for less. */
   isBulk: boolean
-  /** It was split from a message that the node refused, so it must not be merged again. */
-  isSplit?: boolean
+  /** It is merged with no other: it subscribes, or was split from a message that the node refused. */
+  isAlone?: boolean
 }
 
 const LARGEST_MERGE = 100
+/** jsonrpsee answers such a call in a batch twice: alone, and again in the batch. */
+const SUBSCRIBES = /subscribe|AndWatch|_follow$/
 /** Slots that prefetch leaves free, so that a read of storage goes out at once. */
 const RESERVED_SLOTS = 4
 /** A longer pause ends the connection, which frees its callers to turn to another endpoint. */
@@ -69,7 +75,7 @@ export class Connection {
     return this.pace.pause > 0
   }
 
-  /** Rejects with a `NodeRefusal` or a `NodeFault`. */
+  /** Rejects with a `NodeRefusal`, a `BadReply` or a `NodeFault`. */
   call<Result>(method: string, params?: unknown[]): Promise<Result> {
     return this.batch([[method, params]])[0] as Promise<Result>
   }
@@ -81,6 +87,8 @@ export class Connection {
       (request) => new Promise((resolve, reject) => calls.push({ request, resolve, reject })),
     )
     if (this.fault) for (const call of calls) call.reject(this.fault)
+    else if (!isBulk && requests.some(([method]) => SUBSCRIBES.test(method)))
+      for (const call of calls) this.urgent.push({ calls: [call], isBulk, isAlone: true })
     else if (calls.length > 0) (isBulk ? this.bulk : this.urgent).push({ calls, isBulk })
     this.dispatch()
     return results
@@ -114,8 +122,8 @@ export class Connection {
   private take(queue: Job[]): Job {
     const job = queue.shift()!
     if (job.calls.length > this.largestBatch) queue.unshift({ ...job, calls: job.calls.splice(this.largestBatch) })
-    const room = job.isBulk || job.isSplit ? 0 : Math.min(LARGEST_MERGE, this.largestBatch)
-    while (queue[0] && !queue[0].isSplit && job.calls.length + queue[0].calls.length <= room) {
+    const room = job.isBulk || job.isAlone ? 0 : Math.min(LARGEST_MERGE, this.largestBatch)
+    while (queue[0] && !queue[0].isAlone && job.calls.length + queue[0].calls.length <= room) {
       job.calls.push(...queue.shift()!.calls)
     }
     return job
@@ -158,7 +166,7 @@ export class Connection {
     const throttled = job.calls.filter((call, index) => {
       const reply = answers[index]
       if (!reply) throw new NodeFault('protocol', 'it left a call of a batch unanswered')
-      if (!reply.error) return void call.resolve(reply.result)
+      if (!reply.error) return this.deliver(call, reply.result)
       if (meaningOf(reply.error.code, reply.error.message) === 'rate_limit') return true
       call.reject(this.refusal(call, reply.error))
     })
@@ -166,6 +174,13 @@ export class Connection {
     // A limit on calls, not messages, lets part of a batch through.
     if (throttled.length < job.calls.length) this.pace.accepted()
     this.retryLater({ ...job, calls: throttled }, new NodeFault('rate_limit', 'it limits our rate'))
+  }
+
+  private deliver({ request: [method, params], resolve, reject }: Call, result: unknown): void {
+    const expected = expectedInstead(result, method, params)
+    if (expected === undefined) return resolve(result)
+    rpcErrors.inc({ endpoint: this.address.label, kind: 'protocol' })
+    reject(new BadReply(this.address.label, method, expected))
   }
 
   /** The node turned down the message as a whole. */
@@ -180,8 +195,8 @@ export class Connection {
       return calls.forEach((call) => call.reject(refusal))
     const half = calls.length >> 1
     if (meaning !== 'too_big') this.largestBatch = Math.min(this.largestBatch, half)
-    this.requeue({ ...job, calls: calls.slice(half), isSplit: true })
-    this.requeue({ ...job, calls: calls.slice(0, half), isSplit: true })
+    this.requeue({ ...job, calls: calls.slice(half), isAlone: true })
+    this.requeue({ ...job, calls: calls.slice(0, half), isAlone: true })
   }
 
   private retryLater(job: Job, fault: NodeFault): void {

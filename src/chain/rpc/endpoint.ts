@@ -1,4 +1,3 @@
-import { messageOf } from '../../errors'
 import { log } from '../../log'
 import type { ChainIdentity, Heads, Hex } from '../chain'
 import { Wakeup } from '../../async/wakeup'
@@ -7,6 +6,7 @@ import { Connection } from './connection'
 import { NodeFault } from './faults'
 import { HeadWatcher, type WatchOptions } from './head-watcher'
 import { declareEndpoint, rpcErrors } from './rpc-metrics'
+import { SideLine } from './side-line'
 
 const FIRST_RETRY = 100
 const LONGEST_RETRY = 3000
@@ -24,6 +24,7 @@ export interface EndpointOptions extends WatchOptions {
 /** An endpoint while it answers. */
 export interface LiveNode {
   readonly connection: Connection
+  readonly sideLine: SideLine
   readonly identity: ChainIdentity
   heads: Heads
 }
@@ -33,7 +34,11 @@ export class Endpoint {
   private current: LiveNode | undefined
   /** Why the last connection ended. Undefined until one has. */
   lastFault: string | undefined
+  /** The last connection was not let in. */
+  isDenied = false
   private connection: Connection | undefined
+  private genesisHash: Hex | undefined
+  private readonly sideLine: SideLine
   private readonly wakeup = new Wakeup()
   private warnedAt: number | undefined
   private isClosed = false
@@ -42,6 +47,7 @@ export class Endpoint {
     readonly address: EndpointAddress,
     private readonly options: EndpointOptions,
   ) {
+    this.sideLine = new SideLine(address, options.timeout, () => this.genesisHash)
     declareEndpoint(address.label)
     void this.keepConnected()
   }
@@ -58,6 +64,7 @@ export class Endpoint {
   close(): void {
     this.isClosed = true
     this.connection?.close(new NodeFault('connection', 'we are stopping'))
+    this.sideLine.close()
     this.wakeup.wake()
   }
 
@@ -66,14 +73,14 @@ export class Endpoint {
     for (let failures = 0; !this.isClosed; failures++) {
       const started = performance.now()
       const connection = (this.connection = new Connection(address, options.timeout))
-      this.follow(connection).catch((error: unknown) =>
-        connection.close(error instanceof NodeFault ? error : new NodeFault('protocol', messageOf(error))),
-      )
+      this.follow(connection).catch((error: unknown) => connection.close(NodeFault.from(error)))
       const fault = await connection.ended
       if (this.isClosed) return
       if (this.current && performance.now() - started > STEADY_AFTER) failures = 0
       rpcErrors.inc({ endpoint: address.label, kind: fault.kind })
       this.lastFault = address.redact(fault.message)
+      this.isDenied = fault.isDenial
+      if (fault.isOverSize) this.sideLine.beWary()
       this.warn()
       this.current = undefined
       options.onChange(this)
@@ -88,7 +95,8 @@ export class Endpoint {
       if (connection.fault) return
       if (this.current) this.current.heads = heads
       else {
-        this.current = { connection, identity, heads }
+        this.current = { connection, sideLine: this.sideLine, identity, heads }
+        this.genesisHash = identity.genesisHash
         if (this.warnedAt !== undefined) log.info(`The node at ${this.address.label} answers.`)
         this.warnedAt = undefined
       }
@@ -108,10 +116,9 @@ export class Endpoint {
 async function readIdentity(connection: Connection): Promise<ChainIdentity> {
   const asked = connection.batch([['chain_getBlockHash', [0]], ['system_chain'], ['system_properties']])
   const [genesisHash, name, properties] = await Promise.all(asked)
-  if (typeof genesisHash !== 'string') throw new NodeFault('protocol', 'it names no genesis block')
   return {
     genesisHash: genesisHash as Hex,
-    name: String(name),
+    name: name as string,
     properties: (properties ?? {}) as Record<string, unknown>,
   }
 }

@@ -1,15 +1,24 @@
 import { UserError } from '../../errors'
 import { log } from '../../log'
-import { ChainClosed, NodeRefusal, StateUnavailable } from '../errors'
+import type { Heads } from '../chain'
+import { BadReply, ChainClosed, StateUnavailable } from '../errors'
+import type { Caller } from './connection'
 import type { LiveNode } from './endpoint'
 import { Missing, NodeFault, refusedAs } from './faults'
 import type { Roster } from './roster'
+import { LOSSES_FORGIVEN, type SideLine } from './side-line'
+import { warnOfShape } from './warn-of-shape'
 
 const FIRST_WAIT = 50
 const LONGEST_WAIT = 5000
 const REMINDER_INTERVAL = 30_000
 /** Behind one URL there may be several nodes, and the next request may reach the one that has the block. */
 const ROUNDS_FOR_KNOWN_BLOCK = 5
+
+export interface AskedNode {
+  connection: Caller
+  heads: Heads
+}
 
 export interface AskOptions {
   /** What is being read, for messages. */
@@ -30,18 +39,28 @@ export class Failover {
 
   constructor(private readonly roster: Roster) {}
 
-  async ask<Result>(read: (node: LiveNode) => Promise<Result>, options: AskOptions): Promise<Result> {
+  async ask<Result>(read: (node: AskedNode) => Promise<Result>, options: AskOptions): Promise<Result> {
     const { roster } = this
+    const losses = new Map<SideLine, number>()
     for (let round = 0; ; round++) {
       await this.until(() => roster.usable().length > 0, options.signal)
       const failures: [LiveNode, unknown][] = []
       for (const node of roster.usable()) {
+        const { sideLine, heads } = node
+        const lost = losses.get(sideLine) ?? 0
+        const isAside = sideLine.isWary || lost >= LOSSES_FORGIVEN
         try {
-          return await read(node)
+          return await read(isAside ? { connection: sideLine, heads } : node)
         } catch (error) {
           if (refusedAs(error, 'too_big')) throw error
           if (!(error instanceof NodeFault || error instanceof Missing || error instanceof UserError)) throw error
-          if (error instanceof NodeFault) node.connection.close(error)
+          if (error instanceof NodeFault) {
+            // Where the side line fails too, the main connection has its turn again.
+            if (error.kind !== 'rate_limit' || isAside) losses.set(sideLine, isAside ? 0 : lost + 1)
+            node.connection.close(error)
+          }
+          if (error instanceof BadReply && roster.endpoints.length > 1)
+            warnOfShape(node.connection.address, error, 'Asking another node.')
           failures.push([node, error])
         }
       }
@@ -73,7 +92,7 @@ export class Failover {
 
   private async giveUpIfHopeless(failures: [LiveNode, unknown][], round: number, options: AskOptions): Promise<void> {
     const errors = failures.map(([, error]) => error)
-    const passing = errors.find((error) => refusedAs(error, 'other')) as NodeRefusal | undefined
+    const passing = errors.find((error) => error instanceof BadReply || refusedAs(error, 'other')) as Error | undefined
     if (passing) return this.warn(`${passing.message}. Trying again.`)
     if (this.roster.isGathering) return
 

@@ -1,5 +1,5 @@
 import type { BlockId, Heads, Hex } from '../chain'
-import { NodeRefusal } from '../errors'
+import { BadReply, NodeRefusal } from '../errors'
 import { toHeader, type NodeHeader } from '../node-header'
 import { sameHeads } from '../same-heads'
 import { Wakeup } from '../../async/wakeup'
@@ -8,6 +8,8 @@ import { NodeFault } from './faults'
 import { createHeaderHasher, type HeaderHasher } from './header-hash'
 import { readHashes } from './read-blocks'
 import type { RecentHeaders } from './recent-headers'
+import { isHeader } from './shapes'
+import { warnOfShape } from './warn-of-shape'
 
 /** Nodes drop subscriptions without a word, so even a subscriber asks this often. */
 const SAFETY_POLL = 5000
@@ -45,7 +47,7 @@ export class HeadWatcher {
     const { connection, wakeup } = this
     void connection.ended.then(() => wakeup.wake())
     this.hashOf = await createHeaderHasher()
-    connection.onNotification = (method, header) => this.hear(method, header as NodeHeader)
+    connection.onNotification = (method, header) => this.hear(method, header)
     await Promise.all([this.subscribe(), this.poll()])
     let polled = performance.now()
     for (;;) {
@@ -78,9 +80,15 @@ export class HeadWatcher {
     this.subscriptions = ids.includes(undefined) ? undefined : ids
   }
 
-  private hear(method: string, header: NodeHeader): void {
+  private hear(method: string, header: unknown): void {
     const topic = method === 'chain_newHead' ? 'best' : method === 'chain_finalizedHead' ? 'finalized' : undefined
-    if (!topic || !isHeader(header)) return
+    if (!topic) return
+    if (!isHeader(header)) {
+      const { address } = this.connection
+      warnOfShape(address, new BadReply(address.label, `the subscription ${method}`, 'a header'), 'Polling instead.')
+      this.nextPoll = performance.now()
+      return this.wakeup.wake()
+    }
     const guess = toHeader(this.hashOf!(header), header)
     this.options.headers.add(guess)
     this.announced[topic] = { height: guess.height, hash: guess.hash }
@@ -106,8 +114,6 @@ export class HeadWatcher {
     const asked = connection.batch([['chain_getFinalizedHead'], ['chain_getBlockHash']])
     const [finalizedHash, bestHash] = (await Promise.all(asked)) as Hex[]
     if (finalizedHash === this.heads?.finalized.hash && bestHash === this.heads?.best.hash) return
-    if (typeof finalizedHash !== 'string' || typeof bestHash !== 'string')
-      throw new NodeFault('protocol', 'it names no head')
 
     const more = connection.batch([
       ['chain_getHeader', [bestHash]],
@@ -139,9 +145,4 @@ export class HeadWatcher {
     const hashes = await readHashes(this.connection, [finalized.height, best.height])
     return hashes[0] === finalized.hash && hashes[1] === best.hash
   }
-}
-
-function isHeader(value: unknown): value is NodeHeader {
-  const header = value as Partial<NodeHeader> | null | undefined
-  return Number.isSafeInteger(Number(header?.number)) && Array.isArray(header?.digest?.logs)
 }

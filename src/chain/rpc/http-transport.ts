@@ -24,7 +24,7 @@ export class HttpTransport implements Transport {
     // Some gateways refuse a batch with a bare status, and some give JSON-RPC errors a status of their own.
     if (status === 400 && count > 1) return [{ error: { code: -32600, message: 'The batch is refused (HTTP 400)' } }]
     if ([400, 404, 500].includes(status) && text.includes('"jsonrpc"')) return parseReplies(text)
-    throw faultOfStatus(status, retryAfter)
+    throw faultOfStatus(status, retryAfter, text)
   }
 
   close(): void {

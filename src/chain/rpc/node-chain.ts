@@ -1,14 +1,13 @@
 import { mapBounded } from '../../async/map-bounded'
 import { UserError } from '../../errors'
 import type { Chain, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
-import { StateUnavailable } from '../errors'
+import { BadReply, StateUnavailable } from '../errors'
 import { sameHeads } from '../same-heads'
 import { nodeSettings, type NodeSource } from '../settings'
 import { parseEndpoints, type EndpointAddress } from './address'
-import type { Connection } from './connection'
-import type { LiveNode } from './endpoint'
-import { Failover } from './failover'
-import { Missing, NodeFault, Oversize, refusedAs } from './faults'
+import type { Caller } from './connection'
+import { Failover, type AskedNode } from './failover'
+import { Missing, NodeFault, Oversize, refusedAs, remedyForSize } from './faults'
 import { Prefetcher } from './prefetcher'
 import { readBlock, readHashes, readHeader, readStride } from './read-blocks'
 import { findOldestState, readKeyPage, readValues } from './read-state'
@@ -31,6 +30,8 @@ export class NodeChain implements Chain {
   private readonly newest = new Map<Hex, RawBlock>()
   /** The lowest height for which each endpoint has shown that it has state. */
   private readonly reach = new Map<EndpointAddress, number>()
+  /** Seconds. */
+  private readonly timeout: number
   private readonly roster: Roster
   private readonly failover: Failover
   private readonly prefetcher = new Prefetcher({
@@ -44,8 +45,9 @@ export class NodeChain implements Chain {
       headers: this.headers,
       timeout: settings.timeout * 1000,
       pollInterval: settings.pollInterval * 1000,
-      confirm: (connection: Connection, hash: Hex) => this.fetchAnnounced(connection, hash),
+      confirm: (connection: Caller, hash: Hex) => this.fetchAnnounced(connection, hash),
     }
+    this.timeout = settings.timeout
     this.roster = new Roster(parseEndpoints(rpc, settings), options, genesisHash)
     this.failover = new Failover(this.roster)
   }
@@ -68,6 +70,22 @@ export class NodeChain implements Chain {
       signal,
     )
     return roster.heads!
+  }
+
+  async requireAnswer(): Promise<void> {
+    const { roster, timeout } = this
+    const isDenied = () => roster.endpoints.every((endpoint) => endpoint.isDenied)
+    const patience = AbortSignal.timeout(Math.ceil(timeout * 1000))
+    await this.failover
+      .until(() => roster.heads !== undefined || isDenied(), patience)
+      .catch((error: unknown) => {
+        if (!patience.aborted) throw error
+      })
+    if (roster.heads) return
+    const message = isDenied()
+      ? `No node lets us in (${roster.faults}).`
+      : `No node answered within ${timeout} s. Start it, or name one with --rpc.`
+    throw new UserError('NODE_UNAVAILABLE', message)
   }
 
   hashAt(height: number): Promise<Hex | null> {
@@ -118,7 +136,7 @@ export class NodeChain implements Chain {
 
   async oldestState(): Promise<number> {
     const { roster, failover } = this
-    const search = async ({ connection, heads }: LiveNode) => {
+    const search = async ({ connection, heads }: AskedNode) => {
       const oldest = await findOldestState(connection, heads.finalized.height)
       this.noteReach(connection.address, oldest)
       return oldest
@@ -126,7 +144,10 @@ export class NodeChain implements Chain {
     await failover.until(() => !roster.isGathering && roster.usable().length > 0)
     // A node that is far behind has old state only because it has no new.
     const current = roster.usable().filter(({ heads }) => heads.best.height >= roster.heads!.finalized.height)
-    const oldest = Math.min(...(await Promise.all(current.map((node) => search(node).catch(() => Infinity)))))
+    const searches = current.map(({ sideLine, connection, heads }) =>
+      sideLine.backUp(connection, (connection) => search({ connection, heads })).catch(() => Infinity),
+    )
+    const oldest = Math.min(...(await Promise.all(searches)))
     return oldest < Infinity ? oldest : failover.ask(search, { what: 'the oldest state' })
   }
 
@@ -139,10 +160,7 @@ export class NodeChain implements Chain {
       return await this.readAt(at, (connection) => connection.call<Hex>('state_getMetadata', [at]))
     } catch (error) {
       if (!refusedAs(error, 'too_big')) throw error
-      throw new UserError(
-        'REPLY_TOO_BIG',
-        'The metadata is too big for the node to send. Raise its --rpc-max-response-size.',
-      )
+      throw new UserError('REPLY_TOO_BIG', `The metadata is too big for the node to send. ${remedyForSize(error)}`)
     }
   }
 
@@ -172,9 +190,11 @@ export class NodeChain implements Chain {
         if (error instanceof UserError) throw error
       })
     let refusal: unknown
-    for (const { connection } of roster.usable()) {
+    for (const { connection, sideLine } of roster.usable()) {
       try {
-        return await connection.call<Result>(method, params)
+        const call = (caller: Caller) => caller.call<Result>(method, params)
+        // A node that took a transaction before the connection was lost would refuse it the second time.
+        return await (method.startsWith('author_') ? call(connection) : sideLine.backUp(connection, call))
       } catch (error) {
         if (error instanceof NodeFault) continue
         // Another node may have the method or the state.
@@ -183,8 +203,7 @@ export class NodeChain implements Chain {
       }
     }
     await failover.until(() => true)
-    const faults = roster.endpoints.map(({ address, lastFault }) => `${address.label}: ${lastFault ?? 'not ready'}`)
-    throw refusal ?? new UserError('NODE_UNAVAILABLE', `No node answers (${faults.join('; ')}). Try again soon.`)
+    throw refusal ?? new UserError('NODE_UNAVAILABLE', `No node answers (${roster.faults}). Try again soon.`)
   }
 
   async close(): Promise<void> {
@@ -192,7 +211,7 @@ export class NodeChain implements Chain {
     this.failover.close()
   }
 
-  private async fetchAnnounced(connection: Connection, hash: Hex): Promise<boolean> {
+  private async fetchAnnounced(connection: Caller, hash: Hex): Promise<boolean> {
     const block = this.newest.get(hash) ?? (await readBlock(connection, hash).catch(() => null))
     if (!block) return false
     this.newest.set(hash, block)
@@ -200,7 +219,7 @@ export class NodeChain implements Chain {
     return true
   }
 
-  private readAt<Result>(at: Hex, read: (connection: Connection) => Promise<Result>): Promise<Result> {
+  private readAt<Result>(at: Hex, read: (connection: Caller) => Promise<Result>): Promise<Result> {
     const known = this.headers.get(at)
     return this.failover.ask(({ connection }) => read(connection), {
       what: `the state of block ${known?.height ?? at}`,
@@ -232,14 +251,13 @@ export class NodeChain implements Chain {
   }
 
   private stride(from: number, hashes: Hex[], signal: AbortSignal): Promise<RawBlock[]> {
-    let timeouts = 0
     return this.failover.ask(
       async ({ connection }) => {
         const blocks = await readStride(connection, hashes).catch((error: unknown) => {
-          // On a slow link, a stride that timed out twice would do so for ever.
-          const isTooSlow = error instanceof NodeFault && error.kind === 'timeout' && ++timeouts > 1
-          throw hashes.length > 1 && (isTooSlow || refusedAs(error, 'too_big')) ? new Oversize() : error
+          throw hashes.length > 1 && refusedAs(error, 'too_big') ? new Oversize() : error
         })
+        const stray = blocks.findIndex(({ height }, index) => height !== from + index)
+        if (stray >= 0) throw new BadReply(connection.address.label, 'chain_getBlock', `block ${from + stray}`)
         this.noteReach(connection.address, from)
         for (const block of blocks) if (this.isNew(block.height)) this.headers.add(block)
         return blocks

@@ -1,8 +1,10 @@
 import { TOO_BIG, type Hex, type StoredValue } from '../chain'
+import { BadReply } from '../errors'
 import { NUMBER_KEY } from '../well-known-keys'
-import type { Connection } from './connection'
-import { NodeFault, refusedAs } from './faults'
+import type { Caller } from './connection'
+import { refusedAs } from './faults'
 import { readHashes } from './read-blocks'
+import { warnOfShape } from './warn-of-shape'
 
 type ChangeSets = { changes: [key: Hex, value: Hex | null][] }[]
 
@@ -11,14 +13,16 @@ const KEYS_PER_PAGE = 1000
 const PROBES_PER_ROUND = 16
 
 /** Asks for fewer keys at once until the replies fit. */
-export async function readValues(connection: Connection, keys: Hex[], at: Hex): Promise<StoredValue[]> {
+export async function readValues(connection: Caller, keys: Hex[], at: Hex): Promise<StoredValue[]> {
   if (keys.length === 1) return [await readValue(connection, keys[0], at)]
   try {
     const sets = await connection.call<ChangeSets>('state_queryStorageAt', [keys, at])
     const values = new Map(sets.flatMap((set) => set.changes))
     return keys.map((key) => values.get(key) ?? null)
   } catch (error) {
-    if (refusedAs(error, 'unsupported')) return Promise.all(keys.map((key) => readValue(connection, key, at)))
+    if (error instanceof BadReply) warnOfShape(connection.address, error, 'Asking one by one.')
+    if (error instanceof BadReply || refusedAs(error, 'unsupported'))
+      return Promise.all(keys.map((key) => readValue(connection, key, at)))
     if (!refusedAs(error, 'too_big')) throw error
     const half = keys.length >> 1
     const halves = [keys.slice(0, half), keys.slice(half)]
@@ -26,7 +30,7 @@ export async function readValues(connection: Connection, keys: Hex[], at: Hex): 
   }
 }
 
-async function readValue(connection: Connection, key: Hex, at: Hex): Promise<StoredValue> {
+async function readValue(connection: Caller, key: Hex, at: Hex): Promise<StoredValue> {
   try {
     return await connection.call<Hex | null>('state_getStorage', [key, at])
   } catch (error) {
@@ -35,11 +39,10 @@ async function readValue(connection: Connection, key: Hex, at: Hex): Promise<Sto
   }
 }
 
-export async function readKeyPage(connection: Connection, prefix: Hex, at: Hex, after: Hex | undefined) {
+export async function readKeyPage(connection: Caller, prefix: Hex, at: Hex, after: Hex | undefined) {
   for (let count = KEYS_PER_PAGE; ; count >>= 1) {
     try {
       const keys = await connection.call<Hex[]>('state_getKeysPaged', [prefix, count, after ?? null, at])
-      if (!Array.isArray(keys)) throw new NodeFault('protocol', 'its list of keys is none')
       return { keys, isLast: keys.length < count }
     } catch (error) {
       if (count === 1 || !refusedAs(error, 'too_big')) throw error
@@ -48,7 +51,7 @@ export async function readKeyPage(connection: Connection, prefix: Hex, at: Hex, 
 }
 
 /** The lowest height from which the node has every state and body, up to `finalized`. */
-export async function findOldestState(connection: Connection, finalized: number): Promise<number> {
+export async function findOldestState(connection: Caller, finalized: number): Promise<number> {
   const probe = async (heights: number[]) =>
     Promise.all((await readHashes(connection, heights)).map((hash) => hash !== null && hasBlock(connection, hash)))
   if (finalized === 0) return 0
@@ -67,7 +70,7 @@ export async function findOldestState(connection: Connection, finalized: number)
   return has
 }
 
-async function hasBlock(connection: Connection, hash: Hex): Promise<boolean> {
+async function hasBlock(connection: Caller, hash: Hex): Promise<boolean> {
   try {
     await connection.call('state_getStorage', [NUMBER_KEY, hash])
     return (await connection.call('chain_getBlock', [hash])) !== null

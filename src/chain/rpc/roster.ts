@@ -60,7 +60,12 @@ export class Roster {
     return nodes.sort((a, b) => rank(a) - rank(b))
   }
 
-  isBehind(node: LiveNode): boolean {
+  /** Why each endpoint is of no use, for a caller who gives up. */
+  get faults(): string {
+    return this.endpoints.map(({ address, lastFault }) => `${address.label}: ${lastFault ?? 'not ready'}`).join('; ')
+  }
+
+  isBehind(node: Pick<LiveNode, 'heads'>): boolean {
     return node.heads.best.height < this.heads!.best.height
   }
 

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
 import WebSocket from 'ws'
 import { messageOf } from '../../errors'
@@ -13,6 +14,11 @@ interface Exchange {
   isSuspect: boolean
 }
 
+const MESSAGE_TOO_BIG = 1009
+/** Of the page with which a server refuses to open a WebSocket. */
+const LONGEST_EXCUSE = 1000
+const EXCUSE_WAIT = 200
+
 export class SocketTransport implements Transport {
   readonly capacity = 24
   private readonly socket: WebSocket
@@ -25,7 +31,8 @@ export class SocketTransport implements Transport {
     address: EndpointAddress,
     private readonly events: TransportEvents,
   ) {
-    const lose = (why: string) => events.onFault(new NodeFault('connection', why))
+    const lose = (why: string, isOverSize = false) =>
+      events.onFault(Object.assign(new NodeFault('connection', why), { isOverSize }))
     this.socket = new WebSocket(address.url, {
       headers: address.headers,
       perMessageDeflate: false,
@@ -33,12 +40,13 @@ export class SocketTransport implements Transport {
     })
       .on('upgrade', (response) => (this.wire = response.socket))
       .on('open', () => this.unsent.splice(0).forEach((body) => this.socket.send(body)))
-      .on('unexpected-response', (_, { statusCode, headers }) =>
-        events.onFault(faultOfStatus(statusCode!, headers['retry-after'])),
-      )
+      .on('unexpected-response', (_, response) => this.hearRefusal(response))
       .on('message', (bytes) => this.receive(bytes.toString()))
       .on('error', (error) => lose(messageOf(error)))
-      .on('close', () => lose('it closed the connection'))
+      .on('close', (code) => {
+        if (code === MESSAGE_TOO_BIG) lose('it closed the connection, as a message was too big', true)
+        else lose('it closed the connection')
+      })
   }
 
   get bytesHeard(): number {
@@ -53,6 +61,18 @@ export class SocketTransport implements Transport {
 
   close(): void {
     this.socket.terminate()
+  }
+
+  /** The body says why. An old node sends it with no length, so its end is not waited for. */
+  private hearRefusal(response: IncomingMessage): void {
+    let body = ''
+    const finish = () => {
+      clearTimeout(timer)
+      this.events.onFault(faultOfStatus(response.statusCode!, response.headers['retry-after'], body))
+    }
+    const timer = setTimeout(finish, EXCUSE_WAIT)
+    response.on('data', (chunk: Buffer) => (body += chunk.toString()).length > LONGEST_EXCUSE && finish())
+    response.on('end', finish).on('error', finish)
   }
 
   private receive(text: string): void {

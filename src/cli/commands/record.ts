@@ -27,11 +27,10 @@ async function run(file: string, flags: Flags & { to?: number; force?: boolean }
   const { source, from, types } = loadSettings(flags)
   if (!('rpc' in source)) throw new UserError('BAD_SETTING', 'A recording is made from a node. Name one with --rpc.')
   const { openChain } = await import('../../chain/open.js')
-  const { requireNode } = await import('../../chain/require-node.js')
   const { Decoder } = await import('../../decode/decoder.js')
   const { record } = await import('../../recorder/record.js')
   const chain = await openChain(source)
-  await requireNode(chain, source)
+  await chain.requireAnswer?.()
   stopSignal().addEventListener('abort', () => void chain.close())
   const decoder = new Decoder(chain, { types })
   const { range, isWhole } = await record(file, {

@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { ChainIdentity, Heads, Hex } from '../../chain/chain'
-import { NodeRefusal, StateUnavailable } from '../../chain/errors'
+import { BadReply, NodeRefusal, StateUnavailable } from '../../chain/errors'
 import { sameHeads } from '../../chain/same-heads'
 import { Wakeup } from '../../async/wakeup'
 import { AddressFormat } from '../../decode/address'
@@ -93,7 +93,8 @@ export class Sampler {
     let hasFailed = false
     const fail = (what: string, error: unknown) => {
       const code = error instanceof UserError ? error.code : undefined
-      const isPassing = error instanceof NodeRefusal || error instanceof StateUnavailable || code === 'NODE_UNAVAILABLE'
+      const isPassing =
+        [NodeRefusal, BadReply, StateUnavailable].some((kind) => error instanceof kind) || code === 'NODE_UNAVAILABLE'
       hasFailed ||= isPassing
       if (code === 'NODE_UNAVAILABLE' || code === 'NOT_RECORDED' || this.isClosed || this.warned.has(what)) return
       this.warned.add(what)

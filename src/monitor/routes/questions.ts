@@ -78,7 +78,8 @@ export const QUESTIONS: Record<string, Question> = {
         if (refusedAs(error, 'unsupported')) return node.request('system_unstable_networkState')
         throw error
       })
-      return rpcValue('NetworkState', state)
+      // The reply has no fixed form, and polkadot.js's type fits only that of old nodes.
+      return rpcValue('NetworkState', state).catch(() => state)
     },
   },
   'rpc/system/properties': rpc("The chain's address prefix and token.", 'system_properties', 'ChainProperties'),
