@@ -52,6 +52,8 @@ export type StoredValue = Hex | null | typeof TOO_BIG
  * it has an answer or the chain is closed. A read of state that is gone throws `StateUnavailable`.
  */
 export interface Chain {
+  /** True where no state is ever pruned, as in a recording. */
+  readonly keepsState?: boolean
   identity(): Promise<ChainIdentity>
   /** The heads, as soon as they differ from `known`. Null once a recording has no more to give. */
   heads(known?: Heads, signal?: AbortSignal): Promise<Heads | null>

@@ -1,17 +1,23 @@
 import { mapBounded } from '../async/map-bounded'
 import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
-import { UserError } from '../errors'
 import type { Write } from '../store/commit'
+import { type Skip, writeSkips } from '../store/skips'
 import type { Batch, Indexing } from '../subject'
 import { type Happenings, Scene } from './scene'
-import { reportSkipped } from './skipped'
+import { Skips, UnknownShape } from './skips'
 import { hintsOf, stepsOf } from './steps'
 import { type Edit, Tables } from './tables'
 import type { Shapes, Vocabulary } from './vocabulary'
 
 /** Works out part of what a block means, from the block and its storage alone. */
 export type Reader<Table extends Shapes> = (scene: Scene<Table>) => Promise<void>
+
+/** What a block means, and what of it cannot be known. */
+export interface Reading {
+  edits: Edit[]
+  skips: Skip[]
+}
 
 const BLOCKS_AT_ONCE = 32
 
@@ -22,6 +28,7 @@ const STATE_ARRIVED = 'AhMigrator.AssetHubMigrationFinished'
 export class Chronicle<Table extends Shapes> {
   /** The readers' edits apply in this order. */
   constructor(
+    private readonly subject: string,
     readonly vocabulary: Vocabulary<Table>,
     private readonly readers: Reader<Table>[],
   ) {}
@@ -30,35 +37,41 @@ export class Chronicle<Table extends Shapes> {
     return { prepare: (batch) => this.prepare(batch, addresses) }
   }
 
-  /** What a block means. One that has nothing of the subject costs no request. */
-  async read(block: Block, addresses: AddressFormat, isFirst = false): Promise<Edit[]> {
-    const terms = this.vocabulary.termsOf(block.runtime)
+  /** A block that has nothing of the subject costs no request. */
+  async read(block: Block, addresses: AddressFormat, isFirst = false): Promise<Reading> {
+    const { vocabulary } = this
+    const terms = vocabulary.termsOf(block.runtime)
     const isSnapshot =
       isFirst || (block.runtime.hasEvent(STATE_ARRIVED) && block.events.some(({ name }) => name === STATE_ARRIVED))
-    const steps = stepsOf(block, terms)
-    const hints = await hintsOf(block, terms)
-    if (!isSnapshot && steps.length === 0 && hints.length === 0) return []
-    const happenings = { block, steps, hints, isSnapshot } as Happenings<Table>
+    const skips = new Skips(block.height)
+    const steps = stepsOf(block, terms, skips)
+    const hints = await hintsOf(block, terms, skips)
+    if (!isSnapshot && steps.length === 0 && hints.length === 0) return { edits: [], skips: skips.list }
+    const happenings = { block, steps, hints, isSnapshot, vocabulary, skips } as Happenings<Table>
     const parts = await Promise.all(this.readers.map((reader) => run(reader, new Scene(happenings, addresses))))
-    return parts.flat()
+    return { edits: parts.flat(), skips: skips.list }
   }
 
   private async prepare({ blocks, isFirst }: Batch, addresses: AddressFormat): Promise<Write> {
     const candidates = blocks.filter((block) => this.vocabulary.termsOf(block.runtime).size > 0)
     const byBlock = await mapBounded(candidates, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, isFirst))
-    const edits = byBlock.flat()
-    return async (transaction) => (edits.length === 0 ? undefined : Tables.apply(edits, transaction))
+    const edits = byBlock.flatMap((reading) => reading.edits)
+    const skips = byBlock.flatMap((reading) => reading.skips)
+    return async (transaction) => {
+      if (edits.length > 0) await Tables.apply(edits, transaction)
+      if (skips.length > 0) await writeSkips(transaction.sql, this.subject, skips)
+    }
   }
 }
 
-/** A shape that a reader does not know costs that reader's part of one block, and never stops the index. */
+/** A shape that a reader does not know costs that reader's part of one block. Any other error stops the index. */
 async function run<Table extends Shapes>(reader: Reader<Table>, scene: Scene<Table>): Promise<Edit[]> {
   try {
     await reader(scene)
     return scene.edits
   } catch (error) {
-    if (error instanceof UserError) throw error
-    reportSkipped(reader.name.replace(/^read/, '').toLowerCase(), scene.height, error)
+    if (!(error instanceof UnknownShape)) throw error
+    scene.skips.add(reader.name.replace(/^read/, '').toLowerCase(), 'UNKNOWN_SHAPE', error.message)
     return []
   }
 }

@@ -1,16 +1,17 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
-import type { Block } from '../decode/block'
+import type { Block, Decoded } from '../decode/block'
+import { messageOf } from '../errors'
 import type { BulkRow, BulkTable } from '../store/bulk-rows'
-import type { RuntimeCtx } from '../types/support'
 import type { EntityName, Fields } from './entities'
-import { reportSkipped } from './skipped'
+import type { Form } from './forms'
+import type { Skips } from './skips'
 import type { Step } from './steps'
-import { Storage } from './storage'
+import { Storage, type Stored } from './storage'
 import type { Edit, Tables } from './tables'
 import { account } from './values'
-import type { Shapes } from './vocabulary'
+import type { Shapes, Vocabulary } from './vocabulary'
 
 export interface Happenings<Table extends Shapes> {
   block: Block
@@ -18,6 +19,8 @@ export interface Happenings<Table extends Shapes> {
   hints: Step<Table>[]
   /** What storage holds has no history here, so all of it is taken. */
   isSnapshot: boolean
+  vocabulary: Vocabulary<Table>
+  skips: Skips
 }
 
 /** One block as a reader sees it, and the edits that the reader makes of it. */
@@ -28,6 +31,7 @@ export class Scene<Table extends Shapes = Shapes> {
   readonly height: number
   readonly time: Date | null
   readonly isSnapshot: boolean
+  readonly skips: Skips
   readonly before: Storage
   readonly after: Storage
 
@@ -35,14 +39,15 @@ export class Scene<Table extends Shapes = Shapes> {
     private readonly happenings: Happenings<Table>,
     readonly addresses: AddressFormat,
   ) {
-    const { block } = happenings
+    const { block, vocabulary, skips } = happenings
     this.block = block
     this.runtime = block.runtime
     this.height = block.height
     this.time = block.time === null ? null : new Date(block.time)
     this.isSnapshot = happenings.isSnapshot
-    this.before = new Storage(block.height === 0 ? null : block.parentState, block.height)
-    this.after = new Storage(block.state, block.height)
+    this.skips = skips
+    this.before = new Storage(block.height === 0 ? null : block.parentState, { vocabulary, skips })
+    this.after = new Storage(block.state, { vocabulary, skips, mustBeWhole: this.isSnapshot })
   }
 
   /** The block's steps with these names, in order. */
@@ -56,13 +61,19 @@ export class Scene<Table extends Shapes = Shapes> {
     return [...steps, ...hints].filter((step) => names.includes(step.name as Name)) as Step<Table, Name>[]
   }
 
-  /** One of `src/types`. Null where the runtime has none of that shape. */
-  constant<Value>(type: { is(block: RuntimeCtx): boolean; get(block: RuntimeCtx): Value }): Value | null {
-    const block = { _runtime: this.runtime }
+  /** Undefined where the runtime has none, and null where it cannot be known. */
+  constant<Value = Decoded>(name: string, form: Form): Stored<Value> {
+    const { runtime, skips } = this
+    if (!runtime.hasConstant(name)) return undefined
+    const [pallet, item] = name.split('.')
+    if (!form(runtime, runtime.description.constants[pallet][item].type)) {
+      skips.addOnce(name, 'UNKNOWN_SHAPE', 'it has a type that is not known')
+      return null
+    }
     try {
-      return type.is(block) ? type.get(block) : null
+      return runtime.getConstant(name)
     } catch (error) {
-      reportSkipped('a constant', this.height, error)
+      skips.addOnce(name, 'UNKNOWN_SHAPE', `its value is not what the metadata says (${messageOf(error)})`)
       return null
     }
   }

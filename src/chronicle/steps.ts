@@ -1,7 +1,7 @@
 import type { Hex } from '../chain/chain'
 import type { Block, Call, CallData, Event } from '../decode/block'
 import { carriedCalls } from '../decode/carried-calls'
-import { reportSkipped } from './skipped'
+import { type Skips, UnknownShape } from './skips'
 import type { Args, Shapes, Term } from './vocabulary'
 
 interface Place {
@@ -24,12 +24,12 @@ export type Step<Table extends Shapes, Name extends keyof Table = keyof Table> =
 
 type AnyStep = Step<Shapes>
 
-export function stepsOf(block: Block, terms: Map<string, Term>): AnyStep[] {
+export function stepsOf(block: Block, terms: Map<string, Term>, skips: Skips): AnyStep[] {
   const placed: { order: number; step: AnyStep | null }[] = []
   for (const event of block.events) {
     if (!terms.has(event.name)) continue
     const place = { event: event.index, extrinsic: event.extrinsicIndex, origin: null }
-    placed.push({ order: event.index, step: stepOf(block, terms, event, place) })
+    placed.push({ order: event.index, step: stepOf(terms, skips, event, place) })
   }
   for (const extrinsic of block.extrinsics) {
     let order = extrinsic.events[0]?.index ?? block.events.length
@@ -39,7 +39,7 @@ export function stepsOf(block: Block, terms: Map<string, Term>): AnyStep[] {
       order = Math.max(order, call.events[0]?.index ?? nextEvent)
       if (terms.has(call.name)) {
         const place = { event: null, extrinsic: extrinsic.index, origin: call.origin }
-        placed.push({ order: order - 0.5, step: stepOf(block, terms, call, place) })
+        placed.push({ order: order - 0.5, step: stepOf(terms, skips, call, place) })
       }
       nextEvent = order
       call.children.forEach(visit)
@@ -53,10 +53,10 @@ export function stepsOf(block: Block, terms: Map<string, Term>): AnyStep[] {
 }
 
 /** Calls that may have run out of sight, as by a motion or the scheduler. They say only what to read again. */
-export async function hintsOf(block: Block, terms: Map<string, Term>): Promise<AnyStep[]> {
+export async function hintsOf(block: Block, terms: Map<string, Term>, skips: Skips): Promise<AnyStep[]> {
   const hints: (AnyStep | null)[] = []
   const open = (call: CallData): void => {
-    if (terms.has(call.name)) hints.push(stepOf(block, terms, call, { event: null, extrinsic: null, origin: null }))
+    if (terms.has(call.name)) hints.push(stepOf(terms, skips, call, { event: null, extrinsic: null, origin: null }))
     carriedCalls(block.runtime, call).forEach(open)
   }
   const visit = (call: Call): void => {
@@ -69,8 +69,8 @@ export async function hintsOf(block: Block, terms: Map<string, Term>): Promise<A
 }
 
 function stepOf(
-  block: Block,
   terms: Map<string, Term>,
+  skips: Skips,
   source: Event | CallData,
   place: Omit<Place, 'pallet' | 'item' | 'position'>,
 ): AnyStep | null {
@@ -78,7 +78,8 @@ function stepOf(
   try {
     return { ...names, position: 0, ...place, args: parse(source.args) }
   } catch (error) {
-    reportSkipped(source.name, block.height, error)
+    if (!(error instanceof UnknownShape)) throw error
+    skips.add(source.name, 'UNKNOWN_SHAPE', error.message, place.event)
     return null
   }
 }

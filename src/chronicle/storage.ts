@@ -1,22 +1,29 @@
 import { StateUnavailable } from '../chain/errors'
 import type { Decoded, State } from '../decode/block'
-import { storageItem } from '../decode/state'
-import { UserError } from '../errors'
-import { reportSkipped } from './skipped'
+import { storageItem, Undecodable, ValueTooBig } from '../decode/state'
+import type { Skips } from './skips'
+import type { Shapes, Vocabulary } from './vocabulary'
 
-/** Undefined: the chain holds none. Null: it cannot be known. */
+/** Undefined: the chain holds none. Null: it cannot be known, and is listed as skipped. */
 export type Stored<Value> = Value | undefined | null
 
-/** Storage at one block, where what the node no longer has is null. An item that the runtime lacks holds nothing. */
+export interface StorageContext {
+  vocabulary: Vocabulary<Shapes>
+  skips: Skips
+  /** A snapshot that has lost its state fails, to be taken again at a later block. */
+  mustBeWhole?: boolean
+}
+
+/** Storage at one block. An item that the runtime lacks holds nothing. */
 export class Storage {
   /** `state` is null before genesis. */
   constructor(
     private readonly state: State | null,
-    private readonly height: number,
+    private readonly context: StorageContext,
   ) {}
 
   has(item: string): boolean {
-    return this.state?.has(item) ?? false
+    return this.state !== null && this.context.vocabulary.hasStorage(this.state.runtime, item)
   }
 
   async get<Value = Decoded>(item: string, ...keys: Decoded[]): Promise<Stored<Value>> {
@@ -39,23 +46,36 @@ export class Storage {
 
   /** Null too for a map of the first runtimes, whose keys were hashed past recovery. */
   async entries<Value = Decoded>(item: string, ...leadingKeys: Decoded[]): Promise<[Decoded[], Value][] | null> {
-    if (!this.state?.has(item)) return []
-    if (!storageItem(this.state.runtime, item).hashers.every((hasher) => /Concat|Identity/.test(hasher))) return null
-    return this.read(item, (state) => state.entries(item, ...leadingKeys))
+    if (!this.has(item)) return []
+    if (storageItem(this.state!.runtime, item).hashers.every((hasher) => /Concat|Identity/.test(hasher)))
+      return this.read(item, (state) => state.entries(item, ...leadingKeys))
+    this.context.skips.addOnce(item, 'NOT_TOLD', 'its keys are hashed past recovery, so it cannot be listed')
+    return null
   }
 
   keyCount(item: string): number {
-    return this.state?.has(item) ? storageItem(this.state.runtime, item).hashers.length : 0
+    return this.has(item) ? storageItem(this.state!.runtime, item).hashers.length : 0
   }
 
-  private async read<Result>(item: string, read: (state: State) => Promise<Result>): Promise<Result | null> {
+  /** For a read that looks at its values' shapes itself. */
+  async attempt<Result>(item: string, read: (state: State) => Promise<Result>): Promise<Result | null> {
+    const { skips, mustBeWhole } = this.context
     try {
       return await read(this.state!)
     } catch (error) {
-      if (error instanceof StateUnavailable) return null
-      if (error instanceof UserError) throw error
-      reportSkipped(item, this.height, error)
+      if (error instanceof Undecodable) skips.addOnce(item, 'UNKNOWN_SHAPE', error.message)
+      else if (error instanceof ValueTooBig) skips.addOnce(item, 'TOO_BIG', 'a value is too big for the node to send')
+      else if (error instanceof StateUnavailable && !mustBeWhole)
+        skips.addOnce(item, 'PRUNED', 'the node no longer had the state')
+      else throw error
       return null
     }
+  }
+
+  private async read<Result>(item: string, read: (state: State) => Promise<Result>): Promise<Result | null> {
+    const { vocabulary, skips } = this.context
+    if (vocabulary.canRead(this.state!.runtime, item)) return this.attempt(item, read)
+    skips.addOnce(item, 'UNKNOWN_SHAPE', 'its keys or values have a type that is not known')
+    return null
   }
 }

@@ -1,9 +1,14 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Decoded } from '../decode/block'
+import { locateFields } from '../decode/fields'
+import type { Field } from '../decode/metadata-types'
 import { perRuntime } from '../decode/per-runtime'
+import { storageItem } from '../decode/state'
+import type { Layouts } from './forms'
+import { UnknownShape } from './skips'
 import type { Parser } from './values'
 
-/** The fields of an event or call. One that the runtime names otherwise, or not at all, is found by its place. */
+/** The fields of an event or call, in the order in which runtimes that name none have them. */
 export type Shape = Record<string, Parser<unknown>>
 export type Shapes = Record<string, Shape>
 export type Args<Fields extends Shape> = { [Name in keyof Fields]: ReturnType<Fields[Name]> }
@@ -17,15 +22,17 @@ export interface Term {
   parse(args: Decoded): Record<string, unknown>
 }
 
-/** The events and calls that one subject understands, under one name and shape for all runtimes. */
+/** The events, calls and storage that one subject understands, under one name and shape for all runtimes. */
 export class Vocabulary<Table extends Shapes> {
   /** By the runtime's own names. Empty on a chain that has none of the subject's pallets. */
   readonly termsOf: (runtime: Runtime) => Map<string, Term>
+  private readonly verdictsOf = perRuntime(() => new Map<string, boolean>())
 
-  /** `rename` turns a runtime's name for an event or call into the table's, or into null where it is not ours. */
+  /** `rename` turns a runtime's name for an item into the tables', or into null where it is not ours. */
   constructor(
     readonly shapes: Table,
-    rename: (name: string, runtime: Runtime) => string | null,
+    private readonly layouts: Layouts,
+    private readonly rename: (name: string, runtime: Runtime) => string | null,
   ) {
     this.termsOf = perRuntime((runtime) => {
       const terms = new Map<string, Term>()
@@ -33,23 +40,38 @@ export class Vocabulary<Table extends Shapes> {
       for (const [ownName, { pallet, name: item, fields }] of definitions) {
         const name = rename(ownName, runtime)
         if (name === null || !Object.hasOwn(shapes, name)) continue
-        const fieldNames = fields.map((field) => field.name)
-        terms.set(ownName, { name, pallet, item, parse: parserOf(shapes[name], fieldNames) })
+        terms.set(ownName, { name, pallet, item, parse: parserOf(runtime, fields, shapes[name]) })
       }
       return terms
     })
   }
+
+  /** False also where a pallet that is not ours has a storage item of this name. */
+  hasStorage(runtime: Runtime, item: string): boolean {
+    return runtime.hasStorageItem(item) && this.rename(item, runtime) !== null
+  }
+
+  /** Whether one of our storage items has keys and values that the readers can take. */
+  canRead(runtime: Runtime, item: string): boolean {
+    const verdicts = this.verdictsOf(runtime)
+    if (!verdicts.has(item)) {
+      const layouts = this.layouts[this.rename(item, runtime)!]
+      if (!layouts) throw new Error(`${item} is read, and its layout is not declared`)
+      const { keys, value } = storageItem(runtime, item)
+      const types = [...keys, value]
+      const fits = layouts.some(
+        (layout) => layout.length === types.length && layout.every((form, place) => form(runtime, types[place])),
+      )
+      verdicts.set(item, fits)
+    }
+    return verdicts.get(item)!
+  }
 }
 
-function parserOf(shape: Shape, fieldNames: (string | undefined)[]): Term['parse'] {
-  const required = Object.keys(shape).filter((name) => !('isOptional' in shape[name]))
-  const pick = (args: Decoded, name: string): Decoded => {
-    if (fieldNames.includes(name)) return args[name]
-    const place = required.indexOf(name)
-    if (place < 0) return undefined
-    if (place >= fieldNames.length) throw new TypeError(`it has no field ${name}`)
-    // The codec gives a lone unnamed field bare, and several as a list.
-    return fieldNames[place] ? args[fieldNames[place]] : fieldNames.length === 1 ? args : args[place]
+function parserOf(runtime: Runtime, fields: Field[], shape: Shape): Term['parse'] {
+  const { getters, problem } = locateFields(runtime, fields, shape)
+  return (args) => {
+    if (!getters) throw new UnknownShape(problem)
+    return Object.fromEntries(Object.entries(shape).map(([name, parse]) => [name, parse(getters[name](args))]))
   }
-  return (args) => Object.fromEntries(Object.entries(shape).map(([name, parse]) => [name, parse(pick(args, name))]))
 }

@@ -71,12 +71,15 @@ function getterOf(fields: Field[], place: number): Getter {
   return key === 0 && fields.length === 1 ? (args) => args : (args) => args[key]
 }
 
+/** Before metadata V14, each name for an account is a type of its own. */
+const ACCOUNT_NAMES = /AccountId\d*$|^(ValidatorId|LookupSource)$/
+
 export function sortOf(runtime: Runtime, id: TypeId): Sort {
   const type = runtime.description.types[id]
   switch (type.kind) {
     case TypeKind.HexBytesArray:
       if (id === runtime.description.storage.System?.items.Account?.keys[0]) return 'account'
-      return /AccountId\d*$/.test(type.path?.at(-1) ?? '') ? 'account' : 'bytes'
+      return ACCOUNT_NAMES.test(type.path?.at(-1) ?? '') ? 'account' : 'bytes'
     case TypeKind.HexBytes:
       return 'bytes'
     case TypeKind.Compact:

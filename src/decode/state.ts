@@ -1,11 +1,17 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { TOO_BIG, type Chain, type Hex, type StoredValue } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
-import { UserError } from '../errors'
+import { messageOf, UserError } from '../errors'
 import type { Decoded, State } from './block'
 import { codecOf } from './codec'
 import { metadataBytes, type StorageItem } from './metadata-types'
 import { decodeKey, encodeKey } from './subsquid-internals'
+
+/** The node has this state, and will not send one of its values. */
+export class ValueTooBig extends StateUnavailable {}
+
+/** Stored bytes are not what the metadata says, as while a migration is under way. */
+export class Undecodable extends Error {}
 
 /** A block's storage, read from the chain on demand. With no hash it is the empty state before genesis. */
 export class ChainState implements State {
@@ -35,7 +41,9 @@ export class ChainState implements State {
     if (this.hash === null) return entries
     for await (const page of this.chain.keys(storageKey(this.runtime, item, leadingKeys), this.hash)) {
       const values = await this.valuesAt(item, page)
-      page.forEach((key, place) => entries.push([storageKeyParts(this.runtime, item, key), values[place]]))
+      page.forEach((key, place) =>
+        entries.push([decoding('key', () => storageKeyParts(this.runtime, item, key)), values[place]]),
+      )
     }
     return entries
   }
@@ -48,10 +56,18 @@ export class ChainState implements State {
     const missing = modifier === 'Default' ? metadataBytes(fallback) : null
     return stored.map((value) => {
       if (value === TOO_BIG)
-        throw new StateUnavailable(`A value of ${item} at block ${this.hash} is too big for the node to send.`)
+        throw new ValueTooBig(`A value of ${item} at block ${this.hash} is too big for the node to send.`)
       const hex = value ?? missing
-      return hex === null ? undefined : codecOf(this.runtime).decode(type, hex)
+      return hex === null ? undefined : decoding('value', () => codecOf(this.runtime).decode(type, hex))
     })
+  }
+}
+
+function decoding<Value>(what: string, decode: () => Value): Value {
+  try {
+    return decode()
+  } catch (error) {
+    throw new Undecodable(`a ${what} is not what the metadata says (${messageOf(error)})`, { cause: error })
   }
 }
 

@@ -90,7 +90,7 @@ export class Follower {
 
   private async start(heads: Heads): Promise<boolean> {
     const { chain, from, to, signal } = this.options
-    const first = await chooseFirstHeight(chain, heads, from, to)
+    const first = await chooseFirstHeight(chain, heads, from, to, this.snapshotTries)
     if (first === null) return true
     try {
       await backfill(chain, this.pipeline, first, heads.finalized.height, signal)
@@ -98,11 +98,8 @@ export class Follower {
       if (!(error instanceof StateUnavailable)) throw error
       if (this.pipeline.tip || ++this.snapshotTries < SNAPSHOT_TRIES) this.pipeline.restartAt(this.pipeline.tip)
       else {
-        const remedy = 'Give --from a height near its finalized block, or use an archive node.'
-        throw new UserError(
-          error.code,
-          `The node prunes its oldest state before a snapshot of it can be read. ${remedy}`,
-        )
+        const remedy = 'Raise its --state-pruning, or use an archive node.'
+        throw new UserError(error.code, `The node prunes a state before a snapshot of it can be read. ${remedy}`)
       }
     }
     return false

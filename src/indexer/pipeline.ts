@@ -1,5 +1,6 @@
 import { Counter } from 'prom-client'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
+import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
@@ -75,6 +76,8 @@ export class Pipeline {
     const blocks = await this.parts.decoder.decode(raws)
     const batch = { blocks, isFirst: !this.hasFirstBlock }
     const writes = await Promise.all(this.indexings.map((indexing) => indexing.prepare(batch)))
+    // States are pruned for good, so one that is still there was there for every read that made do without it.
+    if (batch.isFirst) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
     this.hasFirstBlock = true
     return stepOf(blocks.at(-1)!, blockRows(blocks), writes)
   }

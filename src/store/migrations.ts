@@ -10,7 +10,14 @@ import { END_WHEN_ABANDONED, WRITER_LOCK } from './writer-lock'
 
 const FOLDER = packagePath('db', 'migrations')
 /** The ledger, the blocks, and what lets analysts in. The other migrations are the subjects'. */
-const OWN_MIGRATIONS = ['001-ledger.sql', '010-chain.sql', '090-address.sql', '091-readers.sql', '100-side-commits.sql']
+const OWN_MIGRATIONS = [
+  '001-ledger.sql',
+  '010-chain.sql',
+  '090-address.sql',
+  '091-readers.sql',
+  '100-side-commits.sql',
+  '120-skips.sql',
+]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
   "This login may not create roles, so there is no metasave_analyst for analysts' own tools. " +

@@ -1,7 +1,5 @@
 import {sts, Result, Option, Bytes, BitSequence} from './support'
 
-export const PalletId = sts.bytes()
-
 export interface Bounty {
     proposer: AccountId32
     value: bigint

@@ -25,9 +25,15 @@ export function useForgedChains() {
   afterAll(() => made.drop())
 
   return {
-    async index(forge: Forge, options?: IndexOptions, skipped: string[] = []) {
+    /** `unknown` are the items that are to be skipped for their shape. */
+    async index(forge: Forge, options?: IndexOptions, unknown: string[] = []) {
+      await takeSkipped()
       await indexHistory(database, forge.recording(), options)
-      expect(await takeSkipped()).toEqual(skipped)
+      const listed = await database.query<any>(
+        `select item, count(*)::integer, bool_or(reason = 'UNKNOWN_SHAPE') as is_unknown from analytics.skipped group by 1`,
+      )
+      expect(await takeSkipped()).toEqual(Object.fromEntries(listed.map(({ item, count }) => [item, count])))
+      expect(new Set(listed.flatMap(({ item, is_unknown }) => (is_unknown ? item : [])))).toEqual(new Set(unknown))
     },
     async lines(statement: string): Promise<string[]> {
       return (await database.query(statement)).map(lineOf)

@@ -3,10 +3,11 @@ import { StateUnavailable } from '../../src/chain/errors'
 import { RecordedChain } from '../../src/chain/recording/recorded-chain'
 import type { Recording } from '../../src/chain/recording/recording'
 import { Decoder } from '../../src/decode/decoder'
+import { rollBackAll } from '../../src/indexer/block-table'
 import { governance } from '../../src/subjects/governance'
-import { skippedTotal } from '../../src/chronicle/skipped'
 import { staking } from '../../src/subjects/staking'
 import { openLedger } from '../../src/store/ledger'
+import { skippedTotal } from '../../src/store/skips'
 import type { BulkSql, Database, Sql } from '../../src/store/sql'
 import { addresses } from './forge'
 
@@ -29,9 +30,7 @@ export async function indexHistory(
   const { from = 0, to = recording.tip.height, batchSize = 1000, isPruned } = options
   const chain = new RecordedChain(recording, {}) as Chain
   if (isPruned) prune(chain, (hash) => isPruned(recording.block(hash).height))
-  const rollBack = async (sql: BulkSql, keptHeight: number) => {
-    for (const subject of SUBJECTS) await subject.rollBack?.(sql, keptHeight)
-  }
+  const rollBack = (sql: BulkSql, keptHeight: number) => rollBackAll(sql, SUBJECTS, keptHeight)
   const decoder = new Decoder(chain)
   const indexings = SUBJECTS.map((subject) => subject.startIndexing!({ chain, addresses, committed: database }))
   const ledger = await openLedger(database)
@@ -74,11 +73,11 @@ function prune(chain: Chain, isGone: (hash: Hex) => boolean): void {
   chain.keys = (prefix, at, after) => (require(at), keys(prefix, at, after))
 }
 
-/** What was skipped for an unknown shape since the last call. */
-export async function takeSkipped(): Promise<string[]> {
+/** How often each item was skipped since the last call. */
+export async function takeSkipped(): Promise<Record<string, number>> {
   const { values } = await skippedTotal.get()
   skippedTotal.reset()
-  return values.map(({ labels }) => `${labels.item}`)
+  return Object.fromEntries(values.map(({ labels, value }) => [labels.item, value]))
 }
 
 export const HISTORY_TABLES =

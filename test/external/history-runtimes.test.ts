@@ -1,11 +1,11 @@
 // Staking and governance on every runtime of Polkadot, Kusama and their Asset Hubs in ../shared/mainnet.
 import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { describe, expect, test } from 'vitest'
 import { blake2, bytesOf, loadBlake2 } from '../../src/decode/blake2'
+import { packagePath } from '../../src/package'
 import { palletsOf, vocabulary as governance } from '../../src/subjects/governance/vocabulary'
 import { vocabulary as staking } from '../../src/subjects/staking/vocabulary'
 import { Filler, key } from '../chronicle/fill'
@@ -13,10 +13,16 @@ import { Forge, type Named, type Stored } from '../chronicle/forge'
 import { useForgedChains } from '../chronicle/forged-chain'
 import { HISTORY_TABLES } from '../chronicle/history-index'
 import { WITHOUT_MEANING } from './history-without-meaning'
+import { asV14 } from './mainnet/as-v14'
+import { filesIn, readMetadata, versionOf } from './mainnet/samples'
 
-const FOLDER = join(__dirname, '../../../shared/mainnet/metadata')
 const PALLETS =
   /^(Staking|Session|NominationPools|Democracy|Referenda|ConvictionVoting|Council|\w+Committee|\w*Phragmen\w*|Treasury|(Child)?Bounties|Preimage)\./
+/** Any other pallet that has to do with staking or governance is to be named in the docs, as left out. */
+const RELATED =
+  /Stak|Bount|Election|Collator|Fellowship|Referend|Vot|Whitelist|Society|Treasury|Pool$|^(Dap|Tips|BagsList|Poll|AssetRate)$/
+const DOCS = ['staking', 'governance'].map((page) => readFileSync(packagePath('docs', `${page}.md`), 'utf8')).join()
+const LEFT_OUT = DOCS.match(/^## Left out\n[^#]*/gm)!.join()
 /** Enough for each variant of the widest enum that we read. */
 const TURNS = [1, 2, 3, 4, 5, 6, 7]
 
@@ -42,10 +48,8 @@ const { index, lines } = useForgedChains()
 const [A, B, C, D] = [1, 2, 3, 4].map(key)
 
 function forgeOn(name: string, genesis?: Stored[]): Forge {
-  const [specName, specVersion] = name.split('-')
-  const metadata = `0x${gunzipSync(readFileSync(join(FOLDER, `${name}.scale.gz`))).toString('hex')}`
-  const version = { specName, specVersion: Number(specVersion), implName: specName, implVersion: 0 }
-  return new Forge({ kind: 'runtime', version, metadata }, genesis)
+  const file = `${name}.scale.gz`
+  return new Forge({ kind: 'runtime', version: versionOf(file), metadata: asV14(readMetadata(file)) }, genesis)
 }
 
 function itemsOf({ description }: Runtime): string[] {
@@ -54,12 +58,13 @@ function itemsOf({ description }: Runtime): string[] {
   )
 }
 
-// Versions 15 and 16 come from a runtime call. `state_getMetadata` hands out 14 for the same runtimes.
-const RUNTIMES = readdirSync(FOLDER).flatMap((file) => /^([a-z]+-\d+)\.scale\.gz$/.exec(file)?.[1] ?? [])
+const RUNTIMES = filesIn('metadata').map((file) => file.replace('.scale.gz', ''))
 const tried = new Set<string>()
 
 test('the folder holds runtimes of every age', () => {
-  expect(RUNTIMES).toEqual(expect.arrayContaining(['kusama-1020', 'polkadot-0', 'polkadot-9110', 'statemint-2000003']))
+  expect(RUNTIMES).toEqual(
+    expect.arrayContaining(['kusama-1020', 'polkadot-0', 'polkadot-9110', 'statemint-2003001.v16']),
+  )
   expect(Object.keys(SOURCES).join(' ').split(' ').sort()).toEqual(HISTORY_TABLES.toSorted())
 })
 
@@ -74,6 +79,8 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
     (each) => each !== 'Preimage.Noted' || palletsOf(runtime).hasReferenda,
   )
   expect(all.filter((each) => PALLETS.test(each) && !known.includes(each) && !WITHOUT_MEANING.test(each))).toEqual([])
+  const others = Object.keys(runtime.description.storage).filter((pallet) => !PALLETS.test(`${pallet}.`))
+  expect(others.filter((pallet) => RELATED.test(pallet) && !LEFT_OUT.includes(`\`${pallet}\``))).toEqual([])
 
   // A filled list of cancelled slashes would leave none to wait. It has a test of its own below.
   const items = itemsOf(runtime).filter((item) => PALLETS.test(item) && item !== 'Staking.CancelledSlashes')
@@ -103,7 +110,7 @@ test.each(RUNTIMES)('%s: each event, call and storage item is understood', async
       storage: items.map((item): Stored => [item, []]),
     })
   }
-  const skipped = WITH_BROKEN_CONSTANTS.includes(name) ? ['a constant'] : []
+  const skipped = WITH_BROKEN_CONSTANTS.includes(name) ? ['Staking.HistoryDepth'] : []
   await index(forge, {}, skipped)
   const sources = Object.entries(SOURCES).filter(([, source]) => itemsOf(runtime).some((item) => source.test(item)))
   for (const table of sources.flatMap(([tables]) => tables.split(' '))) {
@@ -153,6 +160,7 @@ describe('where events say less', () => {
       payout(A, 6),
       payout(A, 7),
     )
+    forge.add({})
     forge.add({
       calls: [{ by: C, call, events: [...paid(5), ...only(done, done), ...paid(7), ['Utility.BatchCompleted']] }],
       storage: [['Staking.Payee', [B], { __kind: 'Account', value: D }]],
@@ -165,7 +173,7 @@ describe('where events say less', () => {
       '7 #1 0 #2 ACCOUNT #4',
     ])
 
-    await index(forge, { isPruned: () => true })
+    await index(forge, { isPruned: (height) => height > 0 })
     const eras = forge.runtime.hasEvent('Staking.PayoutStarted') ? ['5', '5', '7', '7'] : ['-', '-', '-', '-']
     expect(await lines('select era, validator, payee from analytics.rewards order by event')).toEqual(
       eras.map((each) => `${each} #1 -`),
@@ -271,6 +279,53 @@ describe('an Asset Hub', () => {
     ).toEqual(['8 - - 1', '9 4 54 3'])
   })
 
+  test('shares by points what is left after the incentive, which is a reward of its own', async () => {
+    const stake = (who: string): Stored => ['Staking.ErasStakersOverview', [8, who], { total: 9, own: 9 }]
+    const forge = forgeOn('statemint-2003001.v16', [...era(8), stake(A), stake(B)])
+    const individual = [A, B].map((who, place) => [who, 2 - place])
+    forge.add({
+      events: [['Staking.EraPaid', [8, 1500, 0]]],
+      storage: [
+        ...era(9),
+        ['Staking.ErasValidatorReward', [8], 1000],
+        ['Staking.ErasValidatorIncentiveBudget', [8], 500],
+        ['Staking.ErasRewardPoints', [8], { total: 3, individual }],
+      ],
+    })
+    const dest = { __kind: 'Account', value: D }
+    const events: Named[] = [
+      ['Staking.PayoutStarted', [8, A, 0]],
+      ['Staking.ValidatorIncentivePaid', [8, A, dest, 250]],
+      ['Staking.Rewarded', [A, dest, 665]],
+    ]
+    forge.add({ calls: [{ by: C, call: ['Staking.payout_stakers', [A, 8]], events }] })
+    const figures = async () => [
+      ...(await lines('select validator_payout, validator_incentive from analytics.eras where era = 8')),
+      ...(await lines('select earned from analytics.validator_eras order by points')),
+    ]
+
+    await index(forge)
+    expect(await figures()).toEqual(['1500 500', '333', '666'])
+    expect(await lines('select paid from analytics.validator_eras order by points')).toEqual(['0', '665'])
+    expect(
+      await lines('select era, validator, page, stash, payee, amount, incentive from analytics.rewards order by event'),
+    ).toEqual(['8 #1 0 #1 #4 250 true', '8 #1 0 #1 #4 665 false'])
+
+    await index(forge, { from: 2 })
+    expect(await figures()).toEqual(['1500 500', '333', '666'])
+    await index(forge, { isPruned: (height) => height === 1 })
+    expect(await figures()).toEqual(['1500 -', '-', '-'])
+  })
+
+  test('takes every era that storage holds, where the depth of history cannot be read', async () => {
+    const ended = [5, 6, 7].flatMap((era): Stored[] => [
+      ['Staking.ErasStakersOverview', [era, A], { total: 1 }],
+      ['Staking.ErasValidatorReward', [era], 1],
+    ])
+    await index(forgeOn('statemint-2000000', [...era(8), ...ended]), {}, ['Staking.HistoryDepth'])
+    expect(await lines('select era from analytics.validator_eras order by era')).toEqual(['5', '6', '7'])
+  })
+
   test('keeps a cancelled slash in storage, and pays a spend to a location', async () => {
     const forge = forgeOn('statemint-2000003', era(1))
     const accountId = { interior: { __kind: 'X1', value: [{ __kind: 'AccountId32', id: B }] } }
@@ -291,4 +346,21 @@ describe('an Asset Hub', () => {
     ).toEqual(['1 0.1 28 CANCELLED 2'])
     expect(await lines(`select beneficiary, amount, asset ? '__kind' from analytics.spends`)).toEqual(['#2 7 true'])
   })
+})
+
+test('Polymesh puts an identity before each account, and seats identities on its committees', async () => {
+  const file = packagePath('../shared/cases/metadata/polymesh.v14.scale.gz')
+  const metadata = `0x${gunzipSync(readFileSync(file)).toString('hex')}`
+  const forge = new Forge({ kind: 'runtime', version: versionOf('polymesh-1.'), metadata })
+  forge.add({
+    events: [
+      ['Staking.Bonded', [D, A, 5]],
+      ['Staking.Rewarded', [D, B, 70]],
+      ['TechnicalCommittee.Proposed', [D, 0, C]],
+    ],
+  })
+  await index(forge, {}, ['TechnicalCommittee.Proposed'])
+  expect(await lines('select stash, amount from analytics.stake_movements')).toEqual(['#1 5'])
+  expect(await lines('select stash, amount from analytics.rewards')).toEqual(['#2 70'])
+  expect(await lines('select from analytics.motions')).toEqual([])
 })

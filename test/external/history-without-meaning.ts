@@ -4,8 +4,8 @@ const NAMES: Record<string, string> = {
   Staking: `ControllerBatchDeprecated EraPruned ForceEra OffenceReported OffenceTooOld OldSlashingReportDiscarded
     PagedElectionProceeded Snapshot\\w+Exceeded SolutionStored StakingElectionFailed Unexpected apply_slash chill_other
     force_new_era force_new_era_always force_no_eras (increase|scale|set)_validator_count kick manual_slash migrate_currency
-    prune_era_step set_history_depth set_invulnerables set_min_commission (set|update)_staking_(configs|limits)
-    submit_election_solution\\w*`,
+    prune_era_step set_history_depth set_invulnerables set_(min|max)_commission (set|update)_staking_(configs|limits)
+    submit_election_solution\\w* ValidatorIncentiveConfigSet set_validator_self_stake_incentive_config`,
   NominationPools: `GlobalParamsUpdated MemberClaimPermissionUpdated MinBalance\\w+Adjusted PoolCommissionChangeRateUpdated
     PoolCommissionClaimPermissionUpdated PoolNominatorChilled RolesUpdated UnbondingPoolSlashed adjust_pool_deposit apply_slash
     bond_extra\\w* claim_\\w+ create\\w* join migrate_\\w+ pool_withdraw_unbonded set_claim_permission set_commission\\w*

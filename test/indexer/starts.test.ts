@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { playerKey } from '../support/chain-builder.mjs'
 import { DATABASE_KINDS } from '../support/database'
-import { fixture } from '../support/node'
+import { fixture, type TestNode } from '../support/node'
 import { scratchDatabase, scratchIndex, scratchNode, scratchRecording, scratchService } from '../support/scratch'
 import { contentsOf, expectTruthAt, Mirror, range, truthAt } from '../support/truth'
 
@@ -50,7 +50,7 @@ test.each([
   ['--from', {}, { from: 18 }],
 ])('starts from a snapshot for %s', async (_, nodeOptions, settings) => {
   const { node, service } = await scratchIndex(fixture('release-2022'), nodeOptions, { settings })
-  const first = 'from' in settings ? settings.from : node.heads.finalized.height - 10
+  const first = 'from' in settings ? settings.from : node.heads.finalized.height - 5
   expect((await service.query('{ status { firstHeight } }')).status.firstHeight).toBe(first)
   await expectTruthAt(service, node.recording, range(first, 30))
   expect(
@@ -59,6 +59,23 @@ test.each([
   await expect(service.query(`{ world(game: 0, at: {height: ${first - 1}}) { game } }`)).rejects.toMatchObject({
     code: 'BLOCK_NOT_INDEXED',
   })
+})
+
+test('takes a snapshot again where the node prunes its state meanwhile', async () => {
+  const staking = '0x5f3e4907f716ac89b6347d15ececedca'
+  const state_getKeysPaged = (prefix: string, count: number, after: string | null, hash: string) => {
+    if (prefix.startsWith(staking)) node.faults.prune = 4
+    return node.recording.keys(hash, prefix, after ?? undefined, count)
+  }
+  const node: TestNode = await scratchNode(fixture('studio'), { from: 122, prune: 20, methods: { state_getKeysPaged } })
+  const service = await scratchService({ rpc: node.url })
+  await service.reach(node.heads)
+  expect(
+    await service.database.query(
+      `select first_height, (select count(*)::integer from analytics.exposures) as exposures,
+         (select count(*)::integer from analytics.skipped) as skipped from analytics.chain`,
+    ),
+  ).toEqual([{ first_height: node.heads.finalized.height, exposures: 69, skipped: 0 }])
 })
 
 test('follows a node whose finalized block is always its head', async () => {

@@ -126,11 +126,11 @@ describe('a recording', () => {
     })
   })
 
-  it('starts at the oldest state of a pruned node', async () => {
+  it('starts clear of the oldest state of a pruned node', async () => {
     const node = await nodeOf('release-2023', { prune: 8 })
     const { path } = await recordFrom(node)
-    expect(lines.join()).toMatch('Recording blocks 22 to 30')
-    expect(await expectExact(path, node.recording)).toMatchObject({ firstHeight: 22 })
+    expect(lines.join()).toMatch('Recording blocks 26 to 30')
+    expect(await expectExact(path, node.recording)).toMatchObject({ firstHeight: 26 })
   })
 
   it('waits for blocks to come, holds no orphan, and is usable when it is stopped', async () => {

@@ -24,6 +24,7 @@ export interface PlayOptions {
 
 /** A recording that behaves as a chain. Its clock starts at the first wait for new heads. */
 export class RecordedChain implements Chain {
+  readonly keepsState = true
   private readonly playhead: Playhead
   private readonly methods: RpcMethods
   /** When each step is due, in milliseconds of play. */

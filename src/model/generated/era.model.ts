@@ -65,6 +65,12 @@ export class Era {
     validatorPayout!: bigint | undefined | null
 
     /**
+     * The part of that which is set aside for the validators' own stake. Null on a runtime that has none.
+     */
+    @BigIntColumn_({nullable: true})
+    validatorIncentive!: bigint | undefined | null
+
+    /**
      * What was minted beside that, usually for the treasury.
      */
     @BigIntColumn_({nullable: true})

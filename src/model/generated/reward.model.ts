@@ -1,4 +1,4 @@
-import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {RewardDestination} from "./_rewardDestination"
 
@@ -52,4 +52,10 @@ export class Reward {
 
     @BigIntColumn_({nullable: false})
     amount!: bigint
+
+    /**
+     * A validator's bonus for its own stake. It is no part of `earned` or `paid`, and is never added to the stake.
+     */
+    @BooleanColumn_({nullable: false})
+    incentive!: boolean
 }

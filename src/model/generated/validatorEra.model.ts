@@ -47,7 +47,7 @@ export class ValidatorEra {
     nominatorCount!: number | undefined | null
 
     /**
-     * The share of the era's payout that its points won, for itself and its nominators.
+     * The share of the era's payout that its points won, for itself and its nominators. It has no incentive in it.
      */
     @BigIntColumn_({nullable: true})
     earned!: bigint | undefined | null

@@ -1,5 +1,5 @@
 import type { Row } from '../../chronicle/entities'
-import { amount, fieldsOf, integer, kind, oneOf, type Parser } from '../../chronicle/values'
+import { amount, fieldsOf, integer, oneOf, parser } from '../../chronicle/values'
 
 export type Ballot = Required<Pick<Row<'Vote'>, 'kind' | 'aye' | 'nay' | 'abstain' | 'conviction'>>
 
@@ -15,20 +15,21 @@ export const conviction = oneOf({
   Locked6x: 6,
 })
 
+const kindOf = oneOf({ Standard: 'STANDARD', Split: 'SPLIT', SplitAbstain: 'ABSTAIN' })
+
 /** An account's vote. In the first runtimes it was one byte, and the whole balance counted. */
-export const ballot: Parser<Ballot> = (vote) => {
+export const ballot = parser(['count', 'enum'], (vote): Ballot => {
   if (typeof vote === 'number') return standard(vote, null)
-  const fields = fieldsOf(vote)
-  if (kind(vote) === 'Standard') return standard(integer(fields.vote), amount(fields.balance))
-  const splitKind = oneOf({ Split: 'SPLIT', SplitAbstain: 'ABSTAIN' })(vote)
+  const [kind, fields] = [kindOf(vote), fieldsOf(vote)]
+  if (kind === 'STANDARD') return standard(integer(fields.vote), amount(fields.balance))
   return {
-    kind: splitKind,
+    kind,
     aye: amount(fields.aye),
     nay: amount(fields.nay),
-    abstain: amount(fields.abstain ?? 0),
+    abstain: kind === 'ABSTAIN' ? amount(fields.abstain) : 0n,
     conviction: null,
   }
-}
+})
 
 function standard(byte: number, balance: bigint | null): Ballot {
   const [aye, nay] = byte & AYE_BIT ? [balance, 0n] : [0n, balance]

@@ -27,7 +27,8 @@ export async function readElections(scene: GovernanceScene): Promise<void> {
 
   const members = terms.length > 0 ? [] : seats((await scene.after.get(`${pallet}.Members`)) ?? [])
   if (members.length > 0) await addElection(scene, pallet, scene.id(), scene.origin, members)
-  const ballots = (await scene.after.entries(`${pallet}.Voting`)) ?? []
+  const ballots = await scene.after.entries(`${pallet}.Voting`)
+  if (!ballots) return
   scene.revise((tables) => withdraw(scene, tables, {}))
   ballots.forEach(([[voter], voting], place) => {
     const { stake, votes } = ballotOf(voting)
@@ -67,7 +68,10 @@ async function followBallots(scene: GovernanceScene, pallet: string): Promise<vo
     const { args, origin } = step
     // A false report costs the reporter its own ballot.
     const key = 'reporter' in args ? (args.success ? args.voter : args.reporter) : origin
-    if (key === null) continue
+    if (key === null) {
+      scene.skips.add(`${step.pallet}.${step.item}`, 'NOT_TOLD', 'the account that it ran for is not known')
+      continue
+    }
     scene.revise((tables) => withdraw(scene, tables, { voter: scene.address(key) }))
     if (!('votes' in args)) continue
     // The call's amount is capped by the balance. Storage has what counts, for the block's last ballot.

@@ -12,7 +12,7 @@ import { readSpends } from './spends'
 import { vocabulary } from './vocabulary'
 import { readReferenda } from './votes'
 
-const governanceChronicle = new Chronicle(vocabulary, [
+const governanceChronicle = new Chronicle('governance', vocabulary, [
   readReferenda,
   readProposals,
   readEnactments,

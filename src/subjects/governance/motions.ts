@@ -3,7 +3,7 @@ import type { Decoded } from '../../decode/block'
 import type { Fields, Row } from '../../chronicle/entities'
 import type { Tables } from '../../chronicle/tables'
 import { integer } from '../../chronicle/values'
-import { putCall } from './preimages'
+import { callOf, putCall } from './preimages'
 import { type GovernanceScene, type GovernanceStep, palletsOf } from './vocabulary'
 
 const ENDS = {
@@ -80,7 +80,7 @@ function approvalOf(run: MotionEvent, events: MotionEvent[]): MotionEvent | unde
 }
 
 function opened(scene: GovernanceScene, { pallet, args }: MotionEvent, opening?: Opening): Fields<'Motion'> {
-  const preimage = putCall(scene, args.hash, opening ? scene.runtime.toCallRecord(opening.args.proposal) : null)
+  const preimage = putCall(scene, args.hash, opening ? callOf(scene, opening.args.proposal) : null)
   return { ...scene.now, collective: pallet, preimage, status: 'PROPOSED' }
 }
 
@@ -175,7 +175,7 @@ async function refreshOpen(scene: GovernanceScene, collective: string, hashes: H
   for (const [hash, voting] of votings) {
     if (!voting) continue
     const index = integer(voting.index)
-    const preimage = putCall(scene, hash, calls.get(hash) ? scene.runtime.toCallRecord(calls.get(hash)) : null)
+    const preimage = putCall(scene, hash, calls.get(hash) ? callOf(scene, calls.get(hash)) : null)
     const fields = { threshold: integer(voting.threshold), ayes: addresses(voting.ayes), nays: addresses(voting.nays) }
     scene.put('Motion', `${collective}-${index}`, fields, { collective, index, preimage, status: 'PROPOSED' })
   }

@@ -4,9 +4,8 @@ import type { CallData, Decoded } from '../../decode/block'
 import { readCall } from '../../decode/carried-calls'
 import { callArgsToJson } from '../../decode/json'
 import { readPreimage } from '../../decode/preimages'
-import { unlessUnreadable } from '../../decode/state'
 import type { Fields } from '../../chronicle/entities'
-import { bytes, kind } from '../../chronicle/values'
+import { bytes, kind, refuse } from '../../chronicle/values'
 import type { GovernanceScene } from './vocabulary'
 
 /** Anyone may propose any bytes, and JSON that nests without bound would be more than the database takes. */
@@ -17,13 +16,20 @@ export async function putProposed(scene: GovernanceScene, proposed: Decoded): Pr
   if (typeof proposed === 'string') return putCall(scene, bytes(proposed), await findCall(scene, proposed))
   switch (kind(proposed)) {
     case 'Inline':
-      return putCall(scene, blake2(bytesOf(proposed.value)), readCall(scene.runtime, proposed.value))
+      return putCall(scene, blake2(bytesOf(bytes(proposed.value))), readCall(scene.runtime, proposed.value))
     case 'Lookup':
     case 'Legacy':
       return putCall(scene, bytes(proposed.hash), await findCall(scene, proposed.hash, proposed.len))
-    default:
-      return putCall(scene, blake2(scene.runtime.encodeCall(proposed)), scene.runtime.toCallRecord(proposed))
+    default: {
+      const call = callOf(scene, proposed)
+      return putCall(scene, blake2(scene.runtime.encodeCall(proposed)), call)
+    }
   }
+}
+
+export function callOf({ runtime }: GovernanceScene, decoded: Decoded): CallData {
+  const isCall = runtime.hasCall(`${kind(decoded)}.${kind(decoded.value)}`)
+  return isCall ? runtime.toCallRecord(decoded) : refuse(decoded, 'a call')
 }
 
 export function putCall(scene: GovernanceScene, hash: Hex, call: CallData | null): { id: Hex } {
@@ -44,8 +50,8 @@ export async function readPreimages(scene: GovernanceScene): Promise<void> {
   })
 }
 
-async function findCall({ block, runtime }: GovernanceScene, hash: Hex, length?: number): Promise<CallData | null> {
-  const encoded = await unlessUnreadable(() => readPreimage(block.state, hash, length))
+async function findCall({ after, runtime }: GovernanceScene, hash: Hex, length?: number): Promise<CallData | null> {
+  const encoded = await after.attempt('preimages', (state) => readPreimage(state, hash, length))
   return encoded ? readCall(runtime, encoded) : null
 }
 

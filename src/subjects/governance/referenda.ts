@@ -96,7 +96,7 @@ async function startOf(scene: GovernanceScene, system: System, milestones: Miles
   if (running) details = await describe(scene, system, running)
   else if (start.name === 'Democracy.Started') details = { threshold: start.args.threshold }
   else if (start.name === 'Referenda.Submitted') {
-    details = { ...trackOf(scene.runtime, start.args.track), preimage: await putProposed(scene, start.args.proposal) }
+    details = { ...trackOf(scene, start.args.track), preimage: await putProposed(scene, start.args.proposal) }
   }
   return { ...scene.now, ...details }
 }

@@ -1,9 +1,9 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Decoded } from '../../decode/block'
 import { toJson } from '../../decode/json'
-import { perRuntime } from '../../decode/per-runtime'
 import type { Fields, Row } from '../../chronicle/entities'
-import { fieldsOf, integer, kind, oneOf, text } from '../../chronicle/values'
+import { fieldsOf, integer, kind, oneOf, optional, text } from '../../chronicle/values'
+import { TRACKS } from './layouts'
 import { putProposed } from './preimages'
 import type { System } from './systems'
 import { type Tally, tally, UNKNOWN_TALLY } from './tally'
@@ -40,7 +40,7 @@ export function statusOf(info: Decoded): Status {
 /** The blocks at which it began and ended, as far as storage says. A parachain may count in its relay chain's. */
 export function heightsOf(runtime: Runtime, info: Decoded): Fields<'Referendum'> {
   if (runtime.hasStorageItem('ParachainSystem.ValidationData')) return {}
-  if (ongoing(info)) return { height: ongoing(info).submitted }
+  if (ongoing(info)) return { height: optional(integer)(ongoing(info).submitted) }
   return { endHeight: integer(info.__kind === 'Finished' ? fieldsOf(info).end : [info.value].flat()[0]) }
 }
 
@@ -53,22 +53,18 @@ export async function describe(
   const preimage = await putProposed(scene, running.proposal ?? running.proposalHash)
   if (system === 'DEMOCRACY') return { preimage, threshold: kind(running.threshold) }
   const { runtime, addresses } = scene
+  const origin = runtime.calls.definitions['Referenda.submit']?.fields.find(({ name }) => name === 'proposalOrigin')
   return {
     preimage,
-    ...trackOf(runtime, integer(running.track)),
+    ...trackOf(scene, integer(running.track)),
     proposer: scene.address(running.submissionDeposit.who),
-    origin: toJson(runtime, addresses, runtime.calls.get('Referenda.submit').fields[0].type, running.origin),
+    origin: origin ? toJson(runtime, addresses, origin.type, running.origin) : null,
   }
 }
 
-export function trackOf(runtime: Runtime, track: number): Fields<'Referendum'> {
-  return { track, trackName: trackNames(runtime).get(track) }
+export function trackOf(scene: GovernanceScene, track: number): Fields<'Referendum'> {
+  const found = scene.constant<Decoded[]>('Referenda.Tracks', TRACKS)?.find((each) => (each.id ?? each[0]) === track)
+  if (!found) return { track }
+  const { name } = found.info ?? found[1]
+  return { track, trackName: name.startsWith('0x') ? text(name.replace(/(00)+$/, '')) : name.replaceAll('\0', '') }
 }
-
-/** Tracks are pairs or records, and their names strings or bytes padded with zeros. */
-const trackNames = perRuntime((runtime) => {
-  const tracks: Decoded[] = runtime.hasConstant('Referenda.Tracks') ? runtime.getConstant('Referenda.Tracks') : []
-  const nameOf = (name: string) =>
-    name.startsWith('0x') ? text(name.replace(/(00)+$/, '')) : name.replaceAll('\0', '')
-  return new Map<number, string>(tracks.map((track) => [track.id ?? track[0], nameOf((track.info ?? track[1]).name)]))
-})

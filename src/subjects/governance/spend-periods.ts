@@ -1,9 +1,9 @@
-import type { Store } from '@subsquid/typeorm-store'
 import type { Block } from '../../decode/block'
 import { EventType, sts } from '../../types/support'
 import { burnt, rollover, spending } from '../../types/treasury/events'
-import { reportSkipped } from '../../chronicle/skipped'
 import type { SquidBlock } from '../../processor/squid-block'
+import type { Transaction } from '../../store/commit'
+import { type Skip, writeSkips } from '../../store/skips'
 import type { Indexing, SubjectContext } from '../../subject'
 
 const fields = { block: { timestamp: true } } as const
@@ -20,7 +20,7 @@ export function spendPeriods({ chain }: SubjectContext): Indexing {
       if (ends.length === 0) return async () => {}
       const { toSquidBlock } = await import('../../processor/squid-block.js')
       const blocks = ends.map((end) => toSquidBlock<typeof fields>(end, REQUEST, chain, { version: end.runtime }))
-      return ({ store }) => savePeriods(blocks, store)
+      return (transaction) => savePeriods(blocks, transaction)
     },
   }
 }
@@ -29,18 +29,25 @@ function endsPeriod(block: Block): boolean {
   return block.runtime.hasEvent(rollover.name) && block.events.some(({ name }) => name === rollover.name)
 }
 
-async function savePeriods(blocks: PeriodEnd[], store: Store): Promise<void> {
+async function savePeriods(blocks: PeriodEnd[], { store, sql }: Transaction): Promise<void> {
   const { SpendPeriod } = await import('../../model/index.js')
+  const skips: Skip[] = []
   const periods = blocks.flatMap(({ header: { height, timestamp }, events }) => {
     const amounts = amountsIn(events)
     if (!amounts) {
-      reportSkipped(rollover.name, height, new Error('the amounts of its spend period cannot be read'))
+      skips.push({
+        height,
+        item: rollover.name,
+        reason: 'UNKNOWN_SHAPE',
+        detail: 'the amounts of its spend period cannot be read',
+      })
       return []
     }
     const time = timestamp === undefined ? null : new Date(timestamp)
     return [new SpendPeriod({ id: String(height).padStart(10, '0'), height, time, ...amounts })]
   })
   await store.insert(periods)
+  await writeSkips(sql, 'governance', skips)
 }
 
 function amountsIn(events: Event[]) {

@@ -38,7 +38,7 @@ async function followProposals(scene: GovernanceScene): Promise<void> {
   for (const [index, proposal] of proposals) {
     if (!proposal) continue
     put(scene, 'PROPOSAL', index, {
-      status: approvals?.includes(index) ? 'APPROVED' : 'PROPOSED',
+      status: approvals === null ? undefined : approvals?.includes(index) ? 'APPROVED' : 'PROPOSED',
       // A spend that an origin made directly names its beneficiary as the proposer, with no bond.
       proposer:
         amount(proposal.bond) === 0n && proposal.proposer === proposal.beneficiary
@@ -93,7 +93,7 @@ function termsOf(
   scene: GovernanceScene,
   spend: { assetKind?: Decoded; amount: bigint; beneficiary: Decoded },
 ): Fields<'Spend'> {
-  const { fields } = scene.runtime.events.get('Treasury.AssetSpendApproved')
+  const fields = scene.runtime.events.definitions['Treasury.AssetSpendApproved']?.fields ?? []
   const json = (name: 'assetKind' | 'beneficiary') => {
     const field = fields.find((each) => each.name === name)
     return field ? toJson(scene.runtime, scene.addresses, field.type, spend[name]) : null

@@ -1,15 +1,18 @@
 import type { Row } from '../../chronicle/entities'
-import { amount, type Parser } from '../../chronicle/values'
+import { amount, parser } from '../../chronicle/values'
 
 export type Tally = Required<Pick<Row<'Referendum'>, 'ayes' | 'nays' | 'support' | 'turnout'>>
 
 export const UNKNOWN_TALLY: Tally = { ayes: null, nays: null, support: null, turnout: null }
 
-export const tally: Parser<Tally> = ({ ayes, nays, support, turnout }) => ({
-  ayes: amount(ayes),
-  nays: amount(nays),
-  support: support === undefined ? null : amount(support),
-  turnout: turnout === undefined ? null : amount(turnout),
+export const tally = parser(['other'], (value): Tally => {
+  const { ayes, nays, support, turnout } = value ?? {}
+  return {
+    ayes: amount(ayes),
+    nays: amount(nays),
+    support: support === undefined ? null : amount(support),
+    turnout: turnout === undefined ? null : amount(turnout),
+  }
 })
 
 export function tallyOf({ ayes = null, nays = null, support = null, turnout = null }: Partial<Tally>): Tally {

@@ -12,18 +12,28 @@ import {
   kind,
   listOf,
   lookup,
+  named,
   optional,
   outcome,
+  partsOf,
 } from '../../chronicle/values'
 import { Vocabulary } from '../../chronicle/vocabulary'
 import { ballot, conviction } from './ballot'
+import { LAYOUTS } from './layouts'
 import { tally } from './tally'
 
-const indexed = { index: integer }
-const tallied = { index: integer, tally }
-const hashed = { hash: bytes }
-const child = { index: integer, childIndex: integer }
+const index = named(
+  integer,
+  ...'refIndex pollIndex proposalIndex propIndex proposalId proposal bountyId parentBountyId'.split(' '),
+)
+const hash = named(bytes, 'proposalHash')
+const who = named(account, 'voter', 'account')
+const indexed = { index }
+const tallied = { index, tally }
+const hashed = { hash }
+const child = { index, childIndex: named(integer, 'childBountyId') }
 const task = { task: anything, id: (id: unknown) => (id === undefined ? null : bytes(id)) }
+const seat = (pair: unknown) => ({ who: account(partsOf(pair)[0]), stake: amount(partsOf(pair)[1]) })
 const delegation = { to: lookup, conviction, balance: optional(amount) }
 
 const SHAPES = {
@@ -31,32 +41,32 @@ const SHAPES = {
   'Scheduler.Dispatched': { ...task, result: outcome },
   'Scheduler.CallUnavailable': task,
 
-  'Democracy.Proposed': { index: integer, deposit: amount },
-  'Democracy.Seconded': { seconder: account, index: integer },
+  'Democracy.Proposed': { index, deposit: amount },
+  'Democracy.Seconded': { seconder: account, index },
   'Democracy.Tabled': indexed,
   'Democracy.ProposalCanceled': indexed,
   'Democracy.Blacklisted': {},
   'Democracy.second': indexed,
   'Democracy.cancel_proposal': {},
   'Democracy.clear_public_proposals': {},
-  'Democracy.Started': { index: integer, threshold: kind },
+  'Democracy.Started': { index, threshold: kind },
   'Democracy.Passed': indexed,
   'Democracy.NotPassed': indexed,
   'Democracy.Cancelled': indexed,
-  'Democracy.Executed': { index: integer, result: outcome },
-  'Democracy.PreimageMissing': { hash: bytes, index: integer },
-  'Democracy.Voted': { who: account },
-  'Democracy.Delegated': { who: account },
-  'Democracy.Undelegated': { who: account },
-  'Democracy.vote': { index: integer, vote: ballot },
+  'Democracy.Executed': { index, result: outcome },
+  'Democracy.PreimageMissing': { hash, index },
+  'Democracy.Voted': { who },
+  'Democracy.Delegated': { who },
+  'Democracy.Undelegated': { who },
+  'Democracy.vote': { index, vote: ballot },
   'Democracy.remove_vote': indexed,
-  'Democracy.remove_other_vote': { target: lookup, index: integer },
+  'Democracy.remove_other_vote': { target: lookup, index },
   'Democracy.delegate': delegation,
   'Democracy.undelegate': {},
-  'Democracy.proxy_vote': { index: integer, vote: ballot },
+  'Democracy.proxy_vote': { index, vote: ballot },
   'Democracy.proxy_remove_vote': indexed,
 
-  'Referenda.Submitted': { index: integer, track: integer, proposal: anything },
+  'Referenda.Submitted': { index, track: integer, proposal: named(anything, 'proposalHash') },
   'Referenda.DecisionDepositPlaced': indexed,
   'Referenda.DecisionStarted': indexed,
   'Referenda.ConfirmStarted': indexed,
@@ -67,29 +77,29 @@ const SHAPES = {
   'Referenda.TimedOut': tallied,
   'Referenda.Cancelled': tallied,
   'Referenda.Killed': tallied,
-  'ConvictionVoting.Voted': { who: account },
-  'ConvictionVoting.VoteRemoved': { who: account },
-  'ConvictionVoting.Delegated': { who: account },
-  'ConvictionVoting.Undelegated': { who: account },
-  'ConvictionVoting.vote': { index: integer, vote: ballot },
-  'ConvictionVoting.remove_vote': { class: anything, index: integer },
-  'ConvictionVoting.remove_other_vote': { target: lookup, class: integer, index: integer },
+  'ConvictionVoting.Voted': { who },
+  'ConvictionVoting.VoteRemoved': { who },
+  'ConvictionVoting.Delegated': { who },
+  'ConvictionVoting.Undelegated': { who },
+  'ConvictionVoting.vote': { index, vote: ballot },
+  'ConvictionVoting.remove_vote': { class: anything, index },
+  'ConvictionVoting.remove_other_vote': { target: lookup, class: integer, index },
   'ConvictionVoting.delegate': { class: integer, ...delegation },
   'ConvictionVoting.undelegate': { class: integer },
 
-  'Collective.Proposed': { account, index: integer, hash: bytes, threshold: integer },
-  'Collective.Voted': { account, hash: bytes, voted: flag },
+  'Collective.Proposed': { account, index, hash, threshold: integer },
+  'Collective.Voted': { account, hash, voted: flag },
   'Collective.Approved': hashed,
   'Collective.Disapproved': hashed,
   'Collective.Killed': hashed,
-  'Collective.Executed': { hash: bytes, result: outcome },
-  'Collective.MemberExecuted': { hash: bytes, result: outcome },
+  'Collective.Executed': { hash, result: outcome },
+  'Collective.MemberExecuted': { hash, result: outcome },
   'Collective.propose': { threshold: integer, proposal: anything },
   'Collective.execute': { proposal: anything },
   'Collective.set_members': {},
   'Membership.Changed': {},
 
-  'Elections.NewTerm': { members: listOf(([who, stake]) => ({ who: account(who), stake: amount(stake) })) },
+  'Elections.NewTerm': { members: named(listOf(seat), 'newMembers') },
   'Elections.EmptyTerm': {},
   'Elections.VoterReported': { voter: account, reporter: account, success: flag },
   'Elections.vote': { votes: listOf(account) },
@@ -97,12 +107,12 @@ const SHAPES = {
   'Elections.clean_defunct_voters': {},
 
   'Treasury.Proposed': indexed,
-  'Treasury.SpendApproved': { index: integer, amount, beneficiary: account },
-  'Treasury.Awarded': { index: integer, amount, beneficiary: account },
+  'Treasury.SpendApproved': { index, amount, beneficiary: account },
+  'Treasury.Awarded': { index, amount: named(amount, 'award'), beneficiary: named(account, 'account') },
   'Treasury.Rejected': indexed,
   'Treasury.approve_proposal': indexed,
   'Treasury.remove_approval': indexed,
-  'Treasury.AssetSpendApproved': { index: integer, assetKind: optional(anything), amount, beneficiary: anything },
+  'Treasury.AssetSpendApproved': { index, assetKind: optional(anything), amount, beneficiary: anything },
   'Treasury.AssetSpendVoided': indexed,
   'Treasury.Paid': indexed,
   'Treasury.PaymentFailed': indexed,
@@ -111,7 +121,7 @@ const SHAPES = {
   'Bounties.BountyProposed': indexed,
   'Bounties.BountyRejected': indexed,
   'Bounties.BountyCanceled': indexed,
-  'Bounties.BountyClaimed': { index: integer, payout: amount, beneficiary: account },
+  'Bounties.BountyClaimed': { index, payout: amount, beneficiary: account },
   'Bounties.Changed': indexed,
   'ChildBounties.Added': child,
   'ChildBounties.Canceled': child,
@@ -166,10 +176,10 @@ function rename(ownName: string, runtime: Runtime): string | null {
   if (collectives.includes(pallet)) role = 'Collective'
   else if (pallet === elections) role = 'Elections'
   // Bounties began as a part of the treasury.
-  else if (pallet === bounties && /bounty|curator/i.test(item)) role = 'Bounties'
+  else if (pallet === bounties && /bount|curator/i.test(item)) role = 'Bounties'
   else if (/^(Collective|Elections|Bounties)$/.test(pallet)) return null
   const name = `${role}.${item}`
   return SYNONYMS.find(([pattern]) => pattern.test(name))?.[1] ?? name
 }
 
-export const vocabulary = new Vocabulary(SHAPES, rename)
+export const vocabulary = new Vocabulary(SHAPES, LAYOUTS, rename)

@@ -1,5 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import { distinct, groupBy } from '../../chronicle/lists'
+import { account } from '../../chronicle/values'
 import { followReferenda, takeReferenda } from './referenda'
 import { type System, systemOf } from './systems'
 import { UNKNOWN_TALLY } from './tally'
@@ -57,7 +58,12 @@ async function followCalls(scene: GovernanceScene, system: System, calls: VoterC
   for (const call of calls) {
     const key = await voterOf(scene, call)
     const { args } = call
-    if (key === null || ('to' in args && args.to === null)) continue
+    if (key === null || ('to' in args && args.to === null)) {
+      // An event leads `followStorage` to it.
+      if (!scene.steps(...VOTED, ...DELEGATED).some(({ extrinsic }) => extrinsic === call.extrinsic))
+        scene.skips.add(`${call.pallet}.${call.item}`, 'NOT_TOLD', 'an account that it ran for or names is not known')
+      continue
+    }
     voters.set(call, key)
     const voter = new Voter(scene, system, key)
     const id = scene.id(call.position)
@@ -81,7 +87,7 @@ async function voterOf(scene: GovernanceScene, { name, args, origin }: VoterCall
   if ('target' in args) return args.target
   if (!name.startsWith('Democracy.proxy_') || origin === null) return origin
   const proxied = await scene.after.get('Democracy.Proxy', origin)
-  return proxied?.value ?? proxied ?? null
+  return proxied ? account(proxied.value ?? proxied) : null
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Hex } from '../../chain/chain'
 import type { Decoded } from '../../decode/block'
 import type { Storage } from '../../chronicle/storage'
-import { account, amount, fieldsOf, integer, kind } from '../../chronicle/values'
+import { account, amount, fieldsOf, integer, oneOf } from '../../chronicle/values'
 import { type Ballot, ballot, conviction } from './ballot'
 import { type System, SYSTEMS } from './systems'
 
@@ -31,10 +31,12 @@ export async function readVotingRecords(storage: Storage, system: System, voter?
   return entries && entries.map(([keys, voting]) => recordOf(keys, voting))
 }
 
+const isDelegating = oneOf({ Direct: false, Casting: false, Delegating: true })
+
 function recordOf([voter, track]: Decoded[], voting: Decoded): VotingRecord {
   const fields = fieldsOf(voting)
   const whose = { voter, track: track === undefined ? null : integer(track) }
-  if (kind(voting) !== 'Delegating') {
+  if (!isDelegating(voting)) {
     return {
       ...whose,
       votes: fields.votes.map(([index, vote]: Decoded[]) => [integer(index), ballot(vote)]),

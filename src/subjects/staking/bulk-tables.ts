@@ -19,5 +19,6 @@ export const REWARDS = {
     destination: 'text null',
     payee: 'text null',
     amount: 'numeric',
+    incentive: 'bool',
   },
 } satisfies BulkTable

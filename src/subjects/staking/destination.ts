@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import type { Row } from '../../chronicle/entities'
-import { account, kind, type Parser } from '../../chronicle/values'
+import { account, oneOf, parser } from '../../chronicle/values'
 
 export interface Destination {
   kind: NonNullable<Row<'Reward'>['destination']>
@@ -8,13 +8,12 @@ export interface Destination {
   account?: Hex
 }
 
-const KINDS = ['STAKED', 'STASH', 'CONTROLLER', 'ACCOUNT', 'NONE'] as const
+const kindOf = oneOf({ Staked: 'STAKED', Stash: 'STASH', Controller: 'CONTROLLER', Account: 'ACCOUNT', None: 'NONE' })
 
-export const destination: Parser<Destination> = (value) => {
-  const known = KINDS.find((each) => each === kind(value).toUpperCase())
-  if (!known) throw new TypeError(`${kind(value)} is no reward destination that we know`)
-  return known === 'ACCOUNT' ? { kind: known, account: account(value.value) } : { kind: known }
-}
+export const destination = parser(['enum'], (value): Destination => {
+  const kind = kindOf(value)
+  return kind === 'ACCOUNT' ? { kind, account: account(value.value) } : { kind }
+})
 
 /** The account that a stash's rewards go to. */
 export function payeeOf(to: Destination | null, stash: Hex | null, controller: Hex | null | undefined): Hex | null {

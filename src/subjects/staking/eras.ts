@@ -1,8 +1,9 @@
 import type { Hex } from '../../chain/chain'
-import { historyDepth } from '../../types/staking/constants'
 import type { Fields } from '../../chronicle/entities'
-import { amount, integer } from '../../chronicle/values'
+import { COUNT } from '../../chronicle/forms'
+import { integer } from '../../chronicle/values'
 import { type EraClock, readEraClock } from './era-clock'
+import { readEraPayout } from './era-payout'
 import { electEra, settleEra } from './validator-eras'
 import type { StakingScene } from './vocabulary'
 
@@ -38,14 +39,14 @@ async function beginsFirstEra({ height, before }: StakingScene, active: number):
 
 async function endEra(scene: StakingScene, era: number): Promise<void> {
   const [paid] = scene.steps('Staking.EraPaid', 'Staking.EraRewarded')
-  const validatorPayout = paid ? paid.args.validatorPayout : await storedPayout(scene, era)
+  const { shared, ...payout } = await readEraPayout(scene, era, paid?.args.validatorPayout)
   putEra(scene, era, {
     endHeight: scene.height - 1,
     endTime: scene.time,
-    validatorPayout,
+    ...payout,
     remainder: paid?.args.remainder,
   })
-  await settleEra(scene, era, validatorPayout)
+  await settleEra(scene, era, shared)
 }
 
 async function takeElections(scene: StakingScene, before: EraClock, after: EraClock): Promise<void> {
@@ -54,12 +55,19 @@ async function takeElections(scene: StakingScene, before: EraClock, after: EraCl
   const depth = await readHistoryDepth(scene)
   if (scene.isSnapshot) {
     // One era at a time: those of a large chain hold some 20,000 nominations each.
-    const oldest = Math.max(0, after.planned - (depth ?? 0))
+    const oldest = depth === null ? await oldestKept(scene, elected) : Math.max(0, after.planned - depth)
     for (let era = oldest; era <= elected; era++) await takeEra(scene, era, after.active)
   } else if (elected !== lastElected(scene, before) && (await electEra(scene, elected, false))) {
     await putStartSession(scene, elected)
   }
   if (depth !== null && after.planned !== before.planned) expireBelow(scene, after.planned - depth)
+}
+
+/** Where the depth of history is not known. The first runtimes kept none, and the later ones each ended era's payout. */
+async function oldestKept({ after }: StakingScene, elected: number): Promise<number> {
+  const ended = (await after.entries('Staking.ErasValidatorReward')) ?? []
+  const oldest = after.has('Staking.ErasValidatorReward') ? Math.max(0, elected - 1) : elected
+  return ended.reduce((least, [[era]]) => Math.min(least, era), oldest)
 }
 
 /** An Asset Hub elects over many blocks, so an era's exposures are whole only once it begins. */
@@ -89,9 +97,9 @@ async function takeEra(scene: StakingScene, era: number, active: number | null):
   if (!(await electEra(scene, era, true))) return
   await putStartSession(scene, era)
   if (active === null || era >= active) return
-  const validatorPayout = await storedPayout(scene, era)
-  putEra(scene, era, { validatorPayout })
-  await settleEra(scene, era, validatorPayout)
+  const { shared, ...payout } = await readEraPayout(scene, era)
+  putEra(scene, era, payout)
+  await settleEra(scene, era, shared)
 }
 
 async function putStartSession(scene: StakingScene, era: number): Promise<void> {
@@ -101,14 +109,9 @@ async function putStartSession(scene: StakingScene, era: number): Promise<void> 
   if (session !== null && session !== undefined) putEra(scene, era, { startSession: integer(session) })
 }
 
-async function storedPayout(scene: StakingScene, era: number): Promise<bigint | null> {
-  const payout = await scene.after.get('Staking.ErasValidatorReward', era)
-  return payout === null || payout === undefined ? null : amount(payout)
-}
-
 /** A constant today, and once a storage item. */
 async function readHistoryDepth(scene: StakingScene): Promise<number | null> {
-  return scene.constant(historyDepth.v100) ?? (await scene.after.get('Staking.HistoryDepth')) ?? null
+  return scene.constant('Staking.HistoryDepth', COUNT) ?? (await scene.after.get('Staking.HistoryDepth')) ?? null
 }
 
 function expireBelow(scene: StakingScene, oldest: number): void {

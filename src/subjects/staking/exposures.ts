@@ -1,5 +1,4 @@
 import type { Hex } from '../../chain/chain'
-import { erasStakersOverview } from '../../types/staking/storage'
 import type { ExposurePage, IndividualExposure, PagedExposureMetadata } from '../../types/v100'
 import { amount, integer } from '../../chronicle/values'
 import type { StakingScene } from './vocabulary'
@@ -24,7 +23,7 @@ export interface Exposure {
 type Whole = { total: bigint; own: bigint; others: IndividualExposure[] }
 type Uncommissioned = Omit<Exposure, 'commission'>
 
-/** Null where the storage is gone. */
+/** Null where they cannot be known. */
 export async function readExposures(scene: StakingScene, era: number): Promise<Exposure[] | null> {
   const isAncient = scene.after.has('Staking.Stakers')
   let exposures = isAncient ? await ancient(scene) : await paged(scene, era)
@@ -39,9 +38,8 @@ export async function readExposures(scene: StakingScene, era: number): Promise<E
   }))
 }
 
-async function paged({ after, runtime }: StakingScene, era: number): Promise<Uncommissioned[] | null> {
+async function paged({ after }: StakingScene, era: number): Promise<Uncommissioned[] | null> {
   if (!after.has('Staking.ErasStakersOverview')) return []
-  if (!erasStakersOverview.v100.is({ _runtime: runtime })) throw new TypeError('ErasStakersOverview has changed')
   const [overviews, pages] = await Promise.all([
     after.entries<PagedExposureMetadata>('Staking.ErasStakersOverview', era),
     after.entries<ExposurePage>('Staking.ErasStakersPaged', era),

@@ -8,7 +8,7 @@ import { readRewards } from './rewards'
 import { readSlashes } from './slashes'
 import { vocabulary } from './vocabulary'
 
-export const stakingChronicle = new Chronicle(vocabulary, [
+export const stakingChronicle = new Chronicle('staking', vocabulary, [
   readEras,
   readRewards,
   readMovements,
@@ -18,7 +18,7 @@ export const stakingChronicle = new Chronicle(vocabulary, [
 
 export const staking: Subject = {
   name: 'staking',
-  migrations: ['040-staking.sql', '041-staking-analytics.sql'],
+  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql'],
   entities: { file: packagePath('schema', 'staking.graphql') },
 
   startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),

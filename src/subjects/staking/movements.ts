@@ -106,7 +106,7 @@ async function moveRoles(scene: StakingScene, stashes: Map<OwnCall, Hex | null>,
   for (const step of scene.steps('NominationPools.nominate')) {
     move(step, {
       kind: 'NOMINATE',
-      stash: poolStash(runtime, step.args.poolId),
+      stash: poolStash(scene, step.args.poolId),
       targets: addresses(step.args.validators),
     })
   }

@@ -16,6 +16,7 @@ export interface Payout {
   rewards: Rewarded[] | null
   /** Then, where the validator can be told and the era cannot: the rewards of all its payouts in the extrinsic. */
   shared?: Rewarded[]
+  incentive?: StakingStep<'Staking.ValidatorIncentivePaid'>
 }
 
 /** A block's payouts, with the rewards that each made. */
@@ -41,7 +42,11 @@ export async function readPayouts(scene: StakingScene): Promise<Payout[]> {
 function followEvents(scene: StakingScene, payouts: Payout[]): void {
   const waiting = [...payouts]
   let current: Payout | undefined
-  for (const step of scene.steps('Staking.PayoutStarted', 'Staking.Rewarded')) {
+  for (const step of scene.steps('Staking.PayoutStarted', 'Staking.Rewarded', 'Staking.ValidatorIncentivePaid')) {
+    if (step.name === 'Staking.ValidatorIncentivePaid') {
+      if (current?.validator === step.args.stash && current.era === step.args.era) current.incentive = step
+      continue
+    }
     if (step.name === 'Staking.Rewarded') {
       if (current?.extrinsic === step.extrinsic) current.rewards!.push(step)
       continue

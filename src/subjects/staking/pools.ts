@@ -80,7 +80,7 @@ async function refreshPools(scene: StakingScene): Promise<void> {
     after.lookUp<number, Hex>('NominationPools.Metadata', indices),
   ])
   const put = (index: number, fields: Fields<'Pool'>) => {
-    const initial = { index, stash: scene.address(poolStash(scene.runtime, index)), createdHeight: scene.origin.height }
+    const initial = { index, stash: scene.address(poolStash(scene, index)), createdHeight: scene.origin.height }
     scene.put('Pool', `${index}`, fields, initial)
   }
   for (const [index, pool] of pools) {

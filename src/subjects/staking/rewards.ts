@@ -15,13 +15,17 @@ interface Source {
 
 /** Each reward, and what its payout leaves unclaimed. */
 export async function readRewards(scene: StakingScene): Promise<void> {
-  const rewards = scene.steps('Staking.Rewarded')
+  const rewards = scene.steps('Staking.Rewarded', 'Staking.ValidatorIncentivePaid')
   const payouts = await readPayouts(scene)
-  const sources = ownClaims(scene, rewards)
+  const sources: Map<(typeof rewards)[number], Source> = ownClaims(scene, scene.steps('Staking.Rewarded'))
   for (const payout of payouts) {
     for (const reward of payout.rewards ?? []) sources.set(reward, payout)
     for (const reward of payout.shared ?? [])
       sources.set(reward, { era: null, validator: payout.validator, page: payout.page })
+  }
+  for (const step of scene.steps('Staking.ValidatorIncentivePaid')) {
+    const page = payouts.find(({ incentive }) => incentive === step)?.page ?? null
+    sources.set(step, { era: step.args.era, validator: step.args.stash, page, position: step.position })
   }
 
   const payments = rewards.map((reward) => ({
@@ -47,6 +51,7 @@ export async function readRewards(scene: StakingScene): Promise<void> {
       destination,
       payee: scene.address(payee),
       amount: reward.args.amount,
+      incentive: reward.name === 'Staking.ValidatorIncentivePaid',
     })
   })
   // A snapshot has already taken the claims as the block left them.

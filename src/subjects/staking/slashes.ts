@@ -1,9 +1,8 @@
 import type { Hex } from '../../chain/chain'
-import { slashDeferDuration } from '../../types/staking/constants'
 import type { Fields, Row } from '../../chronicle/entities'
 import { distinct } from '../../chronicle/lists'
 import { readEraClock } from './era-clock'
-import { readUnapplied, type Unapplied } from './unapplied-slashes'
+import { readUnapplied, slashDelay, type Unapplied } from './unapplied-slashes'
 import type { StakingScene } from './vocabulary'
 
 const SIGNS = [
@@ -42,7 +41,7 @@ function addSlashes(scene: StakingScene, due: Unapplied[]): void {
   for (const step of scene.steps('Staking.SlashReported', 'Staking.Slashed')) {
     if (step.name === 'Staking.SlashReported') {
       named = step.args.validator
-      isImmediate = scene.constant(slashDeferDuration.v100) === 0
+      isImmediate = slashDelay(scene) === 0
       continue
     }
     const { staker, amount } = step.args

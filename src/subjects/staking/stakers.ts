@@ -69,7 +69,7 @@ function touchedStashes(scene: StakingScene): (Hex | null)[] {
     ...[...staked, ...scene.mentions(...NAMING_A_STASH)].map(({ args }) => args.stash),
     ...scene.steps('Staking.Slashed').map(({ args }) => args.staker),
     ...scene.steps('Staking.SlashReported').map(({ args }) => args.validator),
-    ...pools.map(({ args }) => poolStash(scene.runtime, args.poolId)),
+    ...pools.map(({ args }) => poolStash(scene, args.poolId)),
   ]
 }
 

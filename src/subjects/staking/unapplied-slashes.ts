@@ -1,6 +1,6 @@
 import type { Hex } from '../../chain/chain'
-import { slashDeferDuration } from '../../types/staking/constants'
 import type { UnappliedSlash } from '../../types/v100'
+import { COUNT } from '../../chronicle/forms'
 import { sum } from '../../chronicle/lists'
 import type { Storage } from '../../chronicle/storage'
 import { amount, integer } from '../../chronicle/values'
@@ -21,6 +21,11 @@ const ITEM = 'Staking.UnappliedSlashes'
 /** No runtime whose map cannot be listed deferred a slash for longer. */
 const ANCIENT_ERAS = 29
 
+/** In eras. */
+export function slashDelay(scene: StakingScene): number | null {
+  return scene.constant('Staking.SlashDeferDuration', COUNT) ?? null
+}
+
 /** The slashes that wait in storage. Null where that is gone. */
 export async function readUnapplied(
   scene: StakingScene,
@@ -29,9 +34,12 @@ export async function readUnapplied(
 ): Promise<Unapplied[] | null> {
   if (storage.keyCount(ITEM) === 2) return paged(storage)
   const lists = storage.has('Staking.Stakers') ? await recent(storage, era) : await storage.entries<Slash[]>(ITEM)
-  const delay = scene.constant(slashDeferDuration.v100)
   // The key was once the era of the report, and is now the era in which the slash falls due.
-  const dueEra = (key: number) => (storage.has('Staking.EarliestUnappliedSlash') ? delay && key + delay + 1 : key)
+  const dueEra = (key: number) => {
+    if (!storage.has('Staking.EarliestUnappliedSlash')) return key
+    const delay = slashDelay(scene)
+    return delay === null ? null : key + delay + 1
+  }
   return lists && lists.flatMap(([[key], slashes]) => slashes.map((slash) => unapplied(slash, dueEra(integer(key)))))
 }
 

@@ -5,11 +5,10 @@ import type { Row } from '../../chronicle/entities'
 import { sum } from '../../chronicle/lists'
 import { integer } from '../../chronicle/values'
 import { EXPOSURES } from './bulk-tables'
+import { shareOf } from './era-payout'
 import { type Exposure, readExposures } from './exposures'
 import { bondsOf } from './ledgers'
 import type { StakingScene } from './vocabulary'
-
-const BILLION = 1_000_000_000n
 
 export function validatorEraId(era: number, validator: string): string {
   return `${era}-${validator}`
@@ -61,7 +60,7 @@ export async function settleEra(scene: StakingScene, era: number, payout: bigint
   scene.revise(async (tables) => {
     for (const row of await tables.find('ValidatorEra', { era: { id: `${era}` } })) {
       const won = pointsOf.get(row.validator) ?? 0
-      const earned = payout === null ? null : share(payout, won, total)
+      const earned = payout === null ? null : shareOf(scene, payout, won, total)
       tables.update('ValidatorEra', row, { points: won, earned, unclaimedPages: unclaimedPages({ ...row, earned }) })
     }
   })
@@ -71,12 +70,6 @@ export function unclaimedPages({ earned, pageStakes, claimedPages }: Row<'Valida
   if (earned === 0n) return []
   if (!earned || !pageStakes || !claimedPages) return null
   return [...pageStakes.keys()].filter((page) => !claimedPages.includes(page))
-}
-
-/** As the runtime rounds: the ratio down to parts per billion, and the product to the nearest unit. */
-function share(payout: bigint, points: number, totalPoints: number): bigint {
-  if (points === 0) return 0n
-  return (payout * ((BigInt(points) * BILLION) / BigInt(totalPoints)) + BILLION / 2n - 1n) / BILLION
 }
 
 function pageStakes({ own, nominators, pageCount }: Exposure): bigint[] {

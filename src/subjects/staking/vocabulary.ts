@@ -1,22 +1,36 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Scene } from '../../chronicle/scene'
 import type { Step } from '../../chronicle/steps'
-import { account, amount, integer, listOf, lookup, optional } from '../../chronicle/values'
+import {
+  account,
+  amount,
+  flag,
+  integer,
+  listOf,
+  lookup,
+  named,
+  optional,
+  parser,
+  partsOf,
+} from '../../chronicle/values'
 import { Vocabulary } from '../../chronicle/vocabulary'
 import { destination } from './destination'
+import { LAYOUTS } from './layouts'
 
-const commission = (prefs: { commission: number }) => integer(prefs.commission)
+const commission = parser(['other'], (prefs) => integer(prefs?.commission))
+const era = named(integer, 'eraIndex')
+const validator = named(account, 'validatorStash')
 const stashAmount = { stash: account, amount }
 const pool = { poolId: integer }
-const memberAmount = { member: account, poolId: integer, amount }
+const memberAmount = { member: account, poolId: integer, amount: named(amount, 'bonded', 'payout', 'balance') }
 
 const SHAPES = {
-  'Session.NewSession': { index: integer },
+  'Session.NewSession': { index: named(integer, 'sessionIndex') },
   'Offences.Offence': {},
 
   'Staking.SessionRotated': {},
   'Staking.StakersElected': {},
-  'Staking.EraPaid': { era: integer, validatorPayout: amount, remainder: amount },
+  'Staking.EraPaid': { era, validatorPayout: amount, remainder: amount },
   'Staking.EraRewarded': { validatorPayout: amount, remainder: amount },
 
   'Staking.Bonded': stashAmount,
@@ -43,16 +57,17 @@ const SHAPES = {
   'Staking.reap_stash': { stash: account },
   'Staking.restore_ledger': { stash: account },
   'Staking.withdraw_overstake': { stash: account },
-  'Staking.force_apply_min_commission': { stash: account },
+  'Staking.force_apply_min_commission': { stash: validator },
 
-  'Staking.PayoutStarted': { era: integer, validator: account, page: optional(integer) },
+  'Staking.PayoutStarted': { era, validator, page: optional(integer) },
   'Staking.Rewarded': { stash: account, dest: optional(destination), amount },
+  'Staking.ValidatorIncentivePaid': { era, stash: validator, dest: destination, amount },
   'Staking.payout_stakers': { validatorStash: account, era: integer },
   'Staking.payout_stakers_by_page': { validatorStash: account, era: integer, page: integer },
   'Staking.payout_validator': { era: integer },
-  'Staking.payout_nominator': { era: integer, validators: listOf(([validator]) => account(validator)) },
+  'Staking.payout_nominator': { era: integer, validators: listOf((pair) => account(partsOf(pair)[0])) },
 
-  'Staking.Slashed': { staker: account, amount },
+  'Staking.Slashed': { staker: named(account, 'validator'), amount },
   'Staking.SlashReported': { validator: account, fraction: integer, slashEra: integer },
   'Staking.SlashComputed': { offenceEra: integer, slashEra: integer, offender: account },
   'Staking.SlashCancelled': {},
@@ -60,7 +75,7 @@ const SHAPES = {
 
   'NominationPools.Created': { depositor: account, poolId: integer },
   'NominationPools.Destroyed': pool,
-  'NominationPools.Bonded': { ...memberAmount, joined: (value: boolean) => value === true },
+  'NominationPools.Bonded': { ...memberAmount, joined: flag },
   'NominationPools.PaidOut': memberAmount,
   'NominationPools.Unbonded': memberAmount,
   'NominationPools.Withdrawn': memberAmount,
@@ -97,4 +112,4 @@ export type Staking = typeof SHAPES
 export type StakingScene = Scene<Staking>
 export type StakingStep<Name extends keyof Staking> = Step<Staking, Name>
 
-export const vocabulary = new Vocabulary(SHAPES, rename)
+export const vocabulary = new Vocabulary(SHAPES, LAYOUTS, rename)

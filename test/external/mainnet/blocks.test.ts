@@ -3,9 +3,9 @@ import type { Chain } from '../../../src/chain/chain'
 import { AddressFormat, parseAddress } from '../../../src/decode/address'
 import type { Block } from '../../../src/decode/block'
 import { Decoder } from '../../../src/decode/decoder'
+import { rollBackAll } from '../../../src/indexer/block-table'
 import { log } from '../../../src/log'
 import { BUILT_IN } from '../../../src/service/subjects'
-import { skippedTotal } from '../../../src/chronicle/skipped'
 import type { Ledger, Write } from '../../../src/store/commit'
 import { openLedger } from '../../../src/store/ledger'
 import type { Database } from '../../../src/store/sql'
@@ -47,9 +47,7 @@ afterAll(async () => {
 
 /** Makes the block the whole of the index. */
 async function index(sample: any): Promise<Block> {
-  await ledger.rewind(-1, async (session) => {
-    for (const subject of BUILT_IN) await subject.rollBack?.(session, -1)
-  })
+  await ledger.rewind(-1, (session) => rollBackAll(session, BUILT_IN, -1))
   const { chain, decoder } = nodeFor(sample)
   const [{ events }] = await decoder.decode([rawBlockOf(sample)])
   const outcomes = events.filter(({ name }) => /^System\.Extrinsic(Success|Failed)$/.test(name))
@@ -121,7 +119,7 @@ test.each(samples)('$file', async (sample) => {
     const { fee } = extrinsics[place]
     if (isPaid && fee !== null) expect(BigInt(fee)).toBe(BigInt(theirs.info.partialFee) + BigInt(theirs.tip))
   }
-  expect((await skippedTotal.get()).values.filter(({ value }) => value > 0)).toEqual([])
+  expect(await sql("select * from analytics.skipped where reason <> 'PRUNED'")).toEqual([])
 })
 
 test('a fee that no event tells of is calculated, given the multiplier', async () => {

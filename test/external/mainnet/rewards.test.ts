@@ -6,7 +6,7 @@ import { nodeFor, rawBlockOf, readSample } from './samples'
 test('the rewards of a real batch of 30 payouts, which no event marks off, each get their era and validator', async () => {
   const sample = readSample('polkadot-789629.json')
   const [block] = await nodeFor(sample).decoder.decode([rawBlockOf(sample)])
-  const rewards = (await stakingChronicle.read(block, new AddressFormat(0))).flatMap((edit) =>
+  const rewards = (await stakingChronicle.read(block, new AddressFormat(0))).edits.flatMap((edit) =>
     edit.kind === 'append' ? [edit.row] : [],
   )
   const asked = sample.expected.block.extrinsics.flatMap(({ args }: any) => args.calls ?? [])

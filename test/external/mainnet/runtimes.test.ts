@@ -9,6 +9,7 @@ import { runnersOf } from '../../../src/decode/runners'
 import { createRuntime } from '../../../src/decode/runtimes'
 import { wrappersOf } from '../../../src/decode/wrappers'
 import { describePallet } from '../../../src/node-proxy/metadata'
+import { asV14 } from './as-v14'
 import {
   expectedEvents,
   figuresOf,
@@ -29,8 +30,8 @@ const WRAPPER =
 const RUN =
   /^(Scheduler\.Dispatched|(Council|TechnicalCommittee|Democracy)\.Executed|Whitelist\.WhitelistedCallDispatched|\w*Xcm\w*\.Attempted|MessageQueue\.Processed)$/
 
-test.each(filesIn('metadata').filter((file) => !isLater(file)))('%s loads, and its wrappers are known', (file) => {
-  const runtime = createRuntime(versionOf(file), readMetadata(file))
+test.each(filesIn('metadata'))('%s loads, and its wrappers are known', (file) => {
+  const runtime = createRuntime(versionOf(file), asV14(readMetadata(file)))
   const wrappers = Object.keys(runtime.calls.definitions).filter((name) => WRAPPER.test(name))
   const { opaque, events } = runnersOf(runtime)
   // The first batches reported in another way, and stay opaque.

@@ -1,2 +1,0 @@
-export * as staking from './staking/constants'
-export * as nominationPools from './nomination-pools/constants'
