@@ -68,8 +68,8 @@ function webhookBody(change: Change, rule: Rule) {
   }
   return {
     type: 'metasave.change',
-    // Genesis has no time.
-    timestamp: block.time ?? new Date(0),
+    // Genesis has no time, and comes before all that have one.
+    timestamp: block.height === 0 ? new Date(0) : block.time,
     data: {
       rule: rule.name,
       change: { id, game, player, route, key, operation, value, previous, ...typed, source, author, extrinsic, block },
