@@ -4,6 +4,7 @@ import type { Vec } from '@polkadot/types' with { 'resolution-mode': 'import' }
 import type { Call, DispatchError, EventRecord } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
 import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
+import { requireKnownRecords } from './known-records'
 import type { SignedTransaction } from './transaction'
 import type { CheckedRecord, CheckedWrite } from './write'
 
@@ -40,6 +41,7 @@ export class Runtime {
       (name) => api.tx[name].worldModDataRecord && api.tx[name].userUpdateDataRecord && api.query[name]?.authoritiesMap,
     )
     if (!pallet) throw new UserError('NO_METASAVE', 'This chain has no Metasave pallet. Check the URL of the node.')
+    requireKnownRecords(api, pallet)
     this.#api = api
     this.#pallet = pallet
     const release = api.errors[pallet].BoundedVecOverflow ? 2023 : api.events[pallet].SomethingStored ? 2021 : 2022

@@ -54,10 +54,19 @@ export class Comparison {
     const compareNew = async (records: MetasaveRecord[]) =>
       this.compare(await state.peek(records.filter((record) => !this.compared.has(record.id))))
 
+    let strays = 0
     for (const prefix of new Set(prefixes)) {
       for await (const keys of this.chain.keys(prefix, this.block.hash)) {
-        await compareNew(keys.flatMap((key) => this.layout.recordAt(key) ?? []))
+        const records = keys.flatMap((key) => this.layout.recordAt(key) ?? [])
+        strays += keys.length - records.length
+        await compareNew(records)
       }
+    }
+    if (strays > 0) {
+      log.warn(
+        `Block ${this.block.height}: ${strays} of the keys in Metasave's maps name no record, and are left out. ` +
+          'Either sudo wrote them, or the runtime has other types than its metadata or types bundle says.',
+      )
     }
     const isInScan = (key: Hex) => prefixes.some((prefix) => key.startsWith(prefix))
     const gone = (await state.records()).filter(

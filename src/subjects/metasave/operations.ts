@@ -2,6 +2,7 @@ import type { Hex } from '../../chain/chain'
 import type { Block, Call, CallData, Decoded } from '../../decode/block'
 import { authorityRecord, dataRecord, type MetasaveRecord, type Route } from './record'
 import type { Release } from './release'
+import type { CallName } from './shape'
 
 /** What a Metasave call asks of one record. */
 export interface Operation {
@@ -29,8 +30,8 @@ const onWorld =
     value,
   })
 
-/** By the call's name. Arguments go by position, since their names differ between versions of the metadata. */
-const CALLS = new Map<string, (args: Decoded[], origin: Hex | null) => Operation | null>([
+/** By the call's name. Arguments go by position, which `alteredCalls` has checked: their names differ between releases. */
+const CALLS = new Map<CallName, (args: Decoded[], origin: Hex | null) => Operation | null>([
   ['world_remove_data_record', onWorld('REMOVE')],
   ['world_update_data_record', onWorld('SET')],
   ['world_mod_data_record', onWorld('ADD')],
@@ -78,15 +79,10 @@ export function isMetasaveCall({ pallet }: Release, { name }: CallData): boolean
   return name[pallet.length] === '.' && name.startsWith(pallet)
 }
 
-/** Null where we cannot tell which record the call writes: it is not one of the eight, or its caller is unknown. */
+/** Null where we cannot tell which record the call writes: it is not one of the eight as we know them, or its caller is unknown. */
 export function operationOf(release: Release, call: CallData, origin: Hex | null): Operation | null {
-  const read = CALLS.get(call.name.slice(release.pallet.length + 1))
-  try {
-    return read?.(Object.values(call.args), origin) ?? null
-  } catch {
-    // A pallet that was altered to take other arguments.
-    return null
-  }
+  const name = call.name.slice(release.pallet.length + 1) as CallName
+  return release.alteredCalls.has(name) ? null : (CALLS.get(name)?.(Object.values(call.args), origin) ?? null)
 }
 
 /** What the calls that took effect asked for, in order, and the calls whose effect on the pallet is not plain. */

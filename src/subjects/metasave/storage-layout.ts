@@ -2,9 +2,10 @@ import { Src } from '@subsquid/scale-codec'
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { xxhash64 } from '@subsquid/util-xxhash'
 import type { Hex } from '../../chain/chain'
+import { storageKey } from '../../decode/state'
 import { authorityRecord, dataRecord, type Contents, type MetasaveRecord, type Route } from './record'
+import { HASH_BYTES } from './shape'
 
-const HASH_BYTES: Record<string, number> = { Twox64Concat: 8, Blake2_128Concat: 16, Identity: 0 }
 const PREFIX_DIGITS = 2 + 2 * 32
 const ROUTES = { EXTERNAL: { __kind: 'External' }, INTERNAL: { __kind: 'Internal' } }
 
@@ -85,7 +86,7 @@ export class StorageLayout {
   }
 
   private encode(item: Item, ...keys: unknown[]): Hex {
-    return this.runtime.encodeStorageKey(`${this.pallet}.${item}`, ...keys)
+    return storageKey(this.runtime, `${this.pallet}.${item}`, keys)
   }
 }
 
