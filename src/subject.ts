@@ -71,6 +71,8 @@ export interface Subject {
   startIndexing?(context: SubjectContext): Indexing
   /** Removes what was written with SQL above this height. Entities written through the store need nothing. */
   rollBack?(sql: Sql, keptHeight: number): Promise<void>
+  /** `reindex` has emptied the index and taken another prefix. This rewrites the accounts in rows that outlast it. */
+  respell?(sql: Sql, addresses: AddressFormat): Promise<void>
   /** `create index if not exists` statements for indexes that only readers need. They are built after the first backfill. */
   deferredIndexes?: string[]
   accompany?(term: Term): Promise<Companion>

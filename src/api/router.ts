@@ -104,9 +104,13 @@ export class Router {
     }
   }
 
-  /** Sends subscribers away and cuts waits short. Requests that are under way still get their answers. */
   stop(): void {
     this.isStopping = true
+    this.dismiss()
+  }
+
+  /** Sends subscribers away and cuts waits short. Requests that are under way still get their answers. */
+  dismiss(): void {
     this.channels.leaveAll()
     this.exchanges.hurry()
   }

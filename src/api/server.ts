@@ -28,6 +28,8 @@ export interface ServerOptions {
 
 export interface ApiServer {
   url: string
+  /** Ends subscribers so that they connect again and resume, and goes on serving. */
+  dismiss(): void
   /** Ends subscribers so that they connect again and resume, and lets requests that are under way finish. */
   close(): Promise<void>
 }
@@ -69,5 +71,5 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   }
 
   let closing: Promise<void> | undefined
-  return { url, close: () => (closing ??= close()) }
+  return { url, dismiss: () => router.dismiss(), close: () => (closing ??= close()) }
 }

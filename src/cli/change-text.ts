@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 import { printable } from '../printable'
 
 const SHOWN_BYTES = 80
@@ -20,7 +20,7 @@ export interface ShownChange {
 /** How to read an entry's values. A null type is an undeclared key's. */
 export interface Typing {
   type: manifests.Type | null
-  ss58Prefix: number
+  form: AddressForm
 }
 
 export function jsonLine(value: unknown): string {
@@ -40,13 +40,13 @@ export function changeText(change: ShownChange, typing: Typing | null): string {
   const { value, previous, operation } = change
   const show = (bytes: Bytes) =>
     typing?.type
-      ? typedText(bytes, typing.type, typing.ss58Prefix)
+      ? typedText(bytes, typing.type, typing.form)
       : bytesText(bytes, operation === 'ADD' ? 'always' : 'unless-text')
   return `${placeText(change)} ${value ? `= ${show(value)}` : 'removed'}${previous ? `  (was ${show(previous)})` : ''}`
 }
 
-function typedText(value: Bytes, type: manifests.Type, ss58Prefix: number): string {
-  const decoded = manifests.decode(type, value.bytes, ss58Prefix)
+function typedText(value: Bytes, type: manifests.Type, form: AddressForm): string {
+  const decoded = manifests.decode(type, value.bytes, form)
   if (!decoded) return `${bytesText(value)} [does not fit ${manifests.typeName(type)}]`
   return manifests.isNumeric(type) ? String(decoded.data) : dataText(decoded.data)
 }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache'
-import { type FeedMessage, manifests, type Metasave, MetasaveError } from 'metasave-indexer/client'
+import { addressFormOf, type FeedMessage, manifests, type Metasave, MetasaveError } from 'metasave-indexer/client'
 import { log } from '../log'
 import { printable } from '../printable'
 import type { Typing } from './change-text'
@@ -7,7 +7,7 @@ import { queryPatiently } from './server'
 
 /** A manifest at a block, and the next block up to `to` that changes it. */
 const SPAN = `query ($game: GameId!, $at: At, $filter: Filter, $from: Int, $to: Int, $looksAhead: Boolean!) {
-  status { ss58Prefix }
+  status { ss58Prefix accountSize }
   manifest(game: $game, at: $at) { keys { scope route key type } }
   history(filter: $filter, fromHeight: $from, toHeight: $to, order: ASC, first: 1) @include(if: $looksAhead) {
     changes { block { height } }
@@ -17,7 +17,7 @@ const SPAN = `query ($game: GameId!, $at: At, $filter: Filter, $from: Int, $to: 
 const BLOCKS_AHEAD = 1000
 
 interface Answer {
-  status: { ss58Prefix: number }
+  status: { ss58Prefix: number; accountSize: number | null }
   manifest: manifests.Manifest | null
   history?: { changes: { block: { height: number } }[] }
 }
@@ -47,7 +47,7 @@ export class FeedTypes {
       const { answer } = span
       const scope = player ? 'PLAYER' : 'WORLD'
       const type = answer && manifests.declarationOf(answer.manifest, { scope, route, key: key.bytes })?.type
-      typings.push(answer && { type: type ?? null, ss58Prefix: answer.status.ss58Prefix })
+      typings.push(answer && { type: type ?? null, form: addressFormOf(answer.status) })
     }
     return typings
   }

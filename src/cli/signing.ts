@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { SignerOptions, WriteOptions, Writer, WriteResult } from '../writer'
+import { SCHEMES } from '../writer/key-pairs'
 import { addOptions, type Flags, loadSettings } from './config'
 
 export interface SigningFlags extends Flags, Omit<SignerOptions, 'secret'> {
@@ -14,11 +15,10 @@ export function addSigningOptions(command: Command): Command {
     .option('--secret-env <name>', 'sign with the secret in this variable (default METASAVE_SECRET)')
     .option('--secret-file <file>', 'sign with the secret in this file (METASAVE_SECRET_FILE)')
     .addOption(
-      new Option('--scheme <scheme>', 'of a mnemonic or a URI (default sr25519)').choices([
-        'sr25519',
-        'ed25519',
-        'ecdsa',
-      ]),
+      new Option(
+        '--scheme <scheme>',
+        'of a mnemonic or a URI (default sr25519, or ethereum where accounts have 20 bytes)',
+      ).choices(SCHEMES),
     )
     .option('--finalized', 'wait until the block is final')
     .option('--timeout <seconds>', 'how long to wait for the block (default 120)', Number)

@@ -1,5 +1,6 @@
 import { decode, encode } from '@subsquid/ss58-codec'
 import { LRUCache } from 'lru-cache'
+import type { AddressForm } from 'metasave-indexer/client'
 import type { Hex } from '../chain/chain'
 import { UserError } from '../errors'
 
@@ -9,13 +10,16 @@ const LONGEST_ADDRESS = 66
 /** A cache holds between this many addresses and twice as many. */
 const GENERATION = 50_000
 
-/** The public key of an address in SS58 with any prefix, or in hex. Throws a `UserError` with the code `BAD_ADDRESS`. */
+/** The public key of an address in SS58 with any prefix, or in hex. Null for any other text. */
+export function publicKeyIn(text: string): Hex | null {
+  if (typeof text !== 'string' || text.length > LONGEST_ADDRESS) return null
+  return ACCOUNT_HEX.test(text) ? text.toLowerCase() : recentKeys.memo(text) || null
+}
+
+/** The same, but it throws a `UserError` with the code `BAD_ADDRESS`. */
 export function parseAddress(text: string): Hex {
-  if (typeof text === 'string' && text.length <= LONGEST_ADDRESS) {
-    if (ACCOUNT_HEX.test(text)) return text.toLowerCase()
-    const key = recentKeys.memo(text)
-    if (key) return key
-  }
+  const key = publicKeyIn(text)
+  if (key) return key
   throw new UserError(
     'BAD_ADDRESS',
     `${JSON.stringify(String(text).slice(0, 80))} is not an address. Give it in SS58, with any prefix, or as 0x and the public key.`,
@@ -40,7 +44,23 @@ export class AddressFormat {
   private recent = new Map<Hex, string>()
   private older = new Map<Hex, string>()
 
-  constructor(readonly prefix: number) {}
+  /** `accountSize` is in bytes, and null where it is not known. */
+  constructor(
+    readonly prefix: number,
+    readonly accountSize: number | null = null,
+  ) {}
+
+  /** For the codec of manifests. */
+  get form(): AddressForm {
+    return this.accountSize === 20 ? 'ethereum' : this.prefix
+  }
+
+  /** Why this is no account of the chain, if it is none. */
+  misfitOf(publicKey: Hex): string | undefined {
+    const size = publicKey.length / 2 - 1
+    if (size === (this.accountSize ?? size)) return
+    return `${this.encode(publicKey)} has ${size} bytes, and an account of this chain has ${this.accountSize}`
+  }
 
   encode(publicKey: Hex): string {
     let address = this.recent.get(publicKey)

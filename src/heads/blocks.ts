@@ -19,6 +19,8 @@ export interface Head {
   firstHeight: number
   /** The node's best height, as the indexer last heard it. */
   chainHeight: number | null
+  /** It differs wherever accounts are written differently. */
+  spelling: string
 }
 
 export type Finality = 'BEST' | 'FINALIZED'
@@ -31,10 +33,11 @@ export const BLOCK_COLUMNS =
 
 /** Null while the index is empty. */
 export async function readHead(sql: Sql): Promise<Head | null> {
-  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'chainHeight'>>(
+  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'chainHeight' | 'spelling'>>(
     `select b.height, b.hash, b.time, b.height <= chain.finalized_height as finalized,
        (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount",
-       chain.first_height as "firstHeight", chain.chain_height as "chainHeight"
+       chain.first_height as "firstHeight", chain.chain_height as "chainHeight",
+       concat(chain.ss58_prefix, ' ', chain.account_size) as spelling
      from (select * from store.chain limit 1) chain
      cross join lateral (
        (select * from store.blocks where height = chain.finalized_height)
@@ -44,8 +47,9 @@ export async function readHead(sql: Sql): Promise<Head | null> {
      order by b.height`,
   )
   if (rows.length < 2) return null
-  const [finalized, best] = rows.map(({ firstHeight, chainHeight, ...tip }) => tip)
-  return { best, finalized, firstHeight: rows[0].firstHeight, chainHeight: rows[0].chainHeight }
+  const [finalized, best] = rows.map(({ firstHeight, chainHeight, spelling, ...tip }) => tip)
+  const [{ firstHeight, chainHeight, spelling }] = rows
+  return { best, finalized, firstHeight, chainHeight, spelling }
 }
 
 async function blockWhere(sql: Sql, condition: string, value: unknown): Promise<BlockRef | undefined> {

@@ -18,12 +18,15 @@ const isSameHead = (a: Head | null, b: Head | null) =>
 export class HeadWatch {
   /** As last read. It may be a commit behind. */
   head: Head | null = null
+  /** Called when accounts are written differently than before, as after `reindex` with another prefix. */
+  onRespelling?: () => void
   private readonly moved = new Wakeup()
   private readonly look = coalesced(() => this.read())
   private readonly stopListening: () => void
   private retry?: NodeJS.Timeout
   private isFailing = false
   private knownFacts: ChainFacts | null = null
+  private spelling?: string
   private readonly closing = new AbortController()
   readonly closed: AbortSignal = this.closing.signal
 
@@ -46,9 +49,10 @@ export class HeadWatch {
 
   /** Throws `NOT_READY` until a block is indexed. */
   async facts(): Promise<ChainFacts> {
+    // `reindex` may have emptied the index since they were read.
+    if (!(this.head ?? (await this.fresh()))) throw notReady()
     this.knownFacts ??= await readChainFacts(this.database)
-    // `reindex` may have emptied the index since.
-    if (!this.knownFacts || !(this.head ?? (await this.fresh()))) throw notReady()
+    if (!this.knownFacts) throw notReady()
     return this.knownFacts
   }
 
@@ -90,6 +94,11 @@ export class HeadWatch {
     const [before, after] = [this.head, await readHead(this.database.unlimited)]
     this.head = after
     this.isFailing = false
+    if (after && after.spelling !== (this.spelling ??= after.spelling)) {
+      this.spelling = after.spelling
+      this.knownFacts = null
+      this.onRespelling?.()
+    }
     if (!isSameHead(before, after)) this.moved.wake()
   }
 

@@ -97,7 +97,7 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
         for (const companion of companions) await companion.onFinalized?.(sql, height)
       },
     }
-    let pipeline = await openPipeline(parts, heads)
+    let pipeline = await openPipeline(parts, heads, { willRewind: plan.mustRewind })
     if (plan.mustRewind) {
       await rewind(parts, options.from)
       plan.mustRewind = false

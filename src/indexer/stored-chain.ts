@@ -1,9 +1,8 @@
 import type { BlockId, Chain, ChainIdentity, Hex } from '../chain/chain'
-import type { Decoder } from '../decode/decoder'
+import type { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
 import type { Sql } from '../store/sql'
 
-const GENERIC_SS58_PREFIX = 42
 const REMEDY =
   'Nothing was changed. Connect to the chain that it was made from, or index into an empty database (--db) or a new data directory (--data).'
 
@@ -12,6 +11,7 @@ export interface StoredChain {
   name: string
   genesisHash: Hex
   ss58Prefix: number
+  accountSize: number | null
   firstHeight: number
   /** Null while `reindex` has the index empty. */
   tip: BlockId | null
@@ -20,7 +20,8 @@ export interface StoredChain {
 /** Null until a first block has been stored. */
 export async function readStoredChain(sql: Sql): Promise<StoredChain | null> {
   const [row] = await sql.query<StoredChain>(
-    `select name, genesis_hash as "genesisHash", ss58_prefix as "ss58Prefix", first_height as "firstHeight",
+    `select name, genesis_hash as "genesisHash", ss58_prefix as "ss58Prefix", account_size as "accountSize",
+       first_height as "firstHeight",
        (select json_build_object('height', height, 'hash', hash) from store.blocks order by height desc limit 1) as tip
      from store.chain where first_height is not null`,
   )
@@ -53,34 +54,27 @@ export async function checkSameHistory(sql: Sql, chain: Chain, height: number): 
 
 const firstOf = (value: unknown): unknown => (Array.isArray(value) ? value[0] : value)
 
-export async function ss58PrefixOf(identity: ChainIdentity, decoder: Decoder, at: BlockId): Promise<number> {
-  const stated = firstOf(identity.properties.ss58Format)
-  if (Number.isInteger(stated)) return stated as number
-  const runtime = await decoder.runtimeAfter(at)
-  return runtime.hasConstant('System.SS58Prefix')
-    ? Number(runtime.getConstant('System.SS58Prefix'))
-    : GENERIC_SS58_PREFIX
-}
-
 export async function writeChain(
   sql: Sql,
   identity: ChainIdentity,
-  ss58Prefix: number,
+  addresses: AddressFormat,
   chainHeight: number,
 ): Promise<void> {
   const [symbol, decimals] = [firstOf(identity.properties.tokenSymbol), firstOf(identity.properties.tokenDecimals)]
   await sql.query(
-    `insert into store.chain (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height)
-     values ($1, $2, $3, $4, $5, $6)
+    `insert into store.chain (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height, account_size)
+     values ($1, $2, $3, $4, $5, $6, $7)
      on conflict (is_only_row) do update
-     set (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height) = ($1, $2, $3, $4, $5, $6)`,
+     set (name, genesis_hash, ss58_prefix, token_symbol, token_decimals, chain_height, account_size) =
+       ($1, $2, $3, $4, $5, $6, $7)`,
     [
       identity.name,
       identity.genesisHash,
-      ss58Prefix,
+      addresses.prefix,
       typeof symbol === 'string' ? symbol : null,
       Number.isInteger(decimals) ? decimals : null,
       chainHeight,
+      addresses.accountSize,
     ],
   )
 }

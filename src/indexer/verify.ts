@@ -13,7 +13,7 @@ export async function verify({ database, chain, decoder, subjects }: IndexParts)
   const stored = await readStoredChain(database)
   if (!stored?.tip) throw new UserError('NO_INDEX', 'No block is indexed yet, so there is nothing to verify.')
   checkSameChain(stored, await chain.identity())
-  const addresses = new AddressFormat(stored.ss58Prefix)
+  const addresses = new AddressFormat(stored.ss58Prefix, stored.accountSize)
   const timeOfLastFork = async () =>
     (await database.query<{ at: string }>('select max(orphaned_at)::text as at from store.orphaned_blocks'))[0].at
 

@@ -3,6 +3,7 @@ import type { ChainSource } from '../chain/settings'
 import type { TypesBundle } from '../decode/types-bundle'
 import { UserError } from '../errors'
 import { Sampler } from './gauges/sampler'
+import { remembering, type IndexAddresses } from './index-addresses'
 import { monitorRoutes, type MonitorRoute } from './routes/routes'
 import { watchEndpoints } from './watched-endpoint'
 import type { WatchedNode } from './watched-node'
@@ -12,6 +13,8 @@ export interface MonitorOptions {
   types?: TypesBundle
   /** The indexer's, where there is one. It plays the recording, or else it already tells of the nodes' faults. */
   chain?: Chain
+  /** So that one service spells an account one way, also while its index keeps an earlier prefix. */
+  indexAddresses?: IndexAddresses
 }
 
 export interface Monitor {
@@ -22,11 +25,13 @@ export interface Monitor {
 }
 
 /** Keeps the `chain_…` gauges current, and gives the routes under `/api/`. It has its own connection to each node. */
-export function startMonitor(source: ChainSource, { types, chain }: MonitorOptions = {}): Monitor {
+export function startMonitor(source: ChainSource, options: MonitorOptions = {}): Monitor {
+  const { types, chain, indexAddresses = async () => null } = options
+  const addresses = remembering(indexAddresses)
   const nodes = nodesOf(source, chain)
-  const samplers = nodes.map((node) => new Sampler(node, types))
+  const samplers = nodes.map((node) => new Sampler(node, types, addresses))
   return {
-    routes: monitorRoutes(nodes, types),
+    routes: monitorRoutes(nodes, types, addresses),
     readiness: () => (nodes.some((node) => node.live) ? null : 'No node answers.'),
     async close() {
       for (const each of [...samplers, ...nodes]) each.close()

@@ -1,6 +1,7 @@
 import type { DataHandlerContext, FieldSelection, SubstrateBatchProcessor } from '@subsquid/substrate-processor'
 import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
 import type { Chain } from '../chain/chain'
+import { publicKeyIn } from '../decode/address'
 import type { Block } from '../decode/block'
 import { UserError } from '../errors'
 import { fingerprintOf } from './fingerprint'
@@ -26,7 +27,8 @@ export interface Selection {
 export function selectionOf<Selected extends FieldSelection>(processor: SubstrateBatchProcessor<Selected>): Selection {
   const settings = settingsOf(processor)
   if (!settings) throw new UserError('BAD_SQUID', 'The processor is not a SubstrateBatchProcessor.')
-  const { requests, typesBundle } = settings
+  const { typesBundle } = settings
+  const requests = settings.requests.map(withContractKeys)
   if (requests.length === 0)
     throw new UserError(
       'BAD_SQUID',
@@ -39,6 +41,17 @@ export function selectionOf<Selected extends FieldSelection>(processor: Substrat
     typesBundle,
     blocksOf: (blocks, chain) => select(blocks, requests, chain),
   }
+}
+
+/** Subsquid compares a contract's address as text, with the lower-case hex of an event. */
+function withContractKeys({ range, request }: RangeRequest): RangeRequest {
+  if (!request.contractsEvents) return { range, request }
+  const contractsEvents = request.contractsEvents.map((each) =>
+    each.contractAddress
+      ? { ...each, contractAddress: each.contractAddress.map((text) => publicKeyIn(text) ?? text) }
+      : each,
+  )
+  return { range, request: { ...request, contractsEvents } }
 }
 
 type ChainHandle = DataHandlerContext<unknown, FieldSelection>['_chain']

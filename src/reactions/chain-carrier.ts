@@ -16,6 +16,7 @@ const HOPELESS = [
   'NOT_INT32',
   'OUT_OF_RANGE',
   'BAD_WRITE',
+  'BAD_ADDRESS',
   'DOES_NOT_FIT',
   'WRONG_TYPE',
 ]

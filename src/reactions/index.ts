@@ -8,6 +8,7 @@ import type { Rule } from './rule'
 export const reactions: Subject = {
   name: 'reactions',
   migrations: ['060-reactions.sql'],
+  respell: async (sql, addresses) => (await import('./respell.js')).respellWrites(sql, addresses),
   api: async () => (await import('./api/index.js')).reactionsApi,
 }
 

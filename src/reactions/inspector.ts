@@ -1,3 +1,4 @@
+import { readChainFacts } from '../heads/chain-facts'
 import type { Sql } from '../store/sql'
 import { type Manifest, manifestsOf, versionsAt } from '../subjects/metasave/manifests'
 import { INT32_MAX } from '../writer/write'
@@ -32,8 +33,9 @@ export class Inspector {
     const byDigest = new Map<string, Manifest>()
     for await (const [digest, manifest] of manifestsOf(sql, published)) byDigest.set(digest, manifest)
     const byGame = new Map(published.map(({ game, digest }) => [game, byDigest.get(digest)]))
+    const { addresses } = (await readChainFacts(sql))!
     const before = this.#named
-    this.#named = findMismatches(this.rules, (game) => byGame.get(game) ?? null)
+    this.#named = findMismatches(this.rules, (game) => byGame.get(game) ?? null, addresses)
     this.#digests = digests
     return this.#named.filter((mismatch) => !before.includes(mismatch))
   }

@@ -1,4 +1,4 @@
-import type { manifests } from 'metasave-indexer/client'
+import type { AddressForm, manifests } from 'metasave-indexer/client'
 import type { Operation } from '../subjects/metasave/feed/change'
 import { type Filter, matches } from '../subjects/metasave/feed/filter'
 import { givenValue } from '../writer/write'
@@ -6,13 +6,21 @@ import type { Rule, When, WriteSettings } from './rule'
 import { bytesAs } from './typed-value'
 import { isWithinTests } from './when'
 
-/** The declared type of the entry that a rule writes. Null where it has none. */
-export type TargetType = (write: WriteSettings) => manifests.Type | null
+/** What the index knows beyond the file. */
+export interface Targets {
+  /** The declared type of the entry that a rule writes. Null where it has none. */
+  typeOf(write: WriteSettings): manifests.Type | null
+  form: AddressForm
+}
+
+/** With no manifest at hand no type holds an address, so any form will do. */
+const ANY_FORM = 42
 
 /** Rules of which each may trigger the next, and the last the first. Where the file cannot tell, a rule may. */
-export function findLoop(rules: Rule[], typeOf?: TargetType): Rule[] | null {
+export function findLoop(rules: Rule[], targets?: Targets): Rule[] | null {
   const mayTrigger = (write: WriteSettings, { filter, when }: Rule) =>
-    mayMatch(write, filter) && mayMeet(write, when, typeOf ? typeOf(write) : likelyType(write, when))
+    mayMatch(write, filter) &&
+    mayMeet(write, when, targets ? targets.typeOf(write) : likelyType(write, when), targets?.form ?? ANY_FORM)
   const cleared = new Set<Rule>()
   const visit = (rule: Rule, path: Rule[]): Rule[] | null => {
     if (path.includes(rule)) return path.slice(path.indexOf(rule))
@@ -40,11 +48,16 @@ function mayMatch({ game, scope, player, route, key }: WriteSettings, filter: Fi
   return players.some((player) => matches(filter, { game, player, route, key: { bytes: key } }))
 }
 
-function playersIn({ players = [], anyOf = [] }: Filter): string[] {
+export function playersIn({ players = [], anyOf = [] }: Filter): string[] {
   return [...players, ...anyOf.flatMap(playersIn)]
 }
 
-function mayMeet({ set, add, copy, scope, player }: WriteSettings, when: When, type: manifests.Type | null): boolean {
+function mayMeet(
+  { set, add, copy, scope, player }: WriteSettings,
+  when: When,
+  type: manifests.Type | null,
+  form: AddressForm,
+): boolean {
   const allows = (operation: Operation) => when.operations?.includes(operation) ?? true
   if (when.sources && !when.sources.includes('CALL')) return false
   if (add !== undefined) {
@@ -54,8 +67,8 @@ function mayMeet({ set, add, copy, scope, player }: WriteSettings, when: When, t
     return allows(player || scope === 'PLAYER' || (type ?? 'i32') !== 'i32' ? 'SET' : 'ADD') && !isWrongWay
   }
   if (copy) return allows('SET') || allows('REMOVE')
-  if (set === undefined) return allows('REMOVE') && isWithinTests(when, null, type)
+  if (set === undefined) return allows('REMOVE') && isWithinTests(when, null, type, form)
   // A value that does not fit is never written.
-  const bytes = bytesAs(type, set)
-  return allows('SET') && bytes !== null && isWithinTests(when, bytes, type)
+  const bytes = bytesAs(type, set, form)
+  return allows('SET') && bytes !== null && isWithinTests(when, bytes, type, form)
 }

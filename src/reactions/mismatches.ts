@@ -1,7 +1,8 @@
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
+import type { AddressFormat } from '../decode/address'
 import { printable } from '../printable'
 import type { Filter } from '../subjects/metasave/feed/filter'
-import { findLoop, loopText } from './loops'
+import { findLoop, loopText, playersIn } from './loops'
 import { type Condition, type Rule, THRESHOLDS, type When, type WriteSettings } from './rule'
 import { targetTypeIn } from './target'
 import { bytesAs } from './typed-value'
@@ -26,34 +27,43 @@ export function gamesOf(rules: Rule[]): number[] {
   return [...new Set(places.flat().map(({ game }) => game))]
 }
 
-/** A sentence for each part of a rule that cannot work with the type of its key. */
-export function findMismatches(rules: Rule[], manifestOf: ManifestOf): string[] {
-  const loop = findLoop(rules, (write) => targetTypeIn(manifestOf(write.game), write))
+/** A sentence for each part of a rule that cannot work with the type of its key, or on this chain. */
+export function findMismatches(rules: Rule[], manifestOf: ManifestOf, addresses: AddressFormat): string[] {
+  const loop = findLoop(rules, { typeOf: (write) => targetTypeIn(manifestOf(write.game), write), form: addresses.form })
   const looping = loop
     ? [`With the declared types, reactions could trigger each other without end: ${loopText(loop)}.`]
     : []
-  return [...new Set(rules.flatMap((rule) => mismatchesOf(rule, manifestOf))), ...looping]
+  return [...new Set(rules.flatMap((rule) => mismatchesOf(rule, manifestOf, addresses))), ...looping]
 }
 
-function* mismatchesOfRule({ filter, when, conditions, write }: Rule, manifestOf: ManifestOf): Generator<string> {
+function* mismatchesOfRule(
+  { filter, when, conditions, write }: Rule,
+  manifestOf: ManifestOf,
+  addresses: AddressFormat,
+): Generator<string> {
+  const { form } = addresses
+  for (const account of [...playersIn(filter), ...(when.authors ?? []), ...(write?.player ? [write.player] : [])]) {
+    const misfit = addresses.misfitOf(account)
+    if (misfit) yield `names an account that cannot exist: ${misfit}`
+  }
   for (const watched of watchedBy(filter)) {
     const types = typesOf(watched, manifestOf(watched.game))
-    const faults = types.map((type) => faultOfWhen(when, type))
+    const faults = types.map((type) => faultOfWhen(when, type, form))
     if (faults.every(Boolean)) yield `never fires for ${keyText(watched, types[0], watched.isStart)}: ${faults[0]}`
   }
   for (const condition of conditions) {
     const type = manifests.declarationOf(manifestOf(condition.game), condition)?.type ?? null
-    const fault = faultOfCondition(condition, type)
+    const fault = faultOfCondition(condition, type, form)
     if (fault) yield `cannot test ${keyText(condition, type)}: ${fault}`
   }
   if (!write) return
   const type = targetTypeIn(manifestOf(write.game), write)
-  const fault = faultOfWrite(write, type)
+  const fault = faultOfWrite(write, type, form)
   if (fault) yield `cannot write ${keyText(write, type)}: ${fault}`
 }
 
-function mismatchesOf(rule: Rule, manifestOf: ManifestOf): string[] {
-  return [...mismatchesOfRule(rule, manifestOf)].map((mismatch) => `Reaction ${rule.name} ${mismatch}.`)
+function mismatchesOf(rule: Rule, manifestOf: ManifestOf, addresses: AddressFormat): string[] {
+  return [...mismatchesOfRule(rule, manifestOf, addresses)].map((mismatch) => `Reaction ${rule.name} ${mismatch}.`)
 }
 
 function keyText({ game, key }: { game: number; key: Buffer }, type: Declared, isStart = false): string {
@@ -86,11 +96,11 @@ function typesOf({ scope, route, key, isStart }: Watched, manifest: manifests.Ma
   return types.length > 0 ? types : [null]
 }
 
-function faultOfWhen(when: When, type: Declared): string | undefined {
+function faultOfWhen(when: When, type: Declared, form: AddressForm): string | undefined {
   const { equals, path = [] } = when
   const part = partOf(type, path)
   if (!part) return 'its `path` leads to nothing'
-  if (equals !== undefined && (type ? wantedData(when, type) === undefined : !bytesAs(null, equals)))
+  if (equals !== undefined && (type ? wantedData(when, type, form) === undefined : !bytesAs(null, equals, form)))
     return 'no value of it can meet `equals`'
   for (const name of THRESHOLDS) {
     const bound = when[name]
@@ -104,25 +114,29 @@ function faultOfWhen(when: When, type: Declared): string | undefined {
       // A signed number can pass 0, which is a multiple of anything.
       every: manifests.isInteger(part) && part.startsWith('u') ? ['GTE'] : [],
     }
-    if (!needs[name].every((is) => canBe(part, is, bound))) return `\`${NAMES[name]}\` is out of its range`
+    if (!needs[name].every((is) => canBe(part, is, bound, form))) return `\`${NAMES[name]}\` is out of its range`
   }
 }
 
-function faultOfCondition({ is, number, path = [], int32, value }: Condition, type: Declared): string | undefined {
+function faultOfCondition(
+  { is, number, path = [], int32, value }: Condition,
+  type: Declared,
+  form: AddressForm,
+): string | undefined {
   if (int32 !== undefined && type && type !== 'i32' && type !== 'u32')
     return '`int32` reads four bytes whatever they mean, so use `number`'
-  if (value && type && is === 'EQ' && !manifests.fits(type, value)) return 'the bytes of `value` do not fit that'
+  if (value && type && is === 'EQ' && !manifests.fits(type, value, form)) return 'the bytes of `value` do not fit that'
   if (number === undefined) return
   const part = partOf(type, path)
   if (!part) return 'its `path` leads to nothing'
   if (!mayBeNumber(part)) return 'that is no number'
-  if (!canBe(part, is, number)) return 'no value of it can meet `number`'
+  if (!canBe(part, is, number, form)) return 'no value of it can meet `number`'
 }
 
-function faultOfWrite({ set, add }: WriteSettings, type: Declared): string | undefined {
-  if (set !== undefined && !bytesAs(type, set)) return type ? '`set` does not fit that' : '`set` needs one'
+function faultOfWrite({ set, add }: WriteSettings, type: Declared, form: AddressForm): string | undefined {
+  if (set !== undefined && !bytesAs(type, set, form)) return type ? '`set` does not fit that' : '`set` needs one'
   if (add === undefined) return
-  if (!type) return bytesAs('i32', add) ? undefined : '`add` is past an int32'
+  if (!type) return bytesAs('i32', add, form) ? undefined : '`add` is past an int32'
   if (!manifests.isInteger(type)) return '`add` needs an integer'
 }
 
@@ -132,11 +146,11 @@ function partOf(type: Declared, path: string[]): manifests.Type | null {
 
 const mayBeNumber = (type: manifests.Type) => type === 'json' || manifests.isNumeric(type)
 
-function canBe(type: manifests.Type, is: Condition['is'], bound: manifests.Decimal): boolean {
+function canBe(type: manifests.Type, is: Condition['is'], bound: manifests.Decimal, form: AddressForm): boolean {
   if (!manifests.isInteger(type)) return true
   const [least, most] = manifests.rangeOf(type).map((end) => manifests.compareDecimals(end, bound))
   const outcomes: Partial<Record<Condition['is'], boolean>> = {
-    EQ: bytesAs(type, bound) !== null,
+    EQ: bytesAs(type, bound, form) !== null,
     LT: least < 0,
     LTE: least <= 0,
     GT: most > 0,

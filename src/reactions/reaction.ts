@@ -44,15 +44,21 @@ export const actionOf = (rule: Rule): Action => (rule.write ? 'WRITE' : 'WEBHOOK
 /** The change must have its `meaning`. */
 export function reactionTo(change: Change, rule: Rule, surroundings: Surroundings): Reaction {
   const write = rule.write && writeFor(change, rule.write, surroundings)
-  const entry = write && write.op !== 'add' && JSON.stringify([write.game, write.player, write.route, write.key])
   return {
     id: `${rule.name}_${change.id}`,
     changeId: change.id,
     height: change.block.height,
     action: actionOf(rule),
     payload: JSON.stringify(write ?? webhookBody(change, rule)),
-    target: entry ? createHash('sha256').update(entry).digest('base64') : null,
+    target: write && write.op !== 'add' ? targetOf(write) : null,
   }
+}
+
+/** Equal for writes to one entry. */
+export function targetOf({ game, player, route, key }: StoredWrite): string {
+  return createHash('sha256')
+    .update(JSON.stringify([game, player, route, key]))
+    .digest('base64')
 }
 
 function webhookBody(change: Change, rule: Rule) {
@@ -107,10 +113,10 @@ function converted(
   bytes: Buffer,
   from: manifests.Type | null,
   to: manifests.Type | null,
-  { prefix }: AddressFormat,
+  { form }: AddressFormat,
 ): Value | undefined {
   if (!from || !to || isDeepStrictEqual(from, to)) return undefined
-  const decoded = manifests.decode(from, bytes, prefix)
+  const decoded = manifests.decode(from, bytes, form)
   if (!decoded) return undefined
   const { data } = decoded
   return to === 'json' || (typeof data === 'object' && data !== null) ? { json: data } : data

@@ -1,8 +1,10 @@
 import { manifests } from 'metasave-indexer/client'
 import { z } from 'zod'
+import { parseAddress } from '../decode/address'
 import type { Filter } from '../subjects/metasave/feed/filter'
+import { SCHEMES } from '../writer/key-pairs'
 import { developmentAccount } from '../writer/signer'
-import { checkAccount, givenValue, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value } from '../writer/write'
+import { givenValue, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value } from '../writer/write'
 
 const DAY_MS = 86_400_000
 
@@ -46,7 +48,7 @@ const value = parsedBy((given: Value) => {
 const decimal = parsedBy(exactNumber, 'expected a number, in quotes where it has more than 15 digits')
 const path = z.array(z.union([z.string(), z.number().int().nonnegative().transform(String)])).optional()
 /** Gives the public key. */
-const address = parsedBy((text: string) => checkAccount(text.trim()), 'expected an address, in SS58 or as 0x and hex')
+const address = parsedBy((text: string) => parseAddress(text.trim()), 'expected an address, in SS58 or as 0x and hex')
 const variable = z
   .string()
   .trim()
@@ -154,7 +156,7 @@ const write = z
     secretEnv: variable.optional(),
     secretFile: z.string().optional(),
     passwordEnv: variable.optional(),
-    scheme: z.enum(['sr25519', 'ed25519', 'ecdsa']).optional(),
+    scheme: z.enum(SCHEMES).optional(),
   })
   .strict()
   .refine(

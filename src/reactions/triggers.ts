@@ -27,7 +27,7 @@ export async function* findTriggers(
       return false
     if (authors && !authors.includes(change.author ?? '')) return false
     const transition = { value: change.value?.bytes ?? null, previous: change.previous?.bytes ?? null }
-    if (!valuesMeet(when, transition, change.meaning!.type)) return false
+    if (!valuesMeet(when, transition, change.meaning!.type, addresses.form)) return false
     for (const condition of conditions) if (!(await holds(sql, condition, change))) return false
     return true
   }
@@ -67,5 +67,6 @@ async function holds(sql: Sql, condition: Condition, change: Change): Promise<bo
   const stored = await valueAfter(sql, condition, change)
   const needsType = stored !== null && condition.number !== undefined
   const manifest = needsType ? await manifestAt(sql, condition.game, change.block.height) : null
-  return passes(condition, stored, manifests.declarationOf(manifest, condition)?.type ?? null)
+  const type = manifests.declarationOf(manifest, condition)?.type ?? null
+  return passes(condition, stored, { type, form: change.meaning!.form })
 }

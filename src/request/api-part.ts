@@ -20,6 +20,11 @@ export interface EntitySource {
   schema?: string
   /** Goes before the name of each type. */
   prefix?: string
+  /**
+   * The text fields that hold accounts as the index writes them, as `field` or `Type.field`. Left out, as for a squid,
+   * any text field may hold them, in any spelling.
+   */
+  accounts?: string[]
 }
 
 /** A subject as the API sees it. */

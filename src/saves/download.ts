@@ -1,6 +1,7 @@
 import { Bytes, saveEnvelope as envelope } from 'metasave-indexer/client'
-import { AddressFormat, parseAddress } from '../decode/address'
+import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
+import { readChainFacts } from '../heads/chain-facts'
 import type { RouteCall } from '../request/route'
 import type { Sql } from '../store/sql'
 import { sha256 } from './order'
@@ -26,8 +27,9 @@ export async function download({ request, response, url, parameters, context }: 
   const missing = (what: string) => new UserError('SAVE_NOT_FOUND', `The slot ${JSON.stringify(slot)} ${what}.`)
 
   const { etag, bytes } = await context.database.snapshot(async (sql) => {
-    const [chain] = await sql.query<{ ss58_prefix: number }>('select ss58_prefix from store.chain')
-    const place: Place = [game, new AddressFormat(chain?.ss58_prefix ?? 42).encode(publicKey), route]
+    const facts = await readChainFacts(sql)
+    if (!facts) throw missing('holds no saved game')
+    const place: Place = [game, facts.addresses.encode(publicKey), route]
     const found = await findHead(sql, place, slot, version)
     if (!found) throw missing(version ? `has no version ${version}` : 'holds no saved game')
     const hash = part === 'blob' ? found.head.blobSha256 : found.head.coverSha256

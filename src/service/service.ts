@@ -2,6 +2,7 @@ import type { Heads, Hex } from '../chain/chain'
 import { messageOf } from '../errors'
 import type { Route } from '../request/route'
 import type { Node } from '../request/context'
+import { readChainFacts } from '../heads/chain-facts'
 import { runIndexer, type IndexerOptions } from '../indexer/indexer'
 import { log } from '../log'
 import type { Squids } from '../squids/subjects'
@@ -91,7 +92,8 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
       if (opened) {
         const { chain } = opened
         const { startMonitor } = await import('../monitor/index.js')
-        const monitor = startMonitor(settings.source, { types: settings.types, chain })
+        const indexAddresses = async () => (await readChainFacts(database))?.addresses ?? null
+        const monitor = startMonitor(settings.source, { types: settings.types, chain, indexAddresses })
         closers.push(async () => monitor.close())
         routes.push(...monitor.routes)
         // From now on `lastHeads` follows the node, also in a standby.

@@ -67,8 +67,10 @@ export async function startServing(
     heads.close()
     throw error
   })
+  // A subscriber's filter holds its players in the old spelling, and gets the new one when it resumes.
+  heads.onRespelling = server.dismiss
   return {
-    url: server.url,
+    ...server,
     // The server goes first: a feed that ended would tell subscribers that they are done, and they would not resume.
     async close() {
       await server.close()

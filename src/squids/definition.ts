@@ -62,8 +62,8 @@ type SubsquidContext = DataHandlerContext<Store, FieldSelection>
 
 export interface SquidContext<Block = ChangesBlock> extends Omit<SubsquidContext, 'blocks'> {
   blocks: Block[]
-  /** Writes a public key as the index's tables hold accounts. */
-  addresses: { encode(publicKey: string): string }
+  /** Writes an account, given in any form, as the index's tables hold it. */
+  addresses: { encode(account: string): string }
 }
 
 interface Squid<Block> {

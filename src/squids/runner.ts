@@ -188,7 +188,7 @@ export class Runner implements Companion {
       ...new Set((raws.length > 0 ? raws : changes.map(({ block }) => block)).map(({ height }) => height)),
     ]
     const isHead = span.last.height >= (term.chain.lastHeads?.best.height ?? span.chainHeight ?? 0)
-    const work = { raws, changes, isHead, ss58Prefix: span.ss58Prefix }
+    const work = { raws, changes, isHead, ss58Prefix: span.ss58Prefix, accountSize: span.accountSize }
     return { span, heights, attempt: new Attempt(squid.thread, term.chain, work, squid.description.timeoutMs) }
   }
 

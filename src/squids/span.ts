@@ -22,6 +22,7 @@ export interface Span extends Move {
   finalizedHeight: number
   chainHeight: number | null
   ss58Prefix: number
+  accountSize: number | null
 }
 
 export interface Reach {
@@ -58,6 +59,7 @@ export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, c
     finalizedHeight: head.finalized.height,
     chainHeight: head.chainHeight,
     ss58Prefix: addresses.prefix,
+    accountSize: addresses.accountSize,
   }
 }
 

@@ -17,6 +17,7 @@ const OWN_MIGRATIONS = [
   '091-readers.sql',
   '100-side-commits.sql',
   '120-skips.sql',
+  '130-account-size.sql',
 ]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =

@@ -29,7 +29,7 @@ export async function keepBest(sender: Sender, score: Score, options: SendOption
       if (!declaration && (given.form !== 'data' || typeof given.data !== 'number'))
         throw wrongType(entry, null, 'so a score must be an int32, given as a number')
       // Compared as it would be stored: two laps may round to one f32.
-      const offered = numberOf(entry, declaration, encodeValue(entry, declaration, given))
+      const offered = numberOf(entry, declaration, encodeValue(entry, declaration, given, state.addressForm))
       const best = stored && numberOf(entry, declaration, stored)
       const wanted = declaration?.better === 'LOWER' ? -1 : 1
       if (best !== null && manifests.compareDecimals(offered, best) !== wanted) return []

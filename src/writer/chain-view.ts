@@ -62,7 +62,9 @@ export class ChainView {
     return kept(this.#runtimes, JSON.stringify(version), async () => {
       const metadata = await this.link.read<Hex>('state_getMetadata', at)
       const { types, bound } = this.options
-      return new Runtime(await offlineApi({ genesisHash: this.link.genesisHash!, version, metadata, types }), bound)
+      const api = await offlineApi({ genesisHash: this.link.genesisHash!, version, metadata, types })
+      if (api.registry.chainSS58 !== undefined) return new Runtime(api, bound)
+      return new Runtime(api, bound, await this.link.read('system_properties'))
     })
   }
 

@@ -1,4 +1,4 @@
-import { manifests, MetasaveError } from 'metasave-indexer/client'
+import { manifests, MetasaveError, type AddressForm } from 'metasave-indexer/client'
 import { declarationIn, misfit, type Typed, wrongType } from './declared'
 import { changesManifest, type GameManifests } from './game-manifests'
 import type { ChainState } from './state'
@@ -27,7 +27,8 @@ export async function encodeWrites(
       'key' in write && needsManifest(write) ? declarationIn(await manifestOf(write.game), write) : null
     if (write.op === 'add' && declaration && declaration.type !== 'i32')
       throw wrongType(write, declaration, 'and the pallet adds only to an i32. For another integer, use adjust')
-    const encoded = write.op === 'set' ? { ...write, value: encodeValue(write, declaration, write.value) } : write
+    const encoded =
+      write.op === 'set' ? { ...write, value: encodeValue(write, declaration, write.value, state.addressForm) } : write
     if (changesManifest(encoded))
       changed.set(write.game, known.of(write.game, encoded.op === 'set' ? encoded.value : null))
     writes.push(encoded)
@@ -35,17 +36,22 @@ export async function encodeWrites(
   return writes
 }
 
-export function encodeValue(entry: CheckedEntry, declaration: Typed | null, value: GivenValue): Buffer {
+export function encodeValue(
+  entry: CheckedEntry,
+  declaration: Typed | null,
+  value: GivenValue,
+  form: AddressForm,
+): Buffer {
   if (!declaration) return untypedBytes(value)
   const { type } = declaration
   if (standsForBytes(value, type)) {
     const bytes = untypedBytes(value)
-    if (manifests.fits(type, bytes)) return bytes
+    if (manifests.fits(type, bytes, form)) return bytes
     const hint = value.form === 'data' ? ' A string is taken as JSON text, and {json: …} as the value.' : ''
     throw misfit(entry, declaration, `The ${bytes.length} bytes that were given do not fit that.${hint}`)
   }
   try {
-    return Buffer.from(manifests.encode(type, value.data))
+    return Buffer.from(manifests.encode(type, value.data, form))
   } catch (error) {
     throw error instanceof MetasaveError ? misfit(entry, declaration, `At ${error.message}`) : error
   }

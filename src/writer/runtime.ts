@@ -3,10 +3,12 @@ import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mo
 import type { Vec } from '@polkadot/types' with { 'resolution-mode': 'import' }
 import type { Call, DispatchError, EventRecord } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
 import type { BlockId, Hex } from '../chain/chain'
+import { AddressFormat } from '../decode/address'
+import { ss58PrefixOf } from '../decode/address-format'
 import { UserError } from '../errors'
 import { requireKnownRecords } from './known-records'
 import type { SignedTransaction } from './transaction'
-import type { CheckedRecord, CheckedWrite } from './write'
+import type { AnyWrite, CheckedRecord, CheckedWrite } from './write'
 
 /** In blocks. A node that is not an archive keeps 256 states, so what became of a transaction can still be read. */
 const LIFETIME = 128
@@ -33,10 +35,12 @@ export interface Failure {
 /** How one runtime spells Metasave's calls, storage keys and errors. */
 export class Runtime {
   readonly limits: Limits
+  readonly addresses: AddressFormat
   readonly #api: ApiPromise
   readonly #pallet: string
 
-  constructor(api: ApiPromise, bound: number) {
+  /** `properties` are the node's, and are needed only where the runtime states no prefix. */
+  constructor(api: ApiPromise, bound: number, properties?: Record<string, unknown>) {
     const pallet = Object.keys(api.tx).find(
       (name) => api.tx[name].worldModDataRecord && api.tx[name].userUpdateDataRecord && api.query[name]?.authoritiesMap,
     )
@@ -52,10 +56,16 @@ export class Runtime {
       maxCallSize: (blockLength?.max.normal ?? Infinity) - ENVELOPE_BYTES,
       canBatch: api.tx.utility?.batchAll !== undefined,
     }
+    const account = api.registry.createLookupType(api.query[pallet].authoritiesMap.creator.meta.type.asMap.key)
+    this.addresses = new AddressFormat(
+      ss58PrefixOf(api.registry.chainSS58, properties),
+      api.registry.createType(account).encodedLength,
+    )
   }
 
-  get ss58Prefix(): number {
-    return Number(this.#api.consts.system.ss58Prefix?.toString() ?? 42)
+  checkAccounts(write: AnyWrite): void {
+    const account = 'key' in write ? write.player : 'account' in write && write.account
+    if (account) this.#own(account)
   }
 
   /** One call for all of the writes. With none, a call that does nothing. */
@@ -106,11 +116,11 @@ export class Runtime {
 
   recordKey({ game, player, route }: CheckedRecord): Hex {
     const { worldDataMap, userDataMap } = this.#api.query[this.#pallet]
-    return player ? userDataMap.key([game, player], ROUTES[route]) : worldDataMap.key(game, ROUTES[route])
+    return player ? userDataMap.key([game, this.#own(player)], ROUTES[route]) : worldDataMap.key(game, ROUTES[route])
   }
 
   permissionsKey(account: Hex): Hex {
-    return this.#api.query[this.#pallet].authoritiesMap.key(account)
+    return this.#api.query[this.#pallet].authoritiesMap.key(this.#own(account))
   }
 
   /** Why extrinsics failed, by their index in the block. */
@@ -130,10 +140,20 @@ export class Runtime {
     return failures
   }
 
+  /** polkadot.js would cut an account that is too long, and so name another. */
+  #own(account: Hex): Hex {
+    const misfit = this.addresses.misfitOf(account)
+    if (!misfit) return account
+    const hint =
+      this.addresses.form === 'ethereum' ? " For a platform id, give `playerAddress` the form 'ethereum'." : ''
+    throw new UserError('BAD_ADDRESS', `${misfit}.${hint}`)
+  }
+
   // Bytes go in as hex: polkadot.js reads a Uint8Array as if it began with its length.
   #palletCall(write: CheckedWrite) {
     const calls = this.#api.tx[this.#pallet]
     const { game } = write
+    this.checkAccounts(write)
     if (write.op === 'registerGame') return calls.registerGame(game)
     if (write.op === 'addAuthority') return calls.addAuthority(game, write.account, ACCESSES[write.access])
     if (write.op === 'removeAuthority') return calls.removeAuthority(game, write.account)

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs'
-import type { KeyringPair, KeyringPair$Json } from '@polkadot/keyring/types' with { 'resolution-mode': 'import' }
-import { UserError } from '../errors'
+import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mode': 'import' }
+import type { AddressForm } from 'metasave-indexer/client'
+import { attempt, badSecret, ETHEREUM_ACCOUNTS, loadKeyPairs, SCHEMES, type Scheme } from './key-pairs'
 
 /** Give one of `account`, `secretEnv`, `secretFile` and `secret`. With none, `METASAVE_SECRET[_FILE]` is read. */
 export interface SignerOptions {
   /** A development account by name, such as `Alice`. Its key is public. */
   account?: string
-  /** The name of a variable that holds a mnemonic, a secret URI or polkadot.js's JSON. */
+  /** The name of a variable that holds a mnemonic, a hex key, a secret URI or polkadot.js's JSON. */
   secretEnv?: string
   /** A file that holds one of the same. */
   secretFile?: string
@@ -14,43 +15,61 @@ export interface SignerOptions {
   secret?: string
   /** The name of the variable with the password of a JSON key. Default: `METASAVE_PASSWORD`. */
   passwordEnv?: string
-  /** Of a mnemonic or a URI. Default: `sr25519`. */
-  scheme?: 'sr25519' | 'ed25519' | 'ecdsa'
+  /** Of a mnemonic or a URI. Default: `sr25519`, or `ethereum` on a chain with 20-byte accounts. */
+  scheme?: Scheme
+}
+
+/** A secret that has been read. Which account it stands for depends on the chain. */
+export interface Signer {
+  pairFor(form: AddressForm): KeyringPair
 }
 
 const DEVELOPMENT_ACCOUNTS = ['Alice', 'Bob', 'Charlie', 'Dave', 'Eve', 'Ferdie', 'Player1', 'Player2', 'Player3']
+/** Those that the development chains of Frontier and Moonbeam fund, in the order of their keys. */
+const ETHEREUM_DEVELOPMENT_ACCOUNTS = ['Alith', 'Baltathar', 'Charleth', 'Dorothy', 'Ethan', 'Faith']
+const ACCOUNT_NAMES = [...DEVELOPMENT_ACCOUNTS, ...ETHEREUM_DEVELOPMENT_ACCOUNTS]
 
 export function developmentAccount(name: string): string | undefined {
-  return DEVELOPMENT_ACCOUNTS.find((known) => known.toLowerCase() === String(name).toLowerCase())
+  return ACCOUNT_NAMES.find((known) => known.toLowerCase() === String(name).toLowerCase())
 }
 
-// No message repeats what it was given, and none carries a library's error: either may hold the secret.
-const badSecret = (message: string) => new UserError('BAD_SECRET', message)
+const MALFORMED =
+  "The secret is not a valid mnemonic, 32-byte hex seed or private key, secret URI or polkadot.js's JSON."
 
-export async function loadSigner(options: SignerOptions): Promise<KeyringPair> {
-  const secret = findSecret(options).trim()
-  const [{ Keyring }, crypto] = await Promise.all([import('@polkadot/keyring'), import('@polkadot/util-crypto')])
-  await crypto.cryptoWaitReady()
-  const { scheme = 'sr25519', passwordEnv = 'METASAVE_PASSWORD' } = options
-  if (!['sr25519', 'ed25519', 'ecdsa'].includes(scheme))
-    throw badSecret('The scheme must be sr25519, ed25519 or ecdsa.')
-  const keyring = new Keyring({ type: scheme })
+/** Refuses at once a secret that would do on no chain. */
+export async function loadSigner(options: SignerOptions): Promise<Signer> {
+  const pairs = await pairsOf(findSecret(options).trim(), options)
+  if (pairs.length === 0) throw badSecret(MALFORMED)
+  return {
+    pairFor(form) {
+      const pair = pairs.find(({ type }) => (type === 'ethereum') === (form === 'ethereum'))
+      if (pair) return pair
+      throw badSecret(
+        form === 'ethereum'
+          ? `This chain has 20-byte accounts, which take an Ethereum key, and the signer is an ${pairs[0].type} key.`
+          : 'The signer is an Ethereum key, and this chain has no 20-byte accounts. A hex seed starts with 0x.',
+      )
+    },
+  }
+}
+
+async function pairsOf(secret: string, options: SignerOptions): Promise<KeyringPair[]> {
+  const { scheme, account, passwordEnv = 'METASAVE_PASSWORD' } = options
+  if (scheme !== undefined && !SCHEMES.includes(scheme))
+    throw badSecret('The scheme must be sr25519, ed25519, ecdsa or ethereum.')
+  const { fromJson, fromText } = await loadKeyPairs()
   if (secret.startsWith('{')) {
     const pair = attempt(
-      () => keyring.createFromJson(JSON.parse(secret) as KeyringPair$Json),
+      () => fromJson(secret, scheme),
       'The secret starts like JSON, but is not one account as polkadot.js exports it.',
     )
     const variable = isVariableName(passwordEnv) ? passwordEnv : 'the password variable'
     attempt(() => pair.unlock(process.env[passwordEnv]), `The JSON key does not open with the password in ${variable}.`)
-    return pair
+    return [pair]
   }
-  // The keyring would pad any short text to a seed, so that a mistyped secret became a guessable key.
-  const [, words, path] = /^([^/]*)(.*)$/s.exec(secret)!
-  const phrase = words.trim().replace(/\s+/g, ' ')
-  const isKnownForm = phrase === '' ? path !== '' : /^0x[0-9a-f]{64}$/i.test(phrase) || crypto.mnemonicValidate(phrase)
-  const malformed = "The secret is not a valid mnemonic, 32-byte hex seed, secret URI or polkadot.js's JSON."
-  if (!isKnownForm) throw badSecret(malformed)
-  return attempt(() => keyring.createFromUri(phrase + path), malformed)
+  const isEthereums = account !== undefined && ETHEREUM_DEVELOPMENT_ACCOUNTS.includes(developmentAccount(account)!)
+  const schemes: Scheme[] = isEthereums ? ['ethereum'] : scheme ? [scheme] : ['sr25519', 'ethereum']
+  return schemes.flatMap((each) => fromText(secret, each) ?? [])
 }
 
 function findSecret({ account, secret, secretEnv, secretFile }: SignerOptions): string {
@@ -58,9 +77,10 @@ function findSecret({ account, secret, secretEnv, secretFile }: SignerOptions): 
     throw badSecret('Give one signer only: a development account, a variable or a file.')
   if (account !== undefined) {
     const name = developmentAccount(account)
-    if (name) return `//${name}`
+    const number = ETHEREUM_DEVELOPMENT_ACCOUNTS.indexOf(name!)
+    if (name) return number < 0 ? `//${name}` : `/${ETHEREUM_ACCOUNTS}/${number}`
     throw badSecret(
-      `The account must be one of ${DEVELOPMENT_ACCOUNTS.join(', ')}. Put any other key in METASAVE_SECRET or a file.`,
+      `The account must be one of ${ACCOUNT_NAMES.join(', ')}. Put any other key in METASAVE_SECRET or a file.`,
     )
   }
   if (secret !== undefined) return secret
@@ -93,11 +113,3 @@ export function readSecretFile(path: string): string {
 }
 
 const isVariableName = (name: string) => /^[A-Z_][A-Z0-9_]*$/.test(name)
-
-function attempt<Result>(work: () => Result, failure: string): Result {
-  try {
-    return work()
-  } catch {
-    throw badSecret(failure)
-  }
-}

@@ -1,12 +1,12 @@
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 import type { BlockId } from '../chain/chain'
+import { parseAddress } from '../decode/address'
 import { declarationIn, numberOf, storedMisfit, wrongType } from './declared'
 import { manifestEntry } from './game-manifests'
 import { kept } from './kept'
 import type { Entry, StoredRecords } from './stored-records'
 import {
   type Access,
-  checkAccount,
   checkEntry,
   checkRecord,
   type CheckedRecord,
@@ -37,6 +37,8 @@ export interface Read extends CheckedRecord {
 /** Metasave's storage after one block, read from the node. In an update, also after the earlier ones of its transaction. */
 export class ChainState {
   readonly block: BlockId
+  /** How the chain writes accounts. */
+  readonly addressForm: AddressForm
   readonly #stored: StoredRecords
   readonly #pending: CheckedWrite[]
   readonly #reads: Read[] | undefined
@@ -45,6 +47,7 @@ export class ChainState {
   /** What is read is added to `reads`. */
   constructor(stored: StoredRecords, pending: CheckedWrite[] = [], reads?: Read[]) {
     this.block = stored.block
+    this.addressForm = stored.runtime.addresses.form
     this.#stored = stored
     this.#pending = [...pending]
     this.#reads = reads
@@ -61,7 +64,7 @@ export class ChainState {
     const entry = checkEntry(place)
     if (!declaration) throw wrongType(entry, null, 'so read its bytes with `get`')
     if (!bytes) return null
-    const decoded = manifests.decode(declaration.type, bytes, this.#stored.runtime.ss58Prefix)
+    const decoded = manifests.decode(declaration.type, bytes, this.addressForm)
     if (!decoded) throw storedMisfit(entry, declaration, bytes)
     return decoded.data
   }
@@ -94,7 +97,7 @@ export class ChainState {
   }
 
   async permissions(account: string): Promise<{ game: number; access: Access }[]> {
-    return this.#stored.permissions(checkAccount(account))
+    return this.#stored.permissions(parseAddress(account))
   }
 
   #read(read: Read): Promise<EntryRecord> {

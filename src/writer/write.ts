@@ -99,10 +99,10 @@ export function checkWrite(write: Write): GivenWrite {
       return { op: 'registerGame', game, forgetOtherGames: write.forgetOtherGames === true }
     case 'addAuthority': {
       const access = oneOf('access', write.access, ['EXTERNAL', 'INTERNAL_EXTERNAL'])
-      return { op: 'addAuthority', game, account: checkAccount(write.account), access }
+      return { op: 'addAuthority', game, account: parseAddress(write.account), access }
     }
     case 'removeAuthority':
-      return { op: 'removeAuthority', game, account: checkAccount(write.account) }
+      return { op: 'removeAuthority', game, account: parseAddress(write.account) }
   }
 }
 
@@ -115,7 +115,7 @@ export function checkFields(given: object, known: string[]): void {
 export function checkRecord({ game, player, route = 'EXTERNAL' }: RecordPlace): CheckedRecord {
   return {
     game: checkGame(game),
-    player: player == null ? null : checkAccount(player),
+    player: player == null ? null : parseAddress(player),
     route: oneOf('route', route, ['EXTERNAL', 'INTERNAL']),
   }
 }
@@ -140,12 +140,6 @@ export function valueAfter(value: Buffer | null, write: CheckedWrite): Buffer | 
 
 export function recordId({ game, player, route }: CheckedRecord): string {
   return `${game}/${player}/${route}`
-}
-
-export function checkAccount(address: string): Hex {
-  const publicKey = parseAddress(address)
-  if (publicKey.length !== 66) throw new UserError('BAD_ADDRESS', `${publicKey} is not a 32-byte account.`)
-  return publicKey
 }
 
 export function checkInt32(name: string, value: number): number {

@@ -1,4 +1,4 @@
-import { AddressFormat } from '../decode/address'
+import type { AddressForm } from 'metasave-indexer/client'
 import { adjust, type Adjustment, type AdjustResult } from './adjustment'
 import { type BestResult, keepBest, type Score } from './best-score'
 import { ChainView } from './chain-view'
@@ -43,13 +43,16 @@ type Fields<Op> = Omit<Extract<Write, { op: Op }>, 'op'>
 
 /** Signs Metasave calls with one account. Writes take effect in the order of the calls, however many are made at once. */
 export class Writer {
-  /** The signer, in SS58 with the chain's prefix. */
+  /** The signer, as the chain writes accounts. */
   readonly address: string
+  /** How it does so: in SS58 with this prefix, or as Ethereum's 20 bytes. `playerAddress` takes it. */
+  readonly addressForm: AddressForm
   /** Of the chain that it writes to. */
   readonly genesisHash: string
   /** Of the runtime at the time of connecting. */
   readonly limits: Limits
   readonly #account: string
+  readonly #runtime: Runtime
   readonly #view: ChainView
   readonly #sender: Sender
   readonly #defaults: WriteOptions
@@ -63,7 +66,7 @@ export class Writer {
     const view = new ChainView(link, manifests, { bound, types: types as never })
     try {
       const runtime = await view.runtime((await view.heads()).best.hash)
-      return new Writer(view, new Pool(view, signer), runtime, options)
+      return new Writer(view, new Pool(view, signer.pairFor(runtime.addresses.form)), runtime, options)
     } catch (error) {
       link.close()
       throw error
@@ -71,7 +74,9 @@ export class Writer {
   }
 
   private constructor(view: ChainView, pool: Pool, runtime: Runtime, { finality, timeoutMs }: WriteOptions) {
-    this.address = new AddressFormat(runtime.ss58Prefix).encode(pool.account)
+    this.address = runtime.addresses.encode(pool.account)
+    this.addressForm = runtime.addresses.form
+    this.#runtime = runtime
     this.genesisHash = view.link.genesisHash!
     this.limits = runtime.limits
     this.#view = view
@@ -110,6 +115,7 @@ export class Writer {
   async batch(writes: Write[], options?: WriteOptions): Promise<WriteResult> {
     if (!Array.isArray(writes) || writes.length === 0) throw badWrite('A batch must be a list of at least one write.')
     const checked = writes.map(checkWrite)
+    for (const write of checked) this.#runtime.checkAccounts(write)
     const result = await this.#sender.send(checked, this.#options(options, 'BEST'))
     const { bound } = this.limits
     if (bound !== null && checked.length === 1)

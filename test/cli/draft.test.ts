@@ -12,7 +12,7 @@ const stored = (key: string | Buffer, type: manifests.Type, value: unknown): Sto
 })
 
 async function draft(values: StoredValue[]) {
-  const { text, leftOut } = await draftManifest(values, null)
+  const { text, leftOut } = await draftManifest(values, null, 42)
   const { keys, problem } = manifests.parse(Buffer.from(text))
   expect(problem).toBeNull()
   return { types: Object.fromEntries(keys.map(({ key, type }) => [key, type])), leftOut }

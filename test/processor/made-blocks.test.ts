@@ -1,3 +1,4 @@
+import { encodeAddress } from '@polkadot/util-crypto'
 import { SubstrateBatchProcessor } from '@subsquid/substrate-processor'
 import { expect, test } from 'vitest'
 import { Decoder } from '../../src/decode/decoder'
@@ -58,6 +59,10 @@ const actionsOf = (byte: number) => ({
 
 test.each<[string, (processor: Processor) => Processor]>([
   ['Contracts.ContractEmitted', (each) => each.addContractsContractEmitted({ contractAddress: [account(2)] })],
+  [
+    'Contracts.ContractEmitted',
+    (each) => each.addContractsContractEmitted({ contractAddress: [encodeAddress(account(2), 5)] }),
+  ],
   ['EVM.Log', (each) => each.addEvmLog({ address: [address(2)] })],
   ['EVM.Log', (each) => each.addEvmLog({ topic0: [account(7)], topic1: [account(2)] })],
   ['Gear.MessageQueued', (each) => each.addGearMessageQueued({ programId: [account(2)] })],

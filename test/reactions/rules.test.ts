@@ -172,7 +172,7 @@ test.each<[Partial<Record<keyof When, unknown>>, passing: [Held, Held][], failin
   const { when } = ruleSettings.parse({ name: 'a', filter: {}, when: given, write: { game: 1, key: 'k', set: 1 } })
   const meets = (pair: Held[]) => {
     const [previous, value] = pair.map((held) => (held === null ? null : valueBytes(held)))
-    return valuesMeet(when, { previous, value }, null)
+    return valuesMeet(when, { previous, value }, null, 42)
   }
   expect([...passing, ...failing].filter(meets)).toEqual(passing)
 })

@@ -1,5 +1,6 @@
 import { manifests } from 'metasave-indexer/client'
 import { describe, expect, test } from 'vitest'
+import { AddressFormat } from '../../src/decode/address'
 import { findMismatches } from '../../src/reactions/mismatches'
 import { ruleSettings } from '../../src/reactions/rule'
 import { reactionSettings } from '../../src/reactions/settings'
@@ -47,7 +48,7 @@ test.each<[manifests.Type, when: object, passing: unknown[][], failing: unknown[
     const [previous, value] = pair.map((held) =>
       held === null || Buffer.isBuffer(held) ? held : Buffer.from(manifests.encode(type, held)),
     )
-    return valuesMeet(when, { previous, value }, type)
+    return valuesMeet(when, { previous, value }, type, 42)
   }
   expect([...passing, ...failing].filter(meets)).toEqual(passing)
 })
@@ -56,7 +57,8 @@ describe('a rule that cannot work with its types', () => {
   const types = { name: 'text', 'lap:*': 'f64', 'tag:*': 'text', 'tag:count': 'u8', lives: 'u8', xp: 'u64', boss: BOSS }
   const keys = Object.entries(types).map(([key, type]) => ({ scope: 'PLAYER', key, type }))
   const manifest = manifests.parse(Buffer.from(JSON.stringify({ format: 1, keys })))
-  const mismatchesOf = (fields: object) => findMismatches([ruleOf(fields)], (game) => (game === 7 ? manifest : null))
+  const mismatchesOf = (fields: object) =>
+    findMismatches([ruleOf(fields)], (game) => (game === 7 ? manifest : null), new AddressFormat(42, 32))
   const on = (key: string, when: object) => ({ filter: { games: [7], keys: [key] }, when })
   const testing = (key: string, condition: object) => ({ conditions: [{ game: 7, key, is: 'GT', ...condition }] })
   const writing = (key: string, deed: object) => ({
@@ -76,6 +78,7 @@ describe('a rule that cannot work with its types', () => {
     [on('lives', { fallsTo: 255 }), '`falls_to` is out of its range'],
     [on('other', { atLeast: 3e9 }), 'which has no declared type: `at_least` is out'],
     [{ filter: { games: [7], anyOf: [{ keyPrefix: 'tag:x' }] }, when: { every: 1 } }, '"tag:x*" of game 7'],
+    [{ filter: { players: [`0x${'ab'.repeat(20)}`] } }, 'has 20 bytes, and an account of this chain has 32'],
     [testing('lap:spa', { int32: 5 }), 'so use `number`'],
     [testing('name', { number: 5 }), 'that is no number'],
     [testing('xp', { is: 'EQ', number: 0.5 }), 'can meet `number`'],

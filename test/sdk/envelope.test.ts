@@ -22,6 +22,10 @@ describe('the shared vectors', () => {
       expect(playerAddress(each.namespace, each.id, each.prefix)).toBe(each.address)
       expect(publicKey(each.address)).toBe(each.publicKey)
     }
+    for (const { namespace, id, address } of vectors.ethereumAddresses) {
+      expect(playerAddress(namespace, id, 'ethereum')).toBe(address)
+      expect(publicKey(address.toUpperCase())).toBe(address)
+    }
     for (const { name, isValid } of vectors.slots) expect(envelope.isSlot(name), name).toBe(isValid)
     for (const { entries, size } of vectors.records)
       expect(envelope.recordSize(entries.map(({ key, size }) => ({ key: Bytes.from(key), size })))).toBe(size)

@@ -4,13 +4,15 @@ import { expect, test } from 'vitest'
 import { packagePath } from '../../src/package'
 
 type Type = manifests.Type
+type Value = { name: string; type: Type; hex: string; fits: boolean; encodes: boolean } & manifests.Reading
 
 /** docs/manifests.md says what the fields mean. */
 const vectors: {
   ss58Prefix: number
   manifests: { name: string; text?: string; hex?: string; manifest: object | null; problemAt: string | null }[]
   declarations: { manifest: object; cases: { scope: Scope; route: Route; keyHex: string; index: number | null }[] }
-  values: ({ name: string; type: Type; hex: string; fits: boolean; encodes: boolean } & manifests.Reading)[]
+  values: Value[]
+  ethereumValues: Value[]
   undeclared: { hex: string; number: string | null }[]
   comparisons: { type: Type | null; hex: string; path: string[]; decimal: string; order: number | null }[]
   refusals: { type: Type; value: unknown; place: string }[]
@@ -37,6 +39,14 @@ test.each(vectors.values)('the value: $name', ({ type, hex, fits, data, number, 
   expect(manifests.fits(type, bytesOf(hex))).toBe(fits)
   expect(manifests.read({ type }, bytesOf(hex), ss58Prefix)).toEqual({ data, number })
   if (fits) expect(new Bytes(manifests.encode(type, data)).hex === hex).toBe(encodes)
+})
+
+test.each(vectors.ethereumValues)('with 20-byte accounts: $name', ({ type, hex, fits, data }) => {
+  expect(manifests.decode(type, bytesOf(hex), 'ethereum')).toEqual(fits ? { data } : null)
+  expect(manifests.fits(type, bytesOf(hex))).toBe(!fits)
+  if (!fits) return expect(() => manifests.encode(type, hex, 'ethereum')).toThrow('an address of 20 bytes')
+  expect(new Bytes(manifests.encode(type, data, 'ethereum')).hex).toBe(hex)
+  expect(() => manifests.encode(type, data, 42)).toThrow('an address of 32 bytes')
 })
 
 test.each(vectors.undeclared)('the undeclared $hex', ({ hex, number }) => {

@@ -20,7 +20,7 @@ afterEach(() => vi.unstubAllEnvs())
 afterAll(() => rmSync(directory, { recursive: true }))
 
 describe('a signer', () => {
-  const address = async (options: SignerOptions) => (await loadSigner(options)).address
+  const address = async (options: SignerOptions) => (await loadSigner(options)).pairFor(42).address
 
   test('comes by name, from a variable, or from a file as editors save it', async () => {
     expect(await address({ account: 'alice' })).toBe('5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY')
@@ -35,7 +35,7 @@ describe('a signer', () => {
     const secretFile = file(JSON.stringify(pair.toJson('open sesame')))
     await expect(loadSigner({ secretFile })).rejects.toThrow('does not open with the password in METASAVE_PASSWORD')
     vi.stubEnv('METASAVE_PASSWORD', 'open sesame')
-    expect(await loadSigner({ secretFile })).toMatchObject({ address: pair.address, isLocked: false })
+    expect((await loadSigner({ secretFile })).pairFor(42)).toMatchObject({ address: pair.address, isLocked: false })
   })
 
   test.each<[string, SignerOptions]>([
@@ -69,7 +69,6 @@ test.each<[object, RegExp]>([
   [{ route: 'internal' }, /route must be/],
   [{ user: pair.address }, /"user" is none of the fields/],
   [{ player: '' }, /not an address/],
-  [{ player: `0x${'11'.repeat(20)}` }, /32-byte/],
 ])('a write with %o is refused', (slip, message) => {
   const encodeUndeclared = () => {
     const write = checkWrite({ op: 'set', game: 1, key: 'k', value: 1, ...slip } as Write)

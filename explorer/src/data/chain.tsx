@@ -1,4 +1,4 @@
-import type { MetasaveError, Status } from 'metasave-indexer/client'
+import { addressFormOf, formatAddress, type MetasaveError, type Status } from 'metasave-indexer/client'
 import { createContext, useContext, useEffect, useState, type ReactNode } from 'react'
 import { asError, metasave } from './client'
 
@@ -8,7 +8,7 @@ const PAUSE_MS = 500
 const POLL_MS = 3000
 
 export const STATUS = `query Status { status {
-  version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol tokenDecimals
+  version chain genesisHash firstHeight chainHeight synced ss58Prefix accountSize tokenSymbol tokenDecimals
   best { height hash time } finalized { height hash }
 } }`
 
@@ -22,6 +22,12 @@ export interface Chain {
 const ChainContext = createContext<Chain>({ isDisconnected: false })
 
 export const useChain = () => useContext(ChainContext)
+
+/** An address as the index writes it, so that an account has one name and one picture. What is none stays as it is. */
+export function useAddress(typed: string): string {
+  const { status } = useChain()
+  return (status && formatAddress(typed, addressFormOf(status))) ?? typed
+}
 
 /** The blocks that can be looked at. */
 export function useHeights() {

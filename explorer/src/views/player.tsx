@@ -1,4 +1,5 @@
 import type { Permission } from 'metasave-indexer/client'
+import { useAddress } from '../data/chain'
 import { useMoment } from '../data/moment'
 import { filterOf, type Moment } from '../data/selections'
 import { useQuery } from '../data/use-query'
@@ -53,7 +54,8 @@ function ChainActivity({ address }: { address: string }) {
   )
 }
 
-export function PlayerView({ address }: { address: string }) {
+export function PlayerView({ address: typed }: { address: string }) {
+  const address = useAddress(typed)
   const filter = filterOf({ player: address })
   // A bad address is named once, by this query, and not by every panel.
   const reading = useQuery<{ permissions: Permission[] }>(PERMISSIONS, { account: address, at: useMoment().at })

@@ -68,7 +68,7 @@ function Results({ words }: { words: string }) {
   const isHash = /^(0x)?[\da-f]{64}$/i.test(words)
   const hash = `0x${words.slice(-64).toLowerCase()}`
   const bytes = /^0x([\da-f]{2})*$/i.test(words) ? words.toLowerCase() : Bytes.from(words).hex
-  const address = isHash ? hash : words
+  const address = isHash ? hash : /^[\da-f]{40}$/i.test(words) ? `0x${words}` : words
   const names = useQuery<Names>(NAMES, { words, bytes })
   const block = useQuery<{ block: { height: number } }>(isHash ? BLOCK : null, { hash })
   const receipt = useQuery<{ receipt: { id: string; call: string } | null }>(

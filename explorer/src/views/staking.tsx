@@ -1,4 +1,5 @@
 import { Link } from 'wouter'
+import { useAddress } from '../data/chain'
 import { parseWhole } from '../data/moment'
 import { useQuery } from '../data/use-query'
 import { Amount, Badge, Count, None, Percent, plural, Time, useTokens } from '../parts/figures'
@@ -213,7 +214,8 @@ export function EraView({ id }: { id: string }) {
   )
 }
 
-export function ValidatorView({ address }: { address: string }) {
+export function ValidatorView({ address: typed }: { address: string }) {
+  const address = useAddress(typed)
   const above = (
     <>
       <Link href="/staking">Staking</Link> / Validator

@@ -51,7 +51,7 @@ export class Metasave {
 
   status(options: { signal?: AbortSignal } = {}): Promise<Status> {
     const fields = 'version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol tokenDecimals'
-    return this.read('status', options, `{${fields} maxValueSize best${BLOCK} finalized${BLOCK}}`)
+    return this.read('status', options, `{${fields} accountSize maxValueSize best${BLOCK} finalized${BLOCK}}`)
   }
 
   world(game: number, options: RecordOptions = {}): Promise<Entry[]> {

@@ -1,4 +1,4 @@
-export { playerAddress, publicKey } from './address'
+export { addressFormOf, formatAddress, playerAddress, publicKey, type AddressForm } from './address'
 export type { RetryOptions } from './backoff'
 export { Bytes, type BytesLike } from './bytes'
 export { Metasave } from './client'

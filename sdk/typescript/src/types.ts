@@ -175,6 +175,8 @@ export interface Status {
   chainHeight: number | null
   synced: boolean
   ss58Prefix: number
+  /** In bytes: 32, or 20 where accounts are Ethereum's. Null where it is not known. */
+  accountSize: number | null
   tokenSymbol: string | null
   tokenDecimals: number | null
   maxValueSize: number | null

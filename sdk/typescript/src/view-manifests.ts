@@ -1,3 +1,4 @@
+import { addressFormOf } from './address'
 import { Backoff } from './backoff'
 import type { Bytes } from './bytes'
 import { declarationOf } from './manifest/declaration-of'
@@ -11,6 +12,7 @@ import type { GameManifest, Place } from './types'
 /** What reading a value needs that is not in the chain's storage. */
 export interface ServerFacts {
   ss58Prefix: number
+  accountSize: number | null
   standIns: GameManifest[]
 }
 
@@ -26,11 +28,11 @@ export async function followServerFacts(
   onFacts: (facts: ServerFacts) => void,
   { signal, ended }: { signal: AbortSignal; ended: AbortSignal },
 ): Promise<void> {
-  type Reply = { status: { ss58Prefix: number }; standInManifests: GameManifest[] }
-  const query = `query($games:[GameId!]){status{ss58Prefix}standInManifests(games:$games)${MANIFEST}}`
+  type Reply = { status: Omit<ServerFacts, 'standIns'>; standInManifests: GameManifest[] }
+  const query = `query($games:[GameId!]){status{ss58Prefix accountSize}standInManifests(games:$games)${MANIFEST}}`
   const ask = async (until: AbortSignal) => {
     const { status, standInManifests } = await connection.request<Reply>(query, { games }, until)
-    onFacts({ ss58Prefix: status.ss58Prefix, standIns: standInManifests })
+    onFacts({ ...status, standIns: standInManifests })
   }
   const keepAsking = async () => {
     const backoff = new Backoff({ minMs: connection.options.retry?.maxMs ?? 15_000, maxMs: LONGEST_WAIT_MS })
@@ -66,6 +68,6 @@ export class ViewManifests {
 
   read({ game, player, route, key }: Place, value: Bytes | null): Reading {
     const declared = declarationOf(this.of(game), { scope: player ? 'PLAYER' : 'WORLD', route, key: key.bytes })
-    return read(declared, value && value.bytes, this.facts.ss58Prefix)
+    return read(declared, value && value.bytes, addressFormOf(this.facts))
   }
 }

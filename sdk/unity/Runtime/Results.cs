@@ -68,7 +68,7 @@ namespace Metasave
     public sealed class Status
     {
         internal const string Selection = "{version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol"
-            + " tokenDecimals maxValueSize best" + BlockRef.Selection + " finalized" + BlockRef.Selection + "}";
+            + " tokenDecimals accountSize maxValueSize best" + BlockRef.Selection + " finalized" + BlockRef.Selection + "}";
 
         readonly Json json;
 
@@ -83,6 +83,9 @@ namespace Metasave
         public int? ChainHeight => json["chainHeight"].Int;
         public bool Synced => json["synced"].IsTrue;
         public int Ss58Prefix => json["ss58Prefix"].Int.Value;
+        /// <summary>In bytes: 32, or 20 where accounts are Ethereum's. Null where it is not known.</summary>
+        public int? AccountSize => json["accountSize"].Int;
+        public AddressForm AddressForm => AddressForm.Of(json);
         public string TokenSymbol => json["tokenSymbol"].String;
         public int? TokenDecimals => json["tokenDecimals"].Int;
         public int? MaxValueSize => json["maxValueSize"].Int;

@@ -8,16 +8,16 @@ namespace Metasave
     /// <summary>What reading a value needs that is not in the chain's storage.</summary>
     sealed class ServerFacts
     {
-        const string Query = "query($games:[GameId!]){status{ss58Prefix}standInManifests(games:$games)" + Manifest.Selection + "}";
+        const string Query = "query($games:[GameId!]){status{ss58Prefix accountSize}standInManifests(games:$games)" + Manifest.Selection + "}";
 
         public readonly Json Json;
-        public readonly int Ss58Prefix;
+        public readonly AddressForm Form;
         public readonly Dictionary<uint, Manifest> StandIns;
 
         public ServerFacts(Json json)
         {
             Json = json;
-            Ss58Prefix = json["status"]["ss58Prefix"].Int.Value;
+            Form = AddressForm.Of(json["status"]);
             StandIns = json["standInManifests"].Items.ToDictionary(standIn => (uint)standIn["game"].Number.Value, Manifest.Read);
         }
 
@@ -66,6 +66,6 @@ namespace Metasave
         }
 
         public Reading Read(Place place, Bytes value) =>
-            ValueCodec.Read(Of(place.Game)?.DeclarationOf(place.PlaceScope, place.Route, place.Key)?.Type, value, Facts.Ss58Prefix);
+            ValueCodec.Read(Of(place.Game)?.DeclarationOf(place.PlaceScope, place.Route, place.Key)?.Type, value, Facts.Form);
     }
 }

@@ -3,6 +3,23 @@ import type { EntitySource } from '../../request/api-part'
 
 type Model = ReturnType<typeof loadModel>
 
+/** Whether a field's values hold accounts: as the index writes them, or perhaps and in any spelling. */
+export type Holding = 'surely' | 'perhaps'
+
+function markAccounts(model: Model, accounts: string[] | undefined): void {
+  for (const [type, item] of Object.entries(model)) {
+    if (!('properties' in item)) continue
+    for (const [name, field] of Object.entries(item.properties)) {
+      const held = field.type.kind === 'list' ? field.type.item.type : field.type
+      if (held.kind !== 'scalar' || !['ID', 'String', 'JSON'].includes(held.name)) continue
+      const isListed = accounts?.includes(name) || accounts?.includes(`${type}.${name}`)
+      const holdsAccounts: Holding | undefined =
+        !accounts || held.name === 'JSON' ? 'perhaps' : isListed ? 'surely' : undefined
+      Object.assign(field, { holdsAccounts })
+    }
+  }
+}
+
 /** A union's members keep their names, since its stored values hold them. */
 function withPrefix(model: Model, prefix: string): Model {
   const members = Object.values(model).flatMap((item) => (item.kind === 'union' ? item.variants : []))
@@ -24,8 +41,9 @@ export interface EntityModel {
   tables: [name: string, place: string][]
 }
 
-export function entityModelOf({ file, schema, prefix = '' }: EntitySource): EntityModel {
+export function entityModelOf({ file, schema, prefix = '', accounts }: EntitySource): EntityModel {
   const model = loadModel(file)
+  markAccounts(model, accounts)
   const entities = schema ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
   return {
     model: prefix ? withPrefix(model, prefix) : model,

@@ -1,16 +1,26 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
+import type { Where } from '@subsquid/openreader/lib/ir/args'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
 import type { GraphQLSchema } from 'graphql'
 import { messageOf, UserError } from '../../errors'
+import { readChainFacts } from '../../heads/chain-facts'
 import { LimitError } from '../../request/limit-error'
-import { ConnectionQuery, customScalars, SchemaBuilder } from '../../graphql/openreader-bundle'
+import {
+  ConnectionQuery,
+  customScalars,
+  EntityByIdQuery,
+  EntitySqlPrinter,
+  SchemaBuilder,
+} from '../../graphql/openreader-bundle'
 import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
 import type { Database } from '../../store/sql'
 import { responseTooLarge } from '../execution/response-size'
 import type { Limits } from '../settings'
-import type { EntityModel } from './entity-model'
+import { inAnySpelling } from './account-filters'
+import type { EntityModel, Holding } from './entity-model'
 import { LiveQueries } from './live-queries'
+import { Spelling } from './spellings'
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
@@ -18,6 +28,22 @@ const NESTED_ROW_BYTES = 100
 const TOO_LARGE = ['22012', '54000']
 /** Those of a missing table and of a missing column. */
 const NOT_BUILT = ['42P01', '42703']
+
+interface Printer {
+  populateWhere(cursor: { prop(field: string): { holdsAccounts?: Holding } }, where: Where, sql: string[]): void
+}
+
+// OpenReader reads its arguments anew from the request's text, so no resolver can change them, and a scalar of our own
+// would refuse variables that are declared as `String`. But each condition of each query passes through this method.
+const printer = EntitySqlPrinter.prototype as unknown as Printer
+const { populateWhere } = printer
+printer.populateWhere = function (cursor, where, sql) {
+  const holding = ('value' in where || 'values' in where) && cursor.prop(where.field).holdsAccounts
+  if (!holding) return populateWhere.call(this, cursor, where, sql)
+  // What it prints in turn is spelled already.
+  const inner = Object.assign(Object.create(this) as Printer, { populateWhere })
+  inner.populateWhere(cursor, inAnySpelling(where, holding), sql)
+}
 
 /**
  * A schema for each model. The API has one type of each name, so our scalars take the place of OpenReader's own.
@@ -81,9 +107,17 @@ export function openReader(schema: GraphQLSchema, database: Database, limits: Li
   const tables = new Map(schema.extensions.tables as EntityModel['tables'])
   const live = new LiveQueries(database)
 
+  async function spelled(params: unknown[]): Promise<unknown[]> {
+    if (!params.flat().some((value) => value instanceof Spelling)) return params
+    const addresses = (await readChainFacts(database))?.addresses
+    const spell = (value: unknown) => (value instanceof Spelling ? value.in(addresses) : value)
+    return params.map((value) => (Array.isArray(value) ? value.map(spell) : spell(value)))
+  }
+
   async function executeQuery<Result>(query: Query<Result>): Promise<Result> {
+    const params = await spelled(query.params)
     const sql = query.sql.replace(TABLE, (table, name: string) => tables.get(name) ?? table)
-    const rows = await database.query(bounded(sql, limits), query.params).catch((error) => {
+    const rows = await database.query(bounded(sql, limits), params).catch((error) => {
       if (TOO_LARGE.includes(error.code)) throw responseTooLarge(limits)
       if (sql !== query.sql && NOT_BUILT.includes(error.code))
         throw new UserError(
@@ -94,6 +128,7 @@ export function openReader(schema: GraphQLSchema, database: Database, limits: Li
       if (/^22|^42883/.test(error.code)) throw new UserError('BAD_INPUT', `An argument does not fit: ${error.message}.`)
       throw error
     })
+    if (query instanceof EntityByIdQuery && rows.length > 1) return bestById(query)
     // A connection reads one row past its page, to learn whether there are more.
     if (rows.length > limits.pageSize && !(query instanceof ConnectionQuery))
       throw new LimitError(
@@ -103,6 +138,18 @@ export function openReader(schema: GraphQLSchema, database: Database, limits: Li
         'Give `limit`, with `offset` for the rest.',
       )
     return query.map(rows.map(Object.values))
+  }
+
+  /** A squid may have rows under several spellings of one id. Those are the last parameters, from the given one on. */
+  async function bestById<Result>(query: Query<Result>): Promise<Result> {
+    const start = query.params.findLastIndex((value) => !(value instanceof Spelling))
+    const [given, ...others] = query.params.slice(start)
+    for (const id of await spelled([given, ...others.reverse()])) {
+      const params = query.params.map((value, place) => (place < start ? value : id))
+      const found = await executeQuery({ sql: query.sql, params, map: (rows) => query.map(rows) })
+      if (found) return found
+    }
+    return query.map([])
   }
 
   return {

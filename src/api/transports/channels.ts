@@ -26,6 +26,7 @@ export class Channels {
 
   leaveAll(): void {
     clearInterval(this.timer)
+    this.timer = undefined
     for (const shift of this.shifts) for (const channel of shift) channel.leave()
   }
 

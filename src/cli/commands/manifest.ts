@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { manifests } from 'metasave-indexer/client'
+import { addressFormOf, manifests } from 'metasave-indexer/client'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { gameId, parseValue } from '../../settings/values'
@@ -111,7 +111,11 @@ async function show(game: number, flags: ManifestFlags): Promise<void> {
 
 async function draft(game: number, flags: ManifestFlags): Promise<void> {
   const { text, guessed, values, leftOut } = await askServer(flags, async (metasave) =>
-    draftManifest(storedValues(metasave, { games: [game] }), await publishedManifest(metasave, game)),
+    draftManifest(
+      storedValues(metasave, { games: [game] }),
+      await publishedManifest(metasave, game),
+      addressFormOf(await metasave.status()),
+    ),
   )
   endWithReader()
   process.stdout.write(text)

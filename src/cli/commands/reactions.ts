@@ -139,7 +139,7 @@ async function dryRun(database: Database, settings: Settings, name: string | und
       const { id, changeId, height, action } = reaction
       const payload: unknown = JSON.parse(reaction.payload)
       const deed = action === 'WRITE' ? writeText(payload as StoredWrite) : 'call the webhook'
-      const text = `${rule.name}  #${height}  ${changeText(change, { type: change.meaning!.type, ss58Prefix: range.addresses.prefix })}  →  ${deed}\n`
+      const text = `${rule.name}  #${height}  ${changeText(change, change.meaning!)}  →  ${deed}\n`
       await print(flags.json ? jsonLine({ id, rule: rule.name, changeId, height, action, payload }) : text)
       count++
     }

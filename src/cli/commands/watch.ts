@@ -8,10 +8,11 @@ import {
   type Route,
   type Scope,
 } from 'metasave-indexer/client'
+import { parseAddress } from '../../decode/address'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { printable } from '../../printable'
-import { checkAccount, keyBytes, oneOf } from '../../writer/write'
+import { keyBytes, oneOf } from '../../writer/write'
 import { changeText, endWithReader, jsonLine, type Typing } from '../change-text'
 import { addOptions, heightFlag } from '../config'
 import { FeedTypes } from '../feed-types'
@@ -107,7 +108,7 @@ function filterOf({ game, player, key, keyPrefix, hexKey, scope, route }: WatchF
   const bytes = (typed: string) => keyBytes(hexKey ? { hex: typed } : typed)
   return {
     games: game?.map((id) => parseValue('--game', gameId, id)),
-    players: player?.map(checkAccount),
+    players: player?.map(parseAddress),
     keys: key?.map(bytes),
     keyPrefix: keyPrefix === undefined ? undefined : bytes(keyPrefix),
     scope: scope && oneOf('scope', scope, ['WORLD', 'PLAYER']),
@@ -131,7 +132,7 @@ function jsonLines({ kind, changes, reset, block, cursor }: FeedMessage, typings
     bytes && { size: bytes.size, base64: bytes.base64, text: bytes.text, int32: bytes.int32 }
   const read = (bytes: Bytes | null, typing: Typing | null) =>
     typing
-      ? manifests.read(typing.type && { type: typing.type }, bytes?.bytes ?? null, typing.ss58Prefix)
+      ? manifests.read(typing.type && { type: typing.type }, bytes?.bytes ?? null, typing.form)
       : { data: null, number: null }
   const meaning = ({ value, previous }: Change, typing: Typing | null) => {
     const before = read(previous, typing)

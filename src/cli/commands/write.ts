@@ -26,8 +26,8 @@ interface WriteFlags extends SigningFlags {
 }
 
 const EXAMPLES = `
-The signer comes from METASAVE_SECRET or METASAVE_SECRET_FILE (a mnemonic, a URI, or polkadot.js's JSON with
-METASAVE_PASSWORD), or is a development account. No flag takes a secret.
+The signer comes from METASAVE_SECRET or METASAVE_SECRET_FILE (a mnemonic, a hex key, a URI, or polkadot.js's JSON
+with METASAVE_PASSWORD), or is a development account. No flag takes a secret.
 
 Examples:
   metasave write set 0 Weather rain --account Alice

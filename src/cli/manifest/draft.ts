@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 import { manifestFileText } from './file'
 import { Evidence } from './guess'
 import type { StoredValue } from './stored'
@@ -30,6 +30,7 @@ export interface Draft {
 export async function draftManifest(
   values: AsyncIterable<StoredValue> | Iterable<StoredValue>,
   published: manifests.Manifest | null,
+  form: AddressForm,
 ): Promise<Draft> {
   const families = new Map<string, Family>()
   let undeclared = 0
@@ -38,7 +39,7 @@ export async function draftManifest(
     const isManifest = scope === 'WORLD' && route === 'INTERNAL' && key.toString() === manifests.MANIFEST_KEY
     if (isManifest || manifests.declarationOf(published, stored)) continue
     undeclared++
-    if (isNameable(key)) note(families, scope, key.toString(), value)
+    if (isNameable(key)) note(families, scope, key.toString(), value, form)
   }
   const { name = null, description = null, keys: kept = [] } = published ?? {}
   const proposals = [...families.values()]
@@ -62,16 +63,22 @@ function isNameable(key: Buffer): boolean {
   return key.length < manifests.LIMITS.keyBytes && isUtf8(key) && !key.includes(0) && !key.toString().endsWith('*')
 }
 
-function note(families: Map<string, Family>, scope: Family['scope'], key: string, value: Buffer): void {
+function note(
+  families: Map<string, Family>,
+  scope: Family['scope'],
+  key: string,
+  value: Buffer,
+  form: AddressForm,
+): void {
   const start = /^[^:/.#\d]+([:/.#]|(?=\d))/.exec(key)?.[0] ?? key
   const id = `${scope} ${start}`
   if (!families.has(id) && families.size < MOST_FAMILIES)
     families.set(id, { scope, start, whole: new Evidence(), members: new Map() })
   const family = families.get(id)
-  family?.whole.add(value)
+  family?.whole.add(value, form)
   if (!family?.members) return
   const member = family.members.get(key) ?? new Evidence()
-  member.add(value)
+  member.add(value, form)
   if (family.members.set(key, member).size > MOST_MEMBERS) family.members = null
 }
 

@@ -1,4 +1,4 @@
-import { type Filter, manifests, type Metasave } from 'metasave-indexer/client'
+import { addressFormOf, type Filter, manifests, type Metasave } from 'metasave-indexer/client'
 import { bytesText, dataText } from '../change-text'
 import { type StoredValue, storedValues } from './stored'
 
@@ -17,12 +17,13 @@ export async function countFits(metasave: Metasave, game: number, manifest: mani
     fits.set(declared, { scope, route, key, type, values: 0, misfits: 0, example: null })
   }
   if (fits.size === 0) return []
+  const form = addressFormOf(await metasave.status())
   for await (const stored of storedValues(metasave, { games: [game], anyOf: manifest.keys.map(filterOf) })) {
     const declared = manifests.declarationOf(manifest, stored)
     if (!declared) continue
     const fit = fits.get(declared)!
     fit.values++
-    if (manifests.fits(fit.type, stored.value)) continue
+    if (manifests.fits(fit.type, stored.value, form)) continue
     fit.misfits++
     fit.example ??= exampleOf(stored)
   }

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 
-type Guess = [type: manifests.SimpleType, isLikely: (value: Buffer) => boolean]
+type Guess = [type: manifests.SimpleType, isLikely: (value: Buffer, form: AddressForm) => boolean]
 
 const isWords = (value: Buffer) => isUtf8(value) && !/[^\P{Cc}\t\n\r]/u.test(value.toString())
 const isDocument = (value: Buffer) => /^\s*[[{]/.test(value.toString('latin1', 0, 64)) && manifests.fits('json', value)
@@ -24,7 +24,7 @@ const GUESSES: Guess[] = [
   ['i32', (value) => value.length === 4],
   ['u64', (value) => value.length === 8],
   ['u128', (value) => value.length === 16 && value[15] === 0],
-  ['address', (value) => value.length === 32],
+  ['address', (value, form) => manifests.fits('address', value, form)],
 ]
 
 /** The types that all values so far may have. */
@@ -36,8 +36,8 @@ export class Evidence {
     return this.#guesses[0]?.[0] ?? 'bytes'
   }
 
-  add(value: Buffer): void {
+  add(value: Buffer, form: AddressForm): void {
     this.count++
-    this.#guesses = this.#guesses.filter(([, isLikely]) => isLikely(value))
+    this.#guesses = this.#guesses.filter(([, isLikely]) => isLikely(value, form))
   }
 }

@@ -3,12 +3,13 @@ import type { ChainIdentity, Heads, Hex } from '../../chain/chain'
 import { BadReply, NodeRefusal, StateUnavailable } from '../../chain/errors'
 import { sameHeads } from '../../chain/same-heads'
 import { Wakeup } from '../../async/wakeup'
-import { AddressFormat } from '../../decode/address'
+import { addressFormatOf } from '../../decode/address-format'
 import { createRuntime } from '../../decode/runtimes'
 import { ChainState } from '../../decode/state'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf, UserError } from '../../errors'
 import { log } from '../../log'
+import type { IndexAddresses } from '../index-addresses'
 import { RuntimeCache } from '../runtime-cache'
 import type { WatchedNode } from '../watched-node'
 import { post, type Reading } from './board'
@@ -32,6 +33,7 @@ export class Sampler {
   constructor(
     private readonly node: WatchedNode,
     types: TypesBundle | undefined,
+    private readonly indexAddresses: IndexAddresses,
   ) {
     this.runtimes = new RuntimeCache(node, (version, metadata) => createRuntime(version, metadata, types))
     node.onChange = () => {
@@ -102,10 +104,9 @@ export class Sampler {
     }
     try {
       const runtime = await this.runtimes.at(at)
-      const prefix = runtime.hasConstant('System.SS58Prefix') ? runtime.getConstant('System.SS58Prefix') : undefined
       const head: Head = {
         state: new ChainState(gatheredReads(this.node, at), runtime, at),
-        addresses: new AddressFormat(Number(prefix ?? properties.ss58Format ?? 42)),
+        addresses: (await this.indexAddresses()) ?? addressFormatOf(runtime, properties),
         decimals: Number([properties.tokenDecimals].flat()[0] ?? 0),
       }
       const reads = Object.entries(CHAIN_GAUGES).map(async ([key, { read }]) => {

@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import { parseAddress } from '../../decode/address'
+import { publicKeyIn, type AddressFormat } from '../../decode/address'
 import { UserError } from '../../errors'
 
 interface Kind<Value> {
@@ -26,13 +26,7 @@ const hash: Kind<Hex> = {
 const account: Kind<Hex> = {
   expected: 'an address, in SS58 or as 0x and the public key',
   schema: { type: 'string' },
-  parse(text) {
-    try {
-      return parseAddress(text)
-    } catch {
-      return undefined
-    }
-  },
+  parse: (text) => publicKeyIn(text) ?? undefined,
 }
 
 /** The query parameters of all routes. A name means the same on each. */
@@ -65,4 +59,12 @@ export function readInputs(query: URLSearchParams, needs: InputName[], takes: In
       return [name, value]
     }),
   )
+}
+
+/** polkadot.js would cut an account that is too long, and answer for another. */
+export function checkAccounts(inputs: Inputs, addresses: AddressFormat): void {
+  for (const [name, value] of Object.entries(inputs)) {
+    const misfit = INPUTS[name as InputName] === account && addresses.misfitOf(value as Hex)
+    if (misfit) throw new UserError('BAD_INPUT', `${name} ${misfit}.`)
+  }
 }

@@ -2,6 +2,8 @@ import type { TypeRegistry } from '@polkadot/types' with { 'resolution-mode': 'i
 import type { ChainProperties } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
 import type { Codec, RegistryTypes } from '@polkadot/types/types' with { 'resolution-mode': 'import' }
 import type { Hex, RuntimeVersion } from '../../chain/chain'
+import { AddressFormat } from '../../decode/address'
+import { ss58PrefixOf } from '../../decode/address-format'
 import { bundleFor, type TypesBundle } from '../../decode/types-bundle'
 import { UserError } from '../../errors'
 
@@ -18,6 +20,10 @@ export interface Item {
 /** One runtime. Items are named as in `api.query`: `staking.activeEra`. */
 export interface PolkadotRuntime {
   registry: TypeRegistry
+  /** The runtime's own. */
+  addresses: AddressFormat
+  /** From now on, its values write accounts with this prefix. */
+  usePrefix(ss58Format: number): void
   has(item: string): boolean
   /** Throws a `UserError` that names what the chain lacks. */
   item(item: string): Item
@@ -44,12 +50,11 @@ export async function rpcValue(type: string, json: unknown): Promise<Codec> {
 export async function createPolkadotRuntime(
   version: RuntimeVersion,
   metadataHex: Hex,
-  properties: unknown,
+  properties: Record<string, unknown> | undefined,
   types: TypesBundle | undefined,
 ): Promise<PolkadotRuntime> {
   const { TypeRegistry, Metadata, StorageKey, decorateStorage } = await load()
   const registry = new TypeRegistry()
-  registry.setChainProperties(registry.createType('ChainProperties', properties) as ChainProperties)
   const bytes = (hex: Hex) => Buffer.from(hex.slice(2), 'hex')
   if (bytes(metadataHex.slice(0, 12))[4] < 14) registry.register(oldTypes(version, types))
   const metadata = new Metadata(registry, bytes(metadataHex))
@@ -81,7 +86,13 @@ export async function createPolkadotRuntime(
           : registry.createTypeUnsafe(valueType, [bytes(value ?? fallback.toHex())]),
     }
   }
-  return { registry, has: (name) => find(name) !== undefined, item }
+  // So far it has no prefix but that of the metadata.
+  const prefix = ss58PrefixOf(registry.chainSS58, properties)
+  const addresses = new AddressFormat(prefix, registry.createType('AccountId').encodedLength)
+  const usePrefix = (ss58Format: number) =>
+    registry.setChainProperties(registry.createType('ChainProperties', { ss58Format }) as ChainProperties)
+  usePrefix(prefix)
+  return { registry, addresses, usePrefix, has: (name) => find(name) !== undefined, item }
 }
 
 function oldTypes({ specName, specVersion }: RuntimeVersion, own: TypesBundle | undefined): RegistryTypes {

@@ -2,9 +2,10 @@ import type { ServerResponse } from 'node:http'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf, UserError } from '../../errors'
 import type { Route, RouteCall } from '../../request/route'
+import type { IndexAddresses } from '../index-addresses'
 import { RuntimeCache } from '../runtime-cache'
 import { bestHash, type WatchedNode } from '../watched-node'
-import { readInputs } from './inputs'
+import { checkAccounts, readInputs } from './inputs'
 import { openApiDocument } from './openapi'
 import { createPolkadotRuntime, toJson, type PolkadotRuntime } from './polkadot-js'
 import { QUESTIONS, type Question } from './questions'
@@ -25,7 +26,11 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
     .end(text)
 }
 
-export function monitorRoutes(nodes: WatchedNode[], types: TypesBundle | undefined): MonitorRoute[] {
+export function monitorRoutes(
+  nodes: WatchedNode[],
+  types: TypesBundle | undefined,
+  indexAddresses: IndexAddresses,
+): MonitorRoute[] {
   const runtimesOf = (node: WatchedNode) =>
     new RuntimeCache(node, (version, metadata) =>
       createPolkadotRuntime(version, metadata, node.live?.identity.properties, types),
@@ -37,7 +42,10 @@ export function monitorRoutes(nodes: WatchedNode[], types: TypesBundle | undefin
     const inputs = readInputs(query, needs, takes)
     const view = async (named?: string) => {
       const at = named ?? (await bestHash(node))
-      return new StorageView(node, await runtimes.get(node)!.at(at), at)
+      const [runtime, ofIndex] = await Promise.all([runtimes.get(node)!.at(at), indexAddresses()])
+      checkAccounts(inputs, runtime.addresses)
+      runtime.usePrefix((ofIndex ?? runtime.addresses).prefix)
+      return new StorageView(node, runtime, at)
     }
     return answer({ node, inputs, view })
   }

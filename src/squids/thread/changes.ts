@@ -1,4 +1,4 @@
-import type { manifests } from 'metasave-indexer/client'
+import type { AddressForm, manifests } from 'metasave-indexer/client'
 import { Blob } from '../../subjects/metasave/feed/blob'
 import type { Change as FeedChange } from '../../subjects/metasave/feed/change'
 import { Meaning } from '../../subjects/metasave/feed/meaning'
@@ -21,8 +21,8 @@ export function sentChangeOf(change: FeedChange): SentChange {
 const blobOf = (bytes: Uint8Array) => new Blob(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
 
 /** A value is decoded only if the handler reads it. */
-export function receivedChangeOf({ type, ...sent }: SentChange, ss58Prefix: number): Change {
-  const meaning = new Meaning(type, ss58Prefix)
+export function receivedChangeOf({ type, ...sent }: SentChange, form: AddressForm): Change {
+  const meaning = new Meaning(type, form)
   const [value, previous] = [sent.value && blobOf(sent.value), sent.previous && blobOf(sent.previous)]
   return {
     ...sent,

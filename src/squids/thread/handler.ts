@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
+import { addressFormOf } from 'metasave-indexer/client'
 import type { DataSource } from 'typeorm'
 import type { Chain } from '../../chain/chain'
-import { AddressFormat } from '../../decode/address'
+import { AddressFormat, publicKeyIn } from '../../decode/address'
 import { Decoder } from '../../decode/decoder'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf } from '../../errors'
@@ -87,9 +88,11 @@ export class Handler {
     }
   }
 
-  async prepare({ raws, changes, isHead, ss58Prefix }: Work): Promise<void> {
-    this.addresses ??= new AddressFormat(ss58Prefix)
-    const groups = byHeight(changes.map((change) => receivedChangeOf(change, ss58Prefix)))
+  async prepare({ raws, changes, isHead, ss58Prefix, accountSize }: Work): Promise<void> {
+    // `reindex` may take another prefix while the thread runs.
+    if (this.addresses?.prefix !== ss58Prefix) this.addresses = new AddressFormat(ss58Prefix)
+    const form = addressFormOf({ ss58Prefix, accountSize })
+    const groups = byHeight(changes.map((change) => receivedChangeOf(change, form)))
     const selected = await this.selection?.blocksOf(await this.decoder.decode(raws), this.chain)
     const blocks =
       selected?.map((block) => Object.assign(block, { changes: groups.get(block.header.height) ?? [] })) ??
@@ -120,7 +123,8 @@ export class Handler {
       }
     })
     const log = loggerOf(definition.name, this.host)
-    const context = { ...this.prepared!, store, log, addresses: this.addresses!, _chain: chainHandleOf(this.chain) }
+    const addresses = { encode: (account: string) => this.addresses!.encode(publicKeyIn(account) ?? account) }
+    const context = { ...this.prepared!, store, log, addresses, _chain: chainHandleOf(this.chain) }
     this.prepared = this.lastStoreCall = undefined
     try {
       await definition.handle(context as SquidContext<object> as SquidContext<never>)

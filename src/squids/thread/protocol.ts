@@ -13,6 +13,7 @@ export interface Work {
   changes: SentChange[]
   isHead: boolean
   ss58Prefix: number
+  accountSize: number | null
 }
 
 export interface ThreadCalls {

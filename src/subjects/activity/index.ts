@@ -7,7 +7,7 @@ import { TABLES } from './tables'
 export const activity: Subject = {
   name: 'activity',
   migrations: ['030-activity.sql', '031-activity-analytics.sql', '032-activity-entities.sql'],
-  entities: { file: packagePath('schema', 'activity.graphql') },
+  entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
 
   startIndexing: ({ addresses }) => ({

@@ -23,10 +23,15 @@ const governanceChronicle = new Chronicle('governance', vocabulary, [
   readBounties,
 ])
 
+const ACCOUNT_FIELDS = [
+  ...['proposer', 'seconds', 'voter', 'delegator', 'delegate', 'ayes', 'nays'],
+  ...['account', 'candidates', 'beneficiary', 'curator', 'ElectionSeat.id'],
+]
+
 export const governance: Subject = {
   name: 'governance',
   migrations: ['050-governance.sql', '051-governance-analytics.sql'],
-  entities: { file: packagePath('schema', 'governance.graphql') },
+  entities: { file: packagePath('schema', 'governance.graphql'), accounts: ACCOUNT_FIELDS },
   api: async () => (await import('./api/index.js')).governanceApi,
 
   startIndexing(context) {

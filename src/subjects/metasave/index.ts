@@ -3,7 +3,7 @@ import type { Subject } from '../../subject'
 import { writeGameNames } from './game-names'
 import { MetasaveIndexing } from './indexing'
 import { fillManifests, writeStandIns } from './manifest-rows'
-import { rollBack } from './roll-back'
+import { respellOrphans, rollBack } from './roll-back'
 import { DEFERRED_INDEXES } from './tables'
 import { verify } from './verify'
 
@@ -17,13 +17,18 @@ export const metasave: Subject = {
     '111-manifest-values.sql',
     '112-manifest-analytics.sql',
     '115-scores-of-every-size.sql',
+    '131-manifest-addresses.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),
   rollBack,
+  respell: respellOrphans,
   deferredIndexes: DEFERRED_INDEXES,
   verify,
-  entities: { file: packagePath('schema', 'metasave.graphql') },
+  entities: {
+    file: packagePath('schema', 'metasave.graphql'),
+    accounts: ['player', 'account', 'author', 'registeredBy', 'grantedBy', 'Authority.id', 'PlayerEntry.id'],
+  },
   api: async () => (await import('./api/index.js')).metasaveApi,
 }
 

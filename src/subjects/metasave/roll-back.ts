@@ -36,3 +36,10 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
     [keptHeight],
   )
 }
+
+/** A client that slept through a fork has its changes taken back, and a filter must still find them. */
+export async function respellOrphans(sql: Sql): Promise<void> {
+  await sql.query(
+    'update store.orphaned_changes set player = analytics.address(player), author = analytics.address(author)',
+  )
+}

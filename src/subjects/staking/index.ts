@@ -16,10 +16,16 @@ export const stakingChronicle = new Chronicle('staking', vocabulary, [
   readPools,
 ])
 
+const ACCOUNT_FIELDS = [
+  ...['validator', 'validators', 'staker', 'stash', 'controller', 'payee', 'targets'],
+  ...['depositor', 'root', 'nominator', 'bouncer', 'member'],
+  ...['ValidatorEra.id', 'UnclaimedReward.id', 'Exposure.id', 'Staker.id', 'PoolMember.id'],
+]
+
 export const staking: Subject = {
   name: 'staking',
   migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql'],
-  entities: { file: packagePath('schema', 'staking.graphql') },
+  entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS },
 
   startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),
   async rollBack(sql, keptHeight) {

@@ -12,6 +12,13 @@ static class Checks
     {
         { "addresses", vectors["addresses"].Items.Select(each => Address.PlayerAddress(each["namespace"].String, each["id"].String, each["prefix"].Int.Value)) },
         { "publicKeys", vectors["addresses"].Items.Select(each => Address.PublicKey(each["address"].String)) },
+        { "ethereum", vectors["ethereumAddresses"].Items.Select(each => new[]
+        {
+            Address.PlayerAddress(each["namespace"].String, each["id"].String, AddressForm.Ethereum),
+            Address.PublicKey(each["address"].String.ToUpperInvariant()),
+            Address.Format(each["address"].String.ToUpperInvariant(), AddressForm.Ethereum),
+            Address.Format(each["address"].String, 42),
+        }) },
         { "heads", vectors["heads"].Items.Select(each => Head.Read(((Bytes)each["text"].String).Json)?.Encode().Text) },
         { "slots", vectors["slots"].Items.Select(each => SaveEnvelope.IsSlot(each["name"].String)) },
         { "records", vectors["records"].Items.Select(record =>

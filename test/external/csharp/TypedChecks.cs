@@ -17,6 +17,7 @@ static class TypedChecks
             { "declarations", vectors["declarations"]["cases"].Items.Select(each => declaring.Keys.ToList().IndexOf(declaring.DeclarationOf(
                 Place.ReadEnum<Scope>(each["scope"]), Place.ReadEnum<Route>(each["route"]), Bytes.FromHex(each["keyHex"].String)))) },
             { "values", vectors["values"].Items.Select(each => Value(TypeOf(each), BytesOf(each), prefix)) },
+            { "ethereumValues", vectors["ethereumValues"].Items.Select(each => Value(TypeOf(each), BytesOf(each), AddressForm.Ethereum)) },
             { "undeclared", vectors["undeclared"].Items.Select(each => ValueCodec.Read(null, BytesOf(each), prefix).Number) },
             { "comparisons", vectors["comparisons"].Items.Select(each =>
                 ValueCodec.Compare(TypeOf(each), BytesOf(each), each["path"].Items.Select(step => step.String), each["decimal"].String)) },
@@ -68,14 +69,14 @@ static class TypedChecks
         };
     }
 
-    static Fields Value(DeclaredType type, Bytes bytes, int prefix)
+    static Fields Value(DeclaredType type, Bytes bytes, AddressForm form)
     {
-        var reading = ValueCodec.Read(type, bytes, prefix);
-        var fits = ValueCodec.Decode(type, bytes, prefix) != null;
+        var reading = ValueCodec.Read(type, bytes, form);
+        var fits = ValueCodec.Decode(type, bytes, form) != null;
         return new Fields
         {
             { "fits", fits }, { "data", reading.Data }, { "number", reading.Number },
-            { "encodes", fits && ValueCodec.Encode(type, reading.Data) == bytes },
+            { "encodes", fits && ValueCodec.Encode(type, reading.Data, form) == bytes },
         };
     }
 

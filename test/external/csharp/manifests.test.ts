@@ -29,6 +29,8 @@ test('the codec agrees with every vector', async () => {
   }
   for (const [i, { name, fits, data, number, encodes }] of vectors.values.entries())
     expect.soft(found.values[i], name).toEqual({ fits, data, number, encodes: fits && encodes })
+  for (const [i, { name, fits, data, number, encodes }] of vectors.ethereumValues.entries())
+    expect.soft(found.ethereumValues[i], name).toEqual({ fits, data, number, encodes })
   expect(found.declarations).toEqual(vectors.declarations.cases.map(({ index }: any) => index ?? -1))
   expect(found.undeclared).toEqual(vectors.undeclared.map(({ number }: any) => number))
   expect(found.comparisons).toEqual(vectors.comparisons.map(({ order }: any) => order))

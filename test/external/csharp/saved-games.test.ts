@@ -1,16 +1,23 @@
 import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { Bytes, playerAddress, saveEnvelope } from 'metasave-indexer/client'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import vectors from '../../../sdk/vectors.json'
+import { createCommitHandler } from '../../../src/saves'
+import { Writer } from '../../../src/writer'
+import { ALITH, startEthereumChain } from '../../support/ethereum-chain'
 import { heads } from '../../sdk/arbitraries'
 import { typescriptKit } from '../../sdk/kit'
 import { savedGamesSuite } from '../../sdk/saved-games-suite'
 import { GAME, startStudio, type Studio } from '../../sdk/studio'
 import { eventually } from '../../support/client'
+import { scratchService } from '../../support/scratch'
 import { startDriver } from './driver'
 
 const directory = mkdtempSync(join(tmpdir(), 'metasave-csharp-'))
@@ -29,6 +36,7 @@ test('agrees with the shared vectors', async () => {
   expect(await desktop.call(null, 'vectors', vectors)).toEqual({
     addresses: vectors.addresses.map(({ address }) => address),
     publicKeys: vectors.addresses.map(({ publicKey }) => publicKey),
+    ethereum: vectors.ethereumAddresses.map(({ address }) => [address, address, address, null]),
     heads: vectors.heads.map(({ canonical }) => canonical),
     slots: vectors.slots.map(({ isValid }) => isValid),
     records: vectors.records.map(({ size }) => size),
@@ -111,4 +119,31 @@ test('the sample follows a world, saves, and loads on another device', async () 
   const second = await start('Second')
   await eventually(async () => expect(await webgl.call(second, 'look')).toEqual({ name: 'First', scale: 1 }))
   for (const id of [first, second]) await webgl.call(id, 'OnDisable')
+})
+
+test('on a chain with 20-byte accounts, it commits a save and reads a typed address', async () => {
+  const node = await startEthereumChain()
+  onTestFinished(() => node.close())
+  const { url } = await scratchService({ rpc: node.url })
+  const writer = await Writer.connect({ rpc: node.url, account: 'Alith' })
+  onTestFinished(() => writer.close())
+  const player = playerAddress('steam', '1', 'ethereum')
+  const server = createServer(createCommitHandler({ writer, indexer: url, game: 1, authenticate: () => player }))
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void server.close())
+  const manifest = { format: 1, keys: [{ scope: 'PLAYER', key: 'rival', type: 'address' }] }
+  await writer.set({ game: 1, route: 'INTERNAL', key: '$manifest', value: { json: manifest } })
+  await writer.set({ game: 1, player, key: 'rival', value: ALITH })
+
+  const typed = `0x${player.slice(2).toUpperCase()}`
+  const view = await desktop.kit().view({ url, filter: { players: [typed], keys: ['rival'] } })
+  onTestFinished(() => view.close())
+  await eventually(async () => expect([...(await view.readings()).values()]).toEqual([[ALITH, null]]))
+  const commitUrl = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+  const device = await desktop
+    .kit()
+    .device({ url, commitUrl, game: 1, player: typed, directory: join(directory, 'ethereum'), retryMs: 100 })
+  onTestFinished(async () => void (await device.close()))
+  expect(await device.commit('main', { blob: 'level 2' })).toMatchObject({ status: 'committed' })
+  expect(await device.list()).toMatchObject([{ slot: 'main', pending: false }])
 })

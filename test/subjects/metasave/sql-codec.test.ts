@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { manifests } from 'metasave-indexer/client'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { packagePath } from '../../../src/package'
 import type { Database } from '../../../src/store/sql'
 import { writeStandIns } from '../../../src/subjects/metasave/manifest-rows'
@@ -69,6 +69,13 @@ describe.each(DATABASE_KINDS)('values in SQL, on %s', (kind) => {
       expect(rows[index], name).toEqual({ ...manifests.read({ type: type! }, bytes, vectors.ss58Prefix), fits })
     })
   }
+
+  test('the vectors of values with 20-byte accounts', async () => {
+    await database.query('update store.chain set account_size = 20')
+    onTestFinished(async () => void (await database.query('update store.chain set account_size = 32')))
+    const rows = await read(vectors.ethereumValues.map(({ type, hex }: any) => [type, bytesOf(hex)]))
+    expect(rows).toEqual(vectors.ethereumValues.map(({ data, fits, number }: any) => ({ data, fits, number })))
+  })
 
   test('the vectors of values', async () => {
     const values = [...vectors.values, ...vectors.undeclared]

@@ -1,4 +1,13 @@
-import { Bytes, manifests, MetasaveError, type LiveView, type Metasave, type ReadOptions, type Route } from '../index'
+import {
+  Bytes,
+  manifests,
+  MetasaveError,
+  type AddressForm,
+  type LiveView,
+  type Metasave,
+  type ReadOptions,
+  type Route,
+} from '../index'
 import { BoundKey, type Kind, type Numeric } from './key'
 
 interface Place {
@@ -15,7 +24,7 @@ type Sum<T> = { previous: T; value: T }
 type Method<Name extends string, Fields, Options, Result> = Record<
   Name,
   (fields: Fields, options?: Options) => Promise<Result>
->
+> & { addressForm?: AddressForm }
 
 /** One entry: a key of the world, or of one player. A value is null where it is missing or does not fit `T`. */
 export class BoundEntry<T, K extends Kind> extends BoundKey<T, K> {
@@ -37,7 +46,7 @@ export class BoundEntry<T, K extends Kind> extends BoundKey<T, K> {
   }
 
   async set<O, R>(writer: Method<'set', Stored, O, R>, value: T, options?: O): Promise<R> {
-    return writer.set(this.stored(value), options)
+    return writer.set(this.stored(value, writer.addressForm), options)
   }
 
   remove<O, R>(writer: Method<'remove', Place, O, R>, options?: O): Promise<R> {
@@ -67,8 +76,8 @@ export class BoundEntry<T, K extends Kind> extends BoundKey<T, K> {
   }
 
   /** As bytes, which mean the same whether or not the writer knows the manifest. */
-  private stored(value: T): Stored {
-    return { ...this.place, value: manifests.encode(this.typeToWrite(), value) }
+  private stored(value: T, form?: AddressForm): Stored {
+    return { ...this.place, value: manifests.encode(this.typeToWrite(), value, form) }
   }
 
   /** A pattern's rest may spell a key that another declaration holds for. */

@@ -1,4 +1,4 @@
-import { addressOf } from '../address'
+import { accountSizeOf, addressOf, type AddressForm } from '../address'
 import { Bytes } from '../bytes'
 import { shortestF32 } from './decimal'
 import { INTEGER_BYTES, LIMITS, type Data, type IntegerType, type SimpleType, type Type } from './format'
@@ -8,19 +8,21 @@ import { JsonFault, parseJson } from './json'
 const MISFIT = new Error('The value does not fit its type.')
 
 /** Null where the bytes do not fit the type. */
-export function decode(type: Type, bytes: Uint8Array, ss58Prefix: number): { data: Data } | null {
-  return decodeWith(type, bytes, (key) => addressOf(key, ss58Prefix))
+export function decode(type: Type, bytes: Uint8Array, form: AddressForm): { data: Data } | null {
+  return decodeWith(type, bytes, form, addressOf)
 }
 
 /** The same test, without the cost of spelling out addresses. */
-export function fits(type: Type, bytes: Uint8Array): boolean {
-  return decodeWith(type, bytes, () => null) !== null
+export function fits(type: Type, bytes: Uint8Array, form: AddressForm = 42): boolean {
+  return decodeWith(type, bytes, form, () => null) !== null
 }
 
-export function decodeWith(type: Type, bytes: Uint8Array, address: (key: Uint8Array) => Data): { data: Data } | null {
+type Spell = (key: Uint8Array, form: AddressForm) => Data
+
+export function decodeWith(type: Type, bytes: Uint8Array, form: AddressForm, spell: Spell): { data: Data } | null {
   try {
     if (type === 'text' || type === 'json' || type === 'bytes') return { data: contentOf(type, bytes) }
-    const decoder = new Decoder(bytes, address)
+    const decoder = new Decoder(bytes, form, spell)
     const data = decoder.value(type)
     return decoder.isAtEnd ? { data } : null
   } catch (error) {
@@ -43,7 +45,8 @@ class Decoder {
 
   constructor(
     private readonly bytes: Uint8Array,
-    private readonly address: (key: Uint8Array) => Data,
+    private readonly form: AddressForm,
+    private readonly spell: Spell,
   ) {}
 
   get isAtEnd(): boolean {
@@ -65,7 +68,7 @@ class Decoder {
       case 'bool':
         return this.byteBelow(2) === 1
       case 'address':
-        return this.address(this.take(32))
+        return this.spell(this.take(accountSizeOf(this.form)), this.form)
       case 'text':
       case 'json':
       case 'bytes':

@@ -1,4 +1,4 @@
-import { checkedPublicKey } from '../address'
+import { accountSizeOf, checkedPublicKey, type AddressForm } from '../address'
 import { Bytes, concat, uint32 } from '../bytes'
 import { MetasaveError } from '../errors'
 import { compareDecimals, isDecimal, partsOf, plainDecimal } from './decimal'
@@ -9,9 +9,10 @@ import { oneOf, placeOf, shown } from './wording'
 /**
  * The bytes of a value, which has the form of `data`. A number may also be a BigInt or a decimal string, and bytes a
  * `Uint8Array`. Throws `BAD_VALUE`, with the place, where it does not fit. Only `f32` and `f64` round.
+ * With no `form`, an address may have either size.
  */
-export function encode(type: Type, value: unknown): Uint8Array {
-  const encoder = new Encoder()
+export function encode(type: Type, value: unknown, form?: AddressForm): Uint8Array {
+  const encoder = new Encoder(form)
   if (type === 'text' || type === 'json' || type === 'bytes') return encoder.content(type, value)
   encoder.write(type, value)
   return concat(...encoder.chunks)
@@ -21,6 +22,8 @@ class Encoder {
   readonly chunks: ArrayLike<number>[] = []
   private readonly path: (string | number)[] = ['value']
   private parts = 0
+
+  constructor(private readonly form: AddressForm | undefined) {}
 
   write(type: Type, value: unknown): void {
     if (++this.parts > LIMITS.parts) this.fail(`a value has at most ${LIMITS.parts} parts`)
@@ -78,7 +81,7 @@ class Encoder {
       case 'bool':
         return typeof value === 'boolean' ? [Number(value)] : this.expected('true or false', value)
       case 'address':
-        return (typeof value === 'string' && checkedPublicKey(value)) || this.expected('an address', value)
+        return this.address(value)
       case 'text':
       case 'json':
       case 'bytes': {
@@ -91,6 +94,12 @@ class Encoder {
       default:
         return this.integer(type, value)
     }
+  }
+
+  private address(value: unknown): Uint8Array {
+    const key = (typeof value === 'string' && checkedPublicKey(value)) || this.expected('an address', value)
+    const size = this.form === undefined ? key.length : accountSizeOf(this.form)
+    return key.length === size ? key : this.expected(`an address of ${size} bytes`, value)
   }
 
   private integer(type: IntegerType, value: unknown): Uint8Array {

@@ -1,3 +1,4 @@
+import type { AddressForm } from '../address'
 import { Bytes } from '../bytes'
 import { compareDecimals, order, partsOf, plainDecimal, type Decimal } from './decimal'
 import { decode, decodeWith } from './decode'
@@ -13,19 +14,24 @@ export interface Reading {
 }
 
 /** What a stored value means. */
-export function read(declaration: Declaration, bytes: Uint8Array | null, ss58Prefix: number): Reading {
+export function read(declaration: Declaration, bytes: Uint8Array | null, form: AddressForm): Reading {
   if (!declaration || !bytes) return { data: null, number: numberAt(null, bytes, []) }
-  const data = decode(declaration.type, bytes, ss58Prefix)?.data ?? null
+  const data = decode(declaration.type, bytes, form)?.data ?? null
   return { data, number: data !== null && isNumeric(declaration.type) ? plainDecimal(data as Decimal) : null }
 }
 
 /** The number that a path leads to. Null where there is none, or any part of the value does not fit. */
-export function numberAt(declaration: Declaration, bytes: Uint8Array | null, path: readonly string[]): string | null {
+export function numberAt(
+  declaration: Declaration,
+  bytes: Uint8Array | null,
+  path: readonly string[],
+  form: AddressForm = 42,
+): string | null {
   if (!bytes) return null
   if (!declaration) return path.length === 0 ? (new Bytes(bytes).int32?.toString() ?? null) : null
   const type = typeAt(declaration.type, path)
   if (type !== 'json' && !isNumeric(type)) return null
-  const data = dataAt(decodeWith(declaration.type, bytes, () => null)?.data, path)
+  const data = dataAt(decodeWith(declaration.type, bytes, form, () => null)?.data, path)
   return typeof data === 'number' || (typeof data === 'string' && isInteger(type)) ? plainDecimal(data) : null
 }
 
@@ -48,10 +54,11 @@ export function compare(
   bytes: Uint8Array | null,
   path: readonly string[],
   decimal: Decimal,
+  form: AddressForm = 42,
 ): -1 | 0 | 1 | null {
   // A decimal that is none is the caller's mistake, whatever is stored.
   partsOf(decimal)
-  const number = numberAt(declaration, bytes, path)
+  const number = numberAt(declaration, bytes, path, form)
   if (number === null) return null
   const type = declaration ? typeAt(declaration.type, path) : 'i32'
   if (isInteger(type)) return compareDecimals(number, decimal)

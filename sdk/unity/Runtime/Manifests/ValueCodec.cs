@@ -26,42 +26,46 @@ namespace Metasave
     public static class ValueCodec
     {
         /// <summary>Null where the bytes do not fit the type.</summary>
-        public static Json? Decode(DeclaredType type, Bytes bytes, int ss58Prefix) =>
-            ValueDecoder.Decode(type, bytes, key => Address.Of(key, ss58Prefix));
+        public static Json? Decode(DeclaredType type, Bytes bytes, AddressForm form) =>
+            ValueDecoder.Decode(type, bytes, form, Address.Of);
 
         /// <summary>The type and the bytes may be null.</summary>
-        public static Reading Read(DeclaredType type, Bytes bytes, int ss58Prefix)
+        public static Reading Read(DeclaredType type, Bytes bytes, AddressForm form)
         {
             if (type == null || bytes == null) return new Reading(new Json(), NumberAt(null, bytes));
-            var data = Decode(type, bytes, ss58Prefix) ?? new Json();
+            var data = Decode(type, bytes, form) ?? new Json();
             return new Reading(data, type.IsNumeric ? NumberIn(data, type) : null);
         }
 
         /// <summary>
         /// The bytes of a value in the form of <c>Data</c>: a <see cref="Json"/>, or dictionaries, lists, strings, numbers and bytes.
         /// Throws <c>BAD_VALUE</c>, with the place, where it does not fit. Only <c>f32</c> and <c>f64</c> round.
+        /// With no form, an address may have either size.
         /// </summary>
-        public static Bytes Encode(DeclaredType type, object value) => ValueEncoder.Encode(type, value);
+        public static Bytes Encode(DeclaredType type, object value, AddressForm? form = null) => ValueEncoder.Encode(type, value, form);
 
         /// <summary>The number that a path of field names and indexes leads to. Null where there is none, or any part does not fit.</summary>
-        public static string NumberAt(DeclaredType type, Bytes bytes, params string[] path)
+        public static string NumberAt(DeclaredType type, Bytes bytes, params string[] path) => NumberAt(type, bytes, 42, path);
+
+        /// <summary>The same on any chain, since the size of an address decides what fits.</summary>
+        public static string NumberAt(DeclaredType type, Bytes bytes, AddressForm form, params string[] path)
         {
             if (bytes == null) return null;
             if (type == null) return path.Length == 0 ? bytes.Int32?.ToString(CultureInfo.InvariantCulture) : null;
             var inner = type.At(path);
             if (inner == null || !inner.IsNumeric && inner.Kind != "json") return null;
-            return NumberIn(path.Aggregate(ValueDecoder.Decode(type, bytes, key => null) ?? new Json(), PartOf), inner);
+            return NumberIn(path.Aggregate(ValueDecoder.Decode(type, bytes, form, (key, _) => null) ?? new Json(), PartOf), inner);
         }
 
         /// <summary>
         /// -1, 0 or 1 as the stored number is below, at or above the decimal, which against a float or a number in JSON is first
         /// rounded to one. Null where there is no number, which fails every comparison.
         /// </summary>
-        public static int? Compare(DeclaredType type, Bytes bytes, IEnumerable<string> path, string @decimal)
+        public static int? Compare(DeclaredType type, Bytes bytes, IEnumerable<string> path, string @decimal, AddressForm? form = null)
         {
             var given = DecimalOf(@decimal);
             var steps = path?.ToArray() ?? new string[0];
-            var stored = ExactDecimal.Parse(NumberAt(type, bytes, steps));
+            var stored = ExactDecimal.Parse(NumberAt(type, bytes, form ?? 42, steps));
             if (stored == null) return null;
             var inner = type?.At(steps);
             if (inner == null || inner.IsInteger) return stored.CompareTo(given);

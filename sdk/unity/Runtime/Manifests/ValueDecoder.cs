@@ -8,19 +8,21 @@ namespace Metasave
     sealed class ValueDecoder
     {
         readonly byte[] bytes;
-        readonly Func<byte[], string> address;
+        readonly AddressForm form;
+        readonly Func<byte[], AddressForm, string> spell;
         int offset, parts;
         bool fits = true;
 
-        ValueDecoder(byte[] bytes, Func<byte[], string> address)
+        ValueDecoder(byte[] bytes, AddressForm form, Func<byte[], AddressForm, string> spell)
         {
             this.bytes = bytes;
-            this.address = address;
+            this.form = form;
+            this.spell = spell;
         }
 
-        public static Json? Decode(DeclaredType type, Bytes bytes, Func<byte[], string> address)
+        public static Json? Decode(DeclaredType type, Bytes bytes, AddressForm form, Func<byte[], AddressForm, string> spell)
         {
-            var decoder = new ValueDecoder(bytes.Data, address);
+            var decoder = new ValueDecoder(bytes.Data, form, spell);
             var data = type.IsContent ? decoder.Content(type, bytes.Size) : decoder.Value(type);
             return decoder.fits && decoder.offset == bytes.Size ? new Json(data) : (Json?)null;
         }
@@ -33,7 +35,7 @@ namespace Metasave
             switch (type.Kind)
             {
                 case "bool": return ByteBelow(2) == 1;
-                case "address": return address(Take(32));
+                case "address": return spell(Take(form.AccountSize), form);
                 case "option": return ByteBelow(2) == 1 ? Value(type.Item) : null;
                 case "enum": return type.Names[ByteBelow(type.Names.Count)];
                 case "struct": return Enumerable.Range(0, type.Names.Count).ToDictionary(i => type.Names[i], i => Value(type.Fields[i]));

@@ -13,12 +13,13 @@ namespace Metasave
         static readonly Regex Hex = new Regex(@"^0[xX]([0-9a-fA-F]{2})*\z"), Word = new Regex(@"^[A-Za-z_][A-Za-z0-9_]*\z");
 
         readonly List<byte> bytes = new List<byte>();
+        AddressForm? form;
         int parts;
 
-        public static Bytes Encode(DeclaredType type, object value)
+        public static Bytes Encode(DeclaredType type, object value, AddressForm? form)
         {
             if (type.IsContent) return Content(type, Unwrap(value), "value");
-            var encoder = new ValueEncoder();
+            var encoder = new ValueEncoder { form = form };
             encoder.Write(type, value, "value");
             return encoder.bytes.ToArray();
         }
@@ -40,6 +41,8 @@ namespace Metasave
             {
                 var key = Address.CheckedPublicKey(value as string);
                 if (key == null) throw Refusal(place, "expected an address");
+                if (form != null && key.Length != form.Value.AccountSize)
+                    throw Refusal(place, $"expected an address of {form.Value.AccountSize} bytes");
                 bytes.AddRange(key);
             }
             else if (type.Kind == "option")

@@ -54,7 +54,7 @@ export class CheckResolver {
         }
         const [entry] = await readSave(context, sql, query, bytes)
         values.push(entry?.value ?? null)
-        results.push(isMet(condition, entry?.value ?? null, entry?.meaning?.type ?? null))
+        results.push(isMet(condition, entry?.value ?? null, entry?.meaning))
         bytes += entry ? entry.value.size + (entry.meaning?.weightOf(entry.value) ?? 0) : 0
       }
       return { passed: results.every(Boolean), results, values, block }

@@ -4,7 +4,7 @@ import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import { DecimalScalar } from '../../../graphql/decimal'
 import { GameIdScalar, KeyScalar } from '../../../graphql/scalars'
-import { passes } from '../condition'
+import { passes, type Typing } from '../condition'
 import type { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { bytesOf } from '../feed/filter'
@@ -52,8 +52,8 @@ export function validateCondition(condition: Condition, index: number): void {
   if (need) throw new UserError('BAD_INPUT', `conditions[${index}]: ${condition.is} ${need}.`)
 }
 
-/** `type` is the key's declared one, which only `number` looks at. */
-export function isMet(condition: Condition, held: Blob | null, type: manifests.Type | null): boolean {
+/** Only `number` looks at `typing`. */
+export function isMet(condition: Condition, held: Blob | null, typing: Typing | undefined): boolean {
   const value = condition.value == null ? null : bytesOf(condition.value)
-  return passes({ ...condition, value }, held?.bytes ?? null, type)
+  return passes({ ...condition, value }, held?.bytes ?? null, typing)
 }

@@ -1,4 +1,5 @@
 import DataLoader from 'dataloader'
+import { addressFormOf } from 'metasave-indexer/client'
 import type { Hex } from '../../../chain/chain'
 import { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
@@ -35,7 +36,7 @@ interface Row {
   written?: Written[] | null
   /** The manifests of the save's games. */
   versions?: (Version | null)[]
-  ss58Prefix?: number
+  chain?: { ss58Prefix: number; accountSize: number | null }
 }
 
 /** Few enough that PostgreSQL reads one batch while this thread answers another. */
@@ -51,7 +52,9 @@ const NARROWED =
 
 const VERSIONS = `array(
   select ${versionAt('played', 'coalesce(wanted.height, 2147483647)')} from unnest(save.games) played
-) as versions, (select ss58_prefix from store.chain) as "ss58Prefix"`
+) as versions, (
+  select json_build_object('ss58Prefix', ss58_prefix, 'accountSize', account_size) from store.chain
+) as chain`
 
 function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean, wantsMeaning: boolean): string {
   const owner = isOfPlayers
@@ -125,7 +128,7 @@ async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: n
     const entries = entriesOf(row, queries[row.n].player)
     if (row.versions) {
       const versions = new Map(row.versions.map((version) => [version?.game, version]))
-      await giveMeaningBy(sql, entries, ({ game }) => versions.get(game), row.ss58Prefix!)
+      await giveMeaningBy(sql, entries, ({ game }) => versions.get(game), addressFormOf(row.chain!))
       // A fork has undone a manifest since the statement above.
       if (entries.some(({ meaning }) => !meaning)) continue
     }

@@ -19,7 +19,7 @@ const leaf = (fixed: number, leastSize: number): Bound => ({ fixed, listed: 0, d
 
 function boundOf(type: manifests.Type): Bound {
   if (typeof type === 'string')
-    return leaf(SLOW[type] ?? PART, manifests.isNumeric(type) ? Number(type.slice(1)) / 8 : type === 'address' ? 32 : 1)
+    return leaf(SLOW[type] ?? PART, manifests.isNumeric(type) ? Number(type.slice(1)) / 8 : type === 'address' ? 20 : 1)
   if (!bounds.has(type)) bounds.set(type, compositeBoundOf(type))
   return bounds.get(type)!
 }

@@ -1,4 +1,4 @@
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 import { readChainFacts } from '../../../heads/chain-facts'
 import type { Sql } from '../../../store/sql'
 import { manifestsOf, versionsAt, type Manifest, type Version } from '../manifests'
@@ -14,7 +14,7 @@ export class Meaning {
   /** A null type is an undeclared key's. */
   constructor(
     readonly type: manifests.Type | null,
-    private readonly ss58Prefix: number,
+    readonly form: AddressForm,
     readonly unit: string | null = null,
   ) {}
 
@@ -34,12 +34,12 @@ export class Meaning {
 
   /** Null where the value does not fit, which `dataOf` does not tell from an absent option. */
   decode(value: Blob): { data: manifests.Data } | null {
-    return this.type && manifests.decode(this.type, value.bytes, this.ss58Prefix)
+    return this.type && manifests.decode(this.type, value.bytes, this.form)
   }
 
   private read(value: Blob, type: manifests.Type): manifests.Reading {
     this.#readings ??= new Map()
-    if (!this.#readings.has(value)) this.#readings.set(value, manifests.read({ type }, value.bytes, this.ss58Prefix))
+    if (!this.#readings.has(value)) this.#readings.set(value, manifests.read({ type }, value.bytes, this.form))
     return this.#readings.get(value)!
   }
 }
@@ -53,10 +53,10 @@ export interface Meaningful {
   meaning?: Meaning
 }
 
-function meaningOf({ player, route, key }: Meaningful, manifest: Manifest | null, ss58Prefix: number): Meaning {
+function meaningOf({ player, route, key }: Meaningful, manifest: Manifest | null, form: AddressForm): Meaning {
   const scope = player === null ? 'WORLD' : 'PLAYER'
   const declared = manifest && manifests.declarationOf(manifest, { scope, route, key: key.bytes })
-  return new Meaning(declared?.type ?? null, ss58Prefix, declared?.unit)
+  return new Meaning(declared?.type ?? null, form, declared?.unit)
 }
 
 /** Sets the `meaning` of each. Outside a snapshot, a fork may leave some without. */
@@ -64,18 +64,18 @@ export async function giveMeaningBy<Item extends Meaningful>(
   sql: Sql,
   items: Item[],
   versionOf: (item: Item) => Version | null | undefined,
-  ss58Prefix: number,
+  form: AddressForm,
 ): Promise<void> {
   const groups = new Map<string, { version: Version; members: Item[] }>()
   for (const item of items) {
     const version = versionOf(item)
-    if (!version) item.meaning = meaningOf(item, null, ss58Prefix)
+    if (!version) item.meaning = meaningOf(item, null, form)
     else if (groups.has(version.digest)) groups.get(version.digest)!.members.push(item)
     else groups.set(version.digest, { version, members: [item] })
   }
   const versions = [...groups.values()].map(({ version }) => version)
   for await (const [digest, manifest] of manifestsOf(sql, versions))
-    for (const item of groups.get(digest)!.members) item.meaning = meaningOf(item, manifest, ss58Prefix)
+    for (const item of groups.get(digest)!.members) item.meaning = meaningOf(item, manifest, form)
 }
 
 /** Sets the `meaning` of each, by its game's manifest at the end of a block. `sql` must see the state that they were read from. */
@@ -90,5 +90,5 @@ export async function giveMeaning<Item extends Meaningful>(
   const found = await versionsAt(sql, [...places.values()])
   const versions = new Map([...places.keys()].map((name, index) => [name, found[index]]))
   const { addresses } = (await readChainFacts(sql))!
-  await giveMeaningBy(sql, items, (item) => versions.get(nameOf(item)), addresses.prefix)
+  await giveMeaningBy(sql, items, (item) => versions.get(nameOf(item)), addresses.form)
 }

@@ -20,7 +20,10 @@ export class Status {
   @Field(() => BlockRefType, { nullable: true }) finalized!: BlockRef | null
   @Field(() => Int, { nullable: true, description: "The node's best height." }) chainHeight!: number | null
   @Field(() => Boolean) synced!: boolean
-  @Field(() => Int) ss58Prefix!: number
+  @Field(() => Int, { description: "Of all addresses here: the runtime's, when the index was begun." })
+  ss58Prefix!: number
+  @Field(() => Int, { nullable: true, description: "In bytes: 32, or 20 where accounts are Ethereum's." })
+  accountSize!: number | null
   @Field(() => String, { nullable: true }) tokenSymbol!: string | null
   @Field(() => Int, { nullable: true }) tokenDecimals!: number | null
   @Field(() => Int, { nullable: true, description: 'The largest key or value that the pallet and a block allow.' })
@@ -36,7 +39,7 @@ export class StatusResolver {
     const [chain] = await database.prepared<Omit<Status, 'version' | 'best' | 'finalized' | 'synced'>>(
       `select name as chain, genesis_hash as "genesisHash", first_height as "firstHeight", chain_height as "chainHeight",
          ss58_prefix as "ss58Prefix", token_symbol as "tokenSymbol", token_decimals as "tokenDecimals",
-         max_value_size as "maxValueSize"
+         account_size as "accountSize", max_value_size as "maxValueSize"
        from store.chain`,
     )
     if (!chain) throw notReady()

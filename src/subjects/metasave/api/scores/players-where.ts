@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { readChainFacts } from '../../../../heads/chain-facts'
 import type { Context } from '../../../../request/context'
 import { LimitError } from '../../../../request/limit-error'
 import type { Sql } from '../../../../store/sql'
@@ -87,17 +88,18 @@ async function readUndecided(sql: Sql, query: string, values: unknown[], maxByte
 
 export async function findPlayers(context: Context, sql: Sql, search: Search): Promise<Matches> {
   const { conditions, height, bestHeight, after, count } = search
+  const { addresses } = (await readChainFacts(sql))!
   const sieves: Sieve[] = []
   for (const condition of conditions) {
     if (condition.scope === 'PLAYER') {
-      const sieve = await sieveOf(sql, condition, height, bestHeight)
+      const sieve = await sieveOf(sql, condition, height, bestHeight, addresses.form)
       if (!sieve) return NOBODY
       sieves.push(sieve)
     } else {
       const { game, route, key, number } = condition
       const query = { player: null, game, route, keys: [key], height, isBare: true, wantsMeaning: number != null }
       const [entry] = await readSave(context, sql, query)
-      if (!isMet(condition, entry?.value ?? null, entry?.meaning?.type ?? null)) return NOBODY
+      if (!isMet(condition, entry?.value ?? null, entry?.meaning)) return NOBODY
     }
   }
   const values: unknown[] = []

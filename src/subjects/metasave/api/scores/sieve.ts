@@ -1,4 +1,4 @@
-import { manifests } from 'metasave-indexer/client'
+import { manifests, type AddressForm } from 'metasave-indexer/client'
 import type { Sql } from '../../../../store/sql'
 import type { Blob } from '../../feed/blob'
 import { bytesOf } from '../../feed/filter'
@@ -57,6 +57,7 @@ export async function sieveOf(
   condition: Condition,
   height: number,
   bestHeight: number,
+  form: AddressForm,
 ): Promise<Sieve | null> {
   const { game, route, key, is, int32, number, path } = condition
   const keyId = keyIdOf(game, true, route, key)
@@ -75,7 +76,7 @@ export async function sieveOf(
     const { type } = declaration!
     const reached = manifests.typeAt(type, path ?? [])
     if (reached !== 'json' && !manifests.isNumeric(reached)) return null
-    return { ...byValue(() => 'is not null'), decides: (held) => isMet(condition, held, type) }
+    return { ...byValue(() => 'is not null'), decides: (held) => isMet(condition, held, { type, form }) }
   }
 
   const value = condition.value ?? hexOfInt32(int32!)

@@ -1,0 +1,27 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import { AddressFormat } from './address'
+import { TypeKind } from './metadata-types'
+
+const GENERIC_PREFIX = 42
+
+/**
+ * The runtime's prefix, which wallets follow. The chain spec's counts only where the runtime states none, and where
+ * neither does, a node writes the generic one.
+ */
+export function ss58PrefixOf(ofRuntime: number | undefined, properties: Record<string, unknown> | undefined): number {
+  const [ofSpec] = [properties?.ss58Format].flat()
+  return ofRuntime ?? (Number.isInteger(ofSpec) ? (ofSpec as number) : GENERIC_PREFIX)
+}
+
+/** How a chain writes accounts under this runtime. `properties` are the node's. */
+export function addressFormatOf(runtime: Runtime, properties: Record<string, unknown> | undefined): AddressFormat {
+  const stated = runtime.hasConstant('System.SS58Prefix') ? Number(runtime.getConstant('System.SS58Prefix')) : undefined
+  return new AddressFormat(ss58PrefixOf(stated, properties), accountSizeOf(runtime))
+}
+
+function accountSizeOf({ description: { storage, types } }: Runtime): number | null {
+  const items = storage.System?.items
+  const byAccount = items?.Account ?? items?.AccountNonce
+  const type = byAccount && types[byAccount.keys[0]]
+  return type?.kind === TypeKind.HexBytesArray ? type.len : null
+}
