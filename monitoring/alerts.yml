@@ -46,6 +46,11 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The node has new blocks, and none has been indexed for five minutes.
+      - alert: IndexHasNewGap
+        expr: metasave_gap_blocks > 0 unless metasave_gap_blocks <= max_over_time(metasave_gap_blocks[1w] offset 1h)
+        labels: { severity: warning }
+        annotations:
+          summary: The index has gone on without blocks that the nodes had pruned. It lacks {{ $value }} in all.
       - alert: NodeErrors
         expr: sum without (kind) (rate(metasave_rpc_errors_total{kind=~"timeout|http|protocol|rate_limit"}[5m])) > 0.1
         for: 10m

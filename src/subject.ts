@@ -2,6 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { BlockId, Chain, Heads } from './chain/chain'
 import type { AddressFormat } from './decode/address'
 import type { Block } from './decode/block'
+import type { Gap } from './heads/gaps'
 import type { ApiPart, EntitySource } from './request/api-part'
 import type { Write } from './store/commit'
 import type { Fillers } from './store/migrations'
@@ -12,6 +13,8 @@ export interface Batch {
   blocks: Block[]
   /** The index starts at `blocks[0]`: genesis, or a snapshot with no history below it. Such a batch is that block alone. */
   isFirst: boolean
+  /** The blocks just before are missing, so stored rows are brought up to a snapshot. Such a batch is one block too. */
+  gap?: Gap
 }
 
 export interface SubjectContext {

@@ -73,6 +73,8 @@ export interface Chain {
   finalizedBlocks(from: number, to: number): AsyncIterable<RawBlock[]>
   /** The lowest height above which no state or block is missing: 0 on an archive node. */
   oldestState(): Promise<number>
+  /** The labels of the endpoints that are down or below this height. Each may yet give what the others lack. */
+  endpointsShortOf?(height: number): string[]
   /** Of the code in storage after the block. */
   runtimeVersion(at: Hex): Promise<RuntimeVersion>
   metadata(at: Hex): Promise<Hex>

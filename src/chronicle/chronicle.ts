@@ -26,11 +26,12 @@ const STATE_ARRIVED = 'AhMigrator.AssetHubMigrationFinished'
 
 /** A subject whose history is told by events, calls and storage, and kept as entities. */
 export class Chronicle<Table extends Shapes> {
-  /** The readers' edits apply in this order. */
+  /** The readers' edits apply in this order. After a gap, `forgetOpen` comes before them all. */
   constructor(
     private readonly subject: string,
     readonly vocabulary: Vocabulary<Table>,
     private readonly readers: Reader<Table>[],
+    private readonly forgetOpen?: (tables: Tables) => Promise<void>,
   ) {}
 
   indexing(addresses: AddressFormat): Indexing {
@@ -38,24 +39,28 @@ export class Chronicle<Table extends Shapes> {
   }
 
   /** A block that has nothing of the subject costs no request. */
-  async read(block: Block, addresses: AddressFormat, isFirst = false): Promise<Reading> {
+  async read(block: Block, addresses: AddressFormat, isFirst = false, followsGap = false): Promise<Reading> {
     const { vocabulary } = this
     const terms = vocabulary.termsOf(block.runtime)
     const isSnapshot =
-      isFirst || (block.runtime.hasEvent(STATE_ARRIVED) && block.events.some(({ name }) => name === STATE_ARRIVED))
+      isFirst ||
+      followsGap ||
+      (block.runtime.hasEvent(STATE_ARRIVED) && block.events.some(({ name }) => name === STATE_ARRIVED))
     const skips = new Skips(block.height)
     const steps = stepsOf(block, terms, skips)
     const hints = await hintsOf(block, terms, skips)
     if (!isSnapshot && steps.length === 0 && hints.length === 0) return { edits: [], skips: skips.list }
-    const happenings = { block, steps, hints, isSnapshot, vocabulary, skips } as Happenings<Table>
+    const happenings = { block, steps, hints, isSnapshot, followsGap, vocabulary, skips } as Happenings<Table>
     const parts = await Promise.all(this.readers.map((reader) => run(reader, new Scene(happenings, addresses))))
     return { edits: parts.flat(), skips: skips.list }
   }
 
-  private async prepare({ blocks, isFirst }: Batch, addresses: AddressFormat): Promise<Write> {
+  private async prepare({ blocks, isFirst, gap }: Batch, addresses: AddressFormat): Promise<Write> {
     const candidates = blocks.filter((block) => this.vocabulary.termsOf(block.runtime).size > 0)
-    const byBlock = await mapBounded(candidates, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, isFirst))
+    const byBlock = await mapBounded(candidates, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, isFirst, !!gap))
     const edits = byBlock.flatMap((reading) => reading.edits)
+    // Also where the runtime has lost the subject's pallets since.
+    if (gap && this.forgetOpen) edits.unshift({ kind: 'revise', revise: this.forgetOpen })
     const skips = byBlock.flatMap((reading) => reading.skips)
     return async (transaction) => {
       if (edits.length > 0) await Tables.apply(edits, transaction)

@@ -21,6 +21,8 @@ export interface Happenings<Table extends Shapes> {
   isSnapshot: boolean
   vocabulary: Vocabulary<Table>
   skips: Skips
+  /** A snapshot over rows from before a gap. */
+  followsGap: boolean
 }
 
 /** One block as a reader sees it, and the edits that the reader makes of it. */
@@ -32,6 +34,7 @@ export class Scene<Table extends Shapes = Shapes> {
   readonly time: Date | null
   readonly isSnapshot: boolean
   readonly skips: Skips
+  readonly followsGap: boolean
   readonly before: Storage
   readonly after: Storage
 
@@ -45,6 +48,7 @@ export class Scene<Table extends Shapes = Shapes> {
     this.height = block.height
     this.time = block.time === null ? null : new Date(block.time)
     this.isSnapshot = happenings.isSnapshot
+    this.followsGap = happenings.followsGap
     this.skips = skips
     this.before = new Storage(block.height === 0 ? null : block.parentState, { vocabulary, skips })
     this.after = new Storage(block.state, { vocabulary, skips, mustBeWhole: this.isSnapshot })

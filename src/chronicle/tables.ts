@@ -92,7 +92,7 @@ export class Tables {
     if (!sheet.added.has(entity)) sheet.changed.add(entity)
   }
 
-  private async remove(name: EntityName, id: string): Promise<void> {
+  async remove(name: EntityName, id: string): Promise<void> {
     const sheet = this.sheet(name)
     const entity = await this.get(name, id)
     if (!entity) return
@@ -131,7 +131,9 @@ export class Tables {
   private async flush(): Promise<void> {
     const { store } = this.transaction
     for (const { Class, removed, added, changed } of this.sheets.values()) {
-      if (removed.size > 0) await store.remove(Class, [...removed])
+      const ids = [...removed]
+      for (let start = 0; start < ids.length; start += IDS_PER_QUERY)
+        await store.remove(Class, ids.slice(start, start + IDS_PER_QUERY))
       if (added.size > 0) await store.insert([...added])
       if (changed.size > 0) await store.upsert([...changed])
       for (const pending of [removed, added, changed]) pending.clear()

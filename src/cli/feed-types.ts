@@ -72,6 +72,8 @@ export class FeedTypes {
       return { answer, block, last: next === undefined ? to : next - 1 }
     } catch (error) {
       if (!(error instanceof MetasaveError)) throw error
+      // The look ahead ends in a gap.
+      if (error.code === 'BLOCK_IN_GAP' && variables.looksAhead) return this.#spanFrom(game, block, height)
       this.#isTooOld = error.code.startsWith('GRAPHQL_')
       if (this.#isTooOld) log.warn('This server knows no manifests, so values are shown without their types.')
       else log.warn(`Values of game ${game} at block ${height} are shown without types: ${printable(error.message)}`)

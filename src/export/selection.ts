@@ -2,6 +2,7 @@ import { escapeIdentifier } from 'pg'
 import { UserError } from '../errors'
 import type { Sql } from '../store/sql'
 import type { Column } from './columns'
+import { checkRange, checkState } from './gaps'
 
 /** Which rows of a view to export. `until` is the one bound that is left out. */
 export interface Selection {
@@ -65,6 +66,8 @@ export async function clausesOf(
     else if (overlap && has('era')) conditions.push(`era in (select era from analytics.eras where ${overlap})`)
     else if (overlap) throw refuse('--from, --to, --since and --until', 'height')
   }
+  if (selection.at === undefined && !Object.hasOwn(STATES, view) && (has('height') || has('day')))
+    await checkRange(sql, selection)
   const order = ORDER.split(' ').filter(has).map(escapeIdentifier)
   return {
     rows: `from ${await sourceOf(sql, selection, columns)} source where ${conditions.join(' and ')}`,
@@ -92,5 +95,6 @@ async function sourceOf(sql: Sql, { view, at }: Selection, columns: Column[]): P
     const range = first === null ? 'no blocks yet' : `blocks ${first} to ${best}`
     throw new UserError('BAD_FILTER', `--at is outside the index, which holds ${range}.`)
   }
+  await checkState(sql, at)
   return STATES[view](height, columns.map(({ name }) => escapeIdentifier(name)).join(', '))
 }

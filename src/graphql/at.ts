@@ -4,6 +4,7 @@ import { UserError } from '../errors'
 import { blockAtHeight, blockAtTime, blockWithHash, readHead, type BlockRef, type Head } from '../heads/blocks'
 import { notReady } from '../heads/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../heads/cursor'
+import { checkMoment, checkOutsideGaps } from '../heads/gaps'
 import { isOrphaned, locate } from '../heads/locate'
 import type { Sql } from '../store/sql'
 import type { Context } from '../request/context'
@@ -68,17 +69,21 @@ async function awaitWrite({ database, heads, signal }: Context, at: At): Promise
   }
   if (await heads.when(hasArrived, signal, WAIT_MS)) return
   const awaited = `Block ${including ?? at.atLeast} was not ${at.finalized ? 'finalized' : 'indexed'}`
-  throw new UserError('BLOCK_NOT_INDEXED', `${awaited} within ${WAIT_MS / 1000} s. Try again.`)
+  const unless = including && heads.head?.gaps.length ? ', unless it is in one of `status.gaps`' : ''
+  throw new UserError('BLOCK_NOT_INDEXED', `${awaited} within ${WAIT_MS / 1000} s. Try again${unless}.`)
 }
 
 async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Head }> {
   const head = await readHead(sql)
   if (!head) throw notReady()
-  const missing = (what: string) =>
-    new UserError('BLOCK_NOT_INDEXED', `${what}. The index has blocks ${head.firstHeight} to ${head.best.height}.`)
+  const missing = (what: string) => {
+    const held = `${head.firstHeight} to ${head.best.height}${head.gaps.length > 0 ? ', but for `status.gaps`' : ''}`
+    return new UserError('BLOCK_NOT_INDEXED', `${what}. The index has blocks ${held}.`)
+  }
 
   let block: BlockRef | undefined = at.finalized ? head.finalized : head.best
   if (at.height != null) {
+    checkOutsideGaps(head.gaps, at.height)
     block = await blockAtHeight(sql, at.height)
     if (!block) throw missing(`There is no block ${at.height}`)
   } else if (at.hash != null) {
@@ -88,6 +93,7 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
   } else if (at.time != null) {
     block = await blockAtTime(sql, at.time)
     if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)
+    checkMoment(head.gaps, at.time, block)
   }
   if (at.including != null && !(await blockWithHash(sql, at.including.toLowerCase()))) throw blockOrphaned(at.including)
   return { block, head }

@@ -1,5 +1,6 @@
 import type { Hex } from '../chain/chain'
 import type { Sql } from '../store/sql'
+import { GAPS, type Gap } from './gaps'
 
 export interface BlockRef {
   height: number
@@ -17,6 +18,7 @@ export interface Head {
   best: Tip
   finalized: Tip
   firstHeight: number
+  gaps: Gap[]
   /** The node's best height, as the indexer last heard it. */
   chainHeight: number | null
   /** It differs wherever accounts are written differently. */
@@ -33,10 +35,10 @@ export const BLOCK_COLUMNS =
 
 /** Null while the index is empty. */
 export async function readHead(sql: Sql): Promise<Head | null> {
-  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'chainHeight' | 'spelling'>>(
+  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'gaps' | 'chainHeight' | 'spelling'>>(
     `select b.height, b.hash, b.time, b.height <= chain.finalized_height as finalized,
        (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount",
-       chain.first_height as "firstHeight", chain.chain_height as "chainHeight",
+       chain.first_height as "firstHeight", chain.chain_height as "chainHeight", ${GAPS} as gaps,
        concat(chain.ss58_prefix, ' ', chain.account_size) as spelling
      from (select * from store.chain limit 1) chain
      cross join lateral (
@@ -47,9 +49,9 @@ export async function readHead(sql: Sql): Promise<Head | null> {
      order by b.height`,
   )
   if (rows.length < 2) return null
-  const [finalized, best] = rows.map(({ firstHeight, chainHeight, spelling, ...tip }) => tip)
-  const [{ firstHeight, chainHeight, spelling }] = rows
-  return { best, finalized, firstHeight, chainHeight, spelling }
+  const [finalized, best] = rows.map(({ firstHeight, gaps, chainHeight, spelling, ...tip }) => tip)
+  const [{ firstHeight, gaps, chainHeight, spelling }] = rows
+  return { best, finalized, firstHeight, gaps, chainHeight, spelling }
 }
 
 async function blockWhere(sql: Sql, condition: string, value: unknown): Promise<BlockRef | undefined> {

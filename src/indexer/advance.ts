@@ -14,27 +14,29 @@ const STRIDE = 32
  */
 export async function advance(chain: Chain, pipeline: Pipeline, heads: Heads, signal: AbortSignal): Promise<boolean> {
   const tip = pipeline.tip!
-  if (heads.finalized.height - tip.height > STRIDE) {
+  const takeFinalized = async () => {
     const base = await lastStandingBlock(chain, pipeline)
     if (base !== tip) pipeline.restartAt(base)
     await backfill(chain, pipeline, base.height + 1, heads.finalized.height, signal)
     return false
   }
+  if (heads.finalized.height - tip.height > STRIDE) return takeFinalized()
 
   try {
-    return await takeBranch(chain, pipeline, heads)
+    const branch = await newBranch(chain, pipeline, heads)
+    if (branch) return await takeBranch(pipeline, branch, heads)
+    // A finalized block that the node lacks will not come, and a backfill says so.
+    return heads.finalized.height > tip.height && (await takeFinalized())
   } catch (error) {
     // A node drops the state of a branch that finality has ruled out.
     if (!(error instanceof StateUnavailable) || (await chain.hashAt(heads.best.height)) === heads.best.hash) throw error
-    pipeline.restartAt(tip)
+    pipeline.restartAt(pipeline.tip)
     return false
   }
 }
 
-async function takeBranch(chain: Chain, pipeline: Pipeline, heads: Heads): Promise<boolean> {
+async function takeBranch(pipeline: Pipeline, branch: RawBlock[], heads: Heads): Promise<boolean> {
   const tip = pipeline.tip!
-  const branch = await newBranch(chain, pipeline, heads)
-  if (!branch) return false
   const base = branch.length > 0 ? pipeline.storedAt(branch[0].height - 1)! : tip
   const finalized = finalizedOn(pipeline, branch, base, heads.finalized)
   if (branch.length === 0 && finalized === pipeline.stored.finalized) return true
@@ -47,9 +49,11 @@ async function takeBranch(chain: Chain, pipeline: Pipeline, heads: Heads): Promi
 }
 
 /** The highest stored block that is on the node's chain, all of which is final at these heights. */
-async function lastStandingBlock(chain: Chain, { stored }: Pipeline): Promise<BlockId> {
+export async function lastStandingBlock(chain: Chain, { stored }: Pipeline): Promise<BlockId> {
   for (const block of [stored.finalized!, ...stored.unfinalized].reverse()) {
-    if ((await chain.hashAt(block.height)) === block.hash) return block
+    const hash = await chain.hashAt(block.height)
+    // A node that was synced by warp does not know old hashes, and says nothing against what was final.
+    if (hash === block.hash || (hash === null && block === stored.finalized)) return block
   }
   throw chainWasReset(stored.finalized!.height)
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Wakeup } from '../async/wakeup'
-import type { Chain, Heads } from '../chain/chain'
+import type { Heads } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { log } from '../log'
@@ -10,6 +10,7 @@ import type { Subject } from '../subject'
 import { advance } from './advance'
 import { backfill } from './backfill'
 import { chooseFirstHeight } from './first-block'
+import { Outage, type OutageOptions } from './outage'
 import type { Pipeline } from './pipeline'
 import { isRepairRequested } from './repair'
 import { checkSameHistory } from './stored-chain'
@@ -19,8 +20,7 @@ const REPAIR_POLL_MS = 1000
 const RETRY_MS = 200
 const SNAPSHOT_TRIES = 5
 
-export interface FollowOptions {
-  chain: Chain
+export interface FollowOptions extends OutageOptions {
   database: Database
   subjects: Subject[]
   /** Where an empty index starts. */
@@ -30,7 +30,6 @@ export interface FollowOptions {
   endsWhenLevel?: boolean
   /** At the end of a recording, stays the writer until the signal aborts. */
   staysAtEnd?: boolean
-  signal: AbortSignal
   /** The node has announced these heads. */
   onHeads?(heads: Heads): void
 }
@@ -41,11 +40,14 @@ export class Follower {
   private isNodeBehind = false
   private snapshotTries = 0
   private repairCheckAt = 0
+  private readonly outage: Outage
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly options: FollowOptions,
-  ) {}
+  ) {
+    this.outage = new Outage(pipeline, options)
+  }
 
   /** Returns at `to`, at the end of a recording, or once the signal has aborted. */
   async follow(start: Heads): Promise<void> {
@@ -80,11 +82,8 @@ export class Follower {
       return await advance(chain, this.pipeline, heads, signal)
     } catch (error) {
       if (!(error instanceof StateUnavailable)) throw error
-      throw new UserError(
-        error.code,
-        `The index cannot go on from block ${this.pipeline.tip!.height}. ${error.problem} ` +
-          'Catch up from an archive node, or index into an empty database, which starts from a snapshot.',
-      )
+      await this.outage.overcome(error, heads)
+      return false
     }
   }
 

@@ -3,6 +3,7 @@ import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { AddressFormat } from '../decode/address'
 import type { Decoder } from '../decode/decoder'
+import type { Gap } from '../heads/gaps'
 import { log } from '../log'
 import { metrics } from '../metrics'
 import type { Indexing, Subject } from '../subject'
@@ -72,12 +73,12 @@ export class Pipeline {
   }
 
   /** The step before may still be being committed. */
-  async prepare(raws: RawBlock[]): Promise<Step> {
+  async prepare(raws: RawBlock[], gap?: Gap): Promise<Step> {
     const blocks = await this.parts.decoder.decode(raws)
-    const batch = { blocks, isFirst: !this.hasFirstBlock }
+    const batch = { blocks, isFirst: !this.hasFirstBlock, gap }
     const writes = await Promise.all(this.indexings.map((indexing) => indexing.prepare(batch)))
     // States are pruned for good, so one that is still there was there for every read that made do without it.
-    if (batch.isFirst) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
+    if (batch.isFirst || gap) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
     this.hasFirstBlock = true
     return stepOf(blocks.at(-1)!, blockRows(blocks), writes)
   }

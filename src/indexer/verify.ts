@@ -1,6 +1,7 @@
 import type { BlockId, Chain } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
+import { gapsWithin, nameOf, readGaps, type Gap } from '../heads/gaps'
 import type { Database } from '../store/sql'
 import type { Findings } from '../subject'
 import type { IndexParts } from './pipeline'
@@ -24,8 +25,16 @@ export async function verify({ database, chain, decoder, subjects }: IndexParts)
     const context = { chain, addresses, committed: database, committedHeight: () => block.height }
     const { runtime } = await decoder.stateAt(block)
     const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
-    if (tries >= TRIES || lastFork === (await timeOfLastFork())) return findings
+    if (tries >= TRIES || lastFork === (await timeOfLastFork())) return [...findings, noteOf(await readGaps(database))]
   }
+}
+
+function noteOf(gaps: Gap[]): Findings {
+  const lines = gaps.map(
+    (gap) =>
+      `The index has a gap at ${nameOf(gap)}. \`metasave reindex --from ${gap.fromHeight}\` fills it from an archive node.`,
+  )
+  return { isEqual: true, lines }
 }
 
 async function bestSharedBlock(database: Database, chain: Chain, mustBeFinal: boolean): Promise<BlockId> {
@@ -35,8 +44,11 @@ async function bestSharedBlock(database: Database, chain: Chain, mustBeFinal: bo
      where height between least($1, (select finalized_height from store.chain)) and $1 order by height desc`,
     [best.height],
   )
-  if (candidates.length === 0)
-    throw new UserError('NODE_BEHIND', `The node is at block ${best.height}, below the first indexed block.`)
+  if (candidates.length === 0) {
+    const isInGap = gapsWithin(await readGaps(database), best.height, best.height).length > 0
+    const where = isInGap ? 'in a gap of the index' : 'below the first indexed block'
+    throw new UserError('NODE_BEHIND', `The node is at block ${best.height}, ${where}.`)
+  }
   const finalized = candidates.at(-1)!
   await checkSameHistory(database, chain, finalized.height)
   for (const block of mustBeFinal ? [] : candidates) if ((await chain.hashAt(block.height)) === block.hash) return block

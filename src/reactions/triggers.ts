@@ -48,13 +48,17 @@ export function inFormat(filter: Filter, addresses: AddressFormat): Filter {
   return { ...filter, players, anyOf: filter.anyOf?.map((branch) => inFormat(branch, addresses)) }
 }
 
-/** As of the change itself, so the answer is the same however late the rule gets to it. */
+/**
+ * As of the change itself, so the answer is the same however late the rule gets to it. The net changes after a gap have
+ * no order, and halfway through them stands a state that the chain never had, so there it is as of the block's end.
+ */
 async function valueAfter(sql: Sql, { game, scope, route, key }: Condition, change: Change): Promise<Buffer | null> {
   const isWorld = scope === 'WORLD'
   const [row] = await sql.prepared<{ value: Buffer | null }>(
     `select c.value from store.entries e
      cross join lateral (
-       select value from store.changes where entry = e.id and (height, position) <= ($4, $5)
+       select value from store.changes
+       where entry = e.id and (height, position) <= ($4, coalesce((select ${INT32_MAX} from store.gaps where to_height = $4 - 1), $5))
        order by height desc, position desc limit 1
      ) c
      where e.game = $1 and e.route = $2::store.route and e.key = $3 and e.player ${isWorld ? 'is null' : '= $6'}`,

@@ -1,10 +1,12 @@
 import { Gauge } from 'prom-client'
+import { blocksIn, type Gap } from '../heads/gaps'
 import { metrics } from '../metrics'
 
 export interface Heights {
   best: number
   finalized: number
   chain: number
+  gaps: Gap[]
 }
 
 const GAUGES: [name: string, help: string, value: (heights: Heights) => number][] = [
@@ -15,6 +17,8 @@ const GAUGES: [name: string, help: string, value: (heights: Heights) => number][
     "How far the index is behind the node's best block.",
     ({ best, chain }) => Math.max(0, chain - best),
   ],
+  ['metasave_gaps', 'Runs of blocks that the index went on without.', ({ gaps }) => gaps.length],
+  ['metasave_gap_blocks', 'The blocks in those gaps.', ({ gaps }) => blocksIn(...gaps)],
   ['sqd_processor_last_block', "The best indexed block, under Subsquid's name.", ({ best }) => best],
   ['sqd_processor_chain_height', "The node's best block.", ({ chain }) => chain],
 ]

@@ -124,6 +124,7 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
         database,
         subjects,
         from: settings.from,
+        allowsGaps: settings.gaps === 'allow',
         signal,
         onHeads,
         staysAtEnd: serve,

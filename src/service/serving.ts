@@ -46,6 +46,7 @@ export async function startServing(
       best: head?.best.height ?? 0,
       finalized: head?.finalized.height ?? 0,
       chain: parts.nodeHeight() ?? head?.chainHeight ?? 0,
+      gaps: head?.gaps ?? [],
     }
   })
   const lifetime = new AbortController()

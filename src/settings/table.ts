@@ -49,6 +49,14 @@ export const SETTINGS = {
       whenUnset: 'default 0',
     },
   }),
+  gaps: setting(z.enum(['refuse', 'allow']), {
+    flag: {
+      usage: '--gaps <refuse|allow>',
+      group: 'gaps',
+      help: 'whether to go on from a later state, once every node has pruned the next block',
+    },
+    default: 'refuse',
+  }),
   types: setting(text, {
     ...PATH,
     flag: { usage: '--types <file>', group: 'types', help: 'a types bundle, for metadata before V14' },

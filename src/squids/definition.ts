@@ -62,6 +62,8 @@ type SubsquidContext = DataHandlerContext<Store, FieldSelection>
 
 export interface SquidContext<Block = ChangesBlock> extends Omit<SubsquidContext, 'blocks'> {
   blocks: Block[]
+  /** The blocks just before these that the squid did not get, after a gap in the index. Both heights are included. */
+  gap: { fromHeight: number; toHeight: number } | null
   /** Writes an account, given in any form, as the index's tables hold it. */
   addresses: { encode(account: string): string }
 }
@@ -83,6 +85,8 @@ interface Squid<Block> {
 
 export interface ProcessorSquid<Fields extends FieldSelection> extends Squid<ProcessorBlock<Fields>> {
   processor: SubstrateBatchProcessor<Fields>
+  /** Goes on after a gap in the index, without the missing blocks. Otherwise it stops there. */
+  allowGaps?: boolean
 }
 
 export interface ChangesSquid extends Squid<ChangesBlock> {

@@ -27,6 +27,7 @@ export interface Description {
   prefix?: string
   timeoutMs: number
   hasResolvers: boolean
+  allowsGaps: boolean
   /** The `Filter`, unchecked. */
   changes?: unknown
   /** Only where it has a processor. */

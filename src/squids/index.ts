@@ -4,7 +4,7 @@ import { recordNoneRunning, redoChangesAt, rollBackSquids } from './registry'
 /** What every index has for squids. It undoes their tables also in a process that was started without them. */
 export const squidRegistry: Subject = {
   name: 'squids',
-  migrations: ['101-squids.sql'],
+  migrations: ['101-squids.sql', '137-squids-missed-blocks.sql'],
   startIndexing: () => ({
     prepare: async () => async () => {},
     repair: async (block) => (sql) => redoChangesAt(sql, block.height),

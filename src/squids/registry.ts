@@ -52,8 +52,12 @@ export async function claim(sql: Sql, squid: Held, { from, last, isFinal }: Move
   )
 }
 
-export async function recordHeight(sql: Sql, name: string, height: number): Promise<void> {
-  await sql.prepared('update store.squids set height = $2 where name = $1', [name, height])
+export async function recordHeight(sql: Sql, name: string, height: number, missedBlocks = 0): Promise<void> {
+  await sql.prepared('update store.squids set height = $2, missed_blocks = missed_blocks + $3 where name = $1', [
+    name,
+    height,
+    missedBlocks,
+  ])
 }
 
 export async function recordFailure(

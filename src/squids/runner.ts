@@ -1,8 +1,9 @@
 import { Wakeup } from '../async/wakeup'
 import type { RawBlock } from '../chain/chain'
-import { ChainClosed } from '../chain/errors'
+import { ChainClosed, StateUnavailable } from '../chain/errors'
 import { messageOf, UserError } from '../errors'
 import { readHead } from '../heads/blocks'
+import { blocksIn, nameOf } from '../heads/gaps'
 import { log } from '../log'
 import { printable } from '../printable'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
@@ -10,6 +11,7 @@ import type { Sql } from '../store/sql'
 import type { Companion, Term } from '../subject'
 import { Attempt, mayPass } from './attempt'
 import { BlockReader } from './block-reader'
+import { heightToResumeAt } from './gaps'
 import { Pace } from './pace'
 import { claim, lockStanding, readStanding, recordFailure, recordHeight } from './registry'
 import { setUp } from './set-up'
@@ -49,6 +51,8 @@ export class Runner implements Companion {
   private hasNews = false
   private isQuick = true
   private isChainChecked = false
+  /** The node has pruned the squid's next blocks, up to here. */
+  private resumeAt?: number
 
   constructor(
     private readonly squid: Squid,
@@ -157,14 +161,14 @@ export class Runner implements Companion {
       if (strayFailure) throw strayFailure
       const span = await term.database.snapshot(async (sql) => {
         const standing = await readStanding(sql, squid)
-        return standing.error === null ? nextSpan(sql, squid, standing, this.pace) : null
+        return standing.error === null ? nextSpan(sql, squid, standing, this.pace, this.resumeAt) : null
       })
       if (!span || this.owner) return Infinity
       this.owner = 'loop'
       if (span.from.mustRebuild) return setUp(term, squid).then(() => 0)
       if (squid.thread.ending) return squid.restart(this.closing.signal).then(() => 0)
       const wantsBlocks = squid.description.requests && span.isForHandler
-      const raws = wantsBlocks ? await this.blocks.read(span) : []
+      const raws = wantsBlocks ? await this.readBlocks(span) : []
       if (wantsBlocks && raws.length === 0) return RETRY_MS
       if (this.closing.signal.aborted) return 0
       this.task = this.begin(span, raws)
@@ -172,6 +176,19 @@ export class Runner implements Companion {
     const isSettled = await this.settle(this.task)
     this.task = undefined
     return isSettled ? 0 : RETRY_MS
+  }
+
+  /** None where it has to try again. A squid that allows gaps may miss more than the index, if it comes to one late. */
+  private async readBlocks(span: Span): Promise<RawBlock[]> {
+    try {
+      return await this.blocks.read(span)
+    } catch (error) {
+      if (!(error instanceof StateUnavailable && span.meetsGap && this.squid.description.allowsGaps)) throw error
+      const height = await heightToResumeAt(this.term.chain, span.first, span.finalizedHeight)
+      if (height === null) throw error
+      this.resumeAt = height
+      return []
+    }
   }
 
   private begin(whole: Span, raws: RawBlock[]): Task {
@@ -188,7 +205,8 @@ export class Runner implements Companion {
       ...new Set((raws.length > 0 ? raws : changes.map(({ block }) => block)).map(({ height }) => height)),
     ]
     const isHead = span.last.height >= (term.chain.lastHeads?.best.height ?? span.chainHeight ?? 0)
-    const work = { raws, changes, isHead, ss58Prefix: span.ss58Prefix, accountSize: span.accountSize }
+    const gap = span.missed.length > 0 ? { fromHeight: span.missed[0].fromHeight, toHeight: span.first - 1 } : null
+    const work = { raws, changes, isHead, gap, ss58Prefix: span.ss58Prefix, accountSize: span.accountSize }
     return { span, heights, attempt: new Attempt(squid.thread, term.chain, work, squid.description.timeoutMs) }
   }
 
@@ -202,10 +220,11 @@ export class Runner implements Companion {
         await sql.query(turnSettings(span, squid.description.timeoutMs))
         if (attempt && !(await attempt.takeTurn(sql, { patienceMs: PATIENCE_MS, isInStep: false })))
           throw new TurnIsOver()
-        await recordHeight(sql, squid.name, span.last.height)
+        await recordHeight(sql, squid.name, span.last.height, blocksIn(...span.missed))
       }).catch((error: unknown) => (error instanceof TurnIsOver ? undefined : Promise.reject(error)))
       if (outcome === undefined) continue
       if (!outcome) attempt?.abandon()
+      else this.passGap(span)
       if (attempt) this.isQuick = attempt.spentMs / heights.length < PATIENCE_MS / 2
       if (outcome)
         pace.passed(span.last.height, span.last.height < span.finalizedHeight ? (attempt?.spentMs ?? 0) : undefined)
@@ -221,6 +240,14 @@ export class Runner implements Companion {
     }
     pace.failed(heights, attempt.hasTimedOut)
     return true
+  }
+
+  private passGap({ missed }: Span): void {
+    this.resumeAt = undefined
+    if (missed.length === 0) return
+    const { name, description } = this.squid
+    const solace = description.requests ? '' : ' It gets their net changes.'
+    log.warn(`The squid ${name} has gone on without ${missed.map(nameOf).join(' and ')}.${solace}`)
   }
 
   /** False where the span has become void. */

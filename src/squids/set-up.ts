@@ -71,7 +71,8 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
       const tables = squid.description.tables.map((table) => table.name)
       const values = [name, tables, digestOf(layout), squid.version, asked]
       await sql.query(
-        `update store.squids set tables = $2, layout = $3, version = $4, requests = $5, height = null, epoch = epoch + 1
+        `update store.squids set tables = $2, layout = $3, version = $4, requests = $5, height = null,
+           missed_blocks = 0, epoch = epoch + 1
          where name = $1`,
         values,
       )

@@ -1,10 +1,12 @@
 import { blockAtHeight, readHead } from '../heads/blocks'
 import { readChainFacts } from '../heads/chain-facts'
 import { WHOLE_BLOCK } from '../heads/cursor'
+import type { Gap } from '../heads/gaps'
 import type { Sql } from '../store/sql'
 import { blockAfterChanges, readChanges, type Place } from '../subjects/metasave/feed/change-queries'
 import { filterFrom, type Filter } from '../subjects/metasave/feed/filter'
 import { giveMeaning } from '../subjects/metasave/feed/meaning'
+import { missedBy } from './gaps'
 import type { Move, Standing } from './registry'
 import type { Squid } from './squid'
 import { sentChangeOf, type SentChange } from './thread/changes'
@@ -16,6 +18,10 @@ const SPAN_BYTES = 16 * 2 ** 20
 /** The blocks that a squid takes next: many final ones, or one that is not final. */
 export interface Span extends Move {
   first: number
+  /** The blocks before `first` that it asks for and does not get. */
+  missed: Gap[]
+  /** The index has a gap just before `first`, or further on. */
+  meetsGap: boolean
   /** False where it has asked for nothing that they have. */
   isForHandler: boolean
   changes: SentChange[]
@@ -31,11 +37,21 @@ export interface Reach {
   ceiling: number
 }
 
-/** `sql` must see one state. Null where the squid is level with the index. */
-export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, ceiling }: Reach): Promise<Span | null> {
+/** `sql` must see one state. Null where the squid is level with the index. Blocks below `resumeAt` are left out. */
+export async function nextSpan(
+  sql: Sql,
+  squid: Squid,
+  from: Standing,
+  { size, ceiling }: Reach,
+  resumeAt = 0,
+): Promise<Span | null> {
   const head = await readHead(sql)
   if (!head || from.height === head.best.height) return null
-  const first = from.height === null ? head.firstHeight : from.height + 1
+  const next = from.height === null ? head.firstHeight : from.height + 1
+  const wanted = Math.max(next, resumeAt)
+  const gapAhead = head.gaps.find(({ toHeight }) => toHeight >= wanted)
+  const first = gapAhead && gapAhead.fromHeight <= wanted ? gapAhead.toHeight + 1 : wanted
+  const missed = first > next ? missedBy(squid, { fromHeight: next, toHeight: first - 1 }) : []
   const isFinal = first <= head.finalized.height
   const { addresses } = (await readChainFacts(sql))!
   const { requests } = squid.description
@@ -43,6 +59,7 @@ export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, c
   const isAsked = range !== undefined && range.from <= first
 
   let to = Math.min(isFinal ? head.finalized.height : first, Math.max(first, ceiling))
+  to = Math.min(to, (head.gaps.find(({ fromHeight }) => fromHeight > first)?.fromHeight ?? Infinity) - 1)
   if (!isAsked) to = Math.min(to, (range?.from ?? Infinity) - 1)
   else if (requests) to = Math.min(to, range.to ?? Infinity, first + size - 1)
   else if (to > first) to = Math.min(to, (await blockAfterChanges(sql, [first, 0], size))?.height ?? Infinity)
@@ -52,6 +69,8 @@ export async function nextSpan(sql: Sql, squid: Squid, from: Standing, { size, c
   return {
     from,
     first,
+    missed,
+    meetsGap: head.gaps.some(({ toHeight }) => toHeight >= next),
     last: last === head.best.height ? head.best : (await blockAtHeight(sql, last))!,
     isFinal,
     isForHandler: requests ? isAsked : changes.length > 0,

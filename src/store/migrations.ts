@@ -18,6 +18,7 @@ const OWN_MIGRATIONS = [
   '100-side-commits.sql',
   '120-skips.sql',
   '130-account-size.sql',
+  '135-gaps.sql',
 ]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =

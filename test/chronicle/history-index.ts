@@ -4,6 +4,7 @@ import { RecordedChain } from '../../src/chain/recording/recorded-chain'
 import type { Recording } from '../../src/chain/recording/recording'
 import { Decoder } from '../../src/decode/decoder'
 import { rollBackAll } from '../../src/indexer/block-table'
+import type { Gap } from '../../src/heads/gaps'
 import { governance } from '../../src/subjects/governance'
 import { staking } from '../../src/subjects/staking'
 import { openLedger } from '../../src/store/ledger'
@@ -15,6 +16,8 @@ export interface IndexOptions {
   from?: number
   to?: number
   batchSize?: number
+  /** Blocks to go on without. */
+  gap?: Gap
   /** Whether the storage after a block is gone. */
   isPruned?: (height: number) => boolean
 }
@@ -27,7 +30,7 @@ export async function indexHistory(
   recording: Recording,
   options: IndexOptions = {},
 ): Promise<void> {
-  const { from = 0, to = recording.tip.height, batchSize = 1000, isPruned } = options
+  const { from = 0, to = recording.tip.height, batchSize = 1000, gap, isPruned } = options
   const chain = new RecordedChain(recording, {}) as Chain
   if (isPruned) prune(chain, (hash) => isPruned(recording.block(hash).height))
   const rollBack = (sql: BulkSql, keptHeight: number) => rollBackAll(sql, SUBJECTS, keptHeight)
@@ -38,14 +41,19 @@ export async function indexHistory(
     await ledger.rewind(-1, rollBack)
     let base = null
     for (let start = from; start <= to; start = base.height + 1) {
+      const skipped = start === gap?.fromHeight ? gap : undefined
+      if (skipped) start = skipped.toHeight + 1
+      const end = gap && start < gap.fromHeight ? gap.fromHeight - 1 : to
       const heights = Array.from(
-        { length: start === from ? 1 : Math.min(batchSize, to - start + 1) },
+        { length: start === from || skipped ? 1 : Math.min(batchSize, end - start + 1) },
         (_, place) => start + place,
       )
       const raws = await Promise.all(heights.map((height) => chain.block(recording.block(height).hash)))
       const blocks = await decoder.decode(raws.map((raw) => raw!))
       const last = { height: blocks.at(-1)!.height, hash: blocks.at(-1)!.hash }
-      const writes = await Promise.all(indexings.map((each) => each.prepare({ blocks, isFirst: start === from })))
+      const writes = await Promise.all(
+        indexings.map((each) => each.prepare({ blocks, isFirst: start === from, gap: skipped })),
+      )
       const write = async (transaction: Parameters<(typeof writes)[0]>[0]) => {
         for (const each of writes) await each(transaction)
       }

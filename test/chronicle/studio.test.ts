@@ -47,7 +47,7 @@ test('live, through every fork, the views equal what polkadot.js reads from the 
   }
   expect([...seen].sort()).toEqual(Object.keys(await inViews(live.database)).sort())
   expect([Math.max(...orphanedRewards), orphanedRewards.at(-1)]).toEqual([3, 0])
-  expect(await takeSkipped()).toEqual([])
+  expect(await takeSkipped()).toEqual({})
 })
 
 test.each(DATABASE_KINDS)('a backfill into %s gives the same rows', async (kind) => {
@@ -89,6 +89,65 @@ describe('from a snapshot', () => {
       { height: null, status: 'APPLIED', end_height: 81 },
     ])
   })
+})
+
+describe('after a gap', () => {
+  /** Rows that a snapshot made have ids of their own, and it has read all stakers and members again. */
+  const OWN =
+    /^(vote|delegation|election|election_seat|election_vote|deferred_slash) id$|^(staker|pool_member) updated_height$/
+
+  test('what was under way and has left storage is unknown', async () => {
+    await indexHistory(database, node.recording, { gap: { fromHeight: 12, toHeight: 161 } })
+    const unknown = Object.entries(await dump(database)).flatMap(([table, found]) =>
+      found.filter(({ status }) => status === 'UNKNOWN').map(({ id }) => `${table} ${id}`),
+    )
+    expect(unknown).toEqual(['proposal 0', 'proposal 1'])
+    expect(
+      await database.query("select ayes, status from analytics.referenda where system = 'OPENGOV' and index = 0"),
+    ).toEqual([{ ayes: null, status: 'APPROVED' }])
+  })
+
+  test.each([
+    [1, 161],
+    [12, 29],
+    [25, 72],
+    [49, 99],
+    [74, 149],
+  ])(
+    'of blocks %i to %i, what stands equals storage, and the rest is true or unknown',
+    async (fromHeight, toHeight) => {
+      const gap = { fromHeight, toHeight }
+      await indexHistory(database, node.recording, { gap, to: toHeight + 1 })
+      expect(await inViews(database)).toEqual(await stored(toHeight + 1))
+      await indexHistory(database, node.recording, { gap })
+      expect(await inViews(database)).toEqual(await stored(162))
+
+      const [patched, whole] = [await dump(database), await dump(live.database)]
+      const wrong = Object.entries(patched).flatMap(([table, found]) =>
+        found.flatMap((row) => {
+          const isFresh = OWN.test(`${table} id`) && Number.parseInt(row.id) === toHeight + 1
+          const truth = whole[table].find(({ id }) => id === row.id)
+          const isWrong = (column: string) =>
+            ![null, 'UNKNOWN'].includes(row[column]) &&
+            !OWN.test(`${table} ${column}`) &&
+            JSON.stringify(row[column]) !== JSON.stringify(truth?.[column])
+          return isFresh || row.status === 'UNKNOWN'
+            ? []
+            : Object.keys(row)
+                .filter(isWrong)
+                .map((column) => `${table} ${row.id} ${column}`)
+        }),
+      )
+      expect(wrong).toEqual([])
+      const earlier = (tables: typeof whole) =>
+        Object.values(tables).map((found) =>
+          found.filter(({ height }) => (height ?? Infinity) < fromHeight).map(({ id }) => id),
+        )
+      for (const [place, ids] of earlier(whole).entries())
+        expect(earlier(patched)[place]).toEqual(expect.arrayContaining(ids))
+      expect(await takeSkipped()).toEqual({})
+    },
+  )
 })
 
 test('where storage is gone, each figure is the true one or null', async () => {

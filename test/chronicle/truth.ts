@@ -151,7 +151,7 @@ const SUBJECTS: Record<string, [sql: string, read: (query: any) => Promise<Rows>
   ],
   referenda: [
     // Democracy forgets a referendum that it cancels.
-    `select system, index, status, end_height from analytics.referenda where (system, status) <> ('DEMOCRACY', 'CANCELLED')`,
+    `select system, index, status, end_height from analytics.referenda where (system, status) not in (('DEMOCRACY', 'CANCELLED'), ('DEMOCRACY', 'UNKNOWN'))`,
     async ({ democracy, referenda }) => [
       ...(await each(democracy.referendumInfoOf, ([index], stored) => {
         const ended = stored.unwrap().isFinished ? stored.unwrap().asFinished : null
@@ -266,7 +266,7 @@ const SUBJECTS: Record<string, [sql: string, read: (query: any) => Promise<Rows>
     },
   ],
   bounties: [
-    'select index, proposer, description, value, fee, curator, status from analytics.bounties where end_height is null',
+    "select index, proposer, description, value, fee, curator, status from analytics.bounties where end_height is null and status <> 'UNKNOWN'",
     async ({ bounties }) =>
       each(bounties.bounties, async ([index], stored) => {
         const { proposer, fee, status } = stored.unwrap()

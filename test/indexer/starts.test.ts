@@ -117,7 +117,7 @@ test('says what to do where the node has pruned the blocks that the index lacks'
   await service.close()
   node.next(1000)
   await expect((await scratchService({ rpc: node.url, database })).finished).rejects.toThrow(
-    /cannot go on from block 5\. The node has pruned [^.]*\. Catch up from an archive node/,
+    /cannot go on from block 5\. The node has pruned [^.]*\. Catch up from an archive node\. Or start with --gaps allow/,
   )
 })
 

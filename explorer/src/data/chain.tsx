@@ -9,8 +9,10 @@ const POLL_MS = 3000
 
 export const STATUS = `query Status { status {
   version chain genesisHash firstHeight chainHeight synced ss58Prefix accountSize tokenSymbol tokenDecimals
-  best { height hash time } finalized { height hash }
+  gaps { fromHeight toHeight } best { height hash time } finalized { height hash }
 } }`
+
+export type Gap = Status['gaps'][number]
 
 export interface Chain {
   status?: Status
@@ -33,7 +35,15 @@ export function useAddress(typed: string): string {
 export function useHeights() {
   const { status } = useChain()
   const best = status?.best?.height ?? 0
-  return { first: status?.firstHeight ?? 0, best, behind: Math.max(0, (status?.chainHeight ?? best) - best) }
+  const gaps = status?.gaps ?? []
+  const gapAt = (height = NaN) => gaps.find(({ fromHeight, toHeight }) => fromHeight <= height && height <= toHeight)
+  return {
+    first: status?.firstHeight ?? 0,
+    best,
+    gaps,
+    gapAt,
+    behind: Math.max(0, (status?.chainHeight ?? best) - best),
+  }
 }
 
 export function ChainProvider({ children }: { children: ReactNode }) {

@@ -7,11 +7,11 @@ import { Plot, type Series } from './plot'
 import { Answer, Empty } from './states'
 
 const COUNTS = `query Activity($filter: Filter) {
-  changeCounts(filter: $filter, spans: 80) { fromHeight toHeight changes players }
+  changeCounts(filter: $filter, spans: 80) { fromHeight toHeight changes players missingBlocks }
 }`
 
 interface Counts {
-  changeCounts: { fromHeight: number; toHeight: number; changes: number; players: number }[]
+  changeCounts: { fromHeight: number; toHeight: number; changes: number; players: number; missingBlocks: number }[]
 }
 
 /** Changes over the whole chain. With `isTimed`, a click moves the time slider. */
@@ -25,13 +25,13 @@ export function ActivityPlot({ filter, isTimed = true }: { filter?: Filter; isTi
       <Answer of={reading}>
         {({ changeCounts: counts }) => {
           if (!counts.some(({ changes }) => changes > 0)) return <Empty>Nothing has changed yet.</Empty>
-          const series: Series[] = [
-            { label: 'Changes', values: counts.map(({ changes }) => changes), shape: 'bars', colour: 'accent' },
-          ]
+          const figures = (name: 'changes' | 'players') =>
+            counts.map((each) => (each.missingBlocks > each.toHeight - each.fromHeight ? null : each[name]))
+          const series: Series[] = [{ label: 'Changes', values: figures('changes'), shape: 'bars', colour: 'accent' }]
           if (!filter?.players)
             series.push({
               label: 'Players',
-              values: counts.map(({ players }) => players),
+              values: figures('players'),
               shape: 'line',
               colour: 'teal',
             })

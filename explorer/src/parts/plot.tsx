@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from 'react'
 import uPlot from 'uplot'
+import { useHeights, type Gap } from '../data/chain'
 
 const HEIGHT = 160
 const DARK = matchMedia('(prefers-color-scheme: dark)')
@@ -25,7 +26,7 @@ interface PlotProps {
   onPick?(place: number): void
 }
 
-function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot.Options {
+function optionsFor(element: HTMLElement, latest: { current: PlotProps & { gaps: Gap[] } }): uPlot.Options {
   const colour = (name: string) => getComputedStyle(element).getPropertyValue(`--${name}`)
   const { unit, series, isWhole } = latest.current
   const axis = { stroke: colour('muted'), font: `11px ${colour('sans')}`, ticks: { show: false } }
@@ -34,6 +35,18 @@ function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot
     bars: uPlot.paths.bars!({ size: [0.72, 28], radius: 0.15 }),
     steps: uPlot.paths.stepped!({ align: 1 }),
     line: undefined,
+  }
+
+  function shadeGaps({ ctx, bbox, valToPos }: uPlot): void {
+    ctx.save()
+    ctx.globalAlpha = 0.15
+    ctx.fillStyle = colour('bad')
+    for (const { fromHeight, toHeight } of latest.current.gaps) {
+      const left = Math.max(bbox.left, valToPos(fromHeight - 0.5, 'x', true))
+      const right = Math.min(bbox.left + bbox.width, valToPos(toHeight + 0.5, 'x', true))
+      if (right > left) ctx.fillRect(left, bbox.top, right - left, bbox.height)
+    }
+    ctx.restore()
   }
 
   function drawMark({ ctx, bbox, valToPos }: uPlot): void {
@@ -81,15 +94,17 @@ function optionsFor(element: HTMLElement, latest: { current: PlotProps }): uPlot
         points: shape === 'steps' ? {} : { show: false },
       })),
     ],
-    hooks: { draw: [drawMark] },
+    hooks: { draw: [shadeGaps, drawMark] },
   }
 }
 
 export function Plot(props: PlotProps) {
   const element = useRef<HTMLDivElement>(null)
   const plot = useRef<uPlot>()
-  const latest = useRef(props)
-  latest.current = props
+  const { gaps } = useHeights()
+  const shown = { ...props, gaps: props.unit === 'Block' ? gaps : [] }
+  const latest = useRef(shown)
+  latest.current = shown
   const [isDark, setDark] = useState(DARK.matches)
 
   useEffect(() => {
@@ -111,7 +126,7 @@ export function Plot(props: PlotProps) {
   }, [isDark])
 
   const data = [props.along, ...props.series.map(({ values }) => values)] as uPlot.AlignedData
-  useEffect(() => plot.current!.setData(data), [JSON.stringify(data), props.mark, isDark])
+  useEffect(() => plot.current!.setData(data), [JSON.stringify(data), props.mark, shown.gaps.length, isDark])
 
   return <div ref={element} className="plot" role="img" aria-label={props.label} />
 }

@@ -5,6 +5,7 @@ import { parseWhole } from '../data/moment'
 import { useQuery } from '../data/use-query'
 import { changeColumns, HISTORY, historyPage } from '../parts/changes'
 import { Amount, Badge, count, inWords, Json, None, Outcome, Time } from '../parts/figures'
+import { GapList, InGap } from '../parts/gaps'
 import { Account, BlockLink, ReceiptLink } from '../parts/links'
 import { Entities, Listing, PAGE_SIZE, pageOf } from '../parts/listing'
 import { Facts, Page, Panel } from '../parts/page'
@@ -43,6 +44,7 @@ export const Finality = ({ block }: { block: BlockRef }) =>
 export function BlocksView() {
   return (
     <Page title="Blocks">
+      <GapList />
       <Listing<{ blocks: Summary[] }, Summary>
         title="The best chain"
         query={BLOCKS}
@@ -105,8 +107,9 @@ function Contents({ height }: { height: number }) {
 }
 
 export function BlockView({ id }: { id: string }) {
-  const { first, best } = useHeights()
-  const reading = useQuery<{ block: BlockRef }>(BLOCK, {
+  const { first, best, gapAt } = useHeights()
+  const gap = gapAt(parseWhole(id))
+  const reading = useQuery<{ block: BlockRef }>(gap ? null : BLOCK, {
     at: parseWhole(id) === undefined ? { hash: id } : { height: Number(id) },
   })
   const height = reading.data?.block.height ?? parseWhole(id)
@@ -124,8 +127,31 @@ export function BlockView({ id }: { id: string }) {
       )}
     </span>
   )
+  const heading = {
+    title: height === undefined ? 'Block' : `Block ${count(height)}`,
+    above: <Link href="/blocks">Blocks</Link>,
+  }
+  if (gap) {
+    return (
+      <Page {...heading}>
+        <InGap
+          gap={gap}
+          wayTo={(to, words) => (
+            <Link className="button" href={`/blocks/${to}`}>
+              {words}
+            </Link>
+          )}
+        />
+      </Page>
+    )
+  }
   return (
-    <Page title={height === undefined ? 'Block' : `Block ${count(height)}`} above={<Link href="/blocks">Blocks</Link>}>
+    <Page {...heading}>
+      {height !== undefined && gapAt(height - 1) && (
+        <p className="notice problem">
+          This block follows a gap. Its changes are the net result of the missing blocks and its own calls.
+        </p>
+      )}
       <Panel title="Header" aside={neighbours}>
         <Answer of={reading}>
           {({ block }) => (

@@ -4,6 +4,7 @@ import { useShowQuery } from '../data/shown-queries'
 import { ActivityPlot } from '../parts/activity-plot'
 import { Badge, count, plural, Time } from '../parts/figures'
 import { IS_DEV } from '../parts/frame'
+import { GapList } from '../parts/gaps'
 import { BlockLink, shortened } from '../parts/links'
 import { Page, Stats } from '../parts/page'
 import { OpenAlerts } from './alerts'
@@ -46,6 +47,7 @@ export function HomeView() {
           This is your development chain. <Link href="/playground">Play the demo games, write to it or fork it →</Link>
         </p>
       )}
+      <GapList />
       <OpenAlerts />
       <div className="split">
         <LiveChanges />

@@ -61,44 +61,45 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
       above={above}
       below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}
     >
-      <TimeSlider subject={subject} />
-      <ManifestProblem manifest={manifest} />
-      <Panel title="Value">
-        <Answer of={reading}>
-          {({
-            entries: {
-              entries: [entry],
-            },
-          }) =>
-            entry ? (
-              <Facts
-                of={{
-                  Value: <Value value={entry.value} reading={entry.reading} isFull />,
-                  Type: manifest !== undefined && <TypeOf declared={declared} />,
-                  Unit: declared?.unit ? <Unit unit={declared.unit} /> : null,
-                  Better: declared && manifests.isNumeric(declared.type) && <Better {...declared} />,
-                  Description: declared?.description ? <Prose text={declared.description} /> : null,
-                  Size: byteSize(entry.value.size),
-                  'Written by': entry.author && <Account address={entry.author} />,
-                  'In block': (
-                    <>
-                      <BlockLink height={entry.updatedAt.height} /> <Time value={entry.updatedAt.time} />
-                    </>
-                  ),
-                }}
-              />
-            ) : (
-              <Empty>This key holds nothing at this block.</Empty>
-            )
-          }
-        </Answer>
-      </Panel>
-      {filter && !reading.error && (
-        <>
-          <NumberPlot filter={filter} shown={reading.data?.entries.entries[0]} />
-          <HistoryListing title="History" filter={filter} />
-        </>
-      )}
+      <TimeSlider subject={subject}>
+        <ManifestProblem manifest={manifest} />
+        <Panel title="Value">
+          <Answer of={reading}>
+            {({
+              entries: {
+                entries: [entry],
+              },
+            }) =>
+              entry ? (
+                <Facts
+                  of={{
+                    Value: <Value value={entry.value} reading={entry.reading} isFull />,
+                    Type: manifest !== undefined && <TypeOf declared={declared} />,
+                    Unit: declared?.unit ? <Unit unit={declared.unit} /> : null,
+                    Better: declared && manifests.isNumeric(declared.type) && <Better {...declared} />,
+                    Description: declared?.description ? <Prose text={declared.description} /> : null,
+                    Size: byteSize(entry.value.size),
+                    'Written by': entry.author && <Account address={entry.author} />,
+                    'In block': (
+                      <>
+                        <BlockLink height={entry.updatedAt.height} /> <Time value={entry.updatedAt.time} />
+                      </>
+                    ),
+                  }}
+                />
+              ) : (
+                <Empty>This key holds nothing at this block.</Empty>
+              )
+            }
+          </Answer>
+        </Panel>
+        {filter && !reading.error && (
+          <>
+            <NumberPlot filter={filter} shown={reading.data?.entries.entries[0]} />
+            <HistoryListing title="History" filter={filter} />
+          </>
+        )}
+      </TimeSlider>
     </Page>
   )
 }

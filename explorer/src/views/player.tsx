@@ -61,34 +61,35 @@ export function PlayerView({ address: typed }: { address: string }) {
   const reading = useQuery<{ permissions: Permission[] }>(PERMISSIONS, { account: address, at: useMoment().at })
   return (
     <Page title={shortened(address)} above="Player" icon={<Avatar address={address} />} below={<code>{address}</code>}>
-      <TimeSlider subject={{ player: address }} />
-      <Answer of={reading}>
-        {({ permissions }) => (
-          <div className="stack">
-            <SavedGames address={address} />
-            <EntryListing
-              title="Entries in all games"
-              filter={filter}
-              empty="No game holds data for this player at this block."
-            />
-            {permissions.length > 0 && (
-              <Panel title="Authority of">
-                <Table
-                  label="Authority of"
-                  rows={permissions}
-                  columns={{
-                    Game: ({ game }) => <GameLink game={game} />,
-                    Access: ({ access }) => <Label value={access} />,
-                  }}
-                />
-              </Panel>
-            )}
-            <ActivityPlot filter={filter} />
-            <HistoryListing filter={filter} />
-            <ChainActivity address={address} />
-          </div>
-        )}
-      </Answer>
+      <TimeSlider subject={{ player: address }}>
+        <Answer of={reading}>
+          {({ permissions }) => (
+            <div className="stack">
+              <SavedGames address={address} />
+              <EntryListing
+                title="Entries in all games"
+                filter={filter}
+                empty="No game holds data for this player at this block."
+              />
+              {permissions.length > 0 && (
+                <Panel title="Authority of">
+                  <Table
+                    label="Authority of"
+                    rows={permissions}
+                    columns={{
+                      Game: ({ game }) => <GameLink game={game} />,
+                      Access: ({ access }) => <Label value={access} />,
+                    }}
+                  />
+                </Panel>
+              )}
+              <ActivityPlot filter={filter} />
+              <HistoryListing filter={filter} />
+              <ChainActivity address={address} />
+            </div>
+          )}
+        </Answer>
+      </TimeSlider>
     </Page>
   )
 }

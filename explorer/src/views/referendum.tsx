@@ -32,6 +32,7 @@ interface Vote extends Record<'aye' | 'nay' | 'abstain' | 'extrinsic', Figure> {
   kind: string
   conviction: number | null
   standing: boolean
+  endHeight: number | null
 }
 
 function TallyPlot({ timeline }: { timeline: Step[] }) {
@@ -103,13 +104,13 @@ function Details({ referendum }: { referendum: Detailed }) {
         of="Vote.votes"
         where={{ referendum: { id_eq: referendum.id } }}
         orderBy="id_DESC"
-        select="voter kind aye nay abstain conviction standing extrinsic"
+        select="voter kind aye nay abstain conviction standing endHeight extrinsic"
         empty="Nobody has voted."
         columns={{
           Voter: ({ voter }) => <Account address={voter} />,
-          Vote: ({ kind, standing }) => (
+          Vote: ({ kind, standing, endHeight }) => (
             <>
-              <Label value={kind} /> {!standing && <Badge>Withdrawn</Badge>}
+              <Label value={kind} /> {!standing && <Badge>{endHeight === null ? 'Gone in a gap' : 'Withdrawn'}</Badge>}
             </>
           ),
           'Aye #': ({ aye }) => <Amount value={aye} />,

@@ -16,6 +16,8 @@ interface Era {
   startHeight: number | null
   startTime: Figure
   endHeight: number | null
+  totalPoints: number | null
+  expired: boolean
   totalStake: Figure
   validatorCount: number | null
   nominatorCount: number | null
@@ -41,14 +43,23 @@ type Reward = Record<'validator' | 'payee' | 'extrinsic' | 'time', Figure> & {
 }
 type Slash = Record<'validator' | 'time', Figure> & { staker: string; amount: string; height: number }
 
-const ERA = 'index startHeight startTime endHeight totalStake validatorCount nominatorCount validatorPayout'
+const ERA =
+  'index startHeight startTime endHeight totalPoints expired totalStake validatorCount nominatorCount validatorPayout'
+const ERA_BY_ID = `query Era($id: String!) { eraById(id: $id) { ${ERA} } }`
 
 const EraLink = ({ index }: { index: number | null }) =>
   index === null ? <None /> : <Link href={`/staking/eras/${index}`}>Era {index}</Link>
 
-function EraState({ startHeight, endHeight }: Era) {
-  if (endHeight !== null) return <Badge>Ended</Badge>
-  return startHeight === null ? <Badge>Planned</Badge> : <Badge tone="accent">Active</Badge>
+/** An era that began or ended in a gap, or before the first indexed block, has no height for that. */
+const hasEnded = ({ endHeight, totalPoints, expired }: Era) => endHeight !== null || totalPoints !== null || expired
+
+function EraState(era: Era) {
+  const isInDoubt = !hasEnded(era) && era.startHeight === null
+  const { data } = useQuery<{ eraById: Era | null }>(isInDoubt ? ERA_BY_ID : null, { id: `${era.index - 1}` })
+  if (hasEnded(era)) return <Badge>Ended</Badge>
+  if (isInDoubt && !data) return <None />
+  const hasBegun = !isInDoubt || (data?.eraById && hasEnded(data.eraById))
+  return hasBegun ? <Badge tone="accent">Active</Badge> : <Badge>Planned</Badge>
 }
 
 function Validators({ title, where, isOne }: { title: string; where: object; isOne?: boolean }) {
@@ -139,7 +150,7 @@ function EraPlot({ title, eras, figure }: { title: string; eras: Era[]; figure: 
 export function StakingView() {
   const reading = useQuery<{ eras: Era[] }>(`query RecentEras { eras(orderBy: index_DESC, limit: 84) { ${ERA} } }`)
   const eras = reading.data?.eras.toReversed() ?? []
-  const active = eras.findLast(({ startHeight }) => startHeight !== null) ?? eras.at(-1)
+  const active = eras[eras.findLastIndex(hasEnded) + 1] ?? eras.at(-1)
   return (
     <Page title="Staking">
       <Answer of={reading}>
@@ -182,7 +193,7 @@ export function StakingView() {
 }
 
 export function EraView({ id }: { id: string }) {
-  const reading = useQuery<{ eraById: Era | null }>(`query Era($id: String!) { eraById(id: $id) { ${ERA} } }`, { id })
+  const reading = useQuery<{ eraById: Era | null }>(ERA_BY_ID, { id })
   return (
     <Page title={`Era ${parseWhole(id) ?? ''}`} above={<Link href="/staking">Staking</Link>}>
       <Answer of={reading}>

@@ -51,7 +51,8 @@ export class Metasave {
 
   status(options: { signal?: AbortSignal } = {}): Promise<Status> {
     const fields = 'version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol tokenDecimals'
-    return this.read('status', options, `{${fields} accountSize maxValueSize best${BLOCK} finalized${BLOCK}}`)
+    const blocks = `best${BLOCK} finalized${BLOCK} gaps{fromHeight toHeight}`
+    return this.read('status', options, `{${fields} accountSize maxValueSize ${blocks}}`)
   }
 
   world(game: number, options: RecordOptions = {}): Promise<Entry[]> {

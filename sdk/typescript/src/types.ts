@@ -170,6 +170,8 @@ export interface Status {
   chain: string
   genesisHash: string
   firstHeight: number | null
+  /** Blocks that the index went on without, both heights included. Reading one fails with `BLOCK_IN_GAP`. */
+  gaps: { fromHeight: number; toHeight: number }[]
   best: BlockRef | null
   finalized: BlockRef | null
   chainHeight: number | null

@@ -8,7 +8,7 @@ namespace Metasave
     {
         // Refusals that no retry can change. Anything else may be a server in trouble, which a game has to outlast.
         static readonly Regex Refusal =
-            new Regex("^(BAD_|GRAPHQL_)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED)$");
+            new Regex("^(BAD_|GRAPHQL_)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED|IN_GAP)$");
 
         /// <summary>Stable: the server's code, or one of the SDK's own.</summary>
         public string Code { get; }

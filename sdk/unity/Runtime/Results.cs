@@ -65,10 +65,24 @@ namespace Metasave
         }
     }
 
+    /// <summary>Blocks that the index went on without, both heights included. Reading one fails with BLOCK_IN_GAP.</summary>
+    public sealed class Gap
+    {
+        public int FromHeight { get; }
+        public int ToHeight { get; }
+
+        internal Gap(Json json)
+        {
+            FromHeight = json["fromHeight"].Int.Value;
+            ToHeight = json["toHeight"].Int.Value;
+        }
+    }
+
     public sealed class Status
     {
         internal const string Selection = "{version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol"
-            + " tokenDecimals accountSize maxValueSize best" + BlockRef.Selection + " finalized" + BlockRef.Selection + "}";
+            + " tokenDecimals accountSize maxValueSize gaps{fromHeight toHeight}"
+            + " best" + BlockRef.Selection + " finalized" + BlockRef.Selection + "}";
 
         readonly Json json;
 
@@ -78,6 +92,7 @@ namespace Metasave
         public string Chain => json["chain"].String;
         public string GenesisHash => json["genesisHash"].String;
         public int? FirstHeight => json["firstHeight"].Int;
+        public List<Gap> Gaps => json["gaps"].Items.Select(gap => new Gap(gap)).ToList();
         public BlockRef Best => BlockRef.Read(json["best"]);
         public BlockRef Finalized => BlockRef.Read(json["finalized"]);
         public int? ChainHeight => json["chainHeight"].Int;

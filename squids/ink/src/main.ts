@@ -13,13 +13,14 @@ export default function contractsSquid(options: Options) {
   return defineSquid({
     name: 'contracts',
     version: versionOf(options),
+    allowGaps: true,
     // By name, since addContractsContractEmitted throws on runtimes whose events have no field names.
     processor: new SubstrateBatchProcessor()
       .setFields(FIELDS)
       .addEvent({ name: EVENT_NAMES })
       .addCall({ name: CALL_NAMES }),
 
-    async handle({ blocks, store, log, addresses }) {
+    async handle({ blocks, gap, store, log, addresses }) {
       const stored = new Map((await store.find(Contract)).map((row) => [row.id, row]))
       const tracked = new Map<string, Tracked>()
       const rows = new Rows(tracked, addresses)
@@ -30,6 +31,7 @@ export default function contractsSquid(options: Options) {
         if (!stored.has(id)) rows.changed.add(row)
         tracked.set(watched.address, { watched, row })
       }
+      if (gap) await rows.passGap(blocks[0].header)
       for (const block of blocks) await rows.add(block)
 
       await store.upsert([...rows.changed])

@@ -2,7 +2,7 @@ import { decodeEvent, decodeInput } from './abi/decode'
 import type { Addresses, Hex } from './abi/reading'
 import { ContractCall, ContractCodeChange, ContractEvent, ContractInstantiation, type Contract } from './model'
 import { activityOf, type Activity, type PlacedCall } from './pallet/activity'
-import { CodeHistory } from './pallet/code-history'
+import { CodeHistory, storedCode } from './pallet/code-history'
 import { errorNameOf } from './pallet/error-name'
 import type { Block, Header } from './pallet/fields'
 import type { PalletEvent } from './pallet/shapes'
@@ -35,6 +35,15 @@ export class Rows {
     private readonly tracked: ReadonlyMap<Hex | null, Tracked>,
     private readonly addresses: Addresses,
   ) {}
+
+  /** Any contract may have changed its code in the missing blocks. `header` is the first block after them. */
+  async passGap(header: Header): Promise<void> {
+    for (const { watched, row } of this.tracked.values()) {
+      row.codeHash = await storedCode(header.getParent(), watched.address)
+      if (row.codeHash) row.terminatedAtHeight = null
+      this.changed.add(row)
+    }
+  }
 
   async add(block: Block): Promise<void> {
     const { header } = block

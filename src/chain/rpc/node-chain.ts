@@ -151,6 +151,11 @@ export class NodeChain implements Chain {
     return oldest < Infinity ? oldest : failover.ask(search, { what: 'the oldest state' })
   }
 
+  endpointsShortOf(height: number): string[] {
+    const behind = this.roster.usable().filter(({ heads }) => heads.best.height < height)
+    return [...this.down(), ...behind.map(({ connection }) => connection.address)].map(({ label }) => label)
+  }
+
   runtimeVersion(at: Hex) {
     return this.readAt(at, (connection) => connection.call<RuntimeVersion>('state_getRuntimeVersion', [at]))
   }
@@ -236,6 +241,8 @@ export class NodeChain implements Chain {
   private finalizedHashes(from: number, to: number, signal: AbortSignal): Promise<Hex[]> {
     const heights = Array.from({ length: to - from + 1 }, (_, index) => from + index)
     const what = `blocks ${from} to ${to}`
+    // A node that lags lacks the last of them, and one that was synced by warp the first.
+    let lastLacking = to
     return this.failover.ask(
       async ({ connection, heads }) => {
         // Above its own finality a node may be on a fork.
@@ -243,10 +250,16 @@ export class NodeChain implements Chain {
         const isOnOurs =
           heads.finalized.height >= Math.min(to, finalized.height) || this.headers.leadsTo(finalized, heads.best)
         const hashes = isOnOurs ? await readHashes(connection, heights) : [null]
+        lastLacking = isOnOurs ? from + hashes.lastIndexOf(null) : to
         if (hashes.includes(null)) throw new Missing(what)
         return hashes as Hex[]
       },
-      { what, signal, isKnown: true, isOnItsWay: () => this.isNew(to) && to <= this.roster.heads!.best.height },
+      {
+        what,
+        signal,
+        isKnown: true,
+        isOnItsWay: () => this.isNew(lastLacking) && to <= this.roster.heads!.best.height,
+      },
     )
   }
 

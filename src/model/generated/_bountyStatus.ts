@@ -8,4 +8,5 @@ export enum BountyStatus {
     CLAIMED = "CLAIMED",
     REJECTED = "REJECTED",
     CANCELLED = "CANCELLED",
+    UNKNOWN = "UNKNOWN",
 }

@@ -3,4 +3,5 @@ export enum MotionStatus {
     APPROVED = "APPROVED",
     DISAPPROVED = "DISAPPROVED",
     KILLED = "KILLED",
+    UNKNOWN = "UNKNOWN",
 }

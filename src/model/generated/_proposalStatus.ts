@@ -2,4 +2,5 @@ export enum ProposalStatus {
     PROPOSED = "PROPOSED",
     TABLED = "TABLED",
     CANCELLED = "CANCELLED",
+    UNKNOWN = "UNKNOWN",
 }

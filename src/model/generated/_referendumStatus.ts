@@ -5,4 +5,5 @@ export enum ReferendumStatus {
     CANCELLED = "CANCELLED",
     TIMED_OUT = "TIMED_OUT",
     KILLED = "KILLED",
+    UNKNOWN = "UNKNOWN",
 }

@@ -6,4 +6,5 @@ export enum SpendStatus {
     REJECTED = "REJECTED",
     VOIDED = "VOIDED",
     EXPIRED = "EXPIRED",
+    UNKNOWN = "UNKNOWN",
 }

@@ -61,7 +61,7 @@ export class Vote {
     conviction!: number | undefined | null
 
     /**
-     * It was neither changed nor removed while the referendum ran.
+     * It was neither changed nor removed while the referendum ran. False too where it left storage in a gap of the index.
      */
     @BooleanColumn_({nullable: false})
     standing!: boolean

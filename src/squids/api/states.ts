@@ -6,11 +6,12 @@ export interface SquidState {
   state: 'FOLLOWING' | 'CATCHING_UP' | 'FAILED' | 'STOPPED'
   error: string | null
   failedHeight: number | null
+  missedBlocks: number
 }
 
 export function readStates(sql: Sql): Promise<SquidState[]> {
   return sql.prepared<SquidState>(
-    `select name, height, error, failed_height as "failedHeight",
+    `select name, height, error, failed_height as "failedHeight", missed_blocks as "missedBlocks",
        case when not is_running then 'STOPPED' when error is not null then 'FAILED'
          when height = (select max(height) from store.blocks) then 'FOLLOWING' else 'CATCHING_UP' end as state
      from store.squids order by name`,

@@ -20,6 +20,7 @@ class SquidProgress implements SquidState {
   @Field(() => String, { nullable: true }) error!: string | null
   @Field(() => Int, { nullable: true, description: 'The block that its handler failed in.' }) failedHeight!:
     number | null
+  @Field(() => Int, { description: 'How many blocks it has gone on without, because of gaps.' }) missedBlocks!: number
 }
 
 @Resolver(() => Status)

@@ -37,6 +37,7 @@ const definitionSchema = z
       .optional(),
     resolvers: z.array(z.custom(isFunction, 'Expected a class')).optional(),
     timeout: z.number().positive().max(86_400).optional(),
+    allowGaps: z.boolean().optional(),
     handle: z.custom(isFunction, 'Expected a function'),
   })
   .strict()

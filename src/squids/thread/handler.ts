@@ -45,7 +45,7 @@ export class Handler {
   private readonly selection?: Selection
   private readonly decoder: Decoder
   private addresses?: AddressFormat
-  private prepared?: { blocks: object[]; isHead: boolean }
+  private prepared?: { blocks: object[] } & Pick<Work, 'isHead' | 'gap'>
 
   static async load(project: Project, host: HostCalls, types: TypesBundle | undefined): Promise<Handler> {
     const code = await loadCode(project)
@@ -81,6 +81,7 @@ export class Handler {
       prefix,
       timeoutMs: timeout * 1000,
       hasResolvers: resolvers.length > 0,
+      allowsGaps: 'allowGaps' in this.code.definition && this.code.definition.allowGaps === true,
       changes,
       requests: selection && { ranges: selection.ranges, fingerprint: selection.fingerprint },
       tables: source.entityMetadatas.map(describeTable),
@@ -88,7 +89,7 @@ export class Handler {
     }
   }
 
-  async prepare({ raws, changes, isHead, ss58Prefix, accountSize }: Work): Promise<void> {
+  async prepare({ raws, changes, isHead, gap, ss58Prefix, accountSize }: Work): Promise<void> {
     // `reindex` may take another prefix while the thread runs.
     if (this.addresses?.prefix !== ss58Prefix) this.addresses = new AddressFormat(ss58Prefix)
     const form = addressFormOf({ ss58Prefix, accountSize })
@@ -97,7 +98,7 @@ export class Handler {
     const blocks =
       selected?.map((block) => Object.assign(block, { changes: groups.get(block.header.height) ?? [] })) ??
       [...groups.values()].map(changesBlock)
-    this.prepared = { blocks, isHead }
+    this.prepared = { blocks, isHead, gap }
   }
 
   /** As in a transaction of its own, a statement that fails ends the work, also where the handler catches that. */

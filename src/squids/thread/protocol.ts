@@ -4,6 +4,7 @@ import type { Hex, RawBlock } from '../../chain/chain'
 import { StateUnavailable } from '../../chain/errors'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { UserError } from '../../errors'
+import type { Gap } from '../../heads/gaps'
 import type { Description, Project } from '../description'
 import type { SentChange } from './changes'
 
@@ -12,6 +13,7 @@ export interface Work {
   raws: RawBlock[]
   changes: SentChange[]
   isHead: boolean
+  gap: Gap | null
   ss58Prefix: number
   accountSize: number | null
 }

@@ -4,6 +4,7 @@ import type { Fields } from '../../chronicle/entities'
 import { distinct } from '../../chronicle/lists'
 import type { Tables } from '../../chronicle/tables'
 import { account, amount, integer, listOf } from '../../chronicle/values'
+import { standAsHeld } from './after-gap'
 import { type GovernanceScene, palletsOf } from './vocabulary'
 
 type Seat = { who: Hex; stake: bigint }
@@ -28,12 +29,27 @@ export async function readElections(scene: GovernanceScene): Promise<void> {
   const members = terms.length > 0 ? [] : seats((await scene.after.get(`${pallet}.Members`)) ?? [])
   if (members.length > 0) await addElection(scene, pallet, scene.id(), scene.origin, members)
   const ballots = await scene.after.entries(`${pallet}.Voting`)
+  if (scene.followsGap) return resumeBallots(scene, ballots ?? [])
   if (!ballots) return
   scene.revise((tables) => withdraw(scene, tables, {}))
   ballots.forEach(([[voter], voting], place) => {
     const { stake, votes } = ballotOf(voting)
     scene.add('ElectionVote', scene.id(place), { ...scene.origin, ...ballotFields(scene, voter, votes, stake) })
   })
+}
+
+function resumeBallots(scene: GovernanceScene, ballots: [Decoded[], Decoded][]): void {
+  const held = ballots.map(([[voter], voting]) => {
+    const { stake, votes } = ballotOf(voting)
+    return ballotFields(scene, voter, votes, stake)
+  })
+  let count = 0
+  scene.revise(async (tables) =>
+    standAsHeld(tables, 'ElectionVote', await tables.find('ElectionVote', { standing: true }), held, {
+      termsOf: ({ voter, amount, candidates }) => [voter, amount, candidates],
+      nextId: () => scene.id(count++),
+    }),
+  )
 }
 
 async function addElection(
@@ -46,16 +62,20 @@ async function addElection(
   const [round, runnersUp] = await Promise.all(
     ['ElectionRounds', 'RunnersUp'].map((item) => scene.after.get(`${pallet}.${item}`)),
   )
-  scene.add('Election', id, { ...when, round: round === null ? null : integer(round) })
-  for (const seat of [...members, ...seats(runnersUp ?? [])]) {
-    const address = scene.address(seat.who)
-    scene.put(
-      'ElectionSeat',
-      `${id}-${address}`,
-      {},
-      { election: { id }, account: address, backing: seat.stake, elected: members.includes(seat) },
-    )
-  }
+  const election = { ...when, round: round === null ? null : integer(round) }
+  const rows = [...members, ...seats(runnersUp ?? [])].map((seat) => ({
+    election: { id },
+    account: scene.address(seat.who),
+    backing: seat.stake,
+    elected: members.includes(seat),
+  }))
+  scene.revise(async (tables) => {
+    // A gap may have had no election in it.
+    const mayBeStored = scene.followsGap && election.round !== null
+    if (mayBeStored && (await tables.find('Election', { round: election.round })).length > 0) return
+    tables.add('Election', id, election)
+    for (const row of rows) await tables.put('ElectionSeat', `${id}-${row.account}`, {}, row)
+  })
 }
 
 async function followBallots(scene: GovernanceScene, pallet: string): Promise<void> {

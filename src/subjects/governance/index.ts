@@ -1,6 +1,7 @@
 import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
+import { forgetOpenGovernance } from './after-gap'
 import { readBounties } from './bounties'
 import { readElections } from './elections'
 import { readEnactments } from './enactments'
@@ -12,16 +13,12 @@ import { readSpends } from './spends'
 import { vocabulary } from './vocabulary'
 import { readReferenda } from './votes'
 
-const governanceChronicle = new Chronicle('governance', vocabulary, [
-  readReferenda,
-  readProposals,
-  readEnactments,
-  readMotions,
-  readPreimages,
-  readElections,
-  readSpends,
-  readBounties,
-])
+const governanceChronicle = new Chronicle(
+  'governance',
+  vocabulary,
+  [readReferenda, readProposals, readEnactments, readMotions, readPreimages, readElections, readSpends, readBounties],
+  forgetOpenGovernance,
+)
 
 const ACCOUNT_FIELDS = [
   ...['proposer', 'seconds', 'voter', 'delegator', 'delegate', 'ayes', 'nays'],
@@ -30,7 +27,7 @@ const ACCOUNT_FIELDS = [
 
 export const governance: Subject = {
   name: 'governance',
-  migrations: ['050-governance.sql', '051-governance-analytics.sql'],
+  migrations: ['050-governance.sql', '051-governance-analytics.sql', '138-governance-after-gaps.sql'],
   entities: { file: packagePath('schema', 'governance.graphql'), accounts: ACCOUNT_FIELDS },
   api: async () => (await import('./api/index.js')).governanceApi,
 

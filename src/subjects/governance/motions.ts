@@ -177,6 +177,6 @@ async function refreshOpen(scene: GovernanceScene, collective: string, hashes: H
     const index = integer(voting.index)
     const preimage = putCall(scene, hash, calls.get(hash) ? callOf(scene, calls.get(hash)) : null)
     const fields = { threshold: integer(voting.threshold), ayes: addresses(voting.ayes), nays: addresses(voting.nays) }
-    scene.put('Motion', `${collective}-${index}`, fields, { collective, index, preimage, status: 'PROPOSED' })
+    scene.put('Motion', `${collective}-${index}`, { ...fields, status: 'PROPOSED' }, { collective, index, preimage })
   }
 }

@@ -24,7 +24,11 @@ export async function readProposals(scene: GovernanceScene): Promise<void> {
     ([index]) => scene.isSnapshot || proposed.some(({ args }) => args.index === index),
   )
   for (const [index, call, proposer] of fresh) {
-    put(scene, integer(index), { proposer: scene.address(proposer), preimage: await putProposed(scene, call) })
+    put(scene, integer(index), {
+      status: 'PROPOSED',
+      proposer: scene.address(proposer),
+      preimage: await putProposed(scene, call),
+    })
   }
   await refreshSeconds(scene, distinct([...fresh.map(([index]) => index), ...seconded]))
 

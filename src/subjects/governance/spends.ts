@@ -80,12 +80,18 @@ async function followAssetSpends(scene: GovernanceScene): Promise<void> {
       // It has left storage: paid, or too late to be.
       scene.revise(async (tables) => {
         const spend = await tables.get('Spend', `ASSET-${args.index}`)
-        if (spend && spend.status !== 'PAID') tables.update('Spend', spend, { status: 'EXPIRED', endHeight })
+        if (spend && spend.status !== 'PAID' && spend.status !== 'UNKNOWN')
+          tables.update('Spend', spend, { status: 'EXPIRED', endHeight })
       })
     }
   }
   for (const [[index], spend] of (scene.isSnapshot && (await scene.after.entries('Treasury.Spends'))) || []) {
-    put(scene, 'ASSET', integer(index), { status: assetStatus(spend.status), ...termsOf(scene, spend) })
+    const status = assetStatus(spend.status)
+    put(scene, 'ASSET', integer(index), {
+      status,
+      endHeight: status === 'PAID' ? undefined : null,
+      ...termsOf(scene, spend),
+    })
   }
 }
 

@@ -2,6 +2,7 @@ import type { Hex } from '../../chain/chain'
 import { distinct, groupBy } from '../../chronicle/lists'
 import { account } from '../../chronicle/values'
 import { followReferenda, takeReferenda } from './referenda'
+import { resumeVoting } from './resume-voting'
 import { type System, systemOf } from './systems'
 import { UNKNOWN_TALLY } from './tally'
 import type { GovernanceScene, GovernanceStep } from './vocabulary'
@@ -42,7 +43,8 @@ export async function readReferenda(scene: GovernanceScene): Promise<void> {
       .mentions(...VOTING)
       .filter(inSystem)
       .map(({ args }) => args.index)
-    if (scene.isSnapshot) {
+    if (scene.followsGap) await resumeVoting(scene, system)
+    else if (scene.isSnapshot) {
       await takeVotes(scene, system, await takeReferenda(scene, system))
     } else {
       const explained = await followCalls(scene, system, scene.steps(...VOTING, ...DELEGATING).filter(inSystem))

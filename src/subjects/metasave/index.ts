@@ -18,6 +18,7 @@ export const metasave: Subject = {
     '112-manifest-analytics.sql',
     '115-scores-of-every-size.sql',
     '131-manifest-addresses.sql',
+    '136-entries-outside-gaps.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),

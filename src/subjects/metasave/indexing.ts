@@ -1,5 +1,6 @@
 import { Counter } from 'prom-client'
 import type { Block } from '../../decode/block'
+import { UserError } from '../../errors'
 import { log } from '../../log'
 import { metrics } from '../../metrics'
 import type { Write } from '../../store/commit'
@@ -27,6 +28,8 @@ interface Proposal {
   release: Release
   operations: AuthoredOperation[]
   suspects: Suspects | null
+  /** What differs is the news of the missing blocks, and no fault of the index. */
+  followsGap?: boolean
 }
 
 async function proposalOf(block: Block, release: Release): Promise<Proposal> {
@@ -35,10 +38,19 @@ async function proposalOf(block: Block, release: Release): Promise<Proposal> {
 }
 
 /** The whole of storage, with no call to explain it. */
-function snapshotOf(block: Block, release: Release): Proposal {
+function snapshotOf(block: Block, release: Release, followsGap = false): Proposal {
   const suspects = new Suspects(block, release)
   suspects.addEverything()
-  return { block, release, operations: [], suspects }
+  return { block, release, operations: [], suspects, followsGap }
+}
+
+/** No calls are there for such a record to follow, so it would keep its value from before the gap. */
+function tooBigAfterGap({ id }: MetasaveRecord, { height }: Block): UserError {
+  return new UserError(
+    'REPLY_TOO_BIG',
+    `The index cannot go on after a gap: the record "${id}" of block ${height} is too big for the node to send. ` +
+      'Raise its --rpc-max-response-size.',
+  )
 }
 
 /** Calls propose, storage decides. */
@@ -49,12 +61,14 @@ export class MetasaveIndexing implements Indexing {
 
   constructor(private readonly context: SubjectContext) {}
 
-  async prepare({ blocks, isFirst }: Batch): Promise<Write> {
+  async prepare({ blocks, isFirst, gap }: Batch): Promise<Write> {
     const last = blocks.at(-1)!
     const proposals = await Promise.all(
       blocks.flatMap((block) => {
         const release = releaseOf(block.runtime)
-        return release ? [isFirst ? snapshotOf(block, release) : proposalOf(block, release)] : []
+        return release
+          ? [isFirst || gap ? snapshotOf(block, release, gap !== undefined) : proposalOf(block, release)]
+          : []
       }),
     )
     const writeRelease = this.noteRelease(last)
@@ -124,7 +138,7 @@ export class MetasaveIndexing implements Indexing {
     watched: MetasaveRecord[] = [],
     next?: Positions,
   ): Promise<void> {
-    const { block, release, operations, suspects } = proposal
+    const { block, release, operations, suspects, followsGap } = proposal
     const state = await this.state()
     const draft = new Draft(state.copyOf)
     const proposed = draft.apply(operations, release)
@@ -139,11 +153,12 @@ export class MetasaveIndexing implements Indexing {
         suspects.prefixes.map(({ prefix }) => prefix),
         state,
       )
-    const { differences } = comparison
+    const { differences, unverified } = comparison
+    if (followsGap && unverified.length > 0) throw tooBigAfterGap(unverified[0], block)
     if (differences.length === 0) return journal.add(block.height, proposed, next)
 
     await state.load(differences.map(({ record }) => record))
-    if (this.context.committedHeight() >= 0) corrections.inc(differences.length)
+    if (this.context.committedHeight() >= 0 && !followsGap) corrections.inc(differences.length)
     const source = block.height === 0 ? 'GENESIS' : 'STORAGE'
     const causeOf = (record: MetasaveRecord, key: string) => suspects?.causeOf(record, key) ?? null
     journal.add(block.height, correct(proposed, differences, source, causeOf), next)

@@ -60,7 +60,8 @@ async function takeElections(scene: StakingScene, before: EraClock, after: EraCl
   } else if (elected !== lastElected(scene, before) && (await electEra(scene, elected, false))) {
     await putStartSession(scene, elected)
   }
-  if (depth !== null && after.planned !== before.planned) expireBelow(scene, after.planned - depth)
+  if (depth !== null && (scene.followsGap || after.planned !== before.planned))
+    expireBelow(scene, after.planned - depth)
 }
 
 /** Where the depth of history is not known. The first runtimes kept none, and the later ones each ended era's payout. */

@@ -1,6 +1,7 @@
 import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
+import { forgetOpenStaking } from './after-gap'
 import { readEras } from './eras'
 import { readMovements } from './movements'
 import { readPools } from './pools'
@@ -8,13 +9,12 @@ import { readRewards } from './rewards'
 import { readSlashes } from './slashes'
 import { vocabulary } from './vocabulary'
 
-export const stakingChronicle = new Chronicle('staking', vocabulary, [
-  readEras,
-  readRewards,
-  readMovements,
-  readSlashes,
-  readPools,
-])
+export const stakingChronicle = new Chronicle(
+  'staking',
+  vocabulary,
+  [readEras, readRewards, readMovements, readSlashes, readPools],
+  forgetOpenStaking,
+)
 
 const ACCOUNT_FIELDS = [
   ...['validator', 'validators', 'staker', 'stash', 'controller', 'payee', 'targets'],

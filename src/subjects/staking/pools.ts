@@ -33,6 +33,8 @@ const OF_A_POOL = [
   'NominationPools.update_roles',
 ] as const
 
+const DESTROYED = { state: 'DESTROYED', points: 0n, memberCount: 0 } as const
+
 const poolState = oneOf({ Open: 'OPEN', Blocked: 'BLOCKED', Destroying: 'DESTROYING' })
 
 /** The first pools had no commission, and another name for the bouncer. */
@@ -98,10 +100,16 @@ async function refreshPools(scene: StakingScene): Promise<void> {
       memberCount: pool && integer(pool.memberCounter),
     })
   }
+  if (scene.followsGap && all && after.has('NominationPools.BondedPools')) {
+    scene.revise(async (tables) => {
+      for (const row of await tables.find('Pool', {}))
+        if (pools.get(row.index) === undefined) tables.update('Pool', row, DESTROYED)
+    })
+  }
   for (const { name, args } of scene.steps('NominationPools.Created', 'NominationPools.Destroyed')) {
     if (name === 'NominationPools.Created')
       put(args.poolId, { createdHeight: scene.height, depositor: scene.address(args.depositor) })
-    else if (!pools.get(args.poolId)) put(args.poolId, { state: 'DESTROYED', points: 0n, memberCount: 0 })
+    else if (!pools.get(args.poolId)) put(args.poolId, DESTROYED)
   }
 }
 

@@ -42,8 +42,8 @@ export async function electEra(scene: StakingScene, era: number, mayBePaid: bool
       nominatorCount: exposure.nominators.length,
       pageStakes: pageStakes(exposure).map(String),
       claimedPages: claimed,
-      // What was paid before the index began is not in storage.
-      paid: claimed?.length === 0 ? 0n : null,
+      // What was paid before the index began is not in storage. A gap leaves it where all had been paid.
+      paid: claimed?.length === 0 ? 0n : scene.followsGap ? undefined : null,
     })
   })
   keepExposures(scene, era, exposures)

@@ -5,7 +5,7 @@ import { storageKey } from '../../../src/decode/state'
 import { key } from '../../chronicle/fill'
 import { address, type Forge, type Named, type Stored } from '../../chronicle/forge'
 import { lineOf } from '../../chronicle/forged-chain'
-import { scratchDirectory, scratchService } from '../../support/scratch'
+import { scratchDirectory, scratchIndex, scratchService } from '../../support/scratch'
 import { squidsReach } from '../../support/squid'
 import * as chain from './contracts-chain'
 import { ALICE, BOB, CLUB, CODE, GUILD, NEXT_CODE, OTHER_CODE, STRANGER } from './contracts-chain'
@@ -302,4 +302,23 @@ test.each([
   expect(await rows('contract_instantiation', "contract_id, deployer, value, args->>'motto'")).toEqual([
     '#11 #2 9 ours',
   ])
+})
+
+test("after a gap, a contract's code is read again", async () => {
+  const forge = chain.contractsChain(14, [runs(GUILD, CODE)])
+  for (let height = 1; height <= 12; height++) {
+    const calls = height === 1 ? [saying(ALICE, GUILD, 'before')] : []
+    forge.add({ calls, storage: height === 3 ? [runs(GUILD, NEXT_CODE)] : [], finalized: height })
+  }
+  const file = forge.save(join(scratchDirectory(), 'chain.jsonl.gz'))
+  const settings = { gaps: 'allow' as const, squids: squidsFor([guild(guildMetadata(5, CODE))]) }
+  const { node, service } = await scratchIndex(file, { from: 1, prune: 4 }, { settings })
+  const code = () => service.database.query('select code_hash from contracts.contract')
+  await squidsReach(service, 1)
+  expect(await code()).toEqual([{ code_hash: CODE }])
+  await node.stop()
+  node.next(100)
+  await node.resume()
+  await squidsReach(service, 12)
+  expect(await code()).toEqual([{ code_hash: NEXT_CODE }])
 })

@@ -74,20 +74,21 @@ function Details({ game, tab, manifest }: { game: Game; tab?: string } & Pick<Ta
         />
         <ActivityPlot filter={filterOf({ game: game.id })} />
       </div>
-      <TimeSlider subject={{ game: game.id }} />
-      <ManifestProblem manifest={manifest.data?.manifest} />
-      <nav className="tabs" aria-label="Parts of the game">
-        {Object.keys(TABS).map((name) => (
-          <Link
-            key={name}
-            href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })}
-            aria-current={name === current ? 'page' : undefined}
-          >
-            {name}
-          </Link>
-        ))}
-      </nav>
-      <Tab game={game.id} manifest={manifest} />
+      <TimeSlider subject={{ game: game.id }}>
+        <ManifestProblem manifest={manifest.data?.manifest} />
+        <nav className="tabs" aria-label="Parts of the game">
+          {Object.keys(TABS).map((name) => (
+            <Link
+              key={name}
+              href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })}
+              aria-current={name === current ? 'page' : undefined}
+            >
+              {name}
+            </Link>
+          ))}
+        </nav>
+        <Tab game={game.id} manifest={manifest} />
+      </TimeSlider>
     </div>
   )
 }

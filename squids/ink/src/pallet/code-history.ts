@@ -68,7 +68,7 @@ export class CodeHistory {
   }
 }
 
-async function storedCode(
+export async function storedCode(
   { _runtime: runtime, hash }: Pick<Header, '_runtime' | 'hash'>,
   contract: Hex,
 ): Promise<Code> {

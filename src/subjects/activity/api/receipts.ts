@@ -1,6 +1,7 @@
 import DataLoader from 'dataloader'
 import type { Hex } from '../../../chain/chain'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
+import { checkOutsideGaps, readGaps } from '../../../heads/gaps'
 import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from '../../metasave/feed/change'
 import { giveMeaning } from '../../metasave/feed/meaning'
 import { blockOrphaned } from '../../../graphql/at'
@@ -51,7 +52,9 @@ export class Receipts {
       `select ${BLOCK_COLUMNS} from store.blocks b where height = $1`,
       [height],
     )
-    return block ? this.of({ block, index }) : null
+    if (block) return this.of({ block, index })
+    checkOutsideGaps(await readGaps(this.context.database), height)
+    return null
   }
 
   /** The latest, since the same bytes can enter a chain twice. */

@@ -4,6 +4,7 @@ import type { BlockRef, Head } from '../../../heads/blocks'
 import { readChanges, type Place } from '../feed/change-queries'
 import { giveMeaning } from '../feed/meaning'
 import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
+import { checkChangesBetween } from '../../../heads/gaps'
 import { checkHeight, readAt, readAtCursor } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
@@ -45,6 +46,7 @@ export class HistoryResolver {
     const past = after == null ? null : decodeCursor(genesisHash, after, 'history')
 
     const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {
+      checkChangesBetween(head.gaps, fromHeight, toHeight)
       let from: Place = [fromHeight ?? 0, 0]
       let to: Place = [toHeight ?? head.best.height, WHOLE_BLOCK]
       if (past && order === 'ASC' && past.height >= from[0]) from = [past.height, Math.min(past.place + 1, WHOLE_BLOCK)]

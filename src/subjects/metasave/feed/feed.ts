@@ -6,6 +6,7 @@ import { notReady } from '../../../heads/chain-facts'
 import { Channel, type ChannelOptions } from './channel'
 import { decodeCursor, WHOLE_BLOCK, type Cursor } from '../../../heads/cursor'
 import type { Filter } from './filter'
+import { checkChangesBetween } from '../../../heads/gaps'
 import type { HeadWatch } from '../../../heads/head-watch'
 import { noticeOf } from './message'
 import { Subscriber } from './subscriber'
@@ -84,10 +85,13 @@ export class Feed {
   private async historyStart(fromHeight: number, finality: Finality, signal?: AbortSignal): Promise<Cursor> {
     if (fromHeight < 0) throw new UserError('BAD_HEIGHT', `\`fromHeight\` is ${fromHeight}, and heights start at 0.`)
     const head = await this.heads.when((now) => tipOf(now, finality).height >= fromHeight - 1, signal)
-    const isFromFirst = head !== null && fromHeight <= head.firstHeight
-    const block = head && (await blockAtHeight(this.database, isFromFirst ? head.firstHeight : fromHeight - 1))
+    if (!head) throw notReady()
+    checkChangesBetween(head.gaps, fromHeight)
+    const first = Math.max(fromHeight, head.firstHeight)
+    const hasNoParent = first === head.firstHeight || head.gaps.some(({ toHeight }) => toHeight === first - 1)
+    const block = await blockAtHeight(this.database, hasNoParent ? first : first - 1)
     if (!block) throw notReady()
     const { height, hash } = block
-    return { kind: 'feed', height, hash, place: isFromFirst ? 0 : WHOLE_BLOCK, toldFinalized: head.finalized.height }
+    return { kind: 'feed', height, hash, place: hasNoParent ? 0 : WHOLE_BLOCK, toldFinalized: head.finalized.height }
   }
 }

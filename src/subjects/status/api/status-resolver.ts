@@ -5,6 +5,7 @@ import { BlockRefType } from '../../../graphql/block-ref'
 import { FinalityEnum } from '../../../graphql/enums'
 import type { Context } from '../../../request/context'
 import { VERSION } from '../../../package'
+import { GapType } from './gap-resolver'
 
 @ObjectType({ simpleResolvers: true })
 export class Status {
@@ -16,6 +17,8 @@ export class Status {
     description: 'The first block that is indexed: 0, unless the node was pruned or --from was given.',
   })
   firstHeight!: number | null
+  @Field(() => [GapType], { description: 'The runs of blocks that are missing above that, oldest first.' })
+  gaps!: GapType[]
   @Field(() => BlockRefType, { nullable: true, description: 'The best indexed block.' }) best!: BlockRef | null
   @Field(() => BlockRefType, { nullable: true }) finalized!: BlockRef | null
   @Field(() => Int, { nullable: true, description: "The node's best height." }) chainHeight!: number | null
@@ -36,7 +39,7 @@ export class StatusResolver {
   async status(@Ctx() { database, nodeHeight }: Context): Promise<Status> {
     // The head is read first: the rest was written no later than its block.
     const head = await readHead(database)
-    const [chain] = await database.prepared<Omit<Status, 'version' | 'best' | 'finalized' | 'synced'>>(
+    const [chain] = await database.prepared<Omit<Status, 'version' | 'gaps' | 'best' | 'finalized' | 'synced'>>(
       `select name as chain, genesis_hash as "genesisHash", first_height as "firstHeight", chain_height as "chainHeight",
          ss58_prefix as "ss58Prefix", token_symbol as "tokenSymbol", token_decimals as "tokenDecimals",
          account_size as "accountSize", max_value_size as "maxValueSize"
@@ -48,6 +51,7 @@ export class StatusResolver {
     return {
       ...chain,
       version: VERSION,
+      gaps: head?.gaps ?? [],
       best: head?.best ?? null,
       finalized: head?.finalized ?? null,
       chainHeight,

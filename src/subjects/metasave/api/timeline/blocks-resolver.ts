@@ -1,5 +1,6 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../../heads/blocks'
+import { checkOutsideGaps, readGaps } from '../../../../heads/gaps'
 import { At, checkHeight, resolveAt } from '../../../../graphql/at'
 import { BlockRefType } from '../../../../graphql/block-ref'
 import type { Context } from '../../../../request/context'
@@ -19,7 +20,9 @@ export class BlocksResolver {
     return resolveAt(context, at)
   }
 
-  @Query(() => [BlockSummary], { description: 'Blocks of the best chain, with both heights included.' })
+  @Query(() => [BlockSummary], {
+    description: 'Blocks of the best chain, with both heights included. Those in gaps are left out.',
+  })
   async blocks(
     @Ctx() context: Context,
     @Arg('fromHeight', () => Int, { nullable: true }) fromHeight: number | null | undefined,
@@ -36,6 +39,7 @@ export class BlocksResolver {
        from store.blocks b where b.height between $1 and $2 order by b.height ${order} limit $3`,
       [fromHeight ?? 0, toHeight ?? 2 ** 31 - 1, first],
     )
+    if (rows.length === 0) checkOutsideGaps(await readGaps(context.database), fromHeight ?? 0, toHeight ?? Infinity)
     return rows.map(({ changeCount, ...block }) => ({ block, changeCount }))
   }
 }

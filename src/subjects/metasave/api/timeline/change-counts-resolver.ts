@@ -2,6 +2,7 @@ import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import { UserError } from '../../../../errors'
 import { conditionOf } from '../../feed/filter'
 import { checkHeight, readAt } from '../../../../graphql/at'
+import { blocksIn, checkOutsideGaps, gapsWithin } from '../../../../heads/gaps'
 import type { Context } from '../../../../request/context'
 import { FilterInput, filterOf } from '../filter-input'
 
@@ -13,6 +14,7 @@ class ChangeCount {
   @Field(() => Int) toHeight!: number
   @Field(() => Int) changes!: number
   @Field(() => Int, { description: 'How many players’ data changed.' }) players!: number
+  @Field(() => Int, { description: 'How many of its blocks are in gaps, and so not counted.' }) missingBlocks!: number
 }
 
 @Resolver()
@@ -34,13 +36,13 @@ export class ChangeCountsResolver {
     return readAt(context, null, async (sql, best, head) => {
       const [from, to] = [Math.max(fromHeight ?? 0, head.firstHeight), Math.min(toHeight ?? best.height, best.height)]
       if (from > to) return []
+      checkOutsideGaps(head.gaps, from, to)
       const width = Math.ceil((to - from + 1) / spans)
-      const counts = Array.from({ length: Math.ceil((to - from + 1) / width) }, (_, span) => ({
-        fromHeight: from + span * width,
-        toHeight: Math.min(to, from + (span + 1) * width - 1),
-        changes: 0,
-        players: 0,
-      }))
+      const counts = Array.from({ length: Math.ceil((to - from + 1) / width) }, (_, span) => {
+        const [first, last] = [from + span * width, Math.min(to, from + (span + 1) * width - 1)]
+        const missingBlocks = blocksIn(...gapsWithin(head.gaps, first, last))
+        return { fromHeight: first, toHeight: last, changes: 0, players: 0, missingBlocks }
+      })
       const values: unknown[] = [from, to, width]
       const rows = await sql.query<{ span: number; changes: number; players: number }>(
         `select (height - $1) / $3 as span, count(*)::integer as changes, count(distinct player)::integer as players

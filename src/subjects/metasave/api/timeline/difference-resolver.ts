@@ -1,9 +1,10 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import { Blob } from '../../feed/blob'
-import type { BlockRef } from '../../../../heads/blocks'
+import type { BlockRef, Head } from '../../../../heads/blocks'
 import type { ChangeRow, Route } from '../../feed/change'
 import { decodeCursor, encodeCursor } from '../../../../heads/cursor'
+import { checkOutsideGaps } from '../../../../heads/gaps'
 import { conditionOf } from '../../feed/filter'
 import { giveMeaning, type Meaningful } from '../../feed/meaning'
 import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
@@ -78,7 +79,8 @@ export class DifferenceResolver {
     const past = after == null ? null : decodeCursor(genesisHash, after, 'entries')
     await resolveAt(context, { height: Math.min(fromHeight, toHeight) })
 
-    const read = async (sql: Sql, block: BlockRef): Promise<DifferencePage> => {
+    const read = async (sql: Sql, block: BlockRef, head: Head): Promise<DifferencePage> => {
+      checkOutsideGaps(head.gaps, Math.max(fromHeight, toHeight))
       const values: unknown[] = [fromHeight, toHeight, past?.place ?? 0, first]
       const rows = await sql.query<Row>(
         `select * from (
