@@ -1,6 +1,8 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
 import type { BlockId, ChainIdentity } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import { addressFormatOf } from '../decode/address-format'
+import type { Block } from '../decode/block'
 import { UserError } from '../errors'
 import { log } from '../log'
 import type { Sql } from '../store/sql'
@@ -35,6 +37,21 @@ export function warnOfKeptPrefix(ofIndex: AddressFormat, ofChain: AddressFormat)
     `This index writes addresses with the SS58 prefix ${ofIndex.prefix}, and the chain's is ${ofChain.prefix}. ` +
       `It keeps ${ofIndex.prefix} until \`metasave reindex\` builds all of it again. Requests may use any prefix.`,
   )
+}
+
+/** Gives a function that warns where a runtime above this height brings a prefix other than the one before it. */
+export function watchPrefix(
+  ofIndex: AddressFormat,
+  ofChain: AddressFormat,
+  { properties }: ChainIdentity,
+  above: number,
+) {
+  let seen: Runtime | undefined
+  return ({ height, runtime }: Block): void => {
+    if (height <= above || runtime === seen) return
+    const now = addressFormatOf((seen = runtime), properties)
+    if (now.form !== ofChain.form) warnOfKeptPrefix(ofIndex, (ofChain = now))
+  }
 }
 
 /** Call it in the transaction that has stored the new prefix. */

@@ -1,5 +1,5 @@
 import type { Heads } from '../chain/chain'
-import { addressesOfChain, addressesOfIndex, respell, warnOfKeptPrefix } from './addresses'
+import { addressesOfChain, addressesOfIndex, respell, warnOfKeptPrefix, watchPrefix } from './addresses'
 import { Pipeline, type PipelineParts } from './pipeline'
 import { checkSameChain, checkSameHistory, readStoredChain, writeChain } from './stored-chain'
 
@@ -20,5 +20,6 @@ export async function openPipeline(
     await writeChain(sql, identity, addresses, heads.best.height)
     if (stored && stored.ss58Prefix !== addresses.prefix) await respell(sql, subjects, addresses)
   })
-  return new Pipeline({ ...parts, addresses }, state)
+  const onDecoded = watchPrefix(addresses, ofChain, identity, heads.finalized.height)
+  return new Pipeline({ ...parts, addresses, onDecoded }, state)
 }

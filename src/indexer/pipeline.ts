@@ -2,6 +2,7 @@ import { Counter } from 'prom-client'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { AddressFormat } from '../decode/address'
+import type { Block } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
 import type { Gap } from '../heads/gaps'
 import { log } from '../log'
@@ -31,6 +32,8 @@ export interface IndexParts {
 export interface PipelineParts extends IndexParts {
   ledger: Ledger
   addresses: AddressFormat
+  /** Told of the last block of each batch. */
+  onDecoded?(block: Block): void
   /** Runs inside each transaction that moves finality, after its blocks are written. */
   onFinalized?(sql: Sql, height: number): Promise<void>
 }
@@ -75,6 +78,7 @@ export class Pipeline {
   /** The step before may still be being committed. */
   async prepare(raws: RawBlock[], gap?: Gap): Promise<Step> {
     const blocks = await this.parts.decoder.decode(raws)
+    this.parts.onDecoded?.(blocks.at(-1)!)
     const batch = { blocks, isFirst: !this.hasFirstBlock, gap }
     const writes = await Promise.all(this.indexings.map((indexing) => indexing.prepare(batch)))
     // States are pruned for good, so one that is still there was there for every read that made do without it.

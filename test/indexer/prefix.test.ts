@@ -17,7 +17,7 @@ import type { TestService } from '../support/service'
 const ALICE = '0xd43593c715fdd31c61141abd04a99fd6822c8558854ccde39a5684e7a56da27d'
 
 /** The same chain, where the chain spec and the runtime state these prefixes. */
-function restated(source: string, ofSpec: number | null, ofRuntime: number | null): string {
+function restated(source: string, ofSpec: number | null, ofRuntime: number | null, sinceVersion = 0): string {
   const lines = gunzipSync(readFileSync(source))
     .toString()
     .trim()
@@ -25,7 +25,8 @@ function restated(source: string, ofSpec: number | null, ofRuntime: number | nul
     .map((text) => {
       const line = JSON.parse(text)
       if (line.kind === 'chain') line.properties.ss58Format = ofSpec
-      if (line.kind === 'runtime') line.metadata = withPrefix(line.metadata, ofRuntime)
+      if (line.kind === 'runtime' && line.version.specVersion >= sinceVersion)
+        line.metadata = withPrefix(line.metadata, ofRuntime)
       return `${JSON.stringify(line)}\n`
     })
   const file = join(scratchDirectory(), 'chain.jsonl.gz')
@@ -64,6 +65,17 @@ test.each([
   await restarted.reach(later.heads)
   await expectEverywhere(restarted, prefix)
   expect(warn).toHaveBeenCalledWith(expect.stringContaining(`keeps ${prefix} until \`metasave reindex\``))
+})
+
+test('an upgrade that changes the prefix is told of once, and changes no spelling', async () => {
+  const warn = vi.spyOn(log, 'warn')
+  onTestFinished(() => warn.mockRestore())
+  const node = await scratchNode(restated(fixture('studio'), 42, 5, 101), { from: 100 })
+  const service = await scratchService({ rpc: node.url, settings: { from: 95 } })
+  await service.reach(node.heads)
+  await service.reach(node.next(Infinity))
+  await expectEverywhere(service, 42)
+  expect(warn.mock.calls.filter(([message]) => String(message).includes("the chain's is 5"))).toHaveLength(1)
 })
 
 test('a whole reindex takes the new prefix, also for a server that runs on, its subscribers and what outlasts it', async () => {

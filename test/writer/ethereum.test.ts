@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import { Keyring } from '@polkadot/keyring'
 import { ethereumEncode } from '@polkadot/util-crypto'
 import { addressFormOf, memoryStorage, Metasave, playerAddress, SavedGames } from 'metasave-indexer/client'
 import { bind } from 'metasave-indexer/client/bindings'
@@ -77,6 +78,11 @@ test.each([
   [{ account: 'Alice' }, '0xE04CC55ebEE1cBCE552f250e85c57B70B2E2625b'],
 ])('the signer %j is the account that wallets show', async (options, address) => {
   expect((await loadSigner(options)).pairFor('ethereum').address).toBe(ethereumEncode(address))
+})
+
+test("polkadot.js's JSON of an Ethereum account opens", async () => {
+  const json = new Keyring({ type: 'ethereum' }).createFromUri(`0x${ALITHS_KEY}`).toJson()
+  expect((await loadSigner({ secret: JSON.stringify(json) })).pairFor('ethereum').address).toBe(ethereumEncode(ALITH))
 })
 
 test('no part of a secret is ignored, and a key of the wrong kind is refused', async () => {
