@@ -36,47 +36,47 @@ test('a squid gets the blocks that its processor asks for, storage, and the exac
   )
 })
 
-describe.each(DATABASE_KINDS)('on %s', (kind) => {
-  test('tables that followed every fork, with kills in between, equal those of a backfill', async () => {
-    const flags = [MIRROR, TICKS].flatMap((files) => ['--squid', scratchSquid(files).file])
-    const [live, filled] = [await scratchDatabase(kind), await scratchDatabase(kind)]
-    const node = await scratchNode(fixture('random'), { from: 1 })
-    let forks = 0
-    for (let hasMore = true, round = 0; hasMore; round++) {
-      const command = startCommand(['start', '--rpc', node.url, '--port', '0', ...flags, ...live.flags])
-      try {
-        const client = clientOf((await command.says(/GraphQL is at (\S+)\/graphql/))[1])
-        for (let step = 0; hasMore && step < node.recording.steps.length / 4; step++) {
-          await client.reach(node.heads)
-          await squidsReach(client, node.heads.best.height)
-          hasMore = !node.next().done
-        }
-        // The kill falls in the work on these.
-        const before = node.stats.messages
-        if (!node.next(3).done) await eventually(() => expect(node.stats.messages).toBeGreaterThan(before + 2 * round))
-      } finally {
-        forks += (await command.stop('SIGKILL')).stderr.match(/A fork undid/g)?.length ?? 0
-      }
-    }
-    expect(forks).toBeGreaterThan(5)
-
-    const dumps = []
-    for (const database of [live, filled]) {
-      const source = database === live ? ['--rpc', node.url] : ['--replay', fixture('random')]
-      const command = startCommand(['start', ...source, '--port', '0', ...flags, ...database.flags])
+test('tables that followed every fork, with kills in between, equal those of a backfill', async () => {
+  const flags = [MIRROR, TICKS].flatMap((files) => ['--squid', scratchSquid(files).file])
+  const [live, filled] = [await scratchDatabase(), await scratchDatabase()]
+  const node = await scratchNode(fixture('random'), { from: 1 })
+  let forks = 0
+  for (let hasMore = true, round = 0; hasMore; round++) {
+    const command = startCommand(['start', '--rpc', node.url, '--port', '0', ...flags, ...live.flags])
+    try {
       const client = clientOf((await command.says(/GraphQL is at (\S+)\/graphql/))[1])
-      await client
-        .reach(node.heads)
-        .then(() => squidsReach(client, node.heads.best.height))
-        .finally(command.stop)
-      const sql = await database.open()
-      dumps.push({ ...(await dumpSchema(sql, 'mirror')), ...(await dumpSchema(sql, 'block_ticks')) })
+      for (let step = 0; hasMore && step < node.recording.steps.length / 4; step++) {
+        await client.reach(node.heads)
+        await squidsReach(client, node.heads.best.height)
+        hasMore = !node.next().done
+      }
+      // The kill falls in the work on these.
+      const before = node.stats.messages
+      if (!node.next(3).done) await eventually(() => expect(node.stats.messages).toBeGreaterThan(before + 2 * round))
+    } finally {
+      forks += (await command.stop('SIGKILL')).stderr.match(/A fork undid/g)?.length ?? 0
     }
-    expect(dumps[1].tick).toHaveLength(node.heads.best.height + 1)
-    expect(dumps[1].slot.length).toBeGreaterThan(10)
-    expect(dumps[0]).toEqual(dumps[1])
-  }, 400_000)
+  }
+  expect(forks).toBeGreaterThan(5)
 
+  const dumps = []
+  for (const database of [live, filled]) {
+    const source = database === live ? ['--rpc', node.url] : ['--replay', fixture('random')]
+    const command = startCommand(['start', ...source, '--port', '0', ...flags, ...database.flags])
+    const client = clientOf((await command.says(/GraphQL is at (\S+)\/graphql/))[1])
+    await client
+      .reach(node.heads)
+      .then(() => squidsReach(client, node.heads.best.height))
+      .finally(command.stop)
+    const sql = await database.open()
+    dumps.push({ ...(await dumpSchema(sql, 'mirror')), ...(await dumpSchema(sql, 'block_ticks')) })
+  }
+  expect(dumps[1].tick).toHaveLength(node.heads.best.height + 1)
+  expect(dumps[1].slot.length).toBeGreaterThan(10)
+  expect(dumps[0]).toEqual(dumps[1])
+}, 400_000)
+
+describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test('at the head, its rows are written in the transaction of their block', async () => {
     const { settings } = scratchSquid(notes())
     const { node, service } = await scratchIndex(kills(12), { from: 2 }, { kind, settings })

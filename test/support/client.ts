@@ -5,12 +5,15 @@ import type { Heads } from '../../src/chain/chain'
 
 /** Tries until it passes, and gives its result. Past a generous deadline, throws its last failure. */
 export async function eventually<Result>(attempt: () => Result | Promise<Result>, seconds = 120): Promise<Result> {
-  for (const deadline = Date.now() + seconds * 1000; ; await sleep(10)) {
+  const start = Date.now()
+  // Ever more rarely, or the tries take the processor from what they wait for.
+  for (let pauseMs = 10; ; pauseMs = Math.min(pauseMs * 1.2, 100)) {
     try {
       return await attempt()
     } catch (error) {
-      if (Date.now() > deadline) throw error
+      if (Date.now() > start + seconds * 1000) throw error
     }
+    await sleep(pauseMs)
   }
 }
 
