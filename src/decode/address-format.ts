@@ -1,4 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { accountTypeOf } from './account-type'
 import { AddressFormat } from './address'
 import { TypeKind } from './metadata-types'
 
@@ -19,9 +20,7 @@ export function addressFormatOf(runtime: Runtime, properties: Record<string, unk
   return new AddressFormat(ss58PrefixOf(stated, properties), accountSizeOf(runtime))
 }
 
-function accountSizeOf({ description: { storage, types } }: Runtime): number | null {
-  const items = storage.System?.items
-  const byAccount = items?.Account ?? items?.AccountNonce
-  const type = byAccount && types[byAccount.keys[0]]
+function accountSizeOf(runtime: Runtime): number | null {
+  const type = runtime.description.types[accountTypeOf(runtime) ?? -1]
   return type?.kind === TypeKind.HexBytesArray ? type.len : null
 }

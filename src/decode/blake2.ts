@@ -1,19 +1,16 @@
 import { createBLAKE2b, type IHasher } from 'hash-wasm'
 import type { Hex } from '../chain/chain'
+import { loadHashers } from '../chain/hashers'
 
-let hasher: IHasher | undefined
+// For what pallets hash with BLAKE2 on every chain. All else goes through `hasherOf`.
+export { blake2 } from '../chain/hashers'
+
 let shortHasher: IHasher | undefined
-const digest = Buffer.alloc(32)
 
 /** Must have finished before anything is hashed. `Decoder` sees to it. */
 export async function loadBlake2(): Promise<void> {
-  hasher ??= await createBLAKE2b(256)
+  await loadHashers()
   shortHasher ??= await createBLAKE2b(128)
-}
-
-export function blake2(bytes: Uint8Array): Hex {
-  digest.set(hasher!.init().update(bytes).digest('binary'))
-  return '0x' + digest.toString('hex')
 }
 
 /** Of 128 bits, as in storage keys. */

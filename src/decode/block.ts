@@ -1,5 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Header, Hex, RawBlock } from '../chain/chain'
+import type { TypeId } from './metadata-types'
 
 /** A value as Subsquid's codec gives it: bytes as hex, wide integers as bigint, an enum as `{__kind, …}`. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- its shape is known only from the chain's metadata
@@ -42,6 +43,19 @@ export interface Call extends CallData {
   events: Event[]
 }
 
+/** An asset's id as the runtime has it: a number, an enum or an XCM location. */
+export interface Asset {
+  type: TypeId
+  id: Decoded
+}
+
+export interface EthereumTransaction {
+  /** The 20-byte address that signed it. */
+  sender: Hex | null
+  /** Why it was reverted, where its extrinsic succeeded all the same. */
+  error: DispatchError | null
+}
+
 export interface Extrinsic {
   index: number
   hash: Hex
@@ -52,8 +66,11 @@ export interface Extrinsic {
   hasOutcome: boolean
   success: boolean
   error: DispatchError | null
-  /** As paid, tip included. */
+  /** As paid in the native token, tip included. */
   fee: bigint | null
+  /** In place of `fee`, where another asset paid it. */
+  assetFee: { asset: Asset; amount: bigint | null } | null
+  ethereum: EthereumTransaction | null
   weight: bigint | null
   events: Event[]
 }

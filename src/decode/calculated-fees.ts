@@ -1,5 +1,6 @@
 import type { Block, Extrinsic } from './block'
 import { tipOf } from './fee'
+import { feeEventsOf } from './fee-events'
 import { perRuntime } from './per-runtime'
 import { extrinsicReaderOf } from './read-extrinsic'
 import { ScaleInput } from './scale-input'
@@ -8,13 +9,11 @@ import { loadFeeCalculator } from './subsquid-internals'
 
 const MULTIPLIER = 'TransactionPayment.NextFeeMultiplier'
 
-const isUnpriced = ({ signer, fee, call, hasOutcome }: Extrinsic) =>
-  fee === null && signer !== null && call !== null && hasOutcome
+const isUnpriced = ({ signer, fee, assetFee, ethereum, call, hasOutcome }: Extrinsic) =>
+  fee === null && assetFee === null && ethereum === null && signer !== null && call !== null && hasOutcome
 
 export const mayNeedCalculatedFees = perRuntime((runtime) => {
-  return (
-    runtime.hasConstant('TransactionPayment.WeightToFee') && !runtime.hasEvent('TransactionPayment.TransactionFeePaid')
-  )
+  return runtime.hasConstant('TransactionPayment.WeightToFee') && feeEventsOf(runtime).paid.size === 0
 })
 
 /**

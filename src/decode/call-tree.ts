@@ -4,8 +4,9 @@ import type { Call, CallData, DispatchError, Event } from './block'
 import { carriedCalls } from './carried-calls'
 import { describeError } from './dispatch-error'
 import { ROOT, type Origin } from './origin'
-import { readOutcomes, type Failure, type Plan, type Reading } from './outcomes'
+import { readOutcomes, type Plan, type Reading } from './outcomes'
 import { runnersOf, type Runners } from './runners'
+import type { Failure } from './wrapper-events'
 import { wrappersOf, type Wrappers } from './wrappers'
 
 /** What an extrinsic's own events say of it. `success` is null where they could not be read. */
@@ -54,10 +55,9 @@ export class CallTrees {
       const mayRunOthers = this.runners.running.has(name) || this.runners.opaque.has(name)
       return { name, args, origin, wrapper, children: NONE, mayRunOthers }
     }
-    const inner = wrapper.origin(args, origin)
     const storedCall = stored?.get(args.callHash)
     const carried = storedCall ? [storedCall] : carriedCalls(this.runtime, { name, args })
-    const children = carried.map((child) => this.plan(child, inner, stored))
+    const children = carried.map((child, place) => this.plan(child, wrapper.origin(args, origin, place), stored))
     return { name, args, origin, wrapper, children, mayRunOthers: false }
   }
 

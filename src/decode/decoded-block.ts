@@ -13,7 +13,7 @@ export interface Lineage {
   /** The code that executed the parent, and so describes the storage that it left. */
   parentRuntime: Runtime
   followsUpgrade: boolean
-  /** The block replaced its runtime, and the parent's state is pruned. `runtime` is then the new one. */
+  /** No node can describe the code that executed the block. `runtime` is then the code that the block left. */
   isLost?: boolean
 }
 

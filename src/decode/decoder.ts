@@ -6,6 +6,9 @@ import { loadBlake2 } from './blake2'
 import type { Block } from './block'
 import { addCalculatedFees, mayNeedCalculatedFees } from './calculated-fees'
 import { DecodedBlock, type Lineage } from './decoded-block'
+import { ethereumCallsOf } from './ethereum'
+import { addRecoveredSenders } from './ethereum-signature'
+import { timestampPalletOf } from './known-pallets'
 import { readBlock, unreadBlock } from './read-block'
 import { Runtimes } from './runtimes'
 import { ChainState, unlessUnreadable } from './state'
@@ -57,7 +60,7 @@ export class Decoder {
           this.chain,
           raw,
           lineage,
-          lineage.isLost ? unreadBlock(raw) : readBlock(lineage.runtime, raw),
+          lineage.isLost ? unreadBlock(lineage.runtime, raw) : readBlock(lineage.runtime, raw),
         )
         if (block.time === null || storingPalletsOf(block.runtime).length > 0)
           block = await this.complete(block, lineage)
@@ -73,6 +76,7 @@ export class Decoder {
       parent = undefined
     }
     await Promise.all(blocks.filter(({ runtime }) => mayNeedCalculatedFees(runtime)).map(addCalculatedFees))
+    for (const block of blocks) if (ethereumCallsOf(block.runtime).size > 0) await addRecoveredSenders(block)
     const last = blocks.at(-1)!
     this.parents.set(last.hash, parent!)
     // At the head, the answer is here long before the next block needs it.
@@ -87,7 +91,7 @@ export class Decoder {
     return new ChainState(this.chain, await this.runtimeThatExecuted(block), block.hash)
   }
 
-  /** The runtime that will execute the block's children. */
+  /** The runtime in the block's `:code`, which the next transaction must fit. */
   async runtimeAfter({ hash }: BlockId): Promise<Runtime> {
     const known = this.parents.get(hash)
     return known && !known.setsCode && !known.maySetCode ? known.runtime : this.runtimes.after(hash)
@@ -97,19 +101,24 @@ export class Decoder {
     const known = this.parents.get(hash)
     if (known) return known.runtime
     const header = height > 0 ? await this.chain.header(hash) : null
-    return (header && (await unlessPruned(this.runtimes.after(header.parentHash)))) ?? this.runtimes.after(hash)
+    return (header && (await unlessPruned(this.runtimes.thatExecuted(header)))) ?? this.runtimes.after(hash)
   }
 
   /** For a block whose parent set new code, or was not decoded here. */
   private async lineageOf(raw: RawBlock, parent: Parent | undefined): Promise<Lineage> {
-    if (parent)
-      return { runtime: await this.runtimes.after(raw.parentHash), parentRuntime: parent.runtime, followsUpgrade: true }
-    const runtime = raw.height > 0 ? await unlessPruned(this.runtimes.after(raw.parentHash)) : null
-    if (!runtime)
-      return { ...unchanged(await this.runtimes.after(raw.hash)), isLost: hasUpgradeLog(raw.header.digest.logs) }
+    const { runtimes } = this
+    const asked = async () => ({ runtime: await runtimes.thatExecuted(raw) })
+    const answer = raw.height === 0 ? null : await (parent ? asked() : unlessPruned(asked()))
+    if (!answer?.runtime) {
+      // With no parent to ask, the block's own `:code` executed it, unless the block replaced that.
+      const isReplaced = hasUpgradeLog(raw.header.digest.logs) && !(await runtimes.hasPendingCode(raw.hash))
+      return { ...unchanged(await runtimes.after(raw.hash)), isLost: answer !== null || isReplaced }
+    }
+    const { runtime } = answer
+    if (parent) return { runtime, parentRuntime: parent.runtime, followsUpgrade: true }
     if (raw.height === 1) return unchanged(runtime)
     const rawParent = await unlessPruned(this.chain.block(raw.parentHash))
-    const parentRuntime = (rawParent && (await unlessPruned(this.runtimes.after(rawParent.parentHash)))) ?? runtime
+    const parentRuntime = (rawParent && (await unlessPruned(runtimes.thatExecuted(rawParent)))) ?? runtime
     if (!rawParent || parentRuntime !== runtime)
       return { runtime, parentRuntime, followsUpgrade: parentRuntime !== runtime }
     const parentBlock = new DecodedBlock(this.chain, rawParent, unchanged(runtime), readBlock(runtime, rawParent))
@@ -121,8 +130,9 @@ export class Decoder {
     const { runtime, raw, state } = first
     const stored = await findStoredCalls(runtime, first, first.parentState)
     const block = stored.size > 0 ? new DecodedBlock(this.chain, raw, lineage, readBlock(runtime, raw, stored)) : first
-    if (block.time === null && raw.height > 0 && state.has('Timestamp.Now'))
-      block.time = Number(await unlessUnreadable(() => state.get('Timestamp.Now'))) || null
+    const now = `${timestampPalletOf(runtime)}.Now`
+    if (block.time === null && raw.height > 0 && state.has(now))
+      block.time = Number(await unlessUnreadable(() => state.get(now))) || null
     return block
   }
 
@@ -130,7 +140,7 @@ export class Decoder {
   private async findMissedUpgrade(blocks: Block[], start: number): Promise<number> {
     const isWrong = async ({ height, parentHash, runtime }: Block) => {
       const version = height > 0 ? await unlessPruned(this.runtimes.versionAfter(parentHash)) : null
-      return version !== null && !isVersionOf(runtime, version)
+      return version !== null && !isVersionOf(runtime, version) && !(await this.runtimes.hasPendingCode(parentHash))
     }
     // A sign of an upgrade puts the runtime right again, so each stretch between two signs is checked at its end.
     for (let end = start; end < blocks.length; end++) {

@@ -1,7 +1,11 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { Block, CallData, Decoded, Dispatch, Event } from './block'
 import { readCall } from './carried-calls'
+import { lastFieldOf, locateFields } from './fields'
+import { hasherOf } from './hasher'
 import { KnownCalls } from './known-calls'
+import { TypeKind } from './metadata-types'
 import { readPreimage } from './preimages'
 import { runnersOf, type RunnerKind } from './runners'
 import { unlessUnreadable } from './state'
@@ -27,12 +31,15 @@ class DispatchReader {
   private readonly agendas = new Map<string, Promise<Decoded>>()
 
   constructor(private readonly block: Block) {
-    this.known = new KnownCalls(block.runtime, block.extrinsics)
+    this.known = new KnownCalls(block.runtime, block.extrinsics, hasherOf(block.runtime))
     this.messages = new XcmMessages(block)
   }
 
   async read(kind: RunnerKind, event: Event): Promise<Dispatch[]> {
-    const [first, second] = fieldsOf(event)
+    if (kind === 'xcm' || kind === 'messages')
+      return (this.messages.callsRunBy(kind, event) ?? [null]).map((call) => ({ event, call, id: null }))
+    const subject = subjectOf(this.block.runtime, kind, event)
+    if (subject === undefined) return [{ event, call: null, id: null }]
     const pallet = event.name.split('.')[0]
     const one = async (id: Hex | null, find: () => Promise<CallData | null>) => {
       const call = await unlessUnreadable(find)
@@ -41,16 +48,13 @@ class DispatchReader {
     }
     switch (kind) {
       case 'scheduler':
-        return one(second ?? null, () => this.scheduled(pallet, first, second))
+        return one(subject.id ?? null, () => this.scheduled(pallet, subject.task, subject.id))
       case 'collective':
-        return one(first, () => this.proposed(pallet, first))
+        return one(subject, () => this.proposed(pallet, subject))
       case 'whitelist':
-        return one(first, () => this.byHash(first))
+        return one(subject, () => this.byHash(subject))
       case 'democracy':
-        return one(null, () => this.enacted(pallet, first))
-      case 'xcm':
-      case 'messages':
-        return (this.messages.callsRunBy(kind, event) ?? [null]).map((call) => ({ event, call, id: null }))
+        return one(null, () => this.enacted(pallet, subject))
     }
   }
 
@@ -85,8 +89,8 @@ class DispatchReader {
     const calls = extrinsics.map(({ call }): CallData | null => call)
     for (const event of events) {
       if (runnersOf(runtime).events.get(event.name) !== 'scheduler') continue
-      const [task, id] = fieldsOf(event)
-      calls.push(await this.scheduled(event.name.split('.')[0], task, id))
+      const subject = subjectOf(runtime, 'scheduler', event)
+      if (subject) calls.push(await this.scheduled(event.name.split('.')[0], subject.task, subject.id))
     }
     const enactment = calls.find((call) => call?.name === `${pallet}.enact_proposal` && call.args.index === referendum)
     if (enactment) return this.byHash(enactment.args.proposalHash)
@@ -101,7 +105,14 @@ class DispatchReader {
   }
 }
 
-/** An event's fields in order, whether or not they have names. */
-function fieldsOf({ args }: Event): Decoded[] {
-  return typeof args === 'object' && args !== null ? Object.values(args) : [args]
+/** What names the call that an event reports. Undefined where the event has no such field. */
+function subjectOf(runtime: Runtime, kind: RunnerKind, { name, args }: Event): Decoded {
+  const { fields } = runtime.events.get(name)
+  if (kind === 'scheduler') {
+    const task = lastFieldOf(runtime, fields, (type) => type.kind === TypeKind.Tuple)?.(args)
+    return task && { task, id: lastFieldOf(runtime, fields, (type) => type.kind === TypeKind.Option)?.(args) }
+  }
+  if (kind === 'democracy')
+    return locateFields(runtime, fields, { refIndex: { sorts: ['count'] } }).getters?.refIndex(args)
+  return lastFieldOf(runtime, fields, ({ path }) => /^(H256|Hash)$/.test(path?.at(-1) ?? ''))?.(args)
 }

@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Decoded } from './block'
-import { TypeKind, type Field, type TypeId } from './metadata-types'
+import { TypeKind, type Field, type Type, type TypeId } from './metadata-types'
 
 /** What a type is good for. `bytes` are any but an account's: a hash, an identity. A `count` has at most 32 bits. */
 export type Sort = 'account' | 'amount' | 'count' | 'bytes' | 'flag' | 'enum' | 'list' | 'other'
@@ -57,6 +57,12 @@ export function locateFields<Name extends string>(
     take(name, places[0])
   }
   return { getters }
+}
+
+/** The last field of a type that no sort tells apart, such as a result or a hash. */
+export function lastFieldOf(runtime: Runtime, fields: Field[], test: (type: Type) => boolean): Getter | undefined {
+  const place = fields.findLastIndex(({ type }) => test(runtime.description.types[type]))
+  return place < 0 ? undefined : getterOf(fields, place)
 }
 
 /** A name says what a number means, whatever its width. */

@@ -1,8 +1,8 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { UserError } from '../errors'
+import { isAccountType } from './account-type'
 import { parseAddress } from './address'
 import type { Decoded } from './block'
-import { isAccountType } from './json'
 import { TypeKind, type Field, type Type, type TypeId } from './metadata-types'
 import { looseName } from './loose-name'
 
@@ -11,11 +11,15 @@ import { looseName } from './loose-name'
  * name alone. `where` names the value in the `BAD_INPUT` error that a misfit gets.
  */
 export function fromJson(runtime: Runtime, type: TypeId, json: unknown, where: string): Decoded {
-  return new JsonReader(runtime.description.types).read(type, json, where)
+  return new JsonReader(runtime).read(type, json, where)
 }
 
 class JsonReader {
-  constructor(private readonly types: Type[]) {}
+  private readonly types: Type[]
+
+  constructor(private readonly runtime: Runtime) {
+    this.types = runtime.description.types
+  }
 
   read(id: TypeId, json: Decoded, where: string): Decoded {
     const type = this.types[id]
@@ -29,11 +33,12 @@ class JsonReader {
       case TypeKind.HexBytes:
         return isHex(json) ? json.toLowerCase() : misfit(where, json, 'bytes in hex, with 0x')
       case TypeKind.HexBytesArray: {
-        const hex = isAccountType(type) && typeof json === 'string' ? parseAddress(json) : json
+        const isAccount = isAccountType(this.runtime, type) && [20, 32].includes(type.len)
+        const hex = isAccount && typeof json === 'string' ? parseAddress(json) : json
         const fits = isHex(hex) && hex.length === 2 + 2 * type.len
         return fits
           ? hex.toLowerCase()
-          : misfit(where, json, isAccountType(type) ? 'an address' : `${type.len} bytes in hex, with 0x`)
+          : misfit(where, json, isAccount ? 'an address' : `${type.len} bytes in hex, with 0x`)
       }
       case TypeKind.Option:
         return json == null ? undefined : this.read(type.type, json, where)

@@ -1,4 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { isAccountType } from './account-type'
 import type { AddressFormat } from './address'
 import type { CallData, Decoded } from './block'
 import { TypeKind, type Field, type Type, type TypeId } from './metadata-types'
@@ -7,13 +8,8 @@ import { perRuntime } from './per-runtime'
 type Writer = (value: Decoded, accounts: Accounts) => string
 type Accounts = Pick<AddressFormat, 'encode'>
 
-const ACCOUNT_TYPE = /^(Generic)?AccountId(32|Of)?$/
 const WRAPPED = ['call', 'calls', 'proposal', 'main', 'fallback']
 const NARROW = /^(Bool|[UI](8|16|32))$/
-
-export function isAccountType(type: Type): boolean {
-  return type.kind === TypeKind.HexBytesArray && type.len === 32 && ACCOUNT_TYPE.test(type.path?.at(-1) ?? '')
-}
 
 /**
  * Writes a runtime's values as the text of the API's JSON form: wide integers as decimal strings, bytes as hex,
@@ -60,7 +56,7 @@ export class JsonWriter {
         return this.compile(this.types[type.type])
       case TypeKind.HexBytes:
       case TypeKind.HexBytesArray:
-        return isAccountType(type) ? (key, accounts) => `"${accounts.encode(key)}"` : (hex) => `"${hex}"`
+        return isAccountType(this.runtime, type) ? (key, accounts) => `"${accounts.encode(key)}"` : (hex) => `"${hex}"`
       case TypeKind.BitSequence:
         return ({ bytes }) => `"0x${Buffer.from(bytes).toString('hex')}"`
       case TypeKind.Option:

@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
-import { blake2 } from './blake2'
+import type { Hasher } from '../chain/hashers'
 import type { CallData, Extrinsic } from './block'
 import { carriedCalls, readCall } from './carried-calls'
 
@@ -11,6 +11,7 @@ export class KnownCalls {
   constructor(
     private readonly runtime: Runtime,
     private readonly extrinsics: Extrinsic[],
+    private readonly hash: Hasher,
   ) {}
 
   get(hash: Hex): CallData | null {
@@ -21,7 +22,7 @@ export class KnownCalls {
     const noted = /\.note_(imminent_)?preimage/.test(call.name) && (call.args.bytes ?? call.args.encodedProposal)
     const preimage = noted && readCall(this.runtime, noted)
     for (const inner of preimage ? [preimage] : carriedCalls(this.runtime, call)) {
-      this.all().set(blake2(this.runtime.encodeCall(this.runtime.toDecodedCall(inner))), inner)
+      this.all().set(this.hash(this.runtime.encodeCall(this.runtime.toDecodedCall(inner))), inner)
       this.addCarriedBy(inner)
     }
   }

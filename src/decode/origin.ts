@@ -10,10 +10,10 @@ export type Origin = Hex | typeof ROOT | null
 /** What the Utility and Multisig pallets both put before the parts of an account that they derive. */
 const DERIVATION_TAG = Buffer.from('modlpy/utilisuba')
 
-/** The account that an address names: a plain key, or a `MultiAddress`. Null for an index into the Indices pallet. */
+/** The account that an address names. Null where only the chain's own lookup could tell, as for an index. */
 export function accountOf(address: Decoded): Hex | null {
-  const key = typeof address === 'string' ? address : address?.value
-  return typeof key === 'string' && (key.length === 66 || key.length === 42) ? key : null
+  const key = address?.__kind === 'Id' || address?.__kind === 'AccountId' ? address.value : address
+  return typeof key === 'string' ? key : null
 }
 
 /** For a value of the runtime's `OriginCaller`. */
@@ -37,10 +37,11 @@ export function multisigAccount(signatory: Origin, others: Hex[], threshold: num
   })
 }
 
+/** Both pallets use BLAKE2 whatever the runtime's hasher is, and cut or pad the hash to an account's length. */
 function derive(like: Hex, number: number, writeAccounts: (sink: HexSink) => void): Hex {
   const sink = new HexSink()
   sink.bytes(DERIVATION_TAG)
   writeAccounts(sink)
   sink.u16(number)
-  return blake2(bytesOf(sink.toHex())).slice(0, like.length)
+  return blake2(bytesOf(sink.toHex())).slice(0, like.length).padEnd(like.length, '0')
 }

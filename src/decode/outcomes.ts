@@ -1,5 +1,6 @@
 import type { Decoded, Event } from './block'
 import type { Origin } from './origin'
+import type { Failure } from './wrapper-events'
 import type { Wrapper } from './wrappers'
 
 /** A call with all that it wraps, before anything is known of how it went. */
@@ -11,11 +12,6 @@ export interface Plan {
   children: Plan[]
   /** It may run calls that are not among `children`, whose wrappers then report among ours. */
   mayRunOthers: boolean
-}
-
-export interface Failure {
-  /** The runtime's `DispatchError`. Undefined where the event holds none. */
-  error: Decoded
 }
 
 /** One way in which a call that succeeded could have emitted the markers from `start` up to `end`. */
@@ -89,7 +85,7 @@ class OutcomeReader {
 
   private readWrapper(plan: Plan, wrapper: Wrapper, end: number): Reading[] {
     const last = this.markerBefore(end, wrapper)
-    const args = this.markers[end - 1]?.args
+    const failure = last === undefined ? null : this.failureBefore(end, wrapper)
     const around = (inner: Reading[], ...before: Failure[]) =>
       inner.map((child) => ({ start: child.start, end, children: [...before, child] }))
     const [first, second] = plan.children
@@ -100,22 +96,23 @@ class OutcomeReader {
       case 'multisigOfOne':
         return around([...this.read(first, end), ...(last === 'MultisigExecuted' ? this.read(first, end - 1) : [])])
       case 'result':
-        return last === wrapper.events[0] ? this.readResult(first, args, end) : []
+      case 'confirmed':
+        return last === wrapper.events[0] ? this.readResult(first, failure, end) : []
       case 'multisig': {
         // Storing the call of an operation that the signatory has already approved emits nothing.
         const quiet = plan.args.storeCall ? [{ start: end, end, children: [] }] : []
-        if (last === 'MultisigExecuted') return [...quiet, ...this.readResult(first, args, end)]
+        if (last === 'MultisigExecuted') return [...quiet, ...this.readResult(first, failure, end)]
         const isPending = last === 'NewMultisig' || last === 'MultisigApproval'
         return isPending ? [...quiet, { start: end - 1, end, children: [] }] : quiet
       }
       case 'ifElse':
         if (last === 'IfElseMainSuccess') return around(this.read(first, end - 1))
-        return last === 'IfElseFallbackCalled' ? around(this.read(second, end - 1), { error: args.mainError }) : []
+        return last === 'IfElseFallbackCalled' ? around(this.read(second, end - 1), failure!) : []
       case 'batch': {
-        if (last === 'BatchCompleted') return this.readItems(plan, plan.children.length, null, end)
+        if (last === wrapper.events[0]) return this.readItems(plan, plan.children.length, null, end)
         if (last !== 'BatchInterrupted') return []
-        const [index, error] = Array.isArray(args) ? args : [args.index, args.error]
-        return index < plan.children.length ? this.readItems(plan, index, { outcome: { error }, later: null }, end) : []
+        const index = failure!.index!
+        return index < plan.children.length ? this.readItems(plan, index, { outcome: failure!, later: null }, end) : []
       }
       case 'forceBatch': {
         const isOver = last === 'BatchCompleted' || last === 'BatchCompletedWithErrors'
@@ -125,8 +122,7 @@ class OutcomeReader {
   }
 
   /** `child` is missing where a multisig ran a stored call that could not be found. */
-  private readResult(child: Plan | undefined, args: Decoded, end: number): Reading[] {
-    const failure = failureIn(args)
+  private readResult(child: Plan | undefined, failure: Failure | null, end: number): Reading[] {
     if (failure) return [{ start: end - 1, end, children: [failure] }]
     if (child) return this.read(child, end - 1).map((inner) => ({ start: inner.start, end, children: [inner] }))
     return [{ start: end - 1 }, ...this.readHidden(end - 1, null)].map(({ start }) => ({ start, end, children: null }))
@@ -143,7 +139,8 @@ class OutcomeReader {
           longer.set(start, longer.has(start) ? this.itemsAgreement(longer.get(start)!, items) : items)
         }
         const mark = this.markerBefore(place, wrapper)
-        if (mark === 'ItemFailed' && wrapper.report === 'forceBatch') add(place - 1, this.markers[place - 1].args)
+        if (mark === 'ItemFailed' && wrapper.report === 'forceBatch')
+          add(place - 1, this.failureBefore(place, wrapper)!)
         else if (mark === 'ItemCompleted' || !wrapper.marksItems)
           for (const item of this.read(plan.children[index], wrapper.marksItems ? place - 1 : place))
             add(item.start, item)
@@ -159,6 +156,11 @@ class OutcomeReader {
     if (!outcomes) return AMBIGUOUS
     this.budget -= outcomes.length
     return outcomes.reduceRight<Items | null>((later, outcome) => ({ outcome, later }), null)!
+  }
+
+  private failureBefore(place: number, { failures }: Wrapper): Failure | null {
+    const { name, args } = this.markers[place - 1]
+    return failures.get(name)?.(args) ?? null
   }
 
   /** Its name without the pallet, if it is of the wrapper's pallet. */
@@ -190,11 +192,4 @@ function childrenAgreement(one: Reading['children'], other: Reading['children'])
     if ('start' in outcome) return agreement(outcome, rival as Reading)
     return outcome.error === (rival as Failure).error ? outcome : { error: undefined }
   })
-}
-
-/** The result is an event's last field, whatever its name. The oldest runtimes give a boolean. */
-function failureIn(args: Decoded): Failure | null {
-  const result = typeof args === 'boolean' || args?.__kind ? args : Object.values(args ?? {}).at(-1)
-  if (result === false) return { error: undefined }
-  return result?.__kind === 'Err' ? { error: result.value } : null
 }

@@ -1,11 +1,14 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { RawBlock } from '../chain/chain'
 import { messageOf } from '../errors'
-import { blake2, bytesOf } from './blake2'
+import { bytesOf } from './blake2'
 import type { Decoded, Event, Extrinsic, Unreadable } from './block'
 import { CallTrees, type StoredCalls } from './call-tree'
 import { describeError } from './dispatch-error'
-import { feeEvent, feeFromBalances } from './fee'
+import { ethereumCallsOf, hidesRuntimeCall } from './ethereum'
+import { feesOf, type Fees } from './fee'
+import { hasherOf } from './hasher'
+import { timestampPalletOf } from './known-pallets'
 import { perRuntime } from './per-runtime'
 import { eventReaderOf } from './read-events'
 import { extrinsicReaderOf, type Envelope } from './read-extrinsic'
@@ -19,6 +22,7 @@ export interface Contents {
 }
 
 const treesOf = perRuntime((runtime) => new CallTrees(runtime))
+const timeCallOf = perRuntime((runtime) => `${timestampPalletOf(runtime)}.set`)
 
 /** What a block's bytes mean under the runtime that executed it. It reads no storage and never throws. */
 export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls): Contents {
@@ -30,15 +34,18 @@ export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls)
 
   const readEnvelope = extrinsicReaderOf(runtime)
   const trees = treesOf(runtime)
-  const hasFeeEvent = runtime.hasEvent('TransactionPayment.TransactionFeePaid')
+  const hash = hasherOf(runtime, raw)
+  const fees = feesOf(runtime)
+  const ethereumCalls = ethereumCallsOf(runtime)
+  const setsTime = timeCallOf(runtime)
   let time: number | null = null
 
   const extrinsics = raw.extrinsics.map((hex, index): Extrinsic => {
     const input = new ScaleInput(hex)
-    const extrinsic = describeOutcome(runtime, index, blake2(input.bytes), eventsByExtrinsic[index])
+    const extrinsic = describeOutcome(runtime, index, hash(input.bytes), eventsByExtrinsic[index])
     try {
       const envelope = readEnvelope(input)
-      addPayment(extrinsic, envelope, hasFeeEvent)
+      if (envelope.isTransaction) addPayment(extrinsic, envelope, fees)
       const { hasOutcome, success, error, events, signer } = extrinsic
       extrinsic.call = trees.build(
         envelope.call,
@@ -47,9 +54,12 @@ export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls)
         stored,
       )
       if (envelope.isInferred) extrinsic.call.isOpaque = true
-      if (envelope.call.name === 'Timestamp.set' && !envelope.isTransaction) time ??= Number(envelope.call.args.now)
+      if (envelope.isTransaction) return extrinsic
+      if (envelope.call.name === setsTime) time ??= Number(envelope.call.args.now)
+      ethereumCalls.get(envelope.call.name)?.(extrinsic)
+      if (extrinsic.ethereum && hidesRuntimeCall(envelope.call)) extrinsic.call.isOpaque = true
     } catch (error) {
-      addPayment(extrinsic, null, hasFeeEvent)
+      addPayment(extrinsic, null, fees)
       unreadable.push({ kind: 'EXTRINSIC', index, reason: messageOf(error) })
     }
     return extrinsic
@@ -63,12 +73,12 @@ export function readBlock(runtime: Runtime, raw: RawBlock, stored?: StoredCalls)
 }
 
 /** For a block whose runtime cannot be had. Another runtime might read its bytes too, and as something else. */
-export function unreadBlock(raw: RawBlock): Contents {
-  const reason = 'the node has pruned the runtime that executed the block'
-  const unknown = { signer: null, call: null, hasOutcome: false, success: false, error: null, fee: null, weight: null }
+export function unreadBlock(nearest: Runtime, raw: RawBlock): Contents {
+  const reason = 'the node cannot describe the runtime that executed the block'
+  const hash = hasherOf(nearest, raw)
   return {
     time: null,
-    extrinsics: raw.extrinsics.map((hex, index) => ({ ...unknown, index, hash: blake2(bytesOf(hex)), events: [] })),
+    extrinsics: raw.extrinsics.map((hex, index) => describeOutcome(nearest, index, hash(bytesOf(hex)), [])),
     events: [],
     unreadable: [
       ...raw.extrinsics.map((_, index): Unreadable => ({ kind: 'EXTRINSIC', index, reason })),
@@ -92,16 +102,19 @@ function describeOutcome(runtime: Runtime, index: number, hash: string, events: 
     success,
     error: last && !success ? describeError(runtime, args?.dispatchError ?? args?.[0] ?? args) : null,
     fee: null,
+    assetFee: null,
+    ethereum: null,
     weight: weight === undefined ? null : BigInt(weight),
     events,
   }
 }
 
-function addPayment(extrinsic: Extrinsic, envelope: Envelope | null, hasFeeEvent: boolean): void {
-  if (envelope?.isTransaction === false) return
-  const paid = feeEvent(extrinsic.events)?.args
+function addPayment(extrinsic: Extrinsic, envelope: Envelope | null, fees: Fees): void {
+  const stated = fees.stated(extrinsic.events)
   // The payer stands in for a signer given by its index, or by an extension that we do not know.
-  extrinsic.signer = (envelope?.isInferred ? paid?.who : undefined) ?? envelope?.signer ?? paid?.who ?? null
-  if (paid) extrinsic.fee = BigInt(paid.actualFee ?? paid[1])
-  else if (envelope && !hasFeeEvent) extrinsic.fee = feeFromBalances(extrinsic.signer, extrinsic.events)
+  extrinsic.signer = (envelope?.isInferred ? stated?.who : undefined) ?? envelope?.signer ?? stated?.who ?? null
+  if (!envelope && !stated) return
+  const { fee, assetFee } = fees.payment(extrinsic, stated, envelope?.extensions)
+  extrinsic.fee = fee
+  extrinsic.assetFee = assetFee
 }

@@ -1,5 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
+import { accountTypeOf } from './account-type'
 import type { CallData, Decoded } from './block'
 import { codecOf } from './codec'
 import { TypeKind } from './metadata-types'
@@ -37,6 +38,8 @@ export const extrinsicReaderOf = perRuntime((runtime) => {
   const partType = (name: string) => parts.find((part) => part.name === name)?.type
   const [proofType, extensionsType] = [partType('signature'), partType('signedExtensions')]
 
+  const accountType = accountTypeOf(runtime)
+
   const finish = (input: ScaleInput, isTransaction: boolean, signer: Hex | null, extensions: Decoded): Envelope => {
     const data = readCall(input)
     input.assertEnd()
@@ -72,7 +75,7 @@ export const extrinsicReaderOf = perRuntime((runtime) => {
     try {
       if (input.u8() !== 1 || proofType === undefined) throw new Error('no signature')
       codec.read(proofType, input)
-      return input.hex(32)
+      return accountType === null ? input.hex(32) : codec.read(accountType, input)
     } catch {
       input.position = start
       return null

@@ -22,7 +22,7 @@ const SHAPES: Shape[] = [
     kind: 'collective',
     events: ['Executed', 'MemberExecuted'],
     sign: 'ProposalOf',
-    running: /^(execute|propose|vote|close.*)$/,
+    running: /^(execute|propose|vote.*|close.*)$/,
   },
   { kind: 'whitelist', events: ['WhitelistedCallDispatched'], running: /^dispatch_/ },
   { kind: 'democracy', events: ['Executed'], sign: 'ReferendumInfoOf', running: /^enact_proposal$/ },

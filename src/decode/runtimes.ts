@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto'
 import { Runtime } from '@subsquid/substrate-runtime'
 import { LRUCache } from 'lru-cache'
-import type { Chain, Hex, RuntimeVersion } from '../chain/chain'
+import type { Chain, Header, Hex, RuntimeVersion } from '../chain/chain'
 import { NodeRefusal } from '../chain/errors'
+import { hasPendingCode } from '../chain/pending-code'
 import { CODE_KEY } from '../chain/well-known-keys'
 import { messageOf, UserError } from '../errors'
 import { decodeMetadata, isPreV14 } from './subsquid-internals'
@@ -34,6 +35,7 @@ export function createRuntime(version: RuntimeVersion, metadataHex: Hex, types?:
 /** The runtimes that stood in a chain's storage, each parsed once. */
 export class Runtimes {
   private readonly versions = new LRUCache<Hex, Promise<RuntimeVersion>>({ max: 256 })
+  private readonly pending = new LRUCache<Hex, Promise<boolean>>({ max: 32 })
   private readonly byBlock = new LRUCache<Hex, Promise<Runtime>>({ max: 32 })
   /** By version and the hash of the metadata, or of the code. A version alone may stand for several runtimes. */
   private readonly byContent = new LRUCache<string, Runtime>({ max: 12 })
@@ -62,6 +64,17 @@ export class Runtimes {
       if (code) this.byContent.set(`${id} code ${code}`, runtime)
       return runtime
     })
+  }
+
+  /** Null where no node can tell: the code ran from `:pending_code`, and the block replaced it there. */
+  async thatExecuted({ hash, parentHash }: Pick<Header, 'hash' | 'parentHash'>): Promise<Runtime | null> {
+    if (!(await this.hasPendingCode(parentHash))) return this.after(parentHash)
+    return (await this.hasPendingCode(hash)) ? null : this.after(hash)
+  }
+
+  /** The block left new code that waits for its child. */
+  hasPendingCode(hash: Hex): Promise<boolean> {
+    return remember(this.pending, hash, async () => hasPendingCode(this.chain, await this.versionAfter(hash), hash))
   }
 
   /** It only saves fetching metadata again, so a source that cannot tell costs nothing else. */

@@ -1,7 +1,9 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
+import { blake2 } from './blake2'
 import type { CallData, State } from './block'
 import { carriedCalls, readCall } from './carried-calls'
+import { locateFields } from './fields'
 import { KnownCalls } from './known-calls'
 import { perRuntime } from './per-runtime'
 import type { Contents } from './read-block'
@@ -23,11 +25,13 @@ export async function findStoredCalls(
   before: State,
 ): Promise<Map<Hex, CallData>> {
   const found = new Map<Hex, CallData>()
-  const known = new KnownCalls(runtime, contents.extrinsics)
+  const known = new KnownCalls(runtime, contents.extrinsics, blake2)
   for (const pallet of storingPalletsOf(runtime)) {
     for (const { name, args } of contents.events) {
       if (name !== `${pallet}.MultisigExecuted`) continue
-      const hash: Hex = args.callHash ?? args[3]
+      const { getters } = locateFields(runtime, runtime.events.get(name).fields, { callHash: { sorts: ['bytes'] } })
+      if (!getters) continue
+      const hash: Hex = getters.callHash(args)
       const stored = known.get(hash) ? null : await unlessUnreadable(() => before.get(`${pallet}.Calls`, hash))
       const call = stored ? readCall(runtime, stored[0]) : known.get(hash)
       if (call) found.set(hash, call)

@@ -1,5 +1,6 @@
 import type { Hex, RuntimeVersion } from '../chain/chain'
 import type { NodeHeader } from '../chain/node-header'
+import { hasPendingCode } from '../chain/pending-code'
 import { refusedAs } from '../chain/rpc/faults'
 import { CODE_KEY } from '../chain/well-known-keys'
 import { UserError } from '../errors'
@@ -24,7 +25,9 @@ export class RuntimeCache<Built> {
     if (!header) throw new UserError('BLOCK_NOT_FOUND', `The node at ${node.label} has no block ${hash}.`)
     // Genesis has no parent, and the oldest state of a pruned node has none that is kept.
     const coded = Number(header.number) > 0 ? header.parentHash : hash
-    const { at, version, code } = await this.identify(coded).catch(() => this.identify(hash))
+    const before = await this.identify(coded).catch(() => this.identify(hash))
+    const ranPending = before.at !== hash && (await hasPendingCode(node, before.version, before.at))
+    const { at, version, code } = ranPending ? await this.identify(hash) : before
     const key = [node.live?.identity.genesisHash, version.specName, version.specVersion, code].join()
     const runtime = built.get(key) ?? this.load(key, version, at)
     built.delete(key)

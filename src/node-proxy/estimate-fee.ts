@@ -4,6 +4,7 @@ import { NodeRefusal } from '../chain/errors'
 import type { Decoded } from '../decode/block'
 import { codecOf } from '../decode/codec'
 import { tipOf } from '../decode/fee'
+import { balancesPalletOf } from '../decode/known-pallets'
 import { metadataBytes, TypeKind, type TypeId } from '../decode/metadata-types'
 import { extrinsicReaderOf } from '../decode/read-extrinsic'
 import { ScaleInput } from '../decode/scale-input'
@@ -63,7 +64,7 @@ async function partialFee(chain: Chain, runtime: Runtime, extrinsic: Hex, at: He
       at,
     ])
     // The fee comes last, after a weight whose form has changed over the years.
-    const balance = runtime.description.constants.Balances?.ExistentialDeposit
+    const balance = runtime.description.constants[balancesPalletOf(runtime) ?? '']?.ExistentialDeposit
     const width = balance ? metadataBytes(balance.value).length / 2 - 1 : 16
     return new ScaleInput(`0x${info.slice(-2 * width)}`).wide(width)
   } catch (error) {

@@ -1,6 +1,9 @@
 import type { Hex } from '../chain/chain'
 import { NodeRefusal } from '../chain/errors'
-import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
+import type { Hasher } from '../chain/hashers'
+import { toHeader, type NodeHeader } from '../chain/node-header'
+import { bytesOf, loadBlake2 } from '../decode/blake2'
+import { hasherOf } from '../decode/hasher'
 import { UserError } from '../errors'
 import { notReady } from '../heads/chain-facts'
 import type { Finality } from '../heads/blocks'
@@ -24,8 +27,8 @@ export async function submit(context: Context, text: string, finality: Finality)
   const extrinsic = parseExtrinsic(text)
   const before = await context.heads.fresh()
   if (!before) throw notReady()
-  await loadBlake2()
-  const hash = await relay(context, extrinsic, blake2(bytesOf(extrinsic)))
+  const hasher = await hasherOfChain(context)
+  const hash = await relay(context, extrinsic, hasher(bytesOf(extrinsic)))
 
   // A fork may drop the extrinsic or move it, so each head is searched afresh.
   let receipt = null as Receipt | null
@@ -38,6 +41,15 @@ export async function submit(context: Context, text: string, finality: Finality)
     'SUBMIT_TIMEOUT',
     `The node took extrinsic ${hash}, but no ${receipt ? 'finalized' : 'indexed'} block holds it after ${WAIT_MS / 1000} s. It may yet take effect: ask \`receipt\` before you sign it anew.`,
   )
+}
+
+/** By the node's own best block, whose state it has however far behind the index is. */
+function hasherOfChain(context: Context): Promise<Hasher> {
+  return askNode(context, async ({ chain, decoder }) => {
+    const hash = await chain.request<Hex>('chain_getBlockHash')
+    const [header] = await Promise.all([chain.request<NodeHeader>('chain_getHeader', [hash]), loadBlake2()])
+    return hasherOf(await decoder.runtimeAfter(toHeader(hash, header)), { hash, header })
+  })
 }
 
 async function relay(context: Context, extrinsic: Hex, hash: Hex): Promise<Hex> {

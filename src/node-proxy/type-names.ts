@@ -1,5 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
-import { isAccountType } from '../decode/json'
+import { isAccountType } from '../decode/account-type'
 import { TypeKind, type Field, type TypeId } from '../decode/metadata-types'
 
 /** Writes types for people, and gathers the definitions of the structs and enums that it names. */
@@ -26,7 +26,7 @@ export class TypeNames {
       case TypeKind.HexBytes:
         return 'Bytes'
       case TypeKind.HexBytesArray:
-        return isAccountType(type) ? 'AccountId' : `[u8; ${type.len}]`
+        return isAccountType(this.runtime, type) ? 'AccountId' : `[u8; ${type.len}]`
       case TypeKind.BitSequence:
         return 'BitVec'
       case TypeKind.Option:

@@ -3,7 +3,7 @@ import { toJSON } from '@subsquid/util-internal-json'
 import type { Hex } from '../chain/chain'
 import type * as decoded from '../decode/block'
 import { valueOfError } from '../decode/dispatch-error'
-import { feeEvent, tipOf } from '../decode/fee'
+import { paidTip, tipOf } from '../decode/fee'
 import { eventReaderOf } from '../decode/read-events'
 import { readPreamble } from '../decode/read-extrinsic'
 import { ScaleInput } from '../decode/scale-input'
@@ -62,14 +62,10 @@ export class FieldFiller {
     if (wanted.version && preamble) item.version = preamble.version
     if (wanted.signature && preamble?.signature) item.signature = toJSON(preamble.signature)
 
-    const paid = feeEvent(events)?.args
-    const paidTip = paid && (paid.tip ?? paid.actualTip ?? paid[2])
-    const offeredTip = preamble?.signature && tipOf(preamble.signature.signedExtensions)
-    const tip: bigint | undefined = paidTip === undefined ? offeredTip : BigInt(paidTip)
-    const total = paid ? BigInt(paid.actualFee ?? paid[1]) : fee
+    const tip = paidTip(runtime, events) ?? tipOf(preamble?.signature?.signedExtensions)
     if (tip === undefined) return
     if (wanted.tip) item.tip = tip
-    if (wanted.fee && total !== null) item.fee = total - tip
+    if (wanted.fee && fee !== null) item.fee = fee - tip
   }
 
   private readTopics(): Hex[][] {

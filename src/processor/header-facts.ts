@@ -13,8 +13,10 @@ export interface HeaderFacts {
 }
 
 export async function versionAfter(block: Block, next: Block | undefined, chain: Chain) {
+  // Code that waits in `:pending_code` executes the next block, and is not yet this one's.
+  if (setsCode(block)) return chain.runtimeVersion(block.hash)
   if (next?.parentHash === block.hash) return next.runtime
-  return setsCode(block) || maySetCode(block) ? chain.runtimeVersion(block.hash) : block.runtime
+  return maySetCode(block) ? chain.runtimeVersion(block.hash) : block.runtime
 }
 
 /** The author of each block, by its digest. The set of validators is read once for each session among the blocks. */

@@ -1,7 +1,9 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
+import { balancesPalletOf, timestampPalletOf } from '../decode/known-pallets'
 import { perRuntime } from '../decode/per-runtime'
 import { storageItem, storageKey } from '../decode/state'
+import { storingPalletsOf } from '../decode/stored-calls'
 import { releaseOf } from '../subjects/metasave/release'
 
 /** `0x` and the hash of a pallet's name. An item's prefix is twice as long. */
@@ -10,19 +12,22 @@ export const ITEM_DIGITS = 66
 
 const PALLETS = ['Staking', 'Session', 'NominationPools', 'Preimage', 'Treasury', 'Bounties', 'ChildBounties']
 /** Pallets that go by many names, each known by one of its items. */
-const TELLING_ITEMS = ['Agenda', 'ReferendumInfoOf', 'ReferendumInfoFor', 'VotingFor', 'ProposalOf', 'RunnersUp']
-/** Of pallets that are not covered whole: what a block is decoded with, and what the gauges read. */
-const ITEMS = [
-  'System.Events',
-  'Timestamp.Now',
-  'Multisig.Calls',
-  'Utility.Calls',
-  'Aura.CurrentSlot',
-  'Babe.CurrentSlot',
-  'Babe.EpochIndex',
-  'Babe.EpochStart',
-  'Balances.TotalIssuance',
+const TELLING_ITEMS = [
+  'Agenda',
+  'ReferendumInfoOf',
+  'ReferendumInfoFor',
+  'VotingFor',
+  'ProposalOf',
+  'RunnersUp',
+  'PreimageFor',
+  'Bonded',
+  'BondedPools',
+  'SpendCount',
+  'BountyCount',
+  'ChildBounties',
 ]
+/** Of pallets that are not covered whole: what a block is decoded with, and what the gauges read. */
+const ITEMS = ['System.Events', 'Aura.CurrentSlot', 'Babe.CurrentSlot', 'Babe.EpochIndex', 'Babe.EpochStart']
 
 /** The storage of one runtime that a recording holds. */
 export interface Coverage {
@@ -47,7 +52,12 @@ export const coverageOf = perRuntime((runtime: Runtime): Coverage => {
       itemsOf(pallet).length > 0 &&
       (PALLETS.includes(pallet) || TELLING_ITEMS.some((item) => item in storage[pallet].items)),
   )
-  const single = ITEMS.filter((item) => runtime.hasStorageItem(item))
+  const single = [
+    ...ITEMS,
+    `${timestampPalletOf(runtime)}.Now`,
+    `${balancesPalletOf(runtime)}.TotalIssuance`,
+    ...storingPalletsOf(runtime).map((pallet) => `${pallet}.Calls`),
+  ].filter((item) => runtime.hasStorageItem(item))
   const release = releaseOf(runtime)
   const metasave = release ? palletPrefix(release.pallet) : undefined
   return {

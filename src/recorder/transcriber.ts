@@ -1,6 +1,7 @@
 import { TOO_BIG, type Chain, type Hex, type RawBlock } from '../chain/chain'
 import type { NodeHeader } from '../chain/node-header'
 import type { BlockLine, Line, RuntimeLine } from '../chain/recording/format'
+import { defersCode, PENDING_CODE_KEY } from '../chain/pending-code'
 import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { Block } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
@@ -50,6 +51,7 @@ export class Transcriber {
 
   private async mayChangeRuntime(block: Block, next: Block | undefined): Promise<boolean> {
     if (!this.runtime || setsCode(block)) return true
+    if (block.followsUpgrade && defersCode(this.runtime.version)) return true
     if (next) return next.followsUpgrade || next.runtime !== block.runtime
     return (await this.chain.runtimeVersion(block.hash)).specVersion !== this.runtime.version.specVersion
   }
@@ -62,6 +64,7 @@ export class Transcriber {
       decoder.runtimeAfter(block),
     ])
     const covered = new Set([block.runtime, next].flatMap((runtime) => coverageOf(runtime).prefixes))
+    if (defersCode(version)) covered.add(PENDING_CODE_KEY)
     const prefixes = [...covered].filter((prefix) => !this.prefixes.has(prefix))
     for (const prefix of prefixes) this.prefixes.add(prefix)
     return (this.runtime = { kind: 'runtime', version, metadata, prefixes })

@@ -1,12 +1,15 @@
 import { LRUCache } from 'lru-cache'
 import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain'
+import type { Hasher } from '../chain/hashers'
+import { defersCode, PENDING_CODE_KEY } from '../chain/pending-code'
 import { refusedAs, remedyForSize } from '../chain/rpc/faults'
-import { blake2, bytesOf, loadBlake2 } from '../decode/blake2'
+import { bytesOf, loadBlake2 } from '../decode/blake2'
+import { findHasher } from '../decode/hasher'
 import { UserError } from '../errors'
 import type { GameManifests } from './game-manifests'
 import { kept } from './kept'
 import type { NodeLink } from './node-link'
-import { offlineApi, type RuntimeDescription } from './offline-api'
+import { offlineApi, registeredTypes, type RuntimeDescription } from './offline-api'
 import { type Failure, Runtime } from './runtime'
 import { ChainState } from './state'
 import { StoredRecords } from './stored-records'
@@ -56,15 +59,15 @@ export class ChainView {
 
   /** The runtime that builds on this block. */
   async runtime(at: Hex): Promise<Runtime> {
-    const version = await kept(this.#answers, `version ${at}`, () =>
-      this.link.read<RuntimeVersion>('state_getRuntimeVersion', at),
-    )
+    const version = await this.#version(at)
     return kept(this.#runtimes, JSON.stringify(version), async () => {
       const metadata = await this.link.read<Hex>('state_getMetadata', at)
       const { types, bound } = this.options
       const api = await offlineApi({ genesisHash: this.link.genesisHash!, version, metadata, types })
-      if (api.registry.chainSS58 !== undefined) return new Runtime(api, bound)
-      return new Runtime(api, bound, await this.link.read('system_properties'))
+      const [header] = await Promise.all([this.link.read<RpcHeader | null>('chain_getHeader', at), loadBlake2()])
+      const hasher = findHasher(registeredTypes(api), header && { hash: at, header })
+      if (api.registry.chainSS58 !== undefined) return new Runtime(api, bound, hasher)
+      return new Runtime(api, bound, hasher, await this.link.read('system_properties'))
     })
   }
 
@@ -91,10 +94,11 @@ export class ChainView {
   async fate(transaction: SignedTransaction, head: BlockId): Promise<Fate> {
     const { account, nonce, birth, death, hash } = transaction
     if (head.height < death && (await this.nonce(account, head.hash)) <= nonce) return 'waiting'
+    const { hasher } = await this.runtime(head.hash)
     let next = head.height > death ? await this.blockAt(death) : head
     let unread: UserError | undefined
     while (next.height > birth) {
-      const block = await this.#body(next)
+      const block = await this.#body(next, hasher)
       const index = block.indices.get(hash)
       if (index !== undefined) return { block, index }
       unread ??= block.unread
@@ -105,11 +109,20 @@ export class ChainView {
   }
 
   async failure({ block, index }: Inclusion): Promise<Failure | null> {
-    const runtime = await this.runtime(block.parentHash)
+    const runtime = await this.runtime((await this.#hasPendingCode(block.parentHash)) ? block.hash : block.parentHash)
     const failures = await kept(this.#events, block.hash, async () =>
       runtime.failures(await this.link.read<Hex>('state_getStorage', runtime.eventsKey(), block.hash)),
     )
     return failures.get(index) ?? null
+  }
+
+  #version(at: Hex): Promise<RuntimeVersion> {
+    return kept(this.#answers, `version ${at}`, () => this.link.read<RuntimeVersion>('state_getRuntimeVersion', at))
+  }
+
+  async #hasPendingCode(at: Hex): Promise<boolean> {
+    if (!defersCode(await this.#version(at))) return false
+    return (await this.link.read<Hex[]>('state_getKeysPaged', PENDING_CODE_KEY, 1, null, at)).length > 0
   }
 
   #blockId(hash: Hex): Promise<BlockId> {
@@ -119,13 +132,12 @@ export class ChainView {
     })
   }
 
-  #body({ height, hash }: BlockId): Promise<Body> {
+  #body({ height, hash }: BlockId, hasher: Hasher): Promise<Body> {
     return kept(this.#answers, `body ${hash}`, async () => {
-      await loadBlake2()
       type Reply = { block: { header: RpcHeader; extrinsics: Hex[] } } | null
       try {
         const { header, extrinsics } = present(await this.link.read<Reply>('chain_getBlock', hash), height).block
-        const hashes = extrinsics.map((extrinsic) => blake2(bytesOf(extrinsic)))
+        const hashes = extrinsics.map((extrinsic) => hasher(bytesOf(extrinsic)))
         return { height, hash, parentHash: header.parentHash, indices: new Map(hashes.map((id, index) => [id, index])) }
       } catch (error) {
         if (!refusedAs(error, 'too_big')) throw error

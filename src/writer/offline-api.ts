@@ -1,6 +1,7 @@
 import type { ApiPromise } from '@polkadot/api' with { 'resolution-mode': 'import' }
 import type { ApiOptions } from '@polkadot/api/types' with { 'resolution-mode': 'import' }
 import type { Hex, RuntimeVersion } from '../chain/chain'
+import type { RegisteredType } from '../decode/hasher'
 import { METASAVE_TYPES } from '../decode/metasave-types'
 
 /** Metadata before V14 only names its types, and polkadot.js takes the names to mean what they do today. */
@@ -42,4 +43,11 @@ export async function offlineApi({ genesisHash, version, metadata, types }: Runt
     noInitWarn: true,
     throwOnConnect: true,
   })
+}
+
+export function registeredTypes({ registry }: ApiPromise): RegisteredType[] {
+  return registry.lookup.types.map(({ type: { path, params } }) => ({
+    path: path.map(String),
+    params: params.map(({ name, type }) => ({ name: String(name), type: type.unwrapOr(undefined)?.toNumber() })),
+  }))
 }

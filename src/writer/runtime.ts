@@ -3,6 +3,7 @@ import type { KeyringPair } from '@polkadot/keyring/types' with { 'resolution-mo
 import type { Vec } from '@polkadot/types' with { 'resolution-mode': 'import' }
 import type { Call, DispatchError, EventRecord } from '@polkadot/types/interfaces' with { 'resolution-mode': 'import' }
 import type { BlockId, Hex } from '../chain/chain'
+import type { Hasher } from '../chain/hashers'
 import { AddressFormat } from '../decode/address'
 import { ss58PrefixOf } from '../decode/address-format'
 import { UserError } from '../errors'
@@ -36,11 +37,14 @@ export interface Failure {
 export class Runtime {
   readonly limits: Limits
   readonly addresses: AddressFormat
+  readonly hasher: Hasher
   readonly #api: ApiPromise
   readonly #pallet: string
+  /** The one with `batch_all`. */
+  readonly #utility: string | undefined
 
   /** `properties` are the node's, and are needed only where the runtime states no prefix. */
-  constructor(api: ApiPromise, bound: number, properties?: Record<string, unknown>) {
+  constructor(api: ApiPromise, bound: number, hasher: Hasher, properties?: Record<string, unknown>) {
     const pallet = Object.keys(api.tx).find(
       (name) => api.tx[name].worldModDataRecord && api.tx[name].userUpdateDataRecord && api.query[name]?.authoritiesMap,
     )
@@ -48,13 +52,17 @@ export class Runtime {
     requireKnownRecords(api, pallet)
     this.#api = api
     this.#pallet = pallet
+    this.hasher = hasher
+    this.#utility = Object.keys(api.tx).find(
+      (name) => api.tx[name].batchAll?.meta.args.length === 1 && api.events[name]?.BatchCompleted,
+    )
     const release = api.errors[pallet].BoundedVecOverflow ? 2023 : api.events[pallet].SomethingStored ? 2021 : 2022
     const blockLength = api.consts.system.blockLength?.toJSON() as { max: { normal: number } } | undefined
     this.limits = {
       release,
       bound: release === 2023 ? bound : null,
       maxCallSize: (blockLength?.max.normal ?? Infinity) - ENVELOPE_BYTES,
-      canBatch: api.tx.utility?.batchAll !== undefined,
+      canBatch: this.#utility !== undefined,
     }
     const account = api.registry.createLookupType(api.query[pallet].authoritiesMap.creator.meta.type.asMap.key)
     this.addresses = new AddressFormat(
@@ -83,7 +91,7 @@ export class Runtime {
     const bytes = writes.flatMap((write) => Object.values(write).filter(Buffer.isBuffer))
     refuseOver(bytes.reduce((sum, { length }) => sum + length, 0))
     const calls = writes.map((write) => this.#palletCall(write).method)
-    const call = (calls.length === 1 ? calls[0] : tx.utility.batchAll(calls).method) as Call
+    const call = (calls.length === 1 ? calls[0] : tx[this.#utility!].batchAll(calls).method) as Call
     refuseOver(call.encodedLength)
     return call
   }
@@ -98,7 +106,7 @@ export class Runtime {
     const bytes = extrinsic.toU8a()
     return {
       bytes: toHex(bytes),
-      hash: registry.hash(bytes).toHex(),
+      hash: this.hasher(bytes),
       account: toHex(signer.addressRaw),
       nonce,
       birth: birth.height,

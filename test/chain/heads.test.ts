@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import type { NodeHeader } from '../../src/chain/node-header'
 import { NodeRefusal } from '../../src/chain/errors'
-import { createHeaderHasher } from '../../src/chain/rpc/header-hash'
+import { blake2, encodeHeader, loadHashers } from '../../src/chain/hashers'
 import { chainOf, nodeOf, reach, trueBlocks } from './following'
 
 describe('following the heads', () => {
@@ -48,9 +48,9 @@ describe('following the heads', () => {
   })
 
   it('guesses the hash of any standard header', async () => {
-    const hashOf = await createHeaderHasher()
+    await loadHashers()
     const { recording } = await nodeOf('random')
-    for (const { hash, header } of recording.blocks.values()) expect(hashOf(header)).toBe(hash)
+    for (const { hash, header } of recording.blocks.values()) expect(blake2(encodeHeader(header))).toBe(hash)
   })
 
   it('asks for the hashes of a chain whose headers hash otherwise', async () => {

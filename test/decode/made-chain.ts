@@ -3,9 +3,14 @@ import { gunzipSync } from 'node:zlib'
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Chain, Hex, RawBlock, RuntimeVersion } from '../../src/chain/chain'
 import { StateUnavailable } from '../../src/chain/errors'
-import type { CallData } from '../../src/decode/block'
+import { PENDING_CODE_KEY } from '../../src/chain/pending-code'
+import type { CallData, Decoded } from '../../src/decode/block'
+import { codecOf } from '../../src/decode/codec'
+import { timestampPalletOf } from '../../src/decode/known-pallets'
 import { createRuntime } from '../../src/decode/runtimes'
+import { ScaleInput } from '../../src/decode/scale-input'
 import { storageKey } from '../../src/decode/state'
+import type { TypesBundle } from '../../src/decode/types-bundle'
 import { fixture } from '../support/node'
 
 export interface Code {
@@ -14,10 +19,10 @@ export interface Code {
   runtime: Runtime
 }
 
-export const codeOf = (version: RuntimeVersion, metadata: Hex): Code => ({
+export const codeOf = (version: RuntimeVersion, metadata: Hex, types?: TypesBundle): Code => ({
   version,
   metadata,
-  runtime: createRuntime(version, metadata),
+  runtime: createRuntime(version, metadata, types),
 })
 
 /** The two runtimes of `studio`. The second swaps two pallets' indices, Metasave's among them. */
@@ -32,6 +37,12 @@ export const account = (byte: number) => `0x${byte.toString(16).padStart(2, '0')
 export const hexOf = (bytes: Uint8Array) => `0x${Buffer.from(bytes).toString('hex')}`
 export const OK = { __kind: 'Ok' }
 
+/** Metadata with other names in place of these. One of eight letters must keep its length, whose byte is a space in docs. */
+export function renamed(metadata: Hex, names: Record<string, string>): Hex {
+  const encoded = (name: string) => hexOf(Buffer.concat([Buffer.of(name.length << 2), Buffer.from(name)])).slice(2)
+  return Object.entries(names).reduce((hex, [from, to]) => hex.replaceAll(encoded(from), encoded(to)), metadata)
+}
+
 /** A call as an argument of another. */
 export function inner(name: string, args: object = {}) {
   const [pallet, call] = name.split('.')
@@ -42,6 +53,8 @@ export interface MadeExtrinsic {
   /** Made by `inner`, or the extrinsic's own bytes. */
   call: ReturnType<typeof inner> | Hex
   signer?: Hex
+  /** Those that are not all zeros. */
+  extensions?: object
   /** Success is added after them. */
   events?: CallData[]
 }
@@ -53,6 +66,8 @@ export interface MadeBlock {
   logs?: Hex[]
   /** The runtime that it leaves. */
   code?: Code
+  /** New code that it leaves in `:pending_code`, which executes its child. */
+  pending?: Code
   storage?: [item: string, keys: unknown[], value: unknown][]
 }
 
@@ -62,7 +77,7 @@ export class MadeChain {
   requests = 0
   /** State below this height is gone. */
   oldestState = 0
-  private readonly blocks = new Map<Hex, { raw: RawBlock; code: Code; storage: Map<Hex, Hex> }>()
+  private readonly blocks = new Map<Hex, { raw: RawBlock; code: Code; pending?: Code; storage: Map<Hex, Hex> }>()
 
   constructor(code = STUDIO) {
     this.genesis = {
@@ -78,7 +93,7 @@ export class MadeChain {
 
   add(parent: RawBlock, made: MadeBlock = {}): RawBlock {
     const before = this.blocks.get(parent.hash)!
-    const { runtime } = before.code
+    const { runtime } = before.pending ?? before.code
     const isOld = runtime.metadata.__kind !== 'V14'
     const info = {
       weight: isOld ? 1n : { refTime: 1n, proofSize: 2n },
@@ -88,7 +103,7 @@ export class MadeChain {
     const success = { name: 'System.ExtrinsicSuccess', args: isOld ? info : { dispatchInfo: info } }
     const record = (phase: object) => (event: CallData) => ({ phase, event: runtime.toDecodedEvent(event), topics: [] })
     const extrinsics = [
-      { call: inner('Timestamp.set', { now: 6000n * BigInt(parent.height + 1) }) },
+      { call: inner(`${timestampPalletOf(runtime)}.set`, { now: 6000n * BigInt(parent.height + 1) }) },
       ...(made.extrinsics ?? []),
     ]
     const records = [
@@ -113,7 +128,15 @@ export class MadeChain {
         runtime.scaleCodec.encodeToHex(runtime.description.storage[pallet].items[name].value, value),
       )
     }
-    this.blocks.set(raw.hash, { raw, code: made.code ?? before.code, storage })
+    const { pending } = made
+    if (pending) storage.set(PENDING_CODE_KEY, '0x00')
+    else storage.delete(PENDING_CODE_KEY)
+    this.blocks.set(raw.hash, {
+      raw,
+      code: made.code ?? (pending ? undefined : before.pending) ?? before.code,
+      pending,
+      storage,
+    })
     return raw
   }
 
@@ -136,12 +159,13 @@ export class MadeChain {
   }
 }
 
-function encode(runtime: Runtime, { call, signer }: MadeExtrinsic): Hex {
+function encode(runtime: Runtime, { call, signer, extensions }: MadeExtrinsic): Hex {
   if (typeof call === 'string') return call
+  const blank: Decoded = codecOf(runtime).read(runtime.description.signature, new ScaleInput(`0x${'00'.repeat(256)}`))
   const signature = signer && {
-    address: { __kind: 'Id', value: signer },
-    signature: { __kind: 'Sr25519', value: `0x${'00'.repeat(64)}` },
-    signedExtensions: { checkMortality: { __kind: 'Immortal' }, checkNonce: 0, chargeTransactionPayment: 0n },
+    address: typeof blank.address === 'string' ? signer : { __kind: 'Id', value: signer },
+    signature: blank.signature,
+    signedExtensions: { ...blank.signedExtensions, ...extensions },
   }
   return hexOf(runtime.encodeExtrinsic({ version: 4, call, signature: signature || undefined } as never))
 }

@@ -99,6 +99,44 @@ test('an upgrade block whose own runtime is pruned is kept raw, not misread', as
   expectRead(rest, [5])
 })
 
+describe('code that waits a block in :pending_code', () => {
+  const [before, after] = [STUDIO, UPGRADED].map((code) => ({
+    ...code,
+    version: { ...code.version, systemVersion: 3 },
+  }))
+  const upgrade = { pending: after, logs: ['0x08'] }
+  const made = new MadeChain(before)
+  const raws = extend(made, made.genesis, 12, { 5: upgrade, 9: { events: UPGRADES[4][1].events } })
+
+  test.each([1, 5, 6, 12])('reads the next block, in calls of %i blocks', async (size) => {
+    const decoder = new Decoder(made.chain)
+    const blocks = []
+    for (let start = 0; start < raws.length; start += size)
+      blocks.push(...(await decoder.decode(raws.slice(start, start + size))))
+    expectRead(blocks, [6])
+    expect(blocks[5].parentState.runtime).toBe(blocks[4].runtime)
+  })
+
+  test('is known to a decoder that starts near it, also on a pruned node', async () => {
+    const decoder = new Decoder(made.chain)
+    const states = await Promise.all(raws.slice(4, 7).map((raw) => decoder.stateAt(raw)))
+    const [older, newer] = [before, after].map(({ version }) => version.specVersion)
+    expect(states.map(({ runtime }) => runtime.specVersion)).toEqual([older, newer, newer])
+    expectRead(await decoder.decode(raws.slice(5)), [6])
+    expectRead(await new Decoder(made.chain).decode(raws.slice(6)), [])
+    made.oldestState = 5
+    expectRead(await new Decoder(made.chain).decode(raws.slice(4)), [6])
+    made.oldestState = 0
+  })
+
+  test('and is replaced there leaves that block raw, as no node can describe it', async () => {
+    const twice = extend(made, raws[4], 3, { 6: { pending: before, logs: ['0x08'] } })
+    const [, lost, ...rest] = await new Decoder(made.chain).decode([raws[4], ...twice])
+    expect(lost.extrinsics.map(({ call }) => call)).toEqual([null, null])
+    expectRead(rest, [7])
+  })
+})
+
 test('a backfill of ordinary blocks asks the node nothing', async () => {
   const made = new MadeChain()
   const raws = extend(made, made.genesis, 60)

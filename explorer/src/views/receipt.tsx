@@ -13,7 +13,7 @@ import { Finality } from './blocks'
 const MOST_ROWS = 200
 
 const RECEIPT = `query Receipt($id: String!) { receipt(id: $id) {
-  id hash call args signer success fee weight error { pallet name docs } block { height time finalized }
+  id hash call args signer success fee feeAsset assetFee weight error { pallet name docs } block { height time finalized }
   events { name args } changes ${CHANGE}
 } }`
 
@@ -25,6 +25,8 @@ interface Receipt {
   signer: string | null
   success: boolean
   fee: string | null
+  feeAsset: unknown
+  assetFee: string | null
   weight: string | null
   error: { pallet: string | null; name: string; docs: string | null } | null
   block: BlockRef
@@ -78,6 +80,8 @@ function Details({ receipt }: { receipt: Receipt }) {
               </>
             ),
             Fee: receipt.fee && <Amount value={receipt.fee} />,
+            'Fee asset': receipt.feeAsset !== null && <Json value={receipt.feeAsset} isOpen />,
+            'Fee in that asset': receipt.assetFee && count(receipt.assetFee),
             Weight: receipt.weight && count(receipt.weight),
             Hash: <code>{receipt.hash}</code>,
             Arguments: <Json value={receipt.args} isOpen />,

@@ -1,11 +1,11 @@
 import type { BlockId, Heads, Hex } from '../chain'
 import { BadReply, NodeRefusal } from '../errors'
+import { blake2, encodeHeader, hasherOfHeader, loadHashers, type Hasher } from '../hashers'
 import { toHeader, type NodeHeader } from '../node-header'
 import { sameHeads } from '../same-heads'
 import { Wakeup } from '../../async/wakeup'
 import type { Connection } from './connection'
 import { NodeFault } from './faults'
-import { createHeaderHasher, type HeaderHasher } from './header-hash'
 import { readHashes } from './read-blocks'
 import type { RecentHeaders } from './recent-headers'
 import { isHeader } from './shapes'
@@ -29,8 +29,8 @@ export interface WatchOptions {
 export class HeadWatcher {
   private heads: Heads | undefined
   private readonly wakeup = new Wakeup()
-  private hashOf: HeaderHasher | undefined
-  private canGuessHashes = false
+  /** A node announces headers without their hashes. Guessing one saves a round trip, where a poll has shown how. */
+  private hasher: Hasher | undefined
   private subscriptions: unknown[] | undefined
   private announced: { best?: BlockId; finalized?: BlockId } = {}
   private nextPoll = 0
@@ -46,7 +46,7 @@ export class HeadWatcher {
   async run(): Promise<never> {
     const { connection, wakeup } = this
     void connection.ended.then(() => wakeup.wake())
-    this.hashOf = await createHeaderHasher()
+    await loadHashers()
     connection.onNotification = (method, header) => this.hear(method, header)
     await Promise.all([this.subscribe(), this.poll()])
     let polled = performance.now()
@@ -89,7 +89,7 @@ export class HeadWatcher {
       this.nextPoll = performance.now()
       return this.wakeup.wake()
     }
-    const guess = toHeader(this.hashOf!(header), header)
+    const guess = toHeader((this.hasher ?? blake2)(encodeHeader(header)), header)
     this.options.headers.add(guess)
     this.announced[topic] = { height: guess.height, hash: guess.hash }
     this.wakeup.wake()
@@ -98,7 +98,7 @@ export class HeadWatcher {
   private async followNews(): Promise<void> {
     const { heads: known, announced } = this
     this.announced = {}
-    if (!known || !this.canGuessHashes) return this.poll()
+    if (!known || !this.hasher) return this.poll()
     const isNewer = announced.finalized && announced.finalized.height > known.finalized.height
     const heads = { best: announced.best ?? known.best, finalized: isNewer ? announced.finalized! : known.finalized }
     if (sameHeads(heads, known)) return
@@ -124,7 +124,7 @@ export class HeadWatcher {
     // Behind an HTTP gateway, another node can take over with no break that we would see.
     if (genesisHash !== (await this.genesisHash)) throw new NodeFault('protocol', 'it has moved to another chain')
     if (isHeader(bestHeader) && isHeader(finalizedHeader)) {
-      this.canGuessHashes = this.hashOf!(bestHeader) === bestHash
+      this.hasher = hasherOfHeader(bestHeader, bestHash)
       const heads = { best: this.note(bestHash, bestHeader), finalized: this.note(finalizedHash, finalizedHeader) }
       if (await this.belongTogether(heads)) return this.report((this.heads = heads))
     }

@@ -53,11 +53,23 @@ export class Extrinsic {
     error!: string | undefined | null
 
     /**
-     * As paid, tip included.
+     * As paid in the native token, tip included.
      */
     @BigIntColumn_({nullable: true})
     fee!: bigint | undefined | null
 
     @BigIntColumn_({nullable: true})
     weight!: bigint | undefined | null
+
+    /**
+     * The id of the other asset that paid the fee.
+     */
+    @JSONColumn_({nullable: true})
+    feeAsset!: unknown | undefined | null
+
+    /**
+     * As paid in that asset.
+     */
+    @BigIntColumn_({nullable: true})
+    assetFee!: bigint | undefined | null
 }

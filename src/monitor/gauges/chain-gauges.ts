@@ -1,5 +1,6 @@
 import type { AddressFormat } from '../../decode/address'
 import type { Decoded, State } from '../../decode/block'
+import { balancesPalletOf, timestampPalletOf } from '../../decode/known-pallets'
 
 export type Sample = [value: number, labels?: Record<string, string>]
 
@@ -61,6 +62,8 @@ async function sumOverPools(head: Head, field: string): Promise<bigint | undefin
   return values.includes(undefined) ? undefined : values.reduce((sum, value) => sum + value, 0n)
 }
 
+const issuance = (head: Head) => first(head, `${balancesPalletOf(head.state.runtime)}.TotalIssuance`)
+
 /** Each is named `chain_` and its key, and has the label `endpoint`. */
 export const CHAIN_GAUGES: Record<string, GaugeDefinition> = {
   up: { help: 'Whether the node answers.' },
@@ -69,7 +72,7 @@ export const CHAIN_GAUGES: Record<string, GaugeDefinition> = {
   finalized_block: { help: 'The height of the last finalized block.' },
   best_block_timestamp_seconds: {
     help: 'The time of the best block.',
-    read: async (head) => scaled(await first(head, 'Timestamp.Now'), 1000),
+    read: async (head) => scaled(await first(head, `${timestampPalletOf(head.state.runtime)}.Now`), 1000),
   },
   slot: { help: 'The slot of the best block.', read: number('Babe.CurrentSlot', 'Aura.CurrentSlot') },
   epoch: { help: 'The index of the BABE epoch.', read: number('Babe.EpochIndex') },
@@ -83,7 +86,7 @@ export const CHAIN_GAUGES: Record<string, GaugeDefinition> = {
   },
   total_issuance: {
     help: 'Tokens in existence.',
-    read: async (head) => tokens(head, await first(head, 'Balances.TotalIssuance')),
+    read: async (head) => tokens(head, await issuance(head)),
   },
   total_bonded: {
     help: 'Tokens at stake in the current era.',
@@ -92,10 +95,7 @@ export const CHAIN_GAUGES: Record<string, GaugeDefinition> = {
   staking_ratio_percent: {
     help: 'Tokens at stake, as a percentage of all.',
     async read(head) {
-      const [staked, issued] = await Promise.all([
-        ofCurrentEra(head, 'Staking.ErasTotalStake'),
-        first(head, 'Balances.TotalIssuance'),
-      ])
+      const [staked, issued] = await Promise.all([ofCurrentEra(head, 'Staking.ErasTotalStake'), issuance(head)])
       return issued ? scaled(staked, Number(issued) / 100) : undefined
     },
   },

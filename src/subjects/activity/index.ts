@@ -6,7 +6,13 @@ import { TABLES } from './tables'
 /** Extrinsics, calls, events, and what they did to accounts. It needs nothing but the block. */
 export const activity: Subject = {
   name: 'activity',
-  migrations: ['030-activity.sql', '031-activity-analytics.sql', '032-activity-entities.sql'],
+  migrations: [
+    '030-activity.sql',
+    '031-activity-analytics.sql',
+    '032-activity-entities.sql',
+    '125-fee-assets.sql',
+    '126-activity-outcomes.sql',
+  ],
   entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
 

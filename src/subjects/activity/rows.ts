@@ -14,6 +14,7 @@ import {
   INVOLVEMENTS,
   ROLES,
   UNREADABLE,
+  type Role,
 } from './tables'
 
 /** The activity of some blocks, as rows for the bulk tables. */
@@ -46,7 +47,7 @@ export class ActivityRows {
 
     for (const extrinsic of block.extrinsics) this.addExtrinsic(block, extrinsic, addEvent)
     for (const event of block.events) if (slotOf(block, event) !== event.extrinsicIndex) addEvent(event)
-    visitInvolvements(block.events, (event, { role, account, counterparty, amount }) => {
+    visitInvolvements(block, (event, { role, account, counterparty, amount }) => {
       this.involvements.add({
         height,
         slot: slotOf(block, event),
@@ -68,7 +69,9 @@ export class ActivityRows {
   }
 
   private addExtrinsic(block: Block, extrinsic: Extrinsic, addEvent: (event: Event) => void): void {
-    const { call, error } = extrinsic
+    const { call, assetFee, ethereum } = extrinsic
+    const error = extrinsic.error ?? ethereum?.error ?? null
+    const json = jsonWriterOf(block.runtime)
     const routine = packRoutine(block.runtime, extrinsic, addEvent)
     this.extrinsics.add({
       height: block.height,
@@ -80,7 +83,7 @@ export class ActivityRows {
       success_event: routine.success,
       class: routine.class,
       pays_fee: routine.paysFee,
-      success: extrinsic.hasOutcome ? extrinsic.success : null,
+      success: extrinsic.hasOutcome ? extrinsic.success && !error : null,
       is_opaque: call?.isOpaque ?? true,
       hash: extrinsic.hash,
       call: call?.name ?? null,
@@ -88,12 +91,17 @@ export class ActivityRows {
       fee: extrinsic.fee,
       error: nameOf(error),
       error_docs: error?.docs?.replaceAll('\0', '\ufffd') ?? null,
-      args: call && jsonWriterOf(block.runtime).callArgs(call, this.addresses),
+      args: call && json.callArgs(call, this.addresses),
+      fee_asset: assetFee && json.value(assetFee.asset.type, assetFee.asset.id, this.addresses),
+      asset_fee: assetFee?.amount ?? null,
     })
+    if (ethereum?.sender && ethereum.sender !== extrinsic.signer)
+      this.addPart(block, extrinsic, 'SIGNED', ethereum.sender, null)
     if (call && call.children.length > 0) this.addInnerCalls(block, extrinsic, call)
   }
 
-  private addInnerCalls({ height, runtime }: Block, { index, signer }: Extrinsic, outermost: Call): void {
+  private addInnerCalls(block: Block, extrinsic: Extrinsic, outermost: Call): void {
+    const [{ height, runtime }, { index, signer }] = [block, extrinsic]
     const json = jsonWriterOf(runtime)
     const origins = new Set<Hex>()
     let count = 0
@@ -122,16 +130,20 @@ export class ActivityRows {
       }
     }
     addChildren(outermost, 0, 1)
-    for (const origin of origins)
-      this.involvements.add({
-        height,
-        slot: index,
-        event: -1,
-        role: ROLES.indexOf('ORIGIN'),
-        account: this.addresses.encode(origin),
-        counterparty: this.address(signer),
-        amount: null,
-      })
+    for (const origin of origins) this.addPart(block, extrinsic, 'ORIGIN', origin, signer)
+  }
+
+  /** An account's part in an extrinsic, which no event tells of. */
+  private addPart({ height }: Block, { index }: Extrinsic, role: Role, account: Hex, counterparty: Hex | null): void {
+    this.involvements.add({
+      height,
+      slot: index,
+      event: -1,
+      role: ROLES.indexOf(role),
+      account: this.addresses.encode(account),
+      counterparty: this.address(counterparty),
+      amount: null,
+    })
   }
 
   private address(key: Hex | null): string | null {

@@ -21,6 +21,8 @@ export const EXTRINSICS = {
     error: 'text null',
     error_docs: 'text null',
     args: 'text null',
+    fee_asset: 'text null',
+    asset_fee: 'numeric null',
   },
 } satisfies BulkTable
 

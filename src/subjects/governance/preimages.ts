@@ -1,7 +1,8 @@
 import type { Hex } from '../../chain/chain'
-import { blake2, bytesOf } from '../../decode/blake2'
+import { bytesOf } from '../../decode/blake2'
 import type { CallData, Decoded } from '../../decode/block'
 import { readCall } from '../../decode/carried-calls'
+import { hasherOf } from '../../decode/hasher'
 import { callArgsToJson } from '../../decode/json'
 import { readPreimage } from '../../decode/preimages'
 import type { Fields } from '../../chronicle/entities'
@@ -16,13 +17,17 @@ export async function putProposed(scene: GovernanceScene, proposed: Decoded): Pr
   if (typeof proposed === 'string') return putCall(scene, bytes(proposed), await findCall(scene, proposed))
   switch (kind(proposed)) {
     case 'Inline':
-      return putCall(scene, blake2(bytesOf(bytes(proposed.value))), readCall(scene.runtime, proposed.value))
+      return putCall(
+        scene,
+        hasherOf(scene.runtime)(bytesOf(bytes(proposed.value))),
+        readCall(scene.runtime, proposed.value),
+      )
     case 'Lookup':
     case 'Legacy':
       return putCall(scene, bytes(proposed.hash), await findCall(scene, proposed.hash, proposed.len))
     default: {
       const call = callOf(scene, proposed)
-      return putCall(scene, blake2(scene.runtime.encodeCall(proposed)), call)
+      return putCall(scene, hasherOf(scene.runtime)(scene.runtime.encodeCall(proposed)), call)
     }
   }
 }

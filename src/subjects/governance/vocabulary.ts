@@ -1,4 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { palletsWith } from '../../decode/known-pallets'
 import { perRuntime } from '../../decode/per-runtime'
 import type { Scene } from '../../chronicle/scene'
 import type { Step } from '../../chronicle/steps'
@@ -149,14 +150,13 @@ const SYNONYMS: [RegExp, keyof Governance][] = [
 
 /** The pallets that a runtime may name as it likes, found by their storage. */
 export const palletsOf = perRuntime((runtime: Runtime) => {
-  const holding = (...items: string[]) =>
-    Object.keys(runtime.description.storage).filter((pallet) =>
-      items.every((item) => runtime.hasStorageItem(`${pallet}.${item}`)),
-    )
+  const holding = (...items: string[]) => palletsWith(runtime, ...items)
   return {
     collectives: holding('ProposalOf', 'Voting', 'Members'),
     elections: holding('RunnersUp', 'ElectionRounds').at(0),
     bounties: holding('Bounties', 'BountyDescriptions').at(0),
+    scheduler: holding('Agenda').at(0),
+    preimages: holding('PreimageFor').at(0),
     hasReferenda: runtime.hasEvent('Democracy.Started') || isOpenGov(runtime),
   }
 })
@@ -167,17 +167,19 @@ export function isOpenGov(runtime: Runtime): boolean {
 }
 
 function rename(ownName: string, runtime: Runtime): string | null {
-  const { collectives, elections, bounties, hasReferenda } = palletsOf(runtime)
+  const { collectives, elections, bounties, scheduler, preimages, hasReferenda } = palletsOf(runtime)
   const [pallet, item] = ownName.split('.')
-  if (/^(Preimage|Scheduler)$/.test(pallet) && !hasReferenda) return null
   if (/^(Referenda|ConvictionVoting)$/.test(pallet) && !isOpenGov(runtime)) return null
   if (/Membership$/.test(pallet) && collectives.length === 0) return null
   let role = pallet
   if (collectives.includes(pallet)) role = 'Collective'
   else if (pallet === elections) role = 'Elections'
+  else if (pallet === scheduler) role = 'Scheduler'
+  else if (pallet === preimages) role = 'Preimage'
   // Bounties began as a part of the treasury.
   else if (pallet === bounties && /bount|curator/i.test(item)) role = 'Bounties'
   else if (/^(Collective|Elections|Bounties)$/.test(pallet)) return null
+  if (/^(Preimage|Scheduler)$/.test(role) && !hasReferenda) return null
   const name = `${role}.${item}`
   return SYNONYMS.find(([pattern]) => pattern.test(name))?.[1] ?? name
 }

@@ -15,7 +15,7 @@ const RECEIPT = `query ($id: String!) { receipt(id: $id) {
   events { name args } changes { key { text } author extrinsic } } }`
 const ACTIVITY = `query ($address: Address!, $roles: [Role!], $order: Order! = DESC, $first: Int! = 1000, $after: Cursor) {
   activity(address: $address, roles: $roles, order: $order, first: $first, after: $after) {
-    items { role block { height } receipt { id signer } counterparty amount } cursor hasMore } }`
+    items { role block { height } receipt { id signer success } counterparty amount success error } cursor hasMore } }`
 
 let blocks: Block[]
 beforeAll(async () => {
@@ -167,6 +167,32 @@ describe.each(DATABASE_KINDS)('studio on %s', (kind) => {
     expect(items.map(({ amount }: any) => amount)).toEqual(
       events.filter(({ args }) => args[field] === address).map(({ args }) => `${args.amount}`),
     )
+  })
+
+  test('a payment from the treasury is received once, from nobody', async () => {
+    const { account } = blocks[25].events.find(({ name }) => name === 'Treasury.Awarded')!.args
+    const { items } = await activityOf({ address: account })
+    expect(items.filter(({ block }: any) => block.height === 25)).toMatchObject([
+      { role: 'RECEIVED', amount: '75000000000000', counterparty: null, receipt: null, success: true },
+    ])
+  })
+
+  test('an ORIGIN item tells how the calls for that account went, whatever its extrinsic did', async () => {
+    const listed = await sql(`select account, extrinsic, success, error from analytics.account_activity
+      where role = 'ORIGIN' and height = 3 order by extrinsic`)
+    expect(listed).toMatchObject([
+      { extrinsic: '3-1', success: true, error: null },
+      { extrinsic: '3-2', success: false, error: 'Metasave.NotFound' },
+      { extrinsic: '3-3', success: false, error: 'System.CallFiltered' },
+    ])
+    for (const { account, extrinsic, success, error } of listed) {
+      const { items } = await activityOf({ address: account, roles: ['ORIGIN'] })
+      expect(items.find(({ receipt }: any) => receipt.id === extrinsic)).toMatchObject({
+        success,
+        error,
+        receipt: { success: true },
+      })
+    }
   })
 
   test('the generated queries list a block', async () => {

@@ -22,6 +22,7 @@ const remark = inner('System.remark', { remark: '0x00ff00' })
 const first = chain.add(chain.genesis, {
   events: [
     { name: 'Balances.Transfer', args: { from: account(2), to: account(3), amount: LARGEST } },
+    { name: 'Balances.Deposit', args: { who: account(4), amount: 9n } },
     {
       name: 'Staking.Rewarded',
       args: { stash: account(2), dest: { __kind: 'Account', value: account(4) }, amount: 9n },
@@ -31,6 +32,24 @@ const first = chain.add(chain.genesis, {
     { signer, call: remark, events: paying(LARGEST, 0n, LARGEST) },
     { signer, call: remark, events: paying(10n, 3n, 12n) },
     { call: '0x0c04fe00' },
+    {
+      signer,
+      call: remark,
+      events: [
+        { name: 'Balances.Withdraw', args: { who: signer, amount: 8n } },
+        { name: 'Balances.Deposit', args: { who: account(5), amount: 20n } },
+        { name: 'Balances.Minted', args: { who: account(5), amount: 21n } },
+        { name: 'Balances.Slashed', args: { who: account(5), amount: 22n } },
+        { name: 'Balances.Slashed', args: { who: account(6), amount: 23n } },
+        { name: 'Staking.Slashed', args: { staker: account(6), amount: 24n } },
+        {
+          name: 'Balances.ReserveRepatriated',
+          args: { from: account(6), to: account(5), amount: 25n, destinationStatus: { __kind: 'Free' } },
+        },
+        { name: 'Balances.Deposit', args: { who: signer, amount: 3n } },
+        { name: 'Balances.Deposit', args: { who: account(5), amount: 5n } },
+      ],
+    },
   ],
 })
 const second = { ...chain.add(first, { extrinsics: [{ signer, call: remark }] }), events: '0x04ff' }
@@ -48,7 +67,9 @@ beforeAll(async () => {
 afterAll(() => made.drop())
 
 test('the largest amount, a tip and a refund come back exactly', async () => {
-  const rows = await database.query(`select args from analytics.events where name ~ 'Withdraw|FeePaid' order by index`)
+  const rows = await database.query(
+    `select args from analytics.events where name ~ 'Withdraw|FeePaid' and extrinsic_index < 3 order by index`,
+  )
   const who = addresses.encode(signer)
   expect(rows.map(({ args }) => args)).toEqual([
     { who, amount: `${LARGEST}` },
@@ -56,8 +77,9 @@ test('the largest amount, a tip and a refund come back exactly', async () => {
     { who, amount: '12' },
     { who, actualFee: '10', tip: '3' },
   ])
-  expect(await database.query('select amount, extrinsic from analytics.transfers')).toEqual([
+  expect(await database.query('select amount, extrinsic from analytics.transfers order by event')).toEqual([
     { amount: `${LARGEST}`, extrinsic: null },
+    { amount: '25', extrinsic: '1-4' },
   ])
 })
 
@@ -71,6 +93,26 @@ test('a reward shows for the stash and for the account that was paid', async () 
     { account: stash, counterparty: null },
     { account: payee, counterparty: stash },
   ])
+})
+
+test('each change of a balance is one item, and a fee’s refund and shares are none', async () => {
+  const items = await database.query(
+    `select role, account, amount from analytics.account_activity where event is not null and amount < 100 order by event, role, counterparty nulls first`,
+  )
+  expect(items).toEqual(
+    (
+      [
+        ['REWARDED', 2, 9],
+        ['REWARDED', 4, 9],
+        ['RECEIVED', 5, 20],
+        ['RECEIVED', 5, 21],
+        ['SLASHED', 5, 22],
+        ['SLASHED', 6, 24],
+        ['RECEIVED', 5, 25],
+        ['SENT', 6, 25],
+      ] as const
+    ).map(([role, byte, amount]) => ({ role, account: addresses.encode(account(byte)), amount: `${amount}` })),
+  )
 })
 
 test('what cannot be read is kept raw, and its outcome is null rather than a guess', async () => {

@@ -22,6 +22,8 @@ interface Row extends BlockRef {
   role: number
   counterparty: string | null
   amount: string | null
+  success: boolean | null
+  error: string | null
 }
 
 /** An item's height, slot, event and role, which order an account's activity. */
@@ -52,12 +54,12 @@ export async function readActivity(context: Context, request: ActivityRequest): 
   const sorted = `order by height ${order}, slot ${order}, event ${order}, role ${order} limit $7`
   // Each side is cut to a page by its own index before the two are merged.
   const rows = await context.database.prepared<Row>(
-    `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount from (
-       (select height, slot, event, role, counterparty, amount from store.involvements
+    `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount, success, error from (
+       (select height, slot, event, role, counterparty, amount, success, error from store.involvement_outcomes
         where account = $1 and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
         ${sorted})
        union all
-       (select height, index, -1, 0, null, null from store.extrinsics
+       (select height, index, -1, 0, null, null, success, error from store.extrinsics
         where signer = $1 and 0 = any($2::integer[]) and (height, index) ${beyond}= ($3, $4)
           and (height, index, -1, 0) ${beyond} ($3, $4, $5, $6::smallint)
         order by height ${order}, index ${order} limit $7)
@@ -66,11 +68,13 @@ export async function readActivity(context: Context, request: ActivityRequest): 
   )
   const page = rows.slice(0, first)
   const receipts = new Receipts(context)
-  const items = page.map(({ slot, event, role, counterparty, amount, ...block }): Activity => ({
+  const items = page.map(({ slot, event, role, counterparty, amount, success, error, ...block }): Activity => ({
     role: ROLES[role],
     block,
     counterparty,
     amount,
+    success,
+    error,
     get receipt() {
       return slot === BEFORE_EXTRINSICS || slot === AFTER_EXTRINSICS ? null : receipts.of({ block, index: slot })
     },

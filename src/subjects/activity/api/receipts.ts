@@ -22,13 +22,15 @@ interface ExtrinsicRow {
   error: string | null
   error_docs: string | null
   fee: string | null
+  fee_asset: unknown
+  asset_fee: string | null
   weight: string | null
 }
 
 /** Reads the receipts of one request. Each of their parts takes one statement, however many receipts there are. */
 export class Receipts {
   private readonly extrinsics = this.loader<ExtrinsicRow>(
-    `select hash, call, signer, success, error, error_docs, fee, weight
+    `select hash, call, signer, success, error, error_docs, fee, fee_asset::json, asset_fee, weight
      from store.extrinsics where height = b.height and index = asked.index`,
   )
   private readonly args = this.loader<{ args: unknown }>(
@@ -86,6 +88,8 @@ export class Receipts {
       success: row.success ?? false,
       error: errorOf(row),
       fee: row.fee,
+      feeAsset: row.fee_asset,
+      assetFee: row.asset_fee,
       weight: row.weight,
       get hex() {
         return body().then((extrinsics) => extrinsics?.[index] ?? null)

@@ -10,7 +10,7 @@ import type { Role } from '../tables'
 export const RoleEnum = enumOf<Role>(
   'Role',
   { SIGNED: null, ORIGIN: null, SENT: null, RECEIVED: null, REWARDED: null, SLASHED: null },
-  'SIGNED: it signed the extrinsic. ORIGIN: a call ran on its behalf. SENT, RECEIVED: a transfer.',
+  'SIGNED: it signed the extrinsic. ORIGIN: a call ran on its behalf. SENT, RECEIVED: a transfer, or a payment with no sender.',
 )
 
 @ObjectType('DispatchError', { simpleResolvers: true })
@@ -39,7 +39,11 @@ export class Receipt {
   @Field(() => AddressScalar, { nullable: true }) signer!: string | null
   @Field(() => Boolean) success!: boolean
   @Field(() => DispatchErrorType, { nullable: true }) error!: DispatchErrorType | null
-  @Field(() => BigIntScalar, { nullable: true, description: 'What was paid, tip included.' }) fee!: string | null
+  @Field(() => BigIntScalar, { nullable: true, description: 'What was paid in the native token, tip included.' }) fee!:
+    string | null
+  @Field(() => JSONScalar, { nullable: true, description: 'The id of the other asset that paid the fee.' })
+  feeAsset!: unknown
+  @Field(() => BigIntScalar, { nullable: true, description: 'What was paid in that asset.' }) assetFee!: string | null
   @Field(() => BigIntScalar, { nullable: true }) weight!: string | null
   @Field(() => [ReceiptEvent]) events!: Promise<ReceiptEvent[]>
   @Field(() => [ChangeType]) changes!: Promise<Change[]>
@@ -54,6 +58,13 @@ export class Activity {
   @Field(() => Receipt, { nullable: true }) receipt!: Promise<Receipt | null> | null
   @Field(() => AddressScalar, { nullable: true }) counterparty!: string | null
   @Field(() => BigIntScalar, { nullable: true }) amount!: string | null
+  @Field(() => Boolean, {
+    nullable: true,
+    description:
+      "For ORIGIN, of the calls made for this account, which can fail in an extrinsic that succeeds. Null where the block's events cannot be read.",
+  })
+  success!: boolean | null
+  @Field(() => String, { nullable: true, description: 'Pallet.Name of the first error.' }) error!: string | null
 }
 
 @ObjectType({ simpleResolvers: true })
