@@ -6,12 +6,17 @@ import { TypeKind } from './metadata-types'
 const GENERIC_PREFIX = 42
 
 /**
- * The runtime's prefix, which wallets follow. The chain spec's counts only where the runtime states none, and where
- * neither does, a node writes the generic one.
+ * The runtime's prefix, which wallets follow. The chain spec's counts only where the runtime states none of its own:
+ * the generic one is what a runtime has until its makers choose.
  */
 export function ss58PrefixOf(ofRuntime: number | undefined, properties: Record<string, unknown> | undefined): number {
   const [ofSpec] = [properties?.ss58Format].flat()
-  return ofRuntime ?? (Number.isInteger(ofSpec) ? (ofSpec as number) : GENERIC_PREFIX)
+  if (isOwnPrefix(ofRuntime)) return ofRuntime
+  return Number.isInteger(ofSpec) ? (ofSpec as number) : GENERIC_PREFIX
+}
+
+export function isOwnPrefix(ofRuntime: number | undefined): ofRuntime is number {
+  return ofRuntime !== undefined && ofRuntime !== GENERIC_PREFIX
 }
 
 /** How a chain writes accounts under this runtime. `properties` are the node's. */

@@ -3,6 +3,7 @@ import type { BlockId, Header, Heads, Hex, RuntimeVersion } from '../chain/chain
 import type { Hasher } from '../chain/hashers'
 import { defersCode, PENDING_CODE_KEY } from '../chain/pending-code'
 import { refusedAs, remedyForSize } from '../chain/rpc/faults'
+import { isOwnPrefix } from '../decode/address-format'
 import { bytesOf, loadBlake2 } from '../decode/blake2'
 import { findHasher } from '../decode/hasher'
 import { UserError } from '../errors'
@@ -66,7 +67,7 @@ export class ChainView {
       const api = await offlineApi({ genesisHash: this.link.genesisHash!, version, metadata, types })
       const [header] = await Promise.all([this.link.read<RpcHeader | null>('chain_getHeader', at), loadBlake2()])
       const hasher = findHasher(registeredTypes(api), header && { hash: at, header })
-      if (api.registry.chainSS58 !== undefined) return new Runtime(api, bound, hasher)
+      if (isOwnPrefix(api.registry.chainSS58)) return new Runtime(api, bound, hasher)
       return new Runtime(api, bound, hasher, await this.link.read('system_properties'))
     })
   }

@@ -43,7 +43,7 @@ export class Runtime {
   /** The one with `batch_all`. */
   readonly #utility: string | undefined
 
-  /** `properties` are the node's, and are needed only where the runtime states no prefix. */
+  /** `properties` are the node's, and are needed only where the runtime states no prefix of its own. */
   constructor(api: ApiPromise, bound: number, hasher: Hasher, properties?: Record<string, unknown>) {
     const pallet = Object.keys(api.tx).find(
       (name) => api.tx[name].worldModDataRecord && api.tx[name].userUpdateDataRecord && api.query[name]?.authoritiesMap,

@@ -48,6 +48,7 @@ async function expectEverywhere(service: TestService, prefix: number) {
 test.each([
   ["the runtime's", 42, 0, 0],
   ["the chain spec's where the runtime has none", 7, null, 7],
+  ["the chain spec's where the runtime has the generic one", 12, 42, 12],
 ])('the prefix is %s, and an index keeps its own for all of its service', async (_, ofSpec, ofRuntime, prefix) => {
   const database = await scratchDatabase()
   const node = await scratchNode(restated(fixture('studio'), ofSpec, ofRuntime), { from: 1 })
