@@ -5,7 +5,7 @@ import { notReady } from '../../../heads/chain-facts'
 import type { Gap } from '../../../heads/gaps'
 import type { Context } from '../../../request/context'
 
-@ObjectType('Gap', { description: 'Blocks that the index went on without. Reading one fails with BLOCK_IN_GAP.' })
+@ObjectType('IndexGap', { description: 'Blocks that the index went on without. Reading one fails with BLOCK_IN_GAP.' })
 export class GapType implements Gap {
   @Field(() => Int, { description: 'The first missing block.' }) fromHeight!: number
   @Field(() => Int, { description: 'The last missing block.' }) toHeight!: number
