@@ -40,7 +40,11 @@ export async function slashAmount(view: StorageView, account: Hex): Promise<Code
   let lost = 0n
   for (const { event } of (await view.get<Decoded[]>('system.events')) ?? []) {
     const isSlash = event.section === 'staking' && ['Slash', 'Slashed'].includes(event.method)
-    if (isSlash && event.data[0].toHex() === account) lost += event.data[1].toBigInt()
+    if (!isSlash) continue
+    const staker = event.data.staker ?? event.data.find((field: Codec) => field.toRawType() === 'AccountId')
+    const amount = event.data.amount ?? event.data.findLast((field: Codec) => 'toBigInt' in field)
+    if (!staker || !amount) throw new UserError('UNKNOWN_SHAPE', "This runtime's slashes name no account or no amount.")
+    if (staker.toHex() === account) lost += amount.toBigInt()
   }
   return view.runtime.registry.createType('u128', lost)
 }
