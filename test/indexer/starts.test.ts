@@ -99,7 +99,7 @@ test('finds the block of a change that nothing announces, once a call touches it
   await expectTruthAt(service, node.recording, [32, 33, 60])
 })
 
-test('lets a record that is too big for the node follow its calls', async () => {
+test('lets a record that is too big for the node follow its calls, but takes no snapshot without it', async () => {
   const part = (height: number) => [
     { game: 1, player: playerKey(1), key: `part ${height}`, value: Buffer.alloc(40_000, height) },
   ]
@@ -109,6 +109,8 @@ test('lets a record that is too big for the node follow its calls', async () => 
   )
   await expectTruthAt(service, node.recording, [5])
   expect(await (await fetch(`${service.url}/metrics`)).text()).toMatch(/^metasave_unverified_records_total [1-9]/m)
+  const { finished } = await scratchService({ rpc: node.url, settings: { from: 5 }, serve: false })
+  await expect(finished).rejects.toMatchObject({ code: 'REPLY_TOO_BIG' })
 })
 
 test('says what to do where the node has pruned the blocks that the index lacks', async () => {

@@ -30,6 +30,8 @@ interface Proposal {
   suspects: Suspects | null
   /** What differs is the news of the missing blocks, and no fault of the index. */
   followsGap?: boolean
+  /** No calls are there for a record to follow, so each must be read. */
+  mustBeWhole?: boolean
 }
 
 async function proposalOf(block: Block, release: Release): Promise<Proposal> {
@@ -38,17 +40,16 @@ async function proposalOf(block: Block, release: Release): Promise<Proposal> {
 }
 
 /** The whole of storage, with no call to explain it. */
-function snapshotOf(block: Block, release: Release, followsGap = false): Proposal {
+function snapshotOf(block: Block, release: Release): Proposal {
   const suspects = new Suspects(block, release)
   suspects.addEverything()
-  return { block, release, operations: [], suspects, followsGap }
+  return { block, release, operations: [], suspects }
 }
 
-/** No calls are there for such a record to follow, so it would keep its value from before the gap. */
-function tooBigAfterGap({ id }: MetasaveRecord, { height }: Block): UserError {
+function tooBigForSnapshot({ id }: MetasaveRecord, { height }: Block): UserError {
   return new UserError(
     'REPLY_TOO_BIG',
-    `The index cannot go on after a gap: the record "${id}" of block ${height} is too big for the node to send. ` +
+    `There can be no snapshot of block ${height}: the record "${id}" is too big for the node to send. ` +
       'Raise its --rpc-max-response-size.',
   )
 }
@@ -67,7 +68,11 @@ export class MetasaveIndexing implements Indexing {
       blocks.flatMap((block) => {
         const release = releaseOf(block.runtime)
         return release
-          ? [isFirst || gap ? snapshotOf(block, release, gap !== undefined) : proposalOf(block, release)]
+          ? [
+              isFirst || gap
+                ? { ...snapshotOf(block, release), followsGap: gap !== undefined, mustBeWhole: true }
+                : proposalOf(block, release),
+            ]
           : []
       }),
     )
@@ -138,7 +143,7 @@ export class MetasaveIndexing implements Indexing {
     watched: MetasaveRecord[] = [],
     next?: Positions,
   ): Promise<void> {
-    const { block, release, operations, suspects, followsGap } = proposal
+    const { block, release, operations, suspects, followsGap, mustBeWhole } = proposal
     const state = await this.state()
     const draft = new Draft(state.copyOf)
     const proposed = draft.apply(operations, release)
@@ -154,7 +159,7 @@ export class MetasaveIndexing implements Indexing {
         state,
       )
     const { differences, unverified } = comparison
-    if (followsGap && unverified.length > 0) throw tooBigAfterGap(unverified[0], block)
+    if (mustBeWhole && unverified.length > 0) throw tooBigForSnapshot(unverified[0], block)
     if (differences.length === 0) return journal.add(block.height, proposed, next)
 
     await state.load(differences.map(({ record }) => record))
