@@ -15,7 +15,7 @@ left join store.blocks b on b.height = s.height;
 comment on view analytics.skipped is 'What could not be known of a block, and so is null or missing in the other views.';
 comment on column analytics.skipped.height is 'The block.';
 comment on column analytics.skipped.time is 'The time of that block.';
-comment on column analytics.skipped.subject is 'metasave, staking or governance.';
+comment on column analytics.skipped.subject is 'Such as staking or governance.';
 comment on column analytics.skipped.item is 'An event, call, storage item or constant, or the part of the subject that lacks this block.';
 comment on column analytics.skipped.event is 'The index in the block, where the item is an event.';
 comment on column analytics.skipped.reason is 'UNKNOWN_SHAPE, PRUNED, TOO_BIG, or NOT_TOLD where the chain does not keep it.';

@@ -8,7 +8,7 @@ begin atomic
     select case when v.game in (select store.games_with_manifests())
       then store.declared_type(v.game, v.player is null, v.route, v.key, at_height) end as type
   ) declared
-  where store.require_outside_gaps(at_height)
+  where store.require_known_state(at_height) and store.require_outside_gaps(at_height)
     and height <= at_height and coalesce(until_height, 2147483647) > least(at_height, 2147483646);
 end;
 
@@ -23,7 +23,7 @@ begin atomic
       then store.declared_type(v.game, v.player is null, v.route, v.key,
         (select max(height) from analytics.blocks where time <= moment or height = 0)) end as type
   ) declared
-  where store.require_outside_gaps(moment)
+  where store.require_known_state(moment) and store.require_outside_gaps(moment)
     and height <= (select max(height) from analytics.blocks where time <= moment or height = 0)
     and coalesce(until_height, 2147483647) > (select max(height) from analytics.blocks where time <= moment or height = 0);
 end;

@@ -1,5 +1,6 @@
 import { escapeIdentifier } from 'pg'
 import { UserError } from '../errors'
+import { requireTimesAround } from '../heads/times'
 import type { Sql } from '../store/sql'
 import type { Column } from './columns'
 import { checkRange, checkState } from './gaps'
@@ -29,6 +30,12 @@ const STATES: Record<string, (height: number, columns: string) => string> = {
 const ORDER =
   'day height extrinsic_index position index event era system referendum game scope player route key validator staker account'
 
+/** Where an era's own heights are not known, it lies after those before it and before those after it. */
+const ERA_START = `coalesce(start_height,
+  (select max(greatest(start_height, end_height)) + 1 from analytics.eras where era < e.era), 0)`
+const ERA_END = `coalesce(end_height,
+  (select min(least(start_height, end_height)) - 1 from analytics.eras where era > e.era), 2147483647)`
+
 /** Gives a query's `from` and `where`, and its `order by`. All values in them are numbers and dates. */
 export async function clausesOf(
   sql: Sql,
@@ -43,6 +50,8 @@ export async function clausesOf(
   if (from !== undefined && to !== undefined && from > to) throw new UserError('BAD_FILTER', '--from is above --to.')
   if (since && until && since >= until)
     throw new UserError('BAD_FILTER', '--since is not before --until, which is left out.')
+  for (const time of [since, until, selection.at])
+    if (time instanceof Date) await requireTimesAround(sql, time, 'BAD_FILTER')
 
   const conditions = ['true']
   if (games) {
@@ -61,9 +70,9 @@ export async function clausesOf(
       ...lowest.flatMap((height) => (height === undefined ? [] : `${last} >= ${height}`)),
       ...highest.flatMap((height) => (height === undefined ? [] : `${first} <= ${height}`)),
     ]
-    const overlap = bounds('coalesce(start_height, 0)', 'coalesce(end_height, 2147483647)').join(' and ')
+    const overlap = bounds(ERA_START, ERA_END).join(' and ')
     if (has('height')) conditions.push(...bounds('height', 'height'))
-    else if (overlap && has('era')) conditions.push(`era in (select era from analytics.eras where ${overlap})`)
+    else if (overlap && has('era')) conditions.push(`era in (select era from analytics.eras e where ${overlap})`)
     else if (overlap) throw refuse('--from, --to, --since and --until', 'height')
   }
   if (selection.at === undefined && !Object.hasOwn(STATES, view) && (has('height') || has('day')))

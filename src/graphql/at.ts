@@ -6,6 +6,7 @@ import { notReady } from '../heads/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../heads/cursor'
 import { checkMoment, checkOutsideGaps } from '../heads/gaps'
 import { isOrphaned, locate } from '../heads/locate'
+import { requireTimesAround } from '../heads/times'
 import type { Sql } from '../store/sql'
 import type { Context } from '../request/context'
 import { DateTimeScalar, quoted } from './scalars'
@@ -91,6 +92,7 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
     block = await blockWithHash(sql, hash)
     if (!block) throw (await isOrphaned(sql, head, hash)) ? blockOrphaned(hash) : missing(`There is no block ${hash}`)
   } else if (at.time != null) {
+    await requireTimesAround(sql, at.time, 'BLOCK_NOT_INDEXED')
     block = await blockAtTime(sql, at.time)
     if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)
     checkMoment(head.gaps, at.time, block)

@@ -1,7 +1,8 @@
 import { Bytes, saveEnvelope as envelope } from 'metasave-indexer/client'
 import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
-import { readChainFacts } from '../heads/chain-facts'
+import { readHead } from '../heads/blocks'
+import { notReady, readChainFacts } from '../heads/chain-facts'
 import type { RouteCall } from '../request/route'
 import type { Sql } from '../store/sql'
 import { sha256 } from './order'
@@ -28,9 +29,10 @@ export async function download({ request, response, url, parameters, context }: 
 
   const { etag, bytes } = await context.database.snapshot(async (sql) => {
     const facts = await readChainFacts(sql)
-    if (!facts) throw missing('holds no saved game')
+    if (!facts) throw notReady()
     const place: Place = [game, facts.addresses.encode(publicKey), route]
     const found = await findHead(sql, place, slot, version)
+    if (!found && !(await readHead(sql))) throw notReady()
     if (!found) throw missing(version ? `has no version ${version}` : 'holds no saved game')
     const hash = part === 'blob' ? found.head.blobSha256 : found.head.coverSha256
     if (!hash) throw missing('has no cover')

@@ -17,6 +17,7 @@ const OWN_MIGRATIONS = [
   '091-readers.sql',
   '100-side-commits.sql',
   '120-skips.sql',
+  '122-unknown-states.sql',
   '130-account-size.sql',
   '135-gaps.sql',
 ]

@@ -1,5 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { UserError } from '../../../errors'
 import type { BlockRef, Head } from '../../../heads/blocks'
 import { readChanges, type Place } from '../feed/change-queries'
 import { giveMeaning } from '../feed/meaning'
@@ -46,6 +47,8 @@ export class HistoryResolver {
     const past = after == null ? null : decodeCursor(genesisHash, after, 'history')
 
     const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {
+      if (toHeight != null && toHeight < head.firstHeight)
+        throw new UserError('BLOCK_NOT_INDEXED', `There is no history below block ${head.firstHeight}.`)
       checkChangesBetween(head.gaps, fromHeight, toHeight)
       let from: Place = [fromHeight ?? 0, 0]
       let to: Place = [toHeight ?? head.best.height, WHOLE_BLOCK]
