@@ -116,8 +116,11 @@ test('start waits aloud for a node that is down, and SIGTERM ends it cleanly', a
 
 test('on a chain with no Metasave pallet, index says so once and takes the rest, and verify has nothing to compare', async () => {
   const { recording } = await scratchNode(fixture('release-2022'))
-  const [ours, another] = ['world_update_data_record', 'clock_update_time_record'].map((name) => hexOf(name).slice(2))
-  const methods = { state_getMetadata: () => recording.block(0).runtime.metadata.replaceAll(ours, another) }
+  const metadata = ['world_update_data_record', 'WorldDataMap', 'UserDataMap'].reduce(
+    (hex, name) => hex.replaceAll(hexOf(name).slice(2), hexOf(name.replace(/data/i, 'Time')).slice(2)),
+    recording.block(0).runtime.metadata,
+  )
+  const methods = { state_getMetadata: () => metadata }
   const [node, database] = [await scratchNode(fixture('release-2022'), { methods }), await scratchDatabase()]
   const { status, stderr } = await runCommand(['index', '--to', '20', '--rpc', node.url, ...database.flags])
   expect([status, stderr.match(/The chain has no.*/g)]).toEqual([
