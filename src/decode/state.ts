@@ -2,6 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import { TOO_BIG, type Chain, type Hex, type StoredValue } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { messageOf, UserError } from '../errors'
+import { log } from '../log'
 import type { Decoded, State } from './block'
 import { codecOf } from './codec'
 import { metadataBytes, type StorageItem } from './metadata-types'
@@ -90,12 +91,24 @@ export function storageKeyParts(runtime: Runtime, item: string, key: Hex): Decod
   return decodeKey(runtime.scaleCodec, storageItem(runtime, item), key)
 }
 
-/** Null where the state is gone, or is not laid out as its metadata says: a migration may be under way. */
+const toldSurprises = new Set<string>()
+
+/**
+ * Null where the state is gone, or is not laid out as its metadata says: a migration may be under way. So too, with a
+ * warning, where a runtime lays it out in a way that we do not know.
+ */
 export async function unlessUnreadable<Value>(read: () => Promise<Value>): Promise<Value | null> {
   try {
     return await read()
   } catch (error) {
-    if (error instanceof StateUnavailable || !(error instanceof UserError)) return null
-    throw error
+    if (error instanceof StateUnavailable || error instanceof Undecodable) return null
+    if (error instanceof UserError) throw error
+    const place = (error as Error).stack?.split('\n')[1]?.trim() ?? ''
+    if (!toldSurprises.has(place))
+      log.warn(
+        `A stored call, fee or time has a shape that is not known, and is left null: ${messageOf(error)}, ${place}`,
+      )
+    toldSurprises.add(place)
+    return null
   }
 }
