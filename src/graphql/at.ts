@@ -1,7 +1,15 @@
 import { Field, InputType, Int } from 'type-graphql'
 import type { BlockId, Hex } from '../chain/chain'
 import { UserError } from '../errors'
-import { blockAtHeight, blockAtTime, blockWithHash, readHead, type BlockRef, type Head } from '../heads/blocks'
+import {
+  blockAtHeight,
+  blockAtTime,
+  blockWithHash,
+  LEVEL_WITHIN_BLOCKS,
+  readHead,
+  type BlockRef,
+  type Head,
+} from '../heads/blocks'
 import { notReady } from '../heads/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../heads/cursor'
 import { checkMoment, checkOutsideGaps } from '../heads/gaps'
@@ -96,6 +104,9 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
     block = await blockAtTime(sql, at.time)
     if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)
     checkMoment(head.gaps, at.time, block)
+    const isPastTheEnd = block.height === head.best.height && block.time?.getTime() !== at.time.getTime()
+    if (isPastTheEnd && (head.chainHeight ?? 0) - block.height > LEVEL_WITHIN_BLOCKS)
+      throw missing(`The chain is at block ${head.chainHeight}, and the index has not got to ${at.time.toISOString()}`)
   }
   if (at.including != null && !(await blockWithHash(sql, at.including.toLowerCase()))) throw blockOrphaned(at.including)
   return { block, head }

@@ -25,6 +25,9 @@ export interface Head {
   spelling: string
 }
 
+/** An index that keeps up is a block or two behind for a moment after each new one. */
+export const LEVEL_WITHIN_BLOCKS = 3
+
 export type Finality = 'BEST' | 'FINALIZED'
 
 export const tipOf = (head: Head, finality: Finality): Tip => (finality === 'BEST' ? head.best : head.finalized)

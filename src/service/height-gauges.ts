@@ -2,20 +2,21 @@ import { Gauge } from 'prom-client'
 import { blocksIn, type Gap } from '../heads/gaps'
 import { metrics } from '../metrics'
 
+/** A height is null while the index is empty, or no node has been heard. */
 export interface Heights {
-  best: number
-  finalized: number
-  chain: number
+  best: number | null
+  finalized: number | null
+  chain: number | null
   gaps: Gap[]
 }
 
-const GAUGES: [name: string, help: string, value: (heights: Heights) => number][] = [
+const GAUGES: [name: string, help: string, value: (heights: Heights) => number | null][] = [
   ['metasave_best_height', 'The best indexed block.', ({ best }) => best],
   ['metasave_finalized_height', 'The last indexed block that is final.', ({ finalized }) => finalized],
   [
     'metasave_lag_blocks',
     "How far the index is behind the node's best block.",
-    ({ best, chain }) => Math.max(0, chain - best),
+    ({ best, chain }) => (chain === null ? null : Math.max(0, chain - (best ?? 0))),
   ],
   ['metasave_gaps', 'Runs of blocks that the index went on without.', ({ gaps }) => gaps.length],
   ['metasave_gap_blocks', 'The blocks in those gaps.', ({ gaps }) => blocksIn(...gaps)],
@@ -27,6 +28,15 @@ const GAUGES: [name: string, help: string, value: (heights: Heights) => number][
 export function registerHeightGauges(read: () => Heights): void {
   for (const [name, help, value] of GAUGES) {
     metrics.removeSingleMetric(name)
-    const gauge: Gauge = new Gauge({ name, help, registers: [metrics], collect: () => gauge.set(value(read())) })
+    new Gauge({
+      name,
+      help,
+      registers: [metrics],
+      collect() {
+        const known = value(read())
+        if (known === null) this.remove()
+        else this.set(known)
+      },
+    })
   }
 }

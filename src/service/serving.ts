@@ -4,7 +4,7 @@ import type { GraphQLSchema } from 'graphql'
 import { buildApiSchema } from '../api/schema/schema'
 import { startServer, type ApiServer } from '../api/server'
 import { messageOf } from '../errors'
-import { readHead } from '../heads/blocks'
+import { LEVEL_WITHIN_BLOCKS, readHead } from '../heads/blocks'
 import { HeadWatch } from '../heads/head-watch'
 import type { Served } from '../request/api-part'
 import type { Route } from '../request/route'
@@ -12,9 +12,6 @@ import type { Context } from '../request/context'
 import type { Subject } from '../subject'
 import { registerHeightGauges } from './height-gauges'
 import type { Settings } from './settings'
-
-/** A service that keeps up is a block or two behind for a moment after each new one. */
-const READY_WITHIN_BLOCKS = 3
 
 export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeHeight' | 'heardAt'> {
   subjects: Subject[]
@@ -43,9 +40,9 @@ export async function startServing(
   registerHeightGauges(() => {
     const { head } = heads
     return {
-      best: head?.best.height ?? 0,
-      finalized: head?.finalized.height ?? 0,
-      chain: parts.nodeHeight() ?? head?.chainHeight ?? 0,
+      best: head?.best.height ?? null,
+      finalized: head?.finalized.height ?? null,
+      chain: parts.nodeHeight() ?? head?.chainHeight ?? null,
       gaps: head?.gaps ?? [],
     }
   })
@@ -57,7 +54,7 @@ export async function startServing(
       const head = await readHead(parts.database)
       if (!head) return 'No block is indexed yet.'
       const behind = (parts.nodeHeight() ?? head.chainHeight ?? 0) - head.best.height
-      return behind > READY_WITHIN_BLOCKS ? `The index is ${behind} blocks behind the node.` : null
+      return behind > LEVEL_WITHIN_BLOCKS ? `The index is ${behind} blocks behind the node.` : null
     } catch (error) {
       return messageOf(error)
     }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { exportView } from '../../src/export/export-view'
 import type { Selection } from '../../src/export/selection'
-import { scratchIndex, scratchRecording } from '../support/scratch'
+import { scratchDatabase, scratchIndex, scratchRecording, scratchService } from '../support/scratch'
 
 test('a state that is not known is refused, and never given as another or as empty', async () => {
   const file = scratchRecording((chain) =>
@@ -56,4 +56,21 @@ test('a state that is not known is refused, and never given as another or as emp
     values (0, 0, null, null, false), (1, 1, null, 3, false), (2, 2, 4, null, false), (3, 3, null, null, false)`)
   const eras = async (from: number, to: number) => (await exported({ view: 'eras', from, to })).map(({ era }) => era)
   expect([await eras(3, 3), await eras(4, 4)]).toEqual([[1], [2]])
+})
+
+test('an index that is empty gives no height, and one that is behind no state for a later time', async () => {
+  const replay = scratchRecording((chain) => chain.finalBlocks(20, () => []))
+  const database = await scratchDatabase()
+  const service = await scratchService({ database, index: false })
+  const heights = async () => (await (await fetch(`${service.url}/metrics`)).text()).match(/^metasave_best_height .*/gm)
+  expect(await heights()).toBeNull()
+  await service.close()
+
+  const indexer = await scratchService({ replay, database, to: 5, serve: false })
+  await indexer.finished.finally(indexer.close)
+  const server = await scratchService({ database, index: false })
+  const { block } = await server.query('{ block { time } }')
+  const blockAt = (time: Date) => server.query(`{ block(at: {time: "${time.toISOString()}"}) { height } }`)
+  expect(await blockAt(new Date(block.time))).toEqual({ block: { height: 5 } })
+  await expect(blockAt(new Date(Date.parse(block.time) + 60_000))).rejects.toThrow(/The chain is at block 20/)
 })
