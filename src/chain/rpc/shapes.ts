@@ -61,11 +61,13 @@ function isKeyPage(result: unknown, [prefix, count, after]: unknown[]): boolean 
 
 function isVersion(value: unknown): boolean {
   if (!isFields(value)) return false
-  const { specName, implName, specVersion, implVersion, transactionVersion = 0, systemVersion = 0, apis = [] } = value
-  const numbers = [specVersion, implVersion, transactionVersion, systemVersion]
+  const { specName, implName, specVersion, implVersion, apis = [] } = value
+  const newer = [value.transactionVersion, value.stateVersion, value.systemVersion]
+  const numbers = [specVersion, implVersion, ...newer.filter((number) => number !== undefined)]
   return isText(specName) && isText(implName) && numbers.every(isCount) && isListOf(apis, Array.isArray)
 }
 
+const VALUE: Shape = ['bytes in hex', isValue]
 const TEXT: Shape = ['text', isText]
 const NETWORK_STATE: Shape = ['the state of a network', (state) => isFields(state) && isText(state.peerId)]
 
@@ -79,10 +81,12 @@ const SHAPES = new Map<string, Shape>(
     payment_queryInfo: ['a fee', (info) => isFields(info) && isNumber(info.partialFee)],
     rpc_methods: ['a list of methods', (list) => isFields(list) && isListOf(list.methods, isText)],
     state_call: ['bytes in hex', isBytes],
+    state_getKeys: ['a list of keys', (keys) => isListOf(keys, isKey)],
     state_getKeysPaged: ['the next keys under the prefix, in order', isKeyPage],
     state_getMetadata: ['metadata in hex', (metadata) => isBytes(metadata) && metadata.startsWith(METADATA_MAGIC)],
     state_getRuntimeVersion: ["a runtime's version", isVersion],
-    state_getStorage: ['bytes in hex', isValue],
+    state_getStorage: VALUE,
+    state_getStorageAt: VALUE,
     state_getStorageHash: ['a hash', isHashOrNull],
     state_queryStorageAt: ['a value for each key at the block asked for', areChanges],
     system_accountNextIndex: ['a nonce', isNumber],
