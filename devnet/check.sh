@@ -10,5 +10,6 @@ fi
 
 source ./toolchain.sh
 cargo fmt --all --check
+rustfmt --check --edition 2021 node/src/main.rs
 # With clippy as the compiler of our own crates, one build of the dependencies serves both it and the tests.
 RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings cargo test --locked --workspace

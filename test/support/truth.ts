@@ -17,10 +17,14 @@ export const entryId = ({ game, player, route, key }: any) =>
 export function truthAt(recording: Recording, at: number | string) {
   const line = recording.block(at).runtime
   if (!runtimes.has(line)) runtimes.set(line, new Runtime(line.version, line.metadata))
-  const runtime = runtimes.get(line)!
+  return truthOf(runtimes.get(line)!, (prefix) => recording.entries(at, prefix))
+}
+
+/** The same for any storage, given the keys and values under a prefix. */
+export function truthOf(runtime: Runtime, pairsUnder: (prefix: string) => [key: string, value: unknown][]) {
   const pallet = runtime.hasStorageItem('Metasave.WorldDataMap') ? 'Metasave' : 'TemplateModule'
   const stored = (item: string) =>
-    recording.entries(at, runtime.encodeStorageKey(`${pallet}.${item}`)).map(([key, value]) => ({
+    pairsUnder(runtime.encodeStorageKey(`${pallet}.${item}`)).map(([key, value]) => ({
       owner: Buffer.from(key.slice(2 + 2 * 40), 'hex'),
       items: runtime.decodeStorageValue(`${pallet}.${item}`, value as string) as any[],
     }))
@@ -47,7 +51,7 @@ export function truthAt(recording: Recording, at: number | string) {
 
 type Client = { query(text: string, variables?: object): Promise<any> }
 
-async function stateAt({ query }: Client, height: number) {
+export async function stateAt({ query }: Client, height: number) {
   const entries = new Map<string, string>()
   for (let page: any = { hasMore: true }; page.hasMore;) {
     const text = `query ($at: At, $after: Cursor) {
