@@ -65,7 +65,9 @@ export class Decoder {
         if (block.time === null || storingPalletsOf(block.runtime).length > 0)
           block = await this.complete(block, lineage)
         blocks.push(block)
-        parent = { runtime: block.runtime, setsCode: setsCode(block), maySetCode: maySetCode(block) }
+        // The code that could not be described has been replaced, whether or not a digest says so.
+        const isReplaced = lineage.isLost || setsCode(block)
+        parent = { runtime: block.runtime, setsCode: isReplaced, maySetCode: maySetCode(block) }
         isInDoubt ||= parent.maySetCode
       }
       const missed = isInDoubt || raws.length === 1 ? await this.findMissedUpgrade(blocks, start) : -1

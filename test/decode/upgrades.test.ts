@@ -129,8 +129,8 @@ describe('code that waits a block in :pending_code', () => {
     made.oldestState = 0
   })
 
-  test('and is replaced there leaves that block raw, as no node can describe it', async () => {
-    const twice = extend(made, raws[4], 3, { 6: { pending: before, logs: ['0x08'] } })
+  test.each([[['0x08']], [[]]])('and is replaced there, with the digests %j, leaves that block raw', async (logs) => {
+    const twice = extend(made, raws[4], 3, { 6: { pending: before, logs } })
     const [, lost, ...rest] = await new Decoder(made.chain).decode([raws[4], ...twice])
     expect(lost.extrinsics.map(({ call }) => call)).toEqual([null, null])
     expectRead(rest, [7])
