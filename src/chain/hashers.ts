@@ -1,8 +1,13 @@
+import { createHash } from 'node:crypto'
 import { createBLAKE2b, createKeccak, type IHasher } from 'hash-wasm'
 import type { Hex } from './chain'
 import type { NodeHeader } from './node-header'
 
-export type Hasher = (bytes: Uint8Array) => Hex
+export interface Hasher {
+  (bytes: Uint8Array): Hex
+  /** The name of the chain's hasher, where that is not built in and this one only tells bytes apart. */
+  standsInFor?: string
+}
 
 let blake2State: IHasher | undefined
 let keccakState: IHasher | undefined
@@ -21,6 +26,8 @@ function hashWith(state: IHasher | undefined, bytes: Uint8Array): Hex {
 
 export const blake2: Hasher = (bytes) => hashWith(blake2State, bytes)
 export const keccak: Hasher = (bytes) => hashWith(keccakState, bytes)
+/** Substrate has no type for it, so only a header shows it. */
+const sha256: Hasher = (bytes) => '0x' + createHash('sha256').update(bytes).digest('hex')
 
 /** By the names that runtimes have for them. */
 export const HASHERS = new Map([
@@ -31,7 +38,7 @@ export const HASHERS = new Map([
 /** The one that gives the header this hash. None does where a chain adds fields to its headers. */
 export function hasherOfHeader(header: NodeHeader, hash: Hex): Hasher | undefined {
   const bytes = encodeHeader(header)
-  return [...HASHERS.values()].find((hasher) => hasher(bytes) === hash)
+  return [...HASHERS.values(), sha256].find((hasher) => hasher(bytes) === hash)
 }
 
 export function encodeHeader({ parentHash, number, stateRoot, extrinsicsRoot, digest: { logs } }: NodeHeader): Buffer {

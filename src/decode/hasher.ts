@@ -22,6 +22,8 @@ const STATERS = [
   { name: 'Header', params: ['Hash', 'H'] },
 ]
 
+let hasWarnedOfGuess = false
+
 /** Newer metadata names the hasher only where the runtime has preimages. A header's hash then shows it. */
 export function findHasher(types: RegisteredType[], witness: Witness | null): Hasher {
   const stated = statedName(types)
@@ -29,11 +31,16 @@ export function findHasher(types: RegisteredType[], witness: Witness | null): Ha
   const hasher = HASHERS.get(stated ?? '') ?? proven()
   if (hasher) return hasher
   if (stated) {
-    log.warn(`This chain hashes with ${stated}, which is not built in. Extrinsics get their BLAKE2 hashes instead.`)
-    return blake2
+    log.warn(`This chain hashes with ${stated}, which is not built in. The hashes of its extrinsics are not known.`)
+    return Object.assign((bytes: Uint8Array) => blake2(bytes), { standsInFor: stated })
   }
   const named = [...HASHERS].filter(([name]) => types.some(({ path }) => path.at(-1) === name))
-  return named.length === 1 ? named[0][1] : blake2
+  const [name, assumed] = named.length === 1 ? named[0] : ['BlakeTwo256', blake2]
+  if (witness && !hasWarnedOfGuess) {
+    hasWarnedOfGuess = true
+    log.warn(`Neither the metadata nor a header shows this chain's hasher. The hashes of extrinsics assume ${name}.`)
+  }
+  return assumed
 }
 
 function statedName(types: RegisteredType[]): string | undefined {

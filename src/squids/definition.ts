@@ -66,6 +66,8 @@ export interface SquidContext<Block = ChangesBlock> extends Omit<SubsquidContext
   gap: { fromHeight: number; toHeight: number } | null
   /** Writes an account, given in any form, as the index's tables hold it. */
   addresses: { encode(account: string): string }
+  /** By the runtime's hasher, in hex. Null where that is not built in, and for a squid that has no processor. */
+  hash: (bytes: Uint8Array) => string | null
 }
 
 interface Squid<Block> {

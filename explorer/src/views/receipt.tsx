@@ -19,7 +19,7 @@ const RECEIPT = `query Receipt($id: String!) { receipt(id: $id) {
 
 interface Receipt {
   id: string
-  hash: string
+  hash?: string
   call: string
   args: unknown
   signer: string | null
@@ -83,7 +83,7 @@ function Details({ receipt }: { receipt: Receipt }) {
             'Fee asset': receipt.feeAsset !== null && <Json value={receipt.feeAsset} isOpen />,
             'Fee in that asset': receipt.assetFee && count(receipt.assetFee),
             Weight: receipt.weight && count(receipt.weight),
-            Hash: <code>{receipt.hash}</code>,
+            Hash: receipt.hash && <code>{receipt.hash}</code>,
             Arguments: <Json value={receipt.args} isOpen />,
           }}
         />
@@ -112,11 +112,11 @@ function Details({ receipt }: { receipt: Receipt }) {
 }
 
 export function ReceiptView({ id }: { id: string }) {
-  const reading = useQuery<{ receipt: Receipt | null }>(
-    RECEIPT,
-    { id },
-    { isSettled: ({ receipt }) => !!receipt?.block.finalized },
-  )
+  const renewal = { isSettled: ({ receipt }: { receipt: Receipt | null }) => !!receipt?.block.finalized }
+  const whole = useQuery(RECEIPT, { id }, renewal)
+  const lacksHash = whole.error?.code === 'HASHER_UNSUPPORTED'
+  const rest = useQuery(lacksHash ? RECEIPT.replace('id hash', 'id') : null, { id }, renewal)
+  const reading = lacksHash ? rest : whole
   const receipt = reading.data?.receipt
   return (
     <Page

@@ -20,10 +20,10 @@ export default function contractsSquid(options: Options) {
       .addEvent({ name: EVENT_NAMES })
       .addCall({ name: CALL_NAMES }),
 
-    async handle({ blocks, gap, store, log, addresses }) {
+    async handle({ blocks, gap, store, log, addresses, hash }) {
       const stored = new Map((await store.find(Contract)).map((row) => [row.id, row]))
       const tracked = new Map<string, Tracked>()
-      const rows = new Rows(tracked, addresses)
+      const rows = new Rows(tracked, addresses, hash)
       for (const watched of contracts) {
         const id = addresses.encode(watched.address)
         const row =

@@ -5,7 +5,7 @@ import { activityOf, type Activity, type PlacedCall } from './pallet/activity'
 import { CodeHistory, storedCode } from './pallet/code-history'
 import { errorNameOf } from './pallet/error-name'
 import type { Block, Header } from './pallet/fields'
-import type { PalletEvent } from './pallet/shapes'
+import type { Hash, PalletEvent } from './pallet/shapes'
 import type { Watched } from './watched'
 
 /** A contract of the configuration, with its row as it stands. */
@@ -34,6 +34,7 @@ export class Rows {
   constructor(
     private readonly tracked: ReadonlyMap<Hex | null, Tracked>,
     private readonly addresses: Addresses,
+    private readonly hash: Hash,
   ) {}
 
   /** Any contract may have changed its code in the missing blocks. `header` is the first block after them. */
@@ -47,7 +48,7 @@ export class Rows {
 
   async add(block: Block): Promise<void> {
     const { header } = block
-    const activity = activityOf(block)
+    const activity = activityOf(block, this.hash)
     const invocations = invocationsOf(activity)
     for (const address of new Set([...activity.events, ...invocations].map(({ contract }) => contract))) {
       const tracked = this.tracked.get(address)

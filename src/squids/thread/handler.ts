@@ -4,6 +4,7 @@ import type { DataSource } from 'typeorm'
 import type { Chain } from '../../chain/chain'
 import { AddressFormat, publicKeyIn } from '../../decode/address'
 import { Decoder } from '../../decode/decoder'
+import { hasherOf } from '../../decode/hasher'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf } from '../../errors'
 import { chainHandleOf, selectionOf, type Selection } from '../../processor/selection'
@@ -45,7 +46,7 @@ export class Handler {
   private readonly selection?: Selection
   private readonly decoder: Decoder
   private addresses?: AddressFormat
-  private prepared?: { blocks: object[] } & Pick<Work, 'isHead' | 'gap'>
+  private prepared?: { blocks: object[] } & Pick<Work, 'isHead' | 'gap'> & Pick<SquidContext<object>, 'hash'>
 
   static async load(project: Project, host: HostCalls, types: TypesBundle | undefined): Promise<Handler> {
     const code = await loadCode(project)
@@ -94,11 +95,13 @@ export class Handler {
     if (this.addresses?.prefix !== ss58Prefix) this.addresses = new AddressFormat(ss58Prefix)
     const form = addressFormOf({ ss58Prefix, accountSize })
     const groups = byHeight(changes.map((change) => receivedChangeOf(change, form)))
-    const selected = await this.selection?.blocksOf(await this.decoder.decode(raws), this.chain)
+    const decoded = this.selection ? await this.decoder.decode(raws) : []
+    const selected = await this.selection?.blocksOf(decoded, this.chain)
     const blocks =
       selected?.map((block) => Object.assign(block, { changes: groups.get(block.header.height) ?? [] })) ??
       [...groups.values()].map(changesBlock)
-    this.prepared = { blocks, isHead, gap }
+    const hasher = decoded.length > 0 ? hasherOf(decoded[0].runtime, decoded[0].raw) : null
+    this.prepared = { blocks, isHead, gap, hash: (bytes) => (hasher && !hasher.standsInFor ? hasher(bytes) : null) }
   }
 
   /** As in a transaction of its own, a statement that fails ends the work, also where the handler catches that. */

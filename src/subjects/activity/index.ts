@@ -1,3 +1,4 @@
+import { hasherOf } from '../../decode/hasher'
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
 import { ActivityRows } from './rows'
@@ -12,6 +13,7 @@ export const activity: Subject = {
     '032-activity-entities.sql',
     '125-fee-assets.sql',
     '126-activity-outcomes.sql',
+    '140-unknown-hasher.sql',
   ],
   entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
@@ -20,7 +22,9 @@ export const activity: Subject = {
     async prepare({ blocks }) {
       const rows = new ActivityRows(addresses)
       for (const block of blocks) rows.add(block)
+      const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
       return async ({ sql }) => {
+        if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
         for (const table of rows.filled) await sql.copy(table)
       }
     },

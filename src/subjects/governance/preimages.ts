@@ -17,19 +17,21 @@ export async function putProposed(scene: GovernanceScene, proposed: Decoded): Pr
   if (typeof proposed === 'string') return putCall(scene, bytes(proposed), await findCall(scene, proposed))
   switch (kind(proposed)) {
     case 'Inline':
-      return putCall(
-        scene,
-        hasherOf(scene.runtime)(bytesOf(bytes(proposed.value))),
-        readCall(scene.runtime, proposed.value),
-      )
+      return putCall(scene, hashOf(scene, bytesOf(bytes(proposed.value))), readCall(scene.runtime, proposed.value))
     case 'Lookup':
     case 'Legacy':
       return putCall(scene, bytes(proposed.hash), await findCall(scene, proposed.hash, proposed.len))
     default: {
       const call = callOf(scene, proposed)
-      return putCall(scene, hasherOf(scene.runtime)(scene.runtime.encodeCall(proposed)), call)
+      return putCall(scene, hashOf(scene, scene.runtime.encodeCall(proposed)), call)
     }
   }
+}
+
+function hashOf({ runtime, skips }: GovernanceScene, call: Uint8Array): Hex {
+  const hash = hasherOf(runtime)
+  if (hash.standsInFor) skips.addOnce('Preimage.id', 'UNKNOWN_SHAPE', `it is by BLAKE2, not by ${hash.standsInFor}`)
+  return hash(call)
 }
 
 export function callOf({ runtime }: GovernanceScene, decoded: Decoded): CallData {

@@ -3,12 +3,17 @@ import { createRequire } from 'node:module'
 import { palletsOf } from '../../../src/decode/declared-pallets'
 import { key } from '../../chronicle/fill'
 import { Forge, type Named } from '../../chronicle/forge'
+import { renamed } from '../../decode/made-chain'
 import { SELECTORS, TOPICS } from './guild'
 import { hex, integer, text } from './scale'
 
-export function contractsChain(metadataVersion: 11 | 13 | 14, genesis?: ConstructorParameters<typeof Forge>[1]): Forge {
+export function contractsChain(
+  metadataVersion: 11 | 13 | 14,
+  genesis?: ConstructorParameters<typeof Forge>[1],
+  names = {},
+): Forge {
   const source = `@polkadot/types-support/metadata/v${metadataVersion}/substrate-hex`
-  const metadata = createRequire(__filename)(source).default
+  const metadata = renamed(createRequire(__filename)(source).default, names)
   const version = { specName: 'node', specVersion: 260, implName: 'substrate-node', implVersion: 1 }
   return new Forge({ kind: 'runtime', version, metadata }, genesis)
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
+import { keccakAsHex } from '@polkadot/util-crypto'
 import { expect, test } from 'vitest'
-import { blake2, bytesOf } from '../../../src/decode/blake2'
+import { bytesOf } from '../../../src/decode/blake2'
 import { storageKey } from '../../../src/decode/state'
 import { key } from '../../chronicle/fill'
 import { address, type Forge, type Named, type Stored } from '../../chronicle/forge'
@@ -108,9 +109,9 @@ test('calls are found in wrappers, each with its own caller and outcome', async 
 })
 
 test('an instantiation has its constructor where an extrinsic shows it', async () => {
-  const forge = chain.contractsChain(14)
+  const forge = chain.contractsChain(14, [], { BlakeTwo256: 'Keccak256' })
   const wasm = '0x0061736d'
-  const uploaded = blake2(bytesOf(wasm))
+  const uploaded = keccakAsHex(bytesOf(wasm))
   const child = key(13)
   forge.add({
     calls: [{ by: BOB, call: call(GUILD, say('early')), error: chain.moduleError(forge, 'ContractNotFound') }],

@@ -1,5 +1,5 @@
 import type { Block, Call, Event } from './fields'
-import { palletCallOf, palletEventOf, type PalletCall, type PalletEvent } from './shapes'
+import { palletCallOf, palletEventOf, type Hash, type PalletCall, type PalletEvent } from './shapes'
 
 /** Events in a row that one call emitted, or a batch that does not mark off its items, or the runtime itself. */
 export interface Run {
@@ -22,7 +22,7 @@ export interface Activity {
   runOf: Map<PalletEvent, Run>
 }
 
-export function activityOf(block: Block): Activity {
+export function activityOf(block: Block, hash: Hash): Activity {
   const events = block.events.map(palletEventOf)
   const runOf = new Map<PalletEvent, Run>()
   const runs = new Map<string, Run>()
@@ -37,7 +37,7 @@ export function activityOf(block: Block): Activity {
   let next = 0
   const calls = block.calls.map((source): PlacedCall => {
     while (next < events.length && isBefore(events[next].source, source)) next++
-    return { ...palletCallOf(source), start: events[next]?.source.index ?? Infinity }
+    return { ...palletCallOf(source, hash), start: events[next]?.source.index ?? Infinity }
   })
 
   const unmarked = new Map<Run, PlacedCall[]>()

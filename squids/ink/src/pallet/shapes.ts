@@ -1,4 +1,3 @@
-import { blake2AsHex } from '@polkadot/util-crypto'
 import type { Hex } from '../abi/reading'
 import type { Call, Event } from './fields'
 
@@ -27,6 +26,9 @@ export interface PalletCall {
   value: bigint
   data: Buffer
 }
+
+/** The runtime's, by which the pallet names code. */
+export type Hash = (bytes: Uint8Array) => Hex | null
 
 type Shape = [kind: Report['kind'], ...fields: string[]]
 
@@ -77,10 +79,10 @@ export function palletEventOf(source: Event): PalletEvent {
   }
 }
 
-export function palletCallOf(source: Call): PalletCall {
+export function palletCallOf(source: Call, hash: Hash): PalletCall {
   const { name, args, origin } = source
   const kind = CALLS[name]
-  const codeHash = () => args.codeHash ?? blake2AsHex(bytesOf(hexIn(source, args.code, 'code')))
+  const codeHash = () => args.codeHash ?? hash(bytesOf(hexIn(source, args.code, 'code')))
   return {
     source,
     kind,

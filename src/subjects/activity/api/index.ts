@@ -19,7 +19,7 @@ class ActivityResolver {
   @Query(() => Receipt, { nullable: true, description: 'By HEIGHT-INDEX or by hash.' })
   async receipt(@Ctx() context: Context, @Arg('id', () => String) id: string): Promise<Receipt | null> {
     const receipts = new Receipts(context)
-    if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withHash(id)
+    if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withChainHash(id)
     const place = /^(\d+)-(\d+)$/.exec(id)?.slice(1).map(Number)
     if (place) return place.some((part) => part >= 2 ** 31) ? null : receipts.at(place[0], place[1])
     throw new UserError(

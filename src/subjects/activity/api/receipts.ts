@@ -1,5 +1,6 @@
 import DataLoader from 'dataloader'
 import type { Hex } from '../../../chain/chain'
+import { UserError } from '../../../errors'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
 import { checkOutsideGaps, readGaps } from '../../../heads/gaps'
 import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from '../../metasave/feed/change'
@@ -16,6 +17,7 @@ export interface Place {
 
 interface ExtrinsicRow {
   hash: Buffer
+  unknown_hasher: string | null
   call: string | null
   signer: string | null
   success: boolean | null
@@ -27,10 +29,21 @@ interface ExtrinsicRow {
   weight: string | null
 }
 
+const UNKNOWN_HASHER = '(select unknown_hasher from store.chain limit 1)'
+
+function requireKnownHasher({ unknown_hasher: name }: Pick<ExtrinsicRow, 'unknown_hasher'>): void {
+  if (name === null) return
+  throw new UserError(
+    'HASHER_UNSUPPORTED',
+    `This chain hashes with ${name}, which is not built in, so the hashes of its extrinsics are not known. Use their ids.`,
+  )
+}
+
 /** Reads the receipts of one request. Each of their parts takes one statement, however many receipts there are. */
 export class Receipts {
   private readonly extrinsics = this.loader<ExtrinsicRow>(
-    `select hash, call, signer, success, error, error_docs, fee, fee_asset::json, asset_fee, weight
+    `select hash, call, signer, success, error, error_docs, fee, fee_asset::json, asset_fee, weight,
+       ${UNKNOWN_HASHER}
      from store.extrinsics where height = b.height and index = asked.index`,
   )
   private readonly args = this.loader<{ args: unknown }>(
@@ -59,6 +72,13 @@ export class Receipts {
     return null
   }
 
+  /** For a hash that the chain gave. Null says that no indexed block has it. */
+  async withChainHash(hash: Hex): Promise<Receipt | null> {
+    const found = await this.withHash(hash)
+    if (!found) requireKnownHasher((await this.context.database.prepared<ExtrinsicRow>(`select ${UNKNOWN_HASHER}`))[0])
+    return found
+  }
+
   /** The latest, since the same bytes can enter a chain twice. */
   async withHash(hash: Hex, aboveHeight = -1): Promise<Receipt | null> {
     const [found] = await this.context.database.prepared<BlockRef & { index: number }>(
@@ -81,7 +101,10 @@ export class Receipts {
       (await changes.load(place)).map((change) => changeOf(change, block.finalized ? block.height : -1))
     return {
       id: `${block.height}-${index}`,
-      hash: `0x${row.hash.toString('hex')}`,
+      get hash() {
+        requireKnownHasher(row)
+        return `0x${row.hash.toString('hex')}`
+      },
       block,
       call: row.call ?? 'Unreadable',
       signer: row.signer,
