@@ -2,6 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import type { Block, Decoded } from '../decode/block'
+import { ownName } from '../decode/pallet-names'
 import { messageOf } from '../errors'
 import type { BulkRow, BulkTable } from '../store/bulk-rows'
 import type { EntityName, Fields } from './entities'
@@ -65,9 +66,15 @@ export class Scene<Table extends Shapes = Shapes> {
     return [...steps, ...hints].filter((step) => names.includes(step.name as Name)) as Step<Table, Name>[]
   }
 
+  /** Whether the runtime can emit it. */
+  hasEvent(name: string): boolean {
+    return this.runtime.hasEvent(ownName(this.runtime, name))
+  }
+
   /** Undefined where the runtime has none, and null where it cannot be known. */
-  constant<Value = Decoded>(name: string, form: Form): Stored<Value> {
+  constant<Value = Decoded>(usual: string, form: Form): Stored<Value> {
     const { runtime, skips } = this
+    const name = ownName(runtime, usual)
     if (!runtime.hasConstant(name)) return undefined
     const [pallet, item] = name.split('.')
     if (!form(runtime, runtime.description.constants[pallet][item].type)) {

@@ -1,6 +1,7 @@
 import { StateUnavailable } from '../chain/errors'
 import type { Decoded, State } from '../decode/block'
 import { storageItem, Undecodable, ValueTooBig } from '../decode/state'
+import { ownName } from '../decode/pallet-names'
 import type { Skips } from './skips'
 import type { Shapes, Vocabulary } from './vocabulary'
 
@@ -32,7 +33,7 @@ export class Storage {
 
   async getMany<Value = Decoded>(item: string, keys: Decoded[][]): Promise<Stored<Value>[]> {
     if (keys.length === 0 || !this.has(item)) return keys.map(() => undefined)
-    return (await this.read(item, (state) => state.getMany(item, keys))) ?? keys.map(() => null)
+    return (await this.read(item, (state) => state.getMany(this.own(item), keys))) ?? keys.map(() => null)
   }
 
   /** The value for each key of a map with one key. */
@@ -47,14 +48,14 @@ export class Storage {
   /** Null too for a map of the first runtimes, whose keys were hashed past recovery. */
   async entries<Value = Decoded>(item: string, ...leadingKeys: Decoded[]): Promise<[Decoded[], Value][] | null> {
     if (!this.has(item)) return []
-    if (storageItem(this.state!.runtime, item).hashers.every((hasher) => /Concat|Identity/.test(hasher)))
-      return this.read(item, (state) => state.entries(item, ...leadingKeys))
+    if (storageItem(this.state!.runtime, this.own(item)).hashers.every((hasher) => /Concat|Identity/.test(hasher)))
+      return this.read(item, (state) => state.entries(this.own(item), ...leadingKeys))
     this.context.skips.addOnce(item, 'NOT_TOLD', 'its keys are hashed past recovery, so it cannot be listed')
     return null
   }
 
   keyCount(item: string): number {
-    return this.has(item) ? storageItem(this.state!.runtime, item).hashers.length : 0
+    return this.has(item) ? storageItem(this.state!.runtime, this.own(item)).hashers.length : 0
   }
 
   /** For a read that looks at its values' shapes itself. */
@@ -70,6 +71,10 @@ export class Storage {
       else throw error
       return null
     }
+  }
+
+  private own(item: string): string {
+    return ownName(this.state!.runtime, item)
   }
 
   private async read<Result>(item: string, read: (state: State) => Promise<Result>): Promise<Result | null> {

@@ -4,6 +4,7 @@ import { locateFields } from '../decode/fields'
 import type { Field } from '../decode/metadata-types'
 import { perRuntime } from '../decode/per-runtime'
 import { storageItem } from '../decode/state'
+import { ownName, usualName } from '../decode/pallet-names'
 import type { Layouts } from './forms'
 import { UnknownShape } from './skips'
 import type { Parser } from './values'
@@ -28,7 +29,7 @@ export class Vocabulary<Table extends Shapes> {
   readonly termsOf: (runtime: Runtime) => Map<string, Term>
   private readonly verdictsOf = perRuntime(() => new Map<string, boolean>())
 
-  /** `rename` turns a runtime's name for an item into the tables', or into null where it is not ours. */
+  /** `rename` turns an item's name, with its pallet's usual one, into the tables', or into null where it is not ours. */
   constructor(
     readonly shapes: Table,
     private readonly layouts: Layouts,
@@ -37,10 +38,11 @@ export class Vocabulary<Table extends Shapes> {
     this.termsOf = perRuntime((runtime) => {
       const terms = new Map<string, Term>()
       const definitions = Object.entries({ ...runtime.events.definitions, ...runtime.calls.definitions })
-      for (const [ownName, { pallet, name: item, fields }] of definitions) {
-        const name = rename(ownName, runtime)
+      for (const [own, { pallet, name: item, fields }] of definitions) {
+        const usual = usualName(runtime, own)
+        const name = usual && rename(usual, runtime)
         if (name === null || !Object.hasOwn(shapes, name)) continue
-        terms.set(ownName, { name, pallet, item, parse: parserOf(runtime, fields, shapes[name]) })
+        terms.set(own, { name, pallet, item, parse: parserOf(runtime, fields, shapes[name]) })
       }
       return terms
     })
@@ -48,7 +50,7 @@ export class Vocabulary<Table extends Shapes> {
 
   /** False also where a pallet that is not ours has a storage item of this name. */
   hasStorage(runtime: Runtime, item: string): boolean {
-    return runtime.hasStorageItem(item) && this.rename(item, runtime) !== null
+    return runtime.hasStorageItem(ownName(runtime, item)) && this.rename(item, runtime) !== null
   }
 
   /** Whether one of our storage items has keys and values that the readers can take. */
@@ -57,7 +59,7 @@ export class Vocabulary<Table extends Shapes> {
     if (!verdicts.has(item)) {
       const layouts = this.layouts[this.rename(item, runtime)!]
       if (!layouts) throw new Error(`${item} is read, and its layout is not declared`)
-      const { keys, value } = storageItem(runtime, item)
+      const { keys, value } = storageItem(runtime, ownName(runtime, item))
       const types = [...keys, value]
       const fits = layouts.some(
         (layout) => layout.length === types.length && layout.every((form, place) => form(runtime, types[place])),

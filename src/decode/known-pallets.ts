@@ -18,14 +18,19 @@ export function sourceOf(runtime: Runtime, pallet: string): string {
   return (field as { typeName?: string } | undefined)?.typeName ?? ''
 }
 
+/** Of the instances of one pallet, the only one, or else the one that has no number. */
+export function defaultInstanceOf(runtime: Runtime, all: string[]): string | null {
+  const plain = all.length > 1 ? all.filter((pallet) => !/Instance/.test(sourceOf(runtime, pallet))) : all
+  return plain.length === 1 ? plain[0] : null
+}
+
 /** The pallet of the native token. Further instances of it keep other tokens. */
 export const balancesPalletOf = perRuntime((runtime): string | null => {
   if (Object.values(runtime.events.definitions).some(({ pallet }) => pallet === 'Balances')) return 'Balances'
   const all = palletsWith(runtime, 'TotalIssuance').filter(
     (pallet) => runtime.hasConstant(`${pallet}.ExistentialDeposit`) && runtime.hasEvent(`${pallet}.Transfer`),
   )
-  const plain = all.length > 1 ? all.filter((pallet) => !/Instance/.test(sourceOf(runtime, pallet))) : all
-  return plain.length === 1 ? plain[0] : null
+  return defaultInstanceOf(runtime, all)
 })
 
 export const timestampPalletOf = perRuntime((runtime) => palletsWith(runtime, 'Now', 'DidUpdate')[0] ?? 'Timestamp')

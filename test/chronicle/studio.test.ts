@@ -1,9 +1,15 @@
+import { readFileSync } from 'node:fs'
+import { gunzipSync } from 'node:zlib'
 import { ApiPromise, WsProvider } from '@polkadot/api'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { Recording } from '../../src/chain/recording/recording'
 import type { Database } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../support/database'
+import { withPalletNames } from '../support/edited-metadata'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { startTestService, type TestService } from '../support/service'
+import { key } from './fill'
+import { Forge } from './forge'
 import { dump, indexHistory, takeSkipped } from './history-index'
 import { inStorage, inViews } from './truth'
 
@@ -64,6 +70,23 @@ test.each(DATABASE_KINDS)('a backfill into %s gives the same rows', async (kind)
 test('so do batches that end elsewhere', async () => {
   await indexHistory(database, node.recording, { batchSize: 23 })
   expect(await dump(database)).toEqual(await dump(live.database))
+})
+
+test('and pallets with other names', async () => {
+  const usual = 'Staking Session Offences NominationPools Democracy Referenda ConvictionVoting Treasury ChildBounties'
+  const names = Object.fromEntries(usual.split(' ').map((name) => [name, `Our${name}`]))
+  const [chain, ...lines] = gunzipSync(readFileSync(fixture('studio')))
+    .toString()
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line))
+  const recording = new Recording(chain)
+  for (const line of lines.filter(({ kind }) => kind !== 'end'))
+    recording.add(line.kind === 'runtime' ? { ...line, metadata: withPalletNames(line.metadata, names) } : line)
+  recording.seal(false)
+  await indexHistory(database, recording)
+  const asUsual = JSON.stringify(await dump(database), null, 1).replace(/"Our(?=[A-Z])/g, '"')
+  expect(asUsual).toBe(JSON.stringify(await dump(live.database), null, 1))
 })
 
 describe('from a snapshot', () => {
@@ -170,6 +193,23 @@ test('where storage is gone, each figure is the true one or null', async () => {
   })
   expect(pruned.referendum.find(({ id }) => id === 'DEMOCRACY-0')).toMatchObject({ status: 'APPROVED', ayes: null })
   expect(pruned.referendum.find(({ id }) => id === 'OPENGOV-0')).toMatchObject({ ayes: '1100500000000000' })
+})
+
+test('where it goes midway, what a block has changed is not left as it was', async () => {
+  const forge = new Forge(undefined, [
+    ['Bounties.Bounties', [0], { fee: 5, status: { __kind: 'CuratorProposed', curator: key(1) } }],
+    ['Council.Proposals', [], [key(9)]],
+    ['Council.Voting', [key(9)], { index: 0, ayes: [key(1)], nays: [key(2)] }],
+  ])
+  forge.add({
+    calls: [
+      { by: key(1), call: ['Bounties.propose_curator', { bountyId: 0, curator: key(2), fee: 6 }] },
+      { by: key(1), call: ['Council.set_members', { newMembers: [key(3)] }] },
+    ],
+  })
+  await indexHistory(database, forge.recording(), { isPruned: (height) => height > 0 })
+  expect(await database.query('select curator, fee from public.bounty')).toEqual([{ curator: null, fee: null }])
+  expect(await database.query('select ayes, nays from public.motion')).toEqual([{ ayes: null, nays: null }])
 })
 
 describe('staking', () => {

@@ -35,3 +35,12 @@ export function withEthereumAccounts(metadata: Hex): Hex {
     signatureParameter.type = types.push({ id: types.length, type: signature }) - 1
   })
 }
+
+/** With other names for these pallets. Their storage keeps its keys. */
+export function withPalletNames(metadata: Hex, names: Record<string, string>): Hex {
+  return editedMetadata(metadata, ({ pallets, lookup: { types } }) => {
+    const outer = types.filter(({ type }: any) => /^Runtime(Call|Event)$/.test(type.path.at(-1)))
+    for (const named of [...pallets, ...outer.flatMap(({ type }: any) => type.def.variant.variants)])
+      named.name = names[named.name] ?? named.name
+  })
+}

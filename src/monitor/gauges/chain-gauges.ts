@@ -1,6 +1,7 @@
 import type { AddressFormat } from '../../decode/address'
 import type { Decoded, State } from '../../decode/block'
 import { balancesPalletOf, timestampPalletOf } from '../../decode/known-pallets'
+import { ownName } from '../../decode/pallet-names'
 
 export type Sample = [value: number, labels?: Record<string, string>]
 
@@ -24,11 +25,12 @@ const SYSTEMS: Record<string, string> = { Democracy: 'DEMOCRACY', Referenda: 'OP
 
 /** The first of these items that the chain has. */
 function first({ state }: Head, ...items: string[]): Promise<Decoded> | undefined {
-  const item = items.find((each) => state.has(each))
+  const item = items.map((each) => ownName(state.runtime, each)).find((each) => state.has(each))
   return item === undefined ? undefined : state.get(item)
 }
 
-async function ofCurrentEra(head: Head, item: string): Promise<Decoded> {
+async function ofCurrentEra(head: Head, usual: string): Promise<Decoded> {
+  const item = ownName(head.state.runtime, usual)
   const era = await first(head, 'Staking.CurrentEra')
   return era === undefined || !head.state.has(item) ? undefined : head.state.get(item, era)
 }
@@ -56,8 +58,9 @@ async function epochStart(head: Head): Promise<number | undefined> {
 const rewardPools = new WeakMap<Head, Promise<[Decoded[], Decoded][]>>()
 
 async function sumOverPools(head: Head, field: string): Promise<bigint | undefined> {
-  if (!head.state.has('NominationPools.RewardPools')) return undefined
-  if (!rewardPools.has(head)) rewardPools.set(head, head.state.entries('NominationPools.RewardPools'))
+  const item = ownName(head.state.runtime, 'NominationPools.RewardPools')
+  if (!head.state.has(item)) return undefined
+  if (!rewardPools.has(head)) rewardPools.set(head, head.state.entries(item))
   const values = (await rewardPools.get(head)!).map(([, pool]) => pool[field])
   return values.includes(undefined) ? undefined : values.reduce((sum, value) => sum + value, 0n)
 }

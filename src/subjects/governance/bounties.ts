@@ -18,9 +18,12 @@ const status = oneOf({
   PendingPayout: 'AWARDED',
 })
 
-/** What the events say by themselves, for where storage is gone. */
+/** What the events and calls say by themselves, for where storage is gone. */
 const REPORTED: Record<string, Row<'Bounty'>['status']> = {
   BountyApproved: 'APPROVED',
+  approve_bounty: 'APPROVED',
+  propose_curator: 'CURATOR_PROPOSED',
+  accept_curator: 'ACTIVE',
   BountyBecameActive: 'FUNDED',
   CuratorUnassigned: 'FUNDED',
   CuratorProposed: 'CURATOR_PROPOSED',
@@ -28,6 +31,9 @@ const REPORTED: Record<string, Row<'Bounty'>['status']> = {
   BountyAwarded: 'AWARDED',
   Awarded: 'AWARDED',
 }
+
+/** After these, only storage tells who the curator is, and for what fee. */
+const NEW_CURATOR = /^(Curator(Proposed|Unassigned)|(propose|unassign|approve_bounty_with)_curator)$/
 
 const ENDS = {
   'Bounties.BountyRejected': 'REJECTED',
@@ -53,7 +59,10 @@ export async function readBounties(scene: GovernanceScene): Promise<void> {
   const distinctKeys = [...new Map(keys.map((key) => [key.join(), key])).values()]
   const states = await Promise.all(distinctKeys.map((key) => readBounty(scene, pallet, key)))
   for (const { args } of begun) put(scene, keyOf(args), scene.now)
-  for (const { item, args } of changed) if (REPORTED[item]) put(scene, keyOf(args), { status: REPORTED[item] })
+  for (const { item, args } of scene.steps('Bounties.Changed', 'ChildBounties.Changed')) {
+    if (REPORTED[item]) put(scene, keyOf(args), { status: REPORTED[item] })
+    if (NEW_CURATOR.test(item)) put(scene, keyOf(args), { curator: null, fee: null })
+  }
   distinctKeys.forEach((key, place) => states[place] && put(scene, key, states[place]))
   for (const { name, args } of scene.steps(...(Object.keys(ENDS) as (keyof typeof ENDS)[]))) {
     const claim = 'payout' in args ? { payout: args.payout, beneficiary: scene.address(args.beneficiary) } : {}

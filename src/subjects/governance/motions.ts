@@ -41,9 +41,17 @@ export async function readMotions(scene: GovernanceScene): Promise<void> {
     const events = scene.steps(...EVENTS).filter(({ pallet }) => pallet === collective)
     followEvents(scene, collective, events)
     const all = readsAll ? await scene.after.get<Hex[]>(`${collective}.Proposals`) : null
+    if (readsAll && all === null) forgetVotes(scene, collective)
     const proposed = events.filter(({ name }) => name === 'Collective.Proposed').map(({ args }) => args.hash)
     await refreshOpen(scene, collective, all ?? proposed)
   }
+}
+
+function forgetVotes(scene: GovernanceScene, collective: string): void {
+  scene.revise(async (tables) => {
+    for (const row of await tables.find('Motion', { collective, status: 'PROPOSED' }))
+      tables.update('Motion', row, { ayes: null, nays: null })
+  })
 }
 
 function followEvents(scene: GovernanceScene, collective: string, events: MotionEvent[]): void {

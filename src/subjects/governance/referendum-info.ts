@@ -2,6 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Decoded } from '../../decode/block'
 import { toJson } from '../../decode/json'
 import type { Fields, Row } from '../../chronicle/entities'
+import { ownName } from '../../decode/pallet-names'
 import { fieldsOf, integer, kind, oneOf, optional, text } from '../../chronicle/values'
 import { TRACKS } from './layouts'
 import { putProposed } from './preimages'
@@ -53,7 +54,8 @@ export async function describe(
   const preimage = await putProposed(scene, running.proposal ?? running.proposalHash)
   if (system === 'DEMOCRACY') return { preimage, threshold: kind(running.threshold) }
   const { runtime, addresses } = scene
-  const origin = runtime.calls.definitions['Referenda.submit']?.fields.find(({ name }) => name === 'proposalOrigin')
+  const submit = runtime.calls.definitions[ownName(runtime, 'Referenda.submit')]
+  const origin = submit?.fields.find(({ name }) => name === 'proposalOrigin')
   return {
     preimage,
     ...trackOf(scene, integer(running.track)),

@@ -1,5 +1,6 @@
+import type { Runtime } from '@subsquid/substrate-runtime'
+import { ownName } from '../../decode/pallet-names'
 import type { Block } from '../../decode/block'
-import { EventType, sts } from '../../types/support'
 import { burnt, rollover, spending } from '../../types/treasury/events'
 import type { SquidBlock } from '../../processor/squid-block'
 import type { Transaction } from '../../store/commit'
@@ -7,7 +8,7 @@ import { type Skip, writeSkips } from '../../store/skips'
 import type { Indexing, SubjectContext } from '../../subject'
 
 const fields = { block: { timestamp: true } } as const
-const REQUEST = { fields, events: [{ name: [spending.name, burnt.name, rollover.name] }] }
+const namesIn = (runtime: Runtime) => [spending, burnt, rollover].map(({ name }) => ownName(runtime, name))
 
 type PeriodEnd = SquidBlock<typeof fields>
 type Event = PeriodEnd['events'][number]
@@ -19,14 +20,18 @@ export function spendPeriods({ chain }: SubjectContext): Indexing {
       const ends = batch.blocks.filter(endsPeriod)
       if (ends.length === 0) return async () => {}
       const { toSquidBlock } = await import('../../processor/squid-block.js')
-      const blocks = ends.map((end) => toSquidBlock<typeof fields>(end, REQUEST, chain, { version: end.runtime }))
+      const blocks = ends.map((end) => {
+        const request = { fields, events: [{ name: namesIn(end.runtime) }] }
+        return toSquidBlock<typeof fields>(end, request, chain, { version: end.runtime })
+      })
       return (transaction) => savePeriods(blocks, transaction)
     },
   }
 }
 
-function endsPeriod(block: Block): boolean {
-  return block.runtime.hasEvent(rollover.name) && block.events.some(({ name }) => name === rollover.name)
+function endsPeriod({ runtime, events }: Block): boolean {
+  const end = ownName(runtime, rollover.name)
+  return runtime.hasEvent(end) && events.some(({ name }) => name === end)
 }
 
 async function savePeriods(blocks: PeriodEnd[], { store, sql }: Transaction): Promise<void> {
@@ -52,7 +57,7 @@ async function savePeriods(blocks: PeriodEnd[], { store, sql }: Transaction): Pr
 
 function amountsIn(events: Event[]) {
   const [budget, burntAmount, kept] = [spending, burnt, rollover].map(({ name }) => {
-    const event = events.find((each) => each.name === name)
+    const event = events.find((each) => each.name === ownName(each.block._runtime, name))
     // Nothing is burnt while an approved spend waits for funds.
     return event ? amountOf(event) : name === burnt.name ? 0n : null
   })
@@ -64,6 +69,8 @@ function amountOf(event: Event): bigint | null {
   if (spending.v100.is(event)) return spending.v100.decode(event).budgetRemaining
   if (burnt.v100.is(event)) return burnt.v100.decode(event).burntFunds
   if (rollover.v100.is(event)) return rollover.v100.decode(event).rolloverBalance
-  const unnamed = new EventType(event.name, sts.bigint())
-  return unnamed.is(event) ? unnamed.decode(event) : null
+  // Old runtimes do not name the field, and the typed events know the pallet only by its usual name.
+  const args = event.block._runtime.decodeJsonEventRecordArguments(event)
+  const [only, ...others] = typeof args === 'bigint' ? [args] : Object.values(args ?? {})
+  return typeof only === 'bigint' && others.length === 0 ? only : null
 }

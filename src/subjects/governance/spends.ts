@@ -4,6 +4,7 @@ import { toJson } from '../../decode/json'
 import type { Proposal } from '../../types/v100'
 import type { Fields, Row } from '../../chronicle/entities'
 import { distinct } from '../../chronicle/lists'
+import { ownName } from '../../decode/pallet-names'
 import { amount, integer, oneOf } from '../../chronicle/values'
 import type { GovernanceScene } from './vocabulary'
 
@@ -34,6 +35,11 @@ async function followProposals(scene: GovernanceScene): Promise<void> {
       amount: args.amount,
       beneficiary: scene.address(args.beneficiary),
     })
+  }
+  // Storage, where it can be had, has the last word.
+  for (const { name, args } of scene.steps('Treasury.approve_proposal', 'Treasury.remove_approval')) {
+    if (proposals.get(args.index) !== null) continue
+    put(scene, 'PROPOSAL', args.index, { status: name === 'Treasury.approve_proposal' ? 'APPROVED' : 'PROPOSED' })
   }
   for (const [index, proposal] of proposals) {
     if (!proposal) continue
@@ -99,7 +105,7 @@ function termsOf(
   scene: GovernanceScene,
   spend: { assetKind?: Decoded; amount: bigint; beneficiary: Decoded },
 ): Fields<'Spend'> {
-  const fields = scene.runtime.events.definitions['Treasury.AssetSpendApproved']?.fields ?? []
+  const fields = scene.runtime.events.definitions[ownName(scene.runtime, 'Treasury.AssetSpendApproved')]?.fields ?? []
   const json = (name: 'assetKind' | 'beneficiary') => {
     const field = fields.find((each) => each.name === name)
     return field ? toJson(scene.runtime, scene.addresses, field.type, spend[name]) : null

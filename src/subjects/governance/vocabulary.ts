@@ -1,6 +1,7 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { palletsWith } from '../../decode/known-pallets'
 import { perRuntime } from '../../decode/per-runtime'
+import { ownName } from '../../decode/pallet-names'
 import type { Scene } from '../../chronicle/scene'
 import type { Step } from '../../chronicle/steps'
 import {
@@ -157,18 +158,21 @@ export const palletsOf = perRuntime((runtime: Runtime) => {
     bounties: holding('Bounties', 'BountyDescriptions').at(0),
     scheduler: holding('Agenda').at(0),
     preimages: holding('PreimageFor').at(0),
-    hasReferenda: runtime.hasEvent('Democracy.Started') || isOpenGov(runtime),
+    hasReferenda: runtime.hasEvent(ownName(runtime, 'Democracy.Started')) || isOpenGov(runtime),
   }
 })
 
 /** The Referenda pallet also serves ranked collectives, whose tallies count members. */
 export function isOpenGov(runtime: Runtime): boolean {
-  return runtime.hasEvent('Referenda.Submitted') && runtime.hasStorageItem('ConvictionVoting.VotingFor')
+  return (
+    runtime.hasEvent(ownName(runtime, 'Referenda.Submitted')) &&
+    runtime.hasStorageItem(ownName(runtime, 'ConvictionVoting.VotingFor'))
+  )
 }
 
-function rename(ownName: string, runtime: Runtime): string | null {
+function rename(usual: string, runtime: Runtime): string | null {
   const { collectives, elections, bounties, scheduler, preimages, hasReferenda } = palletsOf(runtime)
-  const [pallet, item] = ownName.split('.')
+  const [pallet, item] = usual.split('.')
   if (/^(Referenda|ConvictionVoting)$/.test(pallet) && !isOpenGov(runtime)) return null
   if (/Membership$/.test(pallet) && collectives.length === 0) return null
   let role = pallet
@@ -177,7 +181,7 @@ function rename(ownName: string, runtime: Runtime): string | null {
   else if (pallet === scheduler) role = 'Scheduler'
   else if (pallet === preimages) role = 'Preimage'
   // Bounties began as a part of the treasury.
-  else if (pallet === bounties && /bount|curator/i.test(item)) role = 'Bounties'
+  else if (ownName(runtime, usual) === `${bounties}.${item}` && /bount|curator/i.test(item)) role = 'Bounties'
   else if (/^(Collective|Elections|Bounties)$/.test(pallet)) return null
   if (/^(Preimage|Scheduler)$/.test(role) && !hasReferenda) return null
   const name = `${role}.${item}`

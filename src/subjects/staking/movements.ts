@@ -73,7 +73,7 @@ async function moveAmounts(scene: StakingScene, stashes: Map<OwnCall, Hex | null
   }
 
   const silent = calls.filter((call) =>
-    call.name === 'Staking.rebond' ? bonding.includes(call) : !scene.runtime.hasEvent(SILENT_CALLS[call.name][1]),
+    call.name === 'Staking.rebond' ? bonding.includes(call) : !scene.hasEvent(SILENT_CALLS[call.name][1]),
   )
   const moved = distinct(silent.map((call) => stashes.get(call)))
   const [before, after] = await Promise.all([bondsOf(scene.before, moved), bondsOf(scene.after, moved)])
@@ -94,7 +94,6 @@ async function moveAmounts(scene: StakingScene, stashes: Map<OwnCall, Hex | null
 }
 
 async function moveRoles(scene: StakingScene, stashes: Map<OwnCall, Hex | null>, move: Move): Promise<void> {
-  const { runtime } = scene
   const addresses = (keys: Hex[]) => keys.map((key) => scene.address(key))
   for (const step of scene.steps('Staking.Chilled')) move(step, { kind: 'CHILL', stash: step.args.stash })
   for (const step of scene.steps('Staking.Kicked')) {
@@ -111,9 +110,9 @@ async function moveRoles(scene: StakingScene, stashes: Map<OwnCall, Hex | null>,
     })
   }
   for (const [call, stash] of stashes) {
-    if (call.name === 'Staking.chill' && !runtime.hasEvent('Staking.Chilled')) {
+    if (call.name === 'Staking.chill' && !scene.hasEvent('Staking.Chilled')) {
       move(call, { kind: 'CHILL', stash })
-    } else if (call.name === 'Staking.validate' && !runtime.hasEvent('Staking.ValidatorPrefsSet')) {
+    } else if (call.name === 'Staking.validate' && !scene.hasEvent('Staking.ValidatorPrefsSet')) {
       move(call, { kind: 'VALIDATE', stash, commission: call.args.prefs })
     } else if (call.name === 'Staking.set_payee') {
       const payee = scene.address(payeeOf(call.args.payee, stash, call.origin))

@@ -31,7 +31,7 @@ export async function readPayouts(scene: StakingScene): Promise<Payout[]> {
       position,
       rewards: [],
     }))
-  if (scene.runtime.hasEvent('Staking.PayoutStarted')) followEvents(scene, payouts)
+  if (scene.hasEvent('Staking.PayoutStarted')) followEvents(scene, payouts)
   else await followValidators(scene, payouts)
   payouts.sort((one, other) => one.position - other.position)
   await findPages(scene, payouts)

@@ -1,4 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { ownName } from '../../decode/pallet-names'
 import type { Scene } from '../../chronicle/scene'
 import type { Step } from '../../chronicle/steps'
 import {
@@ -100,11 +101,11 @@ const RENAMED: Record<string, keyof typeof SHAPES> = {
 }
 
 function rename(name: string, runtime: Runtime): string | null {
+  const has = (item: string) => runtime.hasStorageItem(ownName(runtime, item))
   // Before stakers claimed their rewards, this event gave the totals of a whole era.
-  if (name === 'Staking.Reward')
-    return runtime.hasStorageItem('Staking.Stakers') ? 'Staking.EraRewarded' : 'Staking.Rewarded'
+  if (name === 'Staking.Reward') return has('Staking.Stakers') ? 'Staking.EraRewarded' : 'Staking.Rewarded'
   // Other pallets are called Staking too, such as those that parachains choose their collators with.
-  if (/^(Staking|Offences)\./.test(name) && !runtime.hasStorageItem('Staking.Bonded')) return null
+  if (/^(Staking|Offences)\./.test(name) && !has('Staking.Bonded')) return null
   return RENAMED[name] ?? name
 }
 
