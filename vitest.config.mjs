@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config'
+import { SHORT_LIVED } from './test/support/short-lived.mjs'
 
 export default defineConfig({
   // Without the alias, tests and libraries each load their own copy of graphql.
@@ -11,5 +12,6 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
+    execArgv: SHORT_LIVED,
   },
 })

@@ -4,5 +4,5 @@ import base from '../../vitest.config.mjs'
 // The checks that need more than Node.js. The steps in .ci/steps install it and name the files to run.
 export default defineConfig({
   ...base,
-  test: { ...base.test, include: ['test/external/**/*.test.{ts,mjs}'], exclude: [] },
+  test: { ...base.test, include: ['test/external/**/*.test.{ts,mjs}'], exclude: [], execArgv: [] },
 })

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { packagePath } from '../../src/package'
 import { eventually } from './client'
+import { SHORT_LIVED } from './short-lived.mjs'
 
 export interface CommandOptions {
   /** Another script than `metasave`. */
@@ -21,7 +22,8 @@ export function startCommand(args: string[], options: CommandOptions = {}) {
   const { main = packagePath('lib/cli/main.js'), node = process.execPath } = options
   const cwd = options.cwd ?? mkdtempSync(join(tmpdir(), 'metasave-command-'))
   const env = { PATH: process.env.PATH, TMPDIR: tmpdir(), ...options.env }
-  const child = spawn(node, [main, ...args], { cwd, env })
+  const flags = process.execArgv.filter((flag) => SHORT_LIVED.includes(flag))
+  const child = spawn(node, [...flags, main, ...args], { cwd, env })
   // The command may end without reading.
   child.stdin.on('error', () => {}).end(options.input)
   const printed = { stdout: '', stderr: '' }
