@@ -16,7 +16,7 @@ for (const [format, extension] of [
 ]) {
   await build({
     absWorkingDir: sdk,
-    entryPoints: ['src/index.ts', 'src/node.ts', 'src/react.ts', 'src/bindings.ts'],
+    entryPoints: ['src/index.ts', 'src/node.ts', 'src/react.ts', 'src/bindings.ts', 'src/verified.ts'],
     outdir: 'dist',
     outExtension: { '.js': extension },
     bundle: true,
