@@ -1,4 +1,5 @@
 // Makes recordings to order, on the runtime of `release-2022`. Signatures are not real, which an indexer never checks.
+// State roots and block hashes are, so a node that plays the file has proofs. It needs the server to be built.
 import { createHash } from 'node:crypto'
 import { closeSync, openSync, readFileSync, writeSync } from 'node:fs'
 import { createRequire } from 'node:module'
@@ -6,7 +7,15 @@ import { gunzipSync, gzipSync } from 'node:zlib'
 
 const require = createRequire(import.meta.url)
 const { Runtime } = require('@subsquid/substrate-runtime')
-const { ByteSink } = require('@subsquid/scale-codec')
+const { ByteSink, Src } = require('@subsquid/scale-codec')
+const { blake2, encodeHeader, keccak, loadHashers } = require('../../lib/chain/hashers.js')
+const { StateTrie } = require('../../lib/chain/trie/state-trie.js')
+const { CODE_KEY } = require('../../lib/chain/well-known-keys.js')
+
+await loadHashers()
+
+/** The digest item `RuntimeEnvironmentUpdated`. */
+const UPGRADE_LOG = '0x08'
 
 export const hexOf = (value) => {
   if (typeof value !== 'number') return `0x${Buffer.from(value).toString('hex')}`
@@ -24,27 +33,78 @@ function compact(number) {
 
 const sized = (hex) => compact(hex.length / 2 - 1) + hex.slice(2)
 
+function entriesOf(record) {
+  const source = new Src(record)
+  const next = () => hexOf(source.bytes(source.compactLength()))
+  return Array.from({ length: source.compactLength() }, () => [next(), next()])
+}
+
+/** One block's writes to `records`, which holds by storage key either a record's entries or a raw value. */
+class BlockState {
+  #touched = new Set()
+
+  constructor(records) {
+    this.records = records
+  }
+
+  setRaw(storageKey, value) {
+    this.#touched.add(storageKey)
+    if (value === null) this.records.delete(storageKey)
+    else this.records.set(storageKey, value)
+  }
+
+  setEntry(storageKey, { key: name, value, add }) {
+    let record = this.records.get(storageKey)
+    if (typeof record === 'string') record = new Map(entriesOf(record))
+    // Earlier blocks share the entries, so this one changes a copy.
+    else if (!record || !this.#touched.has(storageKey)) record = new Map(record)
+    this.#touched.add(storageKey)
+    this.records.set(storageKey, record)
+    const key = hexOf(name)
+    if (value === null) record.delete(key)
+    else record.set(key, hexOf(value ?? Buffer.from(record.get(key).slice(2), 'hex').readInt32LE() + add))
+  }
+
+  storage() {
+    const encode = (record) =>
+      record instanceof Map ? `0x${compact(record.size)}${[...record].flat().map(sized).join('')}` : (record ?? null)
+    return Object.fromEntries([...this.#touched].map((key) => [key, encode(this.records.get(key))]))
+  }
+}
+
 export class ChainBuilder {
+  #hasher
+  #runtimeLine
+  #lastSpecVersion
   #lines = []
   #pendingBytes = 0
   #count = 0
 
-  constructor(file) {
+  /** `hasher` is 'blake2' or 'keccak', for headers and the state. The metadata stays as it is. */
+  constructor(file, { stateVersion = 1, hasher = 'blake2' } = {}) {
     const source = gunzipSync(readFileSync(new URL('../fixtures/release-2022.jsonl.gz', import.meta.url)))
     const [chain, runtime, genesis, ...blocks] = source.toString().trim().split('\n').map(JSON.parse)
     this.file = file
     this.descriptor = openSync(file, 'w')
     this.runtime = new Runtime(runtime.version, runtime.metadata)
     this.eventsKey = this.runtime.encodeStorageKey('System.Events')
+    this.#hasher = { blake2, keccak }[hasher]
+    this.#runtimeLine = runtime
+    this.#lastSpecVersion = runtime.version.specVersion
     this.#takeTemplates(blocks)
-    for (const line of [chain, runtime, genesis]) this.#write(line)
+
+    const version = { ...runtime.version, stateVersion }
+    const trie = StateTrie.empty(this.#hasher).with(Object.entries(genesis.storage), stateVersion)
+    const header = { ...genesis.header, stateRoot: trie.root }
+    const hash = this.#hasher(encodeHeader(header))
+    for (const line of [chain, { ...runtime, version }, { ...genesis, hash, header }]) this.#write(line)
 
     const counters = (...pairs) => new Map(pairs.map(([key, value]) => [hexOf(key), hexOf(value)]))
     const records = new Map([
       [this.keyOf({ game: 0 }), counters(['Time', 1])],
       [this.keyOf({ game: 1 }), counters(['Kills', 0], ['Deaths', 0])],
     ])
-    this.genesis = this.tip = { height: 0, hash: genesis.hash, records }
+    this.genesis = this.tip = { height: 0, hash, header, records, trie, version }
     this.finalized = 0
   }
 
@@ -55,12 +115,15 @@ export class ChainBuilder {
 
   /**
    * A write is `{game, player?, route?, key, value}`, with null to remove, or `{game, key, add}`. With `isHidden` it
-   * changes storage with no call or event. A block whose `parent` is not the tip forks, and needs `keepsState` on it.
+   * changes storage with no call or event. Two more kinds are always hidden: `{game, player?, route?, record: null}`
+   * deletes a whole record, and `{storageKey, value}` sets any key to hex, or with null deletes it.
+   *
+   * A block whose `parent` is not the tip forks, and needs `keepsState` on it. With `upgrade` it sets the next
+   * `specVersion`, with the same metadata. `upgrade: {stateVersion}` also changes how the blocks after it write.
    */
-  block(writes = [], { parent = this.tip, finalized = this.finalized, keepsState = true } = {}) {
+  block(writes = [], { parent = this.tip, finalized = this.finalized, keepsState = true, upgrade } = {}) {
     const height = parent.height + 1
-    const records = keepsState ? new Map(parent.records) : parent.records
-    const touched = new Set()
+    const state = new BlockState(keepsState ? new Map(parent.records) : parent.records)
     const now = BigInt(this.startTime + height * 6000)
     const extrinsics = [
       hexOf(this.runtime.encodeExtrinsic({ version: 4, call: { __kind: 'Timestamp', value: { __kind: 'set', now } } })),
@@ -68,39 +131,39 @@ export class ChainBuilder {
     const events = this.#eventsOf(this.inherentEvents, 0)
 
     for (const write of writes) {
-      const [storageKey, key] = [this.keyOf(write), hexOf(write.key)]
-      if (!touched.has(storageKey)) records.set(storageKey, new Map(records.get(storageKey)))
-      touched.add(storageKey)
-      const record = records.get(storageKey)
-      if (write.value === null) record.delete(key)
-      else record.set(key, hexOf(write.value ?? Buffer.from(record.get(key).slice(2), 'hex').readInt32LE() + write.add))
-      if (write.isHidden) continue
-      events.push(...this.#eventsOf(this.signedEvents, extrinsics.length))
-      extrinsics.push(this.#extrinsicOf(write))
+      if (write.storageKey) state.setRaw(write.storageKey, write.value)
+      else if (write.record === null) state.setRaw(this.keyOf(write), null)
+      else {
+        state.setEntry(this.keyOf(write), write)
+        if (write.isHidden) continue
+        events.push(...this.#eventsOf(this.signedEvents, extrinsics.length))
+        extrinsics.push(this.#extrinsicOf(write))
+      }
     }
 
-    const storage = { [this.eventsKey]: `0x${compact(events.length)}${events.join('')}` }
-    for (const storageKey of touched) {
-      const pairs = [...records.get(storageKey)]
-      storage[storageKey] = `0x${compact(pairs.length)}${pairs.flat().map(sized).join('')}`
+    const version = upgrade ? this.#addRuntime({ ...parent.version, ...upgrade }) : parent.version
+    if (upgrade) {
+      events.push(this.#codeUpdatedEvent())
+      state.setRaw(CODE_KEY, hexOf(`runtime ${version.specVersion}`))
     }
-    const hash = `0x${createHash('sha256')
-      .update(`${parent.hash} ${++this.#count} ${extrinsics.at(-1)}`)
-      .digest('hex')}`
-    // Siblings need headers that differ, or a node has no news to announce.
-    const header = { ...this.header, number: `0x${height.toString(16)}`, parentHash: parent.hash, extrinsicsRoot: hash }
-    this.#write({
-      kind: 'block',
-      hash,
-      header,
-      extrinsics,
-      storage,
-      specVersion: this.runtime.specVersion,
-      best: true,
-      finalized,
-    })
+    const storage = { [this.eventsKey]: `0x${compact(events.length)}${events.join('')}`, ...state.storage() }
+    const trie = parent.trie.with(Object.entries(storage), parent.version.stateVersion)
+    const { logs } = this.header.digest
+    const header = {
+      parentHash: parent.hash,
+      number: `0x${height.toString(16)}`,
+      stateRoot: trie.root,
+      // Made up, so that siblings with the same writes differ too.
+      extrinsicsRoot: `0x${createHash('sha256')
+        .update(`${++this.#count} ${extrinsics.at(-1)}`)
+        .digest('hex')}`,
+      digest: { logs: upgrade ? [...logs, UPGRADE_LOG] : logs },
+    }
+    const hash = this.#hasher(encodeHeader(header))
+    const { specVersion } = version
+    this.#write({ kind: 'block', hash, header, extrinsics, storage, specVersion, best: true, finalized })
     this.finalized = finalized
-    return (this.tip = { height, hash, records })
+    return (this.tip = { height, hash, header, records: state.records, trie, version })
   }
 
   /** Blocks that are final at once. */
@@ -121,10 +184,25 @@ export class ChainBuilder {
     return this.file
   }
 
+  #addRuntime(fields) {
+    const version = { ...fields, specVersion: ++this.#lastSpecVersion }
+    this.#write({ ...this.#runtimeLine, version })
+    return version
+  }
+
+  #codeUpdatedEvent() {
+    const event = { __kind: 'System', value: { __kind: 'CodeUpdated' } }
+    const record = { phase: { __kind: 'Finalization' }, event, topics: [] }
+    return this.runtime.scaleCodec.encodeToHex(this.#eventRecordType, record).slice(2)
+  }
+
+  get #eventRecordType() {
+    const { storage, types } = this.runtime.description
+    return types[storage.System.items.Events.value].type
+  }
+
   #takeTemplates(blocks) {
     const { runtime } = this
-    const eventsType = runtime.description.storage.System.items.Events.value
-    const recordType = runtime.description.types[eventsType].type
     for (const { extrinsics = [], storage, header } of blocks) {
       const decoded = extrinsics.map((hex) => runtime.decodeExtrinsic(hex))
       const index = decoded.findIndex(({ call }) => call.value.__kind === 'user_update_data_record')
@@ -134,7 +212,7 @@ export class ChainBuilder {
       const eventsAt = (at) =>
         records
           .filter(({ phase }) => phase.value === at)
-          .map((record) => runtime.scaleCodec.encodeToHex(recordType, record).slice(12))
+          .map((record) => runtime.scaleCodec.encodeToHex(this.#eventRecordType, record).slice(12))
       Object.assign(this, {
         header,
         signed: decoded[index],

@@ -3,18 +3,26 @@ import { createServer, type IncomingMessage } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
 import { join } from 'node:path'
 import { WebSocketServer, type WebSocket } from 'ws'
-import type { Heads } from '../../src/chain/chain'
+import type { Heads, Hex } from '../../src/chain/chain'
 import { NodeRefusal } from '../../src/chain/errors'
+import { loadHashers } from '../../src/chain/hashers'
 import { loadRecording } from '../../src/chain/recording/load'
 import { Playhead } from '../../src/chain/recording/playhead'
 import type { RecordedBlock, Recording, Step } from '../../src/chain/recording/recording'
 import { rpcMethods, type RpcMethods } from '../../src/chain/recording/rpc-methods'
+import { trueTrieOf } from './recorded-tries'
 
 export type { Recording }
 
 /** The path of a small recording: `studio`, `random`, `release-2021`, `release-2022` or `release-2023`. */
 export function fixture(name: string): string {
   return join(__dirname, name === 'studio' ? '../../recordings' : '../fixtures', `${name}.jsonl.gz`)
+}
+
+/** The answer to `state_getReadProof`. */
+export interface ReadProof {
+  at: Hex
+  proof: Hex[]
 }
 
 /** These may be changed while the node runs, through `node.faults`. */
@@ -39,6 +47,10 @@ export interface Faults {
   throttle?: number
   /** Seconds, sent with each HTTP 429. */
   retryAfter?: number
+  /** Has no `state_getReadProof`, as some gateways have not. */
+  noProofs?: boolean
+  /** Gives another result in place of any method's true one, as a lying node would. */
+  tamper?: (method: string, result: any, params: any[]) => unknown
   /** Keeps sockets open, and sends nothing. */
   mute?: boolean
   /** Turns away, with HTTP 401, whoever fails this. */
@@ -68,6 +80,7 @@ interface Subscription {
 const HOST_REFUSED = 'Provided Host header is not whitelisted.\n'
 const recordings = new Map<string, Promise<Recording>>()
 const refusal = (code: number, reason: string) => new NodeRefusal(code, reason, 'The test node')
+const noSuchMethod = () => refusal(-32601, 'Method not found')
 const failure = (id: unknown, code: number, message: string) =>
   JSON.stringify({ jsonrpc: '2.0', id, error: { code, message } })
 
@@ -81,6 +94,7 @@ class InstantlyFinal extends Playhead {
 export async function startTestNode(source: string | Recording, options: TestNodeOptions = {}) {
   if (typeof source === 'string' && !recordings.has(source)) recordings.set(source, loadRecording(source))
   const recording = typeof source === 'string' ? await recordings.get(source)! : source
+  await loadHashers()
   const faults: Faults = { ...options }
   const playhead = new (options.instantFinality ? InstantlyFinal : Playhead)(recording)
   if (options.from !== undefined)
@@ -94,6 +108,14 @@ export async function startTestNode(source: string | Recording, options: TestNod
   const hasState = (block: RecordedBlock) =>
     faults.prune === undefined || (!isDead(block) && block.height >= playhead.step.finalized.height - faults.prune)
   const reads = rpcMethods(playhead, hasState)
+  const readProof = (keys: Hex[], hash?: Hex | null): ReadProof => {
+    // Refuses a block that is unknown or pruned, as any read of state does.
+    reads.state_getRuntimeVersion(hash)
+    const block = hash ? recording.block(hash) : playhead.step.best
+    const trie = trueTrieOf(recording, block)
+    if (!trie) throw noSuchMethod()
+    return { at: block.hash, proof: trie.readProof(keys) }
+  }
   // Finality comes first, as on a node.
   const topics: Record<string, [notification: string, read: (...params: any[]) => unknown]> = {
     chain_subscribeFinalizedHeads: ['chain_finalizedHead', () => playhead.step.finalized.header],
@@ -102,13 +124,15 @@ export async function startTestNode(source: string | Recording, options: TestNod
     state_subscribeStorage: ['state_storage', (keys) => (reads.state_queryStorageAt(keys) as unknown[])[0]],
   }
   const subscriptions = new Map<string, Subscription>()
+  const isOffered = (method: string) => !(faults.noProofs && method === 'state_getReadProof')
   const methods: RpcMethods = {
     ...reads,
     state_getStorageAt: reads.state_getStorage,
     state_getKeys: (prefix, hash) => reads.state_getKeysPaged(prefix, Infinity, null, hash),
+    state_getReadProof: readProof,
     system_name: () => 'test-node',
     system_version: () => '1.2.3',
-    rpc_methods: () => ({ methods: [...Object.keys(methods), ...Object.keys(topics)].sort() }),
+    rpc_methods: () => ({ methods: [...Object.keys(methods), ...Object.keys(topics)].filter(isOffered).sort() }),
     chain_getBlock: (hash) => {
       const block = playhead.find(hash)
       return block && isDead(block) ? null : reads.chain_getBlock(hash)
@@ -143,8 +167,11 @@ export async function startTestNode(source: string | Recording, options: TestNod
   let subscribed = 0
   const run = (method: string, params: unknown[], socket?: WebSocket) => {
     stats.calls[method] = (stats.calls[method] ?? 0) + 1
-    if (Object.hasOwn(methods, method)) return methods[method](...params)
-    if (!socket || !Object.hasOwn(topics, method)) throw refusal(-32601, 'Method not found')
+    if (Object.hasOwn(methods, method) && isOffered(method)) {
+      const result = methods[method](...params)
+      return faults.tamper ? faults.tamper(method, result, params) : result
+    }
+    if (!socket || !Object.hasOwn(topics, method)) throw noSuchMethod()
     const [notification, read] = topics[method]
     subscriptions.set(`s${++subscribed}`, { socket, method: notification, read: () => read(...params) })
     return `s${subscribed}`
@@ -221,6 +248,8 @@ export async function startTestNode(source: string | Recording, options: TestNod
     recording,
     faults,
     stats,
+    /** The true answer to `state_getReadProof`, whatever `noProofs` and `tamper` say. */
+    readProof,
     get heads(): Heads {
       return playhead.heads
     },

@@ -16,8 +16,11 @@ export function scratchDirectory(): string {
 }
 
 /** The path of a recording that `build` makes. */
-export function scratchRecording(build: (chain: any) => void): string {
-  const chain = new ChainBuilder(join(scratchDirectory(), 'chain.jsonl.gz'))
+export function scratchRecording(
+  build: (chain: any) => void,
+  options?: { stateVersion?: 0 | 1; hasher?: 'blake2' | 'keccak' },
+): string {
+  const chain = new ChainBuilder(join(scratchDirectory(), 'chain.jsonl.gz'), options)
   build(chain)
   return chain.save()
 }
