@@ -3,6 +3,8 @@ export type BytesLike = string | Uint8Array | Bytes
 
 const encoder = new TextEncoder()
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+/** The value of a hex digit in either case, by its character's code. */
+const digitOf = (code: number) => (code & 15) + 9 * (code >> 6)
 
 /** A key or a value, with the views that games use. A view that does not fit the bytes is null. */
 export class Bytes {
@@ -21,8 +23,12 @@ export class Bytes {
   }
 
   static fromHex(hex: string): Bytes {
-    if (!/^(0x)?[\da-f]*$/i.test(hex) || hex.length % 2) throw new TypeError('Expected pairs of hex digits.')
-    return new Bytes(Uint8Array.from(hex.replace(/^0x/i, '').match(/../g) ?? [], (pair) => parseInt(pair, 16)))
+    const digits = hex.replace(/^0x/i, '')
+    if (/[^\da-f]/i.test(digits) || digits.length % 2) throw new TypeError('Expected pairs of hex digits.')
+    const codes = encoder.encode(digits)
+    const bytes = new Uint8Array(codes.length / 2)
+    for (let i = 0; i < bytes.length; i++) bytes[i] = (digitOf(codes[2 * i]) << 4) | digitOf(codes[2 * i + 1])
+    return new Bytes(bytes)
   }
 
   get size(): number {
