@@ -1,6 +1,6 @@
 import { manifests } from 'metasave-indexer/client'
+import { passes } from 'metasave-indexer/client/verified'
 import type { AddressFormat } from '../decode/address'
-import { passes } from '../subjects/metasave/condition'
 import type { Change } from '../subjects/metasave/feed/change'
 import { type Place, readChanges } from '../subjects/metasave/feed/change-queries'
 import type { Filter } from '../subjects/metasave/feed/filter'

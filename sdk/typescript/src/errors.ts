@@ -20,7 +20,8 @@ export interface WireError {
 }
 
 /** Refusals that no retry can change. Anything else may be a server in trouble, which a game has to outlast. */
-const REFUSAL = /^(BAD_|GRAPHQL_)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED|IN_GAP)$/
+const REFUSAL =
+  /^(BAD_|GRAPHQL_|NO_PROOFS|NO_PALLET)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED|IN_GAP|TOO_BIG)$/
 
 export function fromWire([{ message, extensions }]: WireError[]): MetasaveError {
   const code = extensions?.code ?? 'BAD_REQUEST'

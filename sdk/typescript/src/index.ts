@@ -14,3 +14,7 @@ export type * from './types'
 export * as saveEnvelope from './saves/envelope'
 export { SavedGames } from './saves/saved-games'
 export type * from './saves/types'
+/** @internal For the verified entry, which holds no copy of them. */
+export { blake2b } from './blake2b'
+/** @internal */
+export { parseJson, send } from './transport/http'

@@ -1,7 +1,7 @@
 import type { RetryOptions } from '../backoff'
 import { MetasaveError, unreachable } from '../errors'
 import { toWire } from '../selections'
-import { dataOf, parseJson, send, type Result } from './http'
+import { dataOf, parseJson, send, type HttpRequest, type Result } from './http'
 import { Socket, type Stream, type WebSocketClass } from './socket'
 
 export interface ClientOptions {
@@ -36,11 +36,18 @@ export class Connection {
     this.headers = options.apiKey ? { 'x-api-key': options.apiKey } : {}
   }
 
-  async request<T>(query: string, variables?: Variables, signal?: AbortSignal, waitMs = 0): Promise<T> {
+  async request<T>(
+    query: string,
+    variables?: Variables,
+    signal?: AbortSignal,
+    waitMs = 0,
+    onSize?: HttpRequest['onSize'],
+  ): Promise<T> {
     const body = await send(this.fetch, `${this.url}/graphql`, {
       ...this.post(toWire({ query, variables }), 'application/json'),
       timeoutMs: this.timeoutMs + waitMs,
       signal,
+      onSize,
     })
     return dataOf(parseJson<Result<T>>(body))
   }

@@ -6,6 +6,8 @@ export interface HttpRequest extends RequestInit {
   timeoutMs: number
   /** Takes the body of a successful reply as it arrives. */
   onChunk?(chunk: Uint8Array, response: Response): void
+  /** Is told how long the body is at least, as soon as that is known. It may throw, which ends the request. */
+  onSize?(bytes: number): void
 }
 
 export interface Result<T> {
@@ -29,7 +31,7 @@ export function parseJson<T>(body: Uint8Array): Partial<T> {
 
 /** The body of a successful reply. Any other outcome is a `MetasaveError`. */
 export async function send(fetcher: typeof fetch, url: string, request: HttpRequest): Promise<Uint8Array> {
-  const { timeoutMs, onChunk, signal, ...init } = request
+  const { timeoutMs, onChunk, onSize, signal, ...init } = request
   const controller = new AbortController()
   const abort = () => controller.abort()
   let timer = setTimeout(abort, timeoutMs)
@@ -37,13 +39,18 @@ export async function send(fetcher: typeof fetch, url: string, request: HttpRequ
   signal?.addEventListener('abort', abort)
   try {
     const response = await fetcher(url, { ...init, signal: controller.signal })
+    onSize?.(Number(response.headers.get('content-length')))
     const chunks: Uint8Array[] = []
     const reader = response.body?.getReader()
     // React Native's fetch has no streams.
-    if (!reader) chunks.push(new Uint8Array(await response.arrayBuffer()))
-    for (let read; reader && !(read = await reader.read()).done;) {
+    if (!reader) {
+      chunks.push(new Uint8Array(await response.arrayBuffer()))
+      onSize?.(chunks[0].length)
+    }
+    for (let read, size = 0; reader && !(read = await reader.read()).done;) {
       clearTimeout(timer)
       timer = setTimeout(abort, timeoutMs)
+      onSize?.((size += read.value.length))
       if (onChunk && response.ok) onChunk(read.value, response)
       else chunks.push(read.value)
     }

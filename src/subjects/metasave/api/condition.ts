@@ -1,10 +1,9 @@
-import { manifests } from 'metasave-indexer/client'
+import { needOf, passes, type Typing } from 'metasave-indexer/client/verified'
 import { Field, InputType, Int } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import { DecimalScalar } from '../../../graphql/decimal'
 import { GameIdScalar, KeyScalar } from '../../../graphql/scalars'
-import { passes, type Typing } from '../condition'
 import type { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { bytesOf } from '../feed/filter'
@@ -33,18 +32,6 @@ export class Condition {
     description: 'Leads `number` into a composite or JSON value, by field names and by indexes from "0".',
   })
   path?: string[] | null
-}
-
-/** No value nests deeper. */
-const LONGEST_PATH = manifests.LIMITS.nesting + manifests.LIMITS.jsonNesting
-
-function needOf({ is, int32, value, number, path }: Condition): string | undefined {
-  const given = [int32, value, number].filter((operand) => operand != null).length
-  if (path?.length && number == null) return 'takes a path only with number'
-  if (path && path.length > LONGEST_PATH) return `takes a path of at most ${LONGEST_PATH} steps`
-  if (is === 'EXISTS' || is === 'ABSENT') return given > 0 ? 'takes neither int32 nor value, and no number' : undefined
-  if (is === 'EQ' || is === 'NE') return given !== 1 ? 'needs one of int32 and value, or number' : undefined
-  return value != null || given !== 1 ? 'needs int32, and no value, or number alone' : undefined
 }
 
 export function validateCondition(condition: Condition, index: number): void {
