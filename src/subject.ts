@@ -1,5 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { BlockId, Chain, Heads } from './chain/chain'
+import type { Prove } from './chain/settings'
 import type { AddressFormat } from './decode/address'
 import type { Block } from './decode/block'
 import type { Gap } from './heads/gaps'
@@ -19,6 +20,7 @@ export interface Batch {
 
 export interface SubjectContext {
   chain: Chain
+  prove: Prove
   /** Tables hold accounts as text in this format. */
   addresses: AddressFormat
   /** What is committed, which may lack the batches last prepared and still hold the branch that a fork replaces. */

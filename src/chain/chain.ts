@@ -47,13 +47,37 @@ export interface RuntimeVersion {
 export const TOO_BIG = Symbol('too big')
 export type StoredValue = Hex | null | typeof TOO_BIG
 
+/** What some blocks did to a part of storage. */
+export interface ChangeQuery {
+  prefixes: Hex[]
+  /** An ancestor of `at`. With null, all that is stored counts as changed. */
+  since: Hex | null
+  at: Hex
+  /** Keys to give whether or not they changed. To name the likely ones saves round trips. */
+  keys?: Hex[]
+}
+
+/** A page of values at one block. */
+export interface Reading {
+  values: Map<Hex, StoredValue>
+  /** Held to the block's state root. A recording's are not, nor those whose proof is too big for the node to send. */
+  isProved: boolean
+}
+
+/** All that it takes to check some values against a block's hash. */
+export interface ReadProof {
+  /** In SCALE. */
+  header: Hex
+  nodes: Hex[]
+}
+
 /**
  * A chain, from nodes or from a recording. Each method outlasts faults that a retry can cure: it waits, aloud, until
  * it has an answer or the chain is closed. A read of state that is gone throws `StateUnavailable`.
  */
 export interface Chain {
-  /** True where no state is ever pruned, as in a recording. */
-  readonly keepsState?: boolean
+  /** A recording prunes no state, and lists each block's changes in place of proving them. */
+  readonly isRecorded?: boolean
   identity(): Promise<ChainIdentity>
   /** The heads, as soon as they differ from `known`. Null once a recording has no more to give. */
   heads(known?: Heads, signal?: AbortSignal): Promise<Heads | null>
@@ -82,6 +106,10 @@ export interface Chain {
   storage(keys: Hex[], at: Hex): Promise<StoredValue[]>
   /** The keys under a prefix that sort after `after`, in order, a page at a time. */
   keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]>
+  /** Every key that differs between two blocks, whoever wrote it, at a cost that follows them. It may throw `NoProofs`. */
+  changes(query: ChangeQuery): AsyncIterable<Reading>
+  /** Checked before it is given. It may throw `NoProofs`. */
+  proof(keys: Hex[], at: Hex): Promise<ReadProof>
   /** Any JSON-RPC method, for a caller who cannot wait: it fails with a `UserError` where no node answers. */
   request<Result>(method: string, params?: unknown[]): Promise<Result>
   /** Pending and later calls reject with `ChainClosed`. */

@@ -34,3 +34,17 @@ export class BadReply extends UserError {
     super('BAD_REPLY', `${node} answered ${method} with a reply of the wrong shape (expected ${expected})`)
   }
 }
+
+/** No node proves this state: a gateway may lack the method, and a forged block has no true root. */
+export class NoProofs extends UserError {
+  constructor(reason: string) {
+    super('NO_PROOFS', reason)
+  }
+}
+
+/** What a node sent is not what the block's hash vouches for. */
+export class FalseProof extends UserError {
+  constructor(node: string, what: string) {
+    super('BAD_PROOF', `The node at ${node} sent ${what}.`)
+  }
+}

@@ -1,19 +1,13 @@
 import { UserError } from '../errors'
 import { log } from '../log'
-import type { Chain, Hex } from './chain'
-import type { PlayOptions } from './recording/recorded-chain'
-import type { ChainSource } from './settings'
-
-export interface ChainOptions extends Pick<PlayOptions, 'playFrom'> {
-  /** The only chain to accept, where the database already has one. Left out, the first endpoint to answer decides. */
-  genesisHash?: Hex
-}
+import type { Chain } from './chain'
+import type { ChainOptions, ChainSource } from './settings'
 
 /** Does not wait for a node. A recording is read and checked whole, so that a damaged one changes nothing. */
 export async function openChain(source: ChainSource, options: ChainOptions = {}): Promise<Chain> {
   if ('rpc' in source) {
     const { NodeChain } = await import('./rpc/node-chain.js')
-    return new NodeChain(source, options.genesisHash)
+    return new NodeChain(source, options)
   }
   const { replay: file, speed } = source
   if (speed !== undefined && !(speed > 0)) throw new UserError('BAD_SETTING', `--speed must be above 0, not ${speed}.`)

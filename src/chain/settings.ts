@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { UserError } from '../errors'
+import type { Hex } from './chain'
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
 const HEADER_VALUE = /^[\t\x20-\x7e]*$/
@@ -25,6 +26,19 @@ export type NodeSettings = z.infer<typeof nodeSettings>
 
 export type NodeSource = { rpc: string[] } & Partial<NodeSettings>
 export type ChainSource = NodeSource | { replay: string; speed?: number }
+
+/** What a backfill proves. The head proves each block, unless it is `off`. */
+export const proveSetting = z.enum(['spans', 'every-block', 'off'])
+export type Prove = z.infer<typeof proveSetting>
+
+export interface ChainOptions {
+  /** The only chain to accept, where the database already has one. Left out, the first endpoint to answer decides. */
+  genesisHash?: Hex
+  /** With `off`, headers are not held to their hashes. */
+  prove?: Prove
+  /** Where paced play of a recording begins: at this block if it has it, else at this height. */
+  playFrom?: { height: number; hash?: Hex }
+}
 
 /** Reads `RPC_HEADERS`: `name: value`, several of them parted by newlines or by a comma before the next name. */
 export function parseHeaders(text: string): Record<string, string> {

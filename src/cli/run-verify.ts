@@ -17,7 +17,7 @@ export async function runVerify(settings: Settings, mayRepair: boolean): Promise
   const database = await openIndex(settings.database, { existing: true })
   try {
     const { chain, decoder } = await openNode(settings, database)
-    const parts = { database, chain, decoder, subjects: BUILT_IN }
+    const parts = { database, chain, decoder, subjects: BUILT_IN, prove: settings.prove }
     try {
       await chain.requireAnswer?.()
       if (report(await verify(parts))) return true

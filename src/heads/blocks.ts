@@ -19,6 +19,8 @@ export interface Head {
   finalized: Tip
   firstHeight: number
   gaps: Gap[]
+  /** From here on each block was held to its state root on its own. */
+  provedFrom: number | null
   /** The node's best height, as the indexer last heard it. */
   chainHeight: number | null
   /** It differs wherever accounts are written differently. */
@@ -38,10 +40,11 @@ export const BLOCK_COLUMNS =
 
 /** Null while the index is empty. */
 export async function readHead(sql: Sql): Promise<Head | null> {
-  const rows = await sql.prepared<Tip & Pick<Head, 'firstHeight' | 'gaps' | 'chainHeight' | 'spelling'>>(
+  const rows = await sql.prepared<Tip & Omit<Head, 'best' | 'finalized'>>(
     `select b.height, b.hash, b.time, b.height <= chain.finalized_height as finalized,
        (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount",
        chain.first_height as "firstHeight", chain.chain_height as "chainHeight", ${GAPS} as gaps,
+       (select case level when 'EACH_BLOCK' then height end from store.proof_levels order by height desc limit 1) as "provedFrom",
        concat(chain.ss58_prefix, ' ', chain.account_size) as spelling
      from (select * from store.chain limit 1) chain
      cross join lateral (
@@ -52,9 +55,9 @@ export async function readHead(sql: Sql): Promise<Head | null> {
      order by b.height`,
   )
   if (rows.length < 2) return null
-  const [finalized, best] = rows.map(({ firstHeight, gaps, chainHeight, spelling, ...tip }) => tip)
-  const [{ firstHeight, gaps, chainHeight, spelling }] = rows
-  return { best, finalized, firstHeight, gaps, chainHeight, spelling }
+  const [finalized, best] = rows.map(({ firstHeight, gaps, provedFrom, chainHeight, spelling, ...tip }) => tip)
+  const [{ firstHeight, gaps, provedFrom, chainHeight, spelling }] = rows
+  return { best, finalized, firstHeight, gaps, provedFrom, chainHeight, spelling }
 }
 
 async function blockWhere(sql: Sql, condition: string, value: unknown): Promise<BlockRef | undefined> {

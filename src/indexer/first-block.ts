@@ -24,7 +24,7 @@ export async function chooseFirstHeight(
       `--to ${to} is below block ${oldest}, the oldest that can be read. Use an archive node.`,
     )
   }
-  const isPruned = oldest > from && !chain.keepsState
+  const isPruned = oldest > from && !chain.isRecorded
   const clear = isPruned ? snapshotHeight(oldest, (chain.lastHeads ?? heads).finalized.height, failures) : oldest
   const first = Math.max(from, oldest, Math.min(clear, heads.finalized.height, to))
   if (first > heads.finalized.height) {

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Wakeup } from '../async/wakeup'
 import type { Heads } from '../chain/chain'
-import { StateUnavailable } from '../chain/errors'
+import { FalseProof, StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { log } from '../log'
 import type { Database } from '../store/sql'
@@ -18,6 +18,8 @@ import { buildDeferredIndexes } from './upkeep'
 
 const REPAIR_POLL_MS = 1000
 const RETRY_MS = 200
+const LIE_RETRY_MS = 1000
+const LIE_REMINDER_MS = 30_000
 const SNAPSHOT_TRIES = 5
 
 export interface FollowOptions extends OutageOptions {
@@ -40,6 +42,7 @@ export class Follower {
   private isNodeBehind = false
   private snapshotTries = 0
   private repairCheckAt = 0
+  private lieReminderAt = 0
   private readonly outage: Outage
 
   constructor(
@@ -54,7 +57,9 @@ export class Follower {
     const { chain, signal, endsWhenLevel, to = Infinity } = this.options
     for (let heads: Heads | null = start; heads && !signal.aborted;) {
       const tipBefore = this.pipeline.tip
-      const isLevel = await this.moveTowards(await this.clamped(heads))
+      const isLevel = await this.moveTowards(await this.clamped(heads)).catch((error: unknown) =>
+        this.outlastLie(error),
+      )
       if (signal.aborted) return
       const isDone = (this.pipeline.stored.finalized?.height ?? -1) >= to
       if ((isLevel && this.pipeline.tip) || isDone) await this.onLevel()
@@ -85,6 +90,21 @@ export class Follower {
       await this.outage.overcome(error, heads)
       return false
     }
+  }
+
+  /** Every node's proof was false. The fault may pass, or an honest node come back. */
+  private async outlastLie(error: unknown): Promise<false> {
+    if (!(error instanceof FalseProof)) throw error
+    this.pipeline.restartAt(this.pipeline.tip)
+    if (performance.now() >= this.lieReminderAt) {
+      this.lieReminderAt = performance.now() + LIE_REMINDER_MS
+      log.warn(
+        `${error.message} Nothing more is indexed until a node sends a true one. ` +
+          `Add another node with --rpc, or take this one's word with --prove off. [${error.code}]`,
+      )
+    }
+    await sleep(LIE_RETRY_MS, undefined, { signal: this.options.signal }).catch(() => {})
+    return false
   }
 
   private async start(heads: Heads): Promise<boolean> {

@@ -9,13 +9,14 @@ import type { Sql } from '../store/sql'
 import type { Companion } from '../subject'
 import { Follower, type FollowOptions } from './follower'
 import { openPipeline } from './open-pipeline'
+import type { IndexParts } from './pipeline'
 import { rewind } from './rewind'
 import { readStoredChain } from './stored-chain'
 
 const RETRY_MS = 1000
 const REMINDER_MS = 15_000
 
-export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLevel'> {
+export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLevel'>, Pick<IndexParts, 'prove'> {
   decoder: Decoder
   from?: number
   /** First takes the index back below `from`, and ends once it is level with the node. */
@@ -92,6 +93,7 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
       decoder,
       database,
       subjects,
+      prove: options.prove,
       ledger,
       async onFinalized(sql: Sql, height: number) {
         for (const companion of companions) await companion.onFinalized?.(sql, height)

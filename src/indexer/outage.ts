@@ -75,7 +75,7 @@ export class Outage {
     const { chain } = this.options
     const [base, oldest] = [await lastStandingBlock(chain, pipeline), await chain.oldestState()]
     if (await this.waitsForEndpoints(base, oldest)) return
-    const clear = chain.keepsState ? oldest : snapshotHeight(oldest, heads.finalized.height, this.failures)
+    const clear = chain.isRecorded ? oldest : snapshotHeight(oldest, heads.finalized.height, this.failures)
     const height = Math.max(base.height + 2, clear)
     if (height > heads.finalized.height) return this.pause()
 

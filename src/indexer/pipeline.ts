@@ -1,5 +1,6 @@
 import { Counter } from 'prom-client'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
+import type { Prove } from '../chain/settings'
 import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
@@ -27,6 +28,8 @@ export interface IndexParts {
   decoder: Decoder
   database: Database
   subjects: Subject[]
+  /** Left out, `spans`. */
+  prove?: Prove
 }
 
 export interface PipelineParts extends IndexParts {
@@ -68,10 +71,10 @@ export class Pipeline {
 
   /** Forgets all that was prepared and not committed. The next blocks follow `base`, and replace any stored above it. */
   restartAt(base: BlockId | null): void {
-    const { chain, addresses, database, subjects } = this.parts
+    const { chain, addresses, database, subjects, prove = 'spans' } = this.parts
     this.base = base
     this.hasFirstBlock = base !== null
-    const context = { chain, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
+    const context = { chain, prove, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
     this.indexings = subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
   }
 

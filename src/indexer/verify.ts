@@ -10,7 +10,7 @@ import { checkSameChain, checkSameHistory, readStoredChain } from './stored-chai
 const TRIES = 5
 
 /** Has each subject compare its rows with the node, at the best block that both have. It may run beside an indexer. */
-export async function verify({ database, chain, decoder, subjects }: IndexParts): Promise<Findings[]> {
+export async function verify({ database, chain, decoder, subjects, prove = 'spans' }: IndexParts): Promise<Findings[]> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) throw new UserError('NO_INDEX', 'No block is indexed yet, so there is nothing to verify.')
   checkSameChain(stored, await chain.identity())
@@ -22,7 +22,7 @@ export async function verify({ database, chain, decoder, subjects }: IndexParts)
     const lastFork = await timeOfLastFork()
     // Under forks that keep coming, the finalized block holds still.
     const block = await bestSharedBlock(database, chain, tries >= TRIES)
-    const context = { chain, addresses, committed: database, committedHeight: () => block.height }
+    const context = { chain, prove, addresses, committed: database, committedHeight: () => block.height }
     const { runtime } = await decoder.stateAt(block)
     const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
     if (tries >= TRIES || lastFork === (await timeOfLastFork())) return [...findings, noteOf(await readGaps(database))]

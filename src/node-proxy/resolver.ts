@@ -12,6 +12,7 @@ import { askNode } from './ask-node'
 import { estimateFee } from './estimate-fee'
 import { describePallet, describeRuntime, readConstant } from './metadata'
 import { findConstant, findPallet } from './names'
+import { ProofResolver } from './proof'
 import { readStorage, readStoragePage, watchStorage, type StorageName } from './storage'
 import { submit } from './submit'
 import { StoragePage, StorageValue } from './types'
@@ -119,4 +120,4 @@ class NodeResolver {
   }
 }
 
-export const nodeApi: ApiPart = { resolvers: [NodeResolver] }
+export const nodeApi: ApiPart = { resolvers: [NodeResolver, ProofResolver] }

@@ -8,6 +8,7 @@ export interface Heights {
   finalized: number | null
   chain: number | null
   gaps: Gap[]
+  provedFrom: number | null
 }
 
 const GAUGES: [name: string, help: string, value: (heights: Heights) => number | null][] = [
@@ -20,6 +21,11 @@ const GAUGES: [name: string, help: string, value: (heights: Heights) => number |
   ],
   ['metasave_gaps', 'Runs of blocks that the index went on without.', ({ gaps }) => gaps.length],
   ['metasave_gap_blocks', 'The blocks in those gaps.', ({ gaps }) => blocksIn(...gaps)],
+  [
+    'metasave_proved_from_height',
+    'From here on each block is proved on its own. Absent where the best is not.',
+    ({ provedFrom }) => provedFrom,
+  ],
   ['sqd_processor_last_block', "The best indexed block, under Subsquid's name.", ({ best }) => best],
   ['sqd_processor_chain_height', "The node's best block.", ({ chain }) => chain],
 ]

@@ -9,6 +9,6 @@ import type { Settings } from './settings'
 export async function openNode(settings: Settings, database: Sql): Promise<Node> {
   const stored = await readStoredChain(database)
   const playFrom = stored?.tip ?? (settings.from === undefined ? undefined : { height: settings.from })
-  const chain = await openChain(settings.source, { genesisHash: stored?.genesisHash, playFrom })
+  const chain = await openChain(settings.source, { genesisHash: stored?.genesisHash, prove: settings.prove, playFrom })
   return { chain, decoder: new Decoder(chain, { types: settings.types }) }
 }

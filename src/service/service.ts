@@ -125,6 +125,7 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
         subjects,
         from: settings.from,
         allowsGaps: settings.gaps === 'allow',
+        prove: settings.prove,
         signal,
         onHeads,
         staysAtEnd: serve,

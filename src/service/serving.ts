@@ -44,6 +44,7 @@ export async function startServing(
       finalized: head?.finalized.height ?? null,
       chain: parts.nodeHeight() ?? head?.chainHeight ?? null,
       gaps: head?.gaps ?? [],
+      provedFrom: head?.provedFrom ?? null,
     }
   })
   const lifetime = new AbortController()

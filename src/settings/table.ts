@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import { z } from 'zod'
 import { apiSettings, limitSettings } from '../api/settings'
-import { nodeSettings } from '../chain/settings'
+import { nodeSettings, proveSetting } from '../chain/settings'
 import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
 import type { SquidSource } from '../squids/source'
 import { contractSettings, resolveMetadataFiles } from './contracts'
@@ -56,6 +56,14 @@ export const SETTINGS = {
       help: 'whether to go on from a later state, once every node has pruned the next block',
     },
     default: 'refuse',
+  }),
+  prove: setting(proveSetting, {
+    flag: {
+      usage: '--prove <spans|every-block|off>',
+      group: 'prove',
+      help: 'what a backfill holds to state roots; unless it is off, the head holds each block',
+    },
+    default: 'spans',
   }),
   types: setting(text, {
     ...PATH,

@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { UserError } from '../../errors'
-import type { Chain, Heads, Hex, RawBlock } from '../chain'
-import { ChainClosed } from '../errors'
+import type { Chain, ChangeQuery, Heads, Hex, RawBlock, Reading } from '../chain'
+import { ChainClosed, NoProofs } from '../errors'
 import { toHeader, toRawBlock } from '../node-header'
 import { sameHeads } from '../same-heads'
+import type { ChainOptions } from '../settings'
 import { Wakeup } from '../../async/wakeup'
 import { EVENTS_KEY } from '../well-known-keys'
 import { Playhead } from './playhead'
@@ -15,16 +16,14 @@ const STRIDE_BLOCKS = 250
 const STRIDE_EXTRINSICS = 2000
 const KEYS_PER_PAGE = 1000
 
-export interface PlayOptions {
+export interface PlayOptions extends Pick<ChainOptions, 'playFrom'> {
   /** Times the recording's own pace. Left out, all of it is there at once. */
   speed?: number
-  /** Where paced play begins: at this block if the recording has it, else at this height. */
-  playFrom?: { height: number; hash?: Hex }
 }
 
 /** A recording that behaves as a chain. Its clock starts at the first wait for new heads. */
 export class RecordedChain implements Chain {
-  readonly keepsState = true
+  readonly isRecorded = true
   private readonly playhead: Playhead
   private readonly methods: RpcMethods
   /** When each step is due, in milliseconds of play. */
@@ -120,6 +119,26 @@ export class RecordedChain implements Chain {
       if (page.length < KEYS_PER_PAGE) return
       after = page[page.length - 1]
     }
+  }
+
+  async *changes({ prefixes, since, at, keys = [] }: ChangeQuery): AsyncIterable<Reading> {
+    const read = (some: Hex[]): Reading => ({
+      values: new Map(some.map((key) => [key, this.recording.storage(at, key)])),
+      isProved: false,
+    })
+    yield read(keys)
+    if (since === null) {
+      for (const prefix of prefixes) for await (const page of this.keys(prefix, at)) yield read(page)
+      return
+    }
+    for (let block = this.open().block(at); block.hash !== since; block = block.parent) {
+      if (!block.parent) throw new NoProofs(`The recording does not list the changes of block ${block.height}.`)
+      yield read(block.written.filter((key) => prefixes.some((prefix) => key.startsWith(prefix))))
+    }
+  }
+
+  async proof(): Promise<never> {
+    throw new NoProofs('A recording has no proofs. Use --rpc in place of --replay.')
   }
 
   async request<Result>(method: string, params: unknown[] = []): Promise<Result> {

@@ -10,6 +10,8 @@ export class RecordedBlock implements BlockId, TreeNode {
   readonly height: number
   readonly hash: Hex
   readonly header: NodeHeader
+  /** The keys that it changed. */
+  readonly written: Hex[]
   isCanonical = false
   private readonly unpackExtrinsics: () => Hex[]
 
@@ -24,6 +26,7 @@ export class RecordedBlock implements BlockId, TreeNode {
     this.height = Number(line.header.number)
     this.hash = line.hash
     this.header = line.header
+    this.written = Object.keys(line.storage).concat(line.tooBig ?? [])
     this.unpackExtrinsics = packList(line.extrinsics)
   }
 

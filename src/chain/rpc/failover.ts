@@ -1,7 +1,7 @@
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import type { Heads } from '../chain'
-import { BadReply, ChainClosed, StateUnavailable } from '../errors'
+import { BadReply, ChainClosed, FalseProof, NoProofs, StateUnavailable } from '../errors'
 import type { Caller } from './connection'
 import type { LiveNode } from './endpoint'
 import { Missing, NodeFault, refusedAs } from './faults'
@@ -61,6 +61,7 @@ export class Failover {
           }
           if (error instanceof BadReply && roster.endpoints.length > 1)
             warnOfShape(node.connection.address, error, 'Asking another node.')
+          if (error instanceof FalseProof) roster.distrust(node, error)
           failures.push([node, error])
         }
       }
@@ -90,8 +91,14 @@ export class Failover {
     this.roster.close()
   }
 
-  private async giveUpIfHopeless(failures: [LiveNode, unknown][], round: number, options: AskOptions): Promise<void> {
+  private async giveUpIfHopeless(all: [LiveNode, unknown][], round: number, options: AskOptions): Promise<void> {
+    const honest = all.filter(([node]) => !this.roster.hasLied(node))
+    const failures = honest.length > 0 ? honest : all
     const errors = failures.map(([, error]) => error)
+    const unproved = errors.find((error) => error instanceof NoProofs)
+    // Otherwise a node that was caught could have its word taken, by giving no more proofs.
+    if (unproved && honest.length === 0)
+      throw new FalseProof(all[0][0].connection.address.label, 'a false proof, and now sends none')
     const passing = errors.find((error) => error instanceof BadReply || refusedAs(error, 'other')) as Error | undefined
     if (passing) return this.warn(`${passing.message}. Trying again.`)
     if (this.roster.isGathering) return
@@ -99,6 +106,7 @@ export class Failover {
     const isGone = (error: unknown) => refusedAs(error, 'discarded') || (error instanceof Missing && error.isGone)
     const isUnknown = (error: unknown) => refusedAs(error, 'unknown_block') || error instanceof Missing
     if (errors.some(isGone)) {
+      if (unproved) throw unproved
       if (await options.isWorthWaiting?.()) {
         return this.warn(`The nodes that answer have pruned ${options.what}. Waiting for one that is down.`)
       }
@@ -113,7 +121,7 @@ export class Failover {
       return round > 3 ? this.warn(`Waiting for a node to catch up, to read ${options.what}.`) : undefined
     }
     if (options.isKnown && round < ROUNDS_FOR_KNOWN_BLOCK) return
-    throw new StateUnavailable(`The node does not have ${options.what}.`)
+    throw unproved ?? new StateUnavailable(`The node does not have ${options.what}.`)
   }
 
   private warn(message: string): void {

@@ -7,6 +7,8 @@ export class NodeFault extends Error {
   isOverSize = false
   /** The node does not let us in, and will not until somebody changes a setting. */
   isDenial = false
+  /** Of HTTP, where that is how the node answered. */
+  status?: number
 
   constructor(
     readonly kind: 'connection' | 'timeout' | 'http' | 'protocol' | 'rate_limit',
@@ -32,9 +34,9 @@ export function faultOfStatus(status: number, retryAfter: string | undefined, bo
     : Date.parse(retryAfter ?? '') - Date.now()
   const wait = Math.min(Math.max(asked || 0, 0), LONGEST_RETRY_AFTER)
   if (status === 429) return new NodeFault('rate_limit', 'it limits our rate (HTTP 429)', wait)
-  if (status !== 401 && status !== 403) return new NodeFault('http', `it answers with HTTP ${status}`, wait)
-  const fault = new NodeFault('http', `it answers with HTTP ${status}; ${remedyForDenial(status, body)}`, wait)
-  return Object.assign(fault, { isDenial: true })
+  const isDenial = status === 401 || status === 403
+  const remedy = isDenial ? `; ${remedyForDenial(status, body)}` : ''
+  return Object.assign(new NodeFault('http', `it answers with HTTP ${status}${remedy}`, wait), { isDenial, status })
 }
 
 function remedyForDenial(status: number, body: string): string {

@@ -1,9 +1,11 @@
 import { mapBounded } from '../../async/map-bounded'
 import { UserError } from '../../errors'
-import type { Chain, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
+import type { Chain, ChangeQuery, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
 import { BadReply, StateUnavailable } from '../errors'
+import { toHeader } from '../node-header'
+import { Prover } from '../proofs/prover'
 import { sameHeads } from '../same-heads'
-import { nodeSettings, type NodeSource } from '../settings'
+import { nodeSettings, type ChainOptions, type NodeSource } from '../settings'
 import { parseEndpoints, type EndpointAddress } from './address'
 import type { Caller } from './connection'
 import { Failover, type AskedNode } from './failover'
@@ -34,12 +36,15 @@ export class NodeChain implements Chain {
   private readonly timeout: number
   private readonly roster: Roster
   private readonly failover: Failover
+  private readonly prover = new Prover(this, (at, read) => this.readAt(at, read))
+  private readonly checksHeaders: boolean
   private readonly prefetcher = new Prefetcher({
     hashes: (from, to, signal) => this.finalizedHashes(from, to, signal),
     blocks: (from, hashes, signal) => this.stride(from, hashes, signal),
   })
 
-  constructor({ rpc, ...rest }: NodeSource, genesisHash?: Hex) {
+  constructor({ rpc, ...rest }: NodeSource, { genesisHash, prove }: ChainOptions = {}) {
+    this.checksHeaders = prove !== 'off'
     const settings = nodeSettings.strip().parse(rest)
     const options = {
       headers: this.headers,
@@ -109,7 +114,7 @@ export class NodeChain implements Chain {
     const known = this.headers.get(hash)
     if (known) return known
     const asked = this.failover.ask(({ connection }) => readHeader(connection, hash), { what: `block ${hash}` })
-    const header = await asked.catch(nullIfUnavailable)
+    const header = await asked.then((header) => toHeader(hash, header), nullIfUnavailable)
     if (header) this.headers.add(header)
     return header
   }
@@ -124,6 +129,7 @@ export class NodeChain implements Chain {
         throw error
       })
       if (!block) throw new Missing(`block ${hash}`, true)
+      await this.checkHeaders(connection, [block])
       return block
     }).catch((error: unknown) => (isPruned ? Promise.reject(error) : nullIfUnavailable(error)))
     if (block) this.headers.add(block)
@@ -186,6 +192,14 @@ export class NodeChain implements Chain {
     }
   }
 
+  changes(query: ChangeQuery) {
+    return this.prover.changes(query)
+  }
+
+  proof(keys: Hex[], at: Hex) {
+    return this.prover.proof(keys, at)
+  }
+
   async request<Result>(method: string, params?: unknown[]): Promise<Result> {
     const { roster, failover } = this
     const patience = AbortSignal.timeout(PATIENCE)
@@ -217,11 +231,18 @@ export class NodeChain implements Chain {
   }
 
   private async fetchAnnounced(connection: Caller, hash: Hex): Promise<boolean> {
-    const block = this.newest.get(hash) ?? (await readBlock(connection, hash).catch(() => null))
+    if (this.newest.has(hash)) return true
+    const block = await readBlock(connection, hash).catch(() => null)
     if (!block) return false
+    // A header in doubt is looked into once its block is asked for.
+    if (this.checksHeaders && !this.prover.roots.note(block)) return true
     this.newest.set(hash, block)
     if (this.newest.size > BLOCKS_KEPT) this.newest.delete(this.newest.keys().next().value!)
     return true
+  }
+
+  private async checkHeaders(connection: Caller, blocks: RawBlock[]): Promise<void> {
+    if (this.checksHeaders) await this.prover.roots.check(connection, blocks)
   }
 
   private readAt<Result>(at: Hex, read: (connection: Caller) => Promise<Result>): Promise<Result> {
@@ -271,6 +292,7 @@ export class NodeChain implements Chain {
         })
         const stray = blocks.findIndex(({ height }, index) => height !== from + index)
         if (stray >= 0) throw new BadReply(connection.address.label, 'chain_getBlock', `block ${from + stray}`)
+        await this.checkHeaders(connection, blocks)
         this.noteReach(connection.address, from)
         for (const block of blocks) if (this.isNew(block.height)) this.headers.add(block)
         return blocks

@@ -1,8 +1,8 @@
 import { UserError } from '../../errors'
 import { log } from '../../log'
-import type { Header, Hex, RawBlock } from '../chain'
+import type { Hex, RawBlock } from '../chain'
 import { BadReply } from '../errors'
-import { toHeader, toRawBlock, type NodeHeader } from '../node-header'
+import { toRawBlock, type NodeHeader } from '../node-header'
 import { EVENTS_KEY } from '../well-known-keys'
 import type { Caller, Request } from './connection'
 import { Missing, refusedAs, remedyForSize } from './faults'
@@ -22,10 +22,10 @@ export async function readHashes(connection: Caller, heights: number[]): Promise
   return Promise.all(connection.batch(heights.map((height) => ['chain_getBlockHash', [height]]))) as Promise<Hex[]>
 }
 
-export async function readHeader(connection: Caller, hash: Hex): Promise<Header> {
+export async function readHeader(connection: Caller, hash: Hex): Promise<NodeHeader> {
   const header = await connection.call<NodeHeader | null>('chain_getHeader', [hash])
   if (!header) throw new Missing(`block ${hash}`)
-  return toHeader(hash, header)
+  return header
 }
 
 /** Null where the node knows the block and has dropped its body. */

@@ -1,12 +1,14 @@
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import type { ChainIdentity, Heads, Hex } from '../chain'
+import type { FalseProof } from '../errors'
 import { sameHeads } from '../same-heads'
 import { Wakeup } from '../../async/wakeup'
 import type { EndpointAddress } from './address'
 import { Endpoint, type EndpointOptions, type LiveNode } from './endpoint'
 import { readHashes } from './read-blocks'
 import type { RecentHeaders } from './recent-headers'
+import { rpcErrors } from './rpc-metrics'
 
 /** How long an endpoint that is slow to connect is waited for, where others already answer. */
 const START_GRACE = 3000
@@ -27,6 +29,7 @@ export class Roster {
   private readonly standings = new WeakMap<LiveNode, Standing>()
   private readonly beingChecked = new WeakSet<LiveNode>()
   private readonly toldOfLag = new WeakSet<LiveNode>()
+  private readonly liars = new Set<EndpointAddress>()
   private readonly headers: RecentHeaders
   private grace: NodeJS.Timeout | undefined
 
@@ -52,10 +55,15 @@ export class Roster {
     )
   }
 
-  /** The nodes to ask, in order: those at our head first, then those that do not hold us back, then as configured. */
+  /**
+   * The nodes to ask, in order: those at our head first, then those that do not hold us back, then as configured. One
+   * that has lied comes last.
+   */
   usable(): LiveNode[] {
     const rank = (node: LiveNode) =>
-      (node.heads.best.hash === this.heads?.best.hash ? 0 : 2) + Number(node.connection.isPaused)
+      (this.hasLied(node) ? 4 : 0) +
+      (node.heads.best.hash === this.heads?.best.hash ? 0 : 2) +
+      Number(node.connection.isPaused)
     const nodes = this.endpoints.flatMap(({ live }) => (live && this.isOurs(live) ? [live] : []))
     return nodes.sort((a, b) => rank(a) - rank(b))
   }
@@ -63,6 +71,17 @@ export class Roster {
   /** Why each endpoint is of no use, for a caller who gives up. */
   get faults(): string {
     return this.endpoints.map(({ address, lastFault }) => `${address.label}: ${lastFault ?? 'not ready'}`).join('; ')
+  }
+
+  hasLied({ connection }: LiveNode): boolean {
+    return this.liars.has(connection.address)
+  }
+
+  distrust({ connection: { address } }: LiveNode, lie: FalseProof): void {
+    rpcErrors.inc({ endpoint: address.label, kind: 'false_proof' })
+    if (!this.liars.has(address) && this.endpoints.length > 1)
+      log.warn(`${lie.message} From now on it is asked last. [${lie.code}]`)
+    this.liars.add(address)
   }
 
   isBehind(node: Pick<LiveNode, 'heads'>): boolean {

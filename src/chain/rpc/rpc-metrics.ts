@@ -17,5 +17,6 @@ export const rpcErrors = new Counter({
 
 /** A series must exist at 0 before its first rise can be seen. */
 export function declareEndpoint(endpoint: string): void {
-  for (const kind of ['connection', 'timeout', 'http', 'protocol', 'rate_limit']) rpcErrors.inc({ endpoint, kind }, 0)
+  for (const kind of ['connection', 'timeout', 'http', 'protocol', 'rate_limit', 'false_proof'])
+    rpcErrors.inc({ endpoint, kind }, 0)
 }

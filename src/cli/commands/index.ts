@@ -13,6 +13,9 @@ export function register(program: Command): void {
     .command('index')
     .description('Index a chain, without serving it')
     .option('--to <height>', 'exit once this block is final and stored', heightFlag('--to'))
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'types', 'database', 'squids').addHelpText('after', EXAMPLES)
+  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'squids').addHelpText(
+    'after',
+    EXAMPLES,
+  )
   command.action((flags: Flags & { to?: number }) => runService(flags, { serve: false, to: flags.to }))
 }

@@ -13,6 +13,9 @@ export function register(program: Command): void {
   const command = program
     .command('reindex')
     .description('Build the index again, from its first block or from --from on')
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'types', 'database', 'squids').addHelpText('after', EXAMPLES)
+  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'squids').addHelpText(
+    'after',
+    EXAMPLES,
+  )
   command.action((flags: Flags) => runService(flags, { serve: false, isReindexing: true }))
 }

@@ -10,7 +10,7 @@ Examples:
 
 export function register(program: Command): void {
   const command = program.command('start').description('Index a chain and serve it')
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'types', 'database', 'server', 'squids').addHelpText(
+  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'server', 'squids').addHelpText(
     'after',
     EXAMPLES,
   )

@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .command('verify')
     .description('Compare every entry and permission with the node, and exit 1 on a difference')
     .option('--repair', 'correct each difference by a STORAGE change in the best block')
-  addOptions(command, 'rpc', 'replay', 'types', 'database', 'squids').addHelpText('after', EXAMPLES)
+  addOptions(command, 'rpc', 'replay', 'prove', 'types', 'database', 'squids').addHelpText('after', EXAMPLES)
   command.action(async (flags: Flags & { repair?: boolean }) => {
     const settings = loadSettings(flags)
     const { runVerify } = await import('../run-verify.js')

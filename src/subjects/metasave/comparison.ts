@@ -1,15 +1,13 @@
-import type { Runtime } from '@subsquid/substrate-runtime'
 import { Counter } from 'prom-client'
-import { TOO_BIG, type BlockId, type Chain, type Hex } from '../../chain/chain'
+import { TOO_BIG, type BlockId, type Hex, type Reading, type StoredValue } from '../../chain/chain'
+import { NoProofs } from '../../chain/errors'
 import { log } from '../../log'
 import { metrics } from '../../metrics'
 import type { SubjectContext } from '../../subject'
 import { differencesOf, type Difference } from './corrections'
-import type { DraftRecord } from './draft'
-import { IndexedState } from './indexed-state'
-import type { MetasaveRecord } from './record'
-import { releaseOf } from './release'
+import type { Contents, MetasaveRecord } from './record'
 import { contentsOf, type StorageLayout } from './storage-layout'
+import { byChanges, bySuspicion, type Witness } from './witness'
 
 const SCAN_PAGE = 2000
 
@@ -19,81 +17,104 @@ const unverifiedRecords = new Counter({
   registers: [metrics],
 })
 
+/** What the index takes the pallet's storage to be. */
+export interface Belief {
+  peek(records: MetasaveRecord[]): Promise<Contents[]>
+  /** Every record that may have something in it. */
+  records(): Promise<MetasaveRecord[]>
+}
+
 /** Holds records to the chain's storage at one block. */
 export class Comparison {
   readonly differences: Difference[] = []
   readonly unverified: MetasaveRecord[] = []
   /** How many entries and permissions storage had in the records that were compared. */
   storedCount = 0
+  /** All that was read is held to the block's state root. */
+  isProved = true
   private readonly compared = new Set<string>()
 
   constructor(
-    private readonly chain: Chain,
     private readonly layout: StorageLayout,
-    private readonly block: BlockId,
+    private readonly height: number,
+    private readonly belief: Belief,
   ) {}
 
-  async compare(records: DraftRecord[]): Promise<void> {
-    if (records.length === 0) return
-    const values = await this.chain.storage(
-      records.map(({ record }) => this.layout.keyOf(record)),
-      this.block.hash,
-    )
-    records.forEach(({ record, contents }, index) => {
-      this.compared.add(record.id)
-      const value = values[index]
-      if (value === TOO_BIG) return this.skip(record)
-      const stored = contentsOf(record, value)
-      this.storedCount += stored.size
-      for (const difference of differencesOf(record, contents, stored)) this.differences.push(difference)
-    })
-  }
-
-  /** Compares every other record under these prefixes that the chain or the index has. */
-  async scan(prefixes: Hex[], state: IndexedState): Promise<void> {
-    const compareNew = async (records: MetasaveRecord[]) =>
-      this.compare(await state.peek(records.filter((record) => !this.compared.has(record.id))))
-
+  /** `listed` is as a witness has it. `named` are records by their keys, which saves working them out. */
+  async run(
+    readings: AsyncIterable<Reading>,
+    listed: Hex[],
+    named = new Map<Hex, MetasaveRecord>(),
+  ): Promise<Comparison> {
+    const { layout } = this
     let strays = 0
-    for (const prefix of new Set(prefixes)) {
-      for await (const keys of this.chain.keys(prefix, this.block.hash)) {
-        const records = keys.flatMap((key) => this.layout.recordAt(key) ?? [])
-        strays += keys.length - records.length
-        await compareNew(records)
+    for await (const { values, isProved } of readings) {
+      this.isProved &&= isProved
+      const found: [MetasaveRecord, StoredValue][] = []
+      for (const [key, value] of values) {
+        const record = named.get(key) ?? layout.recordAt(key)
+        if (record) found.push([record, value])
+        else if (value !== null && layout.isInMaps(key)) strays++
       }
+      await this.compare(found)
     }
     if (strays > 0) {
       log.warn(
-        `Block ${this.block.height}: ${strays} of the keys in Metasave's maps name no record, and are left out. ` +
+        `Block ${this.height}: ${strays} of the keys in Metasave's maps name no record, and are left out. ` +
           'Either sudo wrote them, or the runtime has other types than its metadata or types bundle says.',
       )
     }
-    const isInScan = (key: Hex) => prefixes.some((prefix) => key.startsWith(prefix))
-    const gone = (await state.records()).filter(
-      (record) => !this.compared.has(record.id) && isInScan(this.layout.keyOf(record)),
+    if (listed.length > 0) await this.compareGone(listed)
+    return this
+  }
+
+  private async compareGone(listed: Hex[]): Promise<void> {
+    const isListed = (key: Hex) => listed.some((prefix) => key.startsWith(prefix))
+    const gone = (await this.belief.records()).filter(
+      (record) => !this.compared.has(record.id) && isListed(this.layout.keyOf(record)),
     )
-    for (let start = 0; start < gone.length; start += SCAN_PAGE) await compareNew(gone.slice(start, start + SCAN_PAGE))
+    for (let start = 0; start < gone.length; start += SCAN_PAGE)
+      await this.compare(gone.slice(start, start + SCAN_PAGE).map((record) => [record, null]))
+  }
+
+  private async compare(found: [MetasaveRecord, StoredValue][]): Promise<void> {
+    const ours = await this.belief.peek(found.map(([record]) => record))
+    for (const [place, [record, value]] of found.entries()) {
+      if (this.compared.has(record.id)) continue
+      this.compared.add(record.id)
+      if (value === TOO_BIG) this.skip(record)
+      else {
+        const stored = contentsOf(record, value)
+        this.storedCount += stored.size
+        for (const difference of differencesOf(record, ours[place], stored)) this.differences.push(difference)
+      }
+    }
   }
 
   private skip(record: MetasaveRecord): void {
     this.unverified.push(record)
     unverifiedRecords.inc()
     log.warn(
-      `Block ${this.block.height}: the record "${record.id}" is too big for the node to send, so it follows its calls ` +
+      `Block ${this.height}: the record "${record.id}" is too big for the node to send, so it follows its calls ` +
         "unverified. Raise the node's --rpc-max-response-size to have it checked.",
     )
   }
 }
 
-/** Compares every entry and permission that the chain or the index has. Null where the runtime has no Metasave pallet. */
+/** Compares every entry and permission that the chain or the index has, by proofs where there are any. */
 export async function compareAll(
-  context: SubjectContext,
-  runtime: Runtime,
+  { chain, prove }: SubjectContext,
+  layout: StorageLayout,
   block: BlockId,
-): Promise<Comparison | null> {
-  const layout = releaseOf(runtime)?.layout
-  if (!layout) return null
-  const comparison = new Comparison(context.chain, layout, block)
-  await comparison.scan(Object.values(layout.prefixes), await IndexedState.open(context))
-  return comparison
+  belief: Belief,
+): Promise<Comparison> {
+  const inquiry = { layout, since: null, at: block.hash, keys: [], suspected: [] }
+  const ask = (witness: Witness) =>
+    new Comparison(layout, block.height, belief).run(witness.read(inquiry), witness.lists(inquiry))
+  try {
+    if (prove !== 'off') return await ask(byChanges(chain))
+  } catch (error) {
+    if (!(error instanceof NoProofs)) throw error
+  }
+  return ask(bySuspicion(chain))
 }

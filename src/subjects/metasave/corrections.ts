@@ -1,4 +1,13 @@
+import { Counter } from 'prom-client'
+import { metrics } from '../../metrics'
 import type { Contents, MetasaveRecord, RecordChange } from './record'
+import type { Suspects } from './suspects'
+
+export const corrections = new Counter({
+  name: 'metasave_storage_corrections_total',
+  help: 'Entries and permissions that storage had otherwise than the calls proposed.',
+  registers: [metrics],
+})
 
 /** An entry or permission that the chain's storage has otherwise than we do. */
 export interface Difference {
@@ -29,9 +38,10 @@ function rankOf(difference: Difference): string {
 export function correct(
   proposed: RecordChange[],
   differences: Difference[],
-  source: 'GENESIS' | 'STORAGE',
-  causeOf: (record: MetasaveRecord, key: string) => number | null,
+  height: number,
+  suspects?: Suspects | null,
 ): RecordChange[] {
+  const source = height === 0 ? 'GENESIS' : 'STORAGE'
   const overruled = new Set(differences.map(entryOf))
   const beforeBlock = new Map(proposed.toReversed().map((change) => [entryOf(change), change.previous]))
   const changes = proposed.filter((change) => !overruled.has(entryOf(change)))
@@ -52,7 +62,7 @@ export function correct(
       source,
       author: null,
       extrinsic: null,
-      event: causeOf(record, key),
+      event: suspects?.causeOf(record, key) ?? null,
     })
   }
   return changes

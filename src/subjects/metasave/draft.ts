@@ -1,30 +1,32 @@
+import type { Belief } from './comparison'
 import type { AuthoredOperation } from './operations'
 import { hexOfInt32, int32Of, type Contents, type MetasaveRecord, type RecordChange } from './record'
 import type { Release } from './release'
 
-export interface DraftRecord {
-  record: MetasaveRecord
-  contents: Contents
-}
-
 /** What calls propose, on copies of the records that they touch, until storage has confirmed it. */
-export class Draft {
-  readonly touched = new Map<string, DraftRecord>()
+export class Draft implements Belief {
+  private readonly touched = new Map<string, Contents>()
 
-  /** `copyOf` gives a record as it stood before the draft. */
-  constructor(private readonly copyOf: (record: MetasaveRecord) => Contents) {}
+  /** The records that calls touch must be loaded in it. */
+  constructor(private readonly before: Belief & { copyOf(record: MetasaveRecord): Contents }) {}
 
-  touch(record: MetasaveRecord): Contents {
-    let draft = this.touched.get(record.id)
-    if (!draft) this.touched.set(record.id, (draft = { record, contents: this.copyOf(record) }))
-    return draft.contents
+  async peek(records: MetasaveRecord[]): Promise<Contents[]> {
+    const others = await this.before.peek(records.filter(({ id }) => !this.touched.has(id)))
+    let next = 0
+    return records.map(({ id }) => this.touched.get(id) ?? others[next++])
+  }
+
+  /** A record that only the draft has is one that a call names, which a witness always gives. */
+  records(): Promise<MetasaveRecord[]> {
+    return this.before.records()
   }
 
   /** Applies one block's operations by the rules of its release. */
   apply(operations: AuthoredOperation[], release: Release): RecordChange[] {
     const changes: RecordChange[] = []
     for (const { action, record, key, value, author, extrinsic } of operations) {
-      const contents = this.touch(record)
+      const contents = this.touched.get(record.id) ?? this.before.copyOf(record)
+      this.touched.set(record.id, contents)
       const write = (operation: RecordChange['operation'], written: string, result: string | null) => {
         const previous = contents.get(written) ?? null
         if (result === null) contents.delete(written)

@@ -19,6 +19,7 @@ export const metasave: Subject = {
     '115-scores-of-every-size.sql',
     '131-manifest-addresses.sql',
     '136-entries-outside-gaps.sql',
+    '150-proofs.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),

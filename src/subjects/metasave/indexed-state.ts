@@ -1,7 +1,7 @@
 import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
 import type { SubjectContext } from '../../subject'
-import type { DraftRecord } from './draft'
+import type { Belief } from './comparison'
 import { Holdings, type Holding } from './holdings'
 import { authorityRecord, type Access, type Contents, type DataRecord, type MetasaveRecord } from './record'
 
@@ -21,7 +21,7 @@ function contentsIn(holding: Holding, { route }: DataRecord): Contents {
 }
 
 /** The pallet's state as the index has it, after the last batch that was prepared. */
-export class IndexedState {
+export class IndexedState implements Belief {
   readonly holdings: Holdings
   /** Permissions and games are few, so all are kept. */
   readonly permissions = new Map<Hex, Map<string, Access>>()
@@ -47,12 +47,11 @@ export class IndexedState {
     isData(record) ? contentsIn(this.holdings.of(record), record) : new Map(this.permissions.get(record.account))
 
   /** Copies of records, which are not kept loaded. */
-  async peek(records: MetasaveRecord[]): Promise<DraftRecord[]> {
+  async peek(records: MetasaveRecord[]): Promise<Contents[]> {
     const holdings = await this.holdings.peek(records.filter(isData))
-    return records.map((record) => ({
-      record,
-      contents: isData(record) ? contentsIn(holdings.get(record.owner)!, record) : this.copyOf(record),
-    }))
+    return records.map((record) =>
+      isData(record) ? contentsIn(holdings.get(record.owner)!, record) : this.copyOf(record),
+    )
   }
 
   async records(): Promise<MetasaveRecord[]> {

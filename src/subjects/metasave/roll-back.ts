@@ -27,6 +27,8 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
        delete from store.permission_changes where height > $1
      ), manifests as (
        delete from store.manifests where height > $1
+     ), proof_levels as (
+       delete from store.proof_levels where height > $1
      ), keys as (
        delete from store.game_keys where height > $1
      ), totals as (

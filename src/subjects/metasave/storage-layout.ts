@@ -6,6 +6,7 @@ import { storageKey } from '../../decode/state'
 import { authorityRecord, dataRecord, type Contents, type MetasaveRecord, type Route } from './record'
 import { HASH_BYTES } from './shape'
 
+const PALLET_DIGITS = 2 + 2 * 16
 const PREFIX_DIGITS = 2 + 2 * 32
 const ROUTES = { EXTERNAL: { __kind: 'External' }, INTERNAL: { __kind: 'Internal' } }
 
@@ -22,6 +23,9 @@ function twox64Concat(bytes: Buffer): string {
 /** Where the pallet keeps each record, and in what bytes. */
 export class StorageLayout {
   readonly prefixes: Record<Item, Hex>
+  readonly palletPrefix: Hex
+  /** All that decides a record's key. */
+  private readonly signature: string
   /** For each map, the hex digits of the hash before its first key, and of all that follows that key. */
   private readonly margins: Record<Item, [before: number, after: number]>
   /** The part of a player's key that the route makes, where keys are hashed as upstream's are. */
@@ -37,13 +41,24 @@ export class StorageLayout {
       AuthoritiesMap: describe('AuthoritiesMap'),
     })
     this.prefixes = forEachMap((item) => this.encode(item))
+    this.palletPrefix = this.prefixes.WorldDataMap.slice(0, PALLET_DIGITS)
+    const hashers = forEachMap((item) => runtime.description.storage[pallet].items[item].hashers)
+    this.signature = JSON.stringify([this.prefixes, hashers])
     this.margins = forEachMap((item) => {
-      const [first, route] = runtime.description.storage[pallet].items[item].hashers.map((name) => HASH_BYTES[name])
+      const [first, route] = hashers[item].map((name) => HASH_BYTES[name])
       return [2 * first, route === undefined ? 0 : 2 * route + 2]
     })
-    if (runtime.description.storage[pallet].items.UserDataMap.hashers.every((name) => name === 'Twox64Concat')) {
+    if (hashers.UserDataMap.every((name) => name === 'Twox64Concat')) {
       this.playerKeyEnds = { EXTERNAL: twox64Concat(Buffer.of(0)), INTERNAL: twox64Concat(Buffer.of(1)) }
     }
+  }
+
+  equals(other: StorageLayout): boolean {
+    return this.signature === other.signature
+  }
+
+  isInMaps(key: Hex): boolean {
+    return Object.values(this.prefixes).some((prefix) => key.startsWith(prefix))
   }
 
   keyOf(record: MetasaveRecord): Hex {

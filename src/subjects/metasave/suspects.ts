@@ -54,6 +54,15 @@ export class Suspects {
     } else for (const carried of carriedCalls(this.block.runtime, call)) this.addCall(carried, event)
   }
 
+  /** Whether the block gives a reason for the record to differ. */
+  covers(record: MetasaveRecord): boolean {
+    const storageKey = this.release.layout.keyOf(record)
+    return (
+      this.prefixes.some(({ prefix }) => storageKey.startsWith(prefix)) ||
+      this.mentions.some((mention) => mention.record.id === record.id)
+    )
+  }
+
   /** The event of the last dispatch that names this entry, most closely. */
   causeOf(record: MetasaveRecord, key: string): number | null {
     const mentions = this.mentions.filter((mention) => mention.record.id === record.id)

@@ -4,6 +4,8 @@ import type { AddressFormat } from '../../decode/address'
 import type { Findings, SubjectContext } from '../../subject'
 import { compareAll } from './comparison'
 import type { Difference } from './corrections'
+import { IndexedState } from './indexed-state'
+import { releaseOf } from './release'
 
 const SHOWN = 50
 
@@ -19,12 +21,17 @@ function describe({ record, key, ours, stored }: Difference, addresses: AddressF
 }
 
 export async function verify(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings> {
-  const comparison = await compareAll(context, runtime, block)
-  if (!comparison) {
+  const layout = releaseOf(runtime)?.layout
+  if (!layout) {
     const line = `The chain has no Metasave pallet at block ${block.height}, so there is nothing to compare.`
     return { isEqual: true, lines: [line] }
   }
-  const { differences, unverified, storedCount } = comparison
+  const { differences, unverified, storedCount } = await compareAll(
+    context,
+    layout,
+    block,
+    await IndexedState.open(context),
+  )
   const isEqual = differences.length === 0
   const lines = differences.slice(0, SHOWN).map((difference) => describe(difference, context.addresses))
   if (differences.length > SHOWN) lines.push(`… and ${differences.length - SHOWN} more`)

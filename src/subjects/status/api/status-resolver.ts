@@ -19,6 +19,11 @@ export class Status {
   firstHeight!: number | null
   @Field(() => [GapType], { description: 'The runs of blocks that are missing above that, oldest first.' })
   gaps!: GapType[]
+  @Field(() => Int, {
+    nullable: true,
+    description: "From this height on, each block's Metasave storage was proved against its state root on its own.",
+  })
+  provedFrom!: number | null
   @Field(() => BlockRefType, { nullable: true, description: 'The best indexed block.' }) best!: BlockRef | null
   @Field(() => BlockRefType, { nullable: true }) finalized!: BlockRef | null
   @Field(() => Int, { nullable: true, description: "The node's best height." }) chainHeight!: number | null
@@ -39,7 +44,9 @@ export class StatusResolver {
   async status(@Ctx() { database, nodeHeight }: Context): Promise<Status> {
     // The head is read first: the rest was written no later than its block.
     const head = await readHead(database)
-    const [chain] = await database.prepared<Omit<Status, 'version' | 'gaps' | 'best' | 'finalized' | 'synced'>>(
+    const [chain] = await database.prepared<
+      Omit<Status, 'version' | 'gaps' | 'provedFrom' | 'best' | 'finalized' | 'synced'>
+    >(
       `select name as chain, genesis_hash as "genesisHash", first_height as "firstHeight", chain_height as "chainHeight",
          ss58_prefix as "ss58Prefix", token_symbol as "tokenSymbol", token_decimals as "tokenDecimals",
          account_size as "accountSize", max_value_size as "maxValueSize"
@@ -52,6 +59,7 @@ export class StatusResolver {
       ...chain,
       version: VERSION,
       gaps: head?.gaps ?? [],
+      provedFrom: head?.provedFrom ?? null,
       best: head?.best ?? null,
       finalized: head?.finalized ?? null,
       chainHeight,

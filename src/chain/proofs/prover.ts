@@ -1,0 +1,151 @@
+import { MetasaveError } from 'metasave-indexer/client'
+import { mapBounded } from '../../async/map-bounded'
+import { UserError } from '../../errors'
+import type { Chain, ChangeQuery, Hex, Reading, ReadProof } from '../chain'
+import { FalseProof, NoProofs, StateUnavailable } from '../errors'
+import { encodeHeader } from '../hashers'
+import type { Caller } from '../rpc/connection'
+import { refusedAs, remedyForSize } from '../rpc/faults'
+import { Items, keptNodes } from './items'
+import { askProof } from './node-proof'
+import { StateRoots, type StateRoot } from './state-roots'
+import { TrieWalk, type Want } from './trie-walk'
+
+const PATHS_PER_CALL = 1000
+const CALLS_AT_ONCE = 8
+const VALUES_PER_PAGE = 4000
+
+/** Asks one node after another about a block's state. */
+type ReadAt = <Result>(at: Hex, read: (connection: Caller) => Promise<Result>) => Promise<Result>
+
+/** A path to look up, and an item that a true proof of it has. */
+type Lookup = Pick<Want, 'path' | 'hash'>
+
+const digitsOf = (hex: Hex) => hex.slice(2)
+
+/** Reads storage through proofs, and takes nothing on a node's word that it does not mark so. */
+export class Prover {
+  readonly roots: StateRoots
+  private readonly kept = keptNodes()
+
+  constructor(
+    private readonly chain: Pick<Chain, 'identity' | 'keys' | 'storage'>,
+    private readonly readAt: ReadAt,
+  ) {
+    this.roots = new StateRoots(chain)
+  }
+
+  async *changes(query: ChangeQuery): AsyncIterable<Reading> {
+    try {
+      yield* this.walk(query)
+    } catch (error) {
+      throw explained(error)
+    }
+  }
+
+  async proof(keys: Hex[], at: Hex): Promise<ReadProof> {
+    const read = async (connection: Caller) => {
+      const paths = keys.map(digitsOf)
+      const [{ header, root, hasher }, proof] = await Promise.all([
+        this.roots.read(connection, at),
+        askProof(connection, paths, at),
+      ])
+      const items = new Items(hasher)
+      items.addProof(proof)
+      const nodes = new Set(paths.flatMap((path) => items.trailOf(root, path) ?? refute(connection, at)))
+      return { header: `0x${encodeHeader(header).toString('hex')}`, nodes: [...nodes].map((node) => `0x${node}`) }
+    }
+    return this.readAt(at, read).catch((error: unknown) => {
+      if (!refusedAs(error, 'too_big')) throw explained(error)
+      throw new UserError('REPLY_TOO_BIG', `The proof is too big for the node to send. ${remedyForSize(error)}`)
+    })
+  }
+
+  private async *walk(query: ChangeQuery): AsyncIterable<Reading> {
+    const { since, at } = query
+    const [{ root, hasher }, before] = await Promise.all([this.rootOf(at), since === null ? null : this.rootOf(since)])
+    const items = new Items(hasher, this.kept)
+    const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).map(digitsOf).sort()]
+    const fetchBoth = async <Asked extends Lookup>(ofSince: Asked[], ofAt: Asked[]) => {
+      const earlier = this.fetch(items, ofSince, since!).catch(unlessParentPruned)
+      earlier.catch(() => {})
+      return [...(await this.fetch(items, ofAt, at)), ...(await earlier)]
+    }
+
+    // The earlier values are of no use, and a path that ends inside a leaf's key leaves them out.
+    const earlierPaths = before ? [...prefixes, ...keys.map((key) => key.slice(0, -2))] : []
+    const tooBig = await fetchBoth(
+      earlierPaths.flatMap((path) => ('lacks' in items.lookUp(before!.root, path) ? { path, hash: before!.root } : [])),
+      [...prefixes, ...keys].map((path) => ({ path, hash: root })),
+    )
+    const walk = new TrieWalk(items, prefixes)
+    walk.compare(before?.root ?? null, root)
+    for (const key of keys) if (!walk.values.has(`0x${key}`)) walk.read(root, key)
+
+    const refused = new Set(tooBig.map(({ path }) => path))
+    while (walk.wants.length > 0) {
+      if (walk.values.size >= VALUES_PER_PAGE) yield { values: walk.takeValues(), isProved: true }
+      // A walk of one trie never comes back to a node, so all of a large state need not be in memory.
+      if (since === null && keys.length === 0) items.clear()
+      const wants = walk.wants.splice(-PATHS_PER_CALL * CALLS_AT_ONCE)
+      const on = (side: Want['side']) => wants.filter((want) => want.side === side && !refused.has(want.path))
+      for (const { path } of await fetchBoth(on('since'), on('at'))) refused.add(path)
+      const unprovable = new Set<string>()
+      for (const { path, resume } of wants) {
+        if (refused.has(path)) unprovable.add(path)
+        else resume()
+      }
+      for (const path of unprovable) yield await this.readUnproved(path, query)
+    }
+    yield { values: walk.takeValues(), isProved: true }
+  }
+
+  private rootOf(hash: Hex): StateRoot | Promise<StateRoot> {
+    return this.roots.get(hash) ?? this.readAt(hash, (connection) => this.roots.read(connection, hash))
+  }
+
+  /** Adds the items of these lookups, and gives back those that the node will not send even alone. */
+  private async fetch<Asked extends Lookup>(items: Items, lookups: Asked[], at: Hex): Promise<Asked[]> {
+    const fetchPart = async (connection: Caller, part: Asked[]): Promise<Asked[]> => {
+      try {
+        const paths = part.map(({ path }) => (path.length % 2 ? `${path}0` : path))
+        const sent = items.addProof(await askProof(connection, paths, at))
+        return part.every(({ hash }) => sent.has(hash)) ? [] : refute(connection, at)
+      } catch (error) {
+        if (!refusedAs(error, 'too_big')) throw error
+        if (part.length === 1) return part
+        const halves = [part.slice(0, part.length >> 1), part.slice(part.length >> 1)]
+        return (await Promise.all(halves.map((half) => fetchPart(connection, half)))).flat()
+      }
+    }
+    const count = Math.ceil(lookups.length / PATHS_PER_CALL)
+    const parts = Array.from({ length: count }, (_, n) => lookups.slice(n * PATHS_PER_CALL, (n + 1) * PATHS_PER_CALL))
+    const ask = (part: Asked[]) => this.readAt(at, (connection) => fetchPart(connection, part))
+    return (await mapBounded(parts, CALLS_AT_ONCE, ask)).flat()
+  }
+
+  /** The keys that either block has below a path. */
+  private async readUnproved(path: string, { since, at, keys: named = [] }: ChangeQuery): Promise<Reading> {
+    const listed = [...named]
+    for (const block of since === null ? [at] : [since, at]) {
+      for await (const page of this.chain.keys(`0x${path.slice(0, path.length & ~1)}`, block)) listed.push(...page)
+    }
+    const keys = [...new Set(listed)].filter((key) => key.startsWith(path, 2))
+    const values = await this.chain.storage(keys, at)
+    return { values: new Map(keys.map((key, place) => [key, values[place]])), isProved: false }
+  }
+}
+
+function refute({ address }: Caller, at: Hex): never {
+  throw new FalseProof(address.label, `a proof that does not fit the state root of block ${at}`)
+}
+
+/** A block can still be indexed, unproved, where only the state before it is gone. */
+function unlessParentPruned(error: unknown): never {
+  throw error instanceof StateUnavailable ? new NoProofs(error.problem) : error
+}
+
+/** Only bytes that a state root vouches for are decoded, so a node is not to blame for them. */
+function explained(error: unknown): unknown {
+  return error instanceof MetasaveError ? new NoProofs("The chain's state trie is not laid out as Substrate's.") : error
+}

@@ -1,0 +1,55 @@
+import { Arg, Ctx, Field, ObjectType, Query, Resolver } from 'type-graphql'
+import type { Hex } from '../chain/chain'
+import { timestampPalletOf } from '../decode/known-pallets'
+import { storageKey } from '../decode/state'
+import { UserError } from '../errors'
+import { At, resolveAt } from '../graphql/at'
+import { BlockRefType } from '../graphql/block-ref'
+import { AddressScalar, GameIdScalar } from '../graphql/scalars'
+import type { BlockRef } from '../heads/blocks'
+import type { Context } from '../request/context'
+import { RouteEnum } from '../subjects/metasave/api/enums'
+import { dataRecord, type Route } from '../subjects/metasave/record'
+import { releaseOf } from '../subjects/metasave/release'
+import { askNode } from './ask-node'
+
+@ObjectType({ simpleResolvers: true, description: 'All bytes are hex.' })
+class Proof {
+  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => String, { description: "In SCALE. Its hash is the block's, and it holds the state root." })
+  header!: Hex
+  @Field(() => String, { description: "The record's storage key." }) key!: Hex
+  @Field(() => [String], {
+    description: "The trie nodes and values on the way to the record, and to the block's time.",
+  })
+  nodes!: Hex[]
+}
+
+@Resolver()
+export class ProofResolver {
+  @Query(() => Proof, {
+    description:
+      "What a game needs to check a player's record, or with no player the world's, against a block's hash. " +
+      'An absent record is proved too. Read from the node.',
+  })
+  async proof(
+    @Ctx() context: Context,
+    @Arg('game', () => GameIdScalar) game: number,
+    @Arg('player', () => AddressScalar, { nullable: true }) player: Hex | null,
+    @Arg('route', () => RouteEnum) route: Route,
+    @Arg('at', () => At, { nullable: true }) at: At | null,
+  ): Promise<Proof> {
+    const misfit = player && (await context.heads.facts()).addresses.misfitOf(player)
+    if (misfit) throw new UserError('BAD_ADDRESS', `${misfit}.`)
+    const block = await resolveAt(context, at)
+    return askNode(context, async ({ chain, decoder }) => {
+      const state = await decoder.stateAt(block)
+      const layout = releaseOf(state.runtime)?.layout
+      if (!layout) throw new UserError('NO_PALLET', `The chain has no Metasave pallet at block ${block.height}.`)
+      const key = layout.keyOf(dataRecord(game, player ?? null, route))
+      const now = `${timestampPalletOf(state.runtime)}.Now`
+      const keys = state.has(now) ? [key, storageKey(state.runtime, now, [])] : [key]
+      return { block, key, ...(await chain.proof(keys, block.hash)) }
+    })
+  }
+}
