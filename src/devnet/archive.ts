@@ -13,6 +13,7 @@ export interface Block extends BlockId {
   parent?: Block
   header: Span
   extrinsics: Span[]
+  writtenKeys: Hex[]
 }
 
 /** `block` is told of every new block, and `best` of those that become the head. */
@@ -77,6 +78,16 @@ export class Archive extends EventEmitter<Events> {
     return this.storage.read(block, key)
   }
 
+  /** Those that one of the two has from a write which the other has not seen. The blocks may be on any branches. */
+  keysThatDiffer(one: Block, other: Block): Hex[] {
+    const written = new Set<Hex>()
+    for (let [later, earlier] = [one, other]; later !== earlier; later = later.parent!) {
+      if (later.height < earlier.height) [later, earlier] = [earlier, later]
+      for (const key of later.writtenKeys) written.add(key)
+    }
+    return [...written].filter((key) => this.locate(one, key) !== this.locate(other, key))
+  }
+
   stateAt(block: Block): State {
     return {
       get: (key) => {
@@ -119,9 +130,17 @@ export class Archive extends EventEmitter<Events> {
     const headerBytes = bytes.subarray(header.offset - offset).subarray(0, header.length)
     const parent = this.blocks.get(parentHashOf(headerBytes))
     const height = parent ? parent.height + 1 : 0
-    const block: Block = { hash: blake2(headerBytes), height, serial: offset, parent, header, extrinsics }
+    const block: Block = {
+      hash: blake2(headerBytes),
+      height,
+      serial: offset,
+      parent,
+      header,
+      extrinsics,
+      writtenKeys: [],
+    }
     this.blocks.set(block.hash, block)
-    for (const [key, value] of diff) this.storage.write(block, key, value)
+    block.writtenKeys = diff.map(([key, value]) => this.storage.write(block, key, value))
     if (height === this.branch.length) {
       for (let link: Block | undefined = block; link && !this.isOnBestBranch(link); link = link.parent) {
         this.branch[link.height] = link

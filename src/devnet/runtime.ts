@@ -6,9 +6,10 @@ import { bytesOf, shortBlake2 } from '../decode/blake2'
 import { packagePath } from '../package'
 import type { Archive, Block } from './archive'
 import type { NewBlock } from './block-record'
+import type { BlockTries } from './block-tries'
 import { toHex } from './bytes'
-import { execute, RuntimeTrap, versionOf } from './executor'
-import { newGenesisHeader } from './header'
+import { execute, RuntimeTrap, versionOf, type StorageDiff } from './executor'
+import { newGenesisHeader, withStateRoot } from './header'
 
 /** Of `System.Account`, whose values start with the nonce, three more counters and the free balance. */
 const ACCOUNT_PREFIX = '0x26aa394eea5630e07c48ae0c9558cef7b99d880ec681799c0cf30e8886371da9'
@@ -41,17 +42,19 @@ export class Runtime {
 
   private constructor(
     private readonly archive: Archive,
+    private readonly tries: BlockTries,
     private readonly code: Hex,
   ) {}
 
   /** Gives an empty archive its genesis, with the packaged wasm. */
-  static async open(archive: Archive): Promise<Runtime> {
+  static async open(archive: Archive, tries: BlockTries): Promise<Runtime> {
     if (archive.isEmpty) {
       const code = toHex(readFileSync(packagePath('devnet', 'runtime.wasm')))
       const { diff } = await execute(code, { get: () => null, keys: () => [] }, 'DevChainApi_build_genesis', '0x')
-      archive.add({ header: newGenesisHeader(), extrinsics: [], diff: [...diff, [CODE_KEY, code]] })
+      const genesis: StorageDiff = [...diff, [CODE_KEY, code]]
+      archive.add({ header: newGenesisHeader(tries.rootAfter(undefined, genesis)), extrinsics: [], diff: genesis })
     }
-    return new Runtime(archive, archive.stateAt(archive.best).get(CODE_KEY)!)
+    return new Runtime(archive, tries, archive.stateAt(archive.best).get(CODE_KEY)!)
   }
 
   version() {
@@ -107,12 +110,14 @@ export class Runtime {
     if (diff.some(([key]) => key === CODE_KEY)) throw new RuntimeTrap('the development chain takes no runtime upgrade')
 
     const source = new Src(output)
-    const header = source.bytes(source.compactLength())
+    const draftHeader = source.bytes(source.compactLength())
     const inherent = source.bytes(source.compactLength())
     const outcomes = Array.from({ length: source.compactLength() }, () => readOutcome(source))
     const extrinsics = [inherent, ...transactions.filter((_, index) => outcomes[index] === 'Included')]
     // The diff names every key that was set and deleted again within the block.
     const changes = diff.filter(([key, value]) => value !== null || this.archive.locate(parent, key))
+    // The executor knows no trie of the parent's state, so the root that it gives the runtime is false.
+    const header = withStateRoot(draftHeader, this.tries.rootAfter(parent, changes))
     return { block: { header, extrinsics, diff: changes }, outcomes }
   }
 }

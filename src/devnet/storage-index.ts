@@ -19,27 +19,31 @@ function partition<Item>(items: Item[], isBefore: (item: Item) => boolean): numb
 
 /** Where each value that a key has ever had lies in the journal. A read costs the same at any block, however old. */
 export class StorageIndex<Block extends Ordered> {
-  private readonly versions = new Map<Hex, { block: Block; value: Span | null }[]>()
+  private readonly histories = new Map<Hex, { key: Hex; versions: { block: Block; value: Span | null }[] }>()
   /** Sorted at the first listing, which spares a replay the cost of keeping them so. */
   private sortedKeys?: Hex[]
 
   /** `descends` is also true of a block and itself. */
   constructor(private readonly descends: (block: Block, ancestor: Block) => boolean) {}
 
-  /** Blocks must come in the order of their serials. */
-  write(block: Block, key: Hex, value: Span | null): void {
-    const versions = this.versions.get(key)
-    if (versions) return void versions.push({ block, value })
-    this.versions.set(key, [{ block, value }])
+  /** Blocks must come in the order of their serials. Gives the index's own copy of the key, which costs nothing to keep. */
+  write(block: Block, key: Hex, value: Span | null): Hex {
+    const history = this.histories.get(key)
+    if (history) {
+      history.versions.push({ block, value })
+      return history.key
+    }
+    this.histories.set(key, { key, versions: [{ block, value }] })
     this.sortedKeys?.splice(
       partition(this.sortedKeys, (other) => other < key),
       0,
       key,
     )
+    return key
   }
 
   read(block: Block, key: Hex): Span | null {
-    const versions = this.versions.get(key) ?? []
+    const versions = this.histories.get(key)?.versions ?? []
     for (let index = partition(versions, (version) => version.block.serial <= block.serial) - 1; index >= 0; index--) {
       if (this.descends(block, versions[index].block)) return versions[index].value
     }
@@ -47,7 +51,7 @@ export class StorageIndex<Block extends Ordered> {
   }
 
   keys(block: Block, prefix: Hex, count: number, after = ''): Hex[] {
-    const all = (this.sortedKeys ??= [...this.versions.keys()].sort())
+    const all = (this.sortedKeys ??= [...this.histories.keys()].sort())
     const found: Hex[] = []
     let index = partition(all, (key) => key < prefix || key <= after)
     for (; found.length < count && all[index]?.startsWith(prefix); index++) {

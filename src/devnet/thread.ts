@@ -5,6 +5,7 @@ import { loadBlake2 } from '../decode/blake2'
 import { messageOf, UserError } from '../errors'
 import { Archive } from './archive'
 import { Author } from './author'
+import { BlockTries } from './block-tries'
 import { journalIn } from './folder'
 import type { DevChainOptions, Pace } from './options'
 import { Precheck } from './precheck'
@@ -29,9 +30,10 @@ function fail(error: unknown): void {
 async function run({ directory, host, port, startTime, ...pace }: ThreadData): Promise<void> {
   await loadBlake2()
   const archive = new Archive(journalIn(directory))
-  const runtime = await Runtime.open(archive)
+  const tries = new BlockTries(archive)
+  const runtime = await Runtime.open(archive, tries)
   const author = new Author(archive, runtime, await Precheck.create(archive, runtime), pace, fail)
-  const server = await listen(allMethods({ archive, runtime, author }), host, port)
+  const server = await listen(allMethods({ archive, tries, runtime, author }), host, port)
   const { height: startHeight } = await author.start(startTime)
   post({
     kind: 'ready',

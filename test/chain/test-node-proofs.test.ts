@@ -1,19 +1,15 @@
-import { trie } from 'metasave-indexer/client/verified'
 import { expect, test } from 'vitest'
-import { blake2, hasherOfHeader, keccak, loadHashers, type Hasher } from '../../src/chain/hashers'
+import { blake2, hasherOfHeader, keccak, loadHashers } from '../../src/chain/hashers'
 import { loadRecording } from '../../src/chain/recording/load'
 import { hexOf, playerKey } from '../support/chain-builder.mjs'
 import { fixture, type TestNode } from '../support/node'
+import { provedValues } from '../support/proved-values'
 import { trueTrieOf } from '../support/recorded-tries'
 import { scratchNode, scratchRecording } from '../support/scratch'
 
 async function ask(node: TestNode, ...params: unknown[]) {
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'state_getReadProof', params })
   return (await fetch(node.httpUrl, { method: 'POST', body })).json() as Promise<any>
-}
-
-function itemsOf(proof: string[], hasher: Hasher) {
-  return new Map(proof.map((item) => [hasher(Buffer.from(item.slice(2), 'hex')).slice(2), item.slice(2)]))
 }
 
 test.each(['studio', 'random', 'release-2021', 'release-2022', 'release-2023'])(
@@ -51,10 +47,7 @@ test.each([
   for (const { hash, header } of recording.blocks.values()) {
     expect(hasherOfHeader(header, hash)).toBe(hasher)
     const { at, proof } = (await ask(node, keys, hash)).result
-    const proved = keys.map((key) =>
-      trie.lookUp(itemsOf(proof, hasher), String(header.stateRoot).slice(2), key.slice(2)),
-    )
-    expect([at, proved]).toEqual([hash, keys.map((key) => (recording.storage(hash, key) as string)?.slice(2) ?? null)])
+    expect(await provedValues(at, header, proof, keys)).toEqual(keys.map((key) => recording.storage(hash, key)))
   }
   const isItem = (key: string) => node.readProof([key]).proof.includes(recording.storage(3, key) as string)
   expect(keys.slice(0, 2).map(isItem)).toEqual([false, true])

@@ -2,10 +2,15 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import fc from 'fast-check'
-import { afterAll, beforeAll, expect, test } from 'vitest'
-import { bytesOf, loadBlake2 } from '../../src/decode/blake2'
+import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { StateTrie } from '../../src/chain/trie/state-trie'
+import { blake2, bytesOf, loadBlake2 } from '../../src/decode/blake2'
 import { Archive, type Block } from '../../src/devnet/archive'
+import { BlockTries } from '../../src/devnet/block-tries'
 import type { StorageDiff } from '../../src/devnet/executor'
+import { newGenesisHeader } from '../../src/devnet/header'
+import type { ChainParts } from '../../src/devnet/rpc/method'
+import { proofMethods } from '../../src/devnet/rpc/proof-methods'
 
 const folder = mkdtempSync(join(tmpdir(), 'metasave-archive-'))
 let count = 0
@@ -40,9 +45,9 @@ function smallChain() {
   return { path, ends, bytes: readFileSync(path) }
 }
 
-test('every block of any tree of forks reads its own state, also after a restart', () => {
+test('every block of any tree of forks reads and proves its own state, also after a restart', () => {
   const KEYS = ['0xaa', '0xaa00', '0xaaff', '0xab', '0xb0']
-  const write = fc.tuple(fc.constantFrom(...KEYS), fc.constantFrom(null, '0x', '0x01', '0x0203'))
+  const write = fc.tuple(fc.constantFrom(...KEYS), fc.constantFrom(null, '0x', '0x01', `0x${'02'.repeat(40)}`))
   const step = fc.record({ back: fc.nat(4), diff: fc.uniqueArray(write, { selector: ([key]) => key }) })
 
   const property = fc.property(fc.array(step, { minLength: 1, maxLength: 30, size: 'max' }), (steps) => {
@@ -52,6 +57,12 @@ test('every block of any tree of forks reads its own state, also after a restart
       const best = made.find(({ block }) => block.height === highest)!.block
       for (let link: Block | undefined = best; link; link = link.parent) {
         expect(archive.atHeight(link.height)!.hash).toBe(link.hash)
+      }
+      const tries = new BlockTries(archive)
+      // Newest first, and then again from the oldest, by when a long chain's first tries have been dropped.
+      for (const { block, state } of [...made.toReversed(), ...made]) {
+        const whole = StateTrie.empty(blake2).with(Object.entries(state), 1)
+        expect(tries.at(archive.byHash(block.hash)!).readProof(KEYS)).toEqual(whole.readProof(KEYS))
       }
       for (const { block, state } of made) {
         const stored = archive.stateAt(archive.byHash(block.hash)!)
@@ -87,6 +98,32 @@ test('the oldest of 20,000 blocks reads as it did', () => {
       const state = archive.stateAt(archive.atHeight(height)!)
       expect([state.get('0x01'), state.get('0x02')]).toEqual(['0x07', hexOf(height)])
     }
+  })
+})
+
+test("the head's trie reads only what a block changed, also after a reader has been through the history", () => {
+  reading(newPath(), (archive) => {
+    const keyOf = (index: number) => `0x${index.toString(16).padStart(4, '0')}`
+    for (let height = 0; height < 300; height++) add(archive, archive.best, [[keyOf(height), `0x${'07'.repeat(40)}`]])
+    const tries = new BlockTries(archive)
+    const roots = [299, ...Array(40).keys()].map((height) => tries.at(archive.atHeight(height)!).root)
+    expect(new Set(roots).size).toBe(41)
+
+    const read = vi.spyOn(archive, 'read')
+    const block = add(archive, archive.best, [[keyOf(5), `0x${'08'.repeat(40)}`]])
+    expect(roots).not.toContain(tries.at(block).root)
+    expect(read.mock.calls).toEqual([[archive.locate(block, keyOf(5))]])
+  })
+})
+
+test('a proof past 16 MiB is refused as too big, and its keys can be proved apart', () => {
+  reading(newPath(), (archive) => {
+    const tries = new BlockTries(archive)
+    const diff: StorageDiff = ['01', '02'].map((byte) => [`0x${byte}`, `0x${byte.repeat(8 << 20)}`])
+    archive.add({ header: newGenesisHeader(tries.rootAfter(undefined, diff)), extrinsics: [], diff })
+    const { state_getReadProof } = proofMethods({ archive, tries } as ChainParts)
+    expect(() => state_getReadProof([['0x01', '0x02']])).toThrow(expect.objectContaining({ code: -32008 }))
+    expect(state_getReadProof([['0x02']])).toMatchObject({ at: archive.best.hash, proof: { length: 3 } })
   })
 })
 

@@ -7,8 +7,11 @@ import { ApiPromise, Keyring, WsProvider } from '@polkadot/api'
 import { Metadata, TypeRegistry } from '@polkadot/types'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { WebSocket } from 'ws'
+import { blake2 } from '../../src/chain/hashers'
+import { StateTrie } from '../../src/chain/trie/state-trie'
 import { startDevChain, type DevChain } from '../../src/devnet'
 import { DEV_ACCOUNTS } from '../../src/devnet/accounts'
+import { provedValues } from '../support/proved-values'
 
 const directory = mkdtempSync(join(tmpdir(), 'metasave-chain-'))
 const keyring = new Keyring({ type: 'sr25519' })
@@ -42,6 +45,14 @@ const height = async () => Number((await rpc('chain_getHeader')).result.number)
 async function world(name: string, at?: string): Promise<string | undefined> {
   const record = await (at ? await api.at(at) : api).query.metasave.worldDataMap(0, 'External')
   return record.find(([other]: any) => other.toUtf8() === name)?.[1].toUtf8()
+}
+
+/** Holds a proof of the keys to the block's header, and its values to storage. */
+async function expectProved(keys: string[], hash: string) {
+  const { at, proof } = (await rpc('state_getReadProof', keys, hash)).result
+  const [{ changes }] = (await rpc('state_queryStorageAt', keys, hash)).result
+  const proved = await provedValues(at, (await rpc('chain_getHeader', hash)).result, proof, keys)
+  expect(proved).toEqual(changes.map(([, value]: string[]) => value))
 }
 
 /** Resolves once the node has taken it, with its statuses as they come. */
@@ -122,6 +133,7 @@ describe('stock polkadot.js', () => {
     }
     const record = api.query.metasave.userDataMap.key(place.slice(0, 2), 'External')
     expect((await rpc('state_getStorageSize', record)).result).toBeGreaterThan(7_000_000)
+    await expectProved([record], (await chain.heads()).best.hash)
   })
 })
 
@@ -207,6 +219,7 @@ describe('a fork', () => {
     expect(best).toEqual({ height: finalized.height + 2, hash: (await rpc('chain_getBlockHash')).result })
     expect((await rpc('chain_getBlockHash', finalized.height + 1)).result).not.toBe(seen.block)
     expect([await world('Ghost'), await world('Ghost', seen.block)]).toEqual([undefined, 'boo'])
+    await expectProved([api.query.metasave.worldDataMap.key(0, 'External')], seen.block)
     await soon(() => expect(seen.statuses).toEqual(['Ready', 'InBlock', 'Retracted', 'Dropped']))
   })
 
@@ -219,12 +232,32 @@ describe('a fork', () => {
   })
 })
 
+test("every block's state root is that of all its storage, and the next block stores the hash over that root", async () => {
+  const { best } = await chain.heads()
+  const { parentHash } = (await rpc('chain_getHeader', best.hash)).result
+  expect((await api.query.system.parentHash()).toHex()).toBe(parentHash)
+
+  const absent = api.query.metasave.worldDataMap.key(77, 'External')
+  const keys = [api.query.system.number.key(), api.query.metasave.worldDataMap.key(0, 'External'), absent]
+  for (const hash of (await rpc('chain_getBlockHash', [...Array(best.height + 1).keys()])).result) {
+    await expectProved(keys, hash)
+  }
+  const early = (await rpc('chain_getBlockHash', 2)).result
+  const root = StateTrie.empty(blake2).with((await rpc('state_getPairs', '0x', early)).result, 1).root
+  expect(root).toBe((await rpc('chain_getHeader', early)).result.stateRoot)
+})
+
 describe('the port', () => {
   test('does not know a made-up block', async () => {
     const hash = `0x${'12'.repeat(32)}`
     expect((await rpc('chain_getHeader', hash)).result).toBeNull()
     expect((await rpc('chain_getBlockHash', 10 ** 6)).result).toBeNull()
-    for (const params of [['state_getStorage', '0x00'], ['state_getKeysPaged', '0x', 5, null], ['state_getMetadata']]) {
+    for (const params of [
+      ['state_getStorage', '0x00'],
+      ['state_getKeysPaged', '0x', 5, null],
+      ['state_getMetadata'],
+      ['state_getReadProof', []],
+    ]) {
       expect((await rpc(...(params as [string]), hash)).error.message).toMatch(/UnknownBlock/)
     }
   })

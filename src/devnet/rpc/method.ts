@@ -1,11 +1,13 @@
 import { z } from 'zod'
 import type { Archive, Block } from '../archive'
 import type { Author } from '../author'
+import type { BlockTries } from '../block-tries'
 import { RpcError } from '../rpc-error'
 import type { Runtime } from '../runtime'
 
 export interface ChainParts {
   archive: Archive
+  tries: BlockTries
   runtime: Runtime
   author: Author
 }

@@ -3,6 +3,7 @@ import { VERSION } from '../../package'
 import { forkOptions } from '../options'
 import { chainMethods } from './chain-methods'
 import { method, type ChainParts, type Method, type Methods } from './method'
+import { proofMethods } from './proof-methods'
 import { stateMethods } from './state-methods'
 import { transactionMethods } from './transaction-methods'
 
@@ -56,7 +57,7 @@ function devMethods({ author }: ChainParts): Methods {
 }
 
 export function allMethods(parts: ChainParts): Map<string, Method> {
-  const groups = [chainMethods, stateMethods, transactionMethods, systemMethods, devMethods]
+  const groups = [chainMethods, stateMethods, proofMethods, transactionMethods, systemMethods, devMethods]
   const methods = new Map(groups.flatMap((group) => Object.entries(group(parts))))
   for (const [alias, name] of Object.entries(ALIASES)) methods.set(alias, methods.get(name)!)
   // polkadot.js warns of each listed method that it does not know.
