@@ -8,6 +8,7 @@ namespace Metasave
     public sealed class Bytes : IEquatable<Bytes>
     {
         static readonly UTF8Encoding Strict = new UTF8Encoding(false, true);
+        static readonly int[] HexDigits = Enumerable.Range(0, 128).Select(code => Uri.IsHexDigit((char)code) ? Uri.FromHex((char)code) : 16).ToArray();
 
         public byte[] Data { get; }
 
@@ -24,9 +25,15 @@ namespace Metasave
         public static Bytes FromHex(string hex)
         {
             var start = hex.StartsWith("0x", StringComparison.OrdinalIgnoreCase) ? 2 : 0;
-            if (hex.Length % 2 != 0 || !hex.Skip(start).All(Uri.IsHexDigit)) throw new FormatException("Expected pairs of hex digits.");
             var data = new byte[(hex.Length - start) / 2];
-            for (var i = 0; i < data.Length; i++) data[i] = Convert.ToByte(hex.Substring(start + 2 * i, 2), 16);
+            var faults = hex.Length % 2 << 4;
+            for (var i = 0; i < data.Length; i++)
+            {
+                int high = DigitOf(hex[start + 2 * i]), low = DigitOf(hex[start + 2 * i + 1]);
+                faults |= high | low;
+                data[i] = unchecked((byte)(high << 4 | low));
+            }
+            if (faults > 15) throw new FormatException("Expected pairs of hex digits.");
             return new Bytes(data);
         }
 
@@ -67,6 +74,13 @@ namespace Metasave
 
         internal static Bytes Read(Json blob) => blob.IsNull ? null : new Bytes(Convert.FromBase64String(blob["base64"].String));
 
+        /// <summary>As the API orders keys.</summary>
+        internal static int Compare(Bytes a, Bytes b)
+        {
+            for (var i = 0; i < a.Size && i < b.Size; i++) if (a.Data[i] != b.Data[i]) return a.Data[i] - b.Data[i];
+            return a.Size - b.Size;
+        }
+
         internal static byte[] Uint32(int n) => new[] { (byte)n, (byte)(n >> 8), (byte)(n >> 16), (byte)(n >> 24) };
 
         internal static byte[] Concat(params byte[][] parts)
@@ -90,5 +104,8 @@ namespace Metasave
 
         /// <summary>Whether UTF-8 can say this text, which it cannot with half of a surrogate pair in it.</summary>
         internal static bool IsWellFormed(string text) => ((Bytes)text).Text == text;
+
+        /// <summary>16 for what is no hex digit.</summary>
+        static int DigitOf(char digit) => digit < HexDigits.Length ? HexDigits[digit] : 16;
     }
 }

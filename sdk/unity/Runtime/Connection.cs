@@ -78,7 +78,7 @@ namespace Metasave
             catch (Exception error) { Platform.Log(error); }
         }
 
-        public async Task<Json> Request(string query, object variables, CancellationToken cancellation, int waitMs = 0)
+        public async Task<Json> Request(string query, object variables, CancellationToken cancellation, int waitMs = 0, long maxReplySize = long.MaxValue)
         {
             var call = new HttpCall
             {
@@ -86,6 +86,7 @@ namespace Metasave
                 Body = Encoding.UTF8.GetBytes(Json.Write(new Fields { { "query", query }, { "variables", variables } })),
                 ContentType = "application/json",
                 TimeoutMs = Options.TimeoutMs + waitMs,
+                MaxReplySize = maxReplySize,
             };
             if (!string.IsNullOrEmpty(Options.ApiKey)) call.Headers["x-api-key"] = Options.ApiKey;
             return DataOf(new Bytes(await Send(call, cancellation)).Json);
@@ -96,7 +97,11 @@ namespace Metasave
         {
             HttpReply reply;
             cancellation.ThrowIfCancellationRequested();
-            try { reply = await Platform.Send(call, cancellation); }
+            try
+            {
+                reply = await Platform.Send(call, cancellation);
+                call.CheckReplySize(reply.Body?.Length ?? 0);
+            }
             catch (Exception error)
             {
                 cancellation.ThrowIfCancellationRequested();

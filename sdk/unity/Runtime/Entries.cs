@@ -16,6 +16,9 @@ namespace Metasave
         public DateTime? Time { get; private set; }
         public bool Finalized { get; private set; }
 
+        internal static BlockRef Final(int height, string hash, DateTime? time) =>
+            new BlockRef { Height = height, Hash = hash, Time = time, Finalized = true };
+
         internal static BlockRef Read(Json json) => json.IsNull ? null : new BlockRef
         {
             Height = json["height"].Int.Value,
@@ -48,13 +51,15 @@ namespace Metasave
             Key = Bytes.Read(json["key"]);
         }
 
-        internal Place(Place other)
+        internal Place(uint game, string player, Route route, Bytes key)
         {
-            Game = other.Game;
-            Player = other.Player;
-            Route = other.Route;
-            Key = other.Key;
+            Game = game;
+            Player = player;
+            Route = route;
+            Key = key;
         }
+
+        internal Place(Place other) : this(other.Game, other.Player, other.Route, other.Key) { }
 
         internal Scope PlaceScope => Player == null ? Scope.World : Scope.Player;
         internal string PlaceId => IdOf(Game, Player, Route, Key);
@@ -74,6 +79,7 @@ namespace Metasave
         public Json Data => Reading.Data;
         /// <summary>An exact decimal, where the declared type is a number. An undeclared key has its int32.</summary>
         public string Number => Reading.Number;
+        /// <summary>Null in a verified read, as is <see cref="Author"/>: a proof shows neither.</summary>
         public BlockRef UpdatedAt { get; }
         public string Author { get; }
 
@@ -93,6 +99,12 @@ namespace Metasave
             Reading = reading;
             UpdatedAt = updatedAt;
             Author = author;
+        }
+
+        internal Entry(uint game, string player, Route route, Bytes key, Bytes value, Reading reading) : base(game, player, route, key)
+        {
+            Value = value;
+            Reading = reading;
         }
 
         internal Entry With(Reading reading) => new Entry(this, Value, reading, UpdatedAt, Author);

@@ -64,7 +64,11 @@ namespace Metasave
             { "game", Game }, { "scope", Scope }, { "route", Route }, { "key", Key },
             { "is", Is }, { "int32", Int32 }, { "value", Value }, { "path", Path },
             // As text, since the server would read a long as a double.
-            { "number", Number is string ? Number : ValueEncoder.DecimalOf(Number)?.ToJson() ?? Number?.ToString() },
+            { "number", NumberText },
         }.WithoutNulls();
+
+        internal Condition Copy() => (Condition)MemberwiseClone();
+
+        internal string NumberText => Number as string ?? ValueEncoder.DecimalOf(Number)?.ToJson() ?? Number?.ToString();
     }
 }

@@ -63,6 +63,14 @@ namespace Metasave
             Values = json["values"].Items.Select(Bytes.Read).ToList();
             Block = BlockRef.Read(json["block"]);
         }
+
+        internal Verdict(List<bool> results, List<Bytes> values, BlockRef block)
+        {
+            Passed = !results.Contains(false);
+            Results = results;
+            Values = values;
+            Block = block;
+        }
     }
 
     /// <summary>Blocks that the index went on without, both heights included. Reading one fails with BLOCK_IN_GAP.</summary>

@@ -58,7 +58,7 @@ namespace Metasave
             if (call.Body != null) await Upload(request, call, silence);
             using (var response = await ResponseTo(request))
             {
-                var body = await Download(response, call.TimeoutMs, silence);
+                var body = await Download(response, call, silence);
                 return new HttpReply { Status = (int)response.StatusCode, Body = body, RetryAfter = response.Headers["Retry-After"] };
             }
         }
@@ -84,7 +84,7 @@ namespace Metasave
             catch (WebException error) when (error.Response != null) { return (HttpWebResponse)error.Response; }
         }
 
-        static async Task<byte[]> Download(HttpWebResponse response, int timeoutMs, CancellationTokenSource silence)
+        static async Task<byte[]> Download(HttpWebResponse response, HttpCall call, CancellationTokenSource silence)
         {
             var body = new MemoryStream();
             var chunk = new byte[ChunkSize];
@@ -92,8 +92,9 @@ namespace Metasave
             {
                 for (int size; (size = await stream.ReadAsync(chunk, 0, chunk.Length, silence.Token)) > 0;)
                 {
+                    call.CheckReplySize(body.Length + size);
                     body.Write(chunk, 0, size);
-                    silence.CancelAfter(timeoutMs);
+                    silence.CancelAfter(call.TimeoutMs);
                 }
             }
             return body.ToArray();

@@ -18,7 +18,7 @@ namespace Metasave
 
         public async Task Connect(Uri url, string protocol, int timeoutMs, CancellationToken cancellation)
         {
-            socket.Options.AddSubProtocol(protocol);
+            if (protocol != null) socket.Options.AddSubProtocol(protocol);
             var connecting = Task.Run(() => socket.ConnectAsync(url, cancellation));
             if (!await EndsWithin(connecting, timeoutMs, cancellation).ConfigureAwait(false))
                 throw new TimeoutException($"The socket was silent for {timeoutMs} ms.");

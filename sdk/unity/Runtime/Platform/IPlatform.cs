@@ -18,6 +18,7 @@ namespace Metasave
 
     public interface ISocket : IDisposable
     {
+        /// <summary>The protocol is null for a node, which speaks none.</summary>
         Task Connect(Uri url, string protocol, int timeoutMs, CancellationToken cancellation);
         Task Send(string message, CancellationToken cancellation);
         /// <summary>The next message, or null after this much silence. Throws once the socket is closed.</summary>
@@ -33,6 +34,19 @@ namespace Metasave
         public IDictionary<string, string> Headers = new Dictionary<string, string>();
         /// <summary>The longest silence. A big transfer may take longer than this in all.</summary>
         public int TimeoutMs;
+
+        internal long MaxReplySize = long.MaxValue;
+
+        /// <summary>For a platform to call as a reply grows, so that one without end cannot use up the device's memory.</summary>
+        internal void CheckReplySize(long size)
+        {
+            if (size > MaxReplySize) throw new ReplyTooLong(MaxReplySize);
+        }
+    }
+
+    sealed class ReplyTooLong : Exception
+    {
+        public ReplyTooLong(long most) : base($"the reply is over {most} bytes") { }
     }
 
     public sealed class HttpReply

@@ -37,6 +37,7 @@ namespace Metasave
                 ulong moved = 0;
                 for (var heardAt = Time.realtimeSinceStartup; !request.isDone; await NextFrame(cancellation))
                 {
+                    call.CheckReplySize((long)request.downloadedBytes);
                     if (request.uploadedBytes + request.downloadedBytes != moved) heardAt = Time.realtimeSinceStartup;
                     moved = request.uploadedBytes + request.downloadedBytes;
                     if (Time.realtimeSinceStartup - heardAt > call.TimeoutMs / 1000f) throw new TimeoutException($"silent for {call.TimeoutMs} ms");
