@@ -44,6 +44,8 @@ static class Driver
         if (kind == "reads") return await Checks.Reads(options);
         if (kind == "codec") return TypedChecks.Codec(options);
         if (kind == "typedReads") return await TypedChecks.Reads(options);
+        if (kind == "hashes") return VerifiedChecks.Hashes(options);
+        if (kind == "verifiedReads") return await VerifiedChecks.Reads(options);
         if (kind == "withoutMainThread") return await Task.Run(() => Checks.WithoutMainThread(options));
 #if UNITY_WEBGL
         if (kind == "sample") Objects[id] = Checks.Sample(options);
@@ -65,7 +67,7 @@ static class Driver
 
     static string Lower(Enum value) => value.ToString().ToLowerInvariant();
 
-    static T[] ArrayOf<T>(Json list, Func<Json, T> read) => list.IsNull ? null : list.Items.Select(read).ToArray();
+    public static T[] ArrayOf<T>(Json list, Func<Json, T> read) => list.IsNull ? null : list.Items.Select(read).ToArray();
 
     static Filter FilterOf(Json filter) => new Filter
     {

@@ -27,7 +27,9 @@ export type Driver = ReturnType<typeof startDriver>
 /** Compiles the package, as for a desktop or as for WebGL, and runs it under Mono. */
 export function startDriver(directory: string, target: 'desktop' | 'webgl') {
   const program = join(directory, `${target}.exe`)
-  const sources = ['Driver.cs', 'Checks.cs', 'TypedChecks.cs', 'MainThread.cs'].map((name) => join(__dirname, name))
+  const sources = ['Driver.cs', 'Checks.cs', 'TypedChecks.cs', 'VerifiedChecks.cs', 'MainThread.cs'].map((name) =>
+    join(__dirname, name),
+  )
   if (target === 'webgl')
     sources.push(
       '-define:UNITY_2019_4_OR_NEWER;UNITY_WEBGL',

@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { Bytes, playerAddress, saveEnvelope } from 'metasave-indexer/client'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import vectors from '../../../sdk/vectors.json'
 import { createCommitHandler } from '../../../src/saves'
 import { Writer } from '../../../src/writer'
@@ -19,6 +19,7 @@ import { GAME, startStudio, type Studio } from '../../sdk/studio'
 import { eventually } from '../../support/client'
 import { scratchService } from '../../support/scratch'
 import { startDriver } from './driver'
+import { verifiedSuite } from './verified-suite'
 
 const directory = mkdtempSync(join(tmpdir(), 'metasave-csharp-'))
 const [desktop, webgl] = [startDriver(directory, 'desktop'), startDriver(directory, 'webgl')]
@@ -76,6 +77,8 @@ test('has the typed reads, on a main thread or without one', async () => {
 })
 
 savedGamesSuite(desktop.kit(), () => studio)
+
+describe('verified reads', () => verifiedSuite(desktop, webgl, () => studio))
 
 test('a 3 MB save with a cover goes up from either SDK and comes back whole in the other', async () => {
   const player = studio.newPlayer()

@@ -35,6 +35,8 @@ namespace Metasave
     {
         static readonly Route[] Routes = { Route.External, Route.Internal };
 
+        internal Func<DateTime> Clock = () => DateTime.UtcNow;
+
         readonly Connection connection;
         readonly Trust trust;
         readonly TimeSpan? maxAge;
@@ -108,7 +110,7 @@ namespace Metasave
 
         void CheckAge(BlockRef block)
         {
-            var age = DateTime.UtcNow - block.Time;
+            var age = Clock() - block.Time;
             if (maxAge == null || age <= maxAge) return;
             throw new MetasaveException("BLOCK_TOO_OLD", age == null
                 ? $"Block {block.Height} has no time. If the chain keeps none, set MaxAge to null."
