@@ -1,11 +1,11 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { Bytes } from 'metasave-indexer/client'
 import type { Device, Kit, Reading } from '../../sdk/kit'
+import { compileDriver, type Target } from './compile'
 
-const PACKAGE = join(__dirname, '../../../sdk/unity')
 const CALLS = ['list', 'open', 'commit', 'delete', 'versions', 'read', 'restore', 'resolve', 'sync', 'close']
 /** The page's own function is not there to call, so one that does nothing takes its place. */
 const NO_PAGE = `<configuration><dllmap dll="__Internal">
@@ -25,23 +25,9 @@ function reviver(name: string, value: any) {
 export type Driver = ReturnType<typeof startDriver>
 
 /** Compiles the package, as for a desktop or as for WebGL, and runs it under Mono. */
-export function startDriver(directory: string, target: 'desktop' | 'webgl') {
+export function startDriver(directory: string, target: Target) {
   const program = join(directory, `${target}.exe`)
-  const sources = ['Driver.cs', 'Checks.cs', 'TypedChecks.cs', 'VerifiedChecks.cs', 'MainThread.cs'].map((name) =>
-    join(__dirname, name),
-  )
-  if (target === 'webgl')
-    sources.push(
-      '-define:UNITY_2019_4_OR_NEWER;UNITY_WEBGL',
-      join(__dirname, 'UnityStandIn.cs'),
-      `-recurse:${PACKAGE}/Samples~/*.cs`,
-    )
-  // Mono's compiler ends at C# 7.2, all of which Unity 2019.4's C# 7.3 takes.
-  execFileSync(
-    'mcs',
-    ['-langversion:7.2', '-warnaserror', `-out:${program}`, `-recurse:${PACKAGE}/Runtime/*.cs`, ...sources],
-    { stdio: 'inherit' },
-  )
+  compileDriver(target, program)
   writeFileSync(`${program}.config`, NO_PAGE)
 
   // A locale with a decimal comma and a dotless i, far from UTC.
