@@ -88,7 +88,7 @@ namespace Metasave
 
     public sealed class Status
     {
-        internal const string Selection = "{version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol"
+        internal const string Selection = "{version chain genesisHash firstHeight provedFrom chainHeight synced ss58Prefix tokenSymbol"
             + " tokenDecimals accountSize maxValueSize gaps{fromHeight toHeight}"
             + " best" + BlockRef.Selection + " finalized" + BlockRef.Selection + "}";
 
@@ -101,6 +101,8 @@ namespace Metasave
         public string GenesisHash => json["genesisHash"].String;
         public int? FirstHeight => json["firstHeight"].Int;
         public List<Gap> Gaps => json["gaps"].Items.Select(gap => new Gap(gap)).ToList();
+        /// <summary>From this height on, the server proved each block against its state root. Null where there is no such height.</summary>
+        public int? ProvedFrom => json["provedFrom"].Int;
         public BlockRef Best => BlockRef.Read(json["best"]);
         public BlockRef Finalized => BlockRef.Read(json["finalized"]);
         public int? ChainHeight => json["chainHeight"].Int;

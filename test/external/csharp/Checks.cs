@@ -53,6 +53,7 @@ static class Checks
             { "leaderboard", standings.Select(standing => $"{standing.Rank} {standing.Player} {standing.Score}") },
             { "check", new object[] { verdict.Passed, verdict.Results, verdict.Values.Select(value => value?.Int32) } },
             { "prefix", status.Ss58Prefix },
+            { "provedFrom", status.ProvedFrom },
             { "raw", raw["world"][0]["key"]["text"] },
         };
     }

@@ -70,6 +70,7 @@ test('has the typed reads, on a main thread or without one', async () => {
       leaderboard: [`1 ${player} -7`],
       check: [false, [true, false], [-7, null]],
       prefix: 42,
+      provedFrom: expect.any(Number),
       raw: 'Time',
     })
   }

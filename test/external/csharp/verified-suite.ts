@@ -149,7 +149,7 @@ export function verifiedSuite(desktop: Driver, webgl: Driver, studio: () => Stud
   test.each([
     ['HTTP', 'http', desktop, false],
     ['a WebSocket', 'ws', desktop, true],
-    ['HTTP in WebGL, whatever their URL', 'ws', webgl, false],
+    ['HTTP, as WebGL asks a ws URL,', 'ws', webgl, false],
   ])('nodes asked over %s must all agree, and are not told the API key', async (_, scheme, driver, isSocket) => {
     const hashAt = (height: number) => hashOf(`0${height}`)
     /** By the path of a node's URL: its finalized height, and where it differs from a sound node. */
