@@ -47,6 +47,18 @@ export interface Findings {
   lines: string[]
 }
 
+export interface HistoryFindings extends Findings {
+  /** The first block that differs. */
+  wrongAt?: number
+}
+
+/** A block of the index, with the runtime that its state is read with. */
+export interface StoredBlock extends BlockId {
+  runtime: Runtime
+  /** Where that is stored too, and is verified before this one. */
+  parent?: StoredBlock
+}
+
 /** The time for which this process is the one that writes. The node may not have answered yet. */
 export interface Term {
   database: Database
@@ -83,6 +95,8 @@ export interface Subject {
   accompany?(term: Term): Promise<Companion>
   /** Its part in `metasave verify`. `runtime` is the one that the block's state is read with. */
   verify?(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings>
+  /** Its part in `metasave verify --history`, for some blocks in order. */
+  verifyHistory?(context: SubjectContext, blocks: StoredBlock[]): Promise<HistoryFindings>
   /** They get generated queries and subscriptions. */
   entities?: EntitySource
   /** Loaded only by a process that serves. */

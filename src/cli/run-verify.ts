@@ -1,5 +1,7 @@
+import type { IndexParts } from '../indexer/pipeline'
 import { repair } from '../indexer/repair'
 import { verify } from '../indexer/verify'
+import { verifyHistory, type Range } from '../indexer/verify-history'
 import { openIndex } from '../service/database'
 import { openNode } from '../service/node'
 import type { Settings } from '../service/settings'
@@ -12,27 +14,36 @@ function report(findings: Findings[]): boolean {
   return findings.every(({ isEqual }) => isEqual)
 }
 
-/** True where the index equals the chain in the end. */
-export async function runVerify(settings: Settings, mayRepair: boolean): Promise<boolean> {
+async function withIndex(settings: Settings, work: (parts: IndexParts) => Promise<boolean>): Promise<boolean> {
   const database = await openIndex(settings.database, { existing: true })
   try {
     const { chain, decoder } = await openNode(settings, database)
-    const parts = { database, chain, decoder, subjects: BUILT_IN, prove: settings.prove }
     try {
       await chain.requireAnswer?.()
-      if (report(await verify(parts))) return true
-      console.log(
-        mayRepair
-          ? 'Repairing.'
-          : 'Run it again with --repair to correct them, or `metasave reindex` to mend history too.',
-      )
-      if (!mayRepair) return false
-      await repair(parts)
-      return report(await verify(parts))
+      return await work({ database, chain, decoder, subjects: BUILT_IN, prove: settings.prove })
     } finally {
       await chain.close()
     }
   } finally {
     await database.close()
   }
+}
+
+/** True where the index equals the chain in the end. */
+export function runVerify(settings: Settings, mayRepair: boolean): Promise<boolean> {
+  return withIndex(settings, async (parts) => {
+    if (report(await verify(parts))) return true
+    console.log(
+      mayRepair
+        ? 'Repairing.'
+        : 'Run it again with --repair to correct them, or `metasave reindex` to mend history too.',
+    )
+    if (!mayRepair) return false
+    await repair(parts)
+    return report(await verify(parts))
+  })
+}
+
+export function runVerifyHistory(settings: Settings, range: Range): Promise<boolean> {
+  return withIndex(settings, async (parts) => report(await verifyHistory(parts, range)))
 }

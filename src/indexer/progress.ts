@@ -22,9 +22,10 @@ export class Progress {
   constructor(
     private readonly from: number,
     private readonly to: number,
+    private readonly verb: [doing: string, done: string] = ['Indexing', 'Indexed'],
   ) {
     this.isShown = to - from >= WORTH_SHOWING
-    if (this.isShown) log.info(`Indexing blocks ${count(from)} to ${count(to)}.`)
+    if (this.isShown) log.info(`${verb[0]} blocks ${count(from)} to ${count(to)}.`)
   }
 
   reach(height: number): void {
@@ -34,7 +35,7 @@ export class Progress {
     const rate = `${count(done / seconds)} blocks/s`
     if (done === all) {
       this.stop()
-      return log.info(`Indexed ${count(all)} blocks in ${duration(seconds)}, ${rate}.`)
+      return log.info(`${this.verb[1]} ${count(all)} blocks in ${duration(seconds)}, ${rate}.`)
     }
     // The first block carries the cost of starting, and says nothing of the pace.
     const pace = done > 1 ? `, ${rate}, ${duration(((all - done) * seconds) / done)} left` : ''

@@ -3,33 +3,48 @@ import { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
 import { gapsWithin, nameOf, readGaps, type Gap } from '../heads/gaps'
 import type { Database } from '../store/sql'
-import type { Findings } from '../subject'
+import type { Findings, SubjectContext } from '../subject'
 import type { IndexParts } from './pipeline'
 import { checkSameChain, checkSameHistory, readStoredChain } from './stored-chain'
 
 const TRIES = 5
 
 /** Has each subject compare its rows with the node, at the best block that both have. It may run beside an indexer. */
-export async function verify({ database, chain, decoder, subjects, prove = 'spans' }: IndexParts): Promise<Findings[]> {
+export async function verify(parts: IndexParts): Promise<Findings[]> {
+  const { database, chain, decoder, subjects } = parts
+  const { contextAt } = await openForVerifying(parts)
+  for (let tries = 1; ; tries++) {
+    const lastFork = await timeOfLastFork(database)
+    // Under forks that keep coming, the finalized block holds still.
+    const block = await bestSharedBlock(database, chain, tries >= TRIES)
+    const context = contextAt(block.height)
+    const { runtime } = await decoder.stateAt(block)
+    const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
+    if (tries >= TRIES || lastFork === (await timeOfLastFork(database)))
+      return [...findings, noteOfGaps(await readGaps(database))]
+  }
+}
+
+export async function openForVerifying({ database, chain, prove = 'spans' }: IndexParts) {
   const stored = await readStoredChain(database)
   if (!stored?.tip) throw new UserError('NO_INDEX', 'No block is indexed yet, so there is nothing to verify.')
   checkSameChain(stored, await chain.identity())
   const addresses = new AddressFormat(stored.ss58Prefix, stored.accountSize)
-  const timeOfLastFork = async () =>
-    (await database.query<{ at: string }>('select max(orphaned_at)::text as at from store.orphaned_blocks'))[0].at
-
-  for (let tries = 1; ; tries++) {
-    const lastFork = await timeOfLastFork()
-    // Under forks that keep coming, the finalized block holds still.
-    const block = await bestSharedBlock(database, chain, tries >= TRIES)
-    const context = { chain, prove, addresses, committed: database, committedHeight: () => block.height }
-    const { runtime } = await decoder.stateAt(block)
-    const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
-    if (tries >= TRIES || lastFork === (await timeOfLastFork())) return [...findings, noteOf(await readGaps(database))]
-  }
+  const contextAt = (height: number): SubjectContext => ({
+    chain,
+    prove,
+    addresses,
+    committed: database,
+    committedHeight: () => height,
+  })
+  return { stored, contextAt }
 }
 
-function noteOf(gaps: Gap[]): Findings {
+export async function timeOfLastFork(database: Database): Promise<string | null> {
+  return (await database.query<{ at: string }>('select max(orphaned_at)::text as at from store.orphaned_blocks'))[0].at
+}
+
+export function noteOfGaps(gaps: Gap[]): Findings {
   const lines = gaps.map(
     (gap) =>
       `The index has a gap at ${nameOf(gap)}. \`metasave reindex --from ${gap.fromHeight}\` fills it from an archive node.`,
@@ -37,7 +52,7 @@ function noteOf(gaps: Gap[]): Findings {
   return { isEqual: true, lines }
 }
 
-async function bestSharedBlock(database: Database, chain: Chain, mustBeFinal: boolean): Promise<BlockId> {
+export async function bestSharedBlock(database: Database, chain: Chain, mustBeFinal: boolean): Promise<BlockId> {
   const { best } = (await chain.heads())!
   const candidates = await database.query<BlockId>(
     `select height, hash from store.blocks

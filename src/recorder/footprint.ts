@@ -1,8 +1,7 @@
 import type { Hex } from '../chain/chain'
 import type { Block, Call } from '../decode/block'
-import { readCalls } from '../subjects/metasave/operations'
+import { proposalOf, recordsNamedIn } from '../subjects/metasave/proposal'
 import { releaseOf } from '../subjects/metasave/release'
-import { suspectsOf } from '../subjects/metasave/suspects'
 import { coverageOf } from './coverage'
 
 /** Fees bring this with every transaction, and it changes nothing that is covered. */
@@ -10,7 +9,8 @@ const ROUTINE_EVENT = 'Treasury.Deposit'
 
 /** Where a block may have changed the covered storage. */
 export interface Footprint {
-  keys: Hex[]
+  /** Of the Metasave records that its calls name. */
+  recordKeys: Hex[]
   /** Anything in Metasave's pallet. */
   isInMetasave: boolean
   /** Anything in the other pallets. They reach into each other, so they are suspected together. */
@@ -18,7 +18,7 @@ export interface Footprint {
 }
 
 export async function footprintOf(block: Block): Promise<Footprint> {
-  const { pallets, plainKeys } = coverageOf(block.runtime)
+  const { pallets } = coverageOf(block.runtime)
   const isCovered = ({ name }: { name: string }) =>
     pallets.has(name.slice(0, name.indexOf('.'))) && name !== ROUTINE_EVENT
   const reaches = (call: Call): boolean =>
@@ -31,12 +31,11 @@ export async function footprintOf(block: Block): Promise<Footprint> {
     block.extrinsics.some(({ call }) => call !== null && reaches(call))
 
   const release = releaseOf(block.runtime)
-  if (!release) return { keys: plainKeys, isInMetasave: false, isInOthers }
-  const { operations, unexplained } = readCalls(block, release)
-  const suspects = await suspectsOf(block, release, unexplained)
-  const records = new Map([...operations, ...(suspects?.mentions ?? [])].map(({ record }) => [record.id, record]))
+  if (!release) return { recordKeys: [], isInMetasave: false, isInOthers }
+  const proposal = await proposalOf(block, release)
+  const { suspects, unexplained } = proposal
   return {
-    keys: [...plainKeys, ...[...records.values()].map((record) => release.layout.keyOf(record))],
+    recordKeys: [...recordsNamedIn([proposal]).keys()],
     // A raw write can put a key under the pallet that is no record.
     isInMetasave: Boolean(suspects?.prefixes.length) || unexplained.some(({ name }) => name.startsWith('System.')),
     isInOthers,

@@ -1,6 +1,7 @@
 import type { Chain, Heads, RawBlock } from '../chain/chain'
 import { ChainClosed } from '../chain/errors'
 import { FORMAT, type Line, type RuntimeLine } from '../chain/recording/format'
+import type { Prove } from '../chain/settings'
 import type { Decoder } from '../decode/decoder'
 import { UserError } from '../errors'
 import { chooseFirstHeight } from '../indexer/first-block'
@@ -19,6 +20,8 @@ export interface RecordOptions {
   from?: number
   /** Left out, the block that is final when the recording starts. A later one is waited for. */
   to?: number
+  /** Anything but `off` proves each block. */
+  prove?: Prove
   mayReplace?: boolean
 }
 
@@ -32,7 +35,7 @@ export interface Recorded {
 /** Records finalized blocks. To stop it early, close the chain. */
 export async function record(
   path: string,
-  { chain, decoder, from = 0, to, mayReplace }: RecordOptions,
+  { chain, decoder, from = 0, to, prove, mayReplace }: RecordOptions,
 ): Promise<Recorded> {
   if (to !== undefined && to < from) throw new UserError('BAD_HEIGHT', `--to ${to} is below the first block, ${from}.`)
   const file = await RecordingFile.open(path, mayReplace ?? false)
@@ -46,7 +49,7 @@ export async function record(
     const base = first > (await chain.oldestState()) ? first - 1 : first
     log.info(`Recording blocks ${first} to ${last}.`)
 
-    const transcriber = new Transcriber(chain, decoder)
+    const transcriber = new Transcriber(chain, decoder, prove)
     let reportedAt = performance.now()
     for await (const window of windowsOf(chain, heads, base, last)) {
       const lines = await transcriber.transcribe(window)

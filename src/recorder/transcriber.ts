@@ -2,17 +2,17 @@ import { TOO_BIG, type Chain, type Hex, type RawBlock } from '../chain/chain'
 import type { NodeHeader } from '../chain/node-header'
 import type { BlockLine, Line, RuntimeLine } from '../chain/recording/format'
 import { defersCode, PENDING_CODE_KEY } from '../chain/pending-code'
-import { EVENTS_KEY } from '../chain/well-known-keys'
+import type { Prove } from '../chain/settings'
 import type { Block } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
 import { setsCode } from '../decode/upgrade-signs'
+import { BlockChanges, type CoveredBlock } from './block-changes'
 import { coverageOf } from './coverage'
-import { footprintOf } from './footprint'
-import { StorageMirror, type Values, type Visit } from './storage-mirror'
+import type { Values } from './storage-mirror'
 
 /** Turns consecutive finalized blocks into the lines of a recording. */
 export class Transcriber {
-  private readonly mirror: StorageMirror
+  private readonly changes: BlockChanges
   /** A prefix stays covered after its pallet has gone. */
   private readonly prefixes = new Set<Hex>()
   private runtime: RuntimeLine | undefined
@@ -20,28 +20,24 @@ export class Transcriber {
   constructor(
     private readonly chain: Chain,
     private readonly decoder: Decoder,
+    prove?: Prove,
   ) {
-    this.mirror = new StorageMirror(chain)
+    this.changes = new BlockChanges(chain, prove)
   }
 
-  /** The last block's storage is read whole, so no change is ever found after its block has been written. */
   async transcribe(raws: RawBlock[]): Promise<Line[]> {
     const blocks = await this.decoder.decode(raws)
-    const footprints = await Promise.all(blocks.map(footprintOf))
-    const visits: Visit[] = []
+    const covered: CoveredBlock[] = []
     const runtimes: (RuntimeLine | undefined)[] = []
     let { specVersion } = this.runtime?.version ?? { specVersion: 0 }
     for (const [index, block] of blocks.entries()) {
-      const next = blocks.at(index + 1)
-      const runtime = (await this.mayChangeRuntime(block, next)) ? await this.runtimeAfter(block) : undefined
-      const { keys, isInMetasave, isInOthers } = footprints[index]
-      const { metasave } = coverageOf(block.runtime)
-      const isScanned = (prefix: Hex) => !next || runtime || (prefix === metasave ? isInMetasave : isInOthers)
-      const known: Values = new Map(block.raw.events === null ? [] : [[EVENTS_KEY, block.raw.events]])
-      visits.push({ hash: block.hash, keys, known, scans: [...this.prefixes].filter(isScanned) })
+      const kept = [...this.prefixes]
+      const mayChange = await this.mayChangeRuntime(block, blocks.at(index + 1))
+      const runtime = mayChange ? await this.runtimeAfter(block) : undefined
+      covered.push({ block, kept, added: runtime?.prefixes ?? [], bringsRuntime: mayChange })
       runtimes.push(runtime)
     }
-    const changes = await this.mirror.follow(visits)
+    const changes = await this.changes.of(covered)
     return raws.flatMap((raw, index) => {
       const runtime = runtimes[index]
       specVersion = runtime?.version.specVersion ?? specVersion

@@ -26,6 +26,7 @@ const digitsOf = (hex: Hex) => hex.slice(2)
 /** Reads storage through proofs, and takes nothing on a node's word that it does not mark so. */
 export class Prover {
   readonly roots: StateRoots
+  private readonly rootsOnTheirWay = new Map<Hex, Promise<StateRoot>>()
   private readonly kept = keptNodes()
 
   constructor(
@@ -73,7 +74,7 @@ export class Prover {
     }
 
     // The earlier values are of no use, and a path that ends inside a leaf's key leaves them out.
-    const earlierPaths = before ? [...prefixes, ...keys.map((key) => key.slice(0, -2))] : []
+    const earlierPaths = before ? [...prefixes, ...keys].map((key) => key.slice(0, -2)) : []
     const tooBig = await fetchBoth(
       earlierPaths.flatMap((path) => ('lacks' in items.lookUp(before!.root, path) ? { path, hash: before!.root } : [])),
       [...prefixes, ...keys].map((path) => ({ path, hash: root })),
@@ -101,7 +102,12 @@ export class Prover {
   }
 
   private rootOf(hash: Hex): StateRoot | Promise<StateRoot> {
-    return this.roots.get(hash) ?? this.readAt(hash, (connection) => this.roots.read(connection, hash))
+    const known = this.roots.get(hash) ?? this.rootsOnTheirWay.get(hash)
+    if (known) return known
+    const asked = this.readAt(hash, (connection) => this.roots.read(connection, hash))
+    const shared = asked.finally(() => this.rootsOnTheirWay.delete(hash))
+    this.rootsOnTheirWay.set(hash, shared)
+    return shared
   }
 
   /** Adds the items of these lookups, and gives back those that the node will not send even alone. */

@@ -15,7 +15,7 @@ export function register(program: Command): void {
   const command = program
     .command('record')
     .description('Save what the indexer needs of a chain, to replay with no node')
-  addOptions(command, 'rpc', 'from', 'types')
+  addOptions(command, 'rpc', 'from', 'prove', 'types')
     .argument('<file>', 'where to write, as gzipped JSON lines')
     .option('--to <height>', 'the last block, waited for if need be (default: the finalized one)', heightFlag('--to'))
     .option('--force', 'replace the file if it exists')
@@ -24,12 +24,12 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, flags: Flags & { to?: number; force?: boolean }): Promise<void> {
-  const { source, from, types } = loadSettings(flags)
+  const { source, from, prove, types } = loadSettings(flags)
   if (!('rpc' in source)) throw new UserError('BAD_SETTING', 'A recording is made from a node. Name one with --rpc.')
   const { openChain } = await import('../../chain/open.js')
   const { Decoder } = await import('../../decode/decoder.js')
   const { record } = await import('../../recorder/record.js')
-  const chain = await openChain(source)
+  const chain = await openChain(source, { prove })
   await chain.requireAnswer?.()
   stopSignal().addEventListener('abort', () => void chain.close())
   const decoder = new Decoder(chain, { types })
@@ -38,6 +38,7 @@ async function run(file: string, flags: Flags & { to?: number; force?: boolean }
     decoder,
     from,
     to: flags.to,
+    prove,
     mayReplace: flags.force,
   }).finally(() => chain.close())
   if (!isWhole) process.exitCode = INTERRUPTED

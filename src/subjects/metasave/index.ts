@@ -6,6 +6,7 @@ import { fillManifests, writeStandIns } from './manifest-rows'
 import { respellOrphans, rollBack } from './roll-back'
 import { DEFERRED_INDEXES } from './tables'
 import { verify } from './verify'
+import { verifyHistory } from './verify-history'
 
 export const metasave: Subject = {
   name: 'metasave',
@@ -27,6 +28,7 @@ export const metasave: Subject = {
   respell: respellOrphans,
   deferredIndexes: DEFERRED_INDEXES,
   verify,
+  verifyHistory,
   entities: {
     file: packagePath('schema', 'metasave.graphql'),
     accounts: ['player', 'account', 'author', 'registeredBy', 'grantedBy', 'Authority.id', 'PlayerEntry.id'],

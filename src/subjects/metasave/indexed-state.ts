@@ -38,6 +38,16 @@ export class IndexedState implements Belief {
     return state
   }
 
+  /** For reading what is committed. It reads the permissions only once one is asked for. */
+  static at(context: SubjectContext): Belief {
+    let opened: Promise<IndexedState> | undefined
+    const open = () => (opened ??= IndexedState.open(context))
+    return {
+      peek: async (records) => (records.every(isData) ? new IndexedState(context) : await open()).peek(records),
+      records: async () => (await open()).records(),
+    }
+  }
+
   load(records: MetasaveRecord[]): Promise<void> {
     return this.holdings.load(records.filter(isData))
   }

@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import type { Block } from '../../decode/block'
+import type { Block, Call } from '../../decode/block'
 import { readCalls, type AuthoredOperation } from './operations'
 import type { MetasaveRecord } from './record'
 import { releaseOf, type Release } from './release'
@@ -10,6 +10,8 @@ export interface Proposal {
   block: Block
   release: Release
   operations: AuthoredOperation[]
+  /** The calls whose effect on the pallet is not plain. */
+  unexplained: Call[]
   suspects: Suspects | null
   /** What the index holds says nothing of where to look, so all of storage is compared. */
   isWhole?: boolean
@@ -21,11 +23,11 @@ export async function proposalOf(block: Block, release: Release): Promise<Propos
   const { operations, unexplained } = readCalls(block, release)
   // An upgrade may bring the pallet, rename it, or hash its keys otherwise.
   const isWhole = block.followsUpgrade && !releaseOf(block.parentState.runtime)?.layout.equals(release.layout)
-  return { block, release, operations, suspects: await suspectsOf(block, release, unexplained), isWhole }
+  return { block, release, operations, unexplained, suspects: await suspectsOf(block, release, unexplained), isWhole }
 }
 
 export function snapshotOf(block: Block, release: Release): Proposal {
-  return { block, release, operations: [], suspects: null, isWhole: true, isSnapshot: true }
+  return { block, release, operations: [], unexplained: [], suspects: null, isWhole: true, isSnapshot: true }
 }
 
 /** Runs of blocks to compare at their ends. One that may have written out of sight stands alone. */
@@ -40,7 +42,7 @@ export function spansOf(proposals: Proposal[]): Proposal[][] {
 }
 
 /** By their keys: the records that the span's calls name, whether or not in sight, and these others. */
-export function recordsNamedIn(span: Proposal[], others: MetasaveRecord[]): Map<Hex, MetasaveRecord> {
+export function recordsNamedIn(span: Proposal[], others: MetasaveRecord[] = []): Map<Hex, MetasaveRecord> {
   const byId = new Map(others.map((record) => [record.id, record]))
   for (const { operations, suspects } of span) {
     for (const { record } of operations) byId.set(record.id, record)

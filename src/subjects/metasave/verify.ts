@@ -20,21 +20,20 @@ function describe({ record, key, ours, stored }: Difference, addresses: AddressF
   return `${what}: the index has ${brief(ours)}, the chain ${brief(stored)}`
 }
 
+export function describeAll(differences: Difference[], addresses: AddressFormat): string[] {
+  const lines = differences.slice(0, SHOWN).map((difference) => describe(difference, addresses))
+  return differences.length > SHOWN ? [...lines, `… and ${differences.length - SHOWN} more`] : lines
+}
+
 export async function verify(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings> {
   const layout = releaseOf(runtime)?.layout
   if (!layout) {
     const line = `The chain has no Metasave pallet at block ${block.height}, so there is nothing to compare.`
     return { isEqual: true, lines: [line] }
   }
-  const { differences, unverified, storedCount } = await compareAll(
-    context,
-    layout,
-    block,
-    await IndexedState.open(context),
-  )
+  const { differences, unverified, storedCount } = await compareAll(context, layout, block, IndexedState.at(context))
   const isEqual = differences.length === 0
-  const lines = differences.slice(0, SHOWN).map((difference) => describe(difference, context.addresses))
-  if (differences.length > SHOWN) lines.push(`… and ${differences.length - SHOWN} more`)
+  const lines = describeAll(differences, context.addresses)
   if (unverified.length > 0)
     lines.push(`Records too big for the node to send, and so unverified: ${unverified.length}.`)
   lines.push(
