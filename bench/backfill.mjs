@@ -66,6 +66,11 @@ export async function busy(bench) {
   bench.busy = { ours: ours.database, stock: stock.database }
   bench.compare('Backfill of busy', 's', ours.seconds, stock.seconds, { atLeast: 5 })
   bench.bound('Backfill of busy, memory', 'MB', ours.peakMb, 600)
+  for (const prove of ['off', 'every-block']) {
+    const { seconds, peakMb, database } = await backfillOurs(bench, node, RUNS, ['--prove', prove])
+    bench.note(`The same with --prove ${prove}`, `${seconds.toFixed(1)} s in ${Math.round(peakMb)} MB`)
+    await bench.postgres.dropDatabase(database)
+  }
   const restore = await restoreSeconds(bench, ours.database)
   bench.note(
     'The same rows and indexes by pg_restore',

@@ -91,6 +91,7 @@ export async function launchNode(file, ...flags) {
     file,
     '--port',
     '0',
+    '--hash-ahead',
     ...flags,
   ])
   const [, address] = await node.says(/listening on ws:\/\/(\S+)/)

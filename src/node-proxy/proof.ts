@@ -1,7 +1,6 @@
 import { Arg, Ctx, Field, ObjectType, Query, Resolver } from 'type-graphql'
 import type { Hex } from '../chain/chain'
-import { timestampPalletOf } from '../decode/known-pallets'
-import { storageKey } from '../decode/state'
+import { NOW_KEY } from '../chain/well-known-keys'
 import { UserError } from '../errors'
 import { At, resolveAt } from '../graphql/at'
 import { BlockRefType } from '../graphql/block-ref'
@@ -20,7 +19,7 @@ class Proof {
   header!: Hex
   @Field(() => String, { description: "The record's storage key." }) key!: Hex
   @Field(() => [String], {
-    description: "The trie nodes and values on the way to the record, and to the block's time.",
+    description: 'The trie nodes and values on the way to the record, and to Timestamp.Now.',
   })
   nodes!: Hex[]
 }
@@ -43,13 +42,10 @@ export class ProofResolver {
     if (misfit) throw new UserError('BAD_ADDRESS', `${misfit}.`)
     const block = await resolveAt(context, at)
     return askNode(context, async ({ chain, decoder }) => {
-      const state = await decoder.stateAt(block)
-      const layout = releaseOf(state.runtime)?.layout
+      const layout = releaseOf((await decoder.stateAt(block)).runtime)?.layout
       if (!layout) throw new UserError('NO_PALLET', `The chain has no Metasave pallet at block ${block.height}.`)
       const key = layout.keyOf(dataRecord(game, player ?? null, route))
-      const now = `${timestampPalletOf(state.runtime)}.Now`
-      const keys = state.has(now) ? [key, storageKey(state.runtime, now, [])] : [key]
-      return { block, key, ...(await chain.proof(keys, block.hash)) }
+      return { block, key, ...(await chain.proof([key, NOW_KEY], block.hash)) }
     })
   }
 }

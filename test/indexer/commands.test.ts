@@ -8,7 +8,7 @@ import { fixture } from '../support/node'
 import { scratchDatabase, scratchIndex, scratchNode, scratchRecording, scratchService } from '../support/scratch'
 import { contentsOf, expectTruthAt, MESSAGE, Mirror, truthAt } from '../support/truth'
 
-/** Block 3 changes a record that no call touches, which no rule can notice. */
+/** Block 3 changes a record that no call touches, which only a proof can show. */
 const withUnseenChange = () =>
   scratchRecording((chain) => {
     chain.finalBlocks(4, (height: number) =>
@@ -27,7 +27,11 @@ async function isBeingMade({ settings }: TestDatabase): Promise<boolean> {
 describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test('verify names a difference, and --repair has the running indexer correct it', async () => {
     const database = await scratchDatabase(kind)
-    const { node, service } = await scratchIndex(withUnseenChange(), { from: 4 }, { database })
+    const { node, service } = await scratchIndex(
+      withUnseenChange(),
+      { from: 4 },
+      { database, settings: { prove: 'off' } },
+    )
     const mirror = new Mirror()
     const subscription = service.subscribe(`subscription { feed(snapshot: true) { ${MESSAGE} } }`, {}, mirror.apply)
     const verify = (...flags: string[]) => runCommand(['verify', '--rpc', node.url, ...database.flags, ...flags])
@@ -56,15 +60,12 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     expect(await starting.stop('SIGKILL')).toMatchObject({ status: null })
     node.faults.mute = false
 
-    // The upgrade at 153 has the whole pallet read, late in the first backfill.
-    const { recording } = node
-    const methods = {
-      state_getKeysPaged(prefix: string, limit: number, after: string | null, hash: string) {
-        if (recording.block(hash).height === 153) backfilling.child.kill('SIGKILL')
-        return recording.keys(hash, prefix, after ?? undefined, limit)
-      },
+    // The block after the upgrade is proved on its own, late in the first backfill.
+    const tamper = (method: string, result: unknown, [, hash]: string[]) => {
+      if (method === 'state_getReadProof' && hash === node.recording.block(153).hash) backfilling.child.kill('SIGKILL')
+      return result
     }
-    const backfilling = index((await scratchNode(fixture('studio'), { methods })).url)
+    const backfilling = index((await scratchNode(fixture('studio'), { tamper })).url)
     expect(await backfilling.ended).toMatchObject({ status: null, stderr: expect.stringMatching(/Indexing blocks 0 /) })
     expect(backfilling.printed.stderr).not.toContain('Indexed')
 
@@ -88,10 +89,12 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 
 test('index --to exits once that block is stored, and verify --repair works with no indexer running', async () => {
   const [database, file] = [await scratchDatabase(), withUnseenChange()]
-  expect(await runCommand(['index', '--replay', file, '--to', '3', ...database.flags])).toMatchObject({
-    status: 0,
-    stdout: '',
-  })
+  expect(await runCommand(['index', '--replay', file, '--to', '3', '--prove', 'off', ...database.flags])).toMatchObject(
+    {
+      status: 0,
+      stdout: '',
+    },
+  )
   expect((await runCommand(['verify', '--repair', '--replay', file, ...database.flags])).status).toBe(0)
   const service = await scratchService({ database, index: false })
   expect((await service.query('{ status { best { height finalized } } }')).status.best).toEqual({

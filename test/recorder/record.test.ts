@@ -75,23 +75,23 @@ async function historyOf(options: TestServiceOptions, to: number): Promise<Recor
 
 describe('a recording', () => {
   it.each([
-    ['random', undefined, undefined, ['changes', 'events']],
+    ['hidden', undefined, undefined, ['changes', 'events']],
     // Paced, the blocks come in other batches than from the node.
     ['studio', undefined, 600, ['changes', 'rewards', 'votes', 'exposures']],
     ['studio', 45, undefined, ['changes', 'rewards', 'votes', 'exposures']],
   ])('of %s from %s is exact, and gives the history that the node gives', async (name, from, speed, filled) => {
-    const node = await nodeOf(name)
+    const node = await nodeOf(name, { noProofs: from !== undefined })
     const { height } = node.recording.tip
     const { path, range } = await recordFrom(node, { from })
     expect(range).toMatchObject({ from: from ?? 0, to: height })
     expect(await expectExact(path, node.recording)).toMatchObject({ isInterrupted: false, firstHeight: from ?? 0 })
 
-    const live = await historyOf({ rpc: node.url, settings: { from } }, height)
+    const live = await historyOf({ rpc: node.url, settings: { from, prove: 'every-block' } }, height)
     for (const view of filled) expect(live[`analytics.${view}`]).not.toHaveLength(0)
     expect(await historyOf({ settings: { source: { replay: path, speed } } }, height)).toEqual(live)
   })
 
-  it('places a change that no call or event tells of', async () => {
+  it('places a change that no call or event tells of, also once the proofs end', async () => {
     const source = gunzipSync(readFileSync(fixture('release-2022')))
       .toString()
       .trim()
@@ -110,7 +110,7 @@ describe('a recording', () => {
   })
 
   it('says that a value was too big for the node, and refuses to read what it does not cover', async () => {
-    const node = await nodeOf('release-2022')
+    const node = await nodeOf('release-2022', { noProofs: true })
     const chain = await chainOf({ rpc: [node.url] })
     const storage = chain.storage.bind(chain)
     const big = node.recording.keys(0).findLast((key) => key.length > 100 && key.endsWith('00'))!

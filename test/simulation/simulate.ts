@@ -38,6 +38,13 @@ const EVENTS: Record<string, (world: World, n: number) => unknown> = {
   throttle: ({ nodes }, n) => (nodes[n % 2].faults.throttle = 1 + (n % 3)),
   slowDown: ({ nodes }, n) => (nodes[n % 2].faults.latency = n % 23),
   shrinkReplies: ({ nodes }, n) => (nodes[n % 2].faults.maxBatch = 4 + (n % 50)),
+  falseProofs: async ({ nodes }, n) => {
+    nodes[n % 2].faults.tamper = (method, result) =>
+      method === 'state_getReadProof' ? { ...result, proof: result.proof.slice(1) } : result
+    stepAll(nodes, 1)
+    await sleep(n % 100)
+    nodes[n % 2].faults.tamper = undefined
+  },
   nodeOutage: async ({ nodes }, n) => {
     await nodes[n % 2].stop()
     stepAll(nodes, 2)
@@ -63,9 +70,10 @@ function passing(error: any): void {
 /** The seed fixes the order of events. Where each strikes within the service's work is up to the machine. */
 export async function simulate(seed: number, undisturbed: TestService): Promise<void> {
   const [start, ...turns] = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 1 + 2 * TURNS })
-  const nodes = await Promise.all([0, 1].map(() => startTestNode(fixture('random'), { from: 1 + (start % 230) })))
+  const nodes = await Promise.all([0, 1].map(() => startTestNode(fixture('hidden'), { from: 1 + (start % 230) })))
   const [database, port] = [await createTestDatabase(), await freePort()]
-  const open = () => startTestService({ database, settings: { source: { rpc: nodes.map((node) => node.url) }, port } })
+  const settings = { source: { rpc: nodes.map((node) => node.url) }, port, prove: 'every-block' as const }
+  const open = () => startTestService({ database, settings })
   const world: World = {
     nodes,
     database,
@@ -102,6 +110,7 @@ export async function simulate(seed: number, undisturbed: TestService): Promise<
       mirror.expectToHold('finality' in request ? truthAt(recording, heads.finalized.hash).entries : entries)
     }
     await expectTruthAt(world.service, recording, [heads.finalized.height, heads.best.height])
+    expect((await world.service.query('{ status { provedFrom } }')).status.provedFrom).toBe(0)
     for (const name of HISTORIES) {
       const text = `select (to_jsonb(t) - 'finalized')::text as row from analytics.${name} t where height <= ${heads.best.height} order by 1`
       expect(await world.service.database.query(text), name).toEqual(await undisturbed.database.query(text))

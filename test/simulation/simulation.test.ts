@@ -9,14 +9,15 @@ const [first, last = first] = (process.env.SEEDS ?? '1-3').split('-').map(Number
 
 let undisturbed: TestService
 beforeAll(async () => {
-  const node = await startTestNode(fixture('random'))
-  undisturbed = await startTestService({ rpc: node.url })
+  const node = await startTestNode(fixture('hidden'))
+  // A recording lists its hidden writes, so this index owes nothing to proofs.
+  undisturbed = await startTestService({ replay: fixture('hidden') })
   await undisturbed.reach(node.heads)
   return () => node.close()
 })
 afterAll(() => undisturbed.close())
 
 test.concurrent.each(range(first, last))(
-  'seed %i: no fork, fault or restart loses a change or tells one twice',
+  'seed %i: no fork, hidden write, fault or restart loses a change or tells one twice',
   (seed) => simulate(seed, undisturbed),
 )

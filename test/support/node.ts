@@ -14,7 +14,7 @@ import { trueTrieOf } from './recorded-tries'
 
 export type { Recording }
 
-/** The path of a small recording: `studio`, `random`, `release-2021`, `release-2022` or `release-2023`. */
+/** The path of a small recording: `studio`, `random`, `hidden`, `release-2021`, `release-2022` or `release-2023`. */
 export function fixture(name: string): string {
   return join(__dirname, name === 'studio' ? '../../recordings' : '../fixtures', `${name}.jsonl.gz`)
 }
@@ -49,6 +49,8 @@ export interface Faults {
   retryAfter?: number
   /** Has no `state_getReadProof`, as some gateways have not. */
   noProofs?: boolean
+  /** Answers a message that calls this method with HTTP 403, as a gateway with a list of methods may. */
+  barred?: string
   /** Gives another result in place of any method's true one, as a lying node would. */
   tamper?: (method: string, result: any, params: any[]) => unknown
   /** Keeps sockets open, and sends nothing. */
@@ -206,6 +208,7 @@ export async function startTestNode(source: string | Recording, options: TestNod
     if (!body || faults.mute) return
     if (faults.admits?.(request) === false) return void response.writeHead(401).end(`No entry for ${request.url}`)
     if (isStranger(request)) return void response.writeHead(403).end(HOST_REFUSED)
+    if (faults.barred && Buffer.concat(body).includes(faults.barred)) return void response.writeHead(403).end()
     if (takeThrottle())
       return void response.writeHead(429, faults.retryAfter ? { 'retry-after': faults.retryAfter } : {}).end()
     const reply = answer(Buffer.concat(body).toString(), false)

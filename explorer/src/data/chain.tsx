@@ -8,7 +8,7 @@ const PAUSE_MS = 500
 const POLL_MS = 3000
 
 export const STATUS = `query Status { status {
-  version chain genesisHash firstHeight chainHeight synced ss58Prefix accountSize tokenSymbol tokenDecimals
+  version chain genesisHash firstHeight provedFrom chainHeight synced ss58Prefix accountSize tokenSymbol tokenDecimals
   gaps { fromHeight toHeight } best { height hash time } finalized { height hash }
 } }`
 

@@ -23,6 +23,15 @@ function Progress() {
   )
 }
 
+function Proved({ from }: { from?: number | null }) {
+  if (from == null) return <span title="The best block was not held to its state root on its own.">No</span>
+  return (
+    <>
+      <small className="muted">from</small> <BlockLink height={from} />
+    </>
+  )
+}
+
 export function HomeView() {
   const status = useChain().status!
   useShowQuery(STATUS)
@@ -40,6 +49,7 @@ export function HomeView() {
           Finalized: <BlockLink height={status.finalized?.height ?? null} />,
           'Last block’s time': <Time value={status.best!.time} />,
           Indexing: <Progress />,
+          'Each block proved': <Proved from={status.provedFrom} />,
         }}
       />
       {IS_DEV && (
