@@ -21,6 +21,7 @@ export function clientSuite(studio: () => Studio): void {
       expect((await metasave.player(player, { keys: [key], at })).map(({ value }) => value.json)).toEqual([{ a: 2 }])
       expect((await metasave.world(1, { at: { height: 0 } })).map(({ key }) => key.text)).toEqual(['Deaths', 'Kills'])
       expect(await metasave.leaderboard(GAME, 'laps')).toEqual([{ rank: 1, player, score: -7 }])
+      expect(await metasave.status()).toMatchObject({ provedFrom: expect.any(Number) })
       expect(await metasave.permissions({ game: 1 })).toMatchObject([{ access: 'INTERNAL_EXTERNAL' }])
       const verdict = await metasave.check(player, [{ game: GAME, key: 'laps', is: 'LT', int32: 0 }], { at })
       expect([verdict.passed, verdict.values[0]!.int32]).toEqual([true, -7])

@@ -52,7 +52,7 @@ export class Metasave {
   status(options: { signal?: AbortSignal } = {}): Promise<Status> {
     const fields = 'version chain genesisHash firstHeight chainHeight synced ss58Prefix tokenSymbol tokenDecimals'
     const blocks = `best${BLOCK} finalized${BLOCK} gaps{fromHeight toHeight}`
-    return this.read('status', options, `{${fields} accountSize maxValueSize ${blocks}}`)
+    return this.read('status', options, `{${fields} accountSize maxValueSize provedFrom ${blocks}}`)
   }
 
   world(game: number, options: RecordOptions = {}): Promise<Entry[]> {

@@ -172,6 +172,8 @@ export interface Status {
   firstHeight: number | null
   /** Blocks that the index went on without, both heights included. Reading one fails with `BLOCK_IN_GAP`. */
   gaps: { fromHeight: number; toHeight: number }[]
+  /** From this height on, the server has proved each block against its state root. Null where it has not. */
+  provedFrom?: number | null
   best: BlockRef | null
   finalized: BlockRef | null
   chainHeight: number | null
