@@ -68,7 +68,7 @@ export class TrustedNode {
       )
     } catch (error) {
       const { code, message } = error as MetasaveError
-      const reason = code === 'UNREACHABLE' ? message.replace(url.split('?')[0], 'it').replace(/\.$/, '') : code
+      const reason = code === 'UNREACHABLE' ? message.replace(/https?:\S+/g, 'it').replace(/\.$/, '') : code
       throw this.fault(`failed: ${reason}`)
     }
   }
