@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto'
 import { signatureVerify } from '@polkadot/util-crypto'
 import { OutOfRange } from 'metasave-indexer'
-import { Metasave } from 'metasave-indexer/client'
+import { VerifiedMetasave } from 'metasave-indexer/client/verified'
 
 export const ARCADE = 30
 export const GOAL = { game: 0, key: 'level', is: 'GTE', int32: 3 }
@@ -21,8 +21,9 @@ export class VendingMachine {
   /** Oldest first. */
   #orders = new Map()
 
-  constructor({ api, writer }) {
-    this.metasave = new Metasave(api)
+  /** `trust` is the machine's own node. Whatever the server at `api` says is checked against that node's blocks. */
+  constructor({ api, trust, writer }) {
+    this.metasave = new VerifiedMetasave(api, { trust })
     this.writer = writer
   }
 

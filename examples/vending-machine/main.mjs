@@ -11,7 +11,7 @@ const connect = (account) => Writer.connect({ rpc, account })
 
 // Two machines, as on two servers. They share nothing but the arcade's account, which alone writes `coins`.
 const [otherStudio, ...arcade] = await Promise.all(['Alice', 'Dave', 'Dave'].map(connect))
-const [left, right] = arcade.map((writer) => new VendingMachine({ api, writer }))
+const [left, right] = arcade.map((writer) => new VendingMachine({ api, trust: rpc, writer }))
 if ((await metasave.permissions({ game: ARCADE })).length === 0) await arcade[0].registerGame({ game: ARCADE })
 
 // The players' wallets. A real one signs on the player's device.
@@ -19,9 +19,7 @@ const [hero, novice] = [0, 1].map(() => new Keyring({ type: 'sr25519' }).addFrom
 await Promise.all(
   [hero, novice].map(({ address }) => arcade[0].adjust({ game: ARCADE, player: address, key: 'coins', by: 100 })),
 )
-const { block } = await otherStudio.set({ game: GOAL.game, player: hero.address, key: GOAL.key, value: 3 })
-while ((await metasave.status()).finalized.height < block.height)
-  await new Promise((resolve) => setTimeout(resolve, 100))
+await otherStudio.set({ game: GOAL.game, player: hero.address, key: GOAL.key, value: 3 }, { finality: 'FINALIZED' })
 
 function order(machine, buyer, item, signer = buyer) {
   const challenge = machine.challenge({ player: buyer.address, item })

@@ -1,11 +1,15 @@
 import { readFileSync } from 'node:fs'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { Keyring } from '@polkadot/keyring'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { ARCADE, GOAL, VendingMachine } from '../../examples/vending-machine/machine.mjs'
 import { readConfigFile } from '../../src/settings/file'
 import { packagePath } from '../../src/package'
 import type { TestChain } from '../../src/testing'
+import { Writer } from '../../src/writer'
 import { eventually } from '../support/client'
 import { jsonLines, runCommand, startCommand } from '../support/command'
 import { startTestDev } from '../support/dev'
+import { startTamperer, type Tamper } from './tamperer'
 
 const PLAYER = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
 let dev: TestChain
@@ -70,6 +74,49 @@ test('the vending machine sells once to who has reached the goal, and to nobody 
     const { leaderboard } = await dev.query('{ leaderboard(game: 30, key: "coins") { score } }')
     expect(leaderboard).toEqual([{ score: 100 }, { score: 0 }])
   })
+})
+
+test('the vending machine refuses a server that tampers, and takes no coins', async () => {
+  const [server, writer] = await Promise.all([startTamperer(dev), Writer.connect({ rpc: dev.rpcUrl, account: 'Dave' })])
+  onTestFinished(() => Promise.all([server.close(), writer.close()]).then(() => {}))
+  const machine = new VendingMachine({ api: server.url, trust: dev.rpcUrl, writer })
+  const wallet = new Keyring({ type: 'ed25519' }).addFromSeed(Buffer.alloc(32, 1))
+  const player = wallet.address
+  const buy = (tamper: Tamper) => {
+    server.tamper = tamper
+    const challenge = machine.challenge({ player, item: 'cola' })
+    return machine.buy({ challenge, signature: wallet.sign(challenge) })
+  }
+  const reach = async (level: number) => {
+    await dev.as('Alice').set({ game: GOAL.game, player, key: GOAL.key, value: level })
+    return dev.releaseFinality()
+  }
+  const proofAt = async ({ hash }: { hash: string }) => {
+    const record = `game: ${GOAL.game}, player: "${player}", route: EXTERNAL`
+    const at = `{ hash: "${hash}", including: "${hash}" }`
+    return (await dev.query(`{ proof(${record}, at: ${at}) { header key nodes } }`)).proof
+  }
+  const { block } = await writer.adjust({ game: ARCADE, player, key: 'coins', by: 100 })
+  const [absent, once] = [await proofAt(block), await proofAt(await reach(3))]
+  await reach(1)
+
+  const level = (value: number) => `${Buffer.from(GOAL.key).toString('hex')}100${value}000000`
+  const tampers: Record<string, Tamper> = {
+    'a changed value': (proof) => ({ ...proof, nodes: proof.nodes.map((item) => item.replace(level(1), level(3))) }),
+    "an older block's true proof": () => once,
+    'its nodes under the true header': (proof) => ({ ...proof, nodes: once.nodes }),
+    'absence, by leaving the record out': (proof) => ({
+      ...proof,
+      nodes: proof.nodes.filter((item) => !item.includes(level(1))),
+    }),
+    'absence, as it once was': (proof) => ({ ...proof, nodes: absent.nodes }),
+  }
+  for (const [name, tamper] of Object.entries(tampers))
+    await expect(buy(tamper), name).rejects.toMatchObject({ code: 'BAD_PROOF' })
+
+  await expect(buy((proof) => proof)).rejects.toThrow('Reach level 3')
+  await reach(3)
+  expect(await buy((proof) => proof)).toEqual({ item: 'cola', coinsLeft: 70 })
 })
 
 describe('from a shell', () => {
