@@ -7,6 +7,7 @@ import { commitHandlerSuite } from './commit-handler-suite'
 import { typescriptKit } from './kit'
 import { savedGamesSuite } from './saved-games-suite'
 import { startStudio, type Studio } from './studio'
+import { verifiedSuite } from './verified-suite'
 
 // One development chain serves all of these.
 let studio: Studio
@@ -16,6 +17,7 @@ afterAll(() => studio.close())
 savedGamesSuite(typescriptKit('events'), () => studio)
 commitHandlerSuite(() => studio)
 clientSuite(() => studio)
+verifiedSuite(() => studio)
 
 test('the two-devices example merges what both devices found', async () => {
   const script = join(__dirname, '../../examples/two-devices/main.mjs')

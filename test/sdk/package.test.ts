@@ -10,10 +10,11 @@ const root = join(__dirname, '../..')
 const manifestOf = (sdk: string) => JSON.parse(readFileSync(join(root, 'sdk', sdk, 'package.json'), 'utf8'))
 const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd: root, encoding: 'utf8' }).trim()
 
-test('all of the SDK, bundled for a browser, is under 23,000 bytes gzipped and holds no code but its own', () => {
+/** The gzipped size of an entry for a browser, the files that went into it, and the sources of its own file. */
+function bundleOf(entry: string) {
   const { outputFiles, metafile } = buildSync({
     absWorkingDir: join(root, 'sdk/typescript'),
-    entryPoints: ['dist/index.mjs'],
+    entryPoints: [entry],
     bundle: true,
     minify: true,
     format: 'esm',
@@ -21,10 +22,22 @@ test('all of the SDK, bundled for a browser, is under 23,000 bytes gzipped and h
     write: false,
     metafile: true,
   })
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(23_000)
-  expect(Object.keys(metafile.inputs)).toEqual(['dist/index.mjs'])
-  const sources = readFileSync(join(root, 'sdk/typescript/dist/index.mjs'), 'utf8').match(/^\/\/ \S+\.[cm]?[jt]s$/gm)!
-  expect(sources.filter((source) => !source.startsWith('// src/'))).toEqual([])
+  const sources = readFileSync(join(root, 'sdk/typescript', entry), 'utf8').match(/^\/\/ \S+\.[cm]?[jt]s$/gm)!
+  return { size: gzipSync(outputFiles[0].contents).length, inputs: Object.keys(metafile.inputs), sources }
+}
+
+test('the main entry, bundled for a browser, is under 23,000 bytes gzipped and holds no code but its own', () => {
+  const { size, inputs, sources } = bundleOf('dist/index.mjs')
+  expect(size).toBeLessThan(23_000)
+  expect(inputs).toEqual(['dist/index.mjs'])
+  expect(sources.filter((source) => !source.startsWith('// src/') || source.includes('verified'))).toEqual([])
+})
+
+test('verified reads are under 25,000 bytes with what they need of the main entry, and hold no copy of it', () => {
+  const { size, inputs, sources } = bundleOf('dist/verified.mjs')
+  expect(size).toBeLessThan(25_000)
+  expect(inputs).toEqual(['dist/index.mjs', 'dist/verified.mjs'])
+  expect(sources.filter((source) => !source.startsWith('// src/verified'))).toEqual([])
 })
 
 test('both packages are MIT, and depend on nothing but a module of Unity', () => {
@@ -35,12 +48,12 @@ test('both packages are MIT, and depend on nothing but a module of Unity', () =>
 
 test('it loads by import and by require', () => {
   const script = `
-    const names = ['', '/node', '/react', '/bindings'].map((entry) => 'metasave-indexer/client' + entry)
+    const names = ['', '/node', '/react', '/bindings', '/verified'].map((entry) => 'metasave-indexer/client' + entry)
     Promise.all(names.map((name) => import(name))).then((imported) => {
-      for (const [client, node, react, bindings] of [imported, names.map(require)])
-        console.log([client.Metasave, node.fileStorage, react.useLiveView, bindings.bind].filter(Boolean).length)
+      for (const [client, node, react, bindings, verified] of [imported, names.map(require)])
+        console.log([client.Metasave, node.fileStorage, react.useLiveView, bindings.bind, verified.VerifiedMetasave].filter(Boolean).length)
     })`
-  expect(node('-e', script)).toBe('4\n4')
+  expect(node('-e', script)).toBe('5\n5')
 })
 
 test('every asset of the Unity package has its .meta file', () => {

@@ -1,6 +1,8 @@
 // One chain, one index and one writer live through all of these tests, in order.
 import { setTimeout as sleep } from 'node:timers/promises'
+import { VerifiedMetasave } from 'metasave-indexer/client/verified'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import WebSocket from 'ws'
 import type { BlockId } from '../../../src/chain/chain'
 import { rpcErrors } from '../../../src/chain/rpc/rpc-metrics'
 import { DEV_ACCOUNTS } from '../../../src/devnet/accounts'
@@ -121,6 +123,22 @@ test('writes land in order, one that fails is told, and a reaction answers', asy
   ])
   expect((await (await alice.state()).get({ game: 0, player: player(1), key: 'Level' }))?.readInt32LE()).toBe(5)
   await expectTally()
+})
+
+test('its blocks are proved, and a game verifies what the index says against the node', async () => {
+  expect((await index.query('{ status { provedFrom } }')).status.provedFrom).toEqual(expect.any(Number))
+  const story = 'long enough for the trie to hold only its hash'
+  await settle(alice.set({ game: 0, player: player(2), key: 'Story', value: story }, { finality: 'FINALIZED' }))
+  const { finalized } = await node.heads()
+  const verified = new VerifiedMetasave({ url: index.url, WebSocket }, { trust: [node.url, node.httpUrl] })
+
+  expect(await verified.check(player(1), [{ game: 0, key: 'Level', is: 'EQ', number: 5 }])).toMatchObject({
+    passed: true,
+    block: finalized,
+  })
+  expect((await verified.world(0, { keys: ['Boss'] })).entries).toMatchObject([{ number: '1' }])
+  expect((await verified.player(player(2), { game: 0 })).entries.map(({ value }) => value.text)).toEqual([story])
+  expect((await verified.player(player(3), { game: 0 })).entries).toEqual([])
 })
 
 test.each([

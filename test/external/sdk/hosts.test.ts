@@ -19,14 +19,14 @@ let studio: Studio
 beforeAll(async () => void (studio = await startStudio()))
 afterAll(() => studio.close())
 
-test('in a page of another site, a view streams, and an offline commit outlives a reload', async () => {
+test('in a page of another site, a view streams, an offline commit outlives a reload, and a read is verified', async () => {
   const site = createServer((request, response) => {
-    if (request.url === '/sdk.mjs')
-      response.setHeader('content-type', 'text/javascript').end(readFileSync(join(SDK, 'typescript/dist/index.mjs')))
+    if (request.url === '/index.mjs' || request.url === '/verified.mjs')
+      response.setHeader('content-type', 'text/javascript').end(readFileSync(join(SDK, 'typescript/dist', request.url)))
     else
       response
         .setHeader('content-type', 'text/html')
-        .end('<script type="module">window.sdk = await import("/sdk.mjs")</script>')
+        .end('<script type="module">window.sdk = await import("/index.mjs")</script>')
   })
   await once(site.listen(0, '127.0.0.1'), 'listening')
   const origin = `http://127.0.0.1:${(site.address() as AddressInfo).port}`
@@ -73,6 +73,13 @@ test('in a page of another site, a view streams, and an offline commit outlives 
     return image.decode().then(() => image.width)
   })`
   expect(await page.evaluate(width)).toBe(32)
+
+  await studio.dev.releaseFinality()
+  const { rpcUrl } = studio.dev
+  const verdict = `import('/verified.mjs').then(({ VerifiedMetasave }) =>
+    new VerifiedMetasave(metasave, { trust: ${JSON.stringify([rpcUrl, rpcUrl.replace('ws', 'http')])} })
+      .check('${player}', [{ game: ${GAME}, key: 'level', is: 'EQ', int32: 4 }]))`
+  expect(await page.evaluate(verdict)).toMatchObject({ passed: true })
   expect(faults).toEqual([])
 })
 
