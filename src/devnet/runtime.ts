@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { ByteSink, Src } from '@subsquid/scale-codec'
 import type { Hex } from '../chain/chain'
-import { CODE_KEY } from '../chain/well-known-keys'
+import { CODE_KEY, TIMESTAMP_KEY } from '../chain/well-known-keys'
 import { bytesOf, shortBlake2 } from '../decode/blake2'
 import { packagePath } from '../package'
 import type { Archive, Block } from './archive'
@@ -13,8 +13,6 @@ import { newGenesisHeader, withStateRoot } from './header'
 
 /** Of `System.Account`, whose values start with the nonce, three more counters and the free balance. */
 const ACCOUNT_PREFIX = '0x26aa394eea5630e07c48ae0c9558cef7b99d880ec681799c0cf30e8886371da9'
-/** `Timestamp.Now`. */
-const TIME_KEY = '0xf0c365c3cf59d671eb72da0e7a4113c49f1f0515f462cdcf84e0f1d6045dfcbb'
 
 /** The variants of Substrate's `InvalidTransaction`, in order. */
 const INVALID = [
@@ -86,7 +84,7 @@ export class Runtime {
   }
 
   timeOf(block: Block): number {
-    const span = this.archive.locate(block, TIME_KEY)
+    const span = this.archive.locate(block, TIMESTAMP_KEY)
     return span?.length === 8 ? Number(this.archive.read(span).readBigUInt64LE()) : 0
   }
 

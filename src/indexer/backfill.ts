@@ -3,9 +3,9 @@ import type { Pipeline } from './pipeline'
 import { Progress } from './progress'
 import { chainWasReset } from './stored-chain'
 
-// A batch ends at the first of these. Larger ones cost fewer round trips, and more memory.
+// A batch ends at the first of these. Larger ones cost fewer round trips and shorter proofs, and more memory.
 const BATCH_BLOCKS = 2500
-const BATCH_HEX_DIGITS = 4 * 2 ** 20
+const BATCH_HEX_DIGITS = 8 * 2 ** 20
 const BATCH_MS = 3000
 
 /** The first block of an index is a batch of its own. */

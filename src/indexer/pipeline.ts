@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Counter } from 'prom-client'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import type { Prove } from '../chain/settings'
@@ -83,7 +84,12 @@ export class Pipeline {
     const blocks = await this.parts.decoder.decode(raws)
     this.parts.onDecoded?.(blocks.at(-1)!)
     const batch = { blocks, isFirst: !this.hasFirstBlock, gap }
-    const writes = await Promise.all(this.indexings.map((indexing) => indexing.prepare(batch)))
+    const prepare = async (indexing: Indexing, place: number) => {
+      // In a backfill the first subject sends its question before the others take the thread, and the node works meanwhile.
+      if (place > 0 && blocks.length > 1) await nextTurn()
+      return indexing.prepare(batch)
+    }
+    const writes = await Promise.all(this.indexings.map(prepare))
     // States are pruned for good, so one that is still there was there for every read that made do without it.
     if (batch.isFirst || gap) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
     this.hasFirstBlock = true

@@ -1,6 +1,6 @@
 import { Arg, Ctx, Field, ObjectType, Query, Resolver } from 'type-graphql'
 import type { Hex } from '../chain/chain'
-import { NOW_KEY } from '../chain/well-known-keys'
+import { TIMESTAMP_KEY } from '../chain/well-known-keys'
 import { UserError } from '../errors'
 import { At, resolveAt } from '../graphql/at'
 import { BlockRefType } from '../graphql/block-ref'
@@ -45,7 +45,7 @@ export class ProofResolver {
       const layout = releaseOf((await decoder.stateAt(block)).runtime)?.layout
       if (!layout) throw new UserError('NO_PALLET', `The chain has no Metasave pallet at block ${block.height}.`)
       const key = layout.keyOf(dataRecord(game, player ?? null, route))
-      return { block, key, ...(await chain.proof([key, NOW_KEY], block.hash)) }
+      return { block, key, ...(await chain.proof([key, TIMESTAMP_KEY], block.hash)) }
     })
   }
 }

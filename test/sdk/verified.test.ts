@@ -289,7 +289,14 @@ test("a caller's mistake is refused before anybody is asked", async () => {
     ],
     BAD_INPUT: [
       verified.world(9, { route: 'External' }),
-      ...[{ is: 'MORE' }, { scope: 'ALL' }, { int32: null }, { int32: 2 ** 31 }, { path: ['a'] }].map(check),
+      ...[
+        { is: 'MORE' },
+        { scope: 'ALL' },
+        { scop: 'WORLD' },
+        { int32: null },
+        { int32: 2 ** 31 },
+        { path: ['a'] },
+      ].map(check),
       ...['many', 2 ** 53 + 2].map((number) => check({ int32: null, number })),
     ],
   }

@@ -23,15 +23,6 @@ function Progress() {
   )
 }
 
-function Proved({ from }: { from?: number | null }) {
-  if (from == null) return <span title="The best block was not held to its state root on its own.">No</span>
-  return (
-    <>
-      <small className="muted">from</small> <BlockLink height={from} />
-    </>
-  )
-}
-
 export function HomeView() {
   const status = useChain().status!
   useShowQuery(STATUS)
@@ -39,6 +30,9 @@ export function HomeView() {
     <>
       Genesis <code title={status.genesisHash}>{shortened(status.genesisHash)}</code>
       {!!status.firstHeight && ` · indexed from block ${count(status.firstHeight)}`}
+      {status.provedFrom == null
+        ? ' · blocks are not proved one by one'
+        : ` · each block is proved from block ${count(status.provedFrom)} on`}
     </>
   )
   return (
@@ -49,7 +43,6 @@ export function HomeView() {
           Finalized: <BlockLink height={status.finalized?.height ?? null} />,
           'Last block’s time': <Time value={status.best!.time} />,
           Indexing: <Progress />,
-          'Each block proved': <Proved from={status.provedFrom} />,
         }}
       />
       {IS_DEV && (

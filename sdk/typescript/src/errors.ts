@@ -23,9 +23,15 @@ export interface WireError {
 const REFUSAL =
   /^(BAD_|GRAPHQL_|NO_PROOFS|NO_PALLET)|(UNAUTHENTICATED|FORBIDDEN|EXPIRED|ORPHANED|EXCEEDED|NOT_FOUND|DISABLED|IN_GAP|TOO_BIG)$/
 
-export function fromWire([{ message, extensions }]: WireError[]): MetasaveError {
-  const code = extensions?.code ?? 'BAD_REQUEST'
-  return new MetasaveError(code, message, !REFUSAL.test(code) || extensions?.limit === 'statement_ms')
+export function fromWire([error]: WireError[]): MetasaveError {
+  // A server that is not trusted may send anything.
+  const { message, extensions } = Object(error) as WireError
+  const code = typeof extensions?.code === 'string' ? extensions.code : 'BAD_REQUEST'
+  return new MetasaveError(
+    code,
+    typeof message === 'string' ? message : code,
+    !REFUSAL.test(code) || extensions?.limit === 'statement_ms',
+  )
 }
 
 export const unreachable = (message: string) => new MetasaveError('UNREACHABLE', message, true)

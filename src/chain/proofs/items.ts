@@ -1,106 +1,89 @@
-import { LRUCache } from 'lru-cache'
 import { trie } from 'metasave-indexer/client/verified'
 import type { Hasher } from '../hashers'
+import type { KeptNodes } from './kept-nodes'
 
-const KEPT_BYTES = 32 * 2 ** 20
-const ENTRY_BYTES = 200
+/** A trie node or a value, in hex digits with no `0x`. */
+export class Item {
+  private decoded: trie.TrieNode | undefined = undefined
 
-export type KeptNodes = LRUCache<string, string>
+  /** `reference` is what a parent holds of it: its hash, or a short node itself. */
+  constructor(
+    readonly reference: string,
+    readonly digits: string,
+  ) {}
 
-/** The nodes of the newest trie, as far as they were seen and fit. They spare the next block its parent's proof. */
-export const keptNodes = (): KeptNodes =>
-  new LRUCache({ maxSize: KEPT_BYTES, maxEntrySize: 2 ** 16, sizeCalculation: (node) => node.length + ENTRY_BYTES })
+  get node(): trie.TrieNode {
+    return (this.decoded ??= trie.decodeNode(this.digits))
+  }
+}
 
-/** The trie nodes and values that one question has to hand, each under the hash that we worked out for it. */
+/** Most items fit, and so need no buffer of their own. */
+const scratch = Buffer.alloc(2 ** 16)
+
+/** The items that one question has to hand, each under the hash that we worked out for it. */
 export class Items {
-  private readonly byHash = new Map<string, string>()
-  private readonly nodes = new Map<string, trie.TrieNode>()
+  private readonly byHash = new Map<string, Item>()
 
   constructor(
     private readonly hasher: Hasher,
     private readonly kept?: KeptNodes,
   ) {}
 
-  hashOf(digits: string): string {
-    return this.hasher(Buffer.from(digits, 'hex')).slice(2)
+  /** Undefined for what is not hex. */
+  hashOf(digits: string): string | undefined {
+    const room = digits.length <= 2 * scratch.length ? scratch : Buffer.allocUnsafe(digits.length >> 1)
+    const size = room.write(digits, 'hex')
+    // Decoding stops at the first bad digit, and what follows it would pass unhashed.
+    return 2 * size === digits.length ? this.hasher(room.subarray(0, size)).slice(2) : undefined
   }
 
-  /** Gives the items' hashes. */
-  addProof(proof: string[]): Set<string> {
-    const hashes = new Set<string>()
-    for (const item of proof) {
-      const bytes = Buffer.from(item, 'hex')
-      // Decoding stops at the first bad digit, and what follows it would pass unhashed.
-      if (bytes.length * 2 !== item.length) continue
-      const hash = this.hasher(bytes).slice(2)
-      this.byHash.set(hash, item)
-      hashes.add(hash)
-    }
-    return hashes
+  add(digits: string): Item | undefined {
+    const hash = this.hashOf(digits)
+    if (hash === undefined) return undefined
+    const item = new Item(hash, digits)
+    this.byHash.set(hash, item)
+    return item
   }
 
-  get(hash: string): string | undefined {
-    const item = this.byHash.get(hash)
-    if (item !== undefined) return item
+  get(reference: string): Item | undefined {
+    let item = this.byHash.get(reference)
+    if (item) return item
+    const digits = reference.length < trie.HASH_DIGITS ? reference : this.kept?.get(reference)
     // Another question may retire it before this one is done with it.
-    const kept = this.kept?.peek(hash)
-    if (kept !== undefined) this.byHash.set(hash, kept)
-    return kept
+    if (digits !== undefined) this.byHash.set(reference, (item = new Item(reference, digits)))
+    return item
   }
 
-  decoded(reference: string): trie.TrieNode | undefined {
-    let node = this.nodes.get(reference)
-    if (node) return node
-    const digits = trie.nodeOf(this, reference)
-    if (digits !== undefined) this.nodes.set(reference, (node = trie.decodeNode(digits)))
-    return node
-  }
-
-  /** The key's value, or the hash of the first item that is lacking. */
-  lookUp(root: string, key: string): { value: string | null } | { lacks: string } {
+  /** The key's value, or the hash of the first item that is lacking. `trail` gets those on the way. */
+  lookUp(root: string, key: string, trail?: Set<Item>): { value: string | null } | { lacks: string } {
     for (let reference: string | undefined = root, at = 0; reference; at++) {
-      const node = this.decoded(reference)
-      if (!node) return { lacks: reference }
-      if (!key.startsWith(node.partial, at)) break
-      at += node.partial.length
+      const item = this.get(reference)
+      if (!item) return { lacks: reference }
+      if (reference.length === trie.HASH_DIGITS) trail?.add(item)
+      const { partial, value, isValueHashed, children } = item.node
+      if (!key.startsWith(partial, at)) break
+      at += partial.length
       if (at === key.length) {
-        const value = node.isValueHashed ? this.get(node.value!) : node.value
-        return value === undefined ? { lacks: node.value! } : { value }
+        const held = isValueHashed ? this.get(value!) : undefined
+        if (held) trail?.add(held)
+        return isValueHashed && !held ? { lacks: value! } : { value: held?.digits ?? value }
       }
-      reference = node.children[parseInt(key[at], 16)]
+      reference = children[parseInt(key[at], 16)]
     }
     return { value: null }
   }
 
-  /** The items that looking up the key visits. Undefined where one is lacking. */
-  trailOf(root: string, key: string): string[] | undefined {
-    const trail: (string | undefined)[] = []
-    const noting = { get: (hash: string) => trail[trail.push(this.get(hash)) - 1] }
-    return trie.lookUp(noting, root, key) === undefined ? undefined : (trail as string[])
-  }
-
-  /** Adds the node without the first digits of its partial key, and gives its hash. */
-  lower(reference: string, count: number): string {
-    const bytes = Buffer.from(trie.lowered(trie.nodeOf(this, reference)!, count), 'hex')
-    const hash = this.hasher(bytes).slice(2)
-    this.byHash.set(hash, bytes.toString('hex'))
-    return hash
-  }
-
   /** The node is part of the newer trie. */
-  keep(reference: string): void {
-    const node = this.byHash.get(reference)
-    // A reference is a slice of its parent, and would keep that in memory.
-    if (node !== undefined) this.kept?.set(Buffer.from(reference, 'latin1').toString('latin1'), node)
+  keep({ reference, digits }: Item): void {
+    if (reference.length === trie.HASH_DIGITS) this.kept?.add(reference, digits)
   }
 
   /** The newer trie has replaced the node. */
-  retire(reference: string): void {
-    this.kept?.delete(reference)
+  retire({ reference, digits }: Item): void {
+    this.kept?.delete(reference, digits)
   }
 
   clear(): void {
     this.byHash.clear()
-    this.nodes.clear()
   }
 }

@@ -6,7 +6,8 @@ import { FalseProof, NoProofs, StateUnavailable } from '../errors'
 import { encodeHeader } from '../hashers'
 import type { Caller } from '../rpc/connection'
 import { refusedAs, remedyForSize } from '../rpc/faults'
-import { Items, keptNodes } from './items'
+import { Items, type Item } from './items'
+import { KeptNodes } from './kept-nodes'
 import { askProof } from './node-proof'
 import { StateRoots, type StateRoot } from './state-roots'
 import { TrieWalk, type Want } from './trie-walk'
@@ -27,7 +28,7 @@ const digitsOf = (hex: Hex) => hex.slice(2)
 export class Prover {
   readonly roots: StateRoots
   private readonly rootsOnTheirWay = new Map<Hex, Promise<StateRoot>>()
-  private readonly kept = keptNodes()
+  private readonly kept = new KeptNodes()
 
   constructor(
     private readonly chain: Pick<Chain, 'identity' | 'keys' | 'storage'>,
@@ -51,10 +52,13 @@ export class Prover {
         this.roots.read(connection, at),
         askProof(connection, paths, at),
       ])
-      const items = new Items(hasher)
-      items.addProof(proof)
-      const nodes = new Set(paths.flatMap((path) => items.trailOf(root, path) ?? refute(connection, at)))
-      return { header: `0x${encodeHeader(header).toString('hex')}`, nodes: [...nodes].map((node) => `0x${node}`) }
+      const [items, trail] = [new Items(hasher), new Set<Item>()]
+      for (const item of proof) items.add(item)
+      if (paths.some((path) => 'lacks' in items.lookUp(root, path, trail))) refute(connection, at)
+      return {
+        header: `0x${encodeHeader(header).toString('hex')}`,
+        nodes: [...trail].map(({ digits }) => `0x${digits}`),
+      }
     }
     return this.readAt(at, read).catch((error: unknown) => {
       if (!refusedAs(error, 'too_big')) throw explained(error)
@@ -80,8 +84,8 @@ export class Prover {
       [...prefixes, ...keys].map((path) => ({ path, hash: root })),
     )
     const walk = new TrieWalk(items, prefixes)
-    walk.compare(before?.root ?? null, root)
-    for (const key of keys) if (!walk.values.has(`0x${key}`)) walk.read(root, key)
+    walk.compare(before?.root, root)
+    for (const key of query.keys ?? []) if (!walk.values.has(key)) walk.read(root, digitsOf(key))
 
     const refused = new Set(tooBig.map(({ path }) => path))
     while (walk.wants.length > 0) {
@@ -115,8 +119,8 @@ export class Prover {
     const fetchPart = async (connection: Caller, part: Asked[]): Promise<Asked[]> => {
       try {
         const paths = part.map(({ path }) => (path.length % 2 ? `${path}0` : path))
-        const sent = items.addProof(await askProof(connection, paths, at))
-        return part.every(({ hash }) => sent.has(hash)) ? [] : refute(connection, at)
+        for (const item of await askProof(connection, paths, at)) items.add(item)
+        return part.every(({ hash }) => items.get(hash)) ? [] : refute(connection, at)
       } catch (error) {
         if (!refusedAs(error, 'too_big')) throw error
         if (part.length === 1) return part

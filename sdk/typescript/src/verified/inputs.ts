@@ -61,8 +61,10 @@ function mayBeRounded(number: manifests.Decimal): boolean {
 }
 
 export function checkedCondition(condition: Condition, index: number): CheckedCondition {
-  const { game, scope, route, key, is, int32, value, number, path } = condition
+  const { game, scope, route, key, is, int32, value, number, path, ...unknown } = condition
   const name = `conditions[${index}]`
+  const [misspelt] = Object.keys(unknown)
+  if (misspelt !== undefined) throw badInput(`${name} has no field ${quoted(misspelt)}.`)
   checkedChoice(`${name}.is`, is, COMPARISONS)
   const need = needOf(condition)
   if (need) throw badInput(`${name}: ${is} ${need}.`)
