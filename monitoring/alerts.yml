@@ -57,6 +57,11 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.endpoint }} keeps failing or limiting requests.'
+      - alert: NodeLies
+        expr: increase(metasave_rpc_errors_total{kind="false_proof"}[1h]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.endpoint }} has sent a false header or proof. None of it was indexed.'
       - alert: RecordsUnverified
         expr: increase(metasave_unverified_records_total[1h]) > 0
         labels: { severity: warning }

@@ -18,8 +18,7 @@ import { buildDeferredIndexes } from './upkeep'
 
 const REPAIR_POLL_MS = 1000
 const RETRY_MS = 200
-const LIE_RETRY_MS = 1000
-const LIE_REMINDER_MS = 30_000
+const LONGEST_RETRY_MS = 30_000
 const SNAPSHOT_TRIES = 5
 
 export interface FollowOptions extends OutageOptions {
@@ -42,7 +41,8 @@ export class Follower {
   private isNodeBehind = false
   private snapshotTries = 0
   private repairCheckAt = 0
-  private lieReminderAt = 0
+  /** Since the last commit. */
+  private lies = 0
   private readonly outage: Outage
 
   constructor(
@@ -61,6 +61,7 @@ export class Follower {
         this.outlastLie(error),
       )
       if (signal.aborted) return
+      if (this.pipeline.tip?.hash !== tipBefore?.hash) this.lies = 0
       const isDone = (this.pipeline.stored.finalized?.height ?? -1) >= to
       if ((isLevel && this.pipeline.tip) || isDone) await this.onLevel()
       if (isDone || (isLevel && endsWhenLevel)) return
@@ -96,14 +97,12 @@ export class Follower {
   private async outlastLie(error: unknown): Promise<false> {
     if (!(error instanceof FalseProof)) throw error
     this.pipeline.restartAt(this.pipeline.tip)
-    if (performance.now() >= this.lieReminderAt) {
-      this.lieReminderAt = performance.now() + LIE_REMINDER_MS
-      log.warn(
-        `${error.message} Nothing more is indexed until a node sends a true one. ` +
-          `Add another node with --rpc, or take this one's word with --prove off. [${error.code}]`,
-      )
-    }
-    await sleep(LIE_RETRY_MS, undefined, { signal: this.options.signal }).catch(() => {})
+    log.warn(
+      `${error.message} Nothing more is indexed until a node sends a true one. ` +
+        `Add another node with --rpc, or take this one's word with --prove off. [${error.code}]`,
+    )
+    const pause = Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.lies++)
+    await sleep(pause, undefined, { signal: this.options.signal }).catch(() => {})
     return false
   }
 

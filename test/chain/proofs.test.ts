@@ -214,6 +214,16 @@ describe('there are no proofs', () => {
     expect(await backfill(chain, 0, 5)).toHaveLength(6)
   })
 
+  test('where the only node that has them is far behind', async () => {
+    const [gateway, behind] = [
+      await nodeOf('release-2022', { noProofs: true }),
+      await nodeOf('release-2022', { from: 5 }),
+    ]
+    const chain = await chainOf({ rpc: [gateway.url, behind.url] })
+    await chain.heads()
+    await expect(changesOf(chain, queryOf(gateway.recording, 26, 27))).rejects.toMatchObject({ code: 'NO_PROOFS' })
+  })
+
   test('unless another node has them, and an archive without them outranks a pruned node', async () => {
     const [gateway, pruned] = [
       await nodeOf('release-2022', { noProofs: true }),

@@ -6,24 +6,29 @@ import type { DatabaseKind } from '../support/database'
 import { scratchDatabase } from '../support/scratch'
 
 const RECORDINGS = ['release-2021', 'release-2022', 'release-2023', 'studio', 'random', 'large']
-const RUNS = [...RECORDINGS.flatMap((name) => [[name], [name, '--backfill']]), ['busy', '--backfill']]
+const WAYS = { live: {}, backfilled: { backfill: true } }
+const PLAIN = [...RECORDINGS.flatMap((name) => Object.keys(WAYS).map((way) => [name, way])), ['busy', 'backfilled']]
+const RUNS = [
+  ...PLAIN.map(([name, way]) => [`${name} ${way}`, name, WAYS[way]]),
+  ['hidden live', 'hidden', {}],
+  ['hidden backfilled', 'hidden', { backfill: true, flags: ['--prove', 'every-block'] }],
+  ...PLAIN.map(([name, way]) => [
+    `${name} ${way} with no proofs`,
+    name,
+    { ...WAYS[way], nodeOptions: { noProofs: true } },
+  ]),
+]
 
 /** Runs the independent check in `../shared` on the built command. Each database has a file, so that they run side by side. */
 export function testConformance(kind: DatabaseKind): void {
-  test.each(RUNS.map((run) => [run.join(' '), run] as const))(
-    `%s, on ${kind}`,
-    { timeout: 600_000 },
-    async (_, [name, ...flags]) => {
-      if (kind === 'postgres') flags.push(...(await scratchDatabase(kind)).flags)
-      const check = [
-        packagePath('../shared/conformance.mjs'),
-        packagePath(`../shared/chains/${name}.jsonl.gz`),
-        ...flags,
-      ]
-      const { stdout } = await promisify(execFile)(process.execPath, check, { cwd: packagePath() }).catch(
-        (failure) => failure,
-      )
-      expect(stdout).toMatch(/^(\d+) of \1 heights equal the chain's storage, and so does the feed/)
-    },
-  )
+  test.each(RUNS)(`%s, on ${kind}`, { timeout: 600_000 }, async (_, name, options) => {
+    const db = kind === 'postgres' ? (await scratchDatabase(kind)).flags[1] : undefined
+    const check = [
+      packagePath('test/external/conform.mjs'),
+      packagePath(`../shared/chains/${name}.jsonl.gz`),
+      JSON.stringify({ ...options, db }),
+    ]
+    const { stdout } = await promisify(execFile)(process.execPath, check, { cwd: packagePath() })
+    expect(stdout).toMatch(/^(\d+) of \1 heights equal the chain's storage, and so does the feed/)
+  })
 }

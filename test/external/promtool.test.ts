@@ -58,6 +58,7 @@ const TROUBLE: Record<string, Record<string, string>> = {
   IndexerStalled: { metasave_best_height: '100x30' },
   IndexHasNewGap: { metasave_gap_blocks: '0x10 500x19' },
   NodeErrors: { 'metasave_rpc_errors_total{endpoint="a",kind="timeout"}': '0+30x30' },
+  NodeLies: { 'metasave_rpc_errors_total{endpoint="a",kind="false_proof"}': '0x10 1x19' },
   RecordsUnverified: { metasave_unverified_records_total: '0x10 1x19' },
   BlocksUnreadable: { 'metasave_unreadable_total{kind="extrinsic"}': '_x10 1x20' },
   SquidFailed: { 'metasave_squid_failed{squid="s"}': '1x30' },

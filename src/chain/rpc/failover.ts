@@ -99,6 +99,8 @@ export class Failover {
     // Otherwise a node that was caught could have its word taken, by giving no more proofs.
     if (unproved && honest.length === 0)
       throw new FalseProof(all[0][0].connection.address.label, 'a false proof, and now sends none')
+    // The node that has proofs may be a moment behind, but it must not hold up one that has the block.
+    if (unproved && round >= ROUNDS_FOR_KNOWN_BLOCK) throw unproved
     const passing = errors.find((error) => error instanceof BadReply || refusedAs(error, 'other')) as Error | undefined
     if (passing) return this.warn(`${passing.message}. Trying again.`)
     if (this.roster.isGathering) return

@@ -5,7 +5,7 @@ import type { Release } from './release'
 
 /** What calls propose, on copies of the records that they touch, until storage has confirmed it. */
 export class Draft implements Belief {
-  private readonly touched = new Map<string, Contents>()
+  private readonly touched = new Map<string, { record: MetasaveRecord; contents: Contents }>()
 
   /** The records that calls touch must be loaded in it. */
   constructor(private readonly before: Belief & { copyOf(record: MetasaveRecord): Contents }) {}
@@ -13,20 +13,24 @@ export class Draft implements Belief {
   async peek(records: MetasaveRecord[]): Promise<Contents[]> {
     const others = await this.before.peek(records.filter(({ id }) => !this.touched.has(id)))
     let next = 0
-    return records.map(({ id }) => this.touched.get(id) ?? others[next++])
+    return records.map(({ id }) => this.touched.get(id)?.contents ?? others[next++])
   }
 
-  /** A record that only the draft has is one that a call names, which a witness always gives. */
-  records(): Promise<MetasaveRecord[]> {
-    return this.before.records()
+  async records(): Promise<MetasaveRecord[]> {
+    return [...(await this.before.records()), ...[...this.touched.values()].map(({ record }) => record)]
+  }
+
+  private touch(record: MetasaveRecord): Contents {
+    let draft = this.touched.get(record.id)
+    if (!draft) this.touched.set(record.id, (draft = { record, contents: this.before.copyOf(record) }))
+    return draft.contents
   }
 
   /** Applies one block's operations by the rules of its release. */
   apply(operations: AuthoredOperation[], release: Release): RecordChange[] {
     const changes: RecordChange[] = []
     for (const { action, record, key, value, author, extrinsic } of operations) {
-      const contents = this.touched.get(record.id) ?? this.before.copyOf(record)
-      this.touched.set(record.id, contents)
+      const contents = this.touch(record)
       const write = (operation: RecordChange['operation'], written: string, result: string | null) => {
         const previous = contents.get(written) ?? null
         if (result === null) contents.delete(written)

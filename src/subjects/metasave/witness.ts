@@ -28,7 +28,8 @@ const mapsOf = ({ layout }: Inquiry) => Object.values(layout.prefixes)
 export function byChanges(chain: Chain): Witness {
   return {
     seesAll: true,
-    read: ({ layout, since, at, keys }) => chain.changes({ prefixes: [layout.palletPrefix], since, at, keys }),
+    read: ({ layout, since, at, keys }) =>
+      chain.changes({ prefixes: [layout.palletPrefix], since, at, keys: since === null ? [] : keys }),
     lists: (inquiry) => (inquiry.since === null ? mapsOf(inquiry) : []),
   }
 }
