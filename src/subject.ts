@@ -47,9 +47,10 @@ export interface Findings {
   lines: string[]
 }
 
-export interface HistoryFindings extends Findings {
-  /** The first block that differs. */
-  wrongAt?: number
+export interface WrongBlock {
+  height: number
+  /** What differs, for the operator. */
+  lines: string[]
 }
 
 /** A block of the index, with the runtime that its state is read with. */
@@ -95,8 +96,8 @@ export interface Subject {
   accompany?(term: Term): Promise<Companion>
   /** Its part in `metasave verify`. `runtime` is the one that the block's state is read with. */
   verify?(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings>
-  /** Its part in `metasave verify --history`, for some blocks in order. */
-  verifyHistory?(context: SubjectContext, blocks: StoredBlock[]): Promise<HistoryFindings>
+  /** Its part in `metasave verify --history`, for some blocks in order: the first of them that is wrong. */
+  verifyHistory?(context: SubjectContext, blocks: StoredBlock[]): Promise<WrongBlock | null>
   /** They get generated queries and subscriptions. */
   entities?: EntitySource
   /** Loaded only by a process that serves. */

@@ -60,8 +60,8 @@ export interface ChangeQuery {
 /** A page of values at one block. */
 export interface Reading {
   values: Map<Hex, StoredValue>
-  /** Held to the block's state root. A recording's are not, nor those whose proof is too big for the node to send. */
-  isProved: boolean
+  /** The values are on a node's word, since no node will send a proof of what lies under this prefix. */
+  hole?: Hex
 }
 
 /** All that it takes to check some values against a block's hash. */

@@ -42,6 +42,9 @@ export class NoProofs extends UserError {
   }
 }
 
+/** It asks the next node, where another refusal for size asks for less. */
+export class ProofTooBig extends NoProofs {}
+
 /** What a node sent is not what the block's hash vouches for. */
 export class FalseProof extends UserError {
   constructor(node: string, what: string) {

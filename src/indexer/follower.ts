@@ -169,7 +169,8 @@ export class Follower {
     next.then(settle, settle)
     while (!hasSettled) {
       if (performance.now() > this.repairCheckAt) {
-        if (await isRepairRequested(database)) await this.pipeline.repair()
+        if (await isRepairRequested(database))
+          await this.pipeline.repair().catch((error: unknown) => this.outlastLie(error))
         this.repairCheckAt = performance.now() + REPAIR_POLL_MS
       } else await settled.wait(REPAIR_POLL_MS)
     }

@@ -1,9 +1,10 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
-import type { BlockId } from '../chain/chain'
 import { NoProofs, StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
+import { BLOCK_COLUMNS, type BlockRef } from '../heads/blocks'
 import { checkOutsideGaps, gapsWithin, readGaps } from '../heads/gaps'
-import type { Findings, HistoryFindings, StoredBlock } from '../subject'
+import type { Sql } from '../store/sql'
+import type { Findings, StoredBlock, SubjectContext, WrongBlock } from '../subject'
 import type { IndexParts } from './pipeline'
 import { Progress } from './progress'
 import { bestSharedBlock, noteOfGaps, openForVerifying, timeOfLastFork } from './verify'
@@ -15,64 +16,72 @@ export interface Range {
   to?: number
 }
 
-type Row = BlockId & { specVersion: number }
+type Row = BlockRef & { specVersion: number }
 
 /** Proves stored blocks one by one, up to the first that is wrong. It may run beside an indexer. */
 export async function verifyHistory(parts: IndexParts, asked: Range): Promise<Findings[]> {
-  const { database, chain, subjects } = parts
+  const { database, chain } = parts
   const { stored, contextAt } = await openForVerifying(parts)
   const { from, to } = await rangeOf(parts, asked, stored.firstHeight)
   const progress = new Progress(from, to, ['Proving', 'Proved'])
-  const notes: Findings[] = []
   let last: StoredBlock | undefined
   try {
-    for (let next = from; next <= to;) {
+    for (let isDone = false; !isDone;) {
       const lastFork = await timeOfLastFork(database)
-      const isOvertaken = async () => lastFork !== (await timeOfLastFork(database))
-      const rows = await database.query<Row>(
-        'select height, hash, spec_version as "specVersion" from store.blocks where height between $1 and $2 order by height limit $3',
-        // The last block again, in case a fork has replaced it.
-        [last?.height ?? next, to, WINDOW],
-      )
-      const parent = rows[0]?.hash === last?.hash ? last : undefined
-      if (parent) rows.shift()
+      const rows = await nextRows(database, last ? last.height + 1 : from, to)
       if (rows.length === 0) break
-      const examine = async () => {
-        const blocks = await withRuntimes(parts, rows, parent)
-        const context = contextAt(rows.at(-1)!.height)
-        return {
-          blocks,
-          found: await Promise.all(subjects.flatMap((each) => each.verifyHistory?.(context, blocks) ?? [])),
-        }
-      }
-      const { blocks, found } = await examine().catch(async (error: unknown) => {
-        if (error instanceof StateUnavailable && (await isOvertaken())) return { blocks: [], found: [] }
-        throw error instanceof NoProofs ? new NoProofs(`History cannot be proved. ${error.message} ${WITHOUT}`) : error
-      })
-      const wrong = found.find(({ wrongAt }) => wrongAt !== undefined)
-      if (blocks.length === 0 || (wrong && (await isOvertaken()))) continue
-      if (wrong) return [wrong, remedyFor(wrong, from > stored.firstHeight && wrong.wrongAt === from)]
-      notes.push(...found)
-      last = { ...blocks.at(-1)!, parent: undefined }
-      next = last.height + 1
+      const [outcome] = await Promise.allSettled([examine(parts, contextAt(rows.at(-1)!.height), rows, last)])
+      const isFinal = rows.at(-1)!.finalized
+      if (!isFinal && lastFork !== (await timeOfLastFork(database))) continue
+      if (outcome.status === 'rejected') throw explained(outcome.reason)
+      const { wrong } = outcome.value
+      if (wrong) return [{ isEqual: false, lines: [...wrong.lines, remedyFor(wrong.height, from, stored.firstHeight)] }]
+      last = outcome.value.last
+      isDone = !isFinal
       progress.reach(last.height)
     }
   } finally {
     progress.stop()
   }
+  if (!last) throw new UserError('NO_INDEX', `The index no longer has block ${from}.`)
   const how = chain.isRecorded ? "the recording's storage" : 'the storage that its state root proves'
-  const lines = [`At each block from ${from} to ${last?.height ?? to}, all entries and permissions equal ${how}.`]
-  return [...notes, { isEqual: true, lines }, noteOfGaps(gapsWithin(await readGaps(database), from, to))]
+  const lines = [`At each block from ${from} to ${last.height}, all entries and permissions equal ${how}.`]
+  return [{ isEqual: true, lines }, noteOfGaps(gapsWithin(await readGaps(database), from, to))]
 }
 
-const WITHOUT =
-  'Name an archive node that has state_getReadProof, or leave out --history to compare the best block alone.'
+/** Some final blocks, or else all the others, which are done again together after a fork. */
+async function nextRows(database: Sql, from: number, to: number): Promise<Row[]> {
+  const read = (last: string, limit: number | null) =>
+    database.query<Row>(
+      `select ${BLOCK_COLUMNS}, spec_version as "specVersion" from store.blocks b
+       where height between $1 and ${last} order by height limit $3`,
+      [from, to, limit],
+    )
+  const final = await read('least($2, (select finalized_height from store.chain))', WINDOW)
+  return final.length > 0 ? final : read('$2', null)
+}
 
-function remedyFor({ wrongAt }: HistoryFindings, mayBeEarlier: boolean): Findings {
-  const line = mayBeEarlier
-    ? `Block ${wrongAt} is wrong, and was the first to be checked. Run this again with a lower --from to find where that begins.`
-    : `Block ${wrongAt} is the first that is wrong. Stop the indexer and run \`metasave reindex --from ${wrongAt} --prove every-block\`.`
-  return { isEqual: false, lines: [line] }
+async function examine(parts: IndexParts, context: SubjectContext, rows: Row[], parent: StoredBlock | undefined) {
+  const runtimes = await runtimesOf(parts, rows)
+  const blocks = rows.map(({ height, hash }, place) => {
+    const block = { height, hash, runtime: runtimes[place], parent: parent?.height === height - 1 ? parent : undefined }
+    return (parent = block)
+  })
+  const found = await Promise.all(parts.subjects.map((subject) => subject.verifyHistory?.(context, blocks)))
+  const [wrong] = found.flatMap((block) => block ?? []).sort((a, b) => a.height - b.height)
+  return { wrong: wrong as WrongBlock | undefined, last: { ...blocks.at(-1)!, parent: undefined } }
+}
+
+function explained(error: unknown): unknown {
+  const remedy =
+    'Name an archive node that has state_getReadProof, or leave out --history to compare the best block alone.'
+  return error instanceof NoProofs ? new NoProofs(`History cannot be proved. ${error.message} ${remedy}`) : error
+}
+
+function remedyFor(wrong: number, from: number, firstHeight: number): string {
+  return wrong === from && from > firstHeight
+    ? `Block ${wrong} is wrong, and was the first to be checked. Run this again with a lower --from to find where that begins.`
+    : `Block ${wrong} is the first that is wrong. Stop the indexer and run \`metasave reindex --from ${wrong} --prove every-block\`.`
 }
 
 async function rangeOf({ database, chain }: IndexParts, asked: Range, firstHeight: number): Promise<Required<Range>> {
@@ -91,14 +100,6 @@ async function rangeOf({ database, chain }: IndexParts, asked: Range, firstHeigh
       'Use an archive node, or a higher --from.',
     )
   return { from, to }
-}
-
-async function withRuntimes(parts: IndexParts, rows: Row[], parent: StoredBlock | undefined): Promise<StoredBlock[]> {
-  const runtimes = await runtimesOf(parts, rows)
-  return rows.map(({ height, hash }, place) => {
-    const block = { height, hash, runtime: runtimes[place], parent: parent?.height === height - 1 ? parent : undefined }
-    return (parent = block)
-  })
 }
 
 /** The node is asked about the ends of a run of blocks, and about more only where they differ. */

@@ -58,7 +58,10 @@ export class BlockChanges {
       ].filter(({ prefixes }) => prefixes.length > 0),
     )
     for await (const [{ place }, readings] of readAhead(queries, (query) => this.chain.changes(query))) {
-      for await (const { values } of readings) values.forEach((value, key) => changes[place].set(key, value))
+      for await (const { values, hole } of readings) {
+        if (hole) ProofSupply.of(this.chain).noteHole(blocks[place].block.height, hole)
+        values.forEach((value, key) => changes[place].set(key, value))
+      }
     }
     return changes
   }

@@ -14,15 +14,22 @@ const PROOF = 'state_getReadProof'
 let lines: string[]
 beforeEach(() => void (lines = captureLog()))
 
+function refusing(code: number, reason: string) {
+  const refuse = () => {
+    throw new NodeRefusal(code, reason, '')
+  }
+  return { methods: { [PROOF]: refuse } }
+}
+
 function queryOf(recording: Recording, since: number | null, at: number, prefixes = [METASAVE]): ChangeQuery {
   return { prefixes, since: since === null ? null : recording.block(since).hash, at: recording.block(at).hash }
 }
 
 async function changesOf(chain: Chain, query: ChangeQuery) {
   const found = { values: new Map(), isProved: true }
-  for await (const { values, isProved } of chain.changes(query)) {
+  for await (const { values, hole } of chain.changes(query)) {
     values.forEach((value, key) => found.values.set(key, value))
-    found.isProved &&= isProved
+    found.isProved &&= !hole
   }
   return found
 }
@@ -131,6 +138,9 @@ describe('a node that lies', () => {
     'leaves out a node': inProof((proof) => proof.filter((item) => !item.includes('4b696c6c73'))),
     'cuts each node short': inProof((proof) => proof.map((item) => item.slice(0, -2))),
     'adds to each node what is not hex': inProof((proof) => proof.map((item) => `${item}zz`)),
+    'swaps digits for other characters with their low byte': inProof((proof) =>
+      proof.map((item) => item.replace('4b696c6c73', '4b696c6c7\u4e33')),
+    ),
     'sends far too many nodes': inProof((proof) => [...proof, ...Array(5000).fill('0x00')]),
     'sends no list': inProof(() => 'proof'),
     "gives an earlier block's proofs":
@@ -181,6 +191,17 @@ describe('a node that lies', () => {
     expect(lines).toEqual([named])
   })
 
+  test('does not get its word taken by calling a proof too big, while another node sends it', async () => {
+    const [liar, honest] = [
+      await nodeOf('release-2022', refusing(-32008, 'Response is too big')),
+      await nodeOf('release-2022'),
+    ]
+    const chain = await chainOf({ rpc: [liar.url, honest.url] })
+    const query = queryOf(honest.recording, 3, 4)
+    await chain.heads()
+    expect(await changesOf(chain, query)).toEqual(trueChanges(honest.recording, query))
+  })
+
   test('does not get its word taken by giving no more proofs', async () => {
     const { liar, query } = await liarAndQuestions('changes a value')
     const chain = await chainOf({ rpc: [liar.url] })
@@ -192,12 +213,10 @@ describe('a node that lies', () => {
 })
 
 describe('there are no proofs', () => {
-  const refusing = (code: number, reason: string) => ({
-    methods: { [PROOF]: () => raise(new NodeRefusal(code, reason, '')) },
-  })
-  const raise = (error: Error) => {
-    throw error
-  }
+  const withManyKeys = (method: string, result: any) =>
+    method === 'state_getKeysPaged' ? range(1000, 1999).map((number) => `0x${number}`) : result
+  const asChopsticks = (method: string, result: any) =>
+    ({ rpc_methods: { methods: ['dev_getReadProof'] }, [PROOF]: { proof: ['0x00'] } })[method] ?? result
   const withField = (method: string, result: any) =>
     method === 'chain_getHeader' ? { ...result, extrinsicsRoot: undefined, extension: {} } : result
 
@@ -205,7 +224,9 @@ describe('there are no proofs', () => {
     ['the node lacks the method', { noProofs: true }],
     ['a gateway refuses it in its own words', refusing(-32000, 'This method is not allowed')],
     ['a gateway answers it with null', { methods: { [PROOF]: () => null } }],
-    ['a gateway answers it with HTTP 403', { barred: PROOF }],
+    ['a gateway answers it with an HTTP error', { barred: PROOF }],
+    ['a gateway calls every proof too big', { ...refusing(-32008, 'Response is too big'), tamper: withManyKeys }],
+    ['the node is a fork by Chopsticks', { tamper: asChopsticks }],
     ['the headers are of another kind', { tamper: withField }],
   ])('where %s', async (_, options) => {
     const node = await nodeOf('release-2022', options)

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { brotliDecompressSync } from 'node:zlib'
 import { buildSchema, findBreakingChanges } from 'graphql'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { eventually } from '../support/client'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { startTestService, type TestService } from '../support/service'
@@ -66,6 +67,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
         expect(await rowsOf(service, view), view).toEqual(await rowsOf(fresh, view))
       }
       expect(await scoresOf(service.database)).toEqual(await scoresOf(fresh.database))
+      expect((await service.query('{ status { provedFrom } }')).status.provedFrom).toBeGreaterThan(0)
     })
 
     test('its cursors go on from where they were', async () => {
@@ -113,13 +115,15 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
     onTestFinished(() => rmSync(scratch, { recursive: true }))
     unpackFolder(read('dev-chain.json.br'), join(scratch, 'dev'))
     unpackFolder(read('device.json.br'), join(scratch, 'device'))
-    await withDevice(scratch, async (saves) => {
+    await withDevice(scratch, async (saves, _, api) => {
       await saves.sync()
       for (const slot of ['sent', 'unsent']) {
         const [{ version }] = await saves.versions(slot)
         const { blob, cover, ...rest } = await saves.read(slot, version)
         expect({ ...rest, blob: new Uint8Array(blob), cover: new Uint8Array(cover!) }).toMatchObject(SAVE)
       }
+      // Its old blocks may have no proofs. The new ones do.
+      await eventually(async () => expect((await api.status()).provedFrom).toEqual(expect.any(Number)))
     })
   })
 })

@@ -27,7 +27,7 @@ export const SAVE = {
 /** A development chain in `folder/dev`, a studio's commit handler, and a device that keeps its saves in `folder/device`. */
 export async function withDevice(
   folder: string,
-  play: (saves: SavedGames, goOffline: () => void) => Promise<void>,
+  play: (saves: SavedGames, goOffline: () => void, api: Metasave) => Promise<void>,
 ): Promise<void> {
   const made = await createTestDatabase()
   const options = { directory: `${folder}/dev`, database: made.settings, rpcPort: 0, demo: false, finalityMs: 100 }
@@ -40,14 +40,15 @@ export async function withDevice(
   )
   await once(studio.listen(0, '127.0.0.1'), 'listening')
   const commitUrl = `http://127.0.0.1:${(studio.address() as AddressInfo).port}`
-  const saves = new SavedGames(new Metasave(dev.url), {
+  const api = new Metasave(dev.url)
+  const saves = new SavedGames(api, {
     game: GAME,
     player: PLAYER,
     commitUrl,
     storage: fileStorage(`${folder}/device`),
   })
   try {
-    await play(saves, () => (isOffline = true))
+    await play(saves, () => (isOffline = true), api)
   } finally {
     saves.close()
     studio.close().closeAllConnections()

@@ -49,7 +49,7 @@ export interface Faults {
   retryAfter?: number
   /** Has no `state_getReadProof`, as some gateways have not. */
   noProofs?: boolean
-  /** Answers a message that calls this method with HTTP 403, as a gateway with a list of methods may. */
+  /** Answers a message that calls this method with HTTP 501, as a gateway with a list of methods may. */
   barred?: string
   /** Gives another result in place of any method's true one, as a lying node would. */
   tamper?: (method: string, result: any, params: any[]) => unknown
@@ -208,7 +208,7 @@ export async function startTestNode(source: string | Recording, options: TestNod
     if (!body || faults.mute) return
     if (faults.admits?.(request) === false) return void response.writeHead(401).end(`No entry for ${request.url}`)
     if (isStranger(request)) return void response.writeHead(403).end(HOST_REFUSED)
-    if (faults.barred && Buffer.concat(body).includes(faults.barred)) return void response.writeHead(403).end()
+    if (faults.barred && Buffer.concat(body).includes(faults.barred)) return void response.writeHead(501).end()
     if (takeThrottle())
       return void response.writeHead(429, faults.retryAfter ? { 'retry-after': faults.retryAfter } : {}).end()
     const reply = answer(Buffer.concat(body).toString(), false)

@@ -1,5 +1,6 @@
 import { trie } from 'metasave-indexer/client/verified'
 import type { Hasher } from '../hashers'
+import { isWholeHex } from '../hex'
 import type { KeptNodes } from './kept-nodes'
 
 /** A trie node or a value, in hex digits with no `0x`. */
@@ -33,8 +34,7 @@ export class Items {
   hashOf(digits: string): string | undefined {
     const room = digits.length <= 2 * scratch.length ? scratch : Buffer.allocUnsafe(digits.length >> 1)
     const size = room.write(digits, 'hex')
-    // Decoding stops at the first bad digit, and what follows it would pass unhashed.
-    return 2 * size === digits.length ? this.hasher(room.subarray(0, size)).slice(2) : undefined
+    return isWholeHex(digits, size) ? this.hasher(room.subarray(0, size)).slice(2) : undefined
   }
 
   add(digits: string): Item | undefined {

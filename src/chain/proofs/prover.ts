@@ -1,20 +1,21 @@
 import { MetasaveError } from 'metasave-indexer/client'
 import { mapBounded } from '../../async/map-bounded'
-import { UserError } from '../../errors'
+import { messageOf, UserError } from '../../errors'
 import type { Chain, ChangeQuery, Hex, Reading, ReadProof } from '../chain'
-import { FalseProof, NoProofs, StateUnavailable } from '../errors'
+import { NoProofs, ProofTooBig, StateUnavailable } from '../errors'
 import { encodeHeader } from '../hashers'
 import type { Caller } from '../rpc/connection'
 import { refusedAs, remedyForSize } from '../rpc/faults'
 import { Items, type Item } from './items'
 import { KeptNodes } from './kept-nodes'
-import { askProof } from './node-proof'
+import { askProof, blame } from './node-proof'
 import { StateRoots, type StateRoot } from './state-roots'
 import { TrieWalk, type Want } from './trie-walk'
+import { readUnproved } from './unproved'
 
 const PATHS_PER_CALL = 1000
 const CALLS_AT_ONCE = 8
-const VALUES_PER_PAGE = 4000
+const PATHS_PER_ROUND = 2000
 
 /** Asks one node after another about a block's state. */
 type ReadAt = <Result>(at: Hex, read: (connection: Caller) => Promise<Result>) => Promise<Result>
@@ -54,7 +55,7 @@ export class Prover {
       ])
       const [items, trail] = [new Items(hasher), new Set<Item>()]
       for (const item of proof) items.add(item)
-      if (paths.some((path) => 'lacks' in items.lookUp(root, path, trail))) refute(connection, at)
+      if (paths.some((path) => 'lacks' in items.lookUp(root, path, trail))) throw await blameForProof(connection, at)
       return {
         header: `0x${encodeHeader(header).toString('hex')}`,
         nodes: [...trail].map(({ digits }) => `0x${digits}`),
@@ -89,10 +90,10 @@ export class Prover {
 
     const refused = new Set(tooBig.map(({ path }) => path))
     while (walk.wants.length > 0) {
-      if (walk.values.size >= VALUES_PER_PAGE) yield { values: walk.takeValues(), isProved: true }
+      if (walk.values.size >= PATHS_PER_CALL) yield { values: walk.takeValues() }
       // A walk of one trie never comes back to a node, so all of a large state need not be in memory.
       if (since === null && keys.length === 0) items.clear()
-      const wants = walk.wants.splice(-PATHS_PER_CALL * CALLS_AT_ONCE)
+      const wants = walk.wants.splice(-PATHS_PER_ROUND)
       const on = (side: Want['side']) => wants.filter((want) => want.side === side && !refused.has(want.path))
       for (const { path } of await fetchBoth(on('since'), on('at'))) refused.add(path)
       const unprovable = new Set<string>()
@@ -100,9 +101,9 @@ export class Prover {
         if (refused.has(path)) unprovable.add(path)
         else resume()
       }
-      for (const path of unprovable) yield await this.readUnproved(path, query)
+      for (const path of unprovable) yield await readUnproved(this.chain, path, query)
     }
-    yield { values: walk.takeValues(), isProved: true }
+    yield { values: walk.takeValues() }
   }
 
   private rootOf(hash: Hex): StateRoot | Promise<StateRoot> {
@@ -114,41 +115,37 @@ export class Prover {
     return shared
   }
 
-  /** Adds the items of these lookups, and gives back those that the node will not send even alone. */
-  private async fetch<Asked extends Lookup>(items: Items, lookups: Asked[], at: Hex): Promise<Asked[]> {
-    const fetchPart = async (connection: Caller, part: Asked[]): Promise<Asked[]> => {
-      try {
-        const paths = part.map(({ path }) => (path.length % 2 ? `${path}0` : path))
-        for (const item of await askProof(connection, paths, at)) items.add(item)
-        return part.every(({ hash }) => items.get(hash)) ? [] : refute(connection, at)
-      } catch (error) {
+  /** Adds the items of these lookups, and gives back those that no node will send even alone. */
+  private async fetch<Asked extends Lookup>(
+    items: Items,
+    lookups: Asked[],
+    at: Hex,
+    most = PATHS_PER_CALL,
+  ): Promise<Asked[]> {
+    const ask = async (part: Asked[], connection: Caller) => {
+      const paths = part.map(({ path }) => (path.length % 2 ? `${path}0` : path))
+      const proof = await askProof(connection, paths, at).catch((error: unknown) => {
+        throw part.length === 1 && refusedAs(error, 'too_big') ? new ProofTooBig(messageOf(error)) : error
+      })
+      for (const item of proof) items.add(item)
+      if (!part.every(({ hash }) => items.get(hash))) throw await blameForProof(connection, at)
+      return []
+    }
+    const fetchPart = (part: Asked[]) =>
+      this.readAt(at, (connection) => ask(part, connection)).catch((error: unknown) => {
+        if (error instanceof ProofTooBig) return part
         if (!refusedAs(error, 'too_big')) throw error
-        if (part.length === 1) return part
-        const halves = [part.slice(0, part.length >> 1), part.slice(part.length >> 1)]
-        return (await Promise.all(halves.map((half) => fetchPart(connection, half)))).flat()
-      }
-    }
-    const count = Math.ceil(lookups.length / PATHS_PER_CALL)
-    const parts = Array.from({ length: count }, (_, n) => lookups.slice(n * PATHS_PER_CALL, (n + 1) * PATHS_PER_CALL))
-    const ask = (part: Asked[]) => this.readAt(at, (connection) => fetchPart(connection, part))
-    return (await mapBounded(parts, CALLS_AT_ONCE, ask)).flat()
-  }
-
-  /** The keys that either block has below a path. */
-  private async readUnproved(path: string, { since, at, keys: named = [] }: ChangeQuery): Promise<Reading> {
-    const listed = [...named]
-    for (const block of since === null ? [at] : [since, at]) {
-      for await (const page of this.chain.keys(`0x${path.slice(0, path.length & ~1)}`, block)) listed.push(...page)
-    }
-    const keys = [...new Set(listed)].filter((key) => key.startsWith(path, 2))
-    const values = await this.chain.storage(keys, at)
-    return { values: new Map(keys.map((key, place) => [key, values[place]])), isProved: false }
+        return this.fetch(items, part, at, Math.ceil(part.length / 2))
+      })
+    const parts = Array.from({ length: Math.ceil(lookups.length / most) }, (_, n) =>
+      lookups.slice(n * most, (n + 1) * most),
+    )
+    return (await mapBounded(parts, CALLS_AT_ONCE, fetchPart)).flat()
   }
 }
 
-function refute({ address }: Caller, at: Hex): never {
-  throw new FalseProof(address.label, `a proof that does not fit the state root of block ${at}`)
-}
+const blameForProof = (connection: Caller, at: Hex) =>
+  blame(connection, `a proof that does not fit the state root of block ${at}`)
 
 /** A block can still be indexed, unproved, where only the state before it is gone. */
 function unlessParentPruned(error: unknown): never {

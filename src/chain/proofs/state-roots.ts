@@ -5,7 +5,7 @@ import { hasherOfHeader, type Hasher } from '../hashers'
 import type { NodeHeader } from '../node-header'
 import type { Caller } from '../rpc/connection'
 import { readHeader } from '../rpc/read-blocks'
-import { askProof } from './node-proof'
+import { askProof, blame } from './node-proof'
 
 /** More than a backfill fetches ahead of its proofs. */
 const KEPT = 10_000
@@ -71,6 +71,6 @@ export class StateRoots {
       if (error instanceof NoProofs) return error
       throw error
     }
-    return new FalseProof(connection.address.label, `a header for block ${hash} that does not have that hash`)
+    return blame(connection, `a header for block ${hash} that does not have that hash`)
   }
 }

@@ -124,7 +124,6 @@ export class RecordedChain implements Chain {
   async *changes({ prefixes, since, at, keys = [] }: ChangeQuery): AsyncIterable<Reading> {
     const read = (some: Hex[]): Reading => ({
       values: new Map(some.map((key) => [key, this.recording.storage(at, key)])),
-      isProved: false,
     })
     yield read(keys)
     if (since === null) {

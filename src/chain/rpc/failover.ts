@@ -1,7 +1,7 @@
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import type { Heads } from '../chain'
-import { BadReply, ChainClosed, FalseProof, NoProofs, StateUnavailable } from '../errors'
+import { BadReply, ChainClosed, FalseProof, NoProofs, ProofTooBig, StateUnavailable } from '../errors'
 import type { Caller } from './connection'
 import type { LiveNode } from './endpoint'
 import { Missing, NodeFault, refusedAs } from './faults'
@@ -95,7 +95,8 @@ export class Failover {
     const honest = all.filter(([node]) => !this.roster.hasLied(node))
     const failures = honest.length > 0 ? honest : all
     const errors = failures.map(([, error]) => error)
-    const unproved = errors.find((error) => error instanceof NoProofs)
+    const unproved =
+      errors.find((error) => error instanceof ProofTooBig) ?? errors.find((error) => error instanceof NoProofs)
     // Otherwise a node that was caught could have its word taken, by giving no more proofs.
     if (unproved && honest.length === 0)
       throw new FalseProof(all[0][0].connection.address.label, 'a false proof, and now sends none')
@@ -117,7 +118,7 @@ export class Failover {
         'Use an archive node (--state-pruning archive), or index from a later block.',
       )
     }
-    if (!errors.some(isUnknown)) throw errors[0]
+    if (!errors.some(isUnknown)) throw unproved ?? errors[0]
     const areBehind = failures.every(([node, error]) => !isUnknown(error) || this.roster.isBehind(node))
     if (areBehind || (await options.isOnItsWay?.())) {
       return round > 3 ? this.warn(`Waiting for a node to catch up, to read ${options.what}.`) : undefined

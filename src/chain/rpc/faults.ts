@@ -7,8 +7,6 @@ export class NodeFault extends Error {
   isOverSize = false
   /** The node does not let us in, and will not until somebody changes a setting. */
   isDenial = false
-  /** Of HTTP, where that is how the node answered. */
-  status?: number
 
   constructor(
     readonly kind: 'connection' | 'timeout' | 'http' | 'protocol' | 'rate_limit',
@@ -36,7 +34,7 @@ export function faultOfStatus(status: number, retryAfter: string | undefined, bo
   if (status === 429) return new NodeFault('rate_limit', 'it limits our rate (HTTP 429)', wait)
   const isDenial = status === 401 || status === 403
   const remedy = isDenial ? `; ${remedyForDenial(status, body)}` : ''
-  return Object.assign(new NodeFault('http', `it answers with HTTP ${status}${remedy}`, wait), { isDenial, status })
+  return Object.assign(new NodeFault('http', `it answers with HTTP ${status}${remedy}`, wait), { isDenial })
 }
 
 function remedyForDenial(status: number, body: string): string {

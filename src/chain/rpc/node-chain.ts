@@ -234,8 +234,8 @@ export class NodeChain implements Chain {
     if (this.newest.has(hash)) return true
     const block = await readBlock(connection, hash).catch(() => null)
     if (!block) return false
-    // A header in doubt is looked into once its block is asked for.
-    if (this.checksHeaders && !this.prover.roots.note(block)) return true
+    // A block in doubt is fetched again, from the node that is trusted most, once it is asked for.
+    if (this.roster.hasLied({ connection }) || (this.checksHeaders && !this.prover.roots.note(block))) return true
     this.newest.set(hash, block)
     if (this.newest.size > BLOCKS_KEPT) this.newest.delete(this.newest.keys().next().value!)
     return true

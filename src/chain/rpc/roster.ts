@@ -5,6 +5,7 @@ import type { FalseProof } from '../errors'
 import { sameHeads } from '../same-heads'
 import { Wakeup } from '../../async/wakeup'
 import type { EndpointAddress } from './address'
+import type { Caller } from './connection'
 import { Endpoint, type EndpointOptions, type LiveNode } from './endpoint'
 import { readHashes } from './read-blocks'
 import type { RecentHeaders } from './recent-headers'
@@ -73,7 +74,7 @@ export class Roster {
     return this.endpoints.map(({ address, lastFault }) => `${address.label}: ${lastFault ?? 'not ready'}`).join('; ')
   }
 
-  hasLied({ connection }: LiveNode): boolean {
+  hasLied({ connection }: { connection: Caller }): boolean {
     return this.liars.has(connection.address)
   }
 

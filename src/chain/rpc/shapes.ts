@@ -1,3 +1,4 @@
+import { isWholeHex } from '../hex'
 import type { NodeHeader } from '../node-header'
 
 type Fields = Record<string, unknown>
@@ -19,9 +20,8 @@ const isListOf = (value: unknown, fits: (item: unknown) => boolean): value is un
   Array.isArray(value) && value.every(fits)
 const lowerCase = (param: unknown) => (isText(param) ? param.toLowerCase() : '')
 
-/** Decoding stops at the first bad digit, and takes a third of the time that a pattern does. */
 const isBytes = (value: unknown): value is string =>
-  isText(value) && value.startsWith('0x') && Buffer.from(value.slice(2), 'hex').length * 2 === value.length - 2
+  isText(value) && value.startsWith('0x') && isWholeHex(value.slice(2), Buffer.from(value.slice(2), 'hex').length)
 const isValue = (value: unknown) => value === null || isBytes(value)
 const isHashOrNull = (value: unknown) => value === null || isHash(value)
 

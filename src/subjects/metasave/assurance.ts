@@ -1,8 +1,8 @@
 import type { BulkSql } from '../../store/sql'
 import type { SubjectContext } from '../../subject'
 
-/** `SOME`: the state is proved at the end of the block's span, but for what the node would not send. */
-export type Level = 'EACH_BLOCK' | 'SOME' | 'NONE'
+/** `HOLES`: what a node would not prove here, or in an earlier block, may be wrong. */
+export type Level = 'EACH_BLOCK' | 'SPAN_ENDS' | 'HOLES' | 'NONE'
 
 /** How far the index is proved, after the last batch that was prepared. */
 export class Assurance {
@@ -22,9 +22,9 @@ export class Assurance {
     return Object.assign(new Assurance(), stored)
   }
 
-  /** From this block on. One that `followsGap` starts a run of its own. */
-  note(height: number, level: Level, followsGap = false): void {
-    if (level !== this.level || followsGap) this.steps.push({ height, level })
+  /** From this block on. With `isFreshStart` the blocks before do not count, whatever their level. */
+  note(height: number, level: Level, isFreshStart = false): void {
+    if (level !== this.level || isFreshStart) this.steps.push({ height, level })
     this.level = level
   }
 

@@ -30,8 +30,8 @@ export class Comparison {
   readonly unverified: MetasaveRecord[] = []
   /** How many entries and permissions storage had in the records that were compared. */
   storedCount = 0
-  /** All that was read is held to the block's state root. */
-  isProved = true
+  /** The prefixes whose proofs were too big for the node to send. */
+  readonly holes: Hex[] = []
   private readonly compared = new Set<string>()
 
   constructor(
@@ -48,8 +48,8 @@ export class Comparison {
   ): Promise<Comparison> {
     const { layout } = this
     let strays = 0
-    for await (const { values, isProved } of readings) {
-      this.isProved &&= isProved
+    for await (const { values, hole } of readings) {
+      if (hole) this.holes.push(hole)
       const found: [MetasaveRecord, StoredValue][] = []
       for (const [key, value] of values) {
         const record = named.get(key) ?? layout.recordAt(key)

@@ -29,8 +29,6 @@ export class MetasaveIndexing implements Indexing {
       }),
     )
     const writeRelease = this.noteRelease(last)
-    if (proposals.length === 0) return ({ sql }) => writeRelease(sql)
-
     const [state, assurance] = await this.open()
     const records = proposals.flatMap(({ operations }) => operations.map(({ record }) => record))
     state.holdings.trim(records.length)
@@ -38,6 +36,8 @@ export class MetasaveIndexing implements Indexing {
 
     const journal = new Journal(state, this.context.addresses, isFirst)
     await new Settlement(this.context, state, assurance, journal).settle(proposals)
+    const withoutPallet = blocks.find(({ height }) => height > (proposals.at(-1)?.block.height ?? -1))
+    if (withoutPallet) assurance.note(withoutPallet.height, 'NONE')
     const writes = [journal.finish(last.height), assurance.finish(), writeRelease]
     return async ({ sql }) => {
       for (const write of writes) await write(sql)

@@ -5,7 +5,7 @@ import { readAhead } from '../../chain/read-ahead'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import type { SubjectContext } from '../../subject'
-import type { Assurance } from './assurance'
+import type { Assurance, Level } from './assurance'
 import { Comparison } from './comparison'
 import { correct, corrections, type Difference } from './corrections'
 import { Draft } from './draft'
@@ -41,14 +41,14 @@ export class Settlement {
   /** `watched` records differ at the end of these blocks, which are then compared one by one. */
   async settle(proposals: Proposal[], watched: MetasaveRecord[] = []): Promise<void> {
     const { chain } = this.context
-    // Proofs tell what changed. They vouch for a block only from a state that is proved itself.
-    const mustAnchor = () => this.witness.seesAll && !chain.isRecorded && this.assurance.level === 'NONE'
     for (let done = 0; done < proposals.length;) {
       const { witness, provesEachBlock } = this
-      const rest = mustAnchor() ? [{ ...proposals[done], isWhole: true }] : proposals.slice(done)
-      const spans = provesEachBlock || watched.length > 0 ? rest.map((proposal) => [proposal]) : spansOf(rest)
-      const cases = spans.map((span) => caseOf(span, witness.seesAll ? [] : watched))
       try {
+        const rest = (await this.mustAnchor(proposals[done]))
+          ? [{ ...proposals[done], isWhole: true }]
+          : proposals.slice(done)
+        const spans = provesEachBlock || watched.length > 0 ? rest.map((proposal) => [proposal]) : spansOf(rest)
+        const cases = spans.map((span) => caseOf(span, witness.seesAll ? [] : watched))
         for await (const [each, readings] of readAhead(cases, ({ inquiry }) => witness.read(inquiry))) {
           await this.decide(each, readings)
           done += each.span.length
@@ -60,6 +60,22 @@ export class Settlement {
         this.witness = bySuspicion(chain)
       }
     }
+  }
+
+  private get hasProofs(): boolean {
+    return this.witness.seesAll && !this.context.chain.isRecorded
+  }
+
+  /** Proofs tell what changed, so they vouch for a block only from a state that is proved itself. */
+  private async mustAnchor({ block }: Proposal): Promise<boolean> {
+    const { level } = this.assurance
+    return this.hasProofs && (level === 'NONE' || (level === 'HOLES' && (await this.supply.areHolesGone(block.hash))))
+  }
+
+  private levelAfter(span: Proposal[], holes: Hex[]): Level {
+    if (!this.hasProofs) return 'NONE'
+    if (holes.length > 0 || (this.assurance.level === 'HOLES' && !span[0].isWhole)) return 'HOLES'
+    return span.length === 1 ? 'EACH_BLOCK' : 'SPAN_ENDS'
   }
 
   private get provesEachBlock(): boolean {
@@ -74,18 +90,17 @@ export class Settlement {
     const draft = new Draft(state)
     const proposed = span.map(({ operations, release }) => draft.apply(operations, release))
     const comparison = new Comparison(inquiry.layout, height, draft)
-    const { differences, unverified, isProved } = await comparison.run(readings, witness.lists(inquiry), named)
+    const { differences, unverified, holes } = await comparison.run(readings, witness.lists(inquiry), named)
     if (first.isSnapshot && unverified.length > 0) throw tooBigForSnapshot(unverified[0], height)
     if (witness.seesAll && !first.isWhole) this.supply.noteProof(height)
 
     const differing = differences.map(({ record }) => record)
     if (differing.length > 0 && span.length > 1) return this.settle(span, differing)
-    const hasProofs = witness.seesAll && !this.context.chain.isRecorded
-    const level = !hasProofs ? 'NONE' : isProved && span.length === 1 ? 'EACH_BLOCK' : 'SOME'
-    this.assurance.note(first.block.height, level, first.isSnapshot)
+    for (const hole of holes) this.supply.noteHole(height, hole)
+    this.assurance.note(first.block.height, this.levelAfter(span, holes), first.isWhole)
     if (differing.length > 0) {
       await state.load(differing)
-      if (hasProofs) this.lookForHiddenWrite(first, differences)
+      if (this.hasProofs) this.lookForHiddenWrite(first, differences)
       if (this.context.committedHeight() >= 0 && !first.isSnapshot) corrections.inc(differences.length)
       proposed[0] = correct(proposed[0], differences, height, first.suspects)
     }

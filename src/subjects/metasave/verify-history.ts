@@ -1,7 +1,8 @@
 import type { Hex } from '../../chain/chain'
 import { readAhead } from '../../chain/read-ahead'
 import { parseAddress } from '../../decode/address'
-import type { HistoryFindings, StoredBlock, SubjectContext } from '../../subject'
+import { UserError } from '../../errors'
+import type { StoredBlock, SubjectContext, WrongBlock } from '../../subject'
 import { Comparison } from './comparison'
 import { IndexedState } from './indexed-state'
 import { authorityRecord, dataRecord, type MetasaveRecord, type Route } from './record'
@@ -27,7 +28,7 @@ async function changedRecords({ committed }: SubjectContext, from: number, to: n
 }
 
 /** Where the index is right at a block's parent, it is right at the block if they agree on what either changed. */
-export async function verifyHistory(context: SubjectContext, blocks: StoredBlock[]): Promise<HistoryFindings> {
+export async function verifyHistory(context: SubjectContext, blocks: StoredBlock[]): Promise<WrongBlock | null> {
   const witness = byChanges(context.chain)
   const changed = await changedRecords(context, blocks[0].height, blocks.at(-1)!.height)
   const cases = blocks.flatMap(({ height, hash, runtime, parent }) => {
@@ -37,14 +38,18 @@ export async function verifyHistory(context: SubjectContext, blocks: StoredBlock
     const named = new Map<Hex, MetasaveRecord>(changed.get(height)?.map((record) => [layout.keyOf(record), record]))
     return { height, named, inquiry: { layout, since, at: hash, keys: [...named.keys()], suspected: [] } }
   })
-  const lines: string[] = []
   for await (const [{ height, named, inquiry }, readings] of readAhead(cases, (each) => witness.read(each.inquiry))) {
     const belief = IndexedState.at({ ...context, committedHeight: () => height })
     const comparison = await new Comparison(inquiry.layout, height, belief).run(readings, witness.lists(inquiry), named)
     if (comparison.differences.length > 0)
-      return { isEqual: false, wrongAt: height, lines: describeAll(comparison.differences, context.addresses) }
-    if (!comparison.isProved && !context.chain.isRecorded)
-      lines.push(`Block ${height} is proved only in part: a proof is too big for the node to send.`)
+      return { height, lines: describeAll(comparison.differences, context.addresses) }
+    if (comparison.holes.length > 0) {
+      throw new UserError(
+        'REPLY_TOO_BIG',
+        `Block ${height} cannot be proved: a proof is too big for the node to send. Raise its --rpc-max-response-size, ` +
+          `or end before it with --to.`,
+      )
+    }
   }
-  return { isEqual: true, lines }
+  return null
 }

@@ -39,7 +39,7 @@ export function bySuspicion(chain: Chain): Witness {
   const lists = (inquiry: Inquiry) => (inquiry.since === null ? mapsOf(inquiry) : [...new Set(inquiry.suspected)])
   const readKeys = async (keys: Hex[], at: Hex): Promise<Reading> => {
     const values = await chain.storage(keys, at)
-    return { values: new Map(keys.map((key, place) => [key, values[place]])), isProved: false }
+    return { values: new Map(keys.map((key, place) => [key, values[place]])) }
   }
   return {
     seesAll: false,

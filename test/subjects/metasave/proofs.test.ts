@@ -90,6 +90,21 @@ test('without proofs it says so once, and when they come it starts from all of s
   ])
 })
 
+test('a record that is too big to prove ends the proved run, until it can be proved', async () => {
+  const padding = (value: string | null) => ({ ...xp(null, true), key: 'padding', value })
+  const file = chainWith(9, { 1: [padding('x'.repeat(60_000))], 2: [xp(2, true)], 5: [padding(null)] })
+  const { node, service } = await scratchIndex(file, { from: 0 })
+  node.faults.maxResponse = 100_000
+  for (const _ of range(1, 4)) {
+    await service.reach(node.next())
+    expect(await provedFrom(service)).toBeNull()
+  }
+  while (!node.next(0).done) await service.reach(node.next())
+  await expectTruthAt(service, node.recording, range(await provedFrom(service), 9))
+  expect(await provedFrom(service)).toBeGreaterThanOrEqual(5)
+  expect(lines.filter((line) => line.includes('only in part'))).toEqual([expect.stringMatching(/^Block 1 /)])
+})
+
 test('nothing is indexed from a node that lies, `proof` is refused, and both go on once it stops', async () => {
   const { node, service } = await scratchIndex(chainWith(2, { 1: [xp(1)], 2: [xp(0x11223344, true)] }), { from: 1 })
   const proof = (player: string) =>
