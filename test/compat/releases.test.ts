@@ -51,7 +51,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
       files = { csv: csv.toString(), jsonl: jsonl.toString() }
       await database.close()
       node = await startTestNode(fixture('studio'))
-      service = await startTestService({ rpc: node.url, database: made })
+      service = await startTestService({ rpc: node.url, database: made, settings: { prove: 'every-block' } })
       await service.reach(node.heads)
     })
     afterAll(async () => {

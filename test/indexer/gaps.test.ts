@@ -3,7 +3,6 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { Metasave } from 'metasave-indexer/client'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
-import { NodeRefusal } from '../../src/chain/errors'
 import { exportView } from '../../src/export/export-view'
 import type { Selection } from '../../src/export/selection'
 import { log } from '../../src/log'
@@ -313,16 +312,14 @@ test.each(['down', 'behind'])('it leaves no gap while an archive node is %s', as
 test('a snapshot that the node prunes halfway is taken again, and leaves one gap', async () => {
   const { file, database } = await afterOutage()
   const scanned = new Set<string>()
+  let asked = 0
   const node: TestNode = await scratchNode(file, {
     from: 60,
     prune: 20,
-    methods: {
-      state_getKeysPaged(prefix: string, _: number, after: string | null, at: string) {
-        if (scanned.add(at).size === 1 && node.stats.calls.state_getKeysPaged > 1) playTo(node, 80)
-        if (node.recording.block(at).height < node.heads.finalized.height - 20)
-          throw new NodeRefusal(4003, 'State already discarded', '')
-        return node.recording.entries(at, prefix).flatMap(([key]) => (key > (after ?? '') ? key : []))
-      },
+    tamper(method, result, [keys, at]) {
+      const isOfSnapshot = method === 'state_getReadProof' && keys[0].startsWith('0xee93')
+      if (isOfSnapshot && scanned.add(at).size === 1 && ++asked > 1) playTo(node, 80)
+      return result
     },
   })
   const service = await scratchService({ rpc: node.url, database, settings: allow })

@@ -3,7 +3,7 @@ import { CHARLIE } from '../subjects/metasave/names'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS } from '../support/database'
 import { fixture } from '../support/node'
-import { scratchIndex } from '../support/scratch'
+import { scratchIndex, scratchNode } from '../support/scratch'
 import { contentsOf, expectTruthAt, MESSAGE, Mirror, range, truthAt } from '../support/truth'
 
 test('gives each wrapped call its author, and each unseen change its block', async () => {
@@ -37,9 +37,9 @@ test('gives each wrapped call its author, and each unseen change its block', asy
   await expectTruthAt(service, node.recording, [10, 11, 13, 39, 40, 81, 152, 153, 162])
 })
 
-test('reads all of the pallet only at genesis and after the upgrade, not when a referendum wakes', async () => {
+test('without proofs, reads all of the pallet only at genesis and after the upgrade, not when a referendum wakes', async () => {
   const scanned = new Set<number>()
-  const { recording } = (await scratchIndex(fixture('studio'), { from: 0 })).node
+  const { recording } = await scratchNode(fixture('studio'))
   const pallet = '0xee938264ee1fc93c07546cd7a3f03352'
   const methods = {
     state_getKeysPaged(prefix: string, limit: number, after: string | null, hash: string) {
@@ -47,7 +47,7 @@ test('reads all of the pallet only at genesis and after the upgrade, not when a 
       return recording.keys(hash, prefix, after ?? undefined, limit)
     },
   }
-  await scratchIndex(fixture('studio'), { methods })
+  await scratchIndex(fixture('studio'), { methods, noProofs: true })
   expect([...scanned]).toEqual([0, 153])
 })
 

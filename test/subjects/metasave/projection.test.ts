@@ -13,17 +13,19 @@ const call = (action: string, key: string, value = '', record: any = world): any
   author: '0x01',
   extrinsic: 1,
 })
+const draftOn = (contents: [string, string][]) =>
+  new Draft({ copyOf: () => new Map(contents), peek: async () => [] } as any)
 const told = (changes: any[]) => changes.map((c) => `${c.source} ${c.operation} ${c.key} ${c.previous} ${c.value}`)
 
 test('a full record of the 2023 release takes no new key, and still takes an old one', () => {
-  const draft = new Draft(() => new Map([['0xaa', '0x01']]))
+  const draft = draftOn([['0xaa', '0x01']])
   expect(
     told(draft.apply([call('SET', '0xbb', '0x02'), call('SET', '0xaa', '0x03')], { ...RELEASE, maxItems: 1 })),
   ).toEqual(['CALL SET 0xaa 0x01 0x03'])
 })
 
 test('registering in the 2021 release revokes the other games first', () => {
-  const draft = new Draft(() => new Map([['4', 'EXTERNAL']]))
+  const draft = draftOn([['4', 'EXTERNAL']])
   const changes = draft.apply([call('REGISTER', '5', 'INTERNAL_EXTERNAL', authorityRecord('0x01'))], {
     ...RELEASE,
     registeringForgets: true,
@@ -31,16 +33,13 @@ test('registering in the 2021 release revokes the other games first', () => {
   expect(told(changes)).toEqual(['CALL REMOVE 4 EXTERNAL null', 'CALL SET 5 null INTERNAL_EXTERNAL'])
 })
 
-test("where storage differs, an entry's changes give way to one net change, or to none", () => {
+test("where storage differs, an entry's changes give way to one net change, or to none", async () => {
   const [one, two, nine] = [1, 2, 9].map(hexOfInt32)
-  const draft = new Draft(
-    () =>
-      new Map([
-        ['0xaa', one],
-        ['0xbb', one],
-        ['0xdd', one],
-      ]),
-  )
+  const draft = draftOn([
+    ['0xaa', one],
+    ['0xbb', one],
+    ['0xdd', one],
+  ])
   const proposed = draft.apply(
     [call('ADD', '0xaa', one), call('ADD', '0xaa', one), call('REMOVE', '0xbb'), call('SET', '0xcc', two)],
     RELEASE,
@@ -50,7 +49,7 @@ test("where storage differs, an entry's changes give way to one net change, or t
     ['0xbb', one],
     ['0xcc', two],
   ])
-  const changes = correct(proposed, differencesOf(world, draft.touch(world), stored), 'STORAGE', () => null)
+  const changes = correct(proposed, differencesOf(world, (await draft.peek([world]))[0], stored), 1)
   expect(told(changes)).toEqual([
     `CALL SET 0xcc null ${two}`,
     `STORAGE SET 0xaa ${one} ${nine}`,
@@ -64,7 +63,7 @@ test("a new game's authority comes before its data, and a replaced one goes last
     { record: world, key: '0xaa', ours: null, stored: '0x01' },
     { record: authorityRecord('0x02'), key: '1', ours: null, stored: 'EXTERNAL' },
   ]
-  expect(told(correct([], differences, 'STORAGE', () => null))).toEqual([
+  expect(told(correct([], differences, 1))).toEqual([
     'STORAGE SET 1 null EXTERNAL',
     'STORAGE SET 0xaa null 0x01',
     'STORAGE REMOVE 1 EXTERNAL null',

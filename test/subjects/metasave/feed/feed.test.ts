@@ -169,7 +169,7 @@ test('a repair between two pages of a snapshot arrives after it, once', async ()
     chain.finalBlocks(2, (height: number) => (height === 1 ? crowd(2100, 1) : unseen)),
   )
   const database = await scratchDatabase()
-  const { node, service } = await scratchIndex(file, { from: 1 }, { database })
+  const { node, service } = await scratchIndex(file, { from: 1 }, { database, settings: { prove: 'off' } })
   await service.reach(node.next())
   const mirror = new Mirror()
   const { feed } = await service.query(`{ feed(snapshot: true) { messages { ${MESSAGE} } } }`)
