@@ -6,7 +6,6 @@ import { subscribe } from './subscribe.mjs'
 
 const WARM_UP = 20
 const MEASURED = 60
-const TURNS = 3
 
 /** For each of the next blocks, the time from telling the node to reveal it until the subscriber has its changes. */
 export async function blockDelays(node, port, query, count) {
@@ -31,10 +30,10 @@ export async function blockDelays(node, port, query, count) {
 const medianDelay = async (node, port, query) =>
   median((await blockDelays(node, port, query, WARM_UP + MEASURED)).slice(WARM_UP))
 
-const OURS = 'subscription { feed { block { height } changes { game player route key { hex } value { hex } } } }'
+export const OURS = 'subscription { feed { block { height } changes { game player route key { hex } value { hex } } } }'
 const STOCK = 'subscription { changes(orderBy: id_DESC, limit: 50) { height game player route key value } }'
 
-async function ourDelay(node, ...flags) {
+export async function ourDelay(node, ...flags) {
   const server = await serveOurs('start', '--rpc', node.url, ...flags)
   await server.says(/Up to date/)
   const delay = await medianDelay(node, server.port, OURS)
@@ -67,22 +66,4 @@ export async function delay(bench) {
     `${(await ourDelay(node, '--data', join(bench.scratch, 'delay'))).toFixed(1)} ms`,
   )
   await node.stop()
-}
-
-/** The same blocks with and without proofs, in turns, so that a change in the machine's pace meets both. */
-export async function proofDelay(bench) {
-  const delays = { spans: [], off: [] }
-  for (let turn = 0; turn < TURNS; turn++) {
-    for (const prove of Object.keys(delays)) {
-      const node = await launchNode(recording('busy'), '--from', '1000')
-      delays[prove].push(await ourDelay(node, '--db', await bench.postgres.createDatabase(), '--prove', prove))
-      await node.stop()
-    }
-  }
-  const [proved, unproved] = [median(delays.spans), median(delays.off)]
-  bench.note(
-    'From a block to one subscriber',
-    `${proved.toFixed(1)} ms proved, ${unproved.toFixed(1)} ms with --prove off`,
-  )
-  bench.bound('What proofs make of that delay', '×', proved / unproved, 4 / 3)
 }

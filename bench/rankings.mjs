@@ -7,9 +7,8 @@ import { graphql, launchNode, median, serveOurs } from './processes.mjs'
 
 const SIZES = [2000, 200_000]
 const JOINING_IN_A_BLOCK = 250
-/** After the players have joined: plain blocks, upgrades, the block that publishes a manifest, and blocks that each change it. */
-const [WARM_UP, PLAIN, UPGRADES, CHANGING] = [10, 20, 20, 20]
-const PUBLISHING = PLAIN + UPGRADES + 1
+/** After the players have joined: plain blocks, the one that publishes a manifest, and blocks that each change it. */
+const [WARM_UP, PLAIN, CHANGING] = [10, 20, 20]
 const BLOCK_MS = 6000
 
 function manifestWrite(lapType) {
@@ -37,8 +36,6 @@ export function buildRacingChain(file, players) {
     ]),
   )
   chain.finalBlocks(WARM_UP + PLAIN, laps)
-  for (let left = UPGRADES; left >= 0; left--)
-    chain.block(laps(), { finalized: chain.tip.height + 1, keepsState: false, upgrade: left > 0 })
   let changes = 0
   chain.finalBlocks(1 + CHANGING, () => [...laps(), manifestWrite(changes++ % 2 ? 'u64' : 'f64')])
   return chain.save()
@@ -110,7 +107,7 @@ async function queryTimes(port, players, at) {
 
 async function measure({ postgres, scratch }, players) {
   // The larger chain is slow to build. `CHAINS` names a folder that keeps it.
-  const file = join(process.env.CHAINS ?? scratch, `laps-${players}.jsonl.gz`)
+  const file = join(process.env.CHAINS ?? scratch, `racing-${players}.jsonl.gz`)
   const joined = players / JOINING_IN_A_BLOCK
   const node = await launchNode(existsSync(file) ? file : buildRacingChain(file, players), '--from', String(joined))
   const database = await postgres.createDatabase()
@@ -119,21 +116,16 @@ async function measure({ postgres, scratch }, players) {
   await query(database, 'vacuum analyze')
 
   const feed = 'subscription { feed { block { height } changes { player number } } }'
-  const delays = (await blockDelays(node, server.port, feed, WARM_UP + PUBLISHING + 1 + CHANGING)).slice(WARM_UP)
-  const times = await queryTimes(server.port, players, { height: joined + WARM_UP + PUBLISHING + 1 })
+  const delays = (await blockDelays(node, server.port, feed, WARM_UP + PLAIN + 1 + CHANGING)).slice(WARM_UP)
+  const times = await queryTimes(server.port, players, { height: joined + WARM_UP + PLAIN + 1 })
   await Promise.all([server.stop(), node.stop()])
   await postgres.dropDatabase(database)
   const head = (work, ms) => ({ kind: 'head', work, ms })
   return [
     ...times,
     head('From a block of 50 laps to a subscriber', median(delays.slice(0, PLAIN))),
-    {
-      kind: 'flat',
-      work: 'The same for the first block of a new runtime',
-      ms: median(delays.slice(PLAIN + 1, PUBLISHING)),
-    },
-    head('The block that also publishes the manifest', delays[PUBLISHING]),
-    head("Blocks that each also change the lap's type", median(delays.slice(PUBLISHING + 1))),
+    head('The block that also publishes the manifest', delays[PLAIN]),
+    head("Blocks that each also change the lap's type", median(delays.slice(PLAIN + 1))),
   ]
 }
 

@@ -1,4 +1,5 @@
-# Every recording on PostgreSQL. The embedded database boots slowly, so here it takes the two hardest, live;
-# `npm run conformance` runs them all on both.
+# Every recording on PostgreSQL, where `hidden` stands for `random` live, and two of them with no proofs as well. The
+# embedded database boots slowly, so here it takes the two hardest, live. `npm run conformance` runs them all on both.
 .ci/apt-install postgresql
-REQUIRE_POSTGRES=1 npm run conformance -- -t 'on postgres|^(studio|large), on embedded'
+postgres='(^(?!random live)\S+ \S+|^(studio|random) backfilled with no proofs), on postgres'
+REQUIRE_POSTGRES=1 npm run conformance -- -t "$postgres|^(studio live with no proofs|large live), on embedded"

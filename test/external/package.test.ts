@@ -78,6 +78,7 @@ test('the declarations hold under a strict compiler, from both kinds of module',
     import { createCommitHandler, Writer } from 'metasave-indexer'
     import { Metasave } from 'metasave-indexer/client'
     import { fileStorage } from 'metasave-indexer/client/node'
+    import { VerifiedMetasave } from 'metasave-indexer/client/verified'
     import { defineSquid } from 'metasave-indexer/squid'
     import { startTestChain, type TestChain } from 'metasave-indexer/testing'
     // @ts-expect-error: there is no such account
@@ -89,6 +90,8 @@ test('the declarations hold under a strict compiler, from both kinds of module',
     export const parts = [startTestChain, createCommitHandler, fileStorage, () => Writer.connect({ rpc: 'ws://node.example' })]
     // @ts-expect-error: a game is a number
     export const read = () => new Metasave('http://api.example').world({})
+    // @ts-expect-error: a game must say what it trusts
+    export const verify = () => new VerifiedMetasave('http://api.example', {})
     // @ts-expect-error: a URL is text
     export const connect = () => Writer.connect({ rpc: 1 })`
   const files = ['game.cts', 'game.mts']
