@@ -78,7 +78,7 @@ test('a backfill proves the ends of spans, and each block from the first span wi
 test('without proofs it says so once, and when they come it starts from all of storage', async () => {
   const file = chainWith(9, { 1: [xp(1, true, 2)], 2: [xp(2)] })
   const { node, service } = await scratchIndex(file, { from: 0, noProofs: true })
-  for (const _ of [1, 2]) await service.reach(node.next())
+  for (let step = 0; step < 2; step++) await service.reach(node.next())
   expect([await provedFrom(service), await changesOf(service)]).toEqual([null, ['2 CALL 1']])
   node.faults.noProofs = false
   while (!node.next(0).done) await service.reach(node.next())
@@ -95,7 +95,7 @@ test('a record that is too big to prove ends the proved run, until it can be pro
   const file = chainWith(9, { 1: [padding('x'.repeat(60_000))], 2: [xp(2, true)], 5: [padding(null)] })
   const { node, service } = await scratchIndex(file, { from: 0 })
   node.faults.maxResponse = 100_000
-  for (const _ of range(1, 4)) {
+  for (let step = 0; step < 4; step++) {
     await service.reach(node.next())
     expect(await provedFrom(service)).toBeNull()
   }
