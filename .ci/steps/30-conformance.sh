@@ -1,5 +1,6 @@
-# Every recording on PostgreSQL, where `hidden` stands for `random` live, and two of them with no proofs as well. The
-# embedded database boots slowly, so here it takes the two hardest, live. `npm run conformance` runs them all on both.
+# The hardest runs of each kind: `hidden` has all that `random` has, and the embedded database boots slowly.
+# `npm run conformance` runs every recording on both databases, live and backfilled, with and without proofs.
 .ci/apt-install postgresql
-postgres='(^(?!random live)\S+ \S+|^(studio|random) backfilled with no proofs), on postgres'
-REQUIRE_POSTGRES=1 npm run conformance -- -t "$postgres|^(studio live with no proofs|large live), on embedded"
+postgres='^((release-\d+|studio|hidden|large) live|(studio|hidden|large|busy) backfilled|random backfilled with no proofs)'
+embedded='^(studio live with no proofs|large live)'
+REQUIRE_POSTGRES=1 npm run conformance -- -t "$postgres, on postgres|$embedded, on embedded"

@@ -219,6 +219,8 @@ describe('there are no proofs', () => {
     ({ rpc_methods: { methods: ['dev_getReadProof'] }, [PROOF]: { proof: ['0x00'] } })[method] ?? result
   const withField = (method: string, result: any) =>
     method === 'chain_getHeader' ? { ...result, extrinsicsRoot: undefined, extension: {} } : result
+  const withoutGenesis = (method: string, result: any) =>
+    method === 'chain_getHeader' && Number(result.number) === 0 ? null : withField(method, result)
 
   test.each([
     ['the node lacks the method', { noProofs: true }],
@@ -228,6 +230,7 @@ describe('there are no proofs', () => {
     ['a gateway calls every proof too big', { ...refusing(-32008, 'Response is too big'), tamper: withManyKeys }],
     ['the node is a fork by Chopsticks', { tamper: asChopsticks }],
     ['the headers are of another kind', { tamper: withField }],
+    ['they are, and that of genesis is not to be had', { tamper: withoutGenesis }],
   ])('where %s', async (_, options) => {
     const node = await nodeOf('release-2022', options)
     const chain = await chainOf({ rpc: [node.httpUrl] })

@@ -4,6 +4,7 @@ import { FalseProof, NoProofs } from '../errors'
 import { hasherOfHeader, type Hasher } from '../hashers'
 import type { NodeHeader } from '../node-header'
 import type { Caller } from '../rpc/connection'
+import { NodeFault } from '../rpc/faults'
 import { readHeader } from '../rpc/read-blocks'
 import { askProof, blame } from './node-proof'
 
@@ -61,7 +62,11 @@ export class StateRoots {
   private async judge(connection: Caller, hash: Hex): Promise<FalseProof | NoProofs> {
     if (this.byHash.size === 0 && !this.isForeign) {
       const { genesisHash } = await this.chain.identity()
-      this.isForeign = !this.note({ hash: genesisHash, header: await readHeader(connection, genesisHash) })
+      // Nothing else needs this header, so a node that lacks it must not hold the index up.
+      const header = await readHeader(connection, genesisHash).catch((error: unknown) => {
+        if (error instanceof NodeFault) throw error
+      })
+      this.isForeign = !header || !this.note({ hash: genesisHash, header })
     }
     if (this.byHash.size === 0)
       return new NoProofs("The chain's headers have fields or a hasher that are not known, so no proof can be checked.")

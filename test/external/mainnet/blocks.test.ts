@@ -55,7 +55,7 @@ async function index(sample: any): Promise<Block> {
   const writes: Write[] = []
   for (const subject of BUILT_IN.filter(({ startIndexing }) => startIndexing))
     writes.push(
-      await subject.startIndexing!({ chain, addresses, committed: database }).prepare({
+      await subject.startIndexing!({ chain, addresses, committed: database, committedHeight: () => -1 }).prepare({
         blocks: [block],
         isFirst: false,
       }),
