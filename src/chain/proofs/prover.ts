@@ -71,7 +71,7 @@ export class Prover {
     const { since, at } = query
     const [{ root, hasher }, before] = await Promise.all([this.rootOf(at), since === null ? null : this.rootOf(since)])
     const items = new Items(hasher, this.kept)
-    const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).map(digitsOf).sort()]
+    const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).toSorted().map(digitsOf)]
     const fetchBoth = async <Asked extends Lookup>(ofSince: Asked[], ofAt: Asked[]) => {
       const earlier = this.fetch(items, ofSince, since!).catch(unlessParentPruned)
       earlier.catch(() => {})
