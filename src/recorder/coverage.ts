@@ -1,14 +1,11 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
+import { PALLET_DIGITS } from '../chain/well-known-keys'
 import { balancesPalletOf, timestampPalletOf } from '../decode/known-pallets'
 import { perRuntime } from '../decode/per-runtime'
 import { storageItem, storageKey } from '../decode/state'
 import { storingPalletsOf } from '../decode/stored-calls'
 import { releaseOf } from '../subjects/metasave/release'
-
-/** `0x` and the hash of a pallet's name. An item's prefix is twice as long. */
-export const PALLET_DIGITS = 34
-export const ITEM_DIGITS = 66
 
 const PALLETS = ['Staking', 'Session', 'NominationPools', 'Preimage', 'Treasury', 'Bounties', 'ChildBounties']
 /** Pallets that go by many names, each known by one of its items. */
@@ -59,7 +56,7 @@ export const coverageOf = perRuntime((runtime: Runtime): Coverage => {
     ...storingPalletsOf(runtime).map((pallet) => `${pallet}.Calls`),
   ].filter((item) => runtime.hasStorageItem(item))
   const release = releaseOf(runtime)
-  const metasave = release ? palletPrefix(release.pallet) : undefined
+  const metasave = release?.layout.palletPrefix
   return {
     prefixes: [...(metasave ? [metasave] : []), ...whole.map(palletPrefix), ...single.map(prefixOf)],
     metasave,

@@ -1,5 +1,6 @@
 import type { Chain, Hex, StoredValue } from '../chain/chain'
-import { ITEM_DIGITS, PALLET_DIGITS } from './coverage'
+import { valuesByKey } from '../chain/values-by-key'
+import { ITEM_DIGITS, PALLET_DIGITS } from '../chain/well-known-keys'
 
 export type Values = Map<Hex, StoredValue>
 
@@ -77,7 +78,7 @@ export class StorageMirror {
     readings: Values[],
   ): Promise<void> {
     if (keys.length === 0) return
-    const before = await this.read(keys, earlier.at(-1)!.hash)
+    const before = await valuesByKey(this.chain, keys, earlier.at(-1)!.hash)
     const older = keys.filter((key) => before.get(key) !== this.get(key))
     if (older.length === 0) return
     const found = await this.readEach(earlier, (index) => older.filter((key) => index >= since(key)))
@@ -98,7 +99,7 @@ export class StorageMirror {
   private async scan(prefix: Hex, at: Hex): Promise<Values> {
     const values: Values = new Map()
     for await (const keys of this.chain.keys(prefix, at)) {
-      for (const [key, value] of await this.read(keys, at)) values.set(key, value)
+      for (const [key, value] of await valuesByKey(this.chain, keys, at)) values.set(key, value)
     }
     return values
   }
@@ -107,14 +108,11 @@ export class StorageMirror {
     const readings: Values[] = []
     for (let start = 0; start < visits.length; start += READS_AT_ONCE) {
       const part = visits.slice(start, start + READS_AT_ONCE)
-      readings.push(...(await Promise.all(part.map(({ hash }, place) => this.read(keysAt(start + place), hash)))))
+      readings.push(
+        ...(await Promise.all(part.map(({ hash }, place) => valuesByKey(this.chain, keysAt(start + place), hash)))),
+      )
     }
     return readings
-  }
-
-  private async read(keys: Hex[], at: Hex): Promise<Values> {
-    const values = await this.chain.storage(keys, at)
-    return new Map(keys.map((key, place) => [key, values[place]]))
   }
 
   private areaOf(key: Hex): Values | undefined {

@@ -1,5 +1,6 @@
 import type { Chain, ChangeQuery, Hex, Reading } from '../chain'
 import { NoProofs } from '../errors'
+import { valuesByKey } from '../values-by-key'
 
 /** What is too big to prove is one value, or a node that holds one. Few keys lie below either. */
 const MOST_KEYS = 64
@@ -19,6 +20,5 @@ export async function readUnproved(
       for (const key of page) if (isBelow(key) && prefixes.some((prefix) => key.startsWith(prefix))) keys.add(key)
     }
   }
-  const values = await chain.storage([...keys], at)
-  return { values: new Map([...keys].map((key, place) => [key, values[place]])), hole }
+  return { values: await valuesByKey(chain, [...keys], at), hole }
 }

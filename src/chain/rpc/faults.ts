@@ -32,9 +32,9 @@ export function faultOfStatus(status: number, retryAfter: string | undefined, bo
     : Date.parse(retryAfter ?? '') - Date.now()
   const wait = Math.min(Math.max(asked || 0, 0), LONGEST_RETRY_AFTER)
   if (status === 429) return new NodeFault('rate_limit', 'it limits our rate (HTTP 429)', wait)
-  const isDenial = status === 401 || status === 403
-  const remedy = isDenial ? `; ${remedyForDenial(status, body)}` : ''
-  return Object.assign(new NodeFault('http', `it answers with HTTP ${status}${remedy}`, wait), { isDenial })
+  if (status !== 401 && status !== 403) return new NodeFault('http', `it answers with HTTP ${status}`, wait)
+  const fault = new NodeFault('http', `it answers with HTTP ${status}; ${remedyForDenial(status, body)}`, wait)
+  return Object.assign(fault, { isDenial: true })
 }
 
 function remedyForDenial(status: number, body: string): string {

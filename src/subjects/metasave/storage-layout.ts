@@ -2,12 +2,11 @@ import { Src } from '@subsquid/scale-codec'
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { xxhash64 } from '@subsquid/util-xxhash'
 import type { Hex } from '../../chain/chain'
+import { ITEM_DIGITS, PALLET_DIGITS } from '../../chain/well-known-keys'
 import { storageKey } from '../../decode/state'
 import { authorityRecord, dataRecord, type Contents, type MetasaveRecord, type Route } from './record'
 import { HASH_BYTES } from './shape'
 
-const PALLET_DIGITS = 2 + 2 * 16
-const PREFIX_DIGITS = 2 + 2 * 32
 const ROUTES = { EXTERNAL: { __kind: 'External' }, INTERNAL: { __kind: 'Internal' } }
 
 type Item = 'WorldDataMap' | 'UserDataMap' | 'AuthoritiesMap'
@@ -75,7 +74,7 @@ export class StorageLayout {
     const item = (Object.keys(this.prefixes) as Item[]).find((name) => key.startsWith(this.prefixes[name]))
     if (!item) return null
     const [before, after] = this.margins[item]
-    const owner = key.slice(PREFIX_DIGITS + before, key.length - after)
+    const owner = key.slice(ITEM_DIGITS + before, key.length - after)
     const route: Route = key.endsWith('01') ? 'INTERNAL' : 'EXTERNAL'
     try {
       const record =

@@ -1,4 +1,5 @@
 import type { Chain, Hex, Reading } from '../../chain/chain'
+import { valuesByKey } from '../../chain/values-by-key'
 import type { StorageLayout } from './storage-layout'
 
 /** What the pallet's storage holds at a block, wherever it may differ from an earlier one. */
@@ -37,21 +38,17 @@ export function byChanges(chain: Chain): Witness {
 /** Reads what is named or suspected, on the node's word. */
 export function bySuspicion(chain: Chain): Witness {
   const lists = (inquiry: Inquiry) => (inquiry.since === null ? mapsOf(inquiry) : [...new Set(inquiry.suspected)])
-  const readKeys = async (keys: Hex[], at: Hex): Promise<Reading> => {
-    const values = await chain.storage(keys, at)
-    return { values: new Map(keys.map((key, place) => [key, values[place]])) }
-  }
   return {
     seesAll: false,
     lists,
     async *read(inquiry) {
       const { keys, at } = inquiry
-      yield await readKeys(keys, at)
+      yield { values: await valuesByKey(chain, keys, at) }
       const named = new Set(keys)
       for (const prefix of lists(inquiry)) {
         for await (const page of chain.keys(prefix, at)) {
           const others = page.filter((key) => !named.has(key))
-          yield await readKeys(others, at)
+          yield { values: await valuesByKey(chain, others, at) }
         }
       }
     },
