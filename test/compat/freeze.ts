@@ -50,7 +50,7 @@ test('a database in the middle of a fork, its cursors, and the public names', as
 })
 
 test("the embedded database's format", async () => {
-  const made = await createTestDatabase('embedded')
+  const made = await createTestDatabase('embedded', { isEmpty: true })
   onTestFinished(made.drop)
   writeJson('embedded.json', await readStorageFormat(await made.open()))
 })

@@ -39,7 +39,7 @@ async function answersOf(sql: Sql, queries: string[]): Promise<unknown[][]> {
 }
 
 test('a database of 0.1.0 that holds manifests gets their meaning, and its queries keep their answers', async () => {
-  const made = await scratchDatabase()
+  const made = await scratchDatabase(undefined, { isEmpty: true })
   const dump = brotliDecompressSync(readFileSync(join(RELEASE, 'database.sql.br'))).toString()
   const { queries, before } = await restore(made, dump, async (sql) => {
     const overwritten = Array.from({ length: 60 }, (): [number, Buffer] => [100, daysAs('text')])

@@ -44,7 +44,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
     let service: TestService
     let files: { csv: string; jsonl: string }
     beforeAll(async () => {
-      made = await createTestDatabase('embedded')
+      made = await createTestDatabase('embedded', { isEmpty: true })
       await restore(made, brotliDecompressSync(read('database.sql.br')).toString(), async () => {})
       const database = await made.open()
       const [csv, jsonl] = [await exported(database, 'changes', 'csv'), await exported(database, 'changes', 'jsonl')]

@@ -22,7 +22,7 @@ const RUNS = [
 /** Runs the independent check in `../shared` on the built command. Each database has a file, so that they run side by side. */
 export function testConformance(kind: DatabaseKind): void {
   test.each(RUNS)(`%s, on ${kind}`, { timeout: 600_000 }, async (_, name, options) => {
-    const db = kind === 'postgres' ? (await scratchDatabase(kind)).flags[1] : undefined
+    const db = kind === 'postgres' ? (await scratchDatabase(kind, { isEmpty: true })).flags[1] : undefined
     const check = [
       packagePath('test/external/conform.mjs'),
       packagePath(`../shared/chains/${name}.jsonl.gz`),

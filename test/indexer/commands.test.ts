@@ -50,7 +50,10 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   })
 
   test('index survives kill -9 at any moment', async () => {
-    const [database, node] = [await scratchDatabase(kind), await scratchNode(fixture('studio'), { from: 100 })]
+    const [database, node] = [
+      await scratchDatabase(kind, { isEmpty: true }),
+      await scratchNode(fixture('studio'), { from: 100 }),
+    ]
     const index = (rpc: string) => startCommand(['index', '--rpc', rpc, ...database.flags])
 
     if ('directory' in database.settings) rmSync(database.settings.directory, { recursive: true })

@@ -21,7 +21,8 @@ test.each(['12/hunter2', '1#hunter2', 'a@b?hunter2', 'x/y=hunter2', '/hunter2=='
 
 describe.runIf(DATABASE_KINDS.includes('postgres'))('on PostgreSQL', () => {
   let made: TestDatabase
-  const create = async () => ((made = await createTestDatabase('postgres')).settings as { url: string }).url
+  const create = async () =>
+    ((made = await createTestDatabase('postgres', { isEmpty: true })).settings as { url: string }).url
   afterEach(async () => {
     vi.restoreAllMocks()
     vi.unstubAllEnvs()

@@ -1,12 +1,11 @@
-import { createHash, randomBytes } from 'node:crypto'
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs'
+import { randomBytes } from 'node:crypto'
+import { cpSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Client } from 'pg'
-import { packagePath } from '../../src/package'
-import { openEmbedded } from '../../src/store/embedded/open'
 import { openIndex } from '../../src/service/database'
 import type { Database } from '../../src/store/sql'
+import { bootedFolder, migratedFolder, migratedTemplate, urlOf } from './templates'
 
 export type DatabaseKind = Database['kind']
 
@@ -25,9 +24,9 @@ export interface TestDatabase {
   drop(): Promise<void>
 }
 
-/** A new database with nothing indexed, of the quickest kind unless one is named. */
-export async function createTestDatabase(kind = DATABASE_KINDS[0]): Promise<TestDatabase> {
-  const { settings, remove } = kind === 'postgres' ? await createPostgres() : await createEmbedded()
+/** A new database with nothing indexed, of the quickest kind unless one is named. It is migrated unless `isEmpty`. */
+export async function createTestDatabase(kind = DATABASE_KINDS[0], { isEmpty = false } = {}): Promise<TestDatabase> {
+  const { settings, remove } = await (kind === 'postgres' ? createPostgres : createEmbedded)(isEmpty)
   const opened: Database[] = []
   return {
     kind,
@@ -52,38 +51,17 @@ export async function queryAt(url: string, text: string): Promise<any[]> {
   return (await client.query(text).finally(() => client.end())).rows
 }
 
-async function createPostgres() {
+async function createPostgres(isEmpty: boolean) {
   const server = process.env.TEST_DB_URL
   if (!server) throw new Error('This test needs PostgreSQL: take its kinds from DATABASE_KINDS')
   const name = `metasave_test_${randomBytes(6).toString('hex')}`
-  await queryAt(server, `create database ${name}`)
-  const url = Object.assign(new URL(server), { pathname: name }).href
+  await queryAt(server, `create database ${name} ${isEmpty ? '' : `template ${await migratedTemplate(server)}`}`)
+  const url = urlOf(server, name)
   return { settings: { url }, remove: () => queryAt(server, `drop database if exists ${name} with (force)`) }
 }
 
-async function createEmbedded() {
+async function createEmbedded(isEmpty: boolean) {
   const directory = mkdtempSync(join(tmpdir(), 'metasave-data-'))
-  cpSync(await bootedOnce(), directory, { recursive: true })
+  cpSync(await (isEmpty ? bootedFolder() : migratedFolder()), directory, { recursive: true })
   return { settings: { directory }, remove: async () => rmSync(directory, { recursive: true, force: true }) }
-}
-
-/** PGlite's first boot takes seconds, so its result is kept between runs. */
-async function bootedOnce(): Promise<string> {
-  const cache = packagePath('node_modules/.cache/metasave')
-  const pglite = packagePath('node_modules/@electric-sql/pglite')
-  const version = createHash('sha1')
-    .update(readFileSync(join(pglite, 'package.json')))
-    .digest('hex')
-  const template = join(cache, `pglite-${version}`)
-  if (existsSync(template) && readdirSync(template).length > 0) return template
-  mkdirSync(cache, { recursive: true })
-  const draft = mkdtempSync(`${template}-`)
-  await (await openEmbedded(draft, false)).close()
-  try {
-    renameSync(draft, template)
-  } catch {
-    // Another test file was quicker.
-    rmSync(draft, { recursive: true })
-  }
-  return template
 }

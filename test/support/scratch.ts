@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { ChainBuilder } from './chain-builder.mjs'
-import { createTestDatabase, type DatabaseKind } from './database'
+import { createTestDatabase } from './database'
 import { startTestNode, type TestNodeOptions } from './node'
 import { startTestService, type TestServiceOptions } from './service'
 
@@ -25,8 +25,8 @@ export function scratchRecording(
   return chain.save()
 }
 
-export async function scratchDatabase(kind?: DatabaseKind) {
-  const database = await createTestDatabase(kind)
+export async function scratchDatabase(...args: Parameters<typeof createTestDatabase>) {
+  const database = await createTestDatabase(...args)
   onTestFinished(() => database.drop())
   return database
 }
