@@ -2,7 +2,7 @@ import { GraphQLError, type GraphQLFormattedError } from 'graphql'
 import { UserError } from '../errors'
 import { LimitError } from '../request/limit-error'
 import { log } from '../log'
-import { TransientDatabaseError } from '../store/errors'
+import { codeOf, TransientDatabaseError } from '../store/errors'
 import { errorsTotal } from './metrics'
 import type { Limits } from './settings'
 
@@ -23,6 +23,7 @@ const STATUSES: Record<string, number> = {
   BAD_REPLY: 502,
   NODE_UNAVAILABLE: 503,
   NOT_READY: 503,
+  OVERLOADED: 503,
   SHUTTING_DOWN: 503,
 }
 
@@ -47,6 +48,8 @@ export function statusOf(error: UserError): number {
 function causeOf(error: unknown): unknown {
   return error instanceof GraphQLError && error.originalError ? causeOf(error.originalError) : error
 }
+
+export const isOverload = (failure: unknown) => codeOf(causeOf(failure)) === 'OVERLOADED'
 
 /** Any failure as a client may see it. What we did not foresee is logged, and says nothing of its cause. */
 export function explain(failure: unknown, limits: Limits): UserError {

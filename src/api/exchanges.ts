@@ -15,8 +15,8 @@ export class Exchanges {
   private readonly bySocket = new Map<Socket, Exchange[]>()
 
   /** The lifetime ends if the client goes before it has its answer. */
-  open(socket: Socket, response: ServerResponse): Lifetime {
-    const [exchanges, lifetime] = [this.on(socket), new Lifetime()]
+  open(socket: Socket, response: ServerResponse, client: string): Lifetime {
+    const [exchanges, lifetime] = [this.on(socket), new Lifetime(client)]
     const exchange = { response, lifetime }
     exchanges.push(exchange)
     response.on('close', () => {
@@ -30,7 +30,7 @@ export class Exchanges {
   hurry(): void {
     for (const { response, lifetime } of [...this.bySocket.values()].flat()) {
       if (!response.headersSent) response.setHeader('connection', 'close')
-      lifetime.end()
+      lifetime.hurry()
     }
   }
 

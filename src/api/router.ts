@@ -58,11 +58,11 @@ export class Router {
   }
 
   async request(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const lifetime = this.exchanges.open(request.socket, response)
+    const lifetime = this.exchanges.open(request.socket, response, this.clients.clientOf(request))
     try {
       allowOrigin(request, response, this.api)
       if (this.isStopping) throw shuttingDown()
-      if (!PROBE.test(request.url!)) this.clients.admit(request, response)
+      if (!PROBE.test(request.url!)) this.clients.admit(request, response, lifetime.client)
       checkBodySize(request, this.limits)
       if (request.method !== 'OPTIONS' && GRAPHQL.test(request.url!) && !wantsPage(request)) {
         this.keys.check(this.keys.offeredBy(request))
@@ -117,6 +117,7 @@ export class Router {
 
   private admissionFor(client: string, keysInRequest: string[], refusal?: UserError) {
     return {
+      client,
       mutationRefusal: refusal,
       authenticate: (keys: string[]) => this.keys.check([...keysInRequest, ...keys]),
       spendRequest: () => this.clients.spend(client),
@@ -144,7 +145,7 @@ export class Router {
       response,
       url,
       parameters: parametersOf(route, url.pathname)!,
-      context: this.executor.contextFor(lifetime),
+      context: this.executor.contextFor(lifetime, { kind: String(route.path) }),
       body: () => readBody(request, this.limits),
     })
   }

@@ -38,7 +38,8 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const { context, host, port, api, served, routes = [] } = options
   const place = await resolveAddress(host, port)
   const limits = resolveLimits(options.limits, api, isLoopback(place.address))
-  const executor = new Executor(buildApiSchema(served), context, limits)
+  const pointReads = new Set(served.flatMap((part) => part.pointReads ?? []))
+  const executor = new Executor(buildApiSchema(served), context, limits, pointReads)
   const isDev = routes.some(({ path }) => path === '/api/dev')
   const router = new Router(
     executor,

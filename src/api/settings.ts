@@ -60,6 +60,9 @@ export const limitSettings = z
     filterSize: amount.default(1000),
     pageSize: amount.default(5000),
     statementMs: amount.default(10_000),
+    /** How many reads may run at once, and how long one may wait for its turn. Left out: by the kind of database. */
+    poolSize: amount.min(2).max(1000).optional(),
+    queueMs: amount.max(600_000).optional(),
     subscriptionsPerConnection: amount.default(100),
     /** These two are off at 0, and by default while the server is bound to loopback. */
     connectionsPerClient: amountOrOff.optional(),
@@ -68,7 +71,7 @@ export const limitSettings = z
   .strict()
 export type LimitSettings = z.infer<typeof limitSettings>
 
-export type Limits = Required<LimitSettings>
+export type Limits = Required<Omit<LimitSettings, 'poolSize' | 'queueMs'>>
 
 /** Fills in the limits whose defaults depend on other settings. */
 export function resolveLimits(limits: LimitSettings, api: ApiSettings, isLoopback: boolean): Limits {

@@ -8,6 +8,8 @@ export interface ApiPart {
   resolvers?: (new (...dependencies: never[]) => object)[]
   /** A part that has these is built apart, and shares no type with others. */
   options?: Pick<BuildSchemaOptions, 'container' | 'globalMiddlewares'>
+  /** Its root fields that read a few rows by key. Some connections are kept for the requests that ask for nothing else. */
+  pointReads?: string[]
   routes?: Route[]
   /** Called once the server listens. The context's signal aborts when it closes. */
   start?(context: Context): void

@@ -1,7 +1,7 @@
 import type { Chain, Hex } from '../chain/chain'
 import type { Decoder } from '../decode/decoder'
 import type { HeadWatch } from '../heads/head-watch'
-import type { Database } from '../store/sql'
+import type { Database, Reader } from '../store/sql'
 
 export interface Node {
   chain: Chain
@@ -10,7 +10,9 @@ export interface Node {
 
 /** What resolvers and routes work with. */
 export interface Context {
+  /** In a request, its reads are `reader`'s and end with it. Work that requests share must read `for` a reader of its own. */
   database: Database
+  reader: Reader
   heads: HeadWatch
   /** Of the tables `[limits]` and `[api]`, what resolvers apply themselves. */
   limits: { pageSize: number; filterSize: number; responseSize: number }

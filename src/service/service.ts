@@ -62,6 +62,8 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
   const database = await openIndex(settings.database, {
     signal,
     statementTimeoutMs: serve ? settings.limits.statementMs : undefined,
+    poolSize: settings.limits.poolSize,
+    queueMs: settings.limits.queueMs,
   })
   let opening: Promise<Node> | undefined
   let opened: Node | undefined

@@ -3,8 +3,9 @@ import { setMaxListeners } from 'node:events'
 import type { GraphQLSchema } from 'graphql'
 import { buildApiSchema } from '../api/schema/schema'
 import { startServer, type ApiServer } from '../api/server'
+import { coalesced } from '../async/coalesced'
 import { messageOf } from '../errors'
-import { LEVEL_WITHIN_BLOCKS, readHead } from '../heads/blocks'
+import { LEVEL_WITHIN_BLOCKS, readHead, type Head } from '../heads/blocks'
 import { HeadWatch } from '../heads/head-watch'
 import type { Served } from '../request/api-part'
 import type { Route } from '../request/route'
@@ -50,9 +51,14 @@ export async function startServing(
   const lifetime = new AbortController()
   setMaxListeners(0, lifetime.signal)
 
+  // Anyone may probe at any rate, so probes share their reads.
+  let head: Head | null = null
+  const probing = parts.database.for({ client: 'probes', kind: '', isPoint: true })
+  const probe = coalesced(async () => void (head = await readHead(probing)))
+
   async function readiness(): Promise<string | null> {
     try {
-      const head = await readHead(parts.database)
+      await probe()
       if (!head) return 'No block is indexed yet.'
       const behind = (parts.nodeHeight() ?? head.chainHeight ?? 0) - head.best.height
       return behind > LEVEL_WITHIN_BLOCKS ? `The index is ${behind} blocks behind the node.` : null
@@ -61,7 +67,8 @@ export async function startServing(
     }
   }
 
-  const context: Context = { ...parts, heads, api, limits, readiness, signal: lifetime.signal }
+  const reader = { client: 'service', kind: '', isPatient: true }
+  const context: Context = { ...parts, reader, heads, api, limits, readiness, signal: lifetime.signal }
   const server = await startServer({ context, host, port, api, limits, routes, served }).catch((error: unknown) => {
     heads.close()
     throw error

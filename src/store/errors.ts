@@ -15,6 +15,17 @@ const CONFLICT = /^(40001|40P01|55P03|57014)$/
 
 export const READ_ONLY_TRANSACTION = '25006'
 
+export const overloaded = (reason: string, cause?: unknown) =>
+  new TransientDatabaseError('OVERLOADED', `The server has too much to read: ${reason}. Try again shortly.`, { cause })
+
+export const readerLeft = () => new UserError('CANCELLED', 'The read was cancelled, since nobody waits for it.')
+
+/** Whether a server or a pooler that is up had no connection to give. */
+export function isOutOfConnections(error: unknown): boolean {
+  const { cause } = Object(error) as Error
+  return codeOf(cause) === '53300' || /^(no more connections allowed|query_wait_timeout)/.test(messageOf(cause))
+}
+
 export function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | null)?.code ?? '')
 }

@@ -1,13 +1,14 @@
 import { messageOf, UserError } from '../errors'
 import { CommitWatch } from './commit-watch'
-import { codeOf, TransientDatabaseError } from './errors'
+import { codeOf, isOutOfConnections, overloaded, TransientDatabaseError } from './errors'
 import { migrate, readSchemaState, type Fillers } from './migrations'
 import { isOutage, onceUp } from './once-up'
 import { explainRefusal, postgresEndpoint, type Endpoint, type PostgresSettings } from './postgres'
+import { ReadQueue } from './read-queue'
 import { connectSession, SESSION_SETTINGS, type Session } from './session'
 import { SessionPool } from './session-pool'
 import { SilenceWatch } from './silence-watch'
-import type { Database } from './sql'
+import type { Database, Reader } from './sql'
 import { END_WHEN_ABANDONED } from './writer-lock'
 
 export type DatabaseSettings = PostgresSettings | { directory: string }
@@ -25,6 +26,8 @@ export interface DatabaseOptions {
   statementTimeoutMs?: number
   /** How many reads may run at once. */
   poolSize?: number
+  /** How long a reader may wait for its turn. */
+  queueMs?: number
   /** Ends the wait for a database that is down. */
   signal?: AbortSignal
 }
@@ -32,6 +35,10 @@ export interface DatabaseOptions {
 const OLDEST_SERVER = 14
 /** A server that has not even reported a timeout by now is gone. */
 const MUTE_MS = 5000
+/** In the embedded database a read may have to wait out a whole batch of the indexer's. */
+const READ_DEFAULTS = { postgres: { poolSize: 10, queueMs: 2000 }, embedded: { poolSize: 4, queueMs: 10_000 } }
+/** Whoever reads without saying for whom. */
+const SERVICE: Reader = { client: 'service', kind: '', isPoint: true, isPatient: true }
 
 /** Connects and migrates. */
 export async function openDatabase(settings: DatabaseSettings, options: DatabaseOptions): Promise<Database> {
@@ -119,8 +126,20 @@ async function bringUpToDate(
   await migrate(session, kind, options.migrations, options.fillers)
 }
 
-function readerOf(pool: SessionPool): Database['unlimited'] {
-  return { ...pool.sql, snapshot: (read) => pool.transaction('begin isolation level repeatable read read only', read) }
+function readsOf(
+  pool: SessionPool,
+  signal: AbortSignal | undefined,
+  inTurn: <Result>(read: () => Promise<Result>) => Promise<Result>,
+): Database['unlimited'] {
+  return {
+    query: (text, values) => inTurn(() => pool.statement((sql) => sql.query(text, values), signal)),
+    prepared: (text, values) => inTurn(() => pool.statement((sql) => sql.prepared(text, values), signal)),
+    snapshot: (read) => inTurn(() => pool.snapshot(read, signal)),
+  }
+}
+
+function explainShortage(error: unknown): never {
+  throw isOutOfConnections(error) ? overloaded('the database has no connection to give', error) : error
 }
 
 function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, options: DatabaseOptions): Database {
@@ -132,6 +151,7 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
     new SessionPool({
       size,
       isPooled,
+      canCancel: !isEmbedded,
       silence,
       // The embedded database has one session for all, so its gate keeps each connection's limit.
       connection: isEmbedded
@@ -139,17 +159,22 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
         : { ...connection, query_timeout: statement_timeout && statement_timeout + MUTE_MS },
       settings: isEmbedded ? SESSION_SETTINGS : { ...SESSION_SETTINGS, statement_timeout },
     })
-  const reads = pool(options.poolSize ?? (isEmbedded ? 4 : 10), timeout)
+  const { poolSize = READ_DEFAULTS[kind].poolSize, queueMs = READ_DEFAULTS[kind].queueMs } = options
+  const reads = pool(poolSize, timeout)
+  const queue = new ReadQueue({ size: poolSize, waitMs: queueMs, isSerial: isEmbedded })
+  const readsFor = (reader: Reader) =>
+    readsOf(reads, reader.signal, (read) => queue.run(reader, read).catch(explainShortage))
   const writes = pool(6, 0, silence)
   const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
   let closed: Promise<void> | undefined
-  return {
+  const database: Database = {
     kind,
     isPooled,
     connection,
     migrations: options.migrations,
-    ...readerOf(reads),
-    unlimited: readerOf(writes),
+    ...readsOf(reads, undefined, (read) => queue.run(SERVICE, read)),
+    for: (reader) => ({ ...database, ...readsFor(reader) }),
+    unlimited: readsOf(writes, undefined, (read) => read()),
     transaction: (work) => writes.transaction(isEmbedded ? 'begin' : `begin; ${END_WHEN_ABANDONED}`, work),
     watchForSilence: (session) => silence?.add(session),
     renewConnections: () => writes.renew(),
@@ -160,4 +185,5 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
       return (closed ??= Promise.all([reads.close(), writes.close()]).then(() => endpoint.close()))
     },
   }
+  return database
 }

@@ -1,13 +1,19 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Pool, type ClientConfig, type PoolClient } from 'pg'
-import { explain, isTransientDatabaseError } from './errors'
+import { requestCancel } from './cancel'
+import { explain, isTransientDatabaseError, readerLeft } from './errors'
 import { Session, setStatements } from './session'
 import type { SilenceWatch } from './silence-watch'
 import type { Sql } from './sql'
+
+/** Cancelling costs the connection, so a statement gets this long to end by itself. */
+const CANCEL_AFTER_MS = 50
 
 export interface SessionPoolOptions {
   connection: ClientConfig
   size: number
   isPooled: boolean
+  canCancel: boolean
   settings: Record<string, string | number>
   silence?: SilenceWatch
 }
@@ -18,10 +24,11 @@ export class SessionPool {
   private readonly sessions = new WeakMap<PoolClient, Session>()
   private readonly open = new Set<PoolClient>()
   private readonly outdated = new WeakSet<PoolClient>()
-  readonly sql: Sql = {
-    query: (text, values) => this.statement((session) => session.query(text, values)),
-    prepared: (text, values) => this.statement((session) => session.prepared(text, values)),
-  }
+  /**
+   * A request to cancel may still be on its way to these, so they are closed as they are. A pooler then closes the
+   * server's session too, since its transaction is open, and lends it to nobody.
+   */
+  private readonly cancelled = new WeakSet<Session>()
 
   constructor(private readonly options: SessionPoolOptions) {
     this.pool = new Pool({ ...options.connection, max: options.size, idleTimeoutMillis: 60_000 })
@@ -31,8 +38,14 @@ export class SessionPool {
     this.pool.on('remove', (client) => this.open.delete(client))
   }
 
-  private statement<Result>(send: (session: Session) => Promise<Result>): Promise<Result> {
-    return this.options.isPooled ? this.transaction('begin', send) : this.borrow(send)
+  /** For one statement. */
+  statement<Result>(send: (sql: Sql) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const work = this.cancellable(send, signal)
+    return this.options.isPooled ? this.transaction('begin', work) : this.borrow(work)
+  }
+
+  snapshot<Result>(read: (sql: Sql) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    return this.transaction('begin isolation level repeatable read read only', this.cancellable(read, signal))
   }
 
   transaction<Result>(begin: string, work: (session: Session) => Promise<Result>): Promise<Result> {
@@ -42,10 +55,10 @@ export class SessionPool {
         // A pooler lends a server's session for one transaction, so settings must end with it.
         await session.query(isPooled ? `${begin}; ${setStatements(settings, 'local')}` : begin)
         const result = await work(session)
-        await session.commit()
+        if (!this.cancelled.has(session)) await session.commit()
         return result
       } catch (error) {
-        await session.query('rollback').catch(() => {})
+        if (!this.cancelled.has(session)) await session.query('rollback').catch(() => {})
         throw error
       }
     })
@@ -66,14 +79,43 @@ export class SessionPool {
       client.release(true)
       return this.borrow(work)
     }
+    let session = this.sessions.get(client)
     let isBroken = false
     try {
-      return await work(this.sessions.get(client) ?? (await this.setUp(client)))
+      return await work((session ??= await this.setUp(client)))
     } catch (error) {
       isBroken = isTransientDatabaseError(error)
       throw error
     } finally {
-      client.release(isBroken)
+      client.release(isBroken || !session || this.cancelled.has(session))
+    }
+  }
+
+  /** Once the signal aborts, the statement that runs is cancelled and no other starts. */
+  private cancellable<Result>(read: (sql: Sql) => Promise<Result>, signal?: AbortSignal) {
+    if (!signal) return read
+    return async (session: Session): Promise<Result> => {
+      let isOver = false
+      // A request that arrives before its statement does nothing, so it is repeated.
+      const cancel = async () => {
+        for (await sleep(CANCEL_AFTER_MS); !isOver && this.options.canCancel; await sleep(CANCEL_AFTER_MS)) {
+          this.cancelled.add(session)
+          await requestCancel(session.client)
+        }
+      }
+      signal.addEventListener('abort', cancel)
+      try {
+        return await read({
+          query: (text, values) => (signal.aborted ? Promise.reject(readerLeft()) : session.query(text, values)),
+          prepared: (text, values) => (signal.aborted ? Promise.reject(readerLeft()) : session.prepared(text, values)),
+        })
+      } catch (error) {
+        throw signal.aborted && isTransientDatabaseError(error) ? readerLeft() : error
+      } finally {
+        if (!session.isIdle) await session.settled()
+        isOver = true
+        signal.removeEventListener('abort', cancel)
+      }
     }
   }
 

@@ -43,6 +43,11 @@ export class Session<Connection extends ClientBase = ClientBase> implements Bulk
     return this.waiting === 0
   }
 
+  /** Settles once the statements asked for so far have ended, in whatever way. */
+  async settled(): Promise<void> {
+    await this.last.catch(() => {})
+  }
+
   async query<Row>(text: string, values?: unknown[]): Promise<Row[]> {
     return (await this.run({ text, values })).rows as Row[]
   }

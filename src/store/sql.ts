@@ -17,6 +17,19 @@ export interface WatchedSession {
   readonly isIdle: boolean
 }
 
+/** On whose behalf the database is read. */
+export interface Reader {
+  /** Connections are shared fairly among clients, and among each client's kinds of read. */
+  client: string
+  kind: string
+  /** It reads a few rows by key. Some connections are kept for such reads. */
+  isPoint?: boolean
+  /** It waits for a connection however long that takes. Any other read fails with `OVERLOADED`. */
+  isPatient?: boolean
+  /** Aborts when nobody wants the answer any more, which cancels the read. */
+  signal?: AbortSignal
+}
+
 export interface Database extends Sql {
   readonly kind: 'postgres' | 'embedded'
   /** A pooler such as PgBouncer stands in between, so a session's state and locks cannot be relied on. */
@@ -27,6 +40,8 @@ export interface Database extends Sql {
   readonly migrations: string[]
   /** Reads that all see one committed state. Use only `sql` inside: the embedded database has one session. */
   snapshot<Result>(read: (sql: Sql) => Promise<Result>): Promise<Result>
+  /** The same database, whose `query`, `prepared` and `snapshot` take their turns as this reader's. */
+  for(reader: Reader): Database
   /** For the service's own reads, which the time limit must not end and the API's must not hold up. */
   readonly unlimited: Pick<Database, 'query' | 'prepared' | 'snapshot'>
   /** Has no time limit, unlike the reads. */

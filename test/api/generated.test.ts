@@ -37,7 +37,8 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
       commitWatchers.add(lookAgain),
       () => void commitWatchers.delete(lookAgain)
     )
-    database = { ...database, onCommit }
+    // Every reader's statements pass through this one object, where they can be counted.
+    database = { ...database, onCommit, for: () => database }
     server = await startToy({ database, limits: { pageSize: 20, responseSize: 200_000 } })
   })
   afterAll(async () => {

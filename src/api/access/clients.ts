@@ -55,13 +55,16 @@ export class Clients {
     return isProxy ? undefined : this.hold(client, socket)
   }
 
-  /** Counts a request, and behind a proxy the connection that it takes until `exchange` closes. Gives its client. */
-  admit(request: IncomingMessage, exchange: NodeJS.EventEmitter): string {
-    if (!this.limits.connectionsPerClient && !this.limits.requestsPerSecond) return ''
+  clientOf(request: IncomingMessage): string {
     const peer = this.peerOf(request.socket)
-    const client = (peer.isProxy && this.forwardedClient(request)) || peer.client
+    return (peer.isProxy && this.forwardedClient(request)) || peer.client
+  }
+
+  /** Counts a request, and behind a proxy the connection that it takes until `exchange` closes. Gives its client. */
+  admit(request: IncomingMessage, exchange: NodeJS.EventEmitter, client = this.clientOf(request)): string {
     this.spend(client)
-    const refusal = peer.isProxy && this.limits.connectionsPerClient ? this.hold(client, exchange) : undefined
+    const isHeld = this.limits.connectionsPerClient && this.peerOf(request.socket).isProxy
+    const refusal = isHeld ? this.hold(client, exchange) : undefined
     if (refusal) throw refusal
     return client
   }

@@ -1,12 +1,14 @@
 import type { ExecutionResult, GraphQLFormattedError, GraphQLSchema } from 'graphql'
 import type { Context } from '../../request/context'
-import { formatErrors } from '../errors'
+import { readerLeft } from '../../store/errors'
+import { formatErrors, isOverload } from '../errors'
 import { requestSeconds, subscribers } from '../metrics'
 import type { Limits } from '../settings'
 import { Backlog, weigh, type Laggard } from './backlog'
 import { LANES } from './meter'
+import type { Operation } from './operation'
 import { Operations, type Prepared } from './operations'
-import { Lifetime, requestContexts, type RequestContext } from './request-context'
+import { Lifetime, requestContexts, type Purpose, type RequestContext } from './request-context'
 import { responseTooLarge, serializeWithin } from './response-size'
 
 const MOST_ERRORS = 20
@@ -25,19 +27,21 @@ type Rendered = Buffer | Promise<Buffer>
 
 /** Runs GraphQL for every transport, and knows none. */
 export class Executor {
-  readonly contextFor: (lifetime: Lifetime) => RequestContext
+  readonly contextFor: (lifetime: Lifetime, purpose: Purpose) => RequestContext
   readonly backlog: Backlog
   private readonly operations: Operations
   /** An event's bytes, for all the subscribers that were handed that same event. */
   private rendered = new WeakMap<object, Map<object, Map<string, Rendered>>>()
   private bytesKept = 0
   /** Shared work must outlive the subscriber that began it. */
-  private readonly forEver = new Lifetime()
+  private readonly forEver = new Lifetime('subscribers')
+  private readonly purposes = new WeakMap<Operation, Purpose>()
 
   constructor(
     schema: GraphQLSchema,
     context: Context,
     readonly limits: Limits,
+    private readonly pointReads: Set<string>,
   ) {
     this.operations = new Operations(schema, limits)
     this.backlog = new Backlog(limits.backlogSize)
@@ -76,7 +80,7 @@ export class Executor {
 
   private async follow(prepared: Prepared, lifetime: Lifetime, outlet: Outlet, resumeAfter?: string): Promise<void> {
     const { operation, inputs } = prepared
-    const events = await operation.subscribe(this.contextFor(lifetime), inputs, resumeAfter)
+    const events = await operation.subscribe(this.contextFor(lifetime, this.purposeOf(operation)), inputs, resumeAfter)
     const variant = JSON.stringify(operation.shapingVariables.map((name) => [name in inputs.given, inputs.given[name]]))
     const release = () => void events.return?.().catch(() => {})
     if (lifetime.hasEnded) return release()
@@ -134,16 +138,31 @@ export class Executor {
     this.bytesKept = 0
   }
 
-  private render({ operation, inputs }: Prepared, root: unknown, lifetime: Lifetime): Rendered {
-    const context = this.contextFor(lifetime)
-    if (operation.rootCount > LANES) context.lanes = Array(LANES).fill(Promise.resolve())
-    const result = operation.run(root, context, inputs)
-    return result instanceof Promise
-      ? result.then((done) => this.serialize(done, context))
-      : this.serialize(result, context)
+  /** Only a query can simply be asked again, so the others wait out an overload. */
+  private purposeOf(operation: Operation): Purpose {
+    let purpose = this.purposes.get(operation)
+    if (purpose) return purpose
+    const { kind, field, rootFields } = operation
+    const isPoint = rootFields.every((name) => name === '__typename' || this.pointReads.has(name))
+    this.purposes.set(operation, (purpose = { kind: `${kind} ${field}`, isPoint, isPatient: kind !== 'query' }))
+    return purpose
   }
 
-  private serialize({ data, errors }: ExecutionResult, context: RequestContext): Buffer {
+  private render({ operation, inputs }: Prepared, root: unknown, lifetime: Lifetime): Rendered {
+    const context = this.contextFor(lifetime, this.purposeOf(operation))
+    if (operation.rootFields.length > LANES) context.lanes = Array(LANES).fill(Promise.resolve())
+    const result = operation.run(root, context, inputs)
+    return result instanceof Promise
+      ? result.then((done) => this.serialize(done, context, lifetime))
+      : this.serialize(result, context, lifetime)
+  }
+
+  private serialize({ data, errors }: ExecutionResult, context: RequestContext, lifetime: Lifetime): Buffer {
+    if (lifetime.isAbandoned) throw readerLeft()
+    // An error may end a query while some of its fields are still being read.
+    if (errors && lifetime !== this.forEver) lifetime.cancelReads()
+    const overload = errors?.find(isOverload)
+    if (overload) throw overload
     if (context.bytesLeft < 0) throw responseTooLarge(this.limits)
     const formatted = errors?.slice(0, MOST_ERRORS).flatMap((error) => formatErrors(error, this.limits))
     return serializeWithin(formatted ? { errors: formatted, data } : { data }, this.limits)

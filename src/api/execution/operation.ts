@@ -40,7 +40,7 @@ export class Operation {
   readonly kind: 'query' | 'mutation' | 'subscription'
   /** The name of the first root field. */
   readonly field: string
-  readonly rootCount: number
+  readonly rootFields: string[]
   readonly document: DocumentNode
   /** The variables that shape a subscription's messages, as against those that choose them. */
   readonly shapingVariables: string[] = []
@@ -71,8 +71,8 @@ export class Operation {
     this.kind = definition.operation
     this.fragments = fragmentsOf(this.document)
     this.rootNodes = this.fieldsIn(definition.selectionSet)
-    this.field = this.rootNodes[0].name.value
-    this.rootCount = this.rootNodes.length
+    this.rootFields = this.rootNodes.map(({ name }) => name.value)
+    this.field = this.rootFields[0]
     this.priced = price(schema, definition, this.fragments)
     if (this.kind === 'subscription') {
       visit(this.document, {

@@ -1,46 +1,92 @@
+import { setMaxListeners } from 'node:events'
 import type { GraphQLSchema } from 'graphql'
 import type { Context } from '../../request/context'
+import type { Database, Reader } from '../../store/sql'
+import { LiveQueries } from '../schema/live-queries'
 import { openReader } from '../schema/openreader'
 import type { Limits } from '../settings'
 import type { Metered } from './meter'
 
-/** The life of one request or subscription. Few resolvers ask for its signal, which is slow to make. */
+/** The life of one request or subscription. Few resolvers ask for its signals, which are slow to make. */
 export class Lifetime {
   hasEnded = false
+  /** Nobody wants its answer any more. */
+  isAbandoned = false
   onEnd?: () => void
-  private controller?: AbortController
+  private waits?: AbortController
+  private reads?: AbortController
+
+  constructor(readonly client: string) {}
 
   get signal(): AbortSignal {
-    this.controller ??= new AbortController()
-    if (this.hasEnded) this.controller.abort()
-    return this.controller.signal
+    this.waits ??= new AbortController()
+    if (this.hasEnded) this.waits.abort()
+    return this.waits.signal
+  }
+
+  get readSignal(): AbortSignal {
+    if (!this.reads) setMaxListeners(0, (this.reads = new AbortController()).signal)
+    if (this.isAbandoned) this.reads.abort()
+    return this.reads.signal
+  }
+
+  /** Cuts its waits short, and lets its reads finish. */
+  hurry(): void {
+    if (this.hasEnded) return
+    this.hasEnded = true
+    this.waits?.abort()
+    this.onEnd?.()
+  }
+
+  cancelReads(): void {
+    this.isAbandoned = true
+    this.reads?.abort()
   }
 
   end(): void {
-    if (this.hasEnded) return
-    this.hasEnded = true
-    this.controller?.abort()
-    this.onEnd?.()
+    this.hurry()
+    this.cancelReads()
   }
 }
 
 export type RequestContext = Context & Metered
+
+/** What sort of reads a request makes. */
+export type Purpose = Pick<Reader, 'kind' | 'isPoint' | 'isPatient'>
 
 /** Gives the function that derives a request's context from the server's. */
 export function requestContexts(
   schema: GraphQLSchema,
   context: Context,
   limits: Limits,
-): (lifetime: Lifetime) => RequestContext {
+): (lifetime: Lifetime, purpose: Purpose) => RequestContext {
+  const live = new LiveQueries(context.database)
   class Derived {
     bytesLeft = limits.responseSize
-    constructor(private readonly lifetime: Lifetime) {}
+    private ownDatabase?: Database
+    private ownOpenReader?: unknown
+
+    constructor(
+      private readonly lifetime: Lifetime,
+      private readonly purpose: Purpose,
+    ) {}
 
     get signal(): AbortSignal {
       return this.lifetime.signal
     }
+
+    get reader(): Reader {
+      return { ...this.purpose, client: this.lifetime.client, signal: this.lifetime.readSignal }
+    }
+
+    get database(): Database {
+      return (this.ownDatabase ??= context.database.for(this.reader))
+    }
+
+    get openreader(): unknown {
+      return (this.ownOpenReader ??= openReader(schema, this.database, limits, live, this.reader))
+    }
   }
-  Object.assign(Derived.prototype, { openreader: openReader(schema, context.database, limits) })
   Object.setPrototypeOf(Derived.prototype, context)
-  return (lifetime) => new Derived(lifetime) as unknown as RequestContext
+  return (lifetime, purpose) => new Derived(lifetime, purpose) as unknown as RequestContext
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Wakeup } from '../../async/wakeup'
-import type { Database } from '../../store/sql'
+import type { Database, Reader } from '../../store/sql'
 import { isTransientDatabaseError } from '../../store/errors'
 
 const RETRY_MS = 1000
@@ -14,7 +14,14 @@ class LiveQuery<Result> {
   private reading?: Promise<void>
   readonly wentStale = new Wakeup()
 
-  constructor(private readonly read: () => Promise<Result>) {}
+  /** Aborts when the last follower has left. */
+  readonly forgotten = new AbortController()
+  private readonly read: () => Promise<Result>
+
+  constructor(database: Database, reader: Reader, read: (database: Database) => Promise<Result>) {
+    const shared = database.for({ ...reader, signal: this.forgotten.signal })
+    this.read = () => read(shared)
+  }
 
   lookAgain = (): void => {
     this.isStale = true
@@ -31,6 +38,7 @@ class LiveQuery<Result> {
           if (!this.latest || !isDeepStrictEqual(this.latest.result, result)) this.latest = { result }
         },
         (error) => {
+          if (this.forgotten.signal.aborted) return
           if (isTransientDatabaseError(error)) return void setTimeout(this.lookAgain, RETRY_MS).unref()
           this.isStale = true
           throw error
@@ -45,15 +53,19 @@ export class LiveQueries {
   private readonly queries = new Map<string, LiveQuery<unknown>>()
   private stopListening?: () => void
 
-  constructor(private readonly database: Pick<Database, 'onCommit'>) {}
+  constructor(private readonly database: Database) {}
 
-  /** `isAlike` names results that differ too little to be told. A new follower still gets the latest. */
+  /**
+   * The reads take the first follower's turns. `isAlike` names results that differ too little to be told. A new follower
+   * still gets the latest.
+   */
   follow<Result>(
     key: string,
-    read: () => Promise<Result>,
+    reader: Reader,
+    read: (database: Database) => Promise<Result>,
     isAlike?: (a: Result, b: Result) => boolean,
   ): AsyncIterableIterator<Result> {
-    const query = (this.queries.get(key) ?? new LiveQuery(read)) as LiveQuery<Result>
+    const query = (this.queries.get(key) ?? new LiveQuery(this.database, reader, read)) as LiveQuery<Result>
     this.queries.set(key, query)
     query.followers++
     this.stopListening ??= this.database.onCommit(() => this.queries.forEach((each) => each.lookAgain()))
@@ -86,6 +98,7 @@ export class LiveQueries {
   }
 
   private forget(key: string): void {
+    this.queries.get(key)!.forgotten.abort()
     this.queries.delete(key)
     if (this.queries.size > 0) return
     this.stopListening?.()

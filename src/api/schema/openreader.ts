@@ -14,12 +14,12 @@ import {
   SchemaBuilder,
 } from '../../graphql/openreader-bundle'
 import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
-import type { Database } from '../../store/sql'
+import type { Database, Reader } from '../../store/sql'
 import { responseTooLarge } from '../execution/response-size'
 import type { Limits } from '../settings'
 import { inAnySpelling } from './account-filters'
 import type { EntityModel, Holding } from './entity-model'
-import { LiveQueries } from './live-queries'
+import type { LiveQueries } from './live-queries'
 import { Spelling } from './spellings'
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
@@ -103,9 +103,14 @@ function bounded(sql: string, { responseSize, pageSize }: Limits): string {
 }
 
 /** What generated resolvers expect as `context.openreader`. */
-export function openReader(schema: GraphQLSchema, database: Database, limits: Limits): OpenreaderContext {
+export function openReader(
+  schema: GraphQLSchema,
+  database: Database,
+  limits: Limits,
+  live: LiveQueries,
+  reader: Reader,
+): OpenreaderContext {
   const tables = new Map(schema.extensions.tables as EntityModel['tables'])
-  const live = new LiveQueries(database)
 
   async function spelled(params: unknown[]): Promise<unknown[]> {
     if (!params.flat().some((value) => value instanceof Spelling)) return params
@@ -160,7 +165,7 @@ export function openReader(schema: GraphQLSchema, database: Database, limits: Li
       const values = query.params.map((value) => (typeof value === 'bigint' ? String(value) : value))
       // Equal SQL can still be mapped to different aliases.
       const key = JSON.stringify([query.sql, values, aliasesOf(query)])
-      return live.follow(key, () => executeQuery(query))
+      return live.follow(key, reader, (shared) => openReader(schema, shared, limits, live, reader).executeQuery(query))
     },
   }
 }

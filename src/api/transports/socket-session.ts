@@ -15,6 +15,7 @@ const LONGEST_ID = 256
 
 /** What the server checks of this socket's client. Each method throws its refusal. */
 export interface Admission {
+  client: string
   authenticate(keys: string[]): void
   spendRequest(): void
   /** Set where this client may only read. */
@@ -133,7 +134,7 @@ export class SocketSession implements Channel {
         )
       const prepared = executor.prepare(request)
       if (prepared.operation.kind === 'mutation' && this.admission.mutationRefusal) throw this.admission.mutationRefusal
-      const lifetime = new Lifetime()
+      const lifetime = new Lifetime(this.admission.client)
       this.operations.set(id, lifetime)
       void executor.stream(prepared, lifetime, outlet)
     } catch (error) {

@@ -53,4 +53,4 @@ class ReceiptResolver {
   }
 }
 
-export const activityApi: ApiPart = { resolvers: [ActivityResolver, ReceiptResolver] }
+export const activityApi: ApiPart = { resolvers: [ActivityResolver, ReceiptResolver], pointReads: ['receipt'] }

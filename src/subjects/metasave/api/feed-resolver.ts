@@ -53,8 +53,10 @@ interface FeedArguments {
 /** Each server has one watch of the head, and so one feed. */
 const feeds = new WeakMap<HeadWatch, Feed>()
 
-function feedOf({ database, heads, heardAt }: Context): Feed {
-  if (!feeds.has(heads)) feeds.set(heads, new Feed(database, heads, heardAt))
+function feedOf(context: Context): Feed {
+  const { heads, heardAt } = context
+  // It outlives this request, and names a reader for each of its reads.
+  if (!feeds.has(heads)) feeds.set(heads, new Feed(context.database, heads, heardAt))
   return feeds.get(heads)!
 }
 
@@ -63,10 +65,10 @@ async function openStream(
   context: Context,
   { filter, ...request }: FeedArguments,
 ): Promise<AsyncIterable<FeedMessage>> {
-  const { heads, signal } = context
+  const { heads, signal, reader } = context
   if (!heads.head) await heads.when(() => true, signal)
   return new MessageStream(
-    await feedOf(context).subscribe({ ...request, filter: await filterOf(context, filter) }, signal),
+    await feedOf(context).subscribe({ ...request, reader, filter: await filterOf(context, filter) }, signal),
     signal,
   )
 }
@@ -87,9 +89,16 @@ export class FeedResolver {
     @Arg('waitMs', () => Int, { defaultValue: 0 }) waitMs: number,
   ): Promise<FeedPage> {
     if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
-    const { signal } = context
+    const { signal, reader } = context
     const subscriber = await feedOf(context).subscribe(
-      { filter: await filterOf(context, filter), after, snapshot, finality, wantsMeaning: asksForMeaning(info) },
+      {
+        filter: await filterOf(context, filter),
+        after,
+        snapshot,
+        finality,
+        reader,
+        wantsMeaning: asksForMeaning(info),
+      },
       signal,
     )
     const close = () => subscriber.close()

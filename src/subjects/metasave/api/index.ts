@@ -26,4 +26,5 @@ export const metasaveApi: ApiPart = {
     ReadingResolver,
     ...TIMELINE_RESOLVERS,
   ],
+  pointReads: ['player', 'world', 'check', 'permissions', 'manifest', 'block'],
 }

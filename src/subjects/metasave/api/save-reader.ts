@@ -1,6 +1,7 @@
 import DataLoader from 'dataloader'
 import { addressFormOf } from 'metasave-indexer/client'
 import type { Hex } from '../../../chain/chain'
+import type { HeadWatch } from '../../../heads/head-watch'
 import { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { giveMeaningBy } from '../feed/meaning'
@@ -175,19 +176,21 @@ function whenFullOrTurnEnds(): (dispatch: () => void) => void {
   }
 }
 
-const loaders = new WeakMap<Sql, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
+const loaders = new WeakMap<HeadWatch, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
 
 /**
  * The same, in one statement with the other requests that arrive in this turn of the event loop. Nothing is cached, and
  * the statement starts after the request has arrived, so the answer is never stale. Null where it must be read alone.
  */
-export function readSaveInBatch({ database, limits }: Context, query: SaveQuery): Promise<Entry[] | null> {
-  if (!loaders.has(database)) {
+export function readSaveInBatch(context: Context, query: SaveQuery): Promise<Entry[] | null> {
+  const { heads, limits } = context
+  if (!loaders.has(heads)) {
+    const database = context.database.for({ client: 'saves', kind: '', isPoint: true })
     const read = (queries: readonly SaveQuery[]) =>
       readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
     const loader = () =>
       new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: whenFullOrTurnEnds() })
-    loaders.set(database, new Map(STATEMENTS.map((statement) => [statement, loader()])))
+    loaders.set(heads, new Map(STATEMENTS.map((statement) => [statement, loader()])))
   }
-  return loaders.get(database)!.get(statementOf(query))!.load(query)
+  return loaders.get(heads)!.get(statementOf(query))!.load(query)
 }

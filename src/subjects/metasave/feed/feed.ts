@@ -1,8 +1,9 @@
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
-import type { Database } from '../../../store/sql'
+import type { Database, Reader, Sql } from '../../../store/sql'
 import { blockAtHeight, tipOf, type Finality } from '../../../heads/blocks'
 import { notReady } from '../../../heads/chain-facts'
+import { CatchUp } from './catch-up'
 import { Channel, type ChannelOptions } from './channel'
 import { decodeCursor, WHOLE_BLOCK, type Cursor } from '../../../heads/cursor'
 import type { Filter } from './filter'
@@ -20,11 +21,14 @@ export interface FeedRequest {
   snapshot?: boolean
   /** Each change is to come with its `meaning`. */
   wantsMeaning?: boolean
+  /** Whose turns its reads take. */
+  reader: Reader
 }
 
 /** One server's feed of changes. */
 export class Feed {
   private readonly channels = new Map<Finality, Channel>()
+  private readonly catchUp: CatchUp
 
   /** It ends when `heads` is closed. */
   constructor(
@@ -32,15 +36,17 @@ export class Feed {
     private readonly heads: HeadWatch,
     private readonly heardAt?: ChannelOptions['heardAt'],
   ) {
+    this.catchUp = new CatchUp(database, heads)
     heads.closed.addEventListener('abort', () => this.channels.forEach((channel) => channel.close()))
   }
 
   /** The caller closes the subscriber. */
   async subscribe(request: FeedRequest, signal?: AbortSignal): Promise<Subscriber> {
-    const { filter, finality, after, fromHeight, snapshot, wantsMeaning = false } = request
+    const { filter, finality, after, fromHeight, snapshot, wantsMeaning = false, reader } = request
     const { genesisHash } = await this.heads.facts()
     const channel = this.channel(finality, genesisHash)
-    const common = { database: this.database, heads: this.heads, channel, genesisHash, filter, finality, wantsMeaning }
+    const { catchUp, heads } = this
+    const common = { catchUp, heads, channel, reader, genesisHash, filter, finality, wantsMeaning }
 
     if (after != null) {
       return new Subscriber({
@@ -54,7 +60,7 @@ export class Feed {
     if (fromHeight != null) {
       return new Subscriber({
         ...common,
-        start: await this.historyStart(fromHeight, finality, signal),
+        start: await this.historyStart(this.database.for(reader), fromHeight, finality, signal),
         isResuming: false,
       })
     }
@@ -82,14 +88,14 @@ export class Feed {
   }
 
   /** A height that has not come yet is waited for. */
-  private async historyStart(fromHeight: number, finality: Finality, signal?: AbortSignal): Promise<Cursor> {
+  private async historyStart(sql: Sql, fromHeight: number, finality: Finality, signal?: AbortSignal): Promise<Cursor> {
     if (fromHeight < 0) throw new UserError('BAD_HEIGHT', `\`fromHeight\` is ${fromHeight}, and heights start at 0.`)
     const head = await this.heads.when((now) => tipOf(now, finality).height >= fromHeight - 1, signal)
     if (!head) throw notReady()
     checkChangesBetween(head.gaps, fromHeight)
     const first = Math.max(fromHeight, head.firstHeight)
     const hasNoParent = first === head.firstHeight || head.gaps.some(({ toHeight }) => toHeight === first - 1)
-    const block = await blockAtHeight(this.database, hasNoParent ? first : first - 1)
+    const block = await blockAtHeight(sql, hasNoParent ? first : first - 1)
     if (!block) throw notReady()
     const { height, hash } = block
     return { kind: 'feed', height, hash, place: hasNoParent ? 0 : WHOLE_BLOCK, toldFinalized: head.finalized.height }

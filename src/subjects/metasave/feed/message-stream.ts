@@ -1,3 +1,4 @@
+import { inSpareTime } from '../../../async/spare-time'
 import type { FeedMessage } from './message'
 import type { Subscriber } from './subscriber'
 
@@ -24,7 +25,7 @@ export class MessageStream implements AsyncIterableIterator<FeedMessage> {
         if (this.messages.length === 0) this.subscriber.close()
       }
       if (this.messages.length === 0) return { done: true, value: undefined }
-    }
+    } else if (this.subscriber.isCatchingUp) await inSpareTime()
     return { done: false, value: this.messages[this.taken++] }
   }
 

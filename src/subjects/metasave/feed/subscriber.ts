@@ -1,22 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { inSpareTime } from '../../../async/spare-time'
 import { Wakeup } from '../../../async/wakeup'
 import type { Hex } from '../../../chain/chain'
 import { isTransientDatabaseError } from '../../../store/errors'
-import type { Database } from '../../../store/sql'
-import { readHead, tipOf, type Finality, type Head } from '../../../heads/blocks'
-import { readChangedHeights } from './change-queries'
+import type { Reader } from '../../../store/sql'
+import { tipOf, type Finality, type Head } from '../../../heads/blocks'
+import type { CatchUp } from './catch-up'
 import type { Channel, Listener } from './channel'
 import { AHEAD_WAIT_MS, cursorAhead, encodeCursor, type Cursor, type Position } from '../../../heads/cursor'
 import type { Filter } from './filter'
 import type { HeadWatch } from '../../../heads/head-watch'
-import { messagesOf, noticeOf, type FeedMessage } from './message'
-import { giveSegmentsMeaning, readStretch } from './stretch'
+import { noticeOf, type FeedMessage } from './message'
 
 const RETRY_MS = 500
 
 export interface SubscriberOptions {
-  database: Database
+  catchUp: CatchUp
   channel: Channel
+  reader: Reader
   heads: HeadWatch
   genesisHash: Hex
   filter: Filter
@@ -69,6 +70,10 @@ export class Subscriber implements Listener {
     return encodeCursor(genesisHash, position, this.toldFinalized)
   }
 
+  get isCatchingUp(): boolean {
+    return !this.isListening
+  }
+
   /** The next messages. None once it is closed, or once it is caught up and `waitMs` have passed. */
   async take(waitMs = Infinity): Promise<FeedMessage[]> {
     const deadline = performance.now() + waitMs
@@ -106,6 +111,11 @@ export class Subscriber implements Listener {
     return this.unsettled[0] <= finalizedHeight
   }
 
+  /** Most subscribers only ever listen, and need none. */
+  private get closed(): AbortSignal {
+    return (this.closing ??= new AbortController()).signal
+  }
+
   private join(): boolean {
     return (this.isListening = this.options.channel.join(this, this.position))
   }
@@ -141,9 +151,9 @@ export class Subscriber implements Listener {
       if (await this.readOn()) return
       const timeLeft = aheadDeadline - performance.now()
       if (timeLeft <= 0) throw cursorAhead(this.position)
-      this.closing ??= new AbortController()
-      if (!this.isClosed) await heads.changed(seen, this.closing.signal, Math.min(timeLeft, AHEAD_WAIT_MS))
+      if (!this.isClosed) await heads.changed(seen, this.closed, Math.min(timeLeft, AHEAD_WAIT_MS))
     } catch (error) {
+      if (this.isClosed) return
       if (!isTransientDatabaseError(error) || performance.now() >= deadline) throw error
       await sleep(RETRY_MS)
     }
@@ -151,25 +161,21 @@ export class Subscriber implements Listener {
 
   /** False where this index does not have the position's block yet. */
   private async readOn(): Promise<boolean> {
-    const { database, filter, finality, genesisHash } = this.options
+    const { catchUp, reader, filter, finality, genesisHash, wantsMeaning } = this.options
     const from = this.position
-    const read = await database.snapshot(async (sql) => {
-      const head = await readHead(sql)
-      const stretch = head && (await readStretch(sql, head, from, filter, finality))
-      if (!stretch) return null
-      if (this.wantsMeaning) await giveSegmentsMeaning(sql, stretch.segments)
-      if (!this.isLocated && from.height > this.toldFinalized) {
-        this.unsettled = await readChangedHeights(sql, filter, this.toldFinalized, [from.height, from.place])
-      }
-      return { head, ...stretch }
-    })
+    const unsettledAbove = !this.isLocated && from.height > this.toldFinalized ? this.toldFinalized : undefined
+    const way = { genesisHash, from, filter, finality, wantsMeaning, unsettledAbove }
+    const read = await catchUp.read(way, { ...reader, signal: this.closed })
+    // Thousands may have waited for this one read.
+    await inSpareTime()
+    // The cursor must not pass messages that nobody will take.
+    if (this.isClosed) return true
     if (!read) return false
+    if (read.unsettled) this.unsettled = [...read.unsettled]
 
     const stamp = { genesisHash, finalizedHeight: read.head.finalized.height }
-    const messages = messagesOf(stamp, read.segments, read.isCaughtUp)
-    if (from.kind === 'snapshot' && from.place === 0) messages[0].reset = true
-    const owed = messages.length === 0 && read.isCaughtUp && this.noticeOwed(read.head)
-    if (owed) messages.push(noticeOf(stamp, owed, tipOf(read.head, finality), read.end))
+    const owed = read.messages.length === 0 && read.isCaughtUp && this.noticeOwed(read.head)
+    const messages = owed ? [noticeOf(stamp, owed, tipOf(read.head, finality), read.end)] : read.messages
 
     if (messages.length > 0) this.waiting = messages
     else if (read.isCaughtUp) this.toldFinalized = stamp.finalizedHeight

@@ -3,4 +3,7 @@ import { GapResolver } from './gap-resolver'
 import { SquidStatusResolver } from './squid-status'
 import { StatusResolver } from './status-resolver'
 
-export const statusApi: ApiPart = { resolvers: [SquidStatusResolver, StatusResolver, GapResolver] }
+export const statusApi: ApiPart = {
+  resolvers: [SquidStatusResolver, StatusResolver, GapResolver],
+  pointReads: ['status', 'squidStatus'],
+}

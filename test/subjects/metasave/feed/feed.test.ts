@@ -221,10 +221,11 @@ describe('a subscriber that is read by hand', () => {
     const heads = new HeadWatch(service.database)
     onTestFinished(() => heads.close())
     const feed = new Feed(service.database, heads)
+    const reader = { client: 'test', kind: 'feed' }
     return {
       node,
       service,
-      subscribe: (snapshot: boolean, filter = {}) => feed.subscribe({ filter, finality: 'BEST', snapshot }),
+      subscribe: (snapshot: boolean, filter = {}) => feed.subscribe({ filter, finality: 'BEST', snapshot, reader }),
     }
   }
 

@@ -11,7 +11,6 @@ import { OrderEnum, type Order } from '../../../../graphql/enums'
 import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
 import type { Context } from '../../../../request/context'
-import type { Database } from '../../../../store/sql'
 import type { Route } from '../../record'
 import { RouteEnum } from '../enums'
 import { checkFilterSize } from '../filter-input'
@@ -71,16 +70,17 @@ const essenceOf = ({ places }: Ranking) =>
     entries.map(({ route, key, value, meaning }) => [route, key.hex, value.hex, meaning?.type]),
   ])
 
-const liveRankings = new WeakMap<Database, LiveQueries>()
+const liveRankings = new WeakMap<Context['heads'], LiveQueries>()
 
 /** Those who follow the same places share one read for each commit. One that comes before the first block waits for it. */
 async function follow(context: Context, request: RankingRequest): Promise<AsyncIterable<Ranking>> {
   const { database, heads, signal } = context
   if (!heads.head) await heads.when(() => true, signal)
-  if (!liveRankings.has(database)) liveRankings.set(database, new LiveQueries(database))
-  return liveRankings.get(database)!.follow(
+  if (!liveRankings.has(heads)) liveRankings.set(heads, new LiveQueries(database))
+  return liveRankings.get(heads)!.follow(
     JSON.stringify(request),
-    () => readRanking(context, request),
+    context.reader,
+    (shared) => readRanking(Object.create(context, { database: { value: shared } }), request),
     (a, b) => isDeepStrictEqual(essenceOf(a), essenceOf(b)),
   )
 }
