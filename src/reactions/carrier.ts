@@ -11,6 +11,8 @@ export type Outcome =
 export interface Carrier {
   /** How many deliveries may be under way at once. Their attempts start in order. */
   readonly window: number
+  /** How many lanes may be emptied side by side. With one, all deliveries are in it. */
+  readonly lanes: number
   attempt(parcel: Parcel, outbox: Outbox): Promise<Outcome>
   /** Cuts attempts short. */
   close(): void

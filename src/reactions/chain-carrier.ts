@@ -25,6 +25,7 @@ const HOPELESS = [
 export class ChainCarrier implements Carrier {
   /** A write takes as long as finality does, so one at a time would be a few a minute. */
   readonly window = 50
+  readonly lanes = 1
   #lastCheck: Promise<unknown> = Promise.resolve()
 
   constructor(

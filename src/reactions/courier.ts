@@ -2,6 +2,7 @@ import { Wakeup } from '../async/wakeup'
 import { messageOf } from '../errors'
 import { log } from '../log'
 import type { Carrier, Outcome } from './carrier'
+import { type Lane, Lanes } from './lanes'
 import { attemptCounter } from './metrics'
 import type { Outbox, Parcel } from './outbox'
 import { actionOf } from './reaction'
@@ -10,9 +11,10 @@ import type { Rule } from './rule'
 /** Another process may put a dead letter back, and tells nobody. */
 const POLL_MS = 1000
 
-/** Empties one rule's outbox in order. Each rule has its own, so a dead endpoint holds up no other. */
+/** Empties one rule's outbox, in order within each lane. Each rule has its own, so a dead endpoint holds up no other. */
 export class Courier {
   readonly #wakeup = new Wakeup()
+  readonly #stopping = new Wakeup()
   readonly #done: Promise<void>
   #isStopping = false
   #lastComplaint = ''
@@ -22,7 +24,7 @@ export class Courier {
     private readonly outbox: Outbox,
     private readonly carrier: Carrier,
   ) {
-    this.#done = this.#run()
+    this.#done = carrier.lanes > 1 ? this.#runLanes() : this.#runOneLine()
   }
 
   wake(): void {
@@ -32,6 +34,7 @@ export class Courier {
   /** Lets an attempt that is under way finish, for a while. */
   async stop(graceMs: number): Promise<void> {
     this.#isStopping = true
+    this.#stopping.wake()
     this.wake()
     await this.#doneWithin(graceMs)
     this.carrier.close()
@@ -44,14 +47,59 @@ export class Courier {
     return done.wait(ms)
   }
 
-  async #run(): Promise<void> {
+  async #runOneLine(): Promise<void> {
     while (!this.#isStopping) {
-      const waitMs = await this.#round().catch((error: unknown) => {
-        this.#complain(messageOf(error))
-        return POLL_MS
-      })
+      const waitMs = await this.#round().catch(this.#afterFault)
       if (waitMs > 0) await this.#wakeup.waitUnlessWoken(Math.min(waitMs, POLL_MS))
     }
+  }
+
+  async #runLanes(): Promise<void> {
+    const lanes = new Lanes(this.outbox, this.carrier.lanes)
+    const emptying = new Set<Promise<void>>()
+    for (let heedAt = 0; !this.#isStopping; await this.#wakeup.waitUnlessWoken(POLL_MS)) {
+      try {
+        if (performance.now() >= heedAt) {
+          await lanes.heedRevivals()
+          heedAt = performance.now() + POLL_MS
+        }
+        for (let lane; !this.#isStopping && (lane = await lanes.openNext());) {
+          const work = this.#empty(lane, lanes).then(() => void emptying.delete(work))
+          emptying.add(work)
+        }
+      } catch (error) {
+        this.#afterFault(error)
+      }
+    }
+    await Promise.all(emptying)
+  }
+
+  /** A lane stays open while its delivery waits for another attempt, so a receiver that is down is not sent the whole outbox. */
+  async #empty(lane: Lane, lanes: Lanes): Promise<void> {
+    for (let done = 0; done < lane.handed && !this.#isStopping;) {
+      const { upTo, handed } = lane
+      let waitMs = 0
+      try {
+        const parcel = await this.outbox.oldestIn(lane.name)
+        if (!parcel || parcel.number > upTo) done = handed
+        else if (parcel.waitMs > 0 || this.#isStopping) waitMs = parcel.waitMs
+        else {
+          const outcome = await this.#attempt(parcel)
+          await this.#record(parcel, outcome)
+          if (outcome.kind === 'delivered' && parcel.number === upTo) done = handed
+        }
+      } catch (error) {
+        waitMs = this.#afterFault(error)
+      }
+      if (waitMs > 0 && !this.#isStopping) await this.#stopping.wait(Math.min(waitMs, POLL_MS))
+    }
+    lanes.close(lane)
+    this.wake()
+  }
+
+  readonly #afterFault = (error: unknown): number => {
+    this.#complain(messageOf(error))
+    return POLL_MS
   }
 
   /** Gives how long there is nothing to do. */

@@ -2,6 +2,7 @@ import type { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
 import { notReady, readChainFacts } from '../heads/chain-facts'
 import type { Change } from '../subjects/metasave/feed/change'
+import type { Place } from '../subjects/metasave/feed/change-queries'
 import type { Sql } from '../store/sql'
 import { type Reaction, reactionTo } from './reaction'
 import type { Rule } from './rule'
@@ -33,7 +34,9 @@ export async function* rehearse(
   range: Range,
 ): AsyncGenerator<{ change: Change; reaction: Reaction }> {
   const surroundings = await surroundingsOf(sql, rule, range.to, range.addresses)
-  for await (const changes of findTriggers(sql, rule, range)) {
-    for (const change of changes) yield { change, reaction: reactionTo(change, rule, surroundings) }
+  for (let start: Place = [range.from, 0]; start[0] <= range.to;) {
+    const { triggers, next } = await findTriggers(sql, rule, { ...range, start })
+    for (const change of triggers) yield { change, reaction: reactionTo(change, rule, surroundings) }
+    start = next
   }
 }

@@ -7,8 +7,8 @@ import type { Rule } from './rule'
 /** What rules have done stays readable where none is configured. */
 export const reactions: Subject = {
   name: 'reactions',
-  migrations: ['060-reactions.sql'],
-  respell: async (sql, addresses) => (await import('./respell.js')).respellWrites(sql, addresses),
+  migrations: ['060-reactions.sql', '170-reaction-lanes.sql'],
+  respell: async (sql, addresses) => (await import('./respell.js')).respellDeliveries(sql, addresses),
   api: async () => (await import('./api/index.js')).reactionsApi,
 }
 
@@ -24,6 +24,7 @@ export function reactionRules(rules: Rule[], source: ChainSource, standIns?: Sta
           running = await startReactions({ rules, database, source, standIns, finalizedHeight: finalized.height })
         },
         onFinalized: async (sql, height) => running?.onFinalized(sql, height),
+        afterIndexing: async () => running?.finish(),
         async close() {
           const closing = running?.close()
           running = undefined

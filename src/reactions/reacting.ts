@@ -5,6 +5,7 @@ import { log } from '../log'
 import type { Database, Sql } from '../store/sql'
 import type { StandIns } from '../writer'
 import type { Carrier } from './carrier'
+import { CatchUp } from './catch-up'
 import { ChainCarrier } from './chain-carrier'
 import { Courier } from './courier'
 import { Inspector } from './inspector'
@@ -33,6 +34,8 @@ export interface ReactionOptions {
 export interface Reactions {
   /** Call it inside the indexer's transaction, once the changes up to that height are stored. */
   onFinalized(sql: Sql, finalizedHeight: number): Promise<void>
+  /** The index moves no more. Resolves once the outbox holds all that the rules do about it. */
+  finish(): Promise<void>
   close(): Promise<void>
 }
 
@@ -45,26 +48,31 @@ export async function startReactions({ database, source, ...options }: ReactionO
     rule,
     summarize(rule, carrier instanceof WebhookCarrier ? carrier.url : undefined),
   ])
-  await database.transaction(async (sql) => {
-    await registerRules(sql, summaries, options.finalizedHeight)
-    // A rule that starts in the past does not wait for finality to move.
-    const [chain] = await sql.query<{ height: number | null }>('select finalized_height as height from store.chain')
-    if (chain?.height != null) await fillOutbox(sql, rules, chain.height)
-  })
+  await database.transaction((sql) => registerRules(sql, summaries, options.finalizedHeight))
+  let [{ lastFinalized }] = await database.query<{ lastFinalized: number }>(
+    'select coalesce(max(finalized_height), -1) as "lastFinalized" from store.chain',
+  )
   if (rules.length > 0) log.info(`Reacting with ${rules.map(({ name }) => name).join(', ')}.`)
 
   const couriers = [...carriers].map(([rule, carrier]) => new Courier(rule, new Outbox(database, rule.name), carrier))
-  // Only a hint for whom to wake: a courier also polls, so one that is lost or wrong costs nothing but time.
-  const fired = new Set<string>()
-  const stopListening = database.onCommit(() => {
-    for (const courier of couriers) if (fired.delete(courier.rule.name)) courier.wake()
-  })
+  const wake = (name: string) => couriers.find(({ rule }) => rule.name === name)!.wake()
   const closing = new AbortController()
+  const catchUp = new CatchUp(database, rules, wake, closing.signal)
+  // Only hints for whom to wake: all of them also poll, so one that is lost or wrong costs nothing but time.
+  let hints = { fired: [] as string[], areLevel: true }
+  const stopListening = database.onCommit(() => {
+    hints.fired.forEach(wake)
+    if (!hints.areLevel) catchUp.wake()
+    hints = { fired: [], areLevel: true }
+  })
   void keepHouse(database, new Inspector(rules, options.finalizedHeight), closing.signal)
   return {
     async onFinalized(sql, finalizedHeight) {
-      for (const name of await fillOutbox(sql, rules, finalizedHeight)) fired.add(name)
+      // A block's own transaction takes one step, and only for the rules that were level before it.
+      hints = await fillOutbox(sql, rules, finalizedHeight, lastFinalized)
+      lastFinalized = finalizedHeight
     },
+    finish: () => catchUp.finish(),
     async close() {
       closing.abort()
       stopListening()
@@ -104,8 +112,7 @@ async function keepHouse(database: Database, inspector: Inspector, signal: Abort
       }
       for (const mismatch of await inspector.newMismatches(database)) log.warn(mismatch)
       if (Date.now() < pruneAt) continue
-      await database.transaction(pruneDelivered)
-      pruneAt = Date.now() + PRUNE_EVERY_MS
+      if (!(await database.transaction(pruneDelivered))) pruneAt = Date.now() + PRUNE_EVERY_MS
     } catch {
       // The couriers report a database that is down.
     }

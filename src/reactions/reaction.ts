@@ -22,6 +22,8 @@ export interface Reaction {
   /** JSON: a webhook's body, or a `StoredWrite`. */
   payload: string
   target: string | null
+  /** Webhooks of one lane go in order: a player's, in all games, or those of one game's world. */
+  lane: string
 }
 
 /** A stored format, which later versions must read. */
@@ -51,6 +53,7 @@ export function reactionTo(change: Change, rule: Rule, surroundings: Surrounding
     action: actionOf(rule),
     payload: JSON.stringify(write ?? webhookBody(change, rule)),
     target: write && write.op !== 'add' ? targetOf(write) : null,
+    lane: write ? '' : (change.player ?? String(change.game)),
   }
 }
 

@@ -1,5 +1,6 @@
 import { UserError } from '../errors'
 import type { Sql } from '../store/sql'
+import { WAITING_IN_ORDER } from './outbox'
 import type { Action } from './reaction'
 import type { RuleSummary } from './summary'
 
@@ -7,6 +8,7 @@ export const DELIVERY_STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD'] 
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number]
 
 const KEEP_DELIVERED = '7 days'
+const PRUNED_AT_ONCE = 10_000
 
 export interface RuleRecord extends RuleSummary {
   name: string
@@ -37,14 +39,13 @@ export interface DeliveryRecord {
 }
 
 const countOf = (status: DeliveryStatus) =>
-  `(select count(*)::integer from store.reaction_deliveries where rule = name and status = '${status}')`
+  `(select coalesce(sum(count), 0)::integer from store.reaction_counts where rule = name and status = '${status}')`
 
 export async function readRules(sql: Sql): Promise<RuleRecord[]> {
   const rows = await sql.query<Omit<RuleRecord, keyof RuleSummary> & { summary: string }>(
     `select name, action, is_active as active, height, summary,
        ${countOf('WAITING')} as waiting, ${countOf('DELIVERED')} as delivered, ${countOf('DEAD')} as dead,
-       (select last_error from store.reaction_deliveries where rule = name and status = 'WAITING' order by number limit 1)
-         as "lastError"
+       (select last_error from store.reaction_deliveries where rule = name and ${WAITING_IN_ORDER} limit 1) as "lastError"
      from store.reaction_rules order by name`,
   )
   return rows.map(({ summary, ...rule }) => ({ ...rule, ...(JSON.parse(summary) as RuleSummary) }))
@@ -56,7 +57,7 @@ export function readBacklogs(sql: Sql): Promise<{ name: string; waiting: number;
   )
 }
 
-/** Newest first. */
+/** Newest first. It reads a page of the index for each rule and status, however rare they are. */
 export function readDeliveries(
   sql: Sql,
   { rule, status, before, limit }: { rule?: string; status?: DeliveryStatus; before?: string; limit: number },
@@ -65,10 +66,16 @@ export function readDeliveries(
     `select number, id, rule, change_id as "changeId", height, action, status, attempts,
        case when status = 'WAITING' then next_attempt_at end as "nextAttemptAt", last_error as "lastError", extrinsic,
        created_at as "createdAt", finished_at as "finishedAt"
-     from store.reaction_deliveries
-     where ($1::text is null or rule = $1) and ($2::text is null or status = $2) and ($3::bigint is null or number < $3)
-     order by number desc limit $4`,
-    [rule ?? null, status ?? null, before ?? null, limit],
+     from store.reaction_deliveries where number = any(array(
+       select number from store.reaction_rules r cross join unnest($2::text[]) wanted
+       cross join lateral (
+         select number from store.reaction_deliveries
+         where rule = r.name and status between wanted and wanted and number < $3 order by status desc, number desc limit $4
+       ) newest
+       where $1::text is null or r.name = $1 order by number desc limit $4
+     ))
+     order by number desc`,
+    [rule ?? null, status ? [status] : DELIVERY_STATUSES, before ?? Number.MAX_SAFE_INTEGER, limit],
   )
 }
 
@@ -81,12 +88,14 @@ export async function retryDeliveries(sql: Sql, names: string[] | 'all'): Promis
     )
     if (known.length === 0) throw unknownRule(name, 'rule or delivery')
   }
-  const rows = await sql.query(
+  const rows = await sql.query<{ rule: string }>(
     `update store.reaction_deliveries set status = 'WAITING', attempts = 0, next_attempt_at = now(), finished_at = null
      where (status = 'DEAD' or (status = 'WAITING' and attempts > 0)) and ($1::text[] is null or rule = any($1) or id = any($1))
-     returning 1`,
+     returning rule`,
     [names === 'all' ? null : names],
   )
+  const rules = [...new Set(rows.map(({ rule }) => rule))]
+  await sql.query('update store.reaction_rules set revivals = revivals + 1 where name = any($1)', [rules])
   return rows.length
 }
 
@@ -96,16 +105,20 @@ export async function forgetRule(sql: Sql, name: string): Promise<void> {
   if (rows.length === 0) throw unknownRule(name)
 }
 
-/** A write that a dead letter would undo is kept, so that a retry can still tell. */
-export async function pruneDelivered(sql: Sql): Promise<void> {
-  await sql.query(
-    `delete from store.reaction_deliveries old
-     where status in ('DELIVERED', 'SUPERSEDED') and finished_at < now() - interval '${KEEP_DELIVERED}'
-       and not exists (
-         select from store.reaction_deliveries open
-         where open.rule = old.rule and open.status in ('WAITING', 'DEAD') and open.target = old.target and open.number < old.number
-       )`,
+/** True where there may be more. A write that a dead letter would undo is kept, so that a retry can still tell. */
+export async function pruneDelivered(sql: Sql): Promise<boolean> {
+  const rows = await sql.query(
+    `delete from store.reaction_deliveries where number = any(array(
+       select number from store.reaction_deliveries old
+       where status in ('DELIVERED', 'SUPERSEDED') and finished_at < now() - interval '${KEEP_DELIVERED}'
+         and not exists (
+           select from store.reaction_deliveries open
+           where open.rule = old.rule and open.status in ('WAITING', 'DEAD') and open.target = old.target and open.number < old.number
+         )
+       order by finished_at limit ${PRUNED_AT_ONCE}
+     )) returning 1`,
   )
+  return rows.length === PRUNED_AT_ONCE
 }
 
 export function unknownRule(name: string, kind = 'rule'): UserError {

@@ -4,8 +4,17 @@ import { targetOf, type StoredWrite } from './reaction'
 
 const PAGE = 100
 
+export async function respellDeliveries(sql: Sql, addresses: AddressFormat): Promise<void> {
+  // A player's new webhooks must line up behind those that wait.
+  await sql.query(
+    `update store.reaction_deliveries set lane = analytics.address(lane)
+     where status in ('WAITING', 'DEAD') and lane !~ '^[0-9]*$'`,
+  )
+  await respellWrites(sql, addresses)
+}
+
 /** A write that has not landed must still give way to a later one to its entry, whose player has the new prefix. */
-export async function respellWrites(sql: Sql, addresses: AddressFormat): Promise<void> {
+async function respellWrites(sql: Sql, addresses: AddressFormat): Promise<void> {
   for (let after = '0'; ;) {
     const rows = await sql.query<{ number: string; payload: string }>(
       `select number::text, payload from store.reaction_deliveries d

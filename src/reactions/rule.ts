@@ -7,6 +7,7 @@ import { developmentAccount } from '../writer/signer'
 import { givenValue, INT32_MAX, INT32_MIN, keyBytes, type Key, type Value } from '../writer/write'
 
 const DAY_MS = 86_400_000
+const MOST_AT_ONCE = 256
 
 function parsedBy<Input, Output>(parse: (input: Input) => Output, expected: string) {
   return z.unknown().transform((input, context) => {
@@ -133,6 +134,8 @@ const webhook = z
     secretEnv: variable.optional(),
     secretFile: z.string().optional(),
     timeoutMs: z.number().int().positive().max(DAY_MS).default(15_000),
+    /** One by default, since a receiver may rely on the order of all of a rule's deliveries. */
+    concurrency: z.number().int().positive().max(MOST_AT_ONCE).default(1),
   })
   .strict()
   .refine(({ url, urlEnv }) => given(url, urlEnv) === 1, 'give one of `url` and `url_env`')

@@ -11,16 +11,25 @@ import { INT32_MAX } from '../writer/write'
 import type { Condition, Rule } from './rule'
 import { valuesMeet } from './when'
 
-const PAGE = 1000
+/** One step passes over at most so many changes, and tests at most so many that the filter lets through. */
+const PASSED = 10_000
+const TESTED = 500
 
-/** The changes of finalized blocks `from` to `to` that set a rule off, in order, a page at a time, with their meaning. */
-export async function* findTriggers(
+/** The finalized changes that are left to look at. */
+export interface Stretch {
+  start: Place
+  to: number
+  addresses: AddressFormat
+}
+
+/** One bounded step: the changes that set a rule off, in order and with their meaning, and where the next step starts. */
+export async function findTriggers(
   sql: Sql,
   rule: Rule,
-  { from, to, addresses }: { from: number; to: number; addresses: AddressFormat },
-): AsyncGenerator<Change[]> {
+  { start, to, addresses }: Stretch,
+): Promise<{ triggers: Change[]; next: Place }> {
   const { when, conditions } = rule
-  const request = { filter: inFormat(rule.filter, addresses), limit: PAGE, finalizedHeight: to }
+  const request = { filter: inFormat(rule.filter, addresses), limit: TESTED, finalizedHeight: to }
   const authors = when.authors?.map((author) => addresses.encode(author))
   const isTrigger = async (change: Change) => {
     if (when.operations?.includes(change.operation) === false || when.sources?.includes(change.source) === false)
@@ -31,16 +40,22 @@ export async function* findTriggers(
     for (const condition of conditions) if (!(await holds(sql, condition, change))) return false
     return true
   }
-  for (let start: Place = [from, 0]; ;) {
-    const { changes, hasMore } = await readChanges(sql, request, start, [to, INT32_MAX])
-    await giveMeaning(sql, changes, ({ block }) => block.height)
-    const triggers = []
-    for (const change of changes) if (await isTrigger(change)) triggers.push(change)
-    if (triggers.length > 0) yield triggers
-    if (!hasMore) return
-    const last = changes.at(-1)!
-    start = [last.block.height, last.position + 1]
-  }
+  const [far] = await sql.prepared<{ height: number; position: number }>(
+    `select height, position from store.changes where (height, position) >= ($1, $2) and height <= $3
+     order by height, position offset ${PASSED - 1} limit 1`,
+    [...start, to],
+  )
+  const { changes, hasMore } = await readChanges(
+    sql,
+    request,
+    start,
+    far ? [far.height, far.position] : [to, INT32_MAX],
+  )
+  await giveMeaning(sql, changes, ({ block }) => block.height)
+  const triggers = []
+  for (const change of changes) if (await isTrigger(change)) triggers.push(change)
+  const last = hasMore ? { height: changes.at(-1)!.block.height, position: changes.at(-1)!.position } : far
+  return { triggers, next: last ? [last.height, last.position + 1] : [to + 1, 0] }
 }
 
 export function inFormat(filter: Filter, addresses: AddressFormat): Filter {

@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto'
+import { setMaxListeners } from 'node:events'
 import { request as httpRequest } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { UserError } from '../errors'
@@ -14,12 +15,13 @@ const SHORTEST_SECRET = 24
 /** Posts by Standard Webhooks. It follows no redirect, and nothing of the receiver's answer but its status is kept. */
 export class WebhookCarrier implements Carrier {
   readonly window = 1
+  readonly lanes: number
   readonly url: URL
   readonly #keys: Buffer[]
   readonly #timeoutMs: number
   readonly #closing = new AbortController()
 
-  constructor({ url, urlEnv, secretEnv, secretFile, timeoutMs }: WebhookSettings) {
+  constructor({ url, urlEnv, secretEnv, secretFile, timeoutMs, concurrency }: WebhookSettings) {
     url ??= readSecretVariable(urlEnv!).trim()
     if (!isWebUrl(url))
       throw new UserError('BAD_SECRET', 'The variable that `url_env` names holds no http or https URL.')
@@ -27,6 +29,8 @@ export class WebhookCarrier implements Carrier {
     const secrets = secretEnv ? readSecretVariable(secretEnv) : readSecretFile(secretFile!)
     this.#keys = secrets.trim().split(/\s+/).map(signingKey)
     this.#timeoutMs = timeoutMs
+    this.lanes = concurrency
+    setMaxListeners(0, this.#closing.signal)
   }
 
   attempt({ id, payload }: Parcel): Promise<Outcome> {

@@ -113,9 +113,9 @@ test('a whole reindex takes the new prefix, also for a server that runs on, its 
   await server.database.transaction(async (sql) => {
     await sql.query("insert into store.reaction_rules values ('rule', 0, false, 'WRITE', '{}')")
     await sql.query(
-      `insert into store.reaction_deliveries (id, rule, change_id, height, action, payload, target)
-       values ('', 'rule', '', 0, 'WRITE', $1, $2)`,
-      [JSON.stringify(write), targetOf(write)],
+      `insert into store.reaction_deliveries (id, rule, change_id, height, action, payload, target, lane)
+       values ('', 'rule', '', 0, 'WRITE', $1, $2, ''), ('hook', 'rule', '', 0, 'WEBHOOK', '', null, $3)`,
+      [JSON.stringify(write), targetOf(write), write.player],
     )
   })
 
@@ -135,7 +135,8 @@ test('a whole reindex takes the new prefix, also for a server that runs on, its 
   expect((await server.query(`{ player(address: "${player}") { player } }`)).player).toEqual([{ player: address }])
   const { messages } = (await server.query(POLL, { after: cursor })).feed
   expect(messages[0]).toEqual({ kind: 'RETRACTED', changes: [{ player: address }] })
-  expect(await server.database.query('select target from store.reaction_deliveries')).toEqual([
-    { target: targetOf({ ...write, player: address }) },
+  expect(await server.database.query('select target, lane from store.reaction_deliveries order by id')).toEqual([
+    { target: targetOf({ ...write, player: address }), lane: '' },
+    { target: null, lane: address },
   ])
 })

@@ -232,7 +232,7 @@ test('a rule that was taken out catches up when it is put back, unless it was fo
         rules.map((each) => [each, summarize(each, undefined)]),
         to,
       )
-      await fillOutbox(sql, rules, to)
+      while ((await fillOutbox(sql, rules, to)).fired.length > 0);
       return (await readRules(sql)).find(({ name }) => name === 'late')
     })
   expect(await start([{ ...rule, fromHeight: 200 }], 199)).toMatchObject({ active: true, waiting: 0 })
