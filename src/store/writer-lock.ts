@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Client } from 'pg'
 import { log } from '../log'
+import { BUSY_LOCK, Voucher } from './voucher'
 import { setStatements, type Session } from './session'
 import type { Database } from './sql'
 
@@ -8,7 +9,7 @@ export const WRITER_LOCK = 0x6d657461_0002
 const RETRY_MS = 500
 const REMINDER_MS = 60_000
 const HEARTBEAT_MS = 1000
-/** A holder that has sent nothing for this long is frozen or cut off. */
+/** A holder that has sent nothing for this long is frozen or cut off, unless its `Voucher` says that it is busy. */
 const SILENCE_SECONDS = 7
 /** After this many beats with no answer to one, the server's machine is taken for gone. */
 const MISSED_BEATS = 15
@@ -31,6 +32,10 @@ const HOLDER = `
     and (classid::bigint << 32) + objid::bigint = ${WRITER_LOCK} and objsubid = 1`
 const IS_SILENT = `(state like 'idle%' or wait_event in ('ClientRead', 'ClientWrite'))
   and state_change < now() - interval '${SILENCE_SECONDS} seconds'`
+const IS_VOUCHED_FOR = `exists (
+  select from pg_locks busy join pg_stat_activity voucher using (pid)
+  where busy.locktype = 'advisory' and busy.classid = ${BUSY_LOCK} and busy.objid::bigint = activity.pid
+    and busy.objsubid = 2 and voucher.state_change > now() - interval '${SILENCE_SECONDS} seconds')`
 
 /**
  * Waits until this session holds the right to write, which lasts as long as the session does.
@@ -57,7 +62,11 @@ export async function takeWriterLock(
     await sleep(RETRY_MS, undefined, { signal })
   }
   if (remindAt > 0) log.info('Taking over as the indexer.')
-  if (isEmbedded || database.isPooled) return
+  if (isEmbedded) return
+  const [{ pid }] = await session.query<{ pid: number }>('select pg_backend_pid() as pid')
+  const voucher = new Voucher(database.connection, pid)
+  session.client.once('end', () => voucher.close())
+  if (database.isPooled) return
   await session.query(setStatements(KEEPALIVES, 'session'))
   // Servers on Windows lack it.
   await session.query(CHECK_WHILE_BUSY).catch(() => {})
@@ -72,7 +81,7 @@ function silentHolderEnder(session: Session): () => Promise<void> {
     )
     if (copy && copy.progress !== last.progress) last = { progress: copy.progress, since: performance.now() }
     if (copy && performance.now() - last.since < SILENCE_SECONDS * 1000) return
-    await session.query(`select pg_terminate_backend(pid) ${HOLDER} and ${IS_SILENT}`)
+    await session.query(`select pg_terminate_backend(pid) ${HOLDER} and ${IS_SILENT} and not ${IS_VOUCHED_FOR}`)
   }
 }
 
