@@ -47,6 +47,9 @@ export interface RuntimeVersion {
 export const TOO_BIG = Symbol('too big')
 export type StoredValue = Hex | null | typeof TOO_BIG
 
+/** In hex digits, about what a node sends in one reply unless it is told otherwise. */
+export const LONGEST_PAGE = 16 * 2 ** 20
+
 /** What some blocks did to a part of storage. */
 export interface ChangeQuery {
   prefixes: Hex[]
@@ -55,6 +58,8 @@ export interface ChangeQuery {
   at: Hex
   /** Keys to give whether or not they changed. To name the likely ones saves round trips. */
   keys?: Hex[]
+  /** About how many hex digits the values of `keys` have in all. To know it saves a round trip. */
+  digits?: number
 }
 
 /** A page of values at one block. */
@@ -102,11 +107,11 @@ export interface Chain {
   /** Of the code in storage after the block. */
   runtimeVersion(at: Hex): Promise<RuntimeVersion>
   metadata(at: Hex): Promise<Hex>
-  /** A value for each key, in order, however many there are. */
-  storage(keys: Hex[], at: Hex): Promise<StoredValue[]>
+  /** A value for each key, in order, however many there are. With `isOnePage` it throws `Oversize` for too much. */
+  storage(keys: Hex[], at: Hex, isOnePage?: boolean): Promise<StoredValue[]>
   /** The keys under a prefix that sort after `after`, in order, a page at a time. */
   keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]>
-  /** Every key that differs between two blocks, whoever wrote it, at a cost that follows them. It may throw `NoProofs`. */
+  /** Every key that differs between two blocks, whoever wrote it, in pages of a bounded size. It may throw `NoProofs`. */
   changes(query: ChangeQuery): AsyncIterable<Reading>
   /** Checked before it is given. It may throw `NoProofs`. */
   proof(keys: Hex[], at: Hex): Promise<ReadProof>

@@ -16,6 +16,9 @@ export class ChainClosed extends UserError {
   }
 }
 
+/** Several blocks or keys are too much to ask for together. */
+export class Oversize extends Error {}
+
 /** A node understood a call and answered it with a JSON-RPC error. */
 export class NodeRefusal extends UserError {
   constructor(

@@ -1,13 +1,9 @@
+import { WaitingRoom } from '../async/waiting-room'
 import type { Reading } from './chain'
+import { digitsIn } from './values-by-key'
 
 const MOST_AHEAD = 64
 const DIGITS_AHEAD = 8 * 2 ** 20
-
-function sizeOf({ values }: Reading): number {
-  let size = 0
-  for (const [key, value] of values) size += key.length + (typeof value === 'string' ? value.length : 0)
-  return size
-}
 
 /**
  * Each item with its readings, in order. The first page of those that follow is asked for meanwhile, which for most is
@@ -17,18 +13,20 @@ export async function* readAhead<Item>(
   items: readonly Item[],
   read: (item: Item) => AsyncIterable<Reading>,
 ): AsyncGenerator<[Item, AsyncIterable<Reading>]> {
+  const room = new WaitingRoom(2 * DIGITS_AHEAD)
   const started: AsyncIterable<Reading>[] = []
   let width = 1
   const start = (item: Item) => {
-    const pages = read(item)[Symbol.asyncIterator]()
-    const first = pages.next()
-    // Its failure is met in its turn, if that comes.
-    first.catch(() => {})
+    const open = async () => {
+      const pages = read(item)[Symbol.asyncIterator]()
+      const page = await pages.next()
+      return { pages, page, digits: page.done ? 0 : digitsIn(page.value) }
+    }
+    const take = room.add(open, ({ digits }) => digits)
     return (async function* () {
-      let page = await first
-      const fitting = page.done ? Infinity : Math.ceil(DIGITS_AHEAD / sizeOf(page.value))
-      width = Math.min(MOST_AHEAD, width * 4, fitting)
-      for (; !page.done; page = await pages.next()) yield page.value
+      const opened = await take()
+      width = Math.min(MOST_AHEAD, width * 4, Math.ceil(DIGITS_AHEAD / opened.digits))
+      for (; !opened.page.done; opened.page = await opened.pages.next()) yield opened.page.value
     })()
   }
   for (const [index, item] of items.entries()) {

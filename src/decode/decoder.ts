@@ -1,5 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import { LRUCache } from 'lru-cache'
+import { isTurnOver, nextTurn } from '../async/turns'
 import type { BlockId, Chain, Hex, RawBlock, RuntimeVersion } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { loadBlake2 } from './blake2'
@@ -53,6 +54,7 @@ export class Decoder {
     while (blocks.length < raws.length) {
       const start = blocks.length
       for (const raw of raws.slice(start)) {
+        if (isTurnOver()) await nextTurn()
         const follows = parent && blocks.at(-1)?.hash === raw.parentHash
         const before = follows ? parent : this.parents.get(raw.parentHash)
         const lineage = before && !before.setsCode ? unchanged(before.runtime) : await this.lineageOf(raw, before)

@@ -24,6 +24,8 @@ const scratch = Buffer.alloc(2 ** 16)
 /** The items that one question has to hand, each under the hash that we worked out for it. */
 export class Items {
   private readonly byHash = new Map<string, Item>()
+  /** Those of the replies that are being read. */
+  private page: Items[] = []
 
   constructor(
     private readonly hasher: Hasher,
@@ -47,8 +49,10 @@ export class Items {
 
   get(reference: string): Item | undefined {
     let item = this.byHash.get(reference)
+    for (const items of this.page) item ??= items.byHash.get(reference)
     if (item) return item
-    const digits = reference.length < trie.HASH_DIGITS ? reference : this.kept?.get(reference)
+    if (reference.length < trie.HASH_DIGITS) return new Item(reference, reference)
+    const digits = this.kept?.get(reference)
     // Another question may retire it before this one is done with it.
     if (digits !== undefined) this.byHash.set(reference, (item = new Item(reference, digits)))
     return item
@@ -83,7 +87,13 @@ export class Items {
     this.kept?.delete(reference, digits)
   }
 
+  /** Lets go of the page before. */
+  turnTo(page: Items[]): void {
+    this.page = page
+  }
+
   clear(): void {
+    this.page = []
     this.byHash.clear()
   }
 }

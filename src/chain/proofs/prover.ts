@@ -1,11 +1,12 @@
 import { MetasaveError } from 'metasave-indexer/client'
-import { mapBounded } from '../../async/map-bounded'
+import { isTurnOver, nextTurn } from '../../async/turns'
 import { messageOf, UserError } from '../../errors'
 import type { Chain, ChangeQuery, Hex, Reading, ReadProof } from '../chain'
 import { NoProofs, ProofTooBig, StateUnavailable } from '../errors'
-import { encodeHeader } from '../hashers'
+import { encodeHeader, type Hasher } from '../hashers'
+import { Pager, type Page } from '../pager'
 import type { Caller } from '../rpc/connection'
-import { refusedAs, remedyForSize } from '../rpc/faults'
+import { oversizeOr, refusedAs, remedyForSize } from '../rpc/faults'
 import { Items, type Item } from './items'
 import { KeptNodes } from './kept-nodes'
 import { askProof, blame } from './node-proof'
@@ -13,15 +14,21 @@ import { StateRoots, type StateRoot } from './state-roots'
 import { TrieWalk, type Want } from './trie-walk'
 import { readUnproved } from './unproved'
 
-const PATHS_PER_CALL = 1000
-const CALLS_AT_ONCE = 8
 const PATHS_PER_ROUND = 2000
+/** About what the nodes on the way to a key add to a proof of many. */
+const TRAIL_DIGITS = 1000
 
 /** Asks one node after another about a block's state. */
 type ReadAt = <Result>(at: Hex, read: (connection: Caller) => Promise<Result>) => Promise<Result>
 
 /** A path to look up, and an item that a true proof of it has. */
-type Lookup = Pick<Want, 'path' | 'hash'>
+type Lookup = [path: string, hash: string]
+
+/** One reply's items, or the path that no node will prove even alone. */
+interface Reply extends Page {
+  items: Items
+  refused?: string
+}
 
 const digitsOf = (hex: Hex) => hex.slice(2)
 
@@ -72,38 +79,75 @@ export class Prover {
     const [{ root, hasher }, before] = await Promise.all([this.rootOf(at), since === null ? null : this.rootOf(since)])
     const items = new Items(hasher, this.kept)
     const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).toSorted().map(digitsOf)]
-    const fetchBoth = async <Asked extends Lookup>(ofSince: Asked[], ofAt: Asked[]) => {
-      const earlier = this.fetch(items, ofSince, since!).catch(unlessParentPruned)
+    const walk = new TrieWalk(items, prefixes)
+    const refused = new Set<string>()
+    const fetchBoth = async <Asked>(asked: Asked[], ofSince: Lookup[], ofAt: Lookup[]) => {
+      const earlier = this.fetch(hasher, ofSince, since!).catch(unlessParentPruned)
       earlier.catch(() => {})
-      return [...(await this.fetch(items, ofAt, at)), ...(await earlier)]
+      const replies = [await this.fetch(hasher, ofAt, at), await earlier]
+      for (const reply of replies) if (reply.refused !== undefined) refused.add(reply.refused)
+      return { asked, items: replies.map((reply) => reply.items), digits: replies[0].digits + replies[1].digits }
     }
 
     // The earlier values are of no use, and a path that ends inside a leaf's key leaves them out.
-    const earlierPaths = before ? [...prefixes, ...keys].map((key) => key.slice(0, -2)) : []
-    const tooBig = await fetchBoth(
-      earlierPaths.flatMap((path) => ('lacks' in items.lookUp(before!.root, path) ? { path, hash: before!.root } : [])),
-      [...prefixes, ...keys].map((path) => ({ path, hash: root })),
-    )
-    const walk = new TrieWalk(items, prefixes)
-    walk.compare(before?.root, root)
-    for (const key of query.keys ?? []) if (!walk.values.has(key)) walk.read(root, digitsOf(key))
-
-    const refused = new Set(tooBig.map(({ path }) => path))
-    while (walk.wants.length > 0) {
-      if (walk.values.size >= PATHS_PER_CALL) yield { values: walk.takeValues() }
-      // A walk of one trie never comes back to a node, so all of a large state need not be in memory.
-      if (since === null && keys.length === 0) items.clear()
-      const wants = walk.wants.splice(-PATHS_PER_ROUND)
-      const on = (side: Want['side']) => wants.filter((want) => want.side === side && !refused.has(want.path))
-      for (const { path } of await fetchBoth(on('since'), on('at'))) refused.add(path)
-      const unprovable = new Set<string>()
-      for (const { path, resume } of wants) {
-        if (refused.has(path)) unprovable.add(path)
-        else resume()
-      }
-      for (const path of unprovable) yield await readUnproved(this.chain, path, query)
+    const named: { path: string; isKey: boolean; earlier: Lookup[] }[] = []
+    for (const path of [...prefixes, ...keys]) {
+      const short = path.slice(0, -2)
+      const isLacking = before && since !== at && 'lacks' in items.lookUp(before.root, short)
+      named.push({ path, isKey: named.length >= prefixes.length, earlier: isLacking ? [[short, before.root]] : [] })
+      if (named.length % 1000 === 0 && isTurnOver()) await nextTurn()
     }
-    yield { values: walk.takeValues() }
+    const pager = new Pager(query.digits === undefined ? undefined : query.digits / named.length + TRAIL_DIGITS)
+    const askNamed = (part: typeof named) =>
+      fetchBoth(
+        part,
+        part.flatMap(({ earlier }) => earlier),
+        part.map(({ path }) => [path, root]),
+      )
+    for await (const page of pager.read(named, askNamed)) {
+      if (isTurnOver()) await nextTurn()
+      items.turnTo(page.items)
+      if (page.asked[0] === named[0]) walk.compare(before?.root, root)
+      else walk.resumeMet()
+      for (const { path, isKey } of page.asked) if (isKey && !walk.values.has(`0x${path}`)) walk.read(root, path)
+      items.turnTo([])
+      yield { values: walk.takeValues() }
+    }
+
+    const askWanted = (part: Want[]) => {
+      const on = (side: 'since' | 'at') =>
+        part.flatMap((want): Lookup[] => (want[side] && !refused.has(want.path) ? [[want.path, want[side]]] : []))
+      return fetchBoth(part, on('since'), on('at'))
+    }
+    const [ofValues, ofNodes] = [new Pager(), new Pager()]
+    // The newest wants go first, which keeps them few however large the trie.
+    while (walk.wants.length > 0) {
+      const wants = walk.wants.splice(-PATHS_PER_ROUND)
+      const rounds = [
+        ofValues.read(
+          wants.filter(({ isValue }) => isValue),
+          askWanted,
+        ),
+        ofNodes.read(
+          wants.filter(({ isValue }) => !isValue),
+          askWanted,
+        ),
+      ]
+      for (const round of rounds) {
+        for await (const page of round) {
+          if (isTurnOver()) await nextTurn()
+          items.turnTo(page.items)
+          const unprovable = new Set<string>()
+          for (const { path, resume } of page.asked) {
+            if (refused.has(path)) unprovable.add(path)
+            else resume()
+          }
+          items.clear()
+          if (walk.values.size > 0) yield { values: walk.takeValues() }
+          for (const path of unprovable) yield* readUnproved(this.chain, path, query)
+        }
+      }
+    }
   }
 
   private rootOf(hash: Hex): StateRoot | Promise<StateRoot> {
@@ -115,32 +159,29 @@ export class Prover {
     return shared
   }
 
-  /** Adds the items of these lookups, and gives back those that no node will send even alone. */
-  private async fetch<Asked extends Lookup>(
-    items: Items,
-    lookups: Asked[],
-    at: Hex,
-    most = PATHS_PER_CALL,
-  ): Promise<Asked[]> {
-    const ask = async (part: Asked[], connection: Caller) => {
-      const paths = part.map(({ path }) => (path.length % 2 ? `${path}0` : path))
+  /** One request. It throws `Oversize` where the paths are too many for it. */
+  private async fetch(hasher: Hasher, lookups: Lookup[], at: Hex): Promise<Reply> {
+    const nothing = { items: new Items(hasher), digits: 0 }
+    if (lookups.length === 0) return nothing
+    const paths = lookups.map(([path]) => (path.length % 2 ? `${path}0` : path))
+    const ask = async (connection: Caller) => {
       const proof = await askProof(connection, paths, at).catch((error: unknown) => {
-        throw part.length === 1 && refusedAs(error, 'too_big') ? new ProofTooBig(messageOf(error)) : error
+        if (paths.length === 1 && refusedAs(error, 'too_big')) throw new ProofTooBig(messageOf(error))
+        throw oversizeOr(error, paths.length)
       })
-      for (const item of proof) items.add(item)
-      if (!part.every(({ hash }) => items.get(hash))) throw await blameForProof(connection, at)
-      return []
+      const reply = { items: new Items(hasher), digits: 0 }
+      for (const item of proof) {
+        reply.items.add(item)
+        reply.digits += item.length
+        if (isTurnOver()) await nextTurn()
+      }
+      if (!lookups.every(([, hash]) => reply.items.get(hash))) throw await blameForProof(connection, at)
+      return reply
     }
-    const fetchPart = (part: Asked[]) =>
-      this.readAt(at, (connection) => ask(part, connection)).catch((error: unknown) => {
-        if (error instanceof ProofTooBig) return part
-        if (!refusedAs(error, 'too_big')) throw error
-        return this.fetch(items, part, at, Math.ceil(part.length / 2))
-      })
-    const parts = Array.from({ length: Math.ceil(lookups.length / most) }, (_, n) =>
-      lookups.slice(n * most, (n + 1) * most),
-    )
-    return (await mapBounded(parts, CALLS_AT_ONCE, fetchPart)).flat()
+    return this.readAt(at, ask).catch((error: unknown) => {
+      if (error instanceof ProofTooBig) return { ...nothing, refused: lookups[0][0] }
+      throw error
+    })
   }
 }
 

@@ -2,12 +2,14 @@ import { trie } from 'metasave-indexer/client/verified'
 import type { Hex } from '../chain'
 import type { Item, Items } from './items'
 
-/** An item of a proof that the walk cannot go on without. Looking up `path` on that side gives it. */
+/** Items that the walk cannot go on without, by their hashes. Looking up `path` in that block gives each. */
 export interface Want {
-  side: 'since' | 'at'
   path: string
-  hash: string
-  /** Goes on, once the item is there. */
+  since?: string
+  at?: string
+  /** It is a value, which may be of any size, and no node. */
+  isValue?: boolean
+  /** Goes on, once the items are there. It holds on to all else that it needs. */
   resume(): void
 }
 
@@ -43,8 +45,17 @@ export class TrieWalk {
   read(root: string, key: string): void {
     const found = this.items.lookUp(root, key)
     if ('lacks' in found)
-      this.wants.push({ side: 'at', path: key, hash: found.lacks, resume: () => this.read(root, key) })
+      this.wants.push({ path: key, at: found.lacks, isValue: true, resume: () => this.read(root, key) })
     else this.values.set(`0x${key}`, found.value === null ? null : `0x${found.value}`)
+  }
+
+  /** Goes on wherever what was wanted has come with another question. */
+  resumeMet(): void {
+    const isThere = (hash: Reference) => hash === undefined || this.items.get(hash)
+    for (const want of this.wants.splice(0)) {
+      if (isThere(want.since) && isThere(want.at)) want.resume()
+      else this.wants.push(want)
+    }
   }
 
   takeValues(): Map<Hex, Hex | null> {
@@ -61,18 +72,21 @@ export class TrieWalk {
     sincePassed: number,
     at: Reference,
     atPassed: number,
+    older = since === undefined ? null : this.items.get(since),
+    newer = at === undefined ? null : this.items.get(at),
   ): void {
     const { items, prefixes } = this
-    const [older, newer] = [since === undefined ? null : items.get(since), at === undefined ? null : items.get(at)]
     // A record that comes or goes beside another moves that one's node, which takes no request to work out.
     const moved =
       newer === undefined ? this.lower(older, sincePassed) : older === undefined && this.lower(newer, atPassed)
     if (moved && moved.reference === (newer ? since : at)) return newer ? undefined : items.keep(moved)
     if (older === undefined || newer === undefined) {
-      const resume = () => this.visit(path, isWithin, since, sincePassed, at, atPassed)
-      if (older === undefined)
-        this.wants.push({ side: 'since', path, hash: since!, resume: newer === undefined ? () => {} : resume })
-      if (newer === undefined) this.wants.push({ side: 'at', path, hash: at!, resume })
+      this.wants.push({
+        path,
+        since: older === undefined ? since : undefined,
+        at: newer === undefined ? at : undefined,
+        resume: () => this.visit(path, isWithin, since, sincePassed, at, atPassed, older, newer),
+      })
       return
     }
     if (older && sincePassed === 0) items.retire(older)
@@ -107,7 +121,7 @@ export class TrieWalk {
   private report(key: string, view: View): void {
     const value = view.isValueHashed ? this.items.get(view.value!)?.digits : view.value
     if (value !== undefined) this.values.set(`0x${key}`, value === null ? null : `0x${value}`)
-    else this.wants.push({ side: 'at', path: key, hash: view.value!, resume: () => this.report(key, view) })
+    else this.wants.push({ path: key, at: view.value!, isValue: true, resume: () => this.report(key, view) })
   }
 }
 

@@ -1,16 +1,16 @@
 import type { Chain, ChangeQuery, Hex, Reading } from '../chain'
 import { NoProofs } from '../errors'
-import { valuesByKey } from '../values-by-key'
+import { pagesByKey } from '../values-by-key'
 
 /** What is too big to prove is one value, or a node that holds one. Few keys lie below either. */
 const MOST_KEYS = 64
 
 /** What either block has below a path whose proof no node will send, on a node's word. */
-export async function readUnproved(
+export async function* readUnproved(
   chain: Pick<Chain, 'keys' | 'storage'>,
   path: string,
   { prefixes, since, at, keys: named = [] }: ChangeQuery,
-): Promise<Reading> {
+): AsyncIterable<Reading> {
   const hole = `0x${path.slice(0, path.length & ~1)}`
   const isBelow = (key: Hex) => key.startsWith(path, 2)
   const keys = new Set(named.filter(isBelow))
@@ -20,5 +20,6 @@ export async function readUnproved(
       for (const key of page) if (isBelow(key) && prefixes.some((prefix) => key.startsWith(prefix))) keys.add(key)
     }
   }
-  return { values: await valuesByKey(chain, [...keys], at), hole }
+  if (keys.size === 0) yield { values: new Map(), hole }
+  for await (const { values } of pagesByKey(chain, [...keys], at)) yield { values, hole }
 }

@@ -1,10 +1,20 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { UserError } from '../../errors'
-import type { Chain, ChangeQuery, Heads, Hex, RawBlock, Reading } from '../chain'
-import { ChainClosed, NoProofs } from '../errors'
+import {
+  LONGEST_PAGE,
+  sizeOf,
+  type Chain,
+  type ChangeQuery,
+  type Heads,
+  type Hex,
+  type RawBlock,
+  type Reading,
+} from '../chain'
+import { ChainClosed, NoProofs, Oversize } from '../errors'
 import { toHeader, toRawBlock } from '../node-header'
 import { sameHeads } from '../same-heads'
 import type { ChainOptions } from '../settings'
+import { pagesByKey, pagesUnder } from '../values-by-key'
 import { Wakeup } from '../../async/wakeup'
 import { EVENTS_KEY } from '../well-known-keys'
 import { Playhead } from './playhead'
@@ -13,7 +23,7 @@ import { rpcMethods, type RpcMethods } from './rpc-methods'
 import { scheduleOf } from './schedule'
 
 const STRIDE_BLOCKS = 250
-const STRIDE_EXTRINSICS = 2000
+const STRIDE_DIGITS = 2 ** 20
 const KEYS_PER_PAGE = 1000
 
 export interface PlayOptions extends Pick<ChainOptions, 'playFrom'> {
@@ -86,9 +96,9 @@ export class RecordedChain implements Chain {
       // Nothing here waits for input, so without this a backfill would shut out timers and sockets.
       await nextTurn()
       const stride: RawBlock[] = []
-      for (let weight = 0; height <= to && stride.length < STRIDE_BLOCKS && weight < STRIDE_EXTRINSICS; height++) {
+      for (let weight = 0; height <= to && stride.length < STRIDE_BLOCKS && weight < STRIDE_DIGITS; height++) {
         const block = this.toRaw(this.open().block(height))
-        weight += block.extrinsics.length
+        weight += sizeOf(block)
         stride.push(block)
       }
       yield stride
@@ -107,9 +117,15 @@ export class RecordedChain implements Chain {
     return this.open().block(at).runtime.metadata
   }
 
-  async storage(keys: Hex[], at: Hex) {
+  async storage(keys: Hex[], at: Hex, isOnePage = false) {
     const block = this.open().block(at)
-    return keys.map((key) => this.recording.storage(block, key))
+    let digits = 0
+    return keys.map((key) => {
+      if (isOnePage && digits > LONGEST_PAGE) throw new Oversize()
+      const value = this.recording.storage(block, key)
+      if (typeof value === 'string') digits += value.length
+      return value
+    })
   }
 
   async *keys(prefix: Hex, at: Hex, after?: Hex): AsyncIterable<Hex[]> {
@@ -122,17 +138,15 @@ export class RecordedChain implements Chain {
   }
 
   async *changes({ prefixes, since, at, keys = [] }: ChangeQuery): AsyncIterable<Reading> {
-    const read = (some: Hex[]): Reading => ({
-      values: new Map(some.map((key) => [key, this.recording.storage(at, key)])),
-    })
-    yield read(keys)
+    yield* pagesByKey(this, keys, at)
     if (since === null) {
-      for (const prefix of prefixes) for await (const page of this.keys(prefix, at)) yield read(page)
+      for (const prefix of prefixes) yield* pagesUnder(this, prefix, at)
       return
     }
     for (let block = this.open().block(at); block.hash !== since; block = block.parent) {
       if (!block.parent) throw new NoProofs(`The recording does not list the changes of block ${block.height}.`)
-      yield read(block.written.filter((key) => prefixes.some((prefix) => key.startsWith(prefix))))
+      const written = block.written.filter((key) => prefixes.some((prefix) => key.startsWith(prefix)))
+      yield* pagesByKey(this, written, at)
     }
   }
 

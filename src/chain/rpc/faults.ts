@@ -1,5 +1,5 @@
 import { messageOf } from '../../errors'
-import { NodeRefusal } from '../errors'
+import { NodeRefusal, Oversize } from '../errors'
 
 /** The connection is lost or useless. Another endpoint, or this one later, may do. */
 export class NodeFault extends Error {
@@ -75,6 +75,12 @@ export function refusedAs(error: unknown, meaning: Meaning): boolean {
   return error instanceof NodeRefusal && meaningOf(error.rpcCode, error.reason) === meaning
 }
 
+/** For a request of `count` keys. A node may also run out of memory for a long reply, and then gives no plain reason. */
+export function oversizeOr(error: unknown, count: number): unknown {
+  const isTooMuch = count > 1 && (refusedAs(error, 'too_big') || (count > 100 && refusedAs(error, 'other')))
+  return isTooMuch ? new Oversize() : error
+}
+
 /** In place of the refusal that a node does not send where it closes the connection on a long reply. */
 export class ReplyCut extends NodeRefusal {
   constructor(where: string) {
@@ -98,6 +104,3 @@ export class Missing extends Error {
     super(what)
   }
 }
-
-/** Several blocks are too much to ask for together. */
-export class Oversize extends Error {}

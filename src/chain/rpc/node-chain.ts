@@ -1,7 +1,7 @@
 import { mapBounded } from '../../async/map-bounded'
 import { UserError } from '../../errors'
 import type { Chain, ChangeQuery, Heads, Hex, RawBlock, RuntimeVersion, StoredValue } from '../chain'
-import { BadReply, StateUnavailable } from '../errors'
+import { BadReply, Oversize, StateUnavailable } from '../errors'
 import { toHeader } from '../node-header'
 import { Prover } from '../proofs/prover'
 import { sameHeads } from '../same-heads'
@@ -9,10 +9,10 @@ import { nodeSettings, type ChainOptions, type NodeSource } from '../settings'
 import { parseEndpoints, type EndpointAddress } from './address'
 import type { Caller } from './connection'
 import { Failover, type AskedNode } from './failover'
-import { Missing, NodeFault, Oversize, refusedAs, remedyForSize } from './faults'
+import { Missing, NodeFault, refusedAs, remedyForSize } from './faults'
 import { Prefetcher } from './prefetcher'
 import { readBlock, readHashes, readHeader, readStride } from './read-blocks'
-import { findOldestState, readKeyPage, readValues } from './read-state'
+import { findOldestState, readKeyPage, readValuePage, readValues } from './read-state'
 import { RecentHeaders } from './recent-headers'
 import { Roster } from './roster'
 
@@ -175,7 +175,8 @@ export class NodeChain implements Chain {
     }
   }
 
-  async storage(keys: Hex[], at: Hex): Promise<StoredValue[]> {
+  async storage(keys: Hex[], at: Hex, isOnePage = false): Promise<StoredValue[]> {
+    if (isOnePage) return this.readAt(at, (connection) => readValuePage(connection, keys, at))
     const starts = Array.from({ length: Math.ceil(keys.length / KEYS_PER_CALL) }, (_, index) => index * KEYS_PER_CALL)
     const parts = await mapBounded(starts, CALLS_AT_ONCE, (start) =>
       this.readAt(at, (connection) => readValues(connection, keys.slice(start, start + KEYS_PER_CALL), at)),

@@ -1,5 +1,6 @@
+import { WaitingRoom } from '../../async/waiting-room'
 import type { Hex, RawBlock } from '../chain'
-import { Oversize } from './faults'
+import { Oversize } from '../errors'
 
 export interface BlockSource {
   hashes(from: number, to: number, signal: AbortSignal): Promise<Hex[]>
@@ -11,7 +12,7 @@ interface Stride {
   from: number
   to: number
   /** Null where the blocks are too big together. */
-  blocks: Promise<RawBlock[] | null>
+  take(): Promise<RawBlock[] | null>
   isIn: boolean
 }
 
@@ -19,6 +20,7 @@ const HASHES_PER_CALL = 2048
 const STRIDE_BYTES = 512 * 1024
 const LONGEST_STRIDE = 256
 const WIDEST_WINDOW = 16
+const BYTES_AHEAD = 16 * 2 ** 20
 /** A stride that takes longer has queued at the node, where it also holds up reads of storage. */
 const SLOW_STRIDE = 2000
 /** What a header and two envelopes take. */
@@ -32,6 +34,8 @@ export class Prefetcher {
   private strideBytes = STRIDE_BYTES
   private length = 16
   private window = 2
+  /** Fewer strides fit where each is one large block. */
+  private fitting = WIDEST_WINDOW
 
   constructor(private readonly source: BlockSource) {}
 
@@ -46,17 +50,18 @@ export class Prefetcher {
 
   private async *readRange(from: number, to: number, lists: HashLists, signal: AbortSignal): AsyncIterable<RawBlock[]> {
     const ahead: Stride[] = []
+    const room = new WaitingRoom(1.5 * BYTES_AHEAD)
     const fill = () => {
-      while (from <= to && ahead.length < this.window) {
+      while (from <= to && ahead.length < Math.min(this.window, this.fitting)) {
         const last = Math.min(to, from + this.length - 1, lists.endOfList(from))
-        ahead.push(this.fetch(from, last, lists, signal))
+        ahead.push(this.fetch(from, last, lists, room, signal))
         from = last + 1
       }
     }
     for (fill(); ahead.length > 0;) {
       const stride = ahead.shift()!
       if (!stride.isIn) this.window = Math.min(WIDEST_WINDOW, this.window + 1)
-      const blocks = await stride.blocks
+      const blocks = await stride.take()
       if (!blocks) yield* this.readInParts(stride, lists, signal)
       lists.forgetBelow(stride.to + 1)
       fill()
@@ -80,7 +85,7 @@ export class Prefetcher {
     this.strideBytes = Math.min(this.strideBytes, bytes / 2)
   }
 
-  private fetch(from: number, to: number, lists: HashLists, signal: AbortSignal): Stride {
+  private fetch(from: number, to: number, lists: HashLists, room: WaitingRoom, signal: AbortSignal): Stride {
     const fetch = async () => {
       const hashes = await lists.get(from, to)
       const started = performance.now()
@@ -97,17 +102,17 @@ export class Prefetcher {
         stride.isIn = true
       }
     }
-    const stride: Stride = { from, to, blocks: fetch(), isIn: false }
-    // The reader meets a failure when it gets there, if it does.
-    stride.blocks.catch(() => {})
+    const stride: Stride = { from, to, take: room.add(fetch, (blocks) => sizeOf(blocks ?? [])), isIn: false }
     return stride
   }
 
   private adapt(blocks: RawBlock[], took: number): void {
     this.strideBytes = Math.min(STRIDE_BYTES, this.strideBytes * 1.01)
-    const fitting = Math.floor((this.strideBytes * blocks.length) / sizeOf(blocks))
+    const bytes = sizeOf(blocks)
+    this.fitting = Math.ceil(BYTES_AHEAD / bytes)
+    const length = Math.floor((this.strideBytes * blocks.length) / bytes)
     const inTime = took > SLOW_STRIDE ? blocks.length >> 1 : this.length * 4
-    this.length = Math.max(1, Math.min(LONGEST_STRIDE, fitting, inTime))
+    this.length = Math.max(1, Math.min(LONGEST_STRIDE, length, inTime))
     if (took > SLOW_STRIDE) this.window = Math.max(1, this.window - 2)
   }
 }

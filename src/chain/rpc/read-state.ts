@@ -1,8 +1,9 @@
-import { TOO_BIG, type Hex, type StoredValue } from '../chain'
-import { BadReply } from '../errors'
+import { mapBounded } from '../../async/map-bounded'
+import { LONGEST_PAGE, TOO_BIG, type Hex, type StoredValue } from '../chain'
+import { BadReply, Oversize } from '../errors'
 import { NUMBER_KEY } from '../well-known-keys'
 import type { Caller } from './connection'
-import { refusedAs } from './faults'
+import { oversizeOr, refusedAs } from './faults'
 import { readHashes } from './read-blocks'
 import { warnOfShape } from './warn-of-shape'
 
@@ -10,10 +11,23 @@ type ChangeSets = { changes: [key: Hex, value: Hex | null][] }[]
 
 /** The most that a node gives in one page. */
 const KEYS_PER_PAGE = 1000
+const SINGLE_KEYS_AT_ONCE = 200
 const PROBES_PER_ROUND = 16
 
 /** Asks for fewer keys at once until the replies fit. */
 export async function readValues(connection: Caller, keys: Hex[], at: Hex): Promise<StoredValue[]> {
+  try {
+    return await readValuePage(connection, keys, at)
+  } catch (error) {
+    if (!(error instanceof Oversize)) throw error
+    const half = keys.length >> 1
+    const halves = [keys.slice(0, half), keys.slice(half)]
+    return (await Promise.all(halves.map((part) => readValues(connection, part, at)))).flat()
+  }
+}
+
+/** Throws `Oversize` where the values are too big together. */
+export async function readValuePage(connection: Caller, keys: Hex[], at: Hex): Promise<StoredValue[]> {
   if (keys.length === 1) return [await readValue(connection, keys[0], at)]
   try {
     const sets = await connection.call<ChangeSets>('state_queryStorageAt', [keys, at])
@@ -21,13 +35,14 @@ export async function readValues(connection: Caller, keys: Hex[], at: Hex): Prom
     return keys.map((key) => values.get(key) ?? null)
   } catch (error) {
     if (error instanceof BadReply) warnOfShape(connection.address, error, 'Asking one by one.')
-    if (error instanceof BadReply || refusedAs(error, 'unsupported'))
-      return Promise.all(keys.map((key) => readValue(connection, key, at)))
-    if (!refusedAs(error, 'too_big')) throw error
-    const half = keys.length >> 1
-    const halves = [keys.slice(0, half), keys.slice(half)]
-    return (await Promise.all(halves.map((part) => readValues(connection, part, at)))).flat()
+    else if (!refusedAs(error, 'unsupported')) throw oversizeOr(error, keys.length)
   }
+  let digits = 0
+  return mapBounded(keys, SINGLE_KEYS_AT_ONCE, async (key) => {
+    const value = await readValue(connection, key, at)
+    if ((digits += typeof value === 'string' ? value.length : 0) > LONGEST_PAGE) throw new Oversize()
+    return value
+  })
 }
 
 async function readValue(connection: Caller, key: Hex, at: Hex): Promise<StoredValue> {

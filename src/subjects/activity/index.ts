@@ -1,3 +1,4 @@
+import { isTurnOver, nextTurn } from '../../async/turns'
 import { hasherOf } from '../../decode/hasher'
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
@@ -21,7 +22,10 @@ export const activity: Subject = {
   startIndexing: ({ addresses }) => ({
     async prepare({ blocks }) {
       const rows = new ActivityRows(addresses)
-      for (const block of blocks) rows.add(block)
+      for (const block of blocks) {
+        rows.add(block)
+        if (isTurnOver()) await nextTurn()
+      }
       const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
       return async ({ sql }) => {
         if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])

@@ -29,6 +29,8 @@ export class StorageLayout {
   private readonly margins: Record<Item, [before: number, after: number]>
   /** The part of a player's key that the route makes, where keys are hashed as upstream's are. */
   private readonly playerKeyEnds?: Record<Route, string>
+  /** The length of a player's key, once the general encoder has passed one. `keyOf` takes any length of account. */
+  private playerKeyLength?: number
 
   constructor(
     private readonly runtime: Runtime,
@@ -85,7 +87,10 @@ export class StorageLayout {
               item === 'UserDataMap' ? `0x${owner.slice(8)}` : null,
               route,
             )
-      return this.encodeKeyOf(record) === key ? record : null
+      const isOfKnownLength = item === 'UserDataMap' && key.length === this.playerKeyLength
+      if ((isOfKnownLength ? this.keyOf(record) : this.encodeKeyOf(record)) !== key) return null
+      if (item === 'UserDataMap') this.playerKeyLength = key.length
+      return record
     } catch {
       return null
     }

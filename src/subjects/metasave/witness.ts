@@ -1,5 +1,6 @@
 import type { Chain, Hex, Reading } from '../../chain/chain'
-import { valuesByKey } from '../../chain/values-by-key'
+import { Pager } from '../../chain/pager'
+import { pagesByKey, pagesUnder } from '../../chain/values-by-key'
 import type { StorageLayout } from './storage-layout'
 
 /** What the pallet's storage holds at a block, wherever it may differ from an earlier one. */
@@ -10,6 +11,8 @@ export interface Inquiry {
   at: Hex
   /** The records that calls name. */
   keys: Hex[]
+  /** About how many hex digits their values have in all, where that is known. */
+  digits?: number
   /** Prefixes under which the blocks may have written out of sight, to judge by their calls and events. */
   suspected: Hex[]
 }
@@ -25,32 +28,35 @@ export interface Witness {
 
 const mapsOf = ({ layout }: Inquiry) => Object.values(layout.prefixes)
 
+/** Leaves out each prefix that lies under another, so that no key is read twice. */
+function outermost(prefixes: Hex[]): Hex[] {
+  const kept: Hex[] = []
+  for (const prefix of prefixes.toSorted()) if (kept.length === 0 || !prefix.startsWith(kept.at(-1)!)) kept.push(prefix)
+  return kept
+}
+
 /** Has the chain say what changed. It may throw `NoProofs`. */
 export function byChanges(chain: Chain): Witness {
   return {
     seesAll: true,
-    read: ({ layout, since, at, keys }) =>
-      chain.changes({ prefixes: [layout.palletPrefix], since, at, keys: since === null ? [] : keys }),
+    read: ({ layout, since, at, keys, digits }) =>
+      chain.changes({ prefixes: [layout.palletPrefix], since, at, keys: since === null ? [] : keys, digits }),
     lists: (inquiry) => (inquiry.since === null ? mapsOf(inquiry) : []),
   }
 }
 
 /** Reads what is named or suspected, on the node's word. */
 export function bySuspicion(chain: Chain): Witness {
-  const lists = (inquiry: Inquiry) => (inquiry.since === null ? mapsOf(inquiry) : [...new Set(inquiry.suspected)])
+  const lists = (inquiry: Inquiry) => (inquiry.since === null ? mapsOf(inquiry) : outermost(inquiry.suspected))
   return {
     seesAll: false,
     lists,
     async *read(inquiry) {
-      const { keys, at } = inquiry
-      yield { values: await valuesByKey(chain, keys, at) }
-      const named = new Set(keys)
-      for (const prefix of lists(inquiry)) {
-        for await (const page of chain.keys(prefix, at)) {
-          const others = page.filter((key) => !named.has(key))
-          yield { values: await valuesByKey(chain, others, at) }
-        }
-      }
+      const { keys, digits, at } = inquiry
+      yield* pagesByKey(chain, keys, at, new Pager(digits === undefined ? undefined : digits / keys.length))
+      const prefixes = lists(inquiry)
+      const named = prefixes.length > 0 ? new Set(keys) : undefined
+      for (const prefix of prefixes) yield* pagesUnder(chain, prefix, at, named)
     },
   }
 }
