@@ -16,6 +16,11 @@ export interface Batch {
   isFirst: boolean
   /** The blocks just before are missing, so stored rows are brought up to a snapshot. Such a batch is one block too. */
   gap?: Gap
+  /**
+   * For a subject that can hold no more: this block is to be committed before a later one is prepared. Where the batch
+   * has later ones it throws, and the indexer starts again with a shorter batch.
+   */
+  endWith(height: number): void
 }
 
 export interface SubjectContext {

@@ -10,11 +10,11 @@ const DIGITS_AHEAD = 8 * 2 ** 20
  * all. It goes further ahead while pages are small.
  */
 export async function* readAhead<Item>(
-  items: readonly Item[],
+  items: Iterable<Item>,
   read: (item: Item) => AsyncIterable<Reading>,
 ): AsyncGenerator<[Item, AsyncIterable<Reading>]> {
   const room = new WaitingRoom(2 * DIGITS_AHEAD)
-  const started: AsyncIterable<Reading>[] = []
+  const started: [Item, AsyncIterable<Reading>][] = []
   let width = 1
   const start = (item: Item) => {
     const open = async () => {
@@ -29,9 +29,9 @@ export async function* readAhead<Item>(
       for (; !opened.page.done; opened.page = await opened.pages.next()) yield opened.page.value
     })()
   }
-  for (const [index, item] of items.entries()) {
-    while (started.length < width && index + started.length < items.length)
-      started.push(start(items[index + started.length]))
-    yield [item, started.shift()!]
+  for (const item of items) {
+    started.push([item, start(item)])
+    while (started.length >= width) yield started.shift()!
   }
+  while (started.length > 0) yield started.shift()!
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
+import { setFlagsFromString } from 'node:v8'
 import { Command } from 'commander'
 import { messageOf, UserError } from '../errors'
 import { VERSION } from '../package'
@@ -20,6 +21,8 @@ Examples:
 async function main(): Promise<void> {
   // Otherwise `graphql` checks, on every request, whether a second copy of itself is loaded.
   process.env.NODE_ENV ??= 'production'
+  // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
+  setFlagsFromString('--heap-growing-percent=70')
   // A log on a full disk, or one that nobody reads any more, must not end the service.
   process.stderr.on('error', () => {})
   const program = new Command('metasave')

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8'
 import { log } from '../log'
 import { loadSettings, type Flags } from './config'
 import type { ServiceOptions } from '../service/service'
@@ -7,8 +6,6 @@ import { stopSignal } from './stop-signal'
 /** Runs the service as a command: until it is done, fails, or is told to stop. */
 export async function runService(flags: Flags, options: ServiceOptions): Promise<void> {
   const settings = loadSettings(flags)
-  // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
-  setFlagsFromString('--heap-growing-percent=70')
   const signal = stopSignal()
   const { startService } = await import('../service/service.js')
   const service = await startService(settings, { ...options, signal }).catch((error: unknown) => {

@@ -1,12 +1,15 @@
-import type { BlockId, Chain, Heads, RawBlock } from '../chain/chain'
+import { WaitingRoom } from '../async/waiting-room'
+import { sizeOf, type BlockId, type Chain, type Heads, type RawBlock } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import type { Step } from '../store/commit'
-import { backfill } from './backfill'
+import { backfill, BATCH_HEX_DIGITS } from './backfill'
 import type { Pipeline } from './pipeline'
 import { chainWasReset } from './stored-chain'
 
 /** The most new blocks that are taken one by one in a transaction. More finalized ones than this make a backfill. */
 const STRIDE = 32
+/** So many of them are fetched first, to see how large they are. */
+const SAMPLE = 4
 
 /**
  * Moves a started index towards the node's heads. True once it stands there. False where there is further to go, or
@@ -38,14 +41,17 @@ export async function advance(chain: Chain, pipeline: Pipeline, heads: Heads, si
 async function takeBranch(pipeline: Pipeline, branch: RawBlock[], heads: Heads): Promise<boolean> {
   const tip = pipeline.tip!
   const base = branch.length > 0 ? pipeline.storedAt(branch[0].height - 1)! : tip
-  const finalized = finalizedOn(pipeline, branch, base, heads.finalized)
-  if (branch.length === 0 && finalized === pipeline.stored.finalized) return true
+  if (branch.length === 0 && finalizedOn(pipeline, [], base, heads.finalized) === pipeline.stored.finalized) return true
 
   if (base !== tip) pipeline.restartAt(base)
   const steps: Step[] = []
-  for (const block of branch) steps.push(await pipeline.prepare([block]))
-  await pipeline.commit(steps, finalized)
-  return branch.length === 0 || branch.at(-1)!.hash === heads.best.hash
+  for (const block of branch) {
+    const step = await pipeline.prepare([block])
+    steps.push(step)
+    if (step.isFull) break
+  }
+  await pipeline.commit(steps, finalizedOn(pipeline, branch.slice(0, steps.length), base, heads.finalized))
+  return steps.length === 0 || steps.at(-1)!.last.hash === heads.best.hash
 }
 
 /** The highest stored block that is on the node's chain, all of which is final at these heights. */
@@ -61,15 +67,9 @@ export async function lastStandingBlock(chain: Chain, { stored }: Pipeline): Pro
 /** The blocks from a stored one towards `best`, in order. Null where the node no longer has one of them. */
 async function newBranch(chain: Chain, pipeline: Pipeline, { best, finalized }: Heads): Promise<RawBlock[] | null> {
   const tipHeight = pipeline.tip!.height
-  const height = Math.min(best.height, tipHeight + STRIDE)
-  const hashAt = (at: number) => (at === best.height ? best.hash : chain.hashAt(at))
-  // Fetched side by side, on the guess that the node stays on its branch. The walk below relies on hashes alone.
-  const guessed = await Promise.all(
-    Array.from({ length: Math.max(0, height - tipHeight) }, async (_, index) => {
-      const hash = await hashAt(height - index)
-      return hash ? chain.block(hash) : null
-    }),
-  )
+  // Fetched on the guess that the node stays on its branch. The walk below relies on hashes alone.
+  const guessed = (await blocksAbove(chain, tipHeight, best)).reverse()
+  const height = Math.min(best.height, tipHeight + guessed.length)
 
   const branch: RawBlock[] = []
   let hash = guessed.length > 0 ? guessed[0]?.hash : best.hash
@@ -86,6 +86,28 @@ async function newBranch(chain: Chain, pipeline: Pipeline, { best, finalized }: 
     hash = block.parentHash
   }
   return branch
+}
+
+/** The next blocks of the best chain, fetched side by side: up to a stride, or to the size of a batch. */
+async function blocksAbove(chain: Chain, height: number, best: BlockId): Promise<(RawBlock | null)[]> {
+  const room = new WaitingRoom(BATCH_HEX_DIGITS)
+  const sizeIfAny = (block: RawBlock | null) => (block ? sizeOf(block) : 0)
+  const fetch = async (at: number) => {
+    const hash = at === best.height ? best.hash : await chain.hashAt(at)
+    return hash ? chain.block(hash) : null
+  }
+  const blocks: (RawBlock | null)[] = []
+  let digits = 0
+  for (const most of [SAMPLE, STRIDE]) {
+    const fitting = digits === 0 ? most : Math.floor((BATCH_HEX_DIGITS * blocks.length) / digits)
+    const length = Math.min(most, fitting, best.height - height) - blocks.length
+    const heights = Array.from({ length }, (_, index) => height + blocks.length + 1 + index)
+    for (const take of heights.map((at) => room.add(() => fetch(at), sizeIfAny))) {
+      blocks.push(await take())
+      if ((digits += sizeIfAny(blocks.at(-1)!)) >= BATCH_HEX_DIGITS) return blocks
+    }
+  }
+  return blocks
 }
 
 /** The node's finalized block if it is among ours, and otherwise the one that the index has already. */

@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Counter } from 'prom-client'
+import { nextTurn } from '../async/turns'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import type { Prove } from '../chain/settings'
 import { EVENTS_KEY } from '../chain/well-known-keys'
@@ -42,6 +42,18 @@ export interface PipelineParts extends IndexParts {
   onFinalized?(sql: Sql, height: number): Promise<void>
 }
 
+export interface PreparedStep extends Step {
+  /** It must be committed before the next is prepared. */
+  isFull: boolean
+}
+
+/** A subject can hold a batch only up to this block. The pipeline must be restarted. */
+export class BatchTooLong extends Error {
+  constructor(readonly lastHeight: number) {
+    super(`The batch must end with block ${lastHeight}`)
+  }
+}
+
 /** Takes raw blocks through the decoder and the subjects into the ledger. */
 export class Pipeline {
   /** The stored block that the next commit continues. */
@@ -79,11 +91,21 @@ export class Pipeline {
     this.indexings = subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
   }
 
-  /** The step before may still be being committed. */
-  async prepare(raws: RawBlock[], gap?: Gap): Promise<Step> {
+  /** Forgets the same, and goes on from where the last commit or restart left off. */
+  restart(): void {
+    this.restartAt(this.base)
+  }
+
+  /** The step before may still be being committed. For several blocks it may throw `BatchTooLong`. */
+  async prepare(raws: RawBlock[], gap?: Gap): Promise<PreparedStep> {
     const blocks = await this.parts.decoder.decode(raws)
     this.parts.onDecoded?.(blocks.at(-1)!)
-    const batch = { blocks, isFirst: !this.hasFirstBlock, gap }
+    let isFull = false
+    const endWith = (height: number) => {
+      if (height < blocks.at(-1)!.height) throw new BatchTooLong(height)
+      isFull = true
+    }
+    const batch = { blocks, isFirst: !this.hasFirstBlock, gap, endWith }
     const prepare = async (indexing: Indexing, place: number) => {
       // In a backfill the first subject sends its question before the others take the thread, and the node works meanwhile.
       if (place > 0 && blocks.length > 1) await nextTurn()
@@ -93,7 +115,7 @@ export class Pipeline {
     // States are pruned for good, so one that is still there was there for every read that made do without it.
     if (batch.isFirst || gap) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
     this.hasFirstBlock = true
-    return stepOf(blocks.at(-1)!, blockRows(blocks), writes)
+    return { ...stepOf(blocks.at(-1)!, blockRows(blocks), writes), isFull }
   }
 
   /** `finalized` is stored already, or ends one of the steps. */

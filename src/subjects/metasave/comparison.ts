@@ -1,15 +1,15 @@
 import { Counter } from 'prom-client'
+import { isTurnOver, nextTurn } from '../../async/turns'
 import { TOO_BIG, type BlockId, type Hex, type Reading, type StoredValue } from '../../chain/chain'
 import { NoProofs } from '../../chain/errors'
 import { log } from '../../log'
 import { metrics } from '../../metrics'
 import type { SubjectContext } from '../../subject'
 import { differencesOf, type Difference } from './corrections'
+import { EntrySet } from './entry-set'
 import type { Contents, MetasaveRecord } from './record'
 import { contentsOf, type StorageLayout } from './storage-layout'
 import { byChanges, bySuspicion, type Witness } from './witness'
-
-const SCAN_PAGE = 2000
 
 const unverifiedRecords = new Counter({
   name: 'metasave_unverified_records_total',
@@ -19,44 +19,47 @@ const unverifiedRecords = new Counter({
 
 /** What the index takes the pallet's storage to be. */
 export interface Belief {
-  peek(records: MetasaveRecord[]): Promise<Contents[]>
-  /** Every record that may have something in it. */
-  records(): Promise<MetasaveRecord[]>
+  /** The contents of the first records: as many as fit in memory, and at least one. Their entries are added to `seen`. */
+  peek(records: MetasaveRecord[], seen?: EntrySet): Promise<Contents[]>
+  /** In pages, every record that may have something in it, but for those whose entries are `seen` by then. */
+  records(seen: EntrySet): AsyncIterable<MetasaveRecord[]>
 }
 
-/** Holds records to the chain's storage at one block. */
+type Found = [key: Hex, record: MetasaveRecord, value: StoredValue]
+
+/** Holds records to the chain's storage at one block. It keeps neither, but for a bit for each entry. */
 export class Comparison {
-  readonly differences: Difference[] = []
   readonly unverified: MetasaveRecord[] = []
   /** How many entries and permissions storage had in the records that were compared. */
   storedCount = 0
   /** The prefixes whose proofs were too big for the node to send. */
   readonly holes: Hex[] = []
-  private readonly compared = new Set<string>()
+  /** The entries of the records that were compared, but for those that a draft has. */
+  readonly seen = new EntrySet()
+  /** The keys of the compared records that `seen` may say nothing of: the named ones, and permissions. */
+  private readonly compared = new Set<Hex>()
 
+  /** `named` are records by their keys, which saves working them out. */
   constructor(
     private readonly layout: StorageLayout,
     private readonly height: number,
     private readonly belief: Belief,
+    private readonly named = new Map<Hex, MetasaveRecord>(),
   ) {}
 
-  /** `listed` is as a witness has it. `named` are records by their keys, which saves working them out. */
-  async run(
-    readings: AsyncIterable<Reading>,
-    listed: Hex[],
-    named = new Map<Hex, MetasaveRecord>(),
-  ): Promise<Comparison> {
-    const { layout } = this
+  /** In pages, of which none is empty. `listed` is as a witness has it. */
+  async *differences(readings: AsyncIterable<Reading>, listed: Hex[]): AsyncGenerator<Difference[]> {
+    const { layout, named } = this
     let strays = 0
     for await (const { values, hole } of readings) {
       if (hole) this.holes.push(hole)
-      const found: [MetasaveRecord, StoredValue][] = []
+      const found: Found[] = []
       for (const [key, value] of values) {
         const record = named.get(key) ?? layout.recordAt(key)
-        if (record) found.push([record, value])
+        if (record) found.push([key, record, value])
         else if (value !== null && layout.isInMaps(key)) strays++
       }
-      await this.compare(found)
+      yield* this.compare(found)
     }
     if (strays > 0) {
       log.warn(
@@ -64,30 +67,31 @@ export class Comparison {
           'Either sudo wrote them, or the runtime has other types than its metadata or types bundle says.',
       )
     }
-    if (listed.length > 0) await this.compareGone(listed)
-    return this
+    if (listed.length === 0) return
+    for await (const records of this.belief.records(this.seen)) {
+      const gone = records.map((record): Found => [layout.keyOf(record), record, null])
+      yield* this.compare(gone.filter(([key]) => listed.some((prefix) => key.startsWith(prefix))))
+    }
   }
 
-  private async compareGone(listed: Hex[]): Promise<void> {
-    const isListed = (key: Hex) => listed.some((prefix) => key.startsWith(prefix))
-    const gone = (await this.belief.records()).filter(
-      (record) => !this.compared.has(record.id) && isListed(this.layout.keyOf(record)),
-    )
-    for (let start = 0; start < gone.length; start += SCAN_PAGE)
-      await this.compare(gone.slice(start, start + SCAN_PAGE).map((record) => [record, null]))
-  }
-
-  private async compare(found: [MetasaveRecord, StoredValue][]): Promise<void> {
-    const ours = await this.belief.peek(found.map(([record]) => record))
-    for (const [place, [record, value]] of found.entries()) {
-      if (this.compared.has(record.id)) continue
-      this.compared.add(record.id)
-      if (value === TOO_BIG) this.skip(record)
-      else {
-        const stored = contentsOf(record, value)
-        this.storedCount += stored.size
-        for (const difference of differencesOf(record, ours[place], stored)) this.differences.push(difference)
+  private async *compare(all: Found[]): AsyncGenerator<Difference[]> {
+    const { compared, named } = this
+    if (isTurnOver()) await nextTurn()
+    for (const found = all.filter(([key]) => !compared.has(key)); found.length > 0;) {
+      const records = found.map(([, record]) => record)
+      const ours = await this.belief.peek(records, this.seen)
+      const differences: Difference[] = []
+      for (const [place, [key, record, value]] of found.splice(0, ours.length).entries()) {
+        if (record.kind === 'authority' || named.has(key)) compared.add(key)
+        if (value === TOO_BIG) this.skip(record)
+        else {
+          const stored = contentsOf(record, value)
+          this.storedCount += stored.size
+          for (const difference of differencesOf(record, ours[place], stored)) differences.push(difference)
+        }
+        if (place % 64 === 63 && isTurnOver()) await nextTurn()
       }
+      if (differences.length > 0) yield differences
     }
   }
 
@@ -101,16 +105,22 @@ export class Comparison {
   }
 }
 
-/** Compares every entry and permission that the chain or the index has, by proofs where there are any. */
-export async function compareAll(
+/**
+ * Compares every entry and permission that the chain or the index has, by proofs where there are any. Where they fail
+ * midway, `collect` is called again.
+ */
+export async function compareAll<Result>(
   { chain, prove }: SubjectContext,
   layout: StorageLayout,
   block: BlockId,
   belief: Belief,
-): Promise<Comparison> {
+  collect: (differences: AsyncIterable<Difference[]>, comparison: Comparison) => Promise<Result>,
+): Promise<Result> {
   const inquiry = { layout, since: null, at: block.hash, keys: [], suspected: [] }
-  const ask = (witness: Witness) =>
-    new Comparison(layout, block.height, belief).run(witness.read(inquiry), witness.lists(inquiry))
+  const ask = (witness: Witness) => {
+    const comparison = new Comparison(layout, block.height, belief)
+    return collect(comparison.differences(witness.read(inquiry), witness.lists(inquiry)), comparison)
+  }
   try {
     if (prove !== 'off') return await ask(byChanges(chain))
   } catch (error) {

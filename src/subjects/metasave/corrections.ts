@@ -1,7 +1,23 @@
 import { Counter } from 'prom-client'
+import { isTurnOver, nextTurn } from '../../async/turns'
 import { metrics } from '../../metrics'
-import type { Contents, MetasaveRecord, RecordChange } from './record'
+import { ExternalSort } from '../../store/external-sort'
+import { Spool, type Extent } from '../../store/spool'
+import {
+  authorityRecord,
+  dataRecord,
+  type Contents,
+  type MetasaveRecord,
+  type RecordChange,
+  type Route,
+} from './record'
 import type { Suspects } from './suspects'
+
+/** About the memory of the changes that are sorted at once, and of those that are journaled at once. */
+const [SORTED_BYTES, PAGE_BYTES] = [4 * 2 ** 20, 2 ** 20]
+const CHANGE_BYTES = 200
+/** In hex digits. A longer value is not carried through the sort. */
+const LONGEST_SORTED_VALUE = 2 ** 14
 
 export const corrections = new Counter({
   name: 'metasave_storage_corrections_total',
@@ -34,36 +50,78 @@ function rankOf(difference: Difference): string {
   return `${order} ${entryOf(difference)}`
 }
 
-/** Where an entry differs, the block's changes to it give way to one net change, or to none. These come last. */
-export function correct(
-  proposed: RecordChange[],
-  differences: Difference[],
-  height: number,
-  suspects?: Suspects | null,
-): RecordChange[] {
-  const source = height === 0 ? 'GENESIS' : 'STORAGE'
-  const overruled = new Set(differences.map(entryOf))
-  const beforeBlock = new Map(proposed.toReversed().map((change) => [entryOf(change), change.previous]))
-  const changes = proposed.filter((change) => !overruled.has(entryOf(change)))
+function entryIn(rank: string): { record: MetasaveRecord; key: string } {
+  const [, game, account, third, key] = rank.split(' ')
+  if (game === 'authority') return { record: authorityRecord(account), key: third }
+  return { record: dataRecord(Number(game), account === 'world' ? null : account, third as Route), key }
+}
 
-  const ranked = differences.map((difference) => ({ difference, rank: rankOf(difference) }))
-  for (const { difference } of ranked.sort((a, b) => (a.rank < b.rank ? -1 : 1))) {
-    const { record, key, ours, stored: value } = difference
-    const entry = entryOf(difference)
-    const previous = beforeBlock.has(entry) ? beforeBlock.get(entry)! : ours
-    if (previous === value) continue
-    const operation = value === null ? 'REMOVE' : 'SET'
-    changes.push({
-      record,
-      key,
-      operation,
-      value,
-      previous,
-      source,
-      author: null,
-      extrinsic: null,
-      event: suspects?.causeOf(record, key) ?? null,
-    })
+type NetChange = [rank: string, previous: string | null, value: string | Extent | null, event: number | null]
+
+const sizeOf = ([rank, previous, value]: NetChange) =>
+  CHANGE_BYTES + rank.length + (previous?.length ?? 0) + (value?.length ?? 0)
+
+/**
+ * Where an entry differs, the block's changes to it give way to one net change, or to none. These come last. They may
+ * be all of the state, so they wait in a temporary file once they are many.
+ */
+export class Correction {
+  /** Of differences. */
+  count = 0
+  /** About the memory that the net changes would take all at once. */
+  bytes = 0
+  private readonly spool = new Spool()
+  private readonly sort = new ExternalSort(this.spool, sizeOf, SORTED_BYTES)
+  private readonly overruled = new Set<string>()
+  private beforeBlock?: Map<string, string | null>
+
+  constructor(
+    readonly height: number,
+    private readonly proposed: RecordChange[] = [],
+    private readonly suspects?: Suspects | null,
+  ) {}
+
+  async add(differences: Difference[]): Promise<void> {
+    this.beforeBlock ??= new Map(this.proposed.toReversed().map((change) => [entryOf(change), change.previous]))
+    for (const difference of differences) {
+      const { record, key, ours, stored } = difference
+      const beforeBlock = this.beforeBlock.size > 0 ? this.beforeBlock.get(entryOf(difference)) : undefined
+      const previous = beforeBlock === undefined ? ours : beforeBlock
+      this.count++
+      if (beforeBlock !== undefined) this.overruled.add(entryOf(difference))
+      if (previous === stored) continue
+      const change: NetChange = [rankOf(difference), previous, stored, this.suspects?.causeOf(record, key) ?? null]
+      this.bytes += sizeOf(change)
+      if (this.bytes > SORTED_BYTES && stored !== null && stored.length > LONGEST_SORTED_VALUE)
+        change[2] = await this.spool.append(Buffer.from(stored.slice(2), 'hex'))
+      await this.sort.add(change)
+      if (isTurnOver()) await nextTurn()
+    }
   }
-  return changes
+
+  /** The proposed changes that storage bears out. */
+  get standing(): RecordChange[] {
+    const { proposed, overruled } = this
+    return overruled.size === 0 ? proposed : proposed.filter((change) => !overruled.has(entryOf(change)))
+  }
+
+  /** In order, a page at a time. Call once, after the last `add`. */
+  async *netChanges(): AsyncGenerator<RecordChange[]> {
+    const source = this.height === 0 ? 'GENESIS' : 'STORAGE'
+    let [page, bytes] = [[] as RecordChange[], 0]
+    for await (const [rank, previous, kept, event] of this.sort.sorted()) {
+      const value = Array.isArray(kept) ? `0x${(await this.spool.read(kept)).toString('hex')}` : kept
+      const operation = value === null ? 'REMOVE' : 'SET'
+      const { record, key } = entryIn(rank)
+      page.push({ record, key, operation, value, previous, source, author: null, extrinsic: null, event })
+      if ((bytes += sizeOf([rank, previous, value, event])) < PAGE_BYTES) continue
+      yield page
+      ;[page, bytes] = [[], 0]
+    }
+    if (page.length > 0) yield page
+  }
+
+  close(): void {
+    this.spool.close()
+  }
 }

@@ -1,4 +1,5 @@
 import type { Belief } from './comparison'
+import type { EntrySet } from './entry-set'
 import type { AuthoredOperation } from './operations'
 import { hexOfInt32, int32Of, type Contents, type MetasaveRecord, type RecordChange } from './record'
 import type { Release } from './release'
@@ -10,14 +11,17 @@ export class Draft implements Belief {
   /** The records that calls touch must be loaded in it. */
   constructor(private readonly before: Belief & { copyOf(record: MetasaveRecord): Contents }) {}
 
-  async peek(records: MetasaveRecord[]): Promise<Contents[]> {
-    const others = await this.before.peek(records.filter(({ id }) => !this.touched.has(id)))
+  async peek(records: MetasaveRecord[], seen?: EntrySet): Promise<Contents[]> {
+    const untouched = records.filter(({ id }) => !this.touched.has(id))
+    const others = await this.before.peek(untouched, seen)
+    const end = others.length < untouched.length ? records.indexOf(untouched[others.length]) : records.length
     let next = 0
-    return records.map(({ id }) => this.touched.get(id)?.contents ?? others[next++])
+    return records.slice(0, end).map(({ id }) => this.touched.get(id)?.contents ?? others[next++])
   }
 
-  async records(): Promise<MetasaveRecord[]> {
-    return [...(await this.before.records()), ...[...this.touched.values()].map(({ record }) => record)]
+  async *records(seen: EntrySet): AsyncIterable<MetasaveRecord[]> {
+    yield [...this.touched.values()].map(({ record }) => record)
+    yield* this.before.records(seen)
   }
 
   private touch(record: MetasaveRecord): Contents {

@@ -1,10 +1,15 @@
+import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
 import type { SubjectContext } from '../../subject'
-import { dataRecord, type DataRecord, type Route } from './record'
+import type { EntrySet } from './entry-set'
+import { dataRecord, type DataRecord, type MetasaveRecord, type Route } from './record'
 
 /** Roughly the memory that holdings may take once they are committed and could be read again. */
 const KEPT_BYTES = 32 * 2 ** 20
+/** The same for what one `load` reads. */
+const LOADED_BYTES = 32 * 2 ** 20
+const [PAGE_OWNERS, PAGE_ROWS] = [2500, 10_000]
 const HOLDING_BYTES = 400
 const SLOT_BYTES = 150
 
@@ -45,6 +50,7 @@ export class Holdings {
   /** Nothing was stored before, and nothing has been dropped since, so what is not here does not exist. */
   private isComplete: boolean
   private batchesSinceTrim = 0
+  private readSinceTrim = 0
 
   constructor(private readonly context: SubjectContext) {
     this.isComplete = context.committedHeight() < 0
@@ -55,48 +61,77 @@ export class Holdings {
     return this.kept.get(owner)!
   }
 
-  async load(records: DataRecord[]): Promise<void> {
-    for (const [id, holding] of await this.peek(records)) this.kept.set(id, holding)
+  digitsOf({ owner }: DataRecord): number {
+    return this.kept.get(owner)?.bytes ?? 0
   }
 
-  /** By owner, without keeping them. */
-  async peek(records: DataRecord[]): Promise<Map<string, Holding>> {
-    const found = new Map<string, Holding>()
-    const missing: Holding[] = []
-    for (const { owner: id, game, player } of records) {
-      if (found.has(id)) continue
-      let holding = this.kept.get(id)
-      if (!holding) missing.push((holding = new Holding(game, player && detached(player))))
-      found.set(id, holding)
+  /** More was read for this batch than one should hold. */
+  get isOverfull(): boolean {
+    return this.readSinceTrim > 2 * LOADED_BYTES
+  }
+
+  /** Loads the first records: as many as fit in memory, and at least one. Gives their number. */
+  async load(records: DataRecord[]): Promise<number> {
+    const most = this.readSinceTrim + LOADED_BYTES
+    for (const [place, { owner }] of records.entries()) {
+      if (this.kept.has(owner)) continue
+      if (this.readSinceTrim > most) return place
+      for (const [id, holding] of await this.readPage(records, place)) {
+        this.kept.set(id, holding)
+        this.readSinceTrim += holding.bytes - HOLDING_BYTES
+      }
+      if (isTurnOver()) await nextTurn()
     }
-    if (missing.length > 0 && !this.isComplete) await this.read(missing)
+    return records.length
+  }
+
+  /** By owner, without keeping them: at least the first record's. */
+  async peek(records: DataRecord[]): Promise<Map<string, Holding>> {
+    const found = await this.readPage(records, 0)
+    for (const { owner } of records) if (this.kept.has(owner)) found.set(owner, this.kept.get(owner)!)
     return found
   }
 
-  /** Every record that ever had an entry. */
-  async records(): Promise<DataRecord[]> {
-    const { committed, committedHeight } = this.context
-    const rows = await committed.query<{ game: string; player: string | null; route: Route }>(
-      'select distinct game, player, route from store.entries where height <= $1',
-      [committedHeight()],
-    )
-    const records = rows.map(({ game, player, route }) =>
-      dataRecord(Number(game), player && parseAddress(player), route),
-    )
+  /** In pages, every record that has an entry which is not `seen` by then. */
+  async *records(seen: EntrySet): AsyncIterable<DataRecord[]> {
+    const page: DataRecord[] = []
     for (const { game, player, slots } of this.kept.values()) {
-      for (const route of Object.keys(slots) as Route[]) records.push(dataRecord(game, player, route))
+      for (const route of Object.keys(slots) as Route[]) {
+        const [first] = slots[route]!.values()
+        if (!seen.has(first.entry)) page.push(dataRecord(game, player, route))
+      }
+      if (page.length >= PAGE_OWNERS) yield page.splice(0)
     }
-    return [...new Map(records.map((record) => [record.id, record])).values()]
+    yield page
+
+    const { committed, committedHeight } = this.context
+    for (let last = 0; !this.isComplete;) {
+      const rows = await committed.prepared<{ id: string; game: string; player: string | null; route: Route }>(
+        `select id, game, player, route from store.entries e
+         where id >= $2 and (select min(height) from store.changes where entry = e.id) <= $1
+         order by id limit ${PAGE_OWNERS}`,
+        [committedHeight(), seen.firstLackingAfter(last)],
+      )
+      const records = rows
+        .filter(({ id }) => !seen.has(Number(id)))
+        .map(({ game, player, route }) => dataRecord(Number(game), player && parseAddress(player), route))
+      yield [...new Map(records.map((record) => [record.id, record])).values()]
+      if (rows.length < PAGE_OWNERS) return
+      last = Number(rows.at(-1)!.id)
+    }
   }
 
-  /** Over the bound, drops committed holdings, those that changed longest ago first, until a quarter is free. */
-  trim(changeCount: number): void {
+  /**
+   * Over the bound, drops committed holdings, those that changed longest ago first, until a quarter is free. False
+   * where far too much is left, which only a commit can help.
+   */
+  trim(changeCount: number): boolean {
     // Adding up takes a moment, which a small block at the head should not pay each time.
-    if (changeCount < 1000 && ++this.batchesSinceTrim < 20) return
-    this.batchesSinceTrim = 0
+    if (changeCount < 1000 && this.readSinceTrim < KEPT_BYTES / 8 && ++this.batchesSinceTrim < 20) return true
+    this.batchesSinceTrim = this.readSinceTrim = 0
     let bytes = 0
     for (const holding of this.kept.values()) bytes += holding.bytes
-    if (bytes <= KEPT_BYTES) return
+    if (bytes <= KEPT_BYTES) return true
     const committedHeight = this.context.committedHeight()
     for (const [id, holding] of [...this.kept].sort(([, a], [, b]) => a.changedAt - b.changedAt)) {
       if (bytes <= KEPT_BYTES * 0.75 || holding.changedAt > committedHeight) break
@@ -104,10 +139,32 @@ export class Holdings {
       this.isComplete = false
       bytes -= holding.bytes
     }
+    return bytes <= 2 * KEPT_BYTES
   }
 
-  private async read(holdings: Holding[]): Promise<void> {
+  /** For a writer that goes in the order of owners, and has stored all its changes: drops what it will not come back to. */
+  keepOnly(record: MetasaveRecord): void {
+    for (const id of this.kept.keys()) if (record.kind !== 'data' || id !== record.owner) this.kept.delete(id)
+    this.isComplete = false
+  }
+
+  /** By owner: the first holdings that are not kept, of the records from `start` on. */
+  private async readPage(records: DataRecord[], start: number): Promise<Map<string, Holding>> {
+    const missing = new Map<string, Holding>()
+    for (let place = start; place < records.length && missing.size < PAGE_OWNERS; place++) {
+      const { owner, game, player } = records[place]
+      if (!this.kept.has(owner) && !missing.has(owner))
+        missing.set(owner, new Holding(game, player && detached(player)))
+    }
+    if (missing.size === 0 || this.isComplete) return missing
+    const count = await this.read([...missing.values()])
+    return count < missing.size ? new Map([...missing].slice(0, count)) : missing
+  }
+
+  /** Fills as many of the first as one page of rows has, and at least one. Gives their number. */
+  private async read(holdings: Holding[]): Promise<number> {
     const { committed, committedHeight, addresses } = this.context
+    const limit = holdings.length > 1 ? PAGE_ROWS : null
     const rows = await committed.prepared<{ n: number; id: string; route: Route; key: Buffer; value: Buffer | null }>(
       `select wanted.n::integer, e.id, e.route, e.key, c.value
        from unnest($2::bigint[], $3::text[]) with ordinality wanted (game, player, n)
@@ -118,15 +175,21 @@ export class Holdings {
        ) e
        cross join lateral (
          select value from store.changes where entry = e.id and height <= $1 order by height desc, position desc limit 1
-       ) c`,
+       ) c
+       order by wanted.n limit $4`,
       [
         committedHeight(),
         holdings.map(({ game }) => game),
         holdings.map(({ player }) => player && addresses.encode(player)),
+        limit,
       ],
     )
+    const count = rows.length === limit ? rows.at(-1)!.n - 1 : holdings.length
+    if (count === 0) return this.read([holdings[0]])
     for (const { n, id, route, key, value } of rows) {
+      if (n > count) break
       holdings[n - 1].put(route, `0x${key.toString('hex')}`, Number(id), value && `0x${value.toString('hex')}`)
     }
+    return count
   }
 }

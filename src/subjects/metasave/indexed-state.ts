@@ -2,6 +2,7 @@ import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
 import type { SubjectContext } from '../../subject'
 import type { Belief } from './comparison'
+import type { EntrySet } from './entry-set'
 import { Holdings, type Holding } from './holdings'
 import { authorityRecord, type Access, type Contents, type DataRecord, type MetasaveRecord } from './record'
 
@@ -14,9 +15,12 @@ export interface GameTotals {
 
 const isData = (record: MetasaveRecord): record is DataRecord => record.kind === 'data'
 
-function contentsIn(holding: Holding, { route }: DataRecord): Contents {
+function contentsIn(holding: Holding, { route }: DataRecord, seen?: EntrySet): Contents {
   const contents: Contents = new Map()
-  for (const [key, { value }] of holding.slots[route] ?? []) if (value !== null) contents.set(key, value)
+  for (const [key, { entry, value }] of holding.slots[route] ?? []) {
+    seen?.add(entry)
+    if (value !== null) contents.set(key, value)
+  }
   return contents
 }
 
@@ -43,13 +47,30 @@ export class IndexedState implements Belief {
     let opened: Promise<IndexedState> | undefined
     const open = () => (opened ??= IndexedState.open(context))
     return {
-      peek: async (records) => (records.every(isData) ? new IndexedState(context) : await open()).peek(records),
-      records: async () => (await open()).records(),
+      peek: async (records, seen) =>
+        (records.every(isData) ? new IndexedState(context) : await open()).peek(records, seen),
+      async *records(seen) {
+        yield* (await open()).records(seen)
+      },
     }
   }
 
-  load(records: MetasaveRecord[]): Promise<void> {
-    return this.holdings.load(records.filter(isData))
+  /** Loads the first records: as many as fit in memory, and at least one. Gives their number. */
+  async load(records: MetasaveRecord[]): Promise<number> {
+    const data = records.filter(isData)
+    const count = await this.holdings.load(data)
+    return count < data.length ? records.indexOf(data[count]) : records.length
+  }
+
+  async loadAll(records: MetasaveRecord[]): Promise<void> {
+    for (let done = 0; done < records.length;) done += await this.load(records.slice(done))
+  }
+
+  /** About how many hex digits storage has for these records, as far as they are loaded. */
+  digitsOf(records: Iterable<MetasaveRecord>): number {
+    let digits = 0
+    for (const record of records) if (isData(record)) digits += this.holdings.digitsOf(record)
+    return digits
   }
 
   /** A data record must have been loaded. */
@@ -57,15 +78,18 @@ export class IndexedState implements Belief {
     isData(record) ? contentsIn(this.holdings.of(record), record) : new Map(this.permissions.get(record.account))
 
   /** Copies of records, which are not kept loaded. */
-  async peek(records: MetasaveRecord[]): Promise<Contents[]> {
+  async peek(records: MetasaveRecord[], seen?: EntrySet): Promise<Contents[]> {
     const holdings = await this.holdings.peek(records.filter(isData))
-    return records.map((record) =>
-      isData(record) ? contentsIn(holdings.get(record.owner)!, record) : this.copyOf(record),
+    const end = records.findIndex((record) => isData(record) && !holdings.has(record.owner))
+    return (end < 0 ? records : records.slice(0, end)).map((record) =>
+      isData(record) ? contentsIn(holdings.get(record.owner)!, record, seen) : this.copyOf(record),
     )
   }
 
-  async records(): Promise<MetasaveRecord[]> {
-    return [...(await this.holdings.records()), ...[...this.permissions.keys()].map(authorityRecord)]
+  async *records(seen: EntrySet): AsyncIterable<MetasaveRecord[]> {
+    yield* this.holdings.records(seen)
+    for (const accounts = [...this.permissions.keys()]; accounts.length > 0;)
+      yield accounts.splice(0, 1000).map(authorityRecord)
   }
 
   permissionsOf(account: Hex): Map<string, Access> {

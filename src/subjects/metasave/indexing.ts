@@ -1,3 +1,4 @@
+import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Block } from '../../decode/block'
 import { log } from '../../log'
 import type { Write } from '../../store/commit'
@@ -5,12 +6,13 @@ import type { BulkSql } from '../../store/sql'
 import type { Batch, Indexing, SubjectContext } from '../../subject'
 import { Assurance } from './assurance'
 import { compareAll } from './comparison'
-import { correct, corrections } from './corrections'
+import { Correction, corrections } from './corrections'
 import { IndexedState } from './indexed-state'
-import { Journal, type Positions } from './journal'
-import { proposalOf, snapshotOf } from './proposal'
+import { Journal } from './journal'
+import { proposalOf, snapshotOf, type Proposal } from './proposal'
 import { releaseOf, type Release } from './release'
 import { Settlement } from './settlement'
+import { writeCorrection } from './write-correction'
 
 /** Calls propose, storage decides. */
 export class MetasaveIndexing implements Indexing {
@@ -20,27 +22,28 @@ export class MetasaveIndexing implements Indexing {
 
   constructor(private readonly context: SubjectContext) {}
 
-  async prepare({ blocks, isFirst, gap }: Batch): Promise<Write> {
+  async prepare(batch: Batch): Promise<Write> {
+    const { context } = this
+    const { blocks, isFirst } = batch
     const last = blocks.at(-1)!
-    const proposals = await Promise.all(
-      blocks.flatMap((block) => {
-        const release = releaseOf(block.runtime)
-        return release ? [(isFirst || gap ? snapshotOf : proposalOf)(block, release)] : []
-      }),
-    )
+    const proposals = await proposalsOf(batch)
     const writeRelease = this.noteRelease(last)
     const [state, assurance] = await this.open()
-    const records = proposals.flatMap(({ operations }) => operations.map(({ record }) => record))
-    state.holdings.trim(records.length)
-    await state.load(records)
+    await loadFor(proposals, state, batch)
 
-    const journal = new Journal(state, this.context.addresses, isFirst)
-    await new Settlement(this.context, state, assurance, journal).settle(proposals)
-    const withoutPallet = blocks.find(({ height }) => height > (proposals.at(-1)?.block.height ?? -1))
+    const journal = new Journal(state, context.addresses, isFirst)
+    const settlement = new Settlement(context, state, assurance, journal, batch)
+    await settlement.run(proposals)
+    const { pending } = settlement
+    if (pending) this.opened = undefined
+    // A closure over the proposals would keep the decoded blocks until the write.
+    const lastWithPallet = proposals.at(-1)?.block.height ?? -1
+    const withoutPallet = blocks.find(({ height }) => height > lastWithPallet)
     if (withoutPallet) assurance.note(withoutPallet.height, 'NONE')
     const writes = [journal.finish(last.height), assurance.finish(), writeRelease]
     return async ({ sql }) => {
       for (const write of writes) await write(sql)
+      if (pending) await writeCorrection(sql, context, pending, isFirst)
     }
   }
 
@@ -49,18 +52,15 @@ export class MetasaveIndexing implements Indexing {
     const { height } = block
     const release = releaseOf(block.runtime)
     if (!release) return async () => {}
-    const [next] = await context.committed.query<Positions>(
-      `select (select coalesce(max(position) + 1, 0) from store.changes where height = $1) as change,
-         (select coalesce(max(position) + 1, 0) from store.permission_changes where height = $1) as permission`,
-      [height],
-    )
     const [state] = await this.open()
-    const { differences } = await compareAll(context, release.layout, block, state)
-    await state.load(differences.map(({ record }) => record))
-    corrections.inc(differences.length)
-    const journal = new Journal(state, context.addresses, false)
-    journal.add(height, correct([], differences, height), next)
-    return journal.finish(height)
+    this.opened = undefined
+    const correction = await compareAll(context, release.layout, block, state, async (differences) => {
+      const correction = new Correction(height)
+      for await (const page of differences) await correction.add(page)
+      return correction
+    })
+    corrections.inc(correction.count)
+    return (sql) => writeCorrection(sql, context, correction, false)
   }
 
   private open(): Promise<[IndexedState, Assurance]> {
@@ -75,4 +75,29 @@ export class MetasaveIndexing implements Indexing {
     return async (sql) =>
       void (await sql.query('update store.chain set max_value_size = $1', [release?.maxValueSize ?? null]))
   }
+}
+
+async function proposalsOf({ blocks, isFirst, gap }: Batch): Promise<Proposal[]> {
+  const proposals: Promise<Proposal>[] = []
+  for (const block of blocks) {
+    const release = releaseOf(block.runtime)
+    if (!release) continue
+    const proposal = Promise.resolve((isFirst || gap ? snapshotOf : proposalOf)(block, release))
+    // Its failure is met below.
+    proposal.catch(() => {})
+    proposals.push(proposal)
+    if (isTurnOver()) await nextTurn()
+  }
+  return Promise.all(proposals)
+}
+
+/** Loads the records that calls touch. Where they are too many to hold, the batch ends sooner. */
+async function loadFor(proposals: Proposal[], state: IndexedState, batch: Batch): Promise<void> {
+  const records = proposals.flatMap(({ operations }) => operations.map(({ record }) => record))
+  if (!state.holdings.trim(records.length)) batch.endWith(batch.blocks.at(-1)!.height)
+  const loaded = await state.load(records)
+  if (loaded === records.length) return
+  let count = 0
+  batch.endWith(proposals.find(({ operations }) => (count += operations.length) > loaded)!.block.height)
+  await state.loadAll(records.slice(loaded))
 }

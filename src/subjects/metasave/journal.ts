@@ -1,4 +1,5 @@
 import { Counter } from 'prom-client'
+import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex } from '../../chain/chain'
 import type { AddressFormat } from '../../decode/address'
 import { metrics } from '../../metrics'
@@ -35,6 +36,7 @@ export class Journal {
   private readonly keys = new Map<bigint, { record: DataRecord; key: Hex; height: number }>()
   /** The games that changed, each with the height of its first change here. */
   private readonly games = new Map<number, number>()
+  private added = 0
 
   /** `isFirst`: the batch is the state that the index starts from, where nothing is news to alert of. */
   constructor(
@@ -44,11 +46,12 @@ export class Journal {
   ) {}
 
   /** The records must be loaded. */
-  add(height: number, changes: RecordChange[], next: Positions = { change: 0, permission: 0 }): void {
+  async add(height: number, changes: RecordChange[], next: Positions = { change: 0, permission: 0 }): Promise<void> {
     for (const change of changes) {
       const { record } = change
       if (record.kind === 'data') this.addChange(height, next.change++, record, change)
       else this.addPermission(height, next.permission++, record, change)
+      if (++this.added % 128 === 0 && isTurnOver()) await nextTurn()
     }
   }
 

@@ -1,19 +1,25 @@
+import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex, Reading } from '../../chain/chain'
 import { NoProofs } from '../../chain/errors'
 import { ProofSupply } from '../../chain/proof-supply'
 import { readAhead } from '../../chain/read-ahead'
 import { UserError } from '../../errors'
 import { log } from '../../log'
-import type { SubjectContext } from '../../subject'
+import type { Batch, SubjectContext } from '../../subject'
 import type { Assurance, Level } from './assurance'
 import { Comparison } from './comparison'
-import { correct, corrections, type Difference } from './corrections'
+import { Correction, corrections, type Difference } from './corrections'
 import { Draft } from './draft'
 import type { IndexedState } from './indexed-state'
 import type { Journal } from './journal'
 import { recordsNamedIn, spansOf, type Proposal } from './proposal'
-import type { MetasaveRecord } from './record'
+import type { MetasaveRecord, RecordChange } from './record'
 import { byChanges, bySuspicion, type Inquiry, type Witness } from './witness'
+
+/** About the memory that corrections may take in a batch, and in one that may wait for its commit with many others. */
+const [BATCH_BYTES, STEP_BYTES] = [8 * 2 ** 20, 2 ** 20]
+/** A block's correction that is larger is written a page at a time. */
+const LARGEST_JOURNALED = 2 * 2 ** 20
 
 /** A span, and what is asked about it. */
 interface Case {
@@ -26,20 +32,38 @@ interface Case {
 export class Settlement {
   private readonly supply: ProofSupply
   private witness: Witness
+  private correctedBytes = 0
+  private correctedCount = 0
+  private hiddenWrite?: { height: number; record: MetasaveRecord }
+  /** Of the batch's last block, where that was too large to journal. */
+  pending?: Correction
 
   constructor(
     private readonly context: SubjectContext,
     private readonly state: IndexedState,
     private readonly assurance: Assurance,
     private readonly journal: Journal,
+    private readonly batch: Batch,
   ) {
     const { chain, prove } = context
     this.supply = ProofSupply.of(chain)
     this.witness = prove !== 'off' && this.supply.takeTurn() ? byChanges(chain) : bySuspicion(chain)
   }
 
+  async run(proposals: Proposal[]): Promise<void> {
+    await this.settle(proposals)
+    if (this.correctedBytes > STEP_BYTES) this.batch.endWith(this.batch.blocks.at(-1)!.height)
+    // Only now is it sure that the batch is not done again.
+    corrections.inc(this.correctedCount)
+    if (!this.hiddenWrite) return
+    log.info(
+      `At block ${this.hiddenWrite.height}, no call or event explains what the record "${this.hiddenWrite.record.id}" holds. ` +
+        'From here on a backfill proves each block. `metasave verify --history` proves the earlier ones.',
+    )
+  }
+
   /** `watched` records differ at the end of these blocks, which are then compared one by one. */
-  async settle(proposals: Proposal[], watched: MetasaveRecord[] = []): Promise<void> {
+  private async settle(proposals: Proposal[], watched: MetasaveRecord[] = []): Promise<void> {
     const { chain } = this.context
     for (let done = 0; done < proposals.length;) {
       const { witness, provesEachBlock } = this
@@ -48,7 +72,7 @@ export class Settlement {
           ? [{ ...proposals[done], isWhole: true }]
           : proposals.slice(done)
         const spans = provesEachBlock || watched.length > 0 ? rest.map((proposal) => [proposal]) : spansOf(rest)
-        const cases = spans.map((span) => caseOf(span, witness.seesAll ? [] : watched))
+        const cases = this.casesOf(spans, witness.seesAll ? [] : watched)
         for await (const [each, readings] of readAhead(cases, ({ inquiry }) => witness.read(inquiry))) {
           await this.decide(each, readings)
           done += each.span.length
@@ -84,52 +108,92 @@ export class Settlement {
   }
 
   private async decide({ span, inquiry, named }: Case, readings: AsyncIterable<Reading>): Promise<void> {
-    const { state, witness, journal } = this
-    const [first, last] = [span[0], span.at(-1)!]
-    const { height } = last.block
-    const draft = new Draft(state)
-    const proposed = span.map(({ operations, release }) => draft.apply(operations, release))
-    const comparison = new Comparison(inquiry.layout, height, draft)
-    const { differences, unverified, holes } = await comparison.run(readings, witness.lists(inquiry), named)
-    if (first.isSnapshot && unverified.length > 0) throw tooBigForSnapshot(unverified[0], height)
-    if (witness.seesAll && !first.isWhole) this.supply.noteProof(height)
-
-    const differing = differences.map(({ record }) => record)
-    if (differing.length > 0 && span.length > 1) return this.settle(span, differing)
-    for (const hole of holes) this.supply.noteHole(height, hole)
-    this.assurance.note(first.block.height, this.levelAfter(span, holes), first.isWhole)
-    if (differing.length > 0) {
-      await state.load(differing)
-      if (this.hasProofs) this.lookForHiddenWrite(first, differences)
-      if (this.context.committedHeight() >= 0 && !first.isSnapshot) corrections.inc(differences.length)
-      proposed[0] = correct(proposed[0], differences, height, first.suspects)
+    const { witness, journal } = this
+    const [first, { height }] = [span[0], span.at(-1)!.block]
+    const draft = new Draft(this.state)
+    const proposed: RecordChange[][] = []
+    for (const { operations, release } of span) {
+      proposed.push(draft.apply(operations, release))
+      if (isTurnOver()) await nextTurn()
     }
-    span.forEach(({ block }, index) => journal.add(block.height, proposed[index]))
+    const comparison = new Comparison(inquiry.layout, height, draft, named)
+    const differences = comparison.differences(readings, witness.lists(inquiry))
+    const conclude = () => {
+      const { unverified, holes } = comparison
+      if (first.isSnapshot && unverified.length > 0) throw tooBigForSnapshot(unverified[0], height)
+      if (witness.seesAll && !first.isWhole) this.supply.noteProof(height)
+      for (const hole of holes) this.supply.noteHole(height, hole)
+      this.assurance.note(first.block.height, this.levelAfter(span, holes), first.isWhole)
+    }
+    if (span.length === 1) return this.correct(first, proposed[0], differences, conclude)
+
+    const differing = new Map<string, MetasaveRecord>()
+    for await (const page of differences) {
+      for (const { record } of page) differing.set(record.id, record)
+      // This witness needs no list of what to watch, which could be all of the state.
+      if (witness.seesAll) break
+    }
+    if (differing.size > 0) return this.settle(span, [...differing.values()])
+    conclude()
+    for (const [index, { block }] of span.entries()) await journal.add(block.height, proposed[index])
   }
 
-  private lookForHiddenWrite({ block, suspects, isSnapshot }: Proposal, differences: Difference[]): void {
-    if (this.assurance.hasHiddenWrites || isSnapshot) return
-    const hidden = differences.find(({ record }) => !suspects?.covers(record))
-    if (!hidden) return
-    this.assurance.noteHiddenWrite(block.height)
-    log.info(
-      `At block ${block.height}, no call or event explains what the record "${hidden.record.id}" holds. ` +
-        'From here on a backfill proves each block. `metasave verify --history` proves the earlier ones.',
-    )
+  /** Journals one block. `conclude` is called once all differences are in. */
+  private async correct(
+    { block: { height }, suspects, isSnapshot }: Proposal,
+    proposed: RecordChange[],
+    differences: AsyncIterable<Difference[]>,
+    conclude: () => void,
+  ): Promise<void> {
+    const { state, journal, assurance, batch } = this
+    const correction = new Correction(height, proposed, suspects)
+    const looksForHidden = this.hasProofs && !assurance.hasHiddenWrites && !isSnapshot
+    const records = new Map<string, MetasaveRecord>()
+    let hidden: Difference | undefined
+    try {
+      for await (const page of differences) {
+        if (looksForHidden) hidden ??= page.find(({ record }) => !suspects?.covers(record))
+        await correction.add(page)
+        if (correction.bytes > LARGEST_JOURNALED) batch.endWith(height)
+        else for (const { record } of page) records.set(record.id, record)
+      }
+      conclude()
+      if (hidden) {
+        assurance.noteHiddenWrite(height)
+        this.hiddenWrite = { height, record: hidden.record }
+      }
+      const next = { change: 0, permission: 0 }
+      await journal.add(height, correction.standing, next)
+      if (correction.count === 0) return
+      if (this.context.committedHeight() >= 0 && !isSnapshot) this.correctedCount += correction.count
+      if (correction.bytes > LARGEST_JOURNALED || (await state.load([...records.values()])) < records.size) {
+        batch.endWith(height)
+        this.pending = correction
+        return
+      }
+      for await (const changes of correction.netChanges()) await journal.add(height, changes, next)
+      this.correctedBytes += correction.bytes
+      if (this.correctedBytes > BATCH_BYTES || state.holdings.isOverfull) batch.endWith(height)
+    } finally {
+      if (this.pending !== correction) correction.close()
+    }
   }
-}
 
-function caseOf(span: Proposal[], watched: MetasaveRecord[]): Case {
-  const [{ block, release, suspects, isWhole }] = span
-  const named = recordsNamedIn(span, watched)
-  const inquiry = {
-    layout: release.layout,
-    since: isWhole ? null : block.parentHash,
-    at: span.at(-1)!.block.hash,
-    keys: [...named.keys()],
-    suspected: suspects?.prefixes.map(({ prefix }) => prefix) ?? [],
+  private *casesOf(spans: Proposal[][], watched: MetasaveRecord[]): Generator<Case> {
+    for (const span of spans) {
+      const [{ block, release, suspects, isWhole }] = span
+      const named = recordsNamedIn(span, watched)
+      const inquiry = {
+        layout: release.layout,
+        since: isWhole ? null : block.parentHash,
+        at: span.at(-1)!.block.hash,
+        keys: [...named.keys()],
+        digits: this.state.digitsOf(named.values()),
+        suspected: suspects?.prefixes.map(({ prefix }) => prefix) ?? [],
+      }
+      yield { span, inquiry, named }
+    }
   }
-  return { span, inquiry, named }
 }
 
 function tooBigForSnapshot({ id }: MetasaveRecord, height: number): UserError {

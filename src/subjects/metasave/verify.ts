@@ -20,9 +20,16 @@ function describe({ record, key, ours, stored }: Difference, addresses: AddressF
   return `${what}: the index has ${brief(ours)}, the chain ${brief(stored)}`
 }
 
-export function describeAll(differences: Difference[], addresses: AddressFormat): string[] {
-  const lines = differences.slice(0, SHOWN).map((difference) => describe(difference, addresses))
-  return differences.length > SHOWN ? [...lines, `… and ${differences.length - SHOWN} more`] : lines
+/** Counts the differences, and describes the first. */
+export async function describeAll(pages: AsyncIterable<Difference[]>, addresses: AddressFormat) {
+  const lines: string[] = []
+  let count = 0
+  for await (const differences of pages) {
+    for (const difference of differences.slice(0, SHOWN - lines.length)) lines.push(describe(difference, addresses))
+    count += differences.length
+  }
+  if (count > SHOWN) lines.push(`… and ${count - SHOWN} more`)
+  return { count, lines }
 }
 
 export async function verify(context: SubjectContext, block: BlockId, runtime: Runtime): Promise<Findings> {
@@ -31,15 +38,19 @@ export async function verify(context: SubjectContext, block: BlockId, runtime: R
     const line = `The chain has no Metasave pallet at block ${block.height}, so there is nothing to compare.`
     return { isEqual: true, lines: [line] }
   }
-  const { differences, unverified, storedCount } = await compareAll(context, layout, block, IndexedState.at(context))
-  const isEqual = differences.length === 0
-  const lines = describeAll(differences, context.addresses)
+  const belief = IndexedState.at(context)
+  const { count, lines, comparison } = await compareAll(context, layout, block, belief, async (pages, comparison) => ({
+    ...(await describeAll(pages, context.addresses)),
+    comparison,
+  }))
+  const { unverified, storedCount } = comparison
+  const isEqual = count === 0
   if (unverified.length > 0)
     lines.push(`Records too big for the node to send, and so unverified: ${unverified.length}.`)
   lines.push(
     isEqual
       ? `At block ${block.height}, all ${storedCount} entries and permissions equal the chain's storage.`
-      : `At block ${block.height}, entries and permissions that differ from the chain's storage: ${differences.length}.`,
+      : `At block ${block.height}, entries and permissions that differ from the chain's storage: ${count}.`,
   )
   return { isEqual, lines }
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { correct, differencesOf } from '../../../src/subjects/metasave/corrections'
+import { Correction, differencesOf, type Difference } from '../../../src/subjects/metasave/corrections'
 import { Draft } from '../../../src/subjects/metasave/draft'
 import { authorityRecord, dataRecord, hexOfInt32 } from '../../../src/subjects/metasave/record'
 
@@ -15,6 +15,13 @@ const call = (action: string, key: string, value = '', record: any = world): any
 })
 const draftOn = (contents: [string, string][]) =>
   new Draft({ copyOf: () => new Map(contents), peek: async () => [] } as any)
+async function correct(proposed: any[], differences: Difference[], height: number) {
+  const correction = new Correction(height, proposed)
+  await correction.add(differences)
+  const changes = [...correction.standing]
+  for await (const page of correction.netChanges()) changes.push(...page)
+  return changes
+}
 const told = (changes: any[]) => changes.map((c) => `${c.source} ${c.operation} ${c.key} ${c.previous} ${c.value}`)
 
 test('a full record of the 2023 release takes no new key, and still takes an old one', () => {
@@ -49,7 +56,7 @@ test("where storage differs, an entry's changes give way to one net change, or t
     ['0xbb', one],
     ['0xcc', two],
   ])
-  const changes = correct(proposed, differencesOf(world, (await draft.peek([world]))[0], stored), 1)
+  const changes = await correct(proposed, differencesOf(world, (await draft.peek([world]))[0], stored), 1)
   expect(told(changes)).toEqual([
     `CALL SET 0xcc null ${two}`,
     `STORAGE SET 0xaa ${one} ${nine}`,
@@ -57,13 +64,13 @@ test("where storage differs, an entry's changes give way to one net change, or t
   ])
 })
 
-test("a new game's authority comes before its data, and a replaced one goes last, so neither looks like a takeover", () => {
+test("a new game's authority comes before its data, and a replaced one goes last, so neither looks like a takeover", async () => {
   const differences = [
     { record: authorityRecord('0x01'), key: '1', ours: 'EXTERNAL', stored: null },
     { record: world, key: '0xaa', ours: null, stored: '0x01' },
     { record: authorityRecord('0x02'), key: '1', ours: null, stored: 'EXTERNAL' },
   ]
-  expect(told(correct([], differences, 1))).toEqual([
+  expect(told(await correct([], differences, 1))).toEqual([
     'STORAGE SET 1 null EXTERNAL',
     'STORAGE SET 0xaa null 0x01',
     'STORAGE REMOVE 1 EXTERNAL null',

@@ -1,0 +1,38 @@
+import type { BulkSql } from '../../store/sql'
+import type { SubjectContext } from '../../subject'
+import type { Correction } from './corrections'
+import { IndexedState } from './indexed-state'
+import { Journal, type Positions } from './journal'
+
+/**
+ * Adds a correction of any size to the last block that the transaction has. It goes a page at a time, and reads back
+ * through the transaction what it has let go of. Any other `IndexedState` is out of date afterwards.
+ */
+export async function writeCorrection(
+  sql: BulkSql,
+  context: SubjectContext,
+  correction: Correction,
+  isFirst: boolean,
+): Promise<void> {
+  const { height } = correction
+  try {
+    const [next] = await sql.query<Positions>(
+      `select (select coalesce(max(position) + 1, 0) from store.changes where height = $1) as change,
+         (select coalesce(max(position) + 1, 0) from store.permission_changes where height = $1) as permission`,
+      [height],
+    )
+    const state = await IndexedState.open({ ...context, committed: sql, committedHeight: () => height })
+    for await (const changes of correction.netChanges()) {
+      while (changes.length > 0) {
+        const loaded = await state.load(changes.map(({ record }) => record))
+        const journal = new Journal(state, context.addresses, isFirst)
+        const written = changes.splice(0, loaded)
+        await journal.add(height, written, next)
+        await journal.finish(height)(sql)
+        state.holdings.keepOnly(written.at(-1)!.record)
+      }
+    }
+  } finally {
+    correction.close()
+  }
+}
