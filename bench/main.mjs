@@ -7,13 +7,14 @@ import { busy, latency, quiet, squid } from './backfill.mjs'
 import { delay } from './delay.mjs'
 import { fanOut } from './fan-out.mjs'
 import { growth } from './growth.mjs'
+import { million } from './million.mjs'
 import { startPostgres } from './postgres.mjs'
 import { SHARED } from './processes.mjs'
 import { proofDelay, upgrade } from './proofs.mjs'
 import { rankings } from './rankings.mjs'
 import { reads } from './reads.mjs'
 
-const PARTS = { growth, busy, reads, quiet, latency, squid, delay, proofDelay, upgrade, fanOut, rankings }
+const PARTS = { growth, busy, reads, quiet, latency, squid, delay, proofDelay, upgrade, fanOut, rankings, million }
 
 const wanted = process.argv.slice(2)
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name))
