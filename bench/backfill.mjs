@@ -51,7 +51,7 @@ async function bytesPerChange(database) {
   const [sizes] = await query(
     database,
     `select (select count(*) from store.changes) as changes, sum(pg_total_relation_size(oid)) as everything,
-       sum(pg_total_relation_size(oid)) filter (where relname in ('changes', 'entries', 'scores', 'score_counts')) as metasave
+       sum(pg_total_relation_size(oid)) filter (where relname in ('change_rows', 'entry_rows', 'accounts', 'scores', 'score_counts')) as metasave
      from pg_class where relkind = 'r' and relnamespace = 'store'::regnamespace`,
   )
   return `${Math.round(sizes.metasave / sizes.changes)} bytes for saves, ${Math.round(sizes.everything / sizes.changes)} with chain history`

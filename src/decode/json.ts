@@ -5,8 +5,21 @@ import type { CallData, Decoded } from './block'
 import { TypeKind, type Field, type Type, type TypeId } from './metadata-types'
 import { perRuntime } from './per-runtime'
 
-type Writer = (value: Decoded, accounts: Accounts) => string
-type Accounts = Pick<AddressFormat, 'encode'>
+/** Is handed each part that varies from value to value, and gives what is to be written in its place. */
+export interface Holes {
+  text(text: string): string
+  bytes(hex: string): string
+  /** For a list, which is one part however long it is. */
+  whole(write: () => string): string
+}
+
+export interface JsonTarget extends Pick<AddressFormat, 'encode'> {
+  holes?: Holes
+}
+
+type Writer = (value: Decoded, target: JsonTarget) => string
+
+const varying = (text: string, { holes }: JsonTarget) => (holes ? holes.text(text) : text)
 
 const WRAPPED = ['call', 'calls', 'proposal', 'main', 'fallback']
 const NARROW = /^(Bool|[UI](8|16|32))$/
@@ -25,58 +38,64 @@ export class JsonWriter {
     this.types = runtime.description.types
   }
 
-  value(type: TypeId, value: Decoded, accounts: Accounts): string {
-    return (this.writers[type] ??= this.compile(this.types[type]))(value, accounts)
+  value(type: TypeId, value: Decoded, target: JsonTarget): string {
+    return (this.writers[type] ??= this.compile(this.types[type]))(value, target)
   }
 
-  callArgs({ name, args }: CallData, accounts: Accounts): string {
+  callArgs({ name, args }: CallData, target: JsonTarget): string {
     let write = this.calls.get(name)
     if (!write) this.calls.set(name, (write = this.fields(this.runtime.calls.get(name).fields)))
-    return write(args, accounts)
+    return write(args, target)
   }
 
   /** Without the calls that it wraps. */
-  wrapperArgs({ name, args }: CallData, accounts: Accounts): string {
+  wrapperArgs({ name, args }: CallData, target: JsonTarget): string {
     const own = this.runtime.calls.get(name).fields.filter((field) => !WRAPPED.includes(field.name!))
-    return own.length > 0 ? this.fields(own)(args, accounts) : '{}'
+    return own.length > 0 ? this.fields(own)(args, target) : '{}'
   }
 
-  eventArgs({ name, args }: CallData, accounts: Accounts): string {
+  eventArgs({ name, args }: CallData, target: JsonTarget): string {
     let write = this.events.get(name)
     if (!write) this.events.set(name, (write = this.fields(this.runtime.events.get(name).fields)))
-    return write(args, accounts)
+    return write(args, target)
   }
 
   private compile(type: Type): Writer {
     switch (type.kind) {
       case TypeKind.Primitive:
-        if (type.primitive === 'Str') return (text: string) => JSON.stringify(text.replaceAll('\0', '\ufffd'))
-        return NARROW.test(type.primitive) ? (value) => `${value}` : (value) => `"${value}"`
+        if (type.primitive === 'Str')
+          return (text: string, target) => varying(JSON.stringify(text.replaceAll('\0', '\ufffd')), target)
+        if (NARROW.test(type.primitive)) return (value, target) => varying(`${value}`, target)
+        return (value, target) => `"${varying(`${value}`, target)}"`
       case TypeKind.Compact:
         return this.compile(this.types[type.type])
       case TypeKind.HexBytes:
       case TypeKind.HexBytesArray:
-        return isAccountType(this.runtime, type) ? (key, accounts) => `"${accounts.encode(key)}"` : (hex) => `"${hex}"`
+        if (isAccountType(this.runtime, type)) return (key, target) => `"${target.encode(key)}"`
+        return (hex, { holes }) => `"${holes ? holes.bytes(hex) : hex}"`
       case TypeKind.BitSequence:
-        return ({ bytes }) => `"0x${Buffer.from(bytes).toString('hex')}"`
+        return ({ bytes }, target) => `"0x${varying(Buffer.from(bytes).toString('hex'), target)}"`
       case TypeKind.Option:
-        return (value, accounts) => (value === undefined ? 'null' : this.value(type.type, value, accounts))
+        return (value, target) => (value === undefined ? 'null' : this.value(type.type, value, target))
       case TypeKind.Sequence:
       case TypeKind.Array:
-        return (items: Decoded[], accounts) => `[${items.map((item) => this.value(type.type, item, accounts)).join()}]`
+        return (items: Decoded[], target) => {
+          const write = () => items.map((item) => this.value(type.type, item, target)).join()
+          return `[${target.holes ? target.holes.whole(write) : write()}]`
+        }
       case TypeKind.Tuple:
         return this.tuple(type.tuple)
       case TypeKind.Composite:
         return type.fields[0]?.name ? this.struct('{', type.fields) : this.tuple(type.fields.map((field) => field.type))
       case TypeKind.Variant: {
         const cases = new Map<string, Writer>()
-        return (value, accounts) => {
+        return (value, target) => {
           let write = cases.get(value.__kind)
           if (!write) {
             const { name, fields } = type.variants.find((variant) => variant.name === value.__kind)!
             cases.set(name, (write = this.variant(name, fields)))
           }
-          return write(value, accounts)
+          return write(value, target)
         }
       }
       default:
@@ -92,31 +111,31 @@ export class JsonWriter {
     }
     if (fields[0].name) return this.struct(`${opening},`, fields)
     const write = this.fields(fields)
-    return ({ value }, accounts) => `${opening},"value":${write(value, accounts)}}`
+    return ({ value }, target) => `${opening},"value":${write(value, target)}}`
   }
 
   private fields(fields: Field[]): Writer {
     if (fields[0]?.name) return this.struct('{', fields)
-    if (fields.length === 1) return (value, accounts) => this.value(fields[0].type, value, accounts)
+    if (fields.length === 1) return (value, target) => this.value(fields[0].type, value, target)
     return this.tuple(fields.map((field) => field.type))
   }
 
   private struct(opening: string, fields: Field[]): Writer {
     const labels = fields.map(({ name }, place) => piece(`${place === 0 ? opening : ','}${JSON.stringify(name)}:`))
-    return (value, accounts) => {
+    return (value, target) => {
       let text = ''
       for (let place = 0; place < fields.length; place++)
-        text += labels[place] + this.value(fields[place].type, value[fields[place].name!], accounts)
+        text += labels[place] + this.value(fields[place].type, value[fields[place].name!], target)
       return `${text}}`
     }
   }
 
   private tuple(types: TypeId[]): Writer {
     if (types.length === 0) return () => 'null'
-    return (items, accounts) => {
+    return (items, target) => {
       let text = ''
       for (let place = 0; place < types.length; place++)
-        text += (place === 0 ? '[' : ',') + this.value(types[place], items[place], accounts)
+        text += (place === 0 ? '[' : ',') + this.value(types[place], items[place], target)
       return `${text}]`
     }
   }
@@ -130,14 +149,14 @@ function piece(text: string): string {
 export const jsonWriterOf = perRuntime((runtime) => new JsonWriter(runtime))
 
 /** A value of one of the runtime's types, in the API's JSON form. */
-export function toJson(runtime: Runtime, addresses: Accounts, type: TypeId, value: Decoded): unknown {
+export function toJson(runtime: Runtime, addresses: JsonTarget, type: TypeId, value: Decoded): unknown {
   return value === undefined ? null : JSON.parse(jsonWriterOf(runtime).value(type, value, addresses))
 }
 
-export function callArgsToJson(runtime: Runtime, addresses: Accounts, call: CallData): unknown {
+export function callArgsToJson(runtime: Runtime, addresses: JsonTarget, call: CallData): unknown {
   return JSON.parse(jsonWriterOf(runtime).callArgs(call, addresses))
 }
 
-export function eventArgsToJson(runtime: Runtime, addresses: Accounts, event: CallData): unknown {
+export function eventArgsToJson(runtime: Runtime, addresses: JsonTarget, event: CallData): unknown {
   return JSON.parse(jsonWriterOf(runtime).eventArgs(event, addresses))
 }

@@ -36,7 +36,8 @@ export async function rollBackAll(sql: Sql, subjects: Subject[], keptHeight: num
   )
   for (const subject of subjects) await subject.rollBack?.(sql, keptHeight)
   await sql.query(
-    'with gaps as (delete from store.gaps where from_height > $1) delete from store.blocks where height > $1',
+    `with gaps as (delete from store.gaps where from_height > $1), blobs as (delete from store.blobs where height > $1)
+     delete from store.blocks where height > $1`,
     [keptHeight],
   )
 }

@@ -6,6 +6,7 @@ import { type Place, readChanges } from '../subjects/metasave/feed/change-querie
 import type { Filter } from '../subjects/metasave/feed/filter'
 import { giveMeaning } from '../subjects/metasave/feed/meaning'
 import { manifestAt } from '../subjects/metasave/manifests'
+import { accountId } from '../store/dictionary'
 import type { Sql } from '../store/sql'
 import { INT32_MAX } from '../writer/write'
 import type { Condition, Rule } from './rule'
@@ -76,7 +77,7 @@ async function valueAfter(sql: Sql, { game, scope, route, key }: Condition, chan
        where entry = e.id and (height, position) <= ($4, coalesce((select ${INT32_MAX} from store.gaps where to_height = $4 - 1), $5))
        order by height desc, position desc limit 1
      ) c
-     where e.game = $1 and e.route = $2::store.route and e.key = $3 and e.player ${isWorld ? 'is null' : '= $6'}`,
+     where e.game = $1 and e.route = $2::store.route and e.key = $3 and e.player_id ${isWorld ? 'is null' : `= ${accountId('$6')}`}`,
     [game, route, key, change.block.height, change.position, ...(isWorld ? [] : [change.player])],
   )
   return row?.value ?? null

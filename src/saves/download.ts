@@ -4,6 +4,7 @@ import { UserError } from '../errors'
 import { readHead } from '../heads/blocks'
 import { notReady, readChainFacts } from '../heads/chain-facts'
 import type { RouteCall } from '../request/route'
+import { accountId } from '../store/dictionary'
 import type { Sql } from '../store/sql'
 import { sha256 } from './order'
 
@@ -19,7 +20,7 @@ const MAX_HEAD_SIZE = 16_384
 
 type Place = [game: string, player: string, route: string]
 const CHANGES_OF_KEY = `store.changes where entry = (
-  select id from store.entries where game = $1 and player = $2 and route = $3::store.route and key = $4
+  select id from store.entries where game = $1 and player_id = ${accountId('$2')} and route = $3::store.route and key = $4
 )`
 
 /** Serves a slot's blob or cover: of one version, which never changes, or of whichever is the latest. */

@@ -32,6 +32,10 @@ export class BulkRows<Table extends BulkTable = BulkTable> {
     this.count++
   }
 
+  get blanks(): CopyEncoder['blanks'] {
+    return this.encoder.blanks
+  }
+
   get statement(): string {
     const columns = Object.keys(this.table.columns).map((name) => `"${name}"`)
     return `copy ${this.table.name} (${columns.join(', ')}) from stdin (format binary)`

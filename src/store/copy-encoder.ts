@@ -13,6 +13,16 @@ export interface CellOf {
   jsonb: string
   /** Milliseconds. */
   timestamptz: number
+  /** These two are written as ids, by `Dictionaries`. */
+  account: string
+  name: string
+}
+
+/** Cells that still lack their ids: each one's text, and where its id goes. */
+export class Blanks {
+  readonly texts: string[] = []
+  readonly buffers: Buffer[] = []
+  readonly offsets: number[] = []
 }
 
 type CellWriters = { [Type in keyof CellOf]: (cell: CellOf[Type]) => void }
@@ -27,6 +37,7 @@ const SHORT_TEXT = 24
 
 /** The binary format of `COPY`, with a method for each SQL type. */
 export class CopyEncoder implements CellWriters {
+  readonly blanks = { account: new Blanks(), name: new Blanks() }
   private readonly full: Buffer[] = []
   private buffer = Buffer.allocUnsafe(FIRST_CHUNK)
   private end = 0
@@ -116,6 +127,21 @@ export class CopyEncoder implements CellWriters {
 
   timestamptz(ms: number): void {
     this.int8(Math.round((ms - POSTGRES_EPOCH) * 1000))
+  }
+
+  account(address: string): void {
+    this.blank(this.blanks.account, address)
+  }
+
+  name(text: string): void {
+    this.blank(this.blanks.name, text)
+  }
+
+  private blank({ texts, buffers, offsets }: Blanks, text: string): void {
+    this.int4(0)
+    texts.push(text)
+    buffers.push(this.buffer)
+    offsets.push(this.end - 4)
   }
 
   private int32(value: number): void {

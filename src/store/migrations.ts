@@ -1,14 +1,12 @@
-import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { messageOf, UserError } from '../errors'
 import { log } from '../log'
-import { packagePath, VERSION } from '../package'
+import { VERSION } from '../package'
 import { codeOf, TransientDatabaseError } from './errors'
+import { runMigration } from './migration-file'
 import { SESSION_SETTINGS, setStatements, type Session } from './session'
 import type { BulkSql, Database, Sql } from './sql'
 import { END_WHEN_ABANDONED, WRITER_LOCK } from './writer-lock'
 
-const FOLDER = packagePath('db', 'migrations')
 /** The ledger, the blocks, and what lets analysts in. The other migrations are the subjects'. */
 const OWN_MIGRATIONS = [
   '001-ledger.sql',
@@ -20,6 +18,7 @@ const OWN_MIGRATIONS = [
   '122-unknown-states.sql',
   '130-account-size.sql',
   '135-gaps.sql',
+  '160-stored-once.sql',
 ]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
@@ -68,7 +67,7 @@ export async function migrate(
     const { isEmpty, pending } = await readSchemaState(session, migrations)
     if (pending.length > 0) await requireNoWriter(session)
     for (const name of pending) {
-      await session.query(readFileSync(join(FOLDER, name), 'utf8')).catch((error: unknown) => {
+      await runMigration(session, name, !isEmpty).catch((error: unknown) => {
         throw migrationError(name, isEmpty, error)
       })
     }

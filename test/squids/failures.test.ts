@@ -170,7 +170,7 @@ test.each([
   await index(18)
   await index(20)
   const sql = await database.open()
-  await sql.query("update store.changes set value = '\\xffffffff' where height = 20").finally(() => sql.close())
+  await sql.query("update store.change_rows set value = '\\xffffffff' where height = 20").finally(() => sql.close())
 
   node.faults.prune = 5
   expect(await run(...args)).toMatchObject({ status: 0 })

@@ -226,7 +226,7 @@ test.each([
     return sql.query(text).finally(() => sql.close())
   }
   await run('index', '--to', '6')
-  await withSql("update store.changes set value = '\\xffffffff' where height = 6")
+  await withSql("update store.change_rows set value = '\\xffffffff' where height = 6")
   await run('index', '--to', '6', '--squid', squid.file)
   const kept = "select encode(value, 'hex') as kills from mirror.slot where 6 = any(heights)"
   expect(await withSql(kept)).toEqual([{ kills: 'ffffffff' }])

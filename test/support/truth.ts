@@ -121,7 +121,9 @@ export async function contentsOf(database: { query(text: string): Promise<any[]>
     "select 'analytics.' || viewname as name from pg_views where schemaname = 'analytics'",
   )
   const contents: Record<string, string[]> = {}
-  for (const name of [...views.map((view) => view.name), 'store.entries', 'store.game_keys']) {
+  // An account's id depends on how blocks were batched.
+  const entries = '(select id, game, key_id, height, route, player, key from store.entries)'
+  for (const name of [...views.map((view) => view.name), entries, 'store.game_keys']) {
     contents[name] = (await database.query(`select t::text as row from ${name} t`)).map(({ row }) => row).sort()
   }
   return { ...contents, ...(await scoresOf(database, 7)) }

@@ -1,9 +1,10 @@
 import { isTurnOver, nextTurn } from '../../async/turns'
 import { hasherOf } from '../../decode/hasher'
 import { packagePath } from '../../package'
+import { Dictionaries } from '../../store/dictionary'
 import type { Subject } from '../../subject'
 import { ActivityRows } from './rows'
-import { TABLES } from './tables'
+import { startOfHash, TABLES } from './tables'
 
 /** Extrinsics, calls, events, and what they did to accounts. It needs nothing but the block. */
 export const activity: Subject = {
@@ -15,35 +16,40 @@ export const activity: Subject = {
     '125-fee-assets.sql',
     '126-activity-outcomes.sql',
     '140-unknown-hasher.sql',
+    '162-lean-activity.sql',
   ],
   entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
 
-  startIndexing: ({ addresses }) => ({
-    async prepare({ blocks }) {
-      const rows = new ActivityRows(addresses)
-      for (const block of blocks) {
-        rows.add(block)
-        if (isTurnOver()) await nextTurn()
-      }
-      const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
-      return async ({ sql }) => {
-        if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
-        for (const table of rows.filled) await sql.copy(table)
-      }
-    },
-  }),
+  startIndexing({ addresses }) {
+    const dictionaries = new Dictionaries()
+    return {
+      async prepare({ blocks }) {
+        const rows = new ActivityRows(addresses)
+        for (const block of blocks) {
+          rows.add(block)
+          if (isTurnOver()) await nextTurn()
+        }
+        const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
+        const { height } = blocks.at(-1)!
+        return async ({ sql }) => {
+          if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
+          await rows.write(sql, dictionaries, height)
+        }
+      },
+    }
+  },
 
   async rollBack(sql, keptHeight) {
     for (const { name } of TABLES) await sql.query(`delete from ${name} where height > $1`, [keptHeight])
   },
 
   deferredIndexes: [
-    'extrinsics_by_hash on store.extrinsics (hash)',
-    'extrinsics_by_signer on store.extrinsics (signer, height, index) where signer is not null',
-    'calls_by_origin on store.calls (origin, height) where origin is not null',
-    'events_by_name on store.events (name, height)',
-    'involvements_by_account on store.involvements (account, height, slot, event, role)',
-    'transfers_by_recipient on store.involvements (counterparty, height) where role = 2',
+    `extrinsics_by_hash on store.extrinsic_rows (${startOfHash('hash')})`,
+    'extrinsics_by_signer on store.extrinsic_rows (signer_id, height) where signer_id is not null',
+    'calls_by_origin on store.call_rows (origin_id, height) where origin_id is not null',
+    'events_by_name on store.event_rows (name, height)',
+    'involvements_by_account on store.involvement_rows (account_id, height, slot, event, role)',
+    'transfers_by_recipient on store.involvement_rows (counterparty_id, height) where role = 2',
   ].map((index) => `create index if not exists ${index}`),
 }

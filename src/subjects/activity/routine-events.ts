@@ -4,6 +4,8 @@ import { jsonWriterOf } from '../../decode/json'
 import { perRuntime } from '../../decode/per-runtime'
 
 const CLASSES = ['Normal', 'Operational', 'Mandatory']
+const LARGEST_INT2 = 2 ** 15 - 1
+const LARGEST_INT4 = 2 ** 31 - 1
 const LARGEST_INT8 = 2n ** 63n - 1n
 
 /** The events that an extrinsic's row stands for, by their indices, and what else they said. */
@@ -11,7 +13,7 @@ export interface Routine {
   withdraw: number | null
   fee: number | null
   success: number | null
-  proofSize: bigint | null
+  proofSize: number | null
   class: number | null
   paysFee: boolean | null
 }
@@ -53,12 +55,16 @@ export function packRoutine(runtime: Runtime, extrinsic: Extrinsic, keep: (event
   const routine: Routine = { withdraw: null, fee: null, success: null, proofSize: null, class: null, paysFee: null }
   for (const event of extrinsic.events) {
     const { name, args, index } = event
+    if (index > LARGEST_INT2) {
+ keep(event)
+ continue
+ }
     if (name === 'System.ExtrinsicSuccess' && usual.success && routine.success === null) {
       const info = args.dispatchInfo
       const place = CLASSES.indexOf(info.class.__kind)
-      if (place >= 0 && info.weight.refTime === storedWeight(weight) && storedWeight(info.weight.proofSize) !== null) {
+      if (place >= 0 && info.weight.refTime === storedWeight(weight) && info.weight.proofSize <= LARGEST_INT4) {
         routine.success = index
-        routine.proofSize = info.weight.proofSize
+        routine.proofSize = Number(info.weight.proofSize)
         routine.class = place
         routine.paysFee = info.paysFee.__kind === 'Yes'
         continue

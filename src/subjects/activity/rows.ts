@@ -2,8 +2,12 @@ import type { Hex } from '../../chain/chain'
 import type { AddressFormat } from '../../decode/address'
 import type { Block, Call, DispatchError, Event, Extrinsic } from '../../decode/block'
 import { jsonWriterOf } from '../../decode/json'
+import { Blobs } from '../../store/blobs'
 import { BulkRows } from '../../store/bulk-rows'
+import type { Dictionaries } from '../../store/dictionary'
+import type { BulkSql } from '../../store/sql'
 import { visitInvolvements } from './involvements'
+import { ArgsPacker } from './packed-args'
 import { packRoutine, storedWeight } from './routine-events'
 import {
   AFTER_EXTRINSICS,
@@ -24,26 +28,34 @@ export class ActivityRows {
   private readonly events = new BulkRows(EVENTS)
   private readonly involvements = new BulkRows(INVOLVEMENTS)
   private readonly unreadable = new BulkRows(UNREADABLE)
+  private readonly blobs = new Blobs()
+  private readonly packer: ArgsPacker
 
-  constructor(private readonly addresses: AddressFormat) {}
+  constructor(private readonly addresses: AddressFormat) {
+    this.packer = new ArgsPacker(addresses, this.blobs)
+  }
 
-  get filled(): BulkRows[] {
-    return [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable].filter(
-      (rows) => rows.count > 0,
-    )
+  async write(sql: BulkSql, dictionaries: Dictionaries, lastHeight: number): Promise<void> {
+    await this.blobs.write(sql, lastHeight)
+    for (const rows of [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable])
+      await dictionaries.copy(sql, rows)
   }
 
   add(block: Block): void {
     const { height, raw } = block
     const json = jsonWriterOf(block.runtime)
-    const addEvent = (event: Event) =>
+    const addEvent = (event: Event) => {
+      const args = this.packer.pack((target) => json.eventArgs(event, target))
       this.events.add({
         height,
         index: event.index,
         slot: slotOf(block, event),
         name: event.name,
-        args: json.eventArgs(event, this.addresses),
+        template_id: args.template,
+        args_account_id: args.account,
+        args: args.rest,
       })
+    }
 
     for (const extrinsic of block.extrinsics) this.addExtrinsic(block, extrinsic, addEvent)
     for (const event of block.events) if (slotOf(block, event) !== event.extrinsicIndex) addEvent(event)
@@ -53,8 +65,8 @@ export class ActivityRows {
         slot: slotOf(block, event),
         event: event.index,
         role: ROLES.indexOf(role),
-        account: this.addresses.encode(account),
-        counterparty: this.address(counterparty),
+        account_id: this.addresses.encode(account),
+        counterparty_id: this.address(counterparty),
         amount,
       })
     })
@@ -73,6 +85,7 @@ export class ActivityRows {
     const error = extrinsic.error ?? ethereum?.error ?? null
     const json = jsonWriterOf(block.runtime)
     const routine = packRoutine(block.runtime, extrinsic, addEvent)
+    const args = call && this.packer.pack((target) => json.callArgs(call, target))
     this.extrinsics.add({
       height: block.height,
       index: extrinsic.index,
@@ -86,12 +99,14 @@ export class ActivityRows {
       success: extrinsic.hasOutcome ? extrinsic.success && !error : null,
       is_opaque: call?.isOpaque ?? true,
       hash: extrinsic.hash,
-      call: call?.name ?? null,
-      signer: this.address(extrinsic.signer),
+      call_id: call?.name ?? null,
+      signer_id: this.address(extrinsic.signer),
       fee: extrinsic.fee,
       error: nameOf(error),
       error_docs: error?.docs?.replaceAll('\0', '\ufffd') ?? null,
-      args: call && json.callArgs(call, this.addresses),
+      template_id: args && args.template,
+      args_account_id: args && args.account,
+      args: args && args.rest,
       fee_asset: assetFee && json.value(assetFee.asset.type, assetFee.asset.id, this.addresses),
       asset_fee: assetFee?.amount ?? null,
     })
@@ -109,8 +124,9 @@ export class ActivityRows {
       for (const call of wrapper.children) {
         const { name, origin, isRoot, success, error, isOpaque } = call
         // With its calls left in, an extrinsic would be stored once for each level of nesting.
-        const args =
-          call.children.length > 0 ? json.wrapperArgs(call, this.addresses) : json.callArgs(call, this.addresses)
+        const args = this.packer.pack((target) =>
+          call.children.length > 0 ? json.wrapperArgs(call, target) : json.callArgs(call, target),
+        )
         this.calls.add({
           height,
           extrinsic: index,
@@ -120,10 +136,12 @@ export class ActivityRows {
           is_root: isRoot,
           success,
           is_opaque: isOpaque,
-          name,
-          origin: this.address(origin),
+          name_id: name,
+          origin_id: this.address(origin),
           error: nameOf(error),
-          args,
+          template_id: args.template,
+          args_account_id: args.account,
+          args: args.rest,
         })
         if (origin && origin !== signer && (success || error)) origins.add(origin)
         addChildren(call, count, depth + 1)
@@ -140,8 +158,8 @@ export class ActivityRows {
       slot: index,
       event: -1,
       role: ROLES.indexOf(role),
-      account: this.addresses.encode(account),
-      counterparty: this.address(counterparty),
+      account_id: this.addresses.encode(account),
+      counterparty_id: this.address(counterparty),
       amount: null,
     })
   }

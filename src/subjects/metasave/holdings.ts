@@ -1,6 +1,7 @@
 import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
+import { accountId } from '../../store/dictionary'
 import type { SubjectContext } from '../../subject'
 import type { EntrySet } from './entry-set'
 import { dataRecord, type DataRecord, type MetasaveRecord, type Route } from './record'
@@ -169,9 +170,9 @@ export class Holdings {
       `select wanted.n::integer, e.id, e.route, e.key, c.value
        from unnest($2::bigint[], $3::text[]) with ordinality wanted (game, player, n)
        cross join lateral (
-         select id, route, key from store.entries where player = wanted.player and game = wanted.game
+         select id, route, key from store.entries where player_id = ${accountId('wanted.player')} and game = wanted.game
          union all
-         select id, route, key from store.entries where wanted.player is null and player is null and game = wanted.game
+         select id, route, key from store.entries where wanted.player is null and player_id is null and game = wanted.game
        ) e
        cross join lateral (
          select value from store.changes where entry = e.id and height <= $1 order by height desc, position desc limit 1

@@ -21,6 +21,7 @@ export const metasave: Subject = {
     '131-manifest-addresses.sql',
     '136-entries-outside-gaps.sql',
     '150-proofs.sql',
+    '161-lean-changes.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),

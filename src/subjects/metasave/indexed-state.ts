@@ -1,5 +1,6 @@
 import type { Hex } from '../../chain/chain'
 import { parseAddress } from '../../decode/address'
+import { Dictionaries } from '../../store/dictionary'
 import type { SubjectContext } from '../../subject'
 import type { Belief } from './comparison'
 import type { EntrySet } from './entry-set'
@@ -30,6 +31,7 @@ export class IndexedState implements Belief {
   /** Permissions and games are few, so all are kept. */
   readonly permissions = new Map<Hex, Map<string, Access>>()
   readonly games = new Map<number, GameTotals>()
+  readonly dictionaries = new Dictionaries()
   lastEntry = 0
 
   private constructor(context: SubjectContext) {

@@ -3,6 +3,7 @@ import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex } from '../../chain/chain'
 import type { AddressFormat } from '../../decode/address'
 import { metrics } from '../../metrics'
+import { Blobs, digestOf, isLarge } from '../../store/blobs'
 import { BulkRows } from '../../store/bulk-rows'
 import type { BulkSql } from '../../store/sql'
 import { alertOf } from './alerts'
@@ -31,6 +32,7 @@ export class Journal {
   private readonly entries = new BulkRows(ENTRIES)
   private readonly changes = new BulkRows(CHANGES)
   private readonly permissions = new BulkRows(PERMISSION_CHANGES)
+  private readonly blobs = new Blobs()
   private readonly scores = new ScoreRows()
   private readonly manifests = new ManifestRows()
   private readonly keys = new Map<bigint, { record: DataRecord; key: Hex; height: number }>()
@@ -66,7 +68,8 @@ export class Journal {
     })
     return async (sql) => {
       if (totals.length === 0) return
-      for (const rows of [this.entries, this.changes, this.permissions]) if (rows.count > 0) await sql.copy(rows)
+      await this.blobs.write(sql, lastHeight)
+      for (const rows of [this.entries, this.changes, this.permissions]) await this.state.dictionaries.copy(sql, rows)
       await writeManifests(sql)
       await writeScores(sql)
       await sql.prepared(
@@ -97,7 +100,7 @@ export class Journal {
     if (entry === undefined) {
       entry = ++this.state.lastEntry
       const keyId = keyIdOf(game, player !== null, route, key)
-      this.entries.add({ id: entry, game, key_id: keyId, height, route, player, key })
+      this.entries.add({ id: entry, game, key_id: keyId, height, route, player_id: player, key })
       if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
     }
     this.changes.add({
@@ -106,15 +109,18 @@ export class Journal {
       entry,
       game,
       route,
-      operation,
-      source,
+      operation: operation[0],
+      source: source[0],
       extrinsic,
       event,
-      player,
-      author,
+      player_id: player,
+      author_id: author,
       key,
-      value,
-      previous,
+      value: isLarge(value) ? null : value,
+      value_digest: isLarge(value) ? this.blobs.add(value) : null,
+      previous: isLarge(previous) ? null : previous,
+      // The change before this one has stored these bytes.
+      previous_digest: isLarge(previous) ? digestOf(previous) : null,
     })
 
     if (isManifest(record, key))

@@ -75,7 +75,7 @@ export async function writeStandIns(sql: BulkSql, standIns: Map<number, Uint8Arr
 /** For an index that was built before manifests had a table. */
 export async function fillManifests(sql: BulkSql): Promise<void> {
   const entries = await sql.query<{ id: string; game: string }>(
-    "select id, game from store.entries where player is null and route = 'INTERNAL' and key = $1",
+    "select id, game from store.entries where player_id is null and route = 'INTERNAL' and key = $1",
     [KEY],
   )
   for (const { id, game } of entries) {

@@ -5,16 +5,18 @@ import { STANDING } from './tables'
 export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
   await sql.query(
     `with undone as (
-       delete from store.changes where height > $1 returning *
+       delete from store.change_rows where height > $1 returning entry
      ), orphaned as (
        insert into store.orphaned_changes
-       select b.hash, undone.* from undone
-       join store.blocks b on b.height = undone.height
+       select b.hash, c.height, position, entry, game, route, operation, source, extrinsic, event, player, author, key, value, previous
+       from store.changes c
+       join store.blocks b on b.height = c.height
        join store.orphaned_blocks o on o.hash = b.hash
+       where c.height > $1
      ), touched as (
        select array(select distinct entry from undone) as entries
      ), entries as (
-       delete from store.entries where id = any((select entries from touched)::bigint[]) and height > $1
+       delete from store.entry_rows where id = any((select entries from touched)::bigint[]) and height > $1
      ), later_scores as (
        delete from store.scores where entry = any((select entries from touched)::bigint[]) and until > $1 and height > $1
      ), ended_scores as (

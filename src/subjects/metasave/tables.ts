@@ -3,20 +3,20 @@ import type { BulkTable } from '../../store/bulk-rows'
 // An enum's binary form is its text.
 
 export const ENTRIES = {
-  name: 'store.entries',
+  name: 'store.entry_rows',
   columns: {
     id: 'int8',
     game: 'int8',
     key_id: 'int8',
     height: 'int4',
     route: 'text',
-    player: 'text null',
+    player_id: 'account null',
     key: 'bytea',
   },
 } satisfies BulkTable
 
 export const CHANGES = {
-  name: 'store.changes',
+  name: 'store.change_rows',
   columns: {
     height: 'int4',
     position: 'int4',
@@ -27,11 +27,13 @@ export const CHANGES = {
     source: 'text',
     extrinsic: 'int4 null',
     event: 'int4 null',
-    player: 'text null',
-    author: 'text null',
+    player_id: 'account null',
+    author_id: 'account null',
     key: 'bytea',
     value: 'bytea null',
+    value_digest: 'bytea null',
     previous: 'bytea null',
+    previous_digest: 'bytea null',
   },
 } satisfies BulkTable
 
@@ -78,13 +80,16 @@ export const STANDING = 2 ** 31 - 1
 export const SCORE_LINE =
   'box(store.score_point(key_id, size, height, score, entry), store.score_point(key_id, size, until - 1, score, entry))'
 
+/** New rows come at the end of their game's part of the index, so the pages before need no room. */
+const FULL = 'with (fillfactor = 100)'
+
 export const DEFERRED_INDEXES = [
-  'create index if not exists changes_by_game on store.changes (game, height, position)',
-  'create index if not exists changes_of_worlds on store.changes (game, height, position) where player is null',
-  'create index if not exists changes_by_player on store.changes (player, height, position) where player is not null',
-  'create index if not exists changes_by_author on store.changes (author)',
-  'create index if not exists entries_by_game on store.entries (game, id)',
-  'create index if not exists entries_by_key on store.entries (key_id)',
+  `create index if not exists changes_by_game on store.change_rows (game, height, position) ${FULL}`,
+  `create index if not exists changes_of_worlds on store.change_rows (game, height, position) ${FULL} where player_id is null`,
+  'create index if not exists changes_by_player on store.change_rows (player_id, height, position) where player_id is not null',
+  'create index if not exists changes_by_author on store.change_rows (author_id)',
+  `create index if not exists entries_by_game on store.entry_rows (game, id) ${FULL}`,
+  'create index if not exists entries_by_key on store.entry_rows (key_id)',
   `create index if not exists scores_standing on store.scores (key_id, size, score, entry) where until = ${STANDING}`,
   `create index if not exists scores_in_time on store.scores using gist ((${SCORE_LINE}))`,
 ]

@@ -98,8 +98,8 @@ test('a manifest in every block, valid or not, rewrites no entry and no change',
   })
   const { node, service } = await scratchIndex(file, { from: 1 })
   const versions = () =>
-    service.database.query(`select xmin::text from store.changes where height <= 1
-      union all select xmin::text from store.entries where height <= 1`)
+    service.database.query(`select xmin::text from store.change_rows where height <= 1
+      union all select xmin::text from store.entry_rows where height <= 1`)
   const before = inOrder(await versions())
   for (const manifest of strangers) {
     await service.reach(node.next())

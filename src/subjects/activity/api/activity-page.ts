@@ -4,6 +4,7 @@ import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
 import type { Context } from '../../../request/context'
 import type { Order } from '../../../graphql/enums'
 import { quoted } from '../../../graphql/scalars'
+import { accountId } from '../../../store/dictionary'
 import { AFTER_EXTRINSICS, BEFORE_EXTRINSICS, ROLES, type Role } from '../tables'
 import { Receipts } from './receipts'
 import type { Activity, ActivityPage } from './types'
@@ -56,11 +57,11 @@ export async function readActivity(context: Context, request: ActivityRequest): 
   const rows = await context.database.prepared<Row>(
     `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount, success, error from (
        (select height, slot, event, role, counterparty, amount, success, error from store.involvement_outcomes
-        where account = $1 and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
+        where account_id = ${accountId('$1')} and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
         ${sorted})
        union all
        (select height, index, -1, 0, null, null, success, error from store.extrinsics
-        where signer = $1 and 0 = any($2::integer[]) and (height, index) ${beyond}= ($3, $4)
+        where signer_id = ${accountId('$1')} and 0 = any($2::integer[]) and height ${beyond}= $3
           and (height, index, -1, 0) ${beyond} ($3, $4, $5, $6::smallint)
         order by height ${order}, index ${order} limit $7)
      ) item join store.blocks b using (height) ${sorted}`,

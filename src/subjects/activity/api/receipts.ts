@@ -7,6 +7,7 @@ import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from '../../met
 import { giveMeaning } from '../../metasave/feed/meaning'
 import { blockOrphaned } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
+import { startOfHash } from '../tables'
 import type { DispatchErrorType, Receipt, ReceiptEvent } from './types'
 
 /** An extrinsic, on one branch. */
@@ -82,7 +83,10 @@ export class Receipts {
   /** The latest, since the same bytes can enter a chain twice. */
   async withHash(hash: Hex, aboveHeight = -1): Promise<Receipt | null> {
     const [found] = await this.context.database.prepared<BlockRef & { index: number }>(
-      `with x as materialized (select height, index from store.extrinsics where hash = $1 and height > $2)
+      `with x as materialized (
+         select height, index from store.extrinsic_rows
+         where ${startOfHash('hash')} = ${startOfHash('$1::bytea')} and hash = $1 and height > $2
+       )
        select ${BLOCK_COLUMNS}, x.index from x join store.blocks b using (height) order by height desc, index desc limit 1`,
       [Buffer.from(hash.slice(2), 'hex'), aboveHeight],
     )

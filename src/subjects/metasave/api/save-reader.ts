@@ -8,6 +8,7 @@ import { giveMeaningBy } from '../feed/meaning'
 import { versionAt, type Version } from '../manifests'
 import type { Context } from '../../../request/context'
 import { LimitError } from '../../../request/limit-error'
+import { accountId } from '../../../store/dictionary'
 import type { Sql } from '../../../store/sql'
 import type { Entry } from './types'
 
@@ -59,8 +60,8 @@ const VERSIONS = `array(
 
 function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean, wantsMeaning: boolean): string {
   const owner = isOfPlayers
-    ? 'e.player = wanted.player and (wanted.game is null or e.game = wanted.game)'
-    : 'e.player is null and e.game = wanted.game'
+    ? `e.player_id = ${accountId('wanted.player')} and (wanted.game is null or e.game = wanted.game)`
+    : 'e.player_id is null and e.game = wanted.game'
   return `select wanted.n, save.* ${wantsMeaning ? `, ${VERSIONS}` : ''} from json_to_recordset($1)
       wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
     cross join lateral (

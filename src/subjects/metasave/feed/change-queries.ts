@@ -69,7 +69,7 @@ export function readOrphanedChanges(sql: Sql, request: PageRequest, hashes: Hex[
   const selection = `select ${CHANGE_COLUMNS} from store.orphaned_changes c
     join store.orphaned_blocks b on b.hash = c.block_hash
     where c.block_hash = any($1::text[]) and (c.height, c.position) < ($2, $3)
-      and ${conditionOf(request.filter, 'c', values)}`
+      and ${conditionOf(request.filter, 'c', values, 'player')}`
   return readPage(sql, request, selection, 'c.height desc, c.position desc', values)
 }
 
@@ -82,7 +82,7 @@ export function readEntries(sql: Sql, request: PageRequest, below: Place, afterE
       order by height desc, position desc limit 1
     ) c
     cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
-    where e.id > $3 and e.height <= $1 and c.value is not null and ${conditionOf(request.filter, 'e', values)}`
+    where e.id > $3 and e.height <= $1 and c.has_value and ${conditionOf(request.filter, 'e', values)}`
   return readPage(sql, request, selection, 'id', values)
 }
 

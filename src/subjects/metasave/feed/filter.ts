@@ -1,5 +1,6 @@
 import type { Hex } from '../../../chain/chain'
 import type { AddressFormat } from '../../../decode/address'
+import { accountId } from '../../../store/dictionary'
 import type { Route } from './change'
 
 /** Fields combine with AND, the items of a list with OR. Players are in the chain's own address format. */
@@ -60,8 +61,16 @@ export function matches(filter: Filter, change: Filterable): boolean {
   )
 }
 
-/** The filter as an SQL condition on the table with this alias. It appends its parameters to `values`. */
-export function conditionOf(filter: Filter, alias: string, values: unknown[]): string {
+/**
+ * The filter as an SQL condition on the table with this alias. It appends its parameters to `values`.
+ * Only orphaned changes hold a player as text.
+ */
+export function conditionOf(
+  filter: Filter,
+  alias: string,
+  values: unknown[],
+  player: 'player_id' | 'player' = 'player_id',
+): string {
   const { games, scope, players, route, keys, keyPrefix, anyOf } = filter
   const parameter = (value: unknown) => `$${values.push(value)}`
   // With plain equality an index gives the rows in order, which it does not for a list.
@@ -69,14 +78,20 @@ export function conditionOf(filter: Filter, alias: string, values: unknown[]): s
     items.length === 1
       ? `${alias}.${column} = ${parameter(items[0])}::${type}`
       : `${alias}.${column} = any(${parameter(items)}::${type}[])`
+  const ofPlayers = (addresses: string[]) => {
+    if (player === 'player') return among(player, addresses, 'text')
+    return addresses.length === 1
+      ? `${alias}.player_id = ${accountId(parameter(addresses[0]))}`
+      : `${alias}.player_id = any(array(select id from store.accounts where text = any(${parameter(addresses)}::text[])))`
+  }
   const conditions = [
     games && among('game', games, 'bigint'),
-    scope && `${alias}.player is ${scope === 'WORLD' ? 'null' : 'not null'}`,
-    players && among('player', players, 'text'),
+    scope && `${alias}.${player} is ${scope === 'WORLD' ? 'null' : 'not null'}`,
+    players && ofPlayers(players),
     route && `${alias}.route = ${parameter(route)}::store.route`,
     keys && among('key', keys, 'bytea'),
     keyPrefix && `substr(${alias}.key, 1, ${keyPrefix.length}) = ${parameter(keyPrefix)}::bytea`,
-    anyOf && `(${anyOf.map((branch) => conditionOf(branch, alias, values)).join(' or ') || 'false'})`,
+    anyOf && `(${anyOf.map((branch) => conditionOf(branch, alias, values, player)).join(' or ') || 'false'})`,
   ]
   return `(${conditions.filter(Boolean).join(' and ') || 'true'})`
 }

@@ -202,7 +202,7 @@ test('a filter that no index serves catches up over a long history, a part at a 
   const file = scratchRecording((chain) => chain.finalBlocks(9, (height: number) => (height % 6 === 1 ? [boss] : [])))
   const { service } = await scratchIndex(file)
   await service.database.unlimited.query(
-    `insert into store.changes (height, position, entry, game, route, operation, source, key)
+    `insert into store.change_rows (height, position, entry, game, route, operation, source, key)
      select height, position, 0, 1, 'EXTERNAL', 'REMOVE', 'CALL', 'noise'
      from unnest(array[2, 3, 8]) height, generate_series(0, 50000) position`,
   )

@@ -1,5 +1,6 @@
 import { manifests } from 'metasave-indexer/client'
 import type { Hex } from '../../../../chain/chain'
+import { accountId } from '../../../../store/dictionary'
 import type { Sql } from '../../../../store/sql'
 import { bytesOf } from '../../feed/filter'
 import { keyIdOf } from '../../key-id'
@@ -132,7 +133,7 @@ async function standingsOf(sql: Sql, board: Board, entries: string, wanted: unkn
 
 /** The entry of `player`, an SQL expression, under a key. The cast hides the key's index, which leads to all its players. */
 export const entryOfPlayer = (player: string, keyId: string) =>
-  `select id, player from store.entries where player = ${player} and key_id::numeric = ${keyId}::bigint limit 1`
+  `select id, player from store.entries where player_id = ${accountId(player)} and key_id::numeric = ${keyId}::bigint limit 1`
 
 export const standingsOfPlayers = (sql: Sql, board: Board, players: string[]) =>
   standingsOf(sql, board, `unnest($4::text[]) wanted cross join lateral (${entryOfPlayer('wanted', '$1')}) e`, [

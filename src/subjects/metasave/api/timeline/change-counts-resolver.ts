@@ -45,7 +45,7 @@ export class ChangeCountsResolver {
       })
       const values: unknown[] = [from, to, width]
       const rows = await sql.query<{ span: number; changes: number; players: number }>(
-        `select (height - $1) / $3 as span, count(*)::integer as changes, count(distinct player)::integer as players
+        `select (height - $1) / $3 as span, count(*)::integer as changes, count(distinct player_id)::integer as players
          from store.changes c where height between $1::integer and $2 and ${conditionOf(filter, 'c', values)} group by 1`,
         values,
       )

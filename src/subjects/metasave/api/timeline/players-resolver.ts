@@ -28,14 +28,15 @@ export class PlayersResolver {
     const { addresses } = await context.heads.facts()
     return readAt(context, at, (sql, block) =>
       sql.query<PlayerSummary>(
-        `select e.player, count(*)::integer as "entryCount", max(c.height) as "updatedHeight"
-         from store.entries e
+        `select a.text as player, count(*)::integer as "entryCount", max(c.height) as "updatedHeight"
+         from store.accounts a
+         join store.entry_rows e on e.player_id = a.id
          cross join lateral (
-           select height, value is not null as is_held from store.changes
+           select height, has_value from store.changes
            where entry = e.id and height <= $2 order by height desc, position desc limit 1
          ) c
-         where e.player > $3 and e.game = $1 and e.height <= $2 and c.is_held
-         group by e.player order by e.player limit $4`,
+         where a.text > $3 and e.game = $1 and e.height <= $2 and c.has_value
+         group by a.text order by a.text limit $4`,
         [game, block.height, after ? addresses.encode(after) : '', first],
       ),
     )

@@ -1,0 +1,57 @@
+import { randomBytes } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { brotliDecompressSync } from 'node:zlib'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { log } from '../../src/log'
+import type { Sql } from '../../src/store/sql'
+import { scratchDatabase } from '../support/scratch'
+import { restore } from './restore'
+
+const QUERIES = [
+  'select height, position, player, author, operation, source, key, value, previous from analytics.changes',
+  'select height, index, hash, call, signer, args from analytics.extrinsics',
+  'select height, extrinsic, position, name, origin, args from analytics.calls',
+  'select height, index, name, extrinsic, args from analytics.events',
+]
+
+async function answersOf(sql: Sql): Promise<unknown[][]> {
+  const answers = []
+  for (const query of QUERIES) answers.push(await sql.query(`select r::text from (${query}) r order by 1`))
+  return answers
+}
+
+test('a database of 0.1.0 keeps each large value once, gives the same rows, and tells of its progress', async () => {
+  const made = await scratchDatabase(undefined, { isEmpty: true })
+  const dump = brotliDecompressSync(readFileSync(join(__dirname, 'releases/0.1.0/database.sql.br'))).toString()
+  const [first, second] = [randomBytes(256), randomBytes(9000)]
+  const args = JSON.stringify({
+    entry: [`0x${first.toString('hex')}`, `0x${second.toString('hex')}`],
+    odd: `0x${'f'.repeat(601)}`,
+    text: `say "0x${'F'.repeat(600)}" 100%s`,
+  })
+  const before = await restore(made, dump, async (sql) => {
+    await sql.query('update store.changes set value = $1, previous = $2 where height > 100', [first, second])
+    for (const table of ['extrinsics', 'calls', 'events'])
+      await sql.query(`update store.${table} set args = $1 where height % 10 = 0`, [args])
+    await sql.query('update store.extrinsics set proof_size = 2147483648 where height = 101')
+    await sql.query(
+      'update store.extrinsics set fee_event = 40000 + index where height % 7 = 0 and fee_event is not null',
+    )
+    return answersOf(sql)
+  })
+
+  const info = vi.spyOn(log, 'info').mockImplementation(() => {})
+  onTestFinished(() => info.mockRestore())
+  const database = await made.open()
+  expect(await answersOf(database)).toEqual(before)
+  expect(await database.query('select from store.blobs where bytes = any($1)', [[first, second]])).toHaveLength(2)
+  const copies = await database.query(
+    `select from (select args from store.extrinsic_rows union all select args from store.call_rows
+       union all select args from store.event_rows) packed where strpos(args, $1) > 0
+     union all select from store.change_rows where octet_length(value) >= 256 or octet_length(previous) >= 256`,
+    [first.toString('hex')],
+  )
+  expect(copies).toEqual([])
+  expect(info.mock.calls.flat()).toEqual(expect.arrayContaining(['Migrating changes.', 'Migrating extrinsics.']))
+})
