@@ -41,6 +41,8 @@ export interface Indexing {
    * may still be being written. Whatever needs the subject's stored rows belongs in the `Write`.
    */
   prepare(batch: Batch): Promise<Write>
+  /** It reads the fees of extrinsics, so those that no event tells must be calculated. */
+  needsFees?: boolean
   /** Compares all that is stored with the chain at the last committed block, and corrects it there. */
   repair?(block: Block): Promise<(sql: BulkSql) => Promise<void>>
 }
@@ -91,6 +93,11 @@ export interface Subject {
   /** Files of `db/migrations`. Those of all subjects run in the order of their names. */
   migrations?: string[]
   fillers?: Fillers
+  /**
+   * An operator may leave it out, and it may catch up later. So its indexing reads no other subject's rows, and no other
+   * reads its. It needs a row in `store.subjects`. `bulkTables` are those that it writes with SQL.
+   */
+  optional?: { entityTables: string[]; bulkTables: string[] }
   startIndexing?(context: SubjectContext): Indexing
   /** Removes what was written with SQL above this height. Entities written through the store need nothing. */
   rollBack?(sql: Sql, keptHeight: number): Promise<void>

@@ -43,8 +43,8 @@ export class Decoder {
     this.runtimes = new Runtimes(chain, typeof types === 'string' ? readTypesBundle(types) : (types ?? undefined))
   }
 
-  /** Consecutive blocks, which may start anywhere on any branch. */
-  async decode(raws: RawBlock[]): Promise<Block[]> {
+  /** Consecutive blocks, which may start anywhere on any branch. To calculate a fee that no event tells costs a request. */
+  async decode(raws: RawBlock[], { needsFees = true } = {}): Promise<Block[]> {
     if (raws.length === 0) return []
     await loadBlake2()
     const blocks: Block[] = []
@@ -79,7 +79,8 @@ export class Decoder {
       blocks.length = missed
       parent = undefined
     }
-    await Promise.all(blocks.filter(({ runtime }) => mayNeedCalculatedFees(runtime)).map(addCalculatedFees))
+    if (needsFees)
+      await Promise.all(blocks.filter(({ runtime }) => mayNeedCalculatedFees(runtime)).map(addCalculatedFees))
     for (const block of blocks) if (ethereumCallsOf(block.runtime).size > 0) await addRecoveredSenders(block)
     const last = blocks.at(-1)!
     this.parents.set(last.hash, parent!)

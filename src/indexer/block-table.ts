@@ -23,7 +23,8 @@ export function blockRows(blocks: Block[]): BulkRows {
 /** Undoes every table above a height. Blocks that were not final are kept as orphans, for clients that hold them. */
 export async function rollBackAll(sql: Sql, subjects: Subject[], keptHeight: number): Promise<void> {
   await sql.query(
-    `with skips as (delete from store.skips where height > $1)
+    `with skips as (delete from store.skips where height > $1),
+       subjects as (update store.subjects set height = nullif($1, -1) where height > $1)
      delete from store.orphaned_blocks
      where orphaned_at < now() - interval '7 days' or hash in (select hash from store.blocks where height > $1)`,
     [keptHeight],

@@ -14,6 +14,7 @@ import { Outage, type OutageOptions } from './outage'
 import type { Pipeline } from './pipeline'
 import { isRepairRequested } from './repair'
 import { checkSameHistory } from './stored-chain'
+import { SubjectCatchUp } from './subject-catch-up'
 import { buildDeferredIndexes } from './upkeep'
 
 const REPAIR_POLL_MS = 1000
@@ -44,12 +45,14 @@ export class Follower {
   /** Since the last commit. */
   private lies = 0
   private readonly outage: Outage
+  private readonly catchUp: SubjectCatchUp
 
   constructor(
     private readonly pipeline: Pipeline,
     private readonly options: FollowOptions,
   ) {
     this.outage = new Outage(pipeline, options)
+    this.catchUp = new SubjectCatchUp(pipeline)
   }
 
   /** Returns at `to`, at the end of a recording, or once the signal has aborted. */
@@ -63,8 +66,15 @@ export class Follower {
       if (signal.aborted) return
       if (this.pipeline.tip?.hash !== tipBefore?.hash) this.lies = 0
       const isDone = (this.pipeline.stored.finalized?.height ?? -1) >= to
-      if ((isLevel && this.pipeline.tip) || isDone) await this.onLevel()
-      if (isDone || (isLevel && endsWhenLevel)) return
+      const isEnding = isDone || (isLevel && !!endsWhenLevel)
+      if ((isLevel && this.pipeline.tip) || isDone) {
+        await this.onLevel()
+        if (!this.isNodeBehind && (await this.catchUp.takeTurn(isEnding))) {
+          heads = chain.lastHeads ?? heads
+          continue
+        }
+      }
+      if (isEnding) return
       if (isLevel) heads = await this.nextHeads(heads)
       else {
         if (this.pipeline.tip === tipBefore) await sleep(RETRY_MS)

@@ -12,6 +12,7 @@ import { openPipeline } from './open-pipeline'
 import type { IndexParts } from './pipeline'
 import { rewind } from './rewind'
 import { readStoredChain } from './stored-chain'
+import { applyChoice, checkChoice, type SubjectChoice } from './subject-choice'
 
 const RETRY_MS = 1000
 const REMINDER_MS = 15_000
@@ -21,6 +22,8 @@ export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLe
   from?: number
   /** First takes the index back below `from`, and ends once it is level with the node. */
   isReindexing?: boolean
+  choice?: SubjectChoice
+  undoBlocks?: number
 }
 
 interface Plan {
@@ -76,7 +79,7 @@ async function runAsWriter(options: IndexerOptions, plan: Plan): Promise<void> {
 }
 
 async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promise<void> {
-  const { chain, decoder, database, subjects, signal, isReindexing } = options
+  const { chain, decoder, database, subjects, signal, isReindexing, choice = {} } = options
   const companions: Companion[] = []
   const closings: (Promise<void> | undefined)[] = []
   const closeCompanions = () => {
@@ -94,17 +97,18 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
       database,
       subjects,
       prove: options.prove,
+      undoBlocks: options.undoBlocks,
       ledger,
       async onFinalized(sql: Sql, height: number) {
         for (const companion of companions) await companion.onFinalized?.(sql, height)
       },
     }
     let pipeline = await openPipeline(parts, heads, { willRewind: plan.mustRewind })
-    if (plan.mustRewind) {
-      await rewind(parts, options.from)
-      plan.mustRewind = false
-      pipeline = await openPipeline(parts, heads)
-    }
+    await checkChoice(parts, choice)
+    const hasRewound = plan.mustRewind
+    if (plan.mustRewind) await rewind(parts, options.from, choice)
+    plan.mustRewind = false
+    if ((await applyChoice(parts, choice)) || hasRewound) pipeline = await openPipeline(parts, heads)
     const stored = await readStoredChain(database)
     if (stored && !isReindexing && options.from !== undefined && options.from !== stored.firstHeight) {
       log.warn(

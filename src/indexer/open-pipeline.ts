@@ -1,4 +1,5 @@
 import type { Heads } from '../chain/chain'
+import { readSubjects } from '../heads/subjects'
 import { addressesOfChain, addressesOfIndex, respell, warnOfKeptPrefix, watchPrefix } from './addresses'
 import { Pipeline, type PipelineParts } from './pipeline'
 import { checkSameChain, checkSameHistory, readStoredChain, writeChain } from './stored-chain'
@@ -21,5 +22,6 @@ export async function openPipeline(
     if (stored && stored.ss58Prefix !== addresses.prefix) await respell(sql, subjects, addresses)
   })
   const onDecoded = watchPrefix(addresses, ofChain, identity, heads.finalized.height)
-  return new Pipeline({ ...parts, addresses, onDecoded }, state)
+  const leftOut = (await readSubjects(database)).filter(({ state }) => state !== 'INDEXED').map(({ name }) => name)
+  return new Pipeline({ ...parts, addresses, onDecoded }, state, new Set(leftOut))
 }

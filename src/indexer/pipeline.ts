@@ -9,10 +9,11 @@ import type { Decoder } from '../decode/decoder'
 import type { Gap } from '../heads/gaps'
 import { log } from '../log'
 import { metrics } from '../metrics'
-import type { Indexing, Subject } from '../subject'
+import type { Batch, Indexing, Subject } from '../subject'
 import type { BulkRows } from '../store/bulk-rows'
-import type { Ledger, LedgerState, Step } from '../store/commit'
+import type { Ledger, LedgerState, Step, Write } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
+import { trimUndoLog } from '../store/undo-log'
 import { blockRows, rollBackAll } from './block-table'
 import { vacuumEmbedded } from './upkeep'
 
@@ -36,6 +37,8 @@ export interface IndexParts {
 export interface PipelineParts extends IndexParts {
   ledger: Ledger
   addresses: AddressFormat
+  /** For how many final blocks the writes of entities stay logged. Left out, for all. */
+  undoBlocks?: number
   /** Told of the last block of each batch. */
   onDecoded?(block: Block): void
   /** Runs inside each transaction that moves finality, after its blocks are written. */
@@ -63,8 +66,10 @@ export class Pipeline {
   private commits = 0
 
   constructor(
-    private readonly parts: PipelineParts,
+    readonly parts: PipelineParts,
     public stored: LedgerState,
+    /** The subjects that get no new blocks. A fork undoes their rows all the same. */
+    private readonly leftOut: Set<string>,
   ) {
     this.base = this.tip
     this.hasFirstBlock = this.base !== null
@@ -84,11 +89,45 @@ export class Pipeline {
 
   /** Forgets all that was prepared and not committed. The next blocks follow `base`, and replace any stored above it. */
   restartAt(base: BlockId | null): void {
-    const { chain, addresses, database, subjects, prove = 'spans' } = this.parts
     this.base = base
     this.hasFirstBlock = base !== null
+    this.indexings = this.indexingsOf(this.parts.subjects.filter(({ name }) => !this.leftOut.has(name)))
+  }
+
+  private indexingsOf(subjects: Subject[]): Indexing[] {
+    const { chain, addresses, database, prove = 'spans' } = this.parts
     const context = { chain, prove, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
-    this.indexings = subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
+    return subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
+  }
+
+  private decode(raws: RawBlock[], indexings: Indexing[]): Promise<Block[]> {
+    return this.parts.decoder.decode(raws, { needsFees: indexings.some(({ needsFees }) => needsFees) })
+  }
+
+  /** These subjects have caught up with the tip, and get the blocks after it. */
+  include(names: string[]): void {
+    for (const name of names) this.leftOut.delete(name)
+    this.restartAt(this.tip)
+  }
+
+  /** Stored blocks, for subjects that were left out of them. */
+  async prepareAlone(subjects: Subject[], raws: RawBlock[], place: Pick<Batch, 'isFirst' | 'gap'>): Promise<Write> {
+    const indexings = this.indexingsOf(subjects)
+    const blocks = await this.decode(raws, indexings)
+    // The caller keeps these batches short, and commits each before it prepares the next.
+    const batch = { ...place, blocks, endWith() {} }
+    const writes = await Promise.all(indexings.map((indexing) => indexing.prepare(batch)))
+    // Some reads make do without a state that is pruned, and the lowest is pruned first.
+    await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
+    return async (transaction) => {
+      for (const write of writes) await write(transaction)
+    }
+  }
+
+  /** `newBlocks` is how many blocks the transaction adds to the log's final part. */
+  async trimLog(sql: Sql, finalizedHeight: number, newBlocks: number): Promise<void> {
+    const upTo = finalizedHeight - (this.parts.undoBlocks ?? Infinity)
+    if (upTo >= 0 && newBlocks > 0) await trimUndoLog(sql, upTo, newBlocks)
   }
 
   /** Forgets the same, and goes on from where the last commit or restart left off. */
@@ -98,7 +137,7 @@ export class Pipeline {
 
   /** The step before may still be being committed. For several blocks it may throw `BatchTooLong`. */
   async prepare(raws: RawBlock[], gap?: Gap): Promise<PreparedStep> {
-    const blocks = await this.parts.decoder.decode(raws)
+    const blocks = await this.decode(raws, this.indexings)
     this.parts.onDecoded?.(blocks.at(-1)!)
     let isFull = false
     const endWith = (height: number) => {
@@ -136,6 +175,8 @@ export class Pipeline {
           'update store.chain set finalized_height = $1, chain_height = $2, first_height = coalesce($3, first_height)',
           [finalized.height, chainHeight, base ? null : steps[0].last.height],
         )
+        if (!base) await sql.query('update store.subjects set first_height = $1', [steps[0].last.height])
+        await this.trimLog(sql, finalized.height, finalized.height - (this.stored.finalized?.height ?? -1))
         if (finalized.hash !== this.stored.finalized?.hash) await onFinalized?.(sql, finalized.height)
       },
     })

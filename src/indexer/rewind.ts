@@ -3,11 +3,13 @@ import { log } from '../log'
 import { rollBackAll } from './block-table'
 import type { PipelineParts } from './pipeline'
 import { readStoredChain } from './stored-chain'
+import { emptySubject, readOptionalSubjects, type OptionalSubject, type SubjectChoice } from './subject-choice'
 
 /** Takes the index back below `from`, unless the node could not give those blocks again. Orphans and reactions stay. */
 export async function rewind(
   { database, ledger, chain, subjects }: Omit<PipelineParts, 'addresses'>,
   from: number | undefined,
+  choice: SubjectChoice,
 ): Promise<void> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) return
@@ -22,6 +24,8 @@ export async function rewind(
       `The chain ends at block ${heads!.best.height}, below the index. Nothing was changed.`,
     )
   }
+  const optional = await readOptionalSubjects(database, subjects, choice)
+  let emptied: OptionalSubject[] = []
   const kept = await ledger.rewind(start - 1, async (sql, keptHeight) => {
     const needed = keptHeight < 0 ? start : keptHeight
     if (oldest > needed) {
@@ -31,7 +35,19 @@ export async function rewind(
           'Nothing was changed. Use an archive node, or a higher --from.',
       )
     }
+    emptied = optional.filter((each) => keptHeight < 0 || isBeyondLog(each, keptHeight))
+    const lost = keptHeight >= 0 && emptied.find(({ isWanted, firstHeight }) => isWanted && oldest > firstHeight!)
+    if (lost) {
+      throw new UserError(
+        'STATE_UNAVAILABLE',
+        `The log of ${lost.name} goes back to block ${lost.undoHeight}. Below that it is built again from block ` +
+          `${lost.firstHeight}, and the oldest state that can be read is ${oldest}. Nothing was changed. ` +
+          `Use an archive node, or a --from above ${lost.undoHeight}.`,
+      )
+    }
     await rollBackAll(sql, subjects, keptHeight)
+    for (const { subject } of emptied) await emptySubject(sql, subject)
+    await sql.query('update store.subjects set undo_height = least(undo_height, $1)', [keptHeight])
     await sql.query(
       `update store.chain set first_height = least(first_height, $2),
          finalized_height = case when $1 >= 0 then least(finalized_height, $1) end`,
@@ -39,4 +55,13 @@ export async function rewind(
     )
   })
   log.info(kept < 0 ? 'Building the whole index again.' : `Building the index again above block ${kept}.`)
+  for (const { name, undoHeight, isWanted, firstHeight } of kept < 0 ? [] : emptied) {
+    const fate = isWanted ? `it is built again from block ${firstHeight}` : 'its rows were dropped'
+    log.info(`The log of ${name} goes back only to block ${undoHeight}, so ${fate}.`)
+  }
+}
+
+function isBeyondLog({ subject, state, height, undoHeight }: OptionalSubject, keptHeight: number): boolean {
+  const hasLaterRows = state === 'INDEXED' || (height ?? -1) > keptHeight
+  return subject.optional!.entityTables.length > 0 && hasLaterRows && undoHeight > keptHeight
 }

@@ -7,6 +7,7 @@ import { hasherOf } from '../decode/hasher'
 import { UserError } from '../errors'
 import { notReady } from '../heads/chain-facts'
 import type { Finality } from '../heads/blocks'
+import { requireSubject } from '../heads/subjects'
 import type { Context } from '../request/context'
 import { Receipts } from '../subjects/activity/api/receipts'
 import type { Receipt } from '../subjects/activity/api/types'
@@ -24,6 +25,8 @@ export async function submit(context: Context, text: string, finality: Finality)
       'This server does not relay extrinsics. Send it to a node, or set `submit = true` under [api].',
     )
   }
+  // Before anything is sent, since no receipt would ever come.
+  await requireSubject(context.database, 'activity')
   const extrinsic = parseExtrinsic(text)
   const before = await context.heads.fresh()
   if (!before) throw notReady()

@@ -20,6 +20,8 @@ export interface EntitySource {
   file: string
   /** The schema of their tables, where that is not `public`. */
   schema?: string
+  /** The optional subject that they belong to. Reading them fails unless it is indexed. */
+  subject?: string
   /** Goes before the name of each type. */
   prefix?: string
   /**

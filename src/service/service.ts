@@ -128,6 +128,8 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
         from: settings.from,
         allowsGaps: settings.gaps === 'allow',
         prove: settings.prove,
+        choice: { names: settings.subjects, dropsUnindexed: settings.unindexed === 'drop' },
+        undoBlocks: settings.undoBlocks,
         signal,
         onHeads,
         staysAtEnd: serve,

@@ -21,7 +21,12 @@ export interface ServingParts extends Pick<Context, 'database' | 'node' | 'nodeH
 
 async function loadServed(subjects: Subject[]): Promise<Served[]> {
   const served: Served[] = []
-  for (const { name, entities, api } of subjects) served.push({ name, entities, ...(await api?.()) })
+  for (const { name, entities, optional, api } of subjects)
+    served.push({
+      name,
+      entities: entities && optional ? { ...entities, subject: name } : entities,
+      ...(await api?.()),
+    })
   return served
 }
 

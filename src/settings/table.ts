@@ -7,7 +7,8 @@ import type { SquidSource } from '../squids/source'
 import { contractSettings, resolveMetadataFiles } from './contracts'
 import { gameSettings, resolveManifestFiles } from './games'
 import { setting, type Setting } from './setting'
-import { databaseUrl, filePath, height, host, port, speed, text } from './values'
+import { subjectList, subjectText } from './subjects'
+import { blockCount, databaseUrl, filePath, height, host, port, speed, text } from './values'
 import { postgresUrlVariable } from './variables'
 
 const PATH = { textRule: filePath, resolvePaths: (folder: string, path: string) => resolve(folder, path) }
@@ -65,6 +66,24 @@ export const SETTINGS = {
     },
     default: 'spans',
   }),
+  subjects: setting(subjectList, {
+    flag: {
+      usage: '--subjects <list>',
+      group: 'subjects',
+      help: 'what to index: all, or some of metasave, activity, staking and governance, parted by commas',
+      whenUnset: 'default: as the database has it, and all in a new one',
+    },
+    textRule: subjectText,
+  }),
+  unindexed: setting(z.enum(['keep', 'drop']), {
+    flag: {
+      usage: '--unindexed <keep|drop>',
+      group: 'subjects',
+      help: 'what becomes of the rows of a subject that is left out',
+    },
+    default: 'keep',
+  }),
+  undoBlocks: setting(blockCount, { default: 100_000 }),
   types: setting(text, {
     ...PATH,
     flag: { usage: '--types <file>', group: 'types', help: 'a types bundle, for metadata before V14' },

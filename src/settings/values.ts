@@ -12,6 +12,7 @@ function wholeNumber(largest: number, meaning: string) {
 }
 
 export const height = wholeNumber(LARGEST_HEIGHT, 'a block height')
+export const blockCount = wholeNumber(LARGEST_HEIGHT, 'a number of blocks')
 export const port = wholeNumber(65535, 'a port')
 export const gameId = wholeNumber(2 ** 32 - 1, 'a game id')
 export const speed = z.number({ message: 'expected a number above 0' }).positive('expected a number above 0').finite()

@@ -43,8 +43,11 @@ export interface Ledger {
   commit(commit: Commit): Promise<void>
   /**
    * Goes back, below finality too, to the last end of a step at or below `height`, or to an empty index where there is
-   * none (then `rollBack` gets -1). Gives the height that stays.
+   * none (then `rollBack` gets -1). Gives the height that stays. Entities whose log no longer reaches there are
+   * `rollBack`'s to empty.
    */
   rewind(height: number, rollBack: (sql: BulkSql, keptHeight: number) => Promise<void>): Promise<number>
+  /** Writes more about the blocks that are stored. `storeAt` logs entities as writes of that block. */
+  amend(write: (sql: BulkSql, storeAt: (height: number) => Promise<Store>) => Promise<void>): Promise<void>
   close(): Promise<void>
 }

@@ -30,17 +30,26 @@ export class Entities {
   constructor(private readonly session: Session) {}
 
   /** A store whose writes are logged under this height. TypeORM is slow to load, so that waits for the first call. */
-  storeAt(height: number): Store {
+  storeAt(height: number, firstIndex = 0): Store {
     let store: Promise<Store> | undefined
     return new Proxy({} as Store, {
       get: (_, method: keyof Store | 'then') =>
         method === 'then'
           ? undefined
           : async (...args: unknown[]) => {
-              const ready = await (store ??= this.createStore(height))
+              const ready = await (store ??= this.createStore(height, firstIndex))
               return Reflect.apply(ready[method], ready, args) as unknown
             },
     })
+  }
+
+  /** For a height under which writes may be logged already. */
+  async storeAgainAt(height: number): Promise<Store> {
+    const [{ next }] = await this.session.prepared<{ next: number }>(
+      `select coalesce(max(index) + 1, 0) as next from ${STATUS_SCHEMA}.hot_change_log where block_height = $1`,
+      [height],
+    )
+    return this.storeAt(height, next)
   }
 
   /** Undoes all that was logged above this height, latest first. */
@@ -56,7 +65,7 @@ export class Entities {
     await this.session.query(`delete from ${STATUS_SCHEMA}.hot_change_log where block_height > $1`, [height])
   }
 
-  /** The same as undoing everything, without a statement for each row. */
+  /** The same as undoing all that is logged, without a statement for each row. */
   async clear(): Promise<void> {
     const tables = await this.session.query<{ name: string }>(
       `select distinct quote_ident(change->>'table') as name from ${STATUS_SCHEMA}.hot_change_log`,
@@ -68,12 +77,14 @@ export class Entities {
     )
   }
 
-  private async createStore(height: number): Promise<Store> {
+  private async createStore(height: number, firstIndex: number): Promise<Store> {
     const { Store } = await import('@subsquid/typeorm-store')
     const { ChangeTracker } = await import('@subsquid/typeorm-store/lib/hot.js')
     const source = await this.dataSource()
     const manager = managerOn(source, (text, values) => this.session.run({ text, values }))
-    return new Store(() => manager, new ChangeTracker(this.logManager(source), STATUS_SCHEMA, height))
+    const tracker = new ChangeTracker(this.logManager(source), STATUS_SCHEMA, height)
+    tracker['index'] = firstIndex
+    return new Store(() => manager, tracker)
   }
 
   /** It knows the entities that have been declared, which takes in any that a caller can name. */

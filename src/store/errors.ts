@@ -13,6 +13,9 @@ const LOST_CONNECTION = {
 /** A conflict with another transaction or a replica's recovery, a limit on the wait for a lock, or a cancellation. */
 const CONFLICT = /^(40001|40P01|55P03|57014)$/
 
+/** What `store.require_subject` raises. */
+const NOT_INDEXED = 'MS001'
+
 export const READ_ONLY_TRANSACTION = '25006'
 
 export const overloaded = (reason: string, cause?: unknown) =>
@@ -58,6 +61,8 @@ export function explain(error: unknown): unknown {
     const message = 'The query ran past the limit on statement time. Ask for less at once.'
     return new UserError('STATEMENT_TIMEOUT', message, options)
   }
+  if (code === NOT_INDEXED)
+    return new UserError('SUBJECT_NOT_INDEXED', messageOf(error).replace(/ \[\w+\]$/, ''), options)
   if (CONFLICT.test(code)) {
     return new TransientDatabaseError(
       'DATABASE_CONFLICT',

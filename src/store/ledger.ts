@@ -95,6 +95,14 @@ class LockedLedger implements Ledger {
     })
   }
 
+  async amend(write: Parameters<Ledger['amend']>[0]): Promise<void> {
+    const next = this.stored
+    await this.transact(async () => {
+      await write(this.session, (height) => this.entities.storeAgainAt(height))
+      return { next, keptHeight: (next.unfinalized.at(-1) ?? next.finalized)?.height ?? -1, added: [] }
+    })
+  }
+
   close(): Promise<void> {
     return this.session.client.end()
   }

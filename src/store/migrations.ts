@@ -19,6 +19,7 @@ const OWN_MIGRATIONS = [
   '130-account-size.sql',
   '135-gaps.sql',
   '160-stored-once.sql',
+  '171-subjects.sql',
 ]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
@@ -72,6 +73,7 @@ export async function migrate(
       })
     }
     for (const name of pending) await fillers[name]?.(session)
+    await session.query('call store.guard_views()')
     await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [
       pending,
       VERSION,

@@ -41,12 +41,15 @@ export interface EntityModel {
   tables: [name: string, place: string][]
 }
 
-export function entityModelOf({ file, schema, prefix = '', accounts }: EntitySource): EntityModel {
+export function entityModelOf({ file, schema, prefix = '', accounts, subject }: EntitySource): EntityModel {
   const model = loadModel(file)
   markAccounts(model, accounts)
-  const entities = schema ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
+  // In the statement that reads the rows, so that no change of the subject's state can come between the two.
+  const placeOf = (table: string) =>
+    subject ? `(select * from "${table}" where (select store.require_subject('${subject}')))` : `"${schema}"."${table}"`
+  const entities = schema || subject ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
   return {
     model: prefix ? withPrefix(model, prefix) : model,
-    tables: entities.map((name) => [toSnakeCase(prefix + name), `"${schema}"."${toSnakeCase(name)}"`]),
+    tables: entities.map((name) => [toSnakeCase(prefix + name), placeOf(toSnakeCase(name))]),
   }
 }

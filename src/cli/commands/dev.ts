@@ -40,7 +40,7 @@ export function register(program: Command): void {
     .option('--block-time <seconds>', 'make blocks at this interval (default: one for each write, at once)')
     .option('--no-demo', 'leave out the demo games')
     .option('--reset', 'delete the local chain and its index first')
-  addOptions(command, 'database', 'server', 'squids').addHelpText('after', EXAMPLES).action(run)
+  addOptions(command, 'subjects', 'database', 'server', 'squids').addHelpText('after', EXAMPLES).action(run)
 }
 
 async function run({ db, ...flags }: DevFlags): Promise<void> {

@@ -13,7 +13,7 @@ export function register(program: Command): void {
     .command('index')
     .description('Index a chain, without serving it')
     .option('--to <height>', 'exit once this block is final and stored', heightFlag('--to'))
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'squids').addHelpText(
+  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'subjects', 'types', 'database', 'squids').addHelpText(
     'after',
     EXAMPLES,
   )

@@ -13,7 +13,7 @@ export function register(program: Command): void {
   const command = program
     .command('reindex')
     .description('Build the index again, from its first block or from --from on')
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'squids').addHelpText(
+  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'subjects', 'types', 'database', 'squids').addHelpText(
     'after',
     EXAMPLES,
   )

@@ -10,9 +10,18 @@ Examples:
 
 export function register(program: Command): void {
   const command = program.command('start').description('Index a chain and serve it')
-  addOptions(command, 'rpc', 'replay', 'from', 'gaps', 'prove', 'types', 'database', 'server', 'squids').addHelpText(
-    'after',
-    EXAMPLES,
-  )
+  addOptions(
+    command,
+    'rpc',
+    'replay',
+    'from',
+    'gaps',
+    'prove',
+    'subjects',
+    'types',
+    'database',
+    'server',
+    'squids',
+  ).addHelpText('after', EXAMPLES)
   command.action((flags: Flags) => runService(flags, {}))
 }

@@ -20,10 +20,12 @@ export const activity: Subject = {
   ],
   entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
+  optional: { entityTables: [], bulkTables: TABLES.map(({ name }) => name) },
 
   startIndexing({ addresses }) {
     const dictionaries = new Dictionaries()
     return {
+      needsFees: true,
       async prepare({ blocks }) {
         const rows = new ActivityRows(addresses)
         for (const block of blocks) {

@@ -25,11 +25,17 @@ const ACCOUNT_FIELDS = [
   ...['account', 'candidates', 'beneficiary', 'curator', 'ElectionSeat.id'],
 ]
 
+const ENTITY_TABLES = [
+  ...['preimage', 'proposal', 'referendum', 'referendum_step', 'vote', 'delegation', 'motion', 'motion_vote'],
+  ...['enactment', 'election', 'election_seat', 'election_vote', 'spend', 'spend_period', 'bounty'],
+]
+
 export const governance: Subject = {
   name: 'governance',
   migrations: ['050-governance.sql', '051-governance-analytics.sql', '138-governance-after-gaps.sql'],
   entities: { file: packagePath('schema', 'governance.graphql'), accounts: ACCOUNT_FIELDS },
   api: async () => (await import('./api/index.js')).governanceApi,
+  optional: { entityTables: ENTITY_TABLES, bulkTables: [] },
 
   startIndexing(context) {
     const parts = [governanceChronicle.indexing(context.addresses), spendPeriods(context)]

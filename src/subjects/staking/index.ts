@@ -2,6 +2,7 @@ import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
 import { forgetOpenStaking } from './after-gap'
+import { EXPOSURES, REWARDS } from './bulk-tables'
 import { readEras } from './eras'
 import { readMovements } from './movements'
 import { readPools } from './pools'
@@ -22,10 +23,16 @@ const ACCOUNT_FIELDS = [
   ...['ValidatorEra.id', 'UnclaimedReward.id', 'Exposure.id', 'Staker.id', 'PoolMember.id'],
 ]
 
+const ENTITY_TABLES = [
+  ...['era', 'session', 'validator_era', 'staker', 'stake_movement', 'slash', 'deferred_slash'],
+  ...['pool', 'pool_member', 'pool_movement'],
+]
+
 export const staking: Subject = {
   name: 'staking',
   migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql'],
   entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS },
+  optional: { entityTables: ENTITY_TABLES, bulkTables: [EXPOSURES.name, REWARDS.name] },
 
   startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),
   async rollBack(sql, keptHeight) {

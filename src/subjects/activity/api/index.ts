@@ -2,6 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql'
 import { Arg, Ctx, FieldResolver, Info, Int, Query, Resolver, Root } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
+import { requireSubject } from '../../../heads/subjects'
 import type { ApiPart } from '../../../request/api-part'
 import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
@@ -18,6 +19,7 @@ import { ActivityPage, Receipt, RoleEnum } from './types'
 class ActivityResolver {
   @Query(() => Receipt, { nullable: true, description: 'By HEIGHT-INDEX or by hash.' })
   async receipt(@Ctx() context: Context, @Arg('id', () => String) id: string): Promise<Receipt | null> {
+    await requireSubject(context.database, 'activity')
     const receipts = new Receipts(context)
     if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withChainHash(id)
     const place = /^(\d+)-(\d+)$/.exec(id)?.slice(1).map(Number)
@@ -29,7 +31,7 @@ class ActivityResolver {
   }
 
   @Query(() => ActivityPage, { description: 'Everything that an address did or that happened to it.' })
-  activity(
+  async activity(
     @Ctx() context: Context,
     @Arg('address', () => AddressScalar) address: Hex,
     @Arg('roles', () => [RoleEnum], { nullable: true }) roles: Role[] | null,
@@ -38,6 +40,7 @@ class ActivityResolver {
     @Arg('after', () => CursorScalar, { nullable: true }) after: string | null,
   ): Promise<ActivityPage> {
     checkPageSize(context, first)
+    await requireSubject(context.database, 'activity')
     return readActivity(context, { address, roles, order, first, after })
   }
 }

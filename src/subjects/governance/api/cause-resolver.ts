@@ -16,7 +16,8 @@ export class CauseResolver {
   /** Not async: a feed asks for each of very many changes, and hardly any has an event. */
   @FieldResolver(() => Cause, {
     nullable: true,
-    description: 'Null unless governance made it, and on an orphaned block.',
+    description:
+      'Null unless governance made it, on an orphaned block, and on one for which governance is not indexed.',
   })
   causedBy(@Root() { block, event }: Change, @Ctx() { database }: Context): Promise<Cause | null> | null {
     if (event === null) return null

@@ -1,11 +1,13 @@
-import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
+import { Arg, Ctx, Field, FieldResolver, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
 import { readHead, type BlockRef } from '../../../heads/blocks'
 import { notReady } from '../../../heads/chain-facts'
+import { readSubjects } from '../../../heads/subjects'
 import { BlockRefType } from '../../../graphql/block-ref'
 import { FinalityEnum } from '../../../graphql/enums'
 import type { Context } from '../../../request/context'
 import { VERSION } from '../../../package'
 import { GapType } from './gap-resolver'
+import { SubjectType } from './subject-status'
 
 @ObjectType({ simpleResolvers: true })
 export class Status {
@@ -38,7 +40,7 @@ export class Status {
   maxValueSize!: number | null
 }
 
-@Resolver()
+@Resolver(() => Status)
 export class StatusResolver {
   @Query(() => Status)
   async status(@Ctx() { database, nodeHeight }: Context): Promise<Status> {
@@ -65,6 +67,11 @@ export class StatusResolver {
       chainHeight,
       synced,
     }
+  }
+
+  @FieldResolver(() => [SubjectType], { description: 'What is indexed, by name.' })
+  subjects(@Ctx() { database }: Context): Promise<SubjectType[]> {
+    return readSubjects(database)
   }
 
   @Subscription(() => BlockRefType, {
