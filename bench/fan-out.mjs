@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { root } from '../scripts/run.mjs'
 import { ChainBuilder, playerKey } from '../test/support/chain-builder.mjs'
 import { launch, launchNode, quantile, serveOurs } from './processes.mjs'
-import { subscribe } from './subscribe.mjs'
+import { FEED, subscribe } from './subscribe.mjs'
 
 const SUBSCRIBERS = 10_000
 const WARM_UP = 3
@@ -13,8 +13,6 @@ const PAUSE_MS = 250
 /** As in `busy`. */
 const PLAYERS_IN_A_BLOCK = 50
 const PLAYERS_IN_A_CROWD = 1000
-const FEED =
-  'subscription ($filter: Filter) { feed(filter: $filter) { kind cursor block { height } changes { game player route key { hex } value { hex } } } }'
 
 /** Each block changes the world once, and the saves of `players` players. All are final at once, so nothing else is sent. */
 function buildChain(file, players) {
@@ -98,6 +96,7 @@ export async function fanOut(bench) {
 
   const crowded = await measureOurs(bench, 'crowded', PLAYERS_IN_A_CROWD, ownSave, PLAYERS_IN_A_CROWD)
   bench.note('The same where a block changes 1,000 of them', summaryOf(crowded))
+  bench.bound('Its p99, beside the bare broadcast', '×', crowded.p99 / bare.p99, 1.5)
 
   const both = await measureOurs(
     bench,

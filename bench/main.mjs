@@ -5,6 +5,7 @@ import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { busy, latency, quiet, squid } from './backfill.mjs'
 import { delay } from './delay.mjs'
+import { fairness } from './fairness.mjs'
 import { fanOut } from './fan-out.mjs'
 import { growth } from './growth.mjs'
 import { million } from './million.mjs'
@@ -14,7 +15,22 @@ import { proofDelay, upgrade } from './proofs.mjs'
 import { rankings } from './rankings.mjs'
 import { reads } from './reads.mjs'
 
-const PARTS = { growth, busy, reads, quiet, latency, squid, delay, proofDelay, upgrade, fanOut, rankings, million }
+const PARTS = {
+  growth,
+  busy,
+  reads,
+  fairness,
+  fairness,
+  quiet,
+  latency,
+  squid,
+  delay,
+  proofDelay,
+  upgrade,
+  fanOut,
+  rankings,
+  million,
+}
 
 const wanted = process.argv.slice(2)
 const unknown = wanted.find((name) => !Object.hasOwn(PARTS, name))

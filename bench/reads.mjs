@@ -1,34 +1,35 @@
-import { requestsPerSecond } from './http-load.mjs'
+import { load, PLAIN_CLIENT } from './http-load.mjs'
 import { freePort, query } from './postgres.mjs'
 import { graphql, launchStock, serveOurs, until } from './processes.mjs'
 
 const STOCK_SAVE = 'query ($p: String!) { playerEntries(where: {player_eq: $p}) { game route key value } }'
-const SAVE = 'query ($p: Address!, $at: At) { player(address: $p, at: $at) { game route key { hex } value { hex } } }'
+export const SAVE =
+  'query ($p: Address!, $at: At) { player(address: $p, at: $at) { game route key { hex } value { hex } } }'
 const LEADERBOARD =
   'query ($g: GameId!, $k: Key!, $at: At) { leaderboard(game: $g, key: $k, at: $at) { rank player score } }'
 
 /** Heights all over the second half of the chain, so that no two requests in a row share one. */
 const pastAt = (index) => ({ height: 1000 + ((index * 37) % 990) })
 
-async function stockRate(database) {
+const rateOf = async (port, bodies, expected, client) => (await load(port, bodies, expected, { client })).rate
+
+/** With the bare client, and with the plain one. */
+async function stockRates(database) {
   const port = await freePort()
   const server = await launchStock(['serve'], { DB_URL: database, PORT: String(port) })
   await until(() => graphql(port, '{ squidStatus { height } }'))
   const players = await query(database, 'select player from player_entry group by player order by md5(player)')
-  const rate = await requestsPerSecond(
-    port,
-    players.map(({ player }) => ({ query: STOCK_SAVE, variables: { p: player } })),
-    '"value"',
-  )
+  const saves = players.map(({ player }) => ({ query: STOCK_SAVE, variables: { p: player } }))
+  const rates = [await rateOf(port, saves, '"value"'), await rateOf(port, saves, '"value"', PLAIN_CLIENT)]
   await server.stop()
-  return rate
+  return rates
 }
 
 /** On the databases that the backfill of `busy` left, once PostgreSQL has vacuumed both, as it soon would by itself. */
 export async function reads(bench) {
   const { ours, stock, embedded } = bench.busy
   for (const database of [ours, stock]) await query(database, 'vacuum analyze')
-  const plain = await stockRate(stock)
+  const [stockBare, stockPlain] = await stockRates(stock)
 
   const players = await query(
     ours,
@@ -47,14 +48,16 @@ export async function reads(bench) {
 
   const server = await serveOurs('serve', '--db', ours)
   const measure = async (work, bodies, expected, atLeast) =>
-    bench.compare(work, '/s', await requestsPerSecond(server.port, bodies, expected), plain, { atLeast })
-  await measure("One player's save", saves(), '"value"', 5)
+    bench.compare(work, '/s', await rateOf(server.port, bodies, expected), stockBare, { atLeast })
+  await measure("One player's save", saves(), '"value"', 8)
+  const plain = await rateOf(server.port, saves(), '"value"', PLAIN_CLIENT)
+  bench.compare('The same with a plain node:http client', '/s', plain, stockPlain, { atLeast: 6 })
   await measure('A save at a past height', saves(pastAt), '"player"', 0.5)
   await measure('A leaderboard', tops(), '"rank"', 0.5)
   await measure('A leaderboard at a past height', tops(pastAt), '"leaderboard"', 0.5)
   await server.stop()
 
   const alone = await serveOurs('serve', '--data', embedded)
-  bench.note("One player's save, embedded", `${Math.round(await requestsPerSecond(alone.port, saves(), '"value"'))} /s`)
+  bench.note("One player's save, embedded", `${Math.round(await rateOf(alone.port, saves(), '"value"'))} /s`)
   await alone.stop()
 }

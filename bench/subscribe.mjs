@@ -1,5 +1,9 @@
 import WebSocket from 'ws'
 
+export const FEED = `subscription ($filter: Filter, $after: Cursor) {
+  feed(filter: $filter, after: $after) { kind cursor block { height } changes { game player route key { hex } value { hex } } }
+}`
+
 /** Opens a socket with one subscription. `onNext` gets each payload's bytes, unparsed, so that clients cost little. */
 export function subscribe(port, payload, onNext) {
   return new Promise((resolve, reject) => {

@@ -145,7 +145,7 @@ export class Router {
       response,
       url,
       parameters: parametersOf(route, url.pathname)!,
-      context: this.executor.contextFor(lifetime, { kind: String(route.path) }),
+      context: this.executor.contextFor(lifetime, { kind: String(route.path), isBulky: route.isBulky }),
       body: () => readBody(request, this.limits),
     })
   }

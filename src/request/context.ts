@@ -12,6 +12,7 @@ export interface Node {
 export interface Context {
   /** In a request, its reads are `reader`'s and end with it. Work that requests share must read `for` a reader of its own. */
   database: Database
+  /** Whose turns they take. It has no signal. */
   reader: Reader
   heads: HeadWatch
   /** Of the tables `[limits]` and `[api]`, what resolvers apply themselves. */

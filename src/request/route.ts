@@ -20,5 +20,7 @@ export interface Route {
   isSameOriginOnly?: boolean
   /** It needs no API key. */
   isPublic?: boolean
+  /** Its answers may be megabytes from the database. */
+  isBulky?: boolean
   handle(call: RouteCall): Promise<void> | void
 }

@@ -4,6 +4,7 @@ import type { Subject } from '../subject'
 const download: Route = {
   method: 'GET',
   path: /^\/api\/saves\/([^/]+)\/([^/]+)\/([^/]+)\/(blob|cover)$/,
+  isBulky: true,
   handle: async (call) => (await import('./download.js')).download(call),
 }
 

@@ -37,6 +37,8 @@ const OLDEST_SERVER = 14
 const MUTE_MS = 5000
 /** In the embedded database a read may have to wait out a whole batch of the indexer's. */
 const READ_DEFAULTS = { postgres: { poolSize: 10, queueMs: 2000 }, embedded: { poolSize: 4, queueMs: 10_000 } }
+/** Reads with a time limit are strangers', and a share of the connections must be a share of the server's cores. */
+const ONE_CORE = { max_parallel_workers_per_gather: 0 }
 /** Whoever reads without saying for whom. */
 const SERVICE: Reader = { client: 'service', kind: '', isPoint: true, isPatient: true }
 
@@ -157,7 +159,9 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
       connection: isEmbedded
         ? { ...connection, statement_timeout }
         : { ...connection, query_timeout: statement_timeout && statement_timeout + MUTE_MS },
-      settings: isEmbedded ? SESSION_SETTINGS : { ...SESSION_SETTINGS, statement_timeout },
+      settings: isEmbedded
+        ? SESSION_SETTINGS
+        : { ...SESSION_SETTINGS, ...(statement_timeout && ONE_CORE), statement_timeout },
     })
   const { poolSize = READ_DEFAULTS[kind].poolSize, queueMs = READ_DEFAULTS[kind].queueMs } = options
   const reads = pool(poolSize, timeout)

@@ -145,5 +145,7 @@ function heldBeside({ running }: Lane, { client, kind }: Reader) {
 
 function isWithinShare(lane: Lane, reader: Reader): boolean {
   const { byClient, ofKind } = heldBeside(lane, reader)
-  return byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity / 2
+  return (
+    byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity / (reader.isBulky ? 4 : 2)
+  )
 }

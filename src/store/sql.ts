@@ -24,6 +24,8 @@ export interface Reader {
   kind: string
   /** It reads a few rows by key. Some connections are kept for such reads. */
   isPoint?: boolean
+  /** It moves megabytes, which holds up this thread more than the database, so its share is smaller. */
+  isBulky?: boolean
   /** It waits for a connection however long that takes. Any other read fails with `OVERLOADED`. */
   isPatient?: boolean
   /** Aborts when nobody wants the answer any more, which cancels the read. */

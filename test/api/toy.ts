@@ -144,6 +144,7 @@ class ToyResolver {
 export const TOY = {
   name: 'toy',
   resolvers: [SquidStatusResolver, ToyResolver],
+  pointReads: ['squidStatus'],
   entities: { file: join(__dirname, 'toy.graphql') },
 }
 

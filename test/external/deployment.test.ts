@@ -5,6 +5,8 @@ import { appendFileSync, chmodSync, mkdtempSync, readFileSync, rmSync, writeFile
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest'
+import { openIndex } from '../../src/service/database'
+import { expectCancelsToHitNobodyElse } from '../support/cancelling'
 import { clientOf, eventually } from '../support/client'
 import { Cluster, freePort, serverUser } from '../support/cluster'
 import { runCommand, startCommand } from '../support/command'
@@ -183,6 +185,8 @@ test.each(['transaction', 'session'])('all of that works behind PgBouncer in %s 
   await once(pooler, 'spawn')
   cleanUps.push(() => pooler.kill('SIGKILL'))
   await takeOverTwice(onPort(url, port))
+  const database = await openIndex({ url: onPort(url, port) })
+  await expectCancelsToHitNobodyElse(database).finally(() => database.close())
   // Nothing of ours may stick to a session that others borrow.
   expect(await queryAt(onPort(url, port), 'show statement_timeout')).toEqual([{ statement_timeout: '0' }])
 })

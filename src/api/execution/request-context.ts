@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import type { GraphQLSchema } from 'graphql'
+import { ENDED } from '../../async/ended'
 import type { Context } from '../../request/context'
 import type { Database, Reader } from '../../store/sql'
 import { LiveQueries } from '../schema/live-queries'
@@ -20,13 +21,13 @@ export class Lifetime {
 
   get signal(): AbortSignal {
     this.waits ??= new AbortController()
-    if (this.hasEnded) this.waits.abort()
+    if (this.hasEnded) this.waits.abort(ENDED)
     return this.waits.signal
   }
 
   get readSignal(): AbortSignal {
     if (!this.reads) setMaxListeners(0, (this.reads = new AbortController()).signal)
-    if (this.isAbandoned) this.reads.abort()
+    if (this.isAbandoned) this.reads.abort(ENDED)
     return this.reads.signal
   }
 
@@ -34,13 +35,13 @@ export class Lifetime {
   hurry(): void {
     if (this.hasEnded) return
     this.hasEnded = true
-    this.waits?.abort()
+    this.waits?.abort(ENDED)
     this.onEnd?.()
   }
 
   cancelReads(): void {
     this.isAbandoned = true
-    this.reads?.abort()
+    this.reads?.abort(ENDED)
   }
 
   end(): void {
@@ -52,7 +53,7 @@ export class Lifetime {
 export type RequestContext = Context & Metered
 
 /** What sort of reads a request makes. */
-export type Purpose = Pick<Reader, 'kind' | 'isPoint' | 'isPatient'>
+export type Purpose = Omit<Reader, 'client' | 'signal'>
 
 /** Gives the function that derives a request's context from the server's. */
 export function requestContexts(
@@ -76,11 +77,11 @@ export function requestContexts(
     }
 
     get reader(): Reader {
-      return { ...this.purpose, client: this.lifetime.client, signal: this.lifetime.readSignal }
+      return { ...this.purpose, client: this.lifetime.client }
     }
 
     get database(): Database {
-      return (this.ownDatabase ??= context.database.for(this.reader))
+      return (this.ownDatabase ??= context.database.for({ ...this.reader, signal: this.lifetime.readSignal }))
     }
 
     get openreader(): unknown {

@@ -60,7 +60,7 @@ export class Feed {
     if (fromHeight != null) {
       return new Subscriber({
         ...common,
-        start: await this.historyStart(this.database.for(reader), fromHeight, finality, signal),
+        start: await this.historyStart(this.database.for({ ...reader, signal }), fromHeight, finality, signal),
         isResuming: false,
       })
     }

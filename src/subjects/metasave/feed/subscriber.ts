@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { ENDED } from '../../../async/ended'
 import { inSpareTime } from '../../../async/spare-time'
 import { Wakeup } from '../../../async/wakeup'
 import type { Hex } from '../../../chain/chain'
@@ -90,7 +91,7 @@ export class Subscriber implements Listener {
   close(): void {
     this.isClosed = true
     this.options.channel.leave(this)
-    this.closing?.abort()
+    this.closing?.abort(ENDED)
     this.wakeup.wake()
   }
 

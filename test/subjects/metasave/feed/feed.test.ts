@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { setMaxListeners } from 'node:events'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { HeadWatch } from '../../../../src/heads/head-watch'
 import { Feed } from '../../../../src/subjects/metasave/feed/feed'
+import type { Filter } from '../../../../src/subjects/metasave/feed/filter'
 import { hexOf, playerKey } from '../../../support/chain-builder.mjs'
 import { eventually } from '../../../support/client'
 import { runCommand } from '../../../support/command'
@@ -225,6 +227,7 @@ describe('a subscriber that is read by hand', () => {
     return {
       node,
       service,
+      resume: (after: string, filter: Filter) => feed.subscribe({ filter, finality: 'BEST', after, reader }),
       subscribe: (snapshot: boolean, filter = {}) => feed.subscribe({ filter, finality: 'BEST', snapshot, reader }),
     }
   }
@@ -263,6 +266,48 @@ describe('a subscriber that is read by hand', () => {
     const messages = (await Promise.all(subscribers.map((subscriber) => subscriber.take()))).flat()
     expect(messages.map(({ changes }) => changes.map(({ position }) => position))).toEqual([[0], [0], [0, 1], [0, 2]])
     expect(messages[0]).toBe(messages[1])
+  })
+
+  test('shares its reads with a crowd that resumes from its place, and gets what it would have got alone', async () => {
+    const file = scratchRecording((chain) => {
+      const base = chain.block(crowd(20, 1))
+      chain.block(crowd(10, 2))
+      chain.block([kill, ...crowd(5, 3)], { parent: base })
+      chain.finalize()
+      chain.block([kill])
+    })
+    const { node, service, subscribe, resume } = await open(file, 2)
+    const { cursor } = (await (await subscribe(false)).take())[0]
+    await service.reach(node.next(2))
+    const players = await service.database.query<{ player: string }>(
+      'select distinct player from analytics.changes where height = 1',
+    )
+    const filters: Filter[] = [...players.map(({ player }) => ({ players: [player] })), { games: [9] }]
+    const world: Filter = { games: [1], scope: 'WORLD' }
+    const catchUp = async (filter: Filter, from = resume) => {
+      const subscriber = await from(cursor, filter)
+      return subscriber.take(0).finally(() => subscriber.close())
+    }
+
+    const reads = vi.spyOn(service.database, 'for')
+    const together = await Promise.all([...Array(100).fill(world), ...filters].map((filter) => catchUp(filter)))
+    // Seven filters read for themselves, and one read serves all the rest.
+    expect(reads).toHaveBeenCalledTimes(8)
+    expect(new Set(together.slice(0, 100)).size).toBe(1)
+    expect(await catchUp(world)).toBe(together[0])
+    expect(reads).toHaveBeenCalledTimes(8)
+
+    const heads = new HeadWatch(service.database)
+    onTestFinished(() => heads.close())
+    setMaxListeners(0, heads.closed)
+    const alone: typeof resume = (after, filter) =>
+      new Feed(service.database, heads).subscribe({ filter, finality: 'BEST', after, reader: { client: '', kind: '' } })
+    for (const [index, filter] of filters.entries()) expect(together[100 + index]).toEqual(await catchUp(filter, alone))
+    const kinds = together.slice(100).map((messages) => messages.map(({ kind }) => kind).join())
+    expect(new Set(kinds)).toEqual(new Set(['RETRACTED,CHANGES', 'RETRACTED', 'FINALIZED', '']))
+
+    await service.reach(node.next())
+    expect((await catchUp(world)).map(({ block }) => block.height)).toEqual([2, 3])
   })
 
   test('holds no queue while it stalls, misses nothing, and delays no other', async () => {
