@@ -20,7 +20,6 @@ const PARTS = {
   busy,
   reads,
   fairness,
-  fairness,
   quiet,
   latency,
   squid,

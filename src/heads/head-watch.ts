@@ -47,6 +47,11 @@ export class HeadWatch {
     return this.moved.wait(timeoutMs, signal)
   }
 
+  /** What `facts` gives, where that takes no read. */
+  get factsAtHand(): ChainFacts | null {
+    return this.head && this.knownFacts
+  }
+
   /** Throws `NOT_READY` until a block is indexed. */
   async facts(): Promise<ChainFacts> {
     // `reindex` may have emptied the index since they were read.

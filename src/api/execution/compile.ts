@@ -9,6 +9,7 @@ import {
   visitWithTypeInfo,
   type DocumentNode,
   type ExecutionResult,
+  type GraphQLFieldResolver,
   type GraphQLSchema,
 } from 'graphql'
 import { compileQuery, isCompiledQuery } from 'graphql-jit'
@@ -18,7 +19,7 @@ export type Run = (root: unknown, context: unknown, variables: Variables) => Exe
 
 const ANY_VALUE = parseType('JSON')
 /** The types that are sent in bulk, and whose properties are never promises. */
-const PLAIN_TYPES = ['Blob', 'BlockRef', 'Entry', 'Change', 'FeedMessage', 'Rank', 'Place']
+export const PLAIN_TYPES = ['Blob', 'BlockRef', 'Entry', 'Change', 'FeedMessage', 'Rank', 'Place']
 
 /** graphql-jit awaits what a resolver gives, but takes a bare property as it is. */
 export function awaitProperties(schema: GraphQLSchema): void {
@@ -26,6 +27,16 @@ export function awaitProperties(schema: GraphQLSchema): void {
     if (!isObjectType(type) || PLAIN_TYPES.includes(type.name)) continue
     for (const field of Object.values(type.getFields())) field.resolve ??= (source) => source[field.name]
   }
+}
+
+/**
+ * type-graphql converts and awaits each argument of each call. A hot root field whose arguments need no classes names a
+ * function that takes them as they are, in the extension `resolveDirectly`.
+ */
+export function resolveDirectly(schema: GraphQLSchema): void {
+  const roots = [schema.getQueryType(), schema.getSubscriptionType()]
+  for (const field of roots.flatMap((root) => Object.values(root?.getFields() ?? {})))
+    field.resolve = (field.extensions.resolveDirectly as GraphQLFieldResolver<unknown, unknown>) ?? field.resolve
 }
 
 /**

@@ -9,7 +9,7 @@ import { LANES } from './meter'
 import type { Operation } from './operation'
 import { Operations, type Prepared } from './operations'
 import { Lifetime, requestContexts, type Purpose, type RequestContext } from './request-context'
-import { responseTooLarge, serializeWithin } from './response-size'
+import { bytesWithin, responseTooLarge, serializeWithin } from './response-size'
 
 const MOST_ERRORS = 20
 
@@ -159,6 +159,7 @@ export class Executor {
 
   private serialize({ data, errors }: ExecutionResult, context: RequestContext, lifetime: Lifetime): Buffer {
     if (lifetime.isAbandoned) throw readerLeft()
+    if (context.written) return bytesWithin(context.written, this.limits)
     // An error may end a query while some of its fields are still being read.
     if (errors && lifetime !== this.forEver) lifetime.cancelReads()
     const overload = errors?.find(isOverload)

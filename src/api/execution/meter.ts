@@ -1,5 +1,6 @@
 // A response is measured as it is made, so that no more is read or copied once it is known to be too large.
 import { getNamedType, isObjectType, type GraphQLField, type GraphQLSchema } from 'graphql'
+import type { ListWriter } from './list-writer'
 import { roomAfter } from './response-size'
 
 /** Parsed JSON takes several times the memory of its text. */
@@ -11,6 +12,9 @@ export interface Metered {
   bytesLeft: number
   /** Only for a query with more root fields than lanes: the last work of each. */
   lanes?: Promise<unknown>[]
+  /** Only for a query that has one, and the response once that has written it. */
+  listWriter?: ListWriter
+  written?: string
 }
 
 type Field = GraphQLField<Record<string, unknown>, Metered>
@@ -50,6 +54,19 @@ function runInLanes(field: Field): void {
   }
 }
 
+/** Where the list could be written out, GraphQL is left an empty one. */
+function offerToWriter(field: Field): void {
+  const { resolve } = field
+  field.resolve = (source, args, context, info) => {
+    const result = resolve!(source, args, context, info)
+    if (!context.listWriter || !(result instanceof Promise)) return result
+    return result.then((items) => {
+      context.written = context.listWriter!(items)
+      return context.written ? [] : items
+    })
+  }
+}
+
 /** A generated root field gives all of its data at once. The others give theirs field by field. */
 export function meter(schema: GraphQLSchema, generatedRoots: string[]): void {
   const query = schema.getQueryType()
@@ -60,6 +77,7 @@ export function meter(schema: GraphQLSchema, generatedRoots: string[]): void {
       else if ((isUnbounded(field) && field.resolve) || (type === query && generatedRoots.includes(field.name)))
         meterResult(field)
       if (type === query) runInLanes(field)
+      if (type === query) offerToWriter(field)
     }
   }
 }

@@ -2,7 +2,6 @@ import {
   execute,
   getArgumentValues,
   getOperationAST,
-  getVariableValues,
   GraphQLError,
   Kind,
   isScalarType,
@@ -22,6 +21,9 @@ import type { Limits } from '../settings'
 import { compile, type Run } from './compile'
 import { checkCost, price, type Priced, type Variables } from './cost'
 import { checkVariables, fragmentsOf, type Fragments } from './document'
+import { compileListWriter, type ListWriter } from './list-writer'
+import type { Metered } from './meter'
+import { variablesCoercer } from './variables'
 
 /** Compiling takes as long as interpreting about this much cost, so it waits until that is spent. */
 const COST_BEFORE_COMPILING = 600
@@ -48,8 +50,10 @@ export class Operation {
   private readonly fragments: Fragments
   private readonly rootNodes: FieldNode[]
   private readonly priced: Priced[]
+  private readonly coerce: (given: Variables) => Variables
   private costSpent = 0
   private compiled?: Run | null
+  private listWriter?: ListWriter
 
   constructor(
     private readonly schema: GraphQLSchema,
@@ -74,6 +78,7 @@ export class Operation {
     this.rootFields = this.rootNodes.map(({ name }) => name.value)
     this.field = this.rootFields[0]
     this.priced = price(schema, definition, this.fragments)
+    this.coerce = variablesCoercer(schema, definition.variableDefinitions ?? [])
     if (this.kind === 'subscription') {
       visit(this.document, {
         VariableDefinition: () => false,
@@ -86,16 +91,17 @@ export class Operation {
   /** Checks a request's variables, and what they make the operation cost. */
   accept(given: Variables): Inputs {
     checkVariables(given, this.limits)
-    const { errors, coerced } = getVariableValues(this.schema, this.definition.variableDefinitions ?? [], given, {
-      maxErrors: 10,
-    })
-    if (errors) throw new RequestErrors('BAD_INPUT', errors)
+    const coerced = this.coerce(given)
     return { given, coerced, cost: checkCost(this.priced, coerced, this.limits) }
   }
 
-  run(root: unknown, context: unknown, inputs: Inputs): ExecutionResult | Promise<ExecutionResult> {
-    if (this.compiled === undefined && (this.costSpent += inputs.cost) > COST_BEFORE_COMPILING)
+  run(root: unknown, context: Metered, inputs: Inputs): ExecutionResult | Promise<ExecutionResult> {
+    if (this.compiled === undefined && (this.costSpent += inputs.cost) > COST_BEFORE_COMPILING) {
       this.compiled = compile(this.schema, this.document) ?? null
+      if (this.compiled && this.kind === 'query' && this.rootNodes.length === 1)
+        this.listWriter = compileListWriter(this.schema, this.rootNodes[0])
+    }
+    context.listWriter = this.listWriter
     if (this.compiled) return this.compiled(root, context, inputs.coerced)
     const { schema, document } = this
     return execute({ schema, document, rootValue: root, contextValue: context, variableValues: inputs.given })

@@ -27,7 +27,11 @@ export function roomAfter(value: unknown, room: number): number {
 /** Aliases can name one large string many times, so a result is measured before it is written out. */
 export function serializeWithin(result: object, limits: Limits): Buffer {
   if (roomAfter(result, limits.responseSize) < 0) throw responseTooLarge(limits)
-  const bytes = Buffer.from(JSON.stringify(result))
+  return bytesWithin(JSON.stringify(result), limits)
+}
+
+export function bytesWithin(json: string, limits: Limits): Buffer {
+  const bytes = Buffer.from(json)
   if (bytes.length > limits.responseSize) throw responseTooLarge(limits)
   return bytes
 }

@@ -10,7 +10,7 @@ import { buildSchemaSync, type BuildSchemaOptions, type NonEmptyArray, type PubS
 import { messageOf, UserError } from '../../errors'
 import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../graphql/scalars'
 import type { ApiPart, Served } from '../../request/api-part'
-import { awaitProperties } from '../execution/compile'
+import { awaitProperties, resolveDirectly } from '../execution/compile'
 import { meter } from '../execution/meter'
 import { entityModelOf } from './entity-model'
 import { generatedSchemas } from './openreader'
@@ -64,6 +64,7 @@ function declaredSchema(parts: ApiPart[], options?: Partial<BuildSchemaOptions>)
     skipCheck: true,
     ...options,
   })
+  resolveDirectly(schema)
   awaitProperties(schema)
   return schema
 }

@@ -55,3 +55,12 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     ])
   })
 })
+
+test('a save that is too big to share a statement is read alone, each time as it then is', async () => {
+  const file = scratchRecording((chain) => [200_000, 300_000, 1].forEach((size) => chain.block([write(1, 'a', size)])))
+  const { node, service } = await scratchIndex(file, { from: 1 })
+  for (const [index, size] of [200_000, 300_000, 1].entries()) {
+    if (index > 0) await service.reach(node.next())
+    expect(await service.query(SAVE, { p: playerKey(1) })).toEqual({ player: [entry('a', size, index + 1)] })
+  }
+})

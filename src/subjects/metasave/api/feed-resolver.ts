@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql'
-import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
+import { Arg, Ctx, Extensions, Field, Info, Int, ObjectType, Query, Resolver, Root, Subscription } from 'type-graphql'
 import { UserError } from '../../../errors'
 import type { BlockRef, Finality } from '../../../heads/blocks'
 import type { HeadWatch } from '../../../heads/head-watch'
@@ -112,6 +112,7 @@ export class FeedResolver {
     }
   }
 
+  @Extensions({ resolveDirectly: (message: FeedMessage) => message })
   @Subscription(() => FeedMessageType, {
     description:
       'With neither `after`, `fromHeight` nor `snapshot`: what happens from now on, opened by one CHANGES message that has no ' +

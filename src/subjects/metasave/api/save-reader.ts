@@ -1,7 +1,5 @@
-import DataLoader from 'dataloader'
 import { addressFormOf } from 'metasave-indexer/client'
 import type { Hex } from '../../../chain/chain'
-import type { HeadWatch } from '../../../heads/head-watch'
 import { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { giveMeaningBy } from '../feed/meaning'
@@ -40,9 +38,6 @@ interface Row {
   versions?: (Version | null)[]
   chain?: { ss58Prefix: number; accountSize: number | null }
 }
-
-/** Few enough that PostgreSQL reads one batch while this thread answers another. */
-const QUERIES_AT_ONCE = 20
 
 const WRITTEN = `(
   select json_build_array(c.author, height, hash, time, height <= (select finalized_height from store.chain))
@@ -89,7 +84,7 @@ const STATEMENTS = Array.from({ length: 16 }, (_, bits) =>
   statementFor(Boolean(bits & 8), Boolean(bits & 4), Boolean(bits & 2), Boolean(bits & 1)),
 )
 
-const statementOf = ({ player, route, keys, isBare, wantsMeaning }: SaveQuery) =>
+export const statementOf = ({ player, route, keys, isBare, wantsMeaning }: SaveQuery) =>
   STATEMENTS[(player ? 8 : 0) + (route || keys ? 4 : 0) + (isBare ? 2 : 0) + (wantsMeaning ? 1 : 0)]
 
 /** Hex sorts as its bytes do. */
@@ -115,7 +110,11 @@ function entriesOf({ packed, written }: Row, player: string | null): Entry[] {
 }
 
 /** For queries that share a statement. Null for one that cannot be answered. */
-async function readTogether(sql: Sql, queries: readonly SaveQuery[], maxBytes: number): Promise<(Entry[] | null)[]> {
+export async function readTogether(
+  sql: Sql,
+  queries: readonly SaveQuery[],
+  maxBytes: number,
+): Promise<(Entry[] | null)[]> {
   const wanted = queries.map(({ player, game, route, keys, height }, n) => ({
     n,
     player,
@@ -162,36 +161,4 @@ export async function readSaves(context: Context, sql: Sql, queries: SaveQuery[]
     for (const { key, value } of saves[index]) bytes += key.size + value.size
   }
   return saves
-}
-
-/** DataLoader begins a batch only when the last is full, so that one need not wait for the end of the turn. */
-function whenFullOrTurnEnds(): (dispatch: () => void) => void {
-  let waiting: (() => void) | undefined
-  const replace = (next?: () => void) => {
-    waiting?.()
-    waiting = next
-  }
-  return (dispatch) => {
-    if (!waiting) setImmediate(replace)
-    replace(dispatch)
-  }
-}
-
-const loaders = new WeakMap<HeadWatch, Map<string, DataLoader<SaveQuery, Entry[] | null>>>()
-
-/**
- * The same, in one statement with the other requests that arrive in this turn of the event loop. Nothing is cached, and
- * the statement starts after the request has arrived, so the answer is never stale. Null where it must be read alone.
- */
-export function readSaveInBatch(context: Context, query: SaveQuery): Promise<Entry[] | null> {
-  const { heads, limits } = context
-  if (!loaders.has(heads)) {
-    const database = context.database.for({ client: 'saves', kind: '', isPoint: true })
-    const read = (queries: readonly SaveQuery[]) =>
-      readTogether(database, queries, Math.floor(limits.responseSize / queries.length))
-    const loader = () =>
-      new DataLoader(read, { cache: false, maxBatchSize: QUERIES_AT_ONCE, batchScheduleFn: whenFullOrTurnEnds() })
-    loaders.set(heads, new Map(STATEMENTS.map((statement) => [statement, loader()])))
-  }
-  return loaders.get(heads)!.get(statementOf(query))!.load(query)
 }

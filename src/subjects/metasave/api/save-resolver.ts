@@ -1,6 +1,7 @@
 import { Kind, type GraphQLResolveInfo } from 'graphql'
-import { Arg, Ctx, Info, Query, Resolver } from 'type-graphql'
+import { Args, ArgsType, Ctx, Extensions, Field, Info, Query, Resolver } from 'type-graphql'
 import type { Hex } from '../../../chain/chain'
+import type { HeadWatch } from '../../../heads/head-watch'
 import type { Route } from '../feed/change'
 import { At, plainHeightOf, readAt } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
@@ -8,7 +9,8 @@ import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars
 import { RouteEnum } from './enums'
 import { checkFilterSize } from './filter-input'
 import { asksForMeaning } from './meaning-resolvers'
-import { readSave, readSaveInBatch, type SaveQuery } from './save-reader'
+import { SaveBatches } from './save-batches'
+import { readSave, type SaveQuery } from './save-reader'
 import { Entry } from './types'
 
 const BARE_FIELDS = new Set(['game', 'player', 'route', 'key', 'value', 'data', 'number', '__typename'])
@@ -18,47 +20,73 @@ const asksForBare = ({ fieldNodes }: GraphQLResolveInfo) =>
     node.selectionSet!.selections.every((field) => field.kind === Kind.FIELD && BARE_FIELDS.has(field.name.value)),
   )
 
-async function read(
+@ArgsType()
+class WorldArguments {
+  @Field(() => GameIdScalar) game!: number
+  @Field(() => RouteEnum, { nullable: true }) route?: Route | null
+  @Field(() => [KeyScalar], { nullable: true }) keys?: Hex[] | null
+  @Field(() => At, { nullable: true }) at?: At | null
+}
+
+@ArgsType()
+class PlayerArguments {
+  @Field(() => AddressScalar) address!: Hex
+  @Field(() => GameIdScalar, { nullable: true }) game?: number | null
+  @Field(() => RouteEnum, { nullable: true }) route?: Route | null
+  @Field(() => [KeyScalar], { nullable: true }) keys?: Hex[] | null
+  @Field(() => At, { nullable: true }) at?: At | null
+}
+
+/** Each server has one watch of the head, and so one set of batches. */
+const batches = new WeakMap<HeadWatch, SaveBatches>()
+
+function batchesOf(context: Context): SaveBatches {
+  if (!batches.has(context.heads)) batches.set(context.heads, new SaveBatches(context))
+  return batches.get(context.heads)!
+}
+
+/** With no address, the world's. */
+async function resolveSave(
+  _root: unknown,
+  { address, game, route, keys, at }: Partial<PlayerArguments>,
   context: Context,
   info: GraphQLResolveInfo,
-  query: SaveQuery,
-  at: At | null | undefined,
 ): Promise<Entry[]> {
-  checkFilterSize(context, '`keys`', query.keys?.length ?? 0)
-  query.isBare = asksForBare(info)
-  query.wantsMeaning = asksForMeaning(info)
-  query.height = plainHeightOf(at)
-  const save = !at || query.height !== undefined ? await readSaveInBatch(context, query) : null
+  // An index with no block must say so, not that the save is empty.
+  const { addresses } = context.heads.factsAtHand ?? (await context.heads.facts())
+  checkFilterSize(context, '`keys`', keys?.length ?? 0)
+  const query: SaveQuery = {
+    player: address ? addresses.encode(address) : null,
+    game,
+    route,
+    keys,
+    height: plainHeightOf(at),
+    isBare: asksForBare(info),
+    wantsMeaning: asksForMeaning(info),
+  }
+  const save = !at || query.height !== undefined ? await batchesOf(context).read(query) : null
   return save ?? readAt(context, at, (sql, block) => readSave(context, sql, { ...query, height: block.height }))
 }
 
 @Resolver()
 export class SaveResolver {
+  @Extensions({ resolveDirectly: resolveSave })
   @Query(() => [Entry], { description: "A game's world data, by route and then by key bytes." })
-  async world(
+  world(
+    @Args(() => WorldArguments) given: WorldArguments,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
-    @Arg('game', () => GameIdScalar) game: number,
-    @Arg('route', () => RouteEnum, { nullable: true }) route?: Route | null,
-    @Arg('keys', () => [KeyScalar], { nullable: true }) keys?: Hex[] | null,
-    @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Entry[]> {
-    // An index with no block must say so, not that the world is empty.
-    await context.heads.facts()
-    return read(context, info, { player: null, game, route, keys }, at)
+    return resolveSave(undefined, given, context, info)
   }
 
+  @Extensions({ resolveDirectly: resolveSave })
   @Query(() => [Entry], { description: "A player's data in one game, or in all." })
-  async player(
+  player(
+    @Args(() => PlayerArguments) given: PlayerArguments,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
-    @Arg('address', () => AddressScalar) address: Hex,
-    @Arg('game', () => GameIdScalar, { nullable: true }) game?: number | null,
-    @Arg('route', () => RouteEnum, { nullable: true }) route?: Route | null,
-    @Arg('keys', () => [KeyScalar], { nullable: true }) keys?: Hex[] | null,
-    @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Entry[]> {
-    const { addresses } = await context.heads.facts()
-    return read(context, info, { player: addresses.encode(address), game, route, keys }, at)
+    return resolveSave(undefined, given, context, info)
   }
 }
