@@ -6,7 +6,7 @@ const DIGITS_AHEAD = 16 * 2 ** 20
 const MOST_KEYS = 1000
 const MOST_AHEAD = 8
 /** The first page, where nothing is known of sizes. Keys begin with a hash, so it is a fair sample. */
-const SAMPLE = 64
+const SAMPLE = 32
 
 export interface Page {
   /** Its size, in hex digits. */

@@ -7,7 +7,8 @@ import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { Block } from '../decode/block'
 import { coverageOf } from './coverage'
 import { footprintOf, type Footprint } from './footprint'
-import { StorageMirror, type Values, type Visit } from './storage-mirror'
+import { StorageMirror, type Visit } from './storage-mirror'
+import { StorageText } from './storage-text'
 
 /** A block, and the storage that a recording holds of it. */
 export interface CoveredBlock {
@@ -31,7 +32,7 @@ export class BlockChanges {
   ) {}
 
   /** Consecutive blocks, which follow those of the last call. */
-  async of(covered: CoveredBlock[]): Promise<Values[]> {
+  async of(covered: CoveredBlock[]): Promise<StorageText> {
     const blocks = await Promise.all(covered.map(async (each) => ({ ...each, ...(await footprintOf(each.block)) })))
     const supply = ProofSupply.of(this.chain)
     const { height } = blocks[0].block
@@ -49,31 +50,40 @@ export class BlockChanges {
     return this.mirrored(blocks)
   }
 
-  private async proved(blocks: Traced[]): Promise<Values[]> {
-    const changes = blocks.map((): Values => new Map())
+  private async proved(blocks: Traced[]): Promise<StorageText> {
+    const text = new StorageText(blocks.length)
     const queries = blocks.flatMap(({ block, kept, added, recordKeys }, place): (ChangeQuery & { place: number })[] =>
       [
         { place, prefixes: kept, since: block.parentHash, at: block.hash, keys: recordKeys },
         { place, prefixes: added, since: null, at: block.hash },
       ].filter(({ prefixes }) => prefixes.length > 0),
     )
-    for await (const [{ place }, readings] of readAhead(queries, (query) => this.chain.changes(query))) {
+    for await (const [{ place, keys }, readings] of readAhead(queries, (query) => this.chain.changes(query))) {
+      // A key that is named may come twice.
+      const [named, awaited] = [new Set(keys), new Set(keys)]
       for await (const { values, hole } of readings) {
         if (hole) ProofSupply.of(this.chain).noteHole(blocks[place].block.height, hole)
-        values.forEach((value, key) => changes[place].set(key, value))
+        await text.add(
+          place,
+          [...values].filter(([key]) => !named.has(key) || awaited.delete(key)),
+        )
       }
     }
-    return changes
+    return text
   }
 
   /** The last block's storage is read whole, so no change is ever found after its block has been written. */
-  private async mirrored(blocks: Traced[]): Promise<Values[]> {
+  private async mirrored(blocks: Traced[]): Promise<StorageText> {
     if (!this.mirror) {
       const [{ block, kept }] = blocks
       this.mirror = new StorageMirror(this.chain)
       await this.mirror.follow([{ hash: block.parentHash, keys: [], known: new Map(), scans: kept }])
     }
-    return this.mirror.follow(blocks.map((block) => visitOf(block, block === blocks.at(-1))))
+    const changes = await this.mirror.follow(blocks.map((block) => visitOf(block, block === blocks.at(-1))))
+    const text = new StorageText(blocks.length)
+    for (const [place, values] of changes.entries())
+      for await (const page of this.mirror.inFull(values, blocks[place].block.hash)) await text.add(place, page)
+    return text
   }
 }
 

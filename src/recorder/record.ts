@@ -1,4 +1,4 @@
-import type { Chain, Heads, RawBlock } from '../chain/chain'
+import { sizeOf, type Chain, type ChainIdentity, type Heads, type RawBlock } from '../chain/chain'
 import { ChainClosed } from '../chain/errors'
 import { FORMAT, type Line, type RuntimeLine } from '../chain/recording/format'
 import type { Prove } from '../chain/settings'
@@ -6,7 +6,7 @@ import type { Decoder } from '../decode/decoder'
 import { UserError } from '../errors'
 import { chooseFirstHeight } from '../indexer/first-block'
 import { log } from '../log'
-import { RecordingFile } from './recording-file'
+import { RecordingFile, textOf } from './recording-file'
 import { Transcriber } from './transcriber'
 
 // A window is written whole or not at all. They start short, so that an early interruption still leaves something.
@@ -50,10 +50,10 @@ export async function record(
     log.info(`Recording blocks ${first} to ${last}.`)
 
     const transcriber = new Transcriber(chain, decoder, prove)
+    const opening = openingOf(await chain.identity(), first)
     let reportedAt = performance.now()
     for await (const window of windowsOf(chain, heads, base, last)) {
-      const lines = await transcriber.transcribe(window)
-      await file.append(window[0].height === base ? await withOpening(chain, first, lines) : lines)
+      await file.append(await transcriber.transcribe(window, opening))
       const { height } = window.at(-1)!
       if (height >= first) range = { from: first, to: height, bytes: file.bytes }
       const progress = `Recorded up to block ${height} of ${last}.`
@@ -62,7 +62,7 @@ export async function record(
       reportedAt = performance.now()
       log.info(progress)
     }
-    await file.append([{ kind: 'end' }])
+    await file.append([textOf([{ kind: 'end' }])])
     return { range, isWhole: true }
   } catch (error) {
     if (error instanceof ChainClosed) return { range, isWhole: false }
@@ -75,9 +75,11 @@ export async function record(
 }
 
 /** The first runtime's prefixes are the file's. */
-async function withOpening(chain: Chain, from: number, [runtime, ...rest]: Line[]): Promise<Line[]> {
-  const { prefixes, ...bare } = runtime as RuntimeLine
-  return [{ kind: 'chain', ...(await chain.identity()), format: FORMAT, from, prefixes }, bare, ...rest]
+function openingOf(identity: ChainIdentity, from: number) {
+  return ({ prefixes, ...bare }: RuntimeLine): Line[] => [
+    { kind: 'chain', ...identity, format: FORMAT, from, prefixes },
+    bare,
+  ]
 }
 
 async function* windowsOf(chain: Chain, heads: Heads, from: number, to: number): AsyncIterable<RawBlock[]> {
@@ -95,7 +97,7 @@ async function* windowsOf(chain: Chain, heads: Heads, from: number, to: number):
     let size = 0
     for await (const stride of chain.finalizedBlocks(from, last)) {
       for (const block of stride) {
-        size += block.extrinsics.reduce((sum, { length }) => sum + length, block.events?.length ?? 0)
+        size += sizeOf(block)
         if (window.push(block) < limit && size < WINDOW_HEX_DIGITS && block.height < last) continue
         yield window
         ;[window, size, limit] = [[], 0, Math.min(WINDOW_BLOCKS, limit * 2)]

@@ -1,9 +1,11 @@
 import { open, rm, type FileHandle } from 'node:fs/promises'
-import { promisify } from 'node:util'
-import { gzip } from 'node:zlib'
+import { pipeline } from 'node:stream/promises'
+import { createGzip } from 'node:zlib'
 import type { Line } from '../chain/recording/format'
 import { UserError } from '../errors'
 import { cannotWrite } from '../file-faults'
+
+export const textOf = (lines: Line[]) => lines.map((line) => `${JSON.stringify(line)}\n`).join('')
 
 /** A recording being written. Each `append` is a whole gzip member, so the file is good wherever the writing stops. */
 export class RecordingFile {
@@ -29,16 +31,21 @@ export class RecordingFile {
     return this.length
   }
 
-  async append(lines: Line[]): Promise<void> {
-    const member = await promisify(gzip)(Buffer.concat(lines.map((line) => Buffer.from(`${JSON.stringify(line)}\n`))))
+  async append(text: Iterable<string> | AsyncIterable<string | Buffer>): Promise<void> {
+    let { length } = this
     try {
-      if (this.length === 0) await this.handle.truncate(0)
-      await this.handle.appendFile(member)
+      if (length === 0) await this.handle.truncate(0)
+      await pipeline(text, createGzip({ chunkSize: 2 ** 20 }), async (member: AsyncIterable<Buffer>) => {
+        for await (const chunk of member) {
+          await this.handle.appendFile(chunk)
+          length += chunk.length
+        }
+      })
       await this.handle.datasync()
     } catch (error) {
       throw cannotWrite(this.path, error)
     }
-    this.length += member.length
+    this.length = length
   }
 
   /** Leaves no empty file behind. */

@@ -1,7 +1,10 @@
-import type { Chain, Hex, StoredValue } from '../chain/chain'
-import { valuesByKey } from '../chain/values-by-key'
+import { createHash } from 'node:crypto'
+import type { Chain, Hex, Reading, StoredValue } from '../chain/chain'
+import { Pager } from '../chain/pager'
+import { pagesByKey, pagesUnder } from '../chain/values-by-key'
 import { ITEM_DIGITS, PALLET_DIGITS } from '../chain/well-known-keys'
 
+/** A long value is held as its digest. */
 export type Values = Map<Hex, StoredValue>
 
 /** What to read at one block. */
@@ -17,6 +20,22 @@ export interface Visit {
 
 const SCANS_AT_ONCE = 6
 const READS_AT_ONCE = 200
+/** With more keys than this in the mirror, one scan at a time is enough to hold. */
+const FEW_KEYS = 50_000
+const LONGEST_HELD = 2 ** 15
+const PAGE_KEYS = 250
+
+const held = (value: StoredValue) =>
+  typeof value === 'string' && value.length > LONGEST_HELD
+    ? `#${createHash('sha256').update(value).digest('hex')}`
+    : value
+const isDigest = (value: StoredValue) => typeof value === 'string' && value[0] === '#'
+
+async function gather(readings: AsyncIterable<Reading>): Promise<Values> {
+  const all: Values = new Map()
+  for await (const { values } of readings) for (const [key, value] of values) all.set(key, held(value))
+  return all
+}
 
 /**
  * Works out what each block changed under the covered prefixes, which a node will not tell. It keeps a copy of that
@@ -25,6 +44,7 @@ const READS_AT_ONCE = 200
  */
 export class StorageMirror {
   private readonly areas = new Map<Hex, Values>()
+  private readonly pager = new Pager()
 
   constructor(private readonly chain: Chain) {}
 
@@ -43,7 +63,7 @@ export class StorageMirror {
     for (const [index, visit] of visits.entries()) {
       const scanned = visit.scans.length > 0 ? (await scans.next()).value! : []
       const reading = readings[index]
-      for (const [key, value] of visit.known) reading.set(key, value)
+      for (const [key, value] of visit.known) reading.set(key, held(value))
       visit.scans.forEach((prefix, place) => {
         if (!this.areas.has(prefix)) unsureFrom.set(this.areas.set(prefix, new Map()).get(prefix)!, index)
         const area = this.areas.get(prefix)!
@@ -70,6 +90,18 @@ export class StorageMirror {
     })
   }
 
+  /** In pages, what `follow` gave for this block, with the long values read again. */
+  async *inFull(changes: Values, at: Hex): AsyncIterable<Iterable<[Hex, StoredValue]>> {
+    const page: [Hex, StoredValue][] = []
+    const long: Hex[] = []
+    for (const [key, value] of changes) {
+      if (isDigest(value)) long.push(key)
+      else if (page.push([key, value]) === PAGE_KEYS) yield page.splice(0)
+    }
+    yield page
+    for await (const { values } of pagesByKey(this.chain, long, at)) yield values
+  }
+
   /** Adds to the earlier blocks' readings those of the keys that had already changed before this block. */
   private async traceBack(
     keys: Hex[],
@@ -78,7 +110,7 @@ export class StorageMirror {
     readings: Values[],
   ): Promise<void> {
     if (keys.length === 0) return
-    const before = await valuesByKey(this.chain, keys, earlier.at(-1)!.hash)
+    const before = await gather(pagesByKey(this.chain, keys, earlier.at(-1)!.hash))
     const older = keys.filter((key) => before.get(key) !== this.get(key))
     if (older.length === 0) return
     const found = await this.readEach(earlier, (index) => older.filter((key) => index >= since(key)))
@@ -87,21 +119,14 @@ export class StorageMirror {
 
   private async *scanAhead(visits: Visit[]): AsyncGenerator<Values[], undefined> {
     const ahead: Promise<Values[]>[] = []
+    const isSmall = [...this.areas.values()].reduce((count, { size }) => count + size, 0) < FEW_KEYS
     for (const { scans, hash } of visits.filter((visit) => visit.scans.length > 0)) {
-      const scanning = Promise.all(scans.map((prefix) => this.scan(prefix, hash)))
+      const scanning = Promise.all(scans.map((prefix) => gather(pagesUnder(this.chain, prefix, hash))))
       // Its failure is met in its turn.
       scanning.catch(() => {})
-      if (ahead.push(scanning) >= SCANS_AT_ONCE) yield ahead.shift()!
+      if (ahead.push(scanning) >= (isSmall ? SCANS_AT_ONCE : 1)) yield ahead.shift()!
     }
     while (ahead.length > 0) yield ahead.shift()!
-  }
-
-  private async scan(prefix: Hex, at: Hex): Promise<Values> {
-    const values: Values = new Map()
-    for await (const keys of this.chain.keys(prefix, at)) {
-      for (const [key, value] of await valuesByKey(this.chain, keys, at)) values.set(key, value)
-    }
-    return values
   }
 
   private async readEach(visits: Visit[], keysAt: (index: number) => Hex[]): Promise<Values[]> {
@@ -109,7 +134,9 @@ export class StorageMirror {
     for (let start = 0; start < visits.length; start += READS_AT_ONCE) {
       const part = visits.slice(start, start + READS_AT_ONCE)
       readings.push(
-        ...(await Promise.all(part.map(({ hash }, place) => valuesByKey(this.chain, keysAt(start + place), hash)))),
+        ...(await Promise.all(
+          part.map(({ hash }, place) => gather(pagesByKey(this.chain, keysAt(start + place), hash, this.pager))),
+        )),
       )
     }
     return readings

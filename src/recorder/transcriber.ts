@@ -1,4 +1,5 @@
-import { TOO_BIG, type Chain, type Hex, type RawBlock } from '../chain/chain'
+import { constants } from 'node:buffer'
+import { sizeOf, type Chain, type Hex, type RawBlock } from '../chain/chain'
 import type { NodeHeader } from '../chain/node-header'
 import type { BlockLine, Line, RuntimeLine } from '../chain/recording/format'
 import { defersCode, PENDING_CODE_KEY } from '../chain/pending-code'
@@ -6,9 +7,13 @@ import type { Prove } from '../chain/settings'
 import type { Block } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
 import { setsCode } from '../decode/upgrade-signs'
+import { UserError } from '../errors'
 import { BlockChanges, type CoveredBlock } from './block-changes'
 import { coverageOf } from './coverage'
-import type { Values } from './storage-mirror'
+import { textOf } from './recording-file'
+
+/** A line is read as one string. */
+const LONGEST_LINE = constants.MAX_STRING_LENGTH - 2 ** 24
 
 /** Turns consecutive finalized blocks into the lines of a recording. */
 export class Transcriber {
@@ -25,7 +30,12 @@ export class Transcriber {
     this.changes = new BlockChanges(chain, prove)
   }
 
-  async transcribe(raws: RawBlock[]): Promise<Line[]> {
+  /** Reads all that the lines need, and gives their text. `opening` takes the place of the first runtime's line. */
+  async transcribe(
+    raws: RawBlock[],
+    opening: (runtime: RuntimeLine) => Line[],
+  ): Promise<AsyncIterable<string | Buffer>> {
+    const isOpening = !this.runtime
     const blocks = await this.decoder.decode(raws)
     const covered: CoveredBlock[] = []
     const runtimes: (RuntimeLine | undefined)[] = []
@@ -38,11 +48,23 @@ export class Transcriber {
       runtimes.push(runtime)
     }
     const changes = await this.changes.of(covered)
-    return raws.flatMap((raw, index) => {
-      const runtime = runtimes[index]
-      specVersion = runtime?.version.specVersion ?? specVersion
-      return [...(runtime ? [runtime] : []), blockLine(raw, changes[index], specVersion)]
-    })
+    const tooLong = raws.find((raw, place) => sizeOf(raw) + changes.lengthOf(place) > LONGEST_LINE)
+    if (tooLong) {
+      throw new UserError(
+        'BLOCK_TOO_BIG',
+        `Block ${tooLong.height} has more storage than a recording can hold for one block, which is about 250 MB. ` +
+          'The first block holds all of the state, so an earlier --from may help.',
+      )
+    }
+    return (async function* () {
+      for (const [place, raw] of raws.entries()) {
+        const runtime = runtimes[place]
+        specVersion = runtime?.version.specVersion ?? specVersion
+        if (runtime) yield textOf(isOpening && place === 0 ? opening(runtime) : [runtime])
+        yield* changes.line(place, fieldsOf(raw, specVersion))
+      }
+      changes.close()
+    })()
   }
 
   private async mayChangeRuntime(block: Block, next: Block | undefined): Promise<boolean> {
@@ -67,22 +89,6 @@ export class Transcriber {
   }
 }
 
-function blockLine({ hash, header, height, extrinsics }: RawBlock, changes: Values, specVersion: number): BlockLine {
-  const storage: BlockLine['storage'] = {}
-  let tooBig: Hex[] | undefined
-  for (const [key, value] of changes) {
-    if (value === TOO_BIG) (tooBig ??= []).push(key)
-    else storage[key] = value
-  }
-  return {
-    kind: 'block',
-    hash,
-    header: header as NodeHeader,
-    extrinsics,
-    storage,
-    tooBig,
-    specVersion,
-    best: true,
-    finalized: height,
-  }
+function fieldsOf({ hash, header, height, extrinsics }: RawBlock, specVersion: number): Omit<BlockLine, 'storage'> {
+  return { kind: 'block', hash, header: header as NodeHeader, extrinsics, specVersion, best: true, finalized: height }
 }

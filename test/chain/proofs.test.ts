@@ -67,7 +67,9 @@ describe('two blocks compared by their proofs', () => {
     const height = fc.integer({ min: 0, max: 60 })
     const spans = fc.sample(fc.tuple(fc.option(height), height, fc.array(key, { maxLength: 2 })), { seed, numRuns: 40 })
     for (const [since, at, keys] of [...range(1, 60).map((at) => [at - 1, at, []] as const), ...spans]) {
-      const query = { ...queryOf(recording, since, at, at % 3 ? ['0x7700'] : ['0x7701', '0x770010']), keys: [...keys] }
+      // Keys that are said to be huge are asked for in several pages.
+      const named = { keys: [...keys], digits: at % 2 ? 2 ** 30 : undefined }
+      const query = { ...queryOf(recording, since, at, at % 3 ? ['0x7700'] : ['0x7701', '0x770010']), ...named }
       expect(await changesOf(chain, query), `${since} to ${at}`).toEqual(trueChanges(recording, query))
     }
   })

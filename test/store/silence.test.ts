@@ -1,5 +1,8 @@
 // These mostly wait for time limits to pass, so they run side by side.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { describe, expect, test, type TestContext } from 'vitest'
+import { packagePath } from '../../src/package'
 import { BulkRows } from '../../src/store/bulk-rows'
 import { openLedger } from '../../src/store/ledger'
 import { openIndex } from '../../src/service/database'
@@ -28,7 +31,34 @@ function firstCommit(write: (sql: BulkSql) => Promise<unknown>) {
   return { base: null, steps: [step], finalized: last, rollBack: nothing, finish: nothing }
 }
 
+/** Takes the lock, and never lets its event loop turn again: it works for 10 s, a little at a time, and then only waits. */
+const STALLING_WRITER = `
+  const { openLedger } = require('./lib/store/ledger.js')
+  const { openIndex } = require('./lib/service/database.js')
+  const wait = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
+  openIndex({ url: process.argv[1] }).then(openLedger).then(() => {
+    fs.writeSync(1, 'busy')
+    for (const end = Date.now() + 10_000; Date.now() < end; wait(200))
+      for (const since = process.cpuUsage(); process.cpuUsage(since).user < 20_000; );
+    fs.writeSync(1, ', then frozen')
+    wait()
+  })`
+
 describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', () => {
+  test('a standby leaves a busy writer alone, and takes over once that is frozen', async (context) => {
+    const { near, relay } = await setUp(context)
+    const writer = spawn(process.execPath, ['-e', STALLING_WRITER, relay.url], { cwd: packagePath() })
+    context.onTestFinished(() => void writer.kill('SIGKILL'))
+    let said = ''
+    await once(
+      writer.stdout.on('data', (text) => (said += text)),
+      'data',
+    )
+    const ledger = await openLedger(near)
+    await ledger.close()
+    expect(said).toBe('busy, then frozen')
+  })
+
   test('a read and a commit on connections that have fallen silent fail, and the next work', async (context) => {
     const { far, relay } = await setUp(context)
     const ledger = await openLedger(far)

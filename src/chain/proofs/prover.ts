@@ -37,6 +37,8 @@ export class Prover {
   readonly roots: StateRoots
   private readonly rootsOnTheirWay = new Map<Hex, Promise<StateRoot>>()
   private readonly kept = new KeptNodes()
+  /** For named keys of unknown size, which are most like those of the questions before. */
+  private readonly pager = new Pager()
 
   constructor(
     private readonly chain: Pick<Chain, 'identity' | 'keys' | 'storage'>,
@@ -97,7 +99,7 @@ export class Prover {
       named.push({ path, isKey: named.length >= prefixes.length, earlier: isLacking ? [[short, before.root]] : [] })
       if (named.length % 1000 === 0 && isTurnOver()) await nextTurn()
     }
-    const pager = new Pager(query.digits === undefined ? undefined : query.digits / named.length + TRAIL_DIGITS)
+    const pager = query.digits === undefined ? this.pager : new Pager(query.digits / named.length + TRAIL_DIGITS)
     const askNamed = (part: typeof named) =>
       fetchBoth(
         part,

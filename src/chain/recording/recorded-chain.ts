@@ -12,6 +12,7 @@ import {
 } from '../chain'
 import { ChainClosed, NoProofs, Oversize } from '../errors'
 import { toHeader, toRawBlock } from '../node-header'
+import { Pager } from '../pager'
 import { sameHeads } from '../same-heads'
 import type { ChainOptions } from '../settings'
 import { pagesByKey, pagesUnder } from '../values-by-key'
@@ -138,7 +139,9 @@ export class RecordedChain implements Chain {
   }
 
   async *changes({ prefixes, since, at, keys = [] }: ChangeQuery): AsyncIterable<Reading> {
-    yield* pagesByKey(this, keys, at)
+    // A page that turns out too long costs no request here, so there is no need of a sample.
+    const pager = new Pager(0)
+    yield* pagesByKey(this, keys, at, pager)
     if (since === null) {
       for (const prefix of prefixes) yield* pagesUnder(this, prefix, at)
       return
@@ -146,7 +149,7 @@ export class RecordedChain implements Chain {
     for (let block = this.open().block(at); block.hash !== since; block = block.parent) {
       if (!block.parent) throw new NoProofs(`The recording does not list the changes of block ${block.height}.`)
       const written = block.written.filter((key) => prefixes.some((prefix) => key.startsWith(prefix)))
-      yield* pagesByKey(this, written, at)
+      yield* pagesByKey(this, written, at, pager)
     }
   }
 
