@@ -79,6 +79,7 @@ export class Prover {
   private async *walk(query: ChangeQuery): AsyncIterable<Reading> {
     const { since, at } = query
     const [{ root, hasher }, before] = await Promise.all([this.rootOf(at), since === null ? null : this.rootOf(since)])
+    if (isTurnOver()) await nextTurn()
     const items = new Items(hasher, this.kept)
     const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).toSorted().map(digitsOf)]
     const walk = new TrieWalk(items, prefixes)

@@ -53,6 +53,7 @@ export class Comparison {
     let strays = 0
     for await (const { values, hole } of readings) {
       if (hole) this.holes.push(hole)
+      if (isTurnOver()) await nextTurn()
       const found: Found[] = []
       for (const [key, value] of values) {
         const record = named.get(key) ?? layout.recordAt(key)

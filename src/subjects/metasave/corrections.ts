@@ -11,6 +11,7 @@ import {
   type RecordChange,
   type Route,
 } from './record'
+import { isSameValue } from './stand-in'
 import type { Suspects } from './suspects'
 
 /** About the memory of the changes that are sorted at once, and of those that are journaled at once. */
@@ -36,7 +37,8 @@ export interface Difference {
 export function differencesOf(record: MetasaveRecord, ours: Contents, stored: Contents): Difference[] {
   const differences: Difference[] = []
   for (const [key, value] of stored) {
-    if (ours.get(key) !== value) differences.push({ record, key, ours: ours.get(key) ?? null, stored: value })
+    const own = ours.get(key) ?? null
+    if (!isSameValue(own, value)) differences.push({ record, key, ours: own, stored: value })
   }
   for (const [key, value] of ours) if (!stored.has(key)) differences.push({ record, key, ours: value, stored: null })
   return differences
@@ -89,7 +91,7 @@ export class Correction {
       const previous = beforeBlock === undefined ? ours : beforeBlock
       this.count++
       if (beforeBlock !== undefined) this.overruled.add(entryOf(difference))
-      if (previous === stored) continue
+      if (beforeBlock !== undefined && isSameValue(previous, stored)) continue
       const change: NetChange = [rankOf(difference), previous, stored, this.suspects?.causeOf(record, key) ?? null]
       this.bytes += sizeOf(change)
       if (this.bytes > SORTED_BYTES && stored !== null && stored.length > LONGEST_SORTED_VALUE)

@@ -5,6 +5,7 @@ import { accountId } from '../../store/dictionary'
 import type { SubjectContext } from '../../subject'
 import type { EntrySet } from './entry-set'
 import { dataRecord, type DataRecord, type MetasaveRecord, type Route } from './record'
+import { digitsOf, standIn } from './stand-in'
 
 /** Roughly the memory that holdings may take once they are committed and could be read again. */
 const KEPT_BYTES = 32 * 2 ** 20
@@ -16,8 +17,20 @@ const SLOT_BYTES = 150
 
 export interface Slot {
   entry: number
-  /** Null once removed. */
+  /** Null once removed, and a stand-in where it is large. */
+  value: string | null
+}
+
+interface SlotRow {
+  /** Which of the holdings that were asked for, from 1. */
+  n: number
+  id: string
+  route: Route
+  key: Hex
   value: Hex | null
+  digest: Hex | null
+  /** Of a large value, in bytes. */
+  size: number | null
 }
 
 /** A decoded string is a slice of its whole extrinsic, and would keep that in memory. */
@@ -29,6 +42,8 @@ export class Holding {
   /** How many of its entries hold a value. */
   size = 0
   bytes = HOLDING_BYTES
+  /** About its length in storage, in hex digits. */
+  digits = 0
   changedAt = -1
 
   constructor(
@@ -36,11 +51,12 @@ export class Holding {
     readonly player: Hex | null,
   ) {}
 
-  put(route: Route, key: Hex, entry: number, value: Hex | null): void {
+  put(route: Route, key: Hex, entry: number, value: Slot['value']): void {
     const slots = (this.slots[route] ??= new Map())
     const before = slots.get(key)
     this.size += Number(value !== null) - Number(before?.value != null)
     this.bytes += (before ? -(before.value?.length ?? 0) : SLOT_BYTES + key.length) + (value?.length ?? 0)
+    this.digits += (before ? -digitsOf(before.value) : key.length) + digitsOf(value)
     slots.set(before ? key : detached(key), { entry, value: value && detached(value) })
   }
 }
@@ -53,7 +69,11 @@ export class Holdings {
   private batchesSinceTrim = 0
   private readSinceTrim = 0
 
-  constructor(private readonly context: SubjectContext) {
+  /** With `hashesAnew`, a large value's digest is that of the bytes that are stored under it. */
+  constructor(
+    private readonly context: SubjectContext,
+    private readonly hashesAnew = false,
+  ) {
     this.isComplete = context.committedHeight() < 0
   }
 
@@ -63,7 +83,7 @@ export class Holdings {
   }
 
   digitsOf({ owner }: DataRecord): number {
-    return this.kept.get(owner)?.bytes ?? 0
+    return this.kept.get(owner)?.digits ?? 0
   }
 
   /** More was read for this batch than one should hold. */
@@ -166,8 +186,9 @@ export class Holdings {
   private async read(holdings: Holding[]): Promise<number> {
     const { committed, committedHeight, addresses } = this.context
     const limit = holdings.length > 1 ? PAGE_ROWS : null
-    const rows = await committed.prepared<{ n: number; id: string; route: Route; key: Buffer; value: Buffer | null }>(
-      `select wanted.n::integer, e.id, e.route, e.key, c.value
+    const rows = await committed.prepared<SlotRow>(
+      `select wanted.n::integer, e.id, e.route, '0x' || encode(e.key, 'hex') as key, '0x' || encode(c.value, 'hex') as value,
+         '0x' || encode(coalesce(b.digest, c.value_digest), 'hex') as digest, b.size
        from unnest($2::bigint[], $3::text[]) with ordinality wanted (game, player, n)
        cross join lateral (
          select id, route, key from store.entries where player_id = ${accountId('wanted.player')} and game = wanted.game
@@ -175,21 +196,27 @@ export class Holdings {
          select id, route, key from store.entries where wanted.player is null and player_id is null and game = wanted.game
        ) e
        cross join lateral (
-         select value from store.changes where entry = e.id and height <= $1 order by height desc, position desc limit 1
+         select value, value_digest from store.change_rows
+         where entry = e.id and height <= $1 order by height desc, position desc limit 1
        ) c
+       left join lateral (
+         select case when $5 then sha256(bytes) end as digest, octet_length(bytes) as size
+         from store.blobs where c.value_digest is not null and digest = c.value_digest limit 1
+       ) b on true
        order by wanted.n limit $4`,
       [
         committedHeight(),
         holdings.map(({ game }) => game),
         holdings.map(({ player }) => player && addresses.encode(player)),
         limit,
+        this.hashesAnew,
       ],
     )
     const count = rows.length === limit ? rows.at(-1)!.n - 1 : holdings.length
     if (count === 0) return this.read([holdings[0]])
-    for (const { n, id, route, key, value } of rows) {
+    for (const { n, id, route, key, value, digest, size } of rows) {
       if (n > count) break
-      holdings[n - 1].put(route, `0x${key.toString('hex')}`, Number(id), value && `0x${value.toString('hex')}`)
+      holdings[n - 1].put(route, key, Number(id), digest ? standIn(digest, 2 + 2 * (size ?? 0)) : value)
     }
     return count
   }

@@ -34,23 +34,23 @@ export class IndexedState implements Belief {
   readonly dictionaries = new Dictionaries()
   lastEntry = 0
 
-  private constructor(context: SubjectContext) {
-    this.holdings = new Holdings(context)
+  private constructor(context: SubjectContext, hashesAnew = false) {
+    this.holdings = new Holdings(context, hashesAnew)
   }
 
-  static async open(context: SubjectContext): Promise<IndexedState> {
-    const state = new IndexedState(context)
+  static async open(context: SubjectContext, hashesAnew = false): Promise<IndexedState> {
+    const state = new IndexedState(context, hashesAnew)
     if (context.committedHeight() >= 0) await state.read(context)
     return state
   }
 
-  /** For reading what is committed. It reads the permissions only once one is asked for. */
+  /** For verifying what is committed. It reads the permissions only once one is asked for. */
   static at(context: SubjectContext): Belief {
     let opened: Promise<IndexedState> | undefined
-    const open = () => (opened ??= IndexedState.open(context))
+    const open = () => (opened ??= IndexedState.open(context, true))
     return {
       peek: async (records, seen) =>
-        (records.every(isData) ? new IndexedState(context) : await open()).peek(records, seen),
+        (records.every(isData) ? new IndexedState(context, true) : await open()).peek(records, seen),
       async *records(seen) {
         yield* (await open()).records(seen)
       },

@@ -13,6 +13,7 @@ import { isManifest, ManifestRows } from './manifest-rows'
 import type { Access, AuthorityRecord, DataRecord, RecordChange } from './record'
 import { isScore } from './score'
 import { ScoreRows } from './score-rows'
+import { digestIn, isStandIn, standIn } from './stand-in'
 import { CHANGES, ENTRIES, PERMISSION_CHANGES } from './tables'
 
 const changesTotal = new Counter({
@@ -103,6 +104,9 @@ export class Journal {
       this.entries.add({ id: entry, game, key_id: keyId, height, route, player_id: player, key })
       if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
     }
+    const digest = isLarge(value) ? this.blobs.add(value) : null
+    // The change before this one has stored these bytes.
+    const previousDigest = isStandIn(previous) ? digestIn(previous!) : isLarge(previous) ? digestOf(previous) : null
     this.changes.add({
       height,
       position,
@@ -116,11 +120,10 @@ export class Journal {
       player_id: player,
       author_id: author,
       key,
-      value: isLarge(value) ? null : value,
-      value_digest: isLarge(value) ? this.blobs.add(value) : null,
-      previous: isLarge(previous) ? null : previous,
-      // The change before this one has stored these bytes.
-      previous_digest: isLarge(previous) ? digestOf(previous) : null,
+      value: digest ? null : value,
+      value_digest: digest,
+      previous: previousDigest ? null : previous,
+      previous_digest: previousDigest,
     })
 
     if (isManifest(record, key))
@@ -131,7 +134,7 @@ export class Journal {
 
     const totals = this.changedTotals(game, height)
     const sizeBefore = holding.size
-    holding.put(route, key, entry, value)
+    holding.put(route, key, entry, digest ? standIn(digest, value!.length) : value)
     holding.changedAt = height
     totals.changes++
     totals.entries += holding.size - sizeBefore

@@ -66,6 +66,7 @@ export class Settlement {
   private async settle(proposals: Proposal[], watched: MetasaveRecord[] = []): Promise<void> {
     const { chain } = this.context
     for (let done = 0; done < proposals.length;) {
+      if (isTurnOver()) await nextTurn()
       const { witness, provesEachBlock } = this
       try {
         const rest = (await this.mustAnchor(proposals[done]))

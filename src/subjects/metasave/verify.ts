@@ -6,11 +6,15 @@ import { compareAll } from './comparison'
 import type { Difference } from './corrections'
 import { IndexedState } from './indexed-state'
 import { releaseOf } from './release'
+import { digestIn, digitsOf, isStandIn } from './stand-in'
 
 const SHOWN = 50
 
-const brief = (value: string | null) =>
-  value === null ? 'nothing' : value.length > 70 ? `${value.slice(0, 66)}…` : value
+function brief(value: string | null): string {
+  if (value === null) return 'nothing'
+  if (isStandIn(value)) return `${digitsOf(value) / 2 - 1} bytes with the SHA-256 ${digestIn(value)}`
+  return value.length > 70 ? `${value.slice(0, 66)}…` : value
+}
 
 function describe({ record, key, ours, stored }: Difference, addresses: AddressFormat): string {
   const what =
