@@ -116,11 +116,12 @@ test('a backfill writes whole-state differences in order, in small pages, and ve
   const { stdout } = await runCommand(['verify', '--history', '--rpc', node.url, ...database.flags])
   expect(stdout).toMatch(/^game 8, .*: the index has 0x09, the chain 0x01000000\nBlock 3 is the first that is wrong/)
 
+  // Twelve saves are damaged under their digest, beside that stray.
   await service.database.query(
     "update store.blobs set bytes = overlay(bytes placing 'N' from 1) where length(bytes) > 1000",
   )
   expect((await runCommand(['verify', '--rpc', node.url, ...database.flags])).stdout).toMatch(
-    /the index has 20000 bytes with the SHA-256 0x[^]* differ from the chain's storage: 12\./,
+    /the index has 20000 bytes with the SHA-256 0x[^]* differ from the chain's storage: 13\./,
   )
 })
 
