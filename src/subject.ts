@@ -2,20 +2,23 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { BlockId, Chain, Heads } from './chain/chain'
 import type { Prove } from './chain/settings'
 import type { AddressFormat } from './decode/address'
-import type { Block } from './decode/block'
+import type { Block, BlockHead } from './decode/block'
 import type { Gap } from './heads/gaps'
 import type { ApiPart, EntitySource } from './request/api-part'
 import type { Write } from './store/commit'
 import type { Fillers } from './store/migrations'
 import type { BulkSql, Database, Sql } from './store/sql'
 
-/** Consecutive blocks: many in a backfill, one above finality. */
-export interface Batch {
-  blocks: Block[]
-  /** The index starts at `blocks[0]`: genesis, or a snapshot with no history below it. Such a batch is that block alone. */
+export interface BatchPlace {
+  /** The index starts with this batch: at genesis, or at a snapshot with no history below it. It is that block alone. */
   isFirst: boolean
   /** The blocks just before are missing, so stored rows are brought up to a snapshot. Such a batch is one block too. */
   gap?: Gap
+}
+
+/** Consecutive blocks: many in a backfill, one above finality. */
+export interface Batch extends BatchPlace {
+  blocks: BlockHead[]
   /**
    * For a subject that can hold no more: this block is to be committed before a later one is prepared. Where the batch
    * has later ones it throws, and the indexer starts again with a shorter batch.
@@ -34,13 +37,18 @@ export interface SubjectContext {
   committedHeight(): number
 }
 
+/** A subject's work on one batch. */
+export interface Preparation {
+  /** Is shown each block as it is decoded. It should keep only what it needs, since the rest then costs no memory. */
+  read?(block: Block): void
+  /** Reads the chain and works out what the batch means. Whatever needs the subject's stored rows belongs in the `Write`. */
+  finish(batch: Batch): Promise<Write>
+}
+
 /** A subject's reading of blocks. After a fork or a failure the indexer makes a new one, so it may keep state. */
 export interface Indexing {
-  /**
-   * Reads the chain and works out what the batch means. Batches come in order, one at a time, while the one before
-   * may still be being written. Whatever needs the subject's stored rows belongs in the `Write`.
-   */
-  prepare(batch: Batch): Promise<Write>
+  /** Batches come in order, one at a time, while the one before may still be being written. */
+  begin(place: BatchPlace): Preparation
   /** It reads the fees of extrinsics, so those that no event tells must be calculated. */
   needsFees?: boolean
   /** Compares all that is stored with the chain at the last committed block, and corrects it there. */

@@ -3,10 +3,10 @@ import type { AddressFormat } from '../decode/address'
 import type { Block } from '../decode/block'
 import type { Write } from '../store/commit'
 import { type Skip, writeSkips } from '../store/skips'
-import type { Batch, Indexing } from '../subject'
+import type { BatchPlace, Indexing } from '../subject'
 import { type Happenings, Scene } from './scene'
 import { Skips, UnknownShape } from './skips'
-import { hintsOf, stepsOf } from './steps'
+import { hintsOf, mayHaveSteps, stepsOf } from './steps'
 import { type Edit, Tables } from './tables'
 import type { Shapes, Vocabulary } from './vocabulary'
 
@@ -24,6 +24,10 @@ const BLOCKS_AT_ONCE = 32
 /** The state of an Asset Hub's staking and governance arrived from its relay chain with no events of theirs. */
 const STATE_ARRIVED = 'AhMigrator.AssetHubMigrationFinished'
 
+function isSnapshotAt({ runtime, events }: Block, { isFirst, gap }: BatchPlace): boolean {
+  return isFirst || !!gap || (runtime.hasEvent(STATE_ARRIVED) && events.some(({ name }) => name === STATE_ARRIVED))
+}
+
 /** A subject whose history is told by events, calls and storage, and kept as entities. */
 export class Chronicle<Table extends Shapes> {
   /** The readers' edits apply in this order. After a gap, `forgetOpen` comes before them all. */
@@ -35,17 +39,25 @@ export class Chronicle<Table extends Shapes> {
   ) {}
 
   indexing(addresses: AddressFormat): Indexing {
-    return { prepare: (batch) => this.prepare(batch, addresses) }
+    return {
+      begin: (place) => {
+        const blocks: Block[] = []
+        return {
+          read: (block) => {
+            const terms = this.vocabulary.termsOf(block.runtime)
+            if (terms.size > 0 && (isSnapshotAt(block, place) || mayHaveSteps(block, terms))) blocks.push(block)
+          },
+          finish: () => this.prepare(blocks, place, addresses),
+        }
+      },
+    }
   }
 
   /** A block that has nothing of the subject costs no request. */
-  async read(block: Block, addresses: AddressFormat, isFirst = false, followsGap = false): Promise<Reading> {
+  async read(block: Block, addresses: AddressFormat, place: BatchPlace = { isFirst: false }): Promise<Reading> {
     const { vocabulary } = this
     const terms = vocabulary.termsOf(block.runtime)
-    const isSnapshot =
-      isFirst ||
-      followsGap ||
-      (block.runtime.hasEvent(STATE_ARRIVED) && block.events.some(({ name }) => name === STATE_ARRIVED))
+    const [isSnapshot, followsGap] = [isSnapshotAt(block, place), !!place.gap]
     const skips = new Skips(block.height)
     const steps = stepsOf(block, terms, skips)
     const hints = await hintsOf(block, terms, skips)
@@ -55,12 +67,11 @@ export class Chronicle<Table extends Shapes> {
     return { edits: parts.flat(), skips: skips.list }
   }
 
-  private async prepare({ blocks, isFirst, gap }: Batch, addresses: AddressFormat): Promise<Write> {
-    const candidates = blocks.filter((block) => this.vocabulary.termsOf(block.runtime).size > 0)
-    const byBlock = await mapBounded(candidates, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, isFirst, !!gap))
+  private async prepare(blocks: Block[], place: BatchPlace, addresses: AddressFormat): Promise<Write> {
+    const byBlock = await mapBounded(blocks, BLOCKS_AT_ONCE, (block) => this.read(block, addresses, place))
     const edits = byBlock.flatMap((reading) => reading.edits)
     // Also where the runtime has lost the subject's pallets since.
-    if (gap && this.forgetOpen) edits.unshift({ kind: 'revise', revise: this.forgetOpen })
+    if (place.gap && this.forgetOpen) edits.unshift({ kind: 'revise', revise: this.forgetOpen })
     const skips = byBlock.flatMap((reading) => reading.skips)
     return async (transaction) => {
       if (edits.length > 0) await Tables.apply(edits, transaction)

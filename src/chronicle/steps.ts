@@ -1,5 +1,6 @@
 import type { Hex } from '../chain/chain'
 import type { Block, Call, CallData, Event } from '../decode/block'
+import { someCall } from '../decode/call-tree'
 import { carriedCalls } from '../decode/carried-calls'
 import { type Skips, UnknownShape } from './skips'
 import type { Args, Shapes, Term } from './vocabulary'
@@ -23,6 +24,15 @@ export type Step<Table extends Shapes, Name extends keyof Table = keyof Table> =
 }[Name]
 
 type AnyStep = Step<Shapes>
+
+/** False where the block is sure to have neither steps nor hints. */
+export function mayHaveSteps(block: Block, terms: Map<string, Term>): boolean {
+  return (
+    block.hasDispatches ||
+    block.events.some(({ name }) => terms.has(name)) ||
+    someCall(block, ({ name, isOpaque }) => isOpaque || terms.has(name))
+  )
+}
 
 export function stepsOf(block: Block, terms: Map<string, Term>, skips: Skips): AnyStep[] {
   const placed: { order: number; step: AnyStep | null }[] = []

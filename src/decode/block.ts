@@ -103,11 +103,20 @@ export interface State {
   entries(item: string, ...leadingKeys: Decoded[]): Promise<[keys: Decoded[], value: Decoded][]>
 }
 
-export interface Block extends Header {
+/** A block without its decoded contents. */
+export interface BlockHead extends Header {
   /** Milliseconds since 1970. Null at genesis. */
   time: number | null
   /** The runtime that executed the block, which is its parent's. It also describes the storage that the block left. */
   runtime: Runtime
+  raw: RawBlock
+}
+
+export function headOf({ height, hash, parentHash, time, runtime, raw }: BlockHead): BlockHead {
+  return { height, hash, parentHash, time, runtime, raw }
+}
+
+export interface Block extends BlockHead {
   /** The first block that a new runtime executed: its migrations ran here. */
   followsUpgrade: boolean
   extrinsics: Extrinsic[]
@@ -115,7 +124,6 @@ export interface Block extends Header {
   /** Some extrinsic or event could not be read. */
   hasUnreadable: boolean
   unreadable: Unreadable[]
-  raw: RawBlock
   /** Storage after the block, and before it. */
   readonly state: State
   readonly parentState: State

@@ -1,6 +1,6 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
 import type { Hex } from '../chain/chain'
-import type { Call, CallData, DispatchError, Event } from './block'
+import type { Block, Call, CallData, DispatchError, Event } from './block'
 import { carriedCalls } from './carried-calls'
 import { describeError } from './dispatch-error'
 import { ROOT, type Origin } from './origin'
@@ -106,4 +106,9 @@ export function walkCalls(call: Call | null, visit: (call: Call) => void): void 
   if (!call) return
   visit(call)
   for (const child of call.children) walkCalls(child, visit)
+}
+
+export function someCall(block: Block, test: (call: Call) => boolean): boolean {
+  const holds = (call: Call): boolean => test(call) || call.children.some(holds)
+  return block.extrinsics.some(({ call }) => call !== null && holds(call))
 }

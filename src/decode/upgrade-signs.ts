@@ -2,6 +2,7 @@ import type { Hex } from '../chain/chain'
 import { PENDING_CODE_KEY } from '../chain/pending-code'
 import { CODE_KEY } from '../chain/well-known-keys'
 import type { Block, Call } from './block'
+import { someCall } from './call-tree'
 import { perRuntime } from './per-runtime'
 
 /** The digest item `RuntimeEnvironmentUpdated`. */
@@ -38,9 +39,4 @@ function writesCode({ name, args, success }: Call): boolean {
     name === 'System.set_storage' &&
     args.items.some(([key]: Hex[]) => key === CODE_KEY || key === PENDING_CODE_KEY)
   )
-}
-
-function someCall(block: Block, test: (call: Call) => boolean): boolean {
-  const holds = (call: Call): boolean => test(call) || call.children.some(holds)
-  return block.extrinsics.some(({ call }) => call !== null && holds(call))
 }

@@ -2,7 +2,7 @@ import type { Runtime } from '@subsquid/substrate-runtime'
 import type { BlockId, ChainIdentity } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import { addressFormatOf } from '../decode/address-format'
-import type { Block } from '../decode/block'
+import type { BlockHead } from '../decode/block'
 import { UserError } from '../errors'
 import { log } from '../log'
 import type { Sql } from '../store/sql'
@@ -47,7 +47,7 @@ export function watchPrefix(
   above: number,
 ) {
   let seen: Runtime | undefined
-  return ({ height, runtime }: Block): void => {
+  return ({ height, runtime }: BlockHead): void => {
     if (height <= above || runtime === seen) return
     const now = addressFormatOf((seen = runtime), properties)
     if (now.form !== ofChain.form) warnOfKeptPrefix(ofIndex, (ofChain = now))

@@ -1,4 +1,4 @@
-import type { Block } from '../decode/block'
+import type { BlockHead } from '../decode/block'
 import { BulkRows, type BulkTable } from '../store/bulk-rows'
 import type { Sql } from '../store/sql'
 import type { Subject } from '../subject'
@@ -13,7 +13,7 @@ export const BLOCK_INDEXES = [
   'create index if not exists blocks_by_time on store.blocks (time, height)',
 ]
 
-export function blockRows(blocks: Block[]): BulkRows {
+export function blockRows(blocks: BlockHead[]): BulkRows {
   const rows = new BulkRows(BLOCKS)
   for (const { height, hash, time, runtime } of blocks)
     rows.add({ height, hash, time, spec_version: runtime.specVersion })

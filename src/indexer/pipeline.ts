@@ -1,20 +1,20 @@
 import { Counter } from 'prom-client'
-import { nextTurn } from '../async/turns'
 import type { BlockId, Chain, RawBlock } from '../chain/chain'
 import type { Prove } from '../chain/settings'
 import { EVENTS_KEY } from '../chain/well-known-keys'
 import type { AddressFormat } from '../decode/address'
-import type { Block } from '../decode/block'
+import type { BlockHead } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
 import type { Gap } from '../heads/gaps'
 import { log } from '../log'
 import { metrics } from '../metrics'
-import type { Batch, Indexing, Subject } from '../subject'
+import type { BatchPlace, Indexing, Subject } from '../subject'
 import type { BulkRows } from '../store/bulk-rows'
 import type { Ledger, LedgerState, Step, Write } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
 import { trimUndoLog } from '../store/undo-log'
 import { blockRows, rollBackAll } from './block-table'
+import { prepareBatch } from './prepare-batch'
 import { vacuumEmbedded } from './upkeep'
 
 const COMMITS_BETWEEN_VACUUMS = 2000
@@ -40,7 +40,7 @@ export interface PipelineParts extends IndexParts {
   /** For how many final blocks the writes of entities stay logged. Left out, for all. */
   undoBlocks?: number
   /** Told of the last block of each batch. */
-  onDecoded?(block: Block): void
+  onDecoded?(block: BlockHead): void
   /** Runs inside each transaction that moves finality, after its blocks are written. */
   onFinalized?(sql: Sql, height: number): Promise<void>
 }
@@ -100,10 +100,6 @@ export class Pipeline {
     return subjects.flatMap((subject) => subject.startIndexing?.(context) ?? [])
   }
 
-  private decode(raws: RawBlock[], indexings: Indexing[]): Promise<Block[]> {
-    return this.parts.decoder.decode(raws, { needsFees: indexings.some(({ needsFees }) => needsFees) })
-  }
-
   /** These subjects have caught up with the tip, and get the blocks after it. */
   include(names: string[]): void {
     for (const name of names) this.leftOut.delete(name)
@@ -111,17 +107,12 @@ export class Pipeline {
   }
 
   /** Stored blocks, for subjects that were left out of them. */
-  async prepareAlone(subjects: Subject[], raws: RawBlock[], place: Pick<Batch, 'isFirst' | 'gap'>): Promise<Write> {
-    const indexings = this.indexingsOf(subjects)
-    const blocks = await this.decode(raws, indexings)
+  async prepareAlone(subjects: Subject[], raws: RawBlock[], place: BatchPlace): Promise<Write> {
     // The caller keeps these batches short, and commits each before it prepares the next.
-    const batch = { ...place, blocks, endWith() {} }
-    const writes = await Promise.all(indexings.map((indexing) => indexing.prepare(batch)))
+    const { write } = await prepareBatch(this.parts.decoder, this.indexingsOf(subjects), raws, place, () => {})
     // Some reads make do without a state that is pruned, and the lowest is pruned first.
-    await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
-    return async (transaction) => {
-      for (const write of writes) await write(transaction)
-    }
+    await this.parts.chain.storage([EVENTS_KEY], raws[0].hash)
+    return write
   }
 
   /** `newBlocks` is how many blocks the transaction adds to the log's final part. */
@@ -137,24 +128,18 @@ export class Pipeline {
 
   /** The step before may still be being committed. For several blocks it may throw `BatchTooLong`. */
   async prepare(raws: RawBlock[], gap?: Gap): Promise<PreparedStep> {
-    const blocks = await this.decode(raws, this.indexings)
-    this.parts.onDecoded?.(blocks.at(-1)!)
     let isFull = false
     const endWith = (height: number) => {
-      if (height < blocks.at(-1)!.height) throw new BatchTooLong(height)
+      if (height < raws.at(-1)!.height) throw new BatchTooLong(height)
       isFull = true
     }
-    const batch = { blocks, isFirst: !this.hasFirstBlock, gap, endWith }
-    const prepare = async (indexing: Indexing, place: number) => {
-      // In a backfill the first subject sends its question before the others take the thread, and the node works meanwhile.
-      if (place > 0 && blocks.length > 1) await nextTurn()
-      return indexing.prepare(batch)
-    }
-    const writes = await Promise.all(this.indexings.map(prepare))
+    const isFirst = !this.hasFirstBlock
+    const { blocks, write } = await prepareBatch(this.parts.decoder, this.indexings, raws, { isFirst, gap }, endWith)
+    this.parts.onDecoded?.(blocks.at(-1)!)
     // States are pruned for good, so one that is still there was there for every read that made do without it.
-    if (batch.isFirst || gap) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
+    if (isFirst || gap) await this.parts.chain.storage([EVENTS_KEY], blocks[0].hash)
     this.hasFirstBlock = true
-    return { ...stepOf(blocks.at(-1)!, blockRows(blocks), writes), isFull }
+    return { ...stepOf(blocks.at(-1)!, blockRows(blocks), write), isFull }
   }
 
   /** `finalized` is stored already, or ends one of the steps. */
@@ -209,12 +194,12 @@ export class Pipeline {
 }
 
 /** Apart from `prepare`, so that a step that waits for its commit holds its rows and not the decoded blocks. */
-function stepOf({ height, hash }: BlockId, rows: BulkRows, writes: Step['write'][]): Step {
+function stepOf({ height, hash }: BlockId, rows: BulkRows, writeSubjects: Write): Step {
   return {
     last: { height, hash },
     async write(transaction) {
       await transaction.sql.copy(rows)
-      for (const write of writes) await write(transaction)
+      await writeSubjects(transaction)
     },
   }
 }

@@ -6,7 +6,7 @@ export const squidRegistry: Subject = {
   name: 'squids',
   migrations: ['101-squids.sql', '137-squids-missed-blocks.sql'],
   startIndexing: () => ({
-    prepare: async () => async () => {},
+    begin: () => ({ finish: async () => async () => {} }),
     repair: async (block) => (sql) => redoChangesAt(sql, block.height),
   }),
   rollBack: rollBackSquids,

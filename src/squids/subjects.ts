@@ -48,12 +48,14 @@ function subjectOf(squid: Squid): Subject {
   const { name, schema, prefix, requests, hasResolvers } = squid.description
   let runner: Runner
   const indexing: Indexing = {
-    async prepare({ blocks, isFirst, gap }) {
-      const raws = blocks.map(({ raw }) => raw)
-      if (raws.length === 1 && !isFirst && !gap) return ({ sql }) => runner.writeWith(sql, raws[0])
-      if (requests) runner.blocks.keep(raws)
-      return async () => {}
-    },
+    begin: () => ({
+      async finish({ blocks, isFirst, gap }) {
+        const raws = blocks.map(({ raw }) => raw)
+        if (raws.length === 1 && !isFirst && !gap) return ({ sql }) => runner.writeWith(sql, raws[0])
+        if (requests) runner.blocks.keep(raws)
+        return async () => {}
+      },
+    }),
   }
   return {
     name: `The squid ${name}`,

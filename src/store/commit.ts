@@ -10,6 +10,12 @@ export interface Transaction {
 
 export type Write = (transaction: Transaction) => Promise<void>
 
+export function inOrder(writes: Write[]): Write {
+  return async (transaction) => {
+    for (const write of writes) await write(transaction)
+  }
+}
+
 /** Consecutive blocks, written and undone as one. Above finality a step is a single block. */
 export interface Step {
   last: BlockId

@@ -16,10 +16,16 @@ class Dictionary {
   async fill(sql: Sql, { texts, buffers, offsets }: Blanks): Promise<void> {
     const { ids } = this
     if (ids.size > MOST_CACHED) ids.clear()
-    const unknown = new Set<string>()
-    for (const text of texts) if (!ids.has(text)) unknown.add(text)
-    if (unknown.size > 0) for (const { id, text } of await this.lookUp(sql, [...unknown])) ids.set(text, id)
-    for (let cell = 0; cell < texts.length; cell++) buffers[cell].writeInt32BE(ids.get(texts[cell])!, offsets[cell])
+    const waiting: number[] = []
+    for (let cell = 0; cell < texts.length; cell++) {
+      const id = ids.get(texts[cell])
+      if (id === undefined) waiting.push(cell)
+      else buffers[cell].writeInt32BE(id, offsets[cell])
+    }
+    if (waiting.length === 0) return
+    const unknown = new Set(waiting.map((cell) => texts[cell]))
+    for (const { id, text } of await this.lookUp(sql, [...unknown])) ids.set(text, id)
+    for (const cell of waiting) buffers[cell].writeInt32BE(ids.get(texts[cell])!, offsets[cell])
   }
 
   /** `on conflict` would use up an id for each text that is known. */

@@ -14,6 +14,7 @@ import { scratchDirectory, scratchIndex } from '../support/scratch'
 import { key } from './fill'
 import { addresses, Forge } from './forge'
 import { useForgedChains } from './forged-chain'
+import { prepareWith } from '../support/prepare'
 
 const { index, lines } = useForgedChains()
 const A = key(1)
@@ -50,7 +51,7 @@ test("a reader's own mistake is no skip", async () => {
   const chain = await openChain({ replay: fixture('release-2023') })
   const [block] = await new Decoder(chain).decode([(await chain.block((await chain.hashAt(0))!))!])
   const readWith = (readSomething: Reader<Staking>) =>
-    new Chronicle('staking', vocabulary, [readSomething]).read(block, addresses, true)
+    new Chronicle('staking', vocabulary, [readSomething]).read(block, addresses, { isFirst: true })
   await expect(readWith(async (scene) => void scene.steps()[0].args)).rejects.toThrow(TypeError)
   expect((await readWith(async () => void integer('text'))).skips).toMatchObject([{ reason: 'UNKNOWN_SHAPE' }])
   await chain.close()
@@ -81,9 +82,8 @@ test.each([
   Object.assign(chain, { storage: () => expect.fail('storage was read'), keys: () => expect.fail('keys were read') })
   expect(blocks).toHaveLength(to - from + 1)
   for (const pallet of [staking, governance]) {
-    const write = await pallet
-      .startIndexing({ chain, addresses, committed: untouchable })
-      .prepare({ blocks, isFirst: from === 0 })
+    const indexing = pallet.startIndexing({ chain, addresses, committed: untouchable })
+    const write = await prepareWith(indexing, blocks, { isFirst: from === 0 })
     await write(untouchable)
   }
   await chain.close()

@@ -11,6 +11,7 @@ import { openLedger } from '../../src/store/ledger'
 import { skippedTotal } from '../../src/store/skips'
 import type { BulkSql, Database, Sql } from '../../src/store/sql'
 import { addresses } from './forge'
+import { prepareWith } from '../support/prepare'
 
 export interface IndexOptions {
   from?: number
@@ -52,7 +53,7 @@ export async function indexHistory(
       const blocks = await decoder.decode(raws.map((raw) => raw!))
       const last = { height: blocks.at(-1)!.height, hash: blocks.at(-1)!.hash }
       const writes = await Promise.all(
-        indexings.map((each) => each.prepare({ blocks, isFirst: start === from, gap: skipped })),
+        indexings.map((each) => prepareWith(each, blocks, { isFirst: start === from, gap: skipped })),
       )
       const write = async (transaction: Parameters<(typeof writes)[0]>[0]) => {
         for (const each of writes) await each(transaction)

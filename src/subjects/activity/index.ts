@@ -1,4 +1,3 @@
-import { isTurnOver, nextTurn } from '../../async/turns'
 import { hasherOf } from '../../decode/hasher'
 import { packagePath } from '../../package'
 import { Dictionaries } from '../../store/dictionary'
@@ -26,17 +25,18 @@ export const activity: Subject = {
     const dictionaries = new Dictionaries()
     return {
       needsFees: true,
-      async prepare({ blocks }) {
+      begin() {
         const rows = new ActivityRows(addresses)
-        for (const block of blocks) {
-          rows.add(block)
-          if (isTurnOver()) await nextTurn()
-        }
-        const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
-        const { height } = blocks.at(-1)!
-        return async ({ sql }) => {
-          if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
-          await rows.write(sql, dictionaries, height)
+        return {
+          read: (block) => rows.add(block),
+          async finish({ blocks }) {
+            const { standsInFor } = hasherOf(blocks[0].runtime, blocks[0].raw)
+            const { height } = blocks.at(-1)!
+            return async ({ sql }) => {
+              if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
+              await rows.write(sql, dictionaries, height)
+            }
+          },
         }
       },
     }

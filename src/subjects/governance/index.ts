@@ -1,5 +1,6 @@
 import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
+import { inOrder } from '../../store/commit'
 import type { Subject } from '../../subject'
 import { forgetOpenGovernance } from './after-gap'
 import { readBounties } from './bounties'
@@ -38,12 +39,13 @@ export const governance: Subject = {
   optional: { entityTables: ENTITY_TABLES, bulkTables: [] },
 
   startIndexing(context) {
-    const parts = [governanceChronicle.indexing(context.addresses), spendPeriods(context)]
+    const indexing = governanceChronicle.indexing(context.addresses)
     return {
-      async prepare(batch) {
-        const writes = await Promise.all(parts.map((part) => part.prepare(batch)))
-        return async (transaction) => {
-          for (const write of writes) await write(transaction)
+      begin(place) {
+        const parts = [indexing.begin(place), spendPeriods(context)]
+        return {
+          read: (block) => parts.forEach((part) => part.read?.(block)),
+          finish: async (batch) => inOrder(await Promise.all(parts.map((part) => part.finish(batch)))),
         }
       },
     }

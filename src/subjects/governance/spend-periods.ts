@@ -5,7 +5,7 @@ import { burnt, rollover, spending } from '../../types/treasury/events'
 import type { SquidBlock } from '../../processor/squid-block'
 import type { Transaction } from '../../store/commit'
 import { type Skip, writeSkips } from '../../store/skips'
-import type { Indexing, SubjectContext } from '../../subject'
+import type { Preparation, SubjectContext } from '../../subject'
 
 const fields = { block: { timestamp: true } } as const
 const namesIn = (runtime: Runtime) => [spending, burnt, rollover].map(({ name }) => ownName(runtime, name))
@@ -14,10 +14,13 @@ type PeriodEnd = SquidBlock<typeof fields>
 type Event = PeriodEnd['events'][number]
 
 /** Reads Subsquid's block model, which is loaded only once a block ends a period. */
-export function spendPeriods({ chain }: SubjectContext): Indexing {
+export function spendPeriods({ chain }: SubjectContext): Preparation {
+  const ends: Block[] = []
   return {
-    async prepare(batch) {
-      const ends = batch.blocks.filter(endsPeriod)
+    read(block) {
+      if (endsPeriod(block)) ends.push(block)
+    },
+    async finish() {
       if (ends.length === 0) return async () => {}
       const { toSquidBlock } = await import('../../processor/squid-block.js')
       const blocks = ends.map((end) => {

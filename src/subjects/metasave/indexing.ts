@@ -1,9 +1,8 @@
-import { isTurnOver, nextTurn } from '../../async/turns'
-import type { Block } from '../../decode/block'
+import type { Block, BlockHead } from '../../decode/block'
 import { log } from '../../log'
 import type { Write } from '../../store/commit'
 import type { BulkSql } from '../../store/sql'
-import type { Batch, Indexing, SubjectContext } from '../../subject'
+import type { Batch, BatchPlace, Indexing, Preparation, SubjectContext } from '../../subject'
 import { Assurance } from './assurance'
 import { compareAll } from './comparison'
 import { Correction, corrections } from './corrections'
@@ -22,11 +21,25 @@ export class MetasaveIndexing implements Indexing {
 
   constructor(private readonly context: SubjectContext) {}
 
-  async prepare(batch: Batch): Promise<Write> {
+  begin({ isFirst, gap }: BatchPlace): Preparation {
+    const proposals: Promise<Proposal>[] = []
+    return {
+      read(block) {
+        const release = releaseOf(block.runtime)
+        if (!release) return
+        const proposal = Promise.resolve((isFirst || gap ? snapshotOf : proposalOf)(block, release))
+        // Its failure is met below.
+        proposal.catch(() => {})
+        proposals.push(proposal)
+      },
+      finish: async (batch) => this.prepare(await Promise.all(proposals), batch),
+    }
+  }
+
+  private async prepare(proposals: Proposal[], batch: Batch): Promise<Write> {
     const { context } = this
     const { blocks, isFirst } = batch
     const last = blocks.at(-1)!
-    const proposals = await proposalsOf(batch)
     const writeRelease = this.noteRelease(last)
     const [state, assurance] = await this.open()
     await loadFor(proposals, state, batch)
@@ -36,7 +49,7 @@ export class MetasaveIndexing implements Indexing {
     await settlement.run(proposals)
     const { pending } = settlement
     if (pending) this.opened = undefined
-    // A closure over the proposals would keep the decoded blocks until the write.
+    // A closure over the proposals would keep them until the write.
     const lastWithPallet = proposals.at(-1)?.block.height ?? -1
     const withoutPallet = blocks.find(({ height }) => height > lastWithPallet)
     if (withoutPallet) assurance.note(withoutPallet.height, 'NONE')
@@ -67,7 +80,7 @@ export class MetasaveIndexing implements Indexing {
     return (this.opened ??= Promise.all([IndexedState.open(this.context), Assurance.open(this.context)]))
   }
 
-  private noteRelease({ runtime, height }: Block): (sql: BulkSql) => Promise<void> {
+  private noteRelease({ runtime, height }: BlockHead): (sql: BulkSql) => Promise<void> {
     const release = releaseOf(runtime)
     if (release === this.lastRelease) return async () => {}
     if (!release) log.info(`The chain has no Metasave pallet at block ${height}. Everything else is indexed.`)
@@ -75,20 +88,6 @@ export class MetasaveIndexing implements Indexing {
     return async (sql) =>
       void (await sql.query('update store.chain set max_value_size = $1', [release?.maxValueSize ?? null]))
   }
-}
-
-async function proposalsOf({ blocks, isFirst, gap }: Batch): Promise<Proposal[]> {
-  const proposals: Promise<Proposal>[] = []
-  for (const block of blocks) {
-    const release = releaseOf(block.runtime)
-    if (!release) continue
-    const proposal = Promise.resolve((isFirst || gap ? snapshotOf : proposalOf)(block, release))
-    // Its failure is met below.
-    proposal.catch(() => {})
-    proposals.push(proposal)
-    if (isTurnOver()) await nextTurn()
-  }
-  return Promise.all(proposals)
 }
 
 /** Loads the records that calls touch. Where they are too many to hold, the batch ends sooner. */

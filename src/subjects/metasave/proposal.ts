@@ -1,5 +1,5 @@
 import type { Hex } from '../../chain/chain'
-import type { Block, Call } from '../../decode/block'
+import { headOf, type Block, type BlockHead, type Call } from '../../decode/block'
 import { readCalls, type AuthoredOperation } from './operations'
 import type { MetasaveRecord } from './record'
 import { releaseOf, type Release } from './release'
@@ -7,7 +7,7 @@ import { suspectsOf, type Suspects } from './suspects'
 
 /** What a block proposes, and where else it may have written. */
 export interface Proposal {
-  block: Block
+  block: BlockHead
   release: Release
   operations: AuthoredOperation[]
   /** The calls whose effect on the pallet is not plain. */
@@ -23,7 +23,8 @@ export async function proposalOf(block: Block, release: Release): Promise<Propos
   const { operations, unexplained } = readCalls(block, release)
   // An upgrade may bring the pallet, rename it, or hash its keys otherwise.
   const isWhole = block.followsUpgrade && !releaseOf(block.parentState.runtime)?.layout.equals(release.layout)
-  return { block, release, operations, unexplained, suspects: await suspectsOf(block, release, unexplained), isWhole }
+  const suspects = await suspectsOf(block, release, unexplained)
+  return { block: headOf(block), release, operations, unexplained, suspects, isWhole }
 }
 
 export function snapshotOf(block: Block, release: Release): Proposal {

@@ -22,6 +22,7 @@ import {
   rawBlockOf,
   readSample,
 } from './samples'
+import { prepareWith } from '../../support/prepare'
 
 const addresses = new AddressFormat(0)
 const samples = filesIn('blocks')
@@ -55,10 +56,9 @@ async function index(sample: any): Promise<Block> {
   const writes: Write[] = []
   for (const subject of BUILT_IN.filter(({ startIndexing }) => startIndexing))
     writes.push(
-      await subject.startIndexing!({ chain, addresses, committed: database, committedHeight: () => -1 }).prepare({
-        blocks: [block],
-        isFirst: false,
-      }),
+      await prepareWith(subject.startIndexing!({ chain, addresses, committed: database, committedHeight: () => -1 }), [
+        block,
+      ]),
     )
   const write: Write = async (transaction) => {
     for (const each of writes) await each(transaction)

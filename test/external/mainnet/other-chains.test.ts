@@ -10,6 +10,7 @@ import { account, codeOf, hexOf, inner, MadeChain, type MadeBlock } from '../../
 import { createTestDatabase, type TestDatabase } from '../../support/database'
 import { asV14 } from './as-v14'
 import { readMetadata, versionOf } from './samples'
+import { prepareWith } from '../../support/prepare'
 
 const addresses = new AddressFormat(42)
 const event = (name: string, args?: unknown) => ({ name, args })
@@ -33,7 +34,7 @@ async function index(metadata: string, block: MadeBlock): Promise<void> {
   expect(blocks[0].unreadable).toEqual([])
   await activity.rollBack(database, 0)
   const indexing = activity.startIndexing({ chain: chain.chain, addresses, committed: database })
-  const write = await indexing.prepare({ blocks, isFirst: false })
+  const write = await prepareWith(indexing, blocks)
   await database.transaction((sql) => write({ sql } as never))
 }
 

@@ -6,6 +6,7 @@ import { activity } from '../../../src/subjects/activity'
 import type { Database } from '../../../src/store/sql'
 import { account, inner, MadeChain } from '../../decode/made-chain'
 import { createTestDatabase, type TestDatabase } from '../../support/database'
+import { prepareWith } from '../../support/prepare'
 
 const LARGEST = 2n ** 128n - 1n
 const addresses = new AddressFormat(42)
@@ -59,9 +60,10 @@ beforeAll(async () => {
   made = await createTestDatabase()
   database = await made.open()
   const blocks = await new Decoder(chain.chain).decode([first, second])
-  const write = await activity
-    .startIndexing({ chain: chain.chain, addresses, committed: database })
-    .prepare({ blocks, isFirst: false })
+  const write = await prepareWith(
+    activity.startIndexing({ chain: chain.chain, addresses, committed: database }),
+    blocks,
+  )
   await database.transaction((sql) => write({ sql } as never))
 })
 afterAll(() => made.drop())
