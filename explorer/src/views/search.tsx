@@ -111,19 +111,22 @@ function Results({ words }: { words: string }) {
     )
   }
   return (
-    <Table
-      label="Matches"
-      rows={matches}
-      columns={{
-        Match: ({ name, href }) => (
-          <Link href={href}>
-            <bdi>{name}</bdi>
-          </Link>
-        ),
-        Kind: ({ kind }) => <Badge>{kind}</Badge>,
-        In: ({ where }) => <bdi>{where}</bdi>,
-      }}
-    />
+    <>
+      {failed && <Failure error={failed.error!} retry={failed.retry} />}
+      <Table
+        label="Matches"
+        rows={matches}
+        columns={{
+          Match: ({ name, href }) => (
+            <Link href={href}>
+              <bdi>{name}</bdi>
+            </Link>
+          ),
+          Kind: ({ kind }) => <Badge>{kind}</Badge>,
+          In: ({ where }) => <bdi>{where}</bdi>,
+        }}
+      />
+    </>
   )
 }
 
