@@ -94,6 +94,11 @@ export class Pipeline {
     this.indexings = this.indexingsOf(this.parts.subjects.filter(({ name }) => !this.leftOut.has(name)))
   }
 
+  /** Forgets the same, and goes on from where the last commit or restart left off. */
+  restart(): void {
+    this.restartAt(this.base)
+  }
+
   private indexingsOf(subjects: Subject[]): Indexing[] {
     const { chain, addresses, database, prove = 'spans' } = this.parts
     const context = { chain, prove, addresses, committed: database, committedHeight: () => this.base?.height ?? -1 }
@@ -119,11 +124,6 @@ export class Pipeline {
   async trimLog(sql: Sql, finalizedHeight: number, newBlocks: number): Promise<void> {
     const upTo = finalizedHeight - (this.parts.undoBlocks ?? Infinity)
     if (upTo >= 0 && newBlocks > 0) await trimUndoLog(sql, upTo, newBlocks)
-  }
-
-  /** Forgets the same, and goes on from where the last commit or restart left off. */
-  restart(): void {
-    this.restartAt(this.base)
   }
 
   /** The step before may still be being committed. For several blocks it may throw `BatchTooLong`. */

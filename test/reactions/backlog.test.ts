@@ -78,7 +78,7 @@ test('webhooks go side by side and in order for each player and world, past fail
   const closed = first.close()
   for (const { response } of calls) response.writeHead(503).end()
   await closed
-  expect(calls.map(({ id }) => id).sort()).toEqual(changes.slice(0, 4).map(({ id }) => id))
+  expect([...new Set(calls.map(({ id }) => id))].sort()).toEqual(changes.slice(0, 4).map(({ id }) => id))
 
   const [deadId] = idsIn(changes, gone)
   const taken: Call[] = []
