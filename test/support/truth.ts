@@ -123,7 +123,9 @@ export async function contentsOf(database: { query(text: string): Promise<any[]>
   const contents: Record<string, string[]> = {}
   // An account's id depends on how blocks were batched.
   const entries = '(select id, game, key_id, height, route, player, key from store.entries)'
-  for (const name of [...views.map((view) => view.name), entries, 'store.game_keys']) {
+  const changeCounts = `(select game, b.height, store.changes_up_to(game, b.height) - store.changes_up_to(game, b.height - 1)
+    from (select game from store.games union select -1) games, store.blocks b where b.height % 7 = 0)`
+  for (const name of [...views.map((view) => view.name), entries, 'store.game_keys', changeCounts]) {
     contents[name] = (await database.query(`select t::text as row from ${name} t`)).map(({ row }) => row).sort()
   }
   return { ...contents, ...(await scoresOf(database, 7)) }

@@ -22,6 +22,7 @@ export const metasave: Subject = {
     '136-entries-outside-gaps.sql',
     '150-proofs.sql',
     '161-lean-changes.sql',
+    '165-running-counts.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),

@@ -11,6 +11,7 @@ import type { IndexedState } from './indexed-state'
 import { keyIdOf } from './key-id'
 import { isManifest, ManifestRows } from './manifest-rows'
 import type { Access, AuthorityRecord, DataRecord, RecordChange } from './record'
+import { RunningCounts } from './running-counts'
 import { isScore } from './score'
 import { ScoreRows } from './score-rows'
 import { digestIn, isStandIn, standIn } from './stand-in'
@@ -35,6 +36,7 @@ export class Journal {
   private readonly permissions = new BulkRows(PERMISSION_CHANGES)
   private readonly blobs = new Blobs()
   private readonly scores = new ScoreRows()
+  private readonly counts = new RunningCounts()
   private readonly manifests = new ManifestRows()
   private readonly keys = new Map<bigint, { record: DataRecord; key: Hex; height: number }>()
   /** The games that changed, each with the height of its first change here. */
@@ -87,6 +89,7 @@ export class Journal {
          on conflict (game, height) do update set entries = excluded.entries, players = excluded.players, changes = excluded.changes`,
         [lastHeight, JSON.stringify(totals), JSON.stringify(keys)],
       )
+      await this.counts.write(sql)
       changesTotal.inc(this.changes.count)
     }
   }
@@ -136,6 +139,9 @@ export class Journal {
     const sizeBefore = holding.size
     holding.put(route, key, entry, digest ? standIn(digest, value!.length) : value)
     holding.changedAt = height
+    this.counts.addChange(game, height)
+    if (holding.size !== sizeBefore)
+      this.counts.addEntries(game, keyIdOf(game, player !== null, route, key), holding.size - sizeBefore)
     totals.changes++
     totals.entries += holding.size - sizeBefore
     if (player) totals.players += Number(holding.size > 0) - Number(sizeBefore > 0)

@@ -1,5 +1,11 @@
 import type { Sql } from '../../store/sql'
+import { ALL_GAMES } from './running-counts'
 import { STANDING } from './tables'
+
+/** 1 where the entry `e` holds a value after its last change that meets the condition, and otherwise 0. */
+const holds = (condition: string) => `coalesce((
+  select has_value::integer from store.changes where entry = e.id and ${condition} order by height desc, position desc limit 1
+), 0)`
 
 /** One statement, so that each part still sees the rows that another removes. */
 export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
@@ -33,6 +39,15 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
        delete from store.proof_levels where height > $1
      ), keys as (
        delete from store.game_keys where height > $1
+     ), key_counts as (
+       update store.game_keys k set entries = k.entries - lost.count
+       from (
+         select game, key_id, sum(${holds('true')} - ${holds('height <= $1')}) as count
+         from store.entry_rows e where $1 >= 0 and id = any((select entries from touched)::bigint[]) group by game, key_id
+       ) lost
+       where k.game = lost.game and k.key_id = lost.key_id and k.height <= $1 and lost.count <> 0
+     ), change_counts as (
+       delete from store.change_counts where game = any(array(select game from store.games) || ${ALL_GAMES}::bigint) and height > $1
      ), totals as (
        delete from store.game_totals where game = any(array(select game from store.games)) and height > $1
      )

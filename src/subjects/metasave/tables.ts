@@ -86,7 +86,7 @@ const FULL = 'with (fillfactor = 100)'
 export const DEFERRED_INDEXES = [
   `create index if not exists changes_by_game on store.change_rows (game, height, position) ${FULL}`,
   `create index if not exists changes_of_worlds on store.change_rows (game, height, position) ${FULL} where player_id is null`,
-  'create index if not exists changes_by_player on store.change_rows (player_id, height, position) where player_id is not null',
+  'create index if not exists changes_by_player on store.change_rows (player_id, height) where player_id is not null',
   'create index if not exists changes_by_author on store.change_rows (author_id)',
   `create index if not exists entries_by_game on store.entry_rows (game, id) ${FULL}`,
   'create index if not exists entries_by_key on store.entry_rows (key_id)',
