@@ -184,6 +184,7 @@ select height, index, weight, proof_size, withdraw_event, fee_event, success_eve
   fee_asset, asset_fee, call_id, signer_id
 from store.extrinsic_rows;
 
+-- A condition inside a union would keep a join from its indexes, so an unreadable extrinsic is here too, with no name.
 create view store.all_calls as
 select height, extrinsic, position, parent, depth, name_id, origin_id, is_root, success, error, is_opaque,
   store.unpacked_args(
@@ -192,7 +193,7 @@ select height, extrinsic, position, parent, depth, name_id, origin_id, is_root, 
 from store.call_rows
 union all
 select height, index, 0, null, 0, call_id, signer_id, false, success, error, is_opaque, args
-from store.extrinsics where call_id is not null;
+from store.extrinsics;
 
 create view store.events as
 select height, index, slot, name,
@@ -240,10 +241,11 @@ select height, slot, event, role, (select text from store.accounts where id = ac
   account_id
 from store.involvement_rows i;
 
+-- For the same reason, an extrinsic with no signer is here with no account.
 create or replace view store.all_involvements as
 select height, slot, event, role, account, counterparty, amount, success, error, account_id from store.involvement_outcomes
 union all
-select height, index, -1, 0::smallint, signer, null, null, success, error, signer_id from store.extrinsics where signer_id is not null;
+select height, index, -1, 0::smallint, signer, null, null, success, error, signer_id from store.extrinsics;
 
 create or replace view analytics.extrinsics as
 select height, index, store.extrinsic_id(height, index) as id,
@@ -260,7 +262,8 @@ select height, store.extrinsic_id(height, extrinsic) as extrinsic, extrinsic as 
 from store.all_calls
 left join store.names name on name.id = name_id
 left join store.accounts origin on origin.id = origin_id
-left join store.blocks b using (height);
+left join store.blocks b using (height)
+where name_id is not null;
 
 create or replace view analytics.transfers as
 select height, event, store.extrinsic_id(height, slot) as extrinsic, sender.text as sender, recipient.text as recipient, amount,
@@ -276,6 +279,7 @@ select account.text as account, (array['SIGNED', 'ORIGIN', 'SENT', 'RECEIVED', '
   store.extrinsic_id(height, slot) as extrinsic, nullif(event, -1) as event, counterparty, amount, b.time, success, error
 from store.all_involvements
 left join store.accounts account on account.id = account_id
-left join store.blocks b using (height);
+left join store.blocks b using (height)
+where account_id is not null;
 
 drop table store.old_extrinsics, store.old_calls, store.old_events, store.old_involvements;

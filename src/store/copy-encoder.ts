@@ -1,6 +1,8 @@
 /** What a cell of each SQL type takes. */
 export interface CellOf {
   bool: boolean
+  /** One ASCII character. */
+  char: string
   int2: number
   int4: number
   int8: number | bigint
@@ -34,6 +36,9 @@ const FIRST_CHUNK = 2048
 const LARGEST_CHUNK = 256 * 1024
 /** Up to this length, a loop copies ASCII faster than a call into Buffer. */
 const SHORT_TEXT = 24
+const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
+)
 
 /** The binary format of `COPY`, with a method for each SQL type. */
 export class CopyEncoder implements CellWriters {
@@ -64,6 +69,12 @@ export class CopyEncoder implements CellWriters {
     this.buffer[this.end++] = value ? 1 : 0
   }
 
+  char(character: string): void {
+    this.reserve(5)
+    this.int32(1)
+    this.buffer[this.end++] = character.charCodeAt(0)
+  }
+
   int2(value: number): void {
     this.reserve(6)
     this.int32(2)
@@ -89,7 +100,7 @@ export class CopyEncoder implements CellWriters {
 
   /** A whole number, as groups of four decimal digits after their count, the first one's weight, a sign and a scale. */
   numeric(cell: CellOf['numeric']): void {
-    const decimal = String(BigInt(cell))
+    const decimal = String(Number.isSafeInteger(cell) ? cell : BigInt(cell))
     const isNegative = decimal[0] === '-'
     const digits = isNegative ? decimal.slice(1) : decimal
     const groups = Math.ceil(digits.length / 4)
@@ -157,10 +168,23 @@ export class CopyEncoder implements CellWriters {
     const length = hex.length / 2 - 1
     this.reserve(4 + length)
     this.int32(length)
-    if (this.buffer.write(hex.slice(2), this.end, 'hex') !== length || hex[1] !== 'x') {
+    const written = hex.length <= SHORT_TEXT ? this.shortHex(hex) : this.buffer.write(hex.slice(2), this.end, 'hex')
+    if (written !== length || hex[1] !== 'x') {
       throw new Error(`${hex.slice(0, 20)} is not 0x-hex, in a row of ${this.tableName}`)
     }
     this.end += length
+  }
+
+  /** Gives how many bytes it wrote before the end or a bad digit. */
+  private shortHex(hex: string): number {
+    const { buffer, end } = this
+    let count = 0
+    for (let at = 2; at + 1 < hex.length; at += 2) {
+      const byte = ((DIGIT_VALUES[hex.charCodeAt(at)] ?? -1) << 4) | (DIGIT_VALUES[hex.charCodeAt(at + 1)] ?? -1)
+      if (byte < 0) break
+      buffer[end + count++] = byte
+    }
+    return count
   }
 
   private bytes(bytes: Buffer): void {

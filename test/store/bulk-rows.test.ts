@@ -98,7 +98,11 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
          from pg_attribute join pg_type on pg_type.oid = atttypid where attrelid = $1::regclass and attnum > 0`,
         [table.name],
       )
-      expect(table).toEqual({ name: table.name, columns })
+      const stored = Object.entries(table.columns).map(([name, type]) => [
+        name,
+        type.replace(/^(account|name)/, 'int4'),
+      ])
+      expect(Object.fromEntries(stored), table.name).toEqual(columns)
     }
   })
 

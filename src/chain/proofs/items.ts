@@ -1,6 +1,6 @@
 import { trie } from 'metasave-indexer/client/verified'
 import type { Hasher } from '../hashers'
-import { isWholeHex } from '../hex'
+import { borrowBytes, digitAt } from '../hex'
 import type { KeptNodes } from './kept-nodes'
 
 /** A trie node or a value, in hex digits with no `0x`. */
@@ -18,9 +18,6 @@ export class Item {
   }
 }
 
-/** Most items fit, and so need no buffer of their own. */
-const scratch = Buffer.alloc(2 ** 16)
-
 /** The items that one question has to hand, each under the hash that we worked out for it. */
 export class Items {
   private readonly byHash = new Map<string, Item>()
@@ -34,9 +31,8 @@ export class Items {
 
   /** Undefined for what is not hex. */
   hashOf(digits: string): string | undefined {
-    const room = digits.length <= 2 * scratch.length ? scratch : Buffer.allocUnsafe(digits.length >> 1)
-    const size = room.write(digits, 'hex')
-    return isWholeHex(digits, size) ? this.hasher(room.subarray(0, size)).slice(2) : undefined
+    const bytes = borrowBytes(digits)
+    return bytes && this.hasher(bytes).slice(2)
   }
 
   add(digits: string): Item | undefined {
@@ -72,7 +68,7 @@ export class Items {
         if (held) trail?.add(held)
         return isValueHashed && !held ? { lacks: value! } : { value: held?.digits ?? value }
       }
-      reference = children[parseInt(key[at], 16)]
+      reference = children[digitAt(key, at)]
     }
     return { value: null }
   }

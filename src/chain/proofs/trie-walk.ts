@@ -1,5 +1,6 @@
 import { trie } from 'metasave-indexer/client/verified'
 import type { Hex } from '../chain'
+import { digitAt } from '../hex'
 import type { Item, Items } from './items'
 
 /** Items that the walk cannot go on without, by their hashes. Looking up `path` in that block gives each. */
@@ -138,6 +139,6 @@ function viewOf(item: Item | null, passed: number): View {
   const { node } = item
   if (passed === node.partial.length) return node
   const children: View['children'] = []
-  children[parseInt(node.partial[passed], 16)] = item.reference
+  children[digitAt(node.partial, passed)] = item.reference
   return { value: null, isValueHashed: false, children, passed: passed + 1 }
 }

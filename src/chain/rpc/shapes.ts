@@ -1,4 +1,4 @@
-import { isWholeHex } from '../hex'
+import { borrowBytes } from '../hex'
 import type { NodeHeader } from '../node-header'
 
 type Fields = Record<string, unknown>
@@ -21,7 +21,7 @@ const isListOf = (value: unknown, fits: (item: unknown) => boolean): value is un
 const lowerCase = (param: unknown) => (isText(param) ? param.toLowerCase() : '')
 
 const isBytes = (value: unknown): value is string =>
-  isText(value) && value.startsWith('0x') && isWholeHex(value.slice(2), Buffer.from(value.slice(2), 'hex').length)
+  isText(value) && value.startsWith('0x') && borrowBytes(value.slice(2)) !== undefined
 const isValue = (value: unknown) => value === null || isBytes(value)
 const isHashOrNull = (value: unknown) => value === null || isHash(value)
 

@@ -12,11 +12,12 @@ export class Draft implements Belief {
   constructor(private readonly before: Belief & { copyOf(record: MetasaveRecord): Contents }) {}
 
   async peek(records: MetasaveRecord[], seen?: EntrySet): Promise<Contents[]> {
-    const untouched = records.filter(({ id }) => !this.touched.has(id))
+    const drafts = records.map(({ id }) => this.touched.get(id))
+    const untouched = records.filter((_, place) => !drafts[place])
     const others = await this.before.peek(untouched, seen)
     const end = others.length < untouched.length ? records.indexOf(untouched[others.length]) : records.length
     let next = 0
-    return records.slice(0, end).map(({ id }) => this.touched.get(id)?.contents ?? others[next++])
+    return drafts.slice(0, end).map((draft) => draft?.contents ?? others[next++])
   }
 
   async *records(seen: EntrySet): AsyncIterable<MetasaveRecord[]> {

@@ -57,7 +57,8 @@ export class Holding {
     this.size += Number(value !== null) - Number(before?.value != null)
     this.bytes += (before ? -(before.value?.length ?? 0) : SLOT_BYTES + key.length) + (value?.length ?? 0)
     this.digits += (before ? -digitsOf(before.value) : key.length) + digitsOf(value)
-    slots.set(before ? key : detached(key), { entry, value: value && detached(value) })
+    if (before) before.value = value && detached(value)
+    else slots.set(detached(key), { entry, value: value && detached(value) })
   }
 }
 

@@ -100,10 +100,10 @@ export class Journal {
     const [player, author] = [this.address(record.player), this.address(change.author)]
     const holding = this.state.holdings.of(record)
 
+    const keyId = keyIdOf(game, player !== null, route, key)
     let entry = holding.slots[route]?.get(key)?.entry
     if (entry === undefined) {
       entry = ++this.state.lastEntry
-      const keyId = keyIdOf(game, player !== null, route, key)
       this.entries.add({ id: entry, game, key_id: keyId, height, route, player_id: player, key })
       if (!this.keys.has(keyId)) this.keys.set(keyId, { record, key, height })
     }
@@ -133,15 +133,14 @@ export class Journal {
       this.manifests.set(game, height, value === null ? null : Buffer.from(value.slice(2), 'hex'))
 
     if (player && previous !== value && (isScore(previous) || isScore(value)))
-      this.scores.replace(entry, keyIdOf(game, true, route, key), height, previous, value)
+      this.scores.replace(entry, keyId, height, previous, value)
 
     const totals = this.changedTotals(game, height)
     const sizeBefore = holding.size
     holding.put(route, key, entry, digest ? standIn(digest, value!.length) : value)
     holding.changedAt = height
     this.counts.addChange(game, height)
-    if (holding.size !== sizeBefore)
-      this.counts.addEntries(game, keyIdOf(game, player !== null, route, key), holding.size - sizeBefore)
+    if (holding.size !== sizeBefore) this.counts.addEntries(game, keyId, holding.size - sizeBefore)
     totals.changes++
     totals.entries += holding.size - sizeBefore
     if (player) totals.players += Number(holding.size > 0) - Number(sizeBefore > 0)

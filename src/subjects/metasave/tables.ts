@@ -23,8 +23,8 @@ export const CHANGES = {
     entry: 'int8',
     game: 'int8',
     route: 'text',
-    operation: 'text',
-    source: 'text',
+    operation: 'char',
+    source: 'char',
     extrinsic: 'int4 null',
     event: 'int4 null',
     player_id: 'account null',
@@ -84,6 +84,8 @@ export const SCORE_LINE =
 const FULL = 'with (fillfactor = 100)'
 
 export const DEFERRED_INDEXES = [
+  // First, since it takes longest, and the others are built beside it.
+  `create index if not exists scores_in_time on store.scores using gist ((${SCORE_LINE}))`,
   `create index if not exists changes_by_game on store.change_rows (game, height, position) ${FULL}`,
   `create index if not exists changes_of_worlds on store.change_rows (game, height, position) ${FULL} where player_id is null`,
   'create index if not exists changes_by_player on store.change_rows (player_id, height) where player_id is not null',
@@ -91,5 +93,4 @@ export const DEFERRED_INDEXES = [
   `create index if not exists entries_by_game on store.entry_rows (game, id) ${FULL}`,
   'create index if not exists entries_by_key on store.entry_rows (key_id)',
   `create index if not exists scores_standing on store.scores (key_id, size, score, entry) where until = ${STANDING}`,
-  `create index if not exists scores_in_time on store.scores using gist ((${SCORE_LINE}))`,
 ]
