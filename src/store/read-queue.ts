@@ -3,8 +3,8 @@ import { metrics } from '../metrics'
 import { overloaded, readerLeft } from './errors'
 import type { Reader } from './sql'
 
-/** A read that takes longer than this is followed by a rest, where there are rests. */
-const SLOW_MS = 100
+/** A read that takes longer than this has kept a core of the database busy, or all of the embedded one. */
+const SLOW_MS = 200
 const LONGEST_REST_MS = 1000
 
 const readsWaiting = new Gauge({
@@ -31,15 +31,24 @@ interface Waiter {
   start(): void
 }
 
+/** One client's reads of one kind that wait. */
+interface Line {
+  waiters: Set<Waiter>
+  /** The last such read to end was slow. */
+  isSlow: boolean
+}
+
 /** Point reads, or all others. */
 interface Lane {
   capacity: number
   running: Reader[]
   /** By client and by kind. Whoever was served last stands last. */
-  waiting: Map<string, Map<string, Set<Waiter>>>
+  waiting: Map<string, Map<string, Line>>
 }
 
 const laneOf = (capacity: number): Lane => ({ capacity, running: [], waiting: new Map() })
+
+const lineOf = ({ waiting }: Lane, { client, kind }: Reader) => waiting.get(client)?.get(kind)
 
 function moveToEnd<Key>(map: Map<Key, unknown>, key: Key): void {
   const value = map.get(key)
@@ -48,8 +57,8 @@ function moveToEnd<Key>(map: Map<Key, unknown>, key: Key): void {
 
 /**
  * Shares connections among readers. A fifth of them are for point reads alone. Of its lane, one client gets at most three
- * quarters, and half for one kind of read, so whoever comes next mostly finds one free. One that is freed goes to the
- * client that holds the fewest.
+ * quarters, half for one kind of read, and a quarter for a kind that is bulky or has proved slow. So whoever comes next
+ * mostly finds one free. One that is freed goes to the client that holds the fewest.
  */
 export class ReadQueue {
   private readonly points: Lane
@@ -72,6 +81,8 @@ export class ReadQueue {
       return await read()
     } finally {
       const tookMs = performance.now() - startedAt
+      const line = lineOf(lane, reader)
+      if (line) line.isSlow = tookMs > SLOW_MS
       if (this.options.isSerial && lane === this.others && lane.waiting.size > 0 && tookMs > SLOW_MS)
         setTimeout(() => this.finish(lane, reader), Math.min(tookMs, LONGEST_REST_MS))
       else this.finish(lane, reader)
@@ -85,16 +96,16 @@ export class ReadQueue {
   private turnOf(lane: Lane, reader: Reader): Promise<void> {
     const { client, kind, signal, isPatient } = reader
     const { waitMs } = this.options
-    const kinds = lane.waiting.get(client) ?? new Map<string, Set<Waiter>>()
-    const line = kinds.get(kind) ?? new Set()
+    const kinds = lane.waiting.get(client) ?? new Map<string, Line>()
+    const line = kinds.get(kind) ?? { waiters: new Set(), isSlow: false }
     lane.waiting.set(client, kinds.set(kind, line))
     return new Promise((resolve, reject) => {
       const leave = (error?: Error) => {
         clearTimeout(timer)
         signal?.removeEventListener('abort', onAbort)
         readsWaiting.dec()
-        line.delete(waiter)
-        if (line.size === 0) kinds.delete(kind)
+        line.waiters.delete(waiter)
+        if (line.waiters.size === 0) kinds.delete(kind)
         if (kinds.size === 0) lane.waiting.delete(client)
         if (error) return reject(error)
         moveToEnd(kinds, kind)
@@ -108,7 +119,7 @@ export class ReadQueue {
       const waiter = { reader, since: performance.now(), start: leave }
       signal?.addEventListener('abort', onAbort)
       readsWaiting.inc()
-      line.add(waiter)
+      line.waiters.add(waiter)
     })
   }
 
@@ -127,7 +138,8 @@ export class ReadQueue {
     if (lane.waiting.size === 0 || !this.hasRoom(lane)) return undefined
     let [next, fewest]: [Waiter | undefined, number] = [undefined, Infinity]
     for (const kinds of lane.waiting.values()) {
-      for (const [waiter] of kinds.values()) {
+      for (const { waiters } of kinds.values()) {
+        const [waiter] = waiters
         const { byClient, ofKind } = heldBeside(lane, waiter.reader)
         const held = byClient + ofKind / lane.capacity
         if (held === 0) return waiter
@@ -145,7 +157,6 @@ function heldBeside({ running }: Lane, { client, kind }: Reader) {
 
 function isWithinShare(lane: Lane, reader: Reader): boolean {
   const { byClient, ofKind } = heldBeside(lane, reader)
-  return (
-    byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity / (reader.isBulky ? 4 : 2)
-  )
+  const isHeavy = reader.isBulky || lineOf(lane, reader)?.isSlow
+  return byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity / (isHeavy ? 4 : 2)
 }

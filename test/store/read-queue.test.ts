@@ -48,6 +48,16 @@ test('lets in fewer of a client’s bulky reads', async () => {
   expect(running()).toHaveLength(2)
 })
 
+test('lets in fewer of a kind that has proved slow, until one is quick again', async () => {
+  const { ask, running, finishOldest } = queueOf()
+  await ask('ann counts', 40)
+  await vi.advanceTimersByTimeAsync(300)
+  for (let turn = 0; turn < 4; turn++) await finishOldest()
+  expect(running()).toHaveLength(2)
+  await finishOldest()
+  expect(running()).toHaveLength(4)
+})
+
 test('gives a freed connection to whoever holds the fewest, however many others came first', async () => {
   const { ask, running, finishOldest } = queueOf()
   for (const name of ['ann a', 'ann b', 'bob a', 'cy a']) await ask(name, 100)
