@@ -11,6 +11,9 @@ import { Decoder } from '../../src/decode/decoder'
 import { record, type RecordOptions } from '../../src/recorder/record'
 import { captureLog, chainOf, eventually, nodeOf } from '../chain/following'
 import { writeRecording } from '../chain/made-up-recording'
+import { playerKey } from '../support/chain-builder.mjs'
+import { scratchNode, scratchRecording } from '../support/scratch'
+import { range } from '../support/truth'
 import { fixture, type Recording, type TestNode } from '../support/node'
 import { startTestService, type TestServiceOptions } from '../support/service'
 
@@ -162,4 +165,21 @@ describe('a recording', () => {
     await recordFrom(node, { mayReplace: true }, precious)
     await expectExact(precious, node.recording)
   })
+})
+
+it.each(['spans', 'off'] as const)('records more storage than it holds in memory, with --prove %s', async (prove) => {
+  const save = (player: number, word: string) => ({
+    game: 8,
+    player: playerKey(player),
+    key: 'save',
+    value: word.padEnd(450_000),
+    isHidden: true,
+  })
+  const saves = [range(1, 10).map((player) => save(player, 'first')), [save(1, 'second'), save(2, 'first')]]
+  const node = await scratchNode(
+    scratchRecording((chain) => chain.finalBlocks(2, (height: number) => saves[height - 1])),
+  )
+  const { path } = await recordFrom(node, { prove })
+  const { tip } = await expectExact(path, node.recording)
+  expect([tip.height, tip.written.length]).toEqual([2, 1])
 })

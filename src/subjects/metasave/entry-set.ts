@@ -1,4 +1,5 @@
 const PAGE_IDS = 2 ** 16
+const LONGEST_SKIP = 500_000
 
 /** Ids of entries. They count up from 1, so each takes one bit. */
 export class EntrySet {
@@ -16,9 +17,9 @@ export class EntrySet {
     return page !== undefined && (page[place >> 3] & (1 << (place & 7))) !== 0
   }
 
-  /** The first id after this one that is not in the set. */
-  firstLackingAfter(id: number): number {
-    while (this.has(++id));
+  /** The first id after this one that is not in the set, or one far on where all up to there are. */
+  skipFrom(id: number): number {
+    for (const end = id + LONGEST_SKIP; ++id < end && this.has(id););
     return id
   }
 }

@@ -132,7 +132,7 @@ export class Holdings {
         `select id, game, player, route from store.entries e
          where id >= $2 and (select min(height) from store.changes where entry = e.id) <= $1
          order by id limit ${PAGE_OWNERS}`,
-        [committedHeight(), seen.firstLackingAfter(last)],
+        [committedHeight(), seen.skipFrom(last)],
       )
       const records = rows
         .filter(({ id }) => !seen.has(Number(id)))

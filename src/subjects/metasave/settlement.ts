@@ -114,8 +114,8 @@ export class Settlement {
     const draft = new Draft(this.state)
     const proposed: RecordChange[][] = []
     for (const { operations, release } of span) {
-      proposed.push(draft.apply(operations, release))
       if (isTurnOver()) await nextTurn()
+      proposed.push(draft.apply(operations, release))
     }
     const comparison = new Comparison(inquiry.layout, height, draft, named)
     const differences = comparison.differences(readings, witness.lists(inquiry))
