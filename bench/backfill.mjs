@@ -54,7 +54,7 @@ async function bytesPerChange(database) {
        sum(pg_total_relation_size(oid)) filter (where relname in ('change_rows', 'entry_rows', 'accounts', 'scores', 'score_counts')) as metasave
      from pg_class where relkind = 'r' and relnamespace = 'store'::regnamespace`,
   )
-  return `${Math.round(sizes.metasave / sizes.changes)} bytes for saves, ${Math.round(sizes.everything / sizes.changes)} with chain history`
+  return { everything: sizes.everything / sizes.changes, metasave: sizes.metasave / sizes.changes }
 }
 
 /** Leaves both databases in `bench.busy`, for the reads. */
@@ -76,7 +76,9 @@ export async function busy(bench) {
     'The same rows and indexes by pg_restore',
     `${restore.seconds.toFixed(1)} s; ours takes ${(ours.seconds / restore.seconds).toFixed(1)}× that`,
   )
-  bench.note('Disk for each change, indexes included', await bytesPerChange(ours.database))
+  const bytes = await bytesPerChange(ours.database)
+  bench.bound('Disk for a change of busy', 'bytes', bytes.everything, 750)
+  bench.note('Of that, entries and their history', `${Math.round(bytes.metasave)} bytes`)
 
   bench.busy.embedded = join(bench.scratch, 'embedded')
   const embedded = await launchOurs(

@@ -5,6 +5,7 @@ import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { busy, latency, quiet, squid } from './backfill.mjs'
 import { delay } from './delay.mjs'
+import { disk } from './disk.mjs'
 import { fairness } from './fairness.mjs'
 import { fanOut } from './fan-out.mjs'
 import { growth } from './growth.mjs'
@@ -20,6 +21,7 @@ const PARTS = {
   busy,
   reads,
   fairness,
+  disk,
   quiet,
   latency,
   squid,

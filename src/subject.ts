@@ -4,6 +4,7 @@ import type { Prove } from './chain/settings'
 import type { AddressFormat } from './decode/address'
 import type { Block, BlockHead } from './decode/block'
 import type { Gap } from './heads/gaps'
+import type { History } from './heads/history'
 import type { ApiPart, EntitySource } from './request/api-part'
 import type { Write } from './store/commit'
 import type { Fillers } from './store/migrations'
@@ -95,6 +96,29 @@ export interface Companion {
   close?(): Promise<void>
 }
 
+/** One bounded piece of a sweep. It gives how many rows it removed, and the blobs and blocks that they referred to. */
+export type Sweeping = (sql: Sql) => Promise<{ rows: number; isLast: boolean; blobs?: Buffer[]; heights?: number[] }>
+
+/** How a subject's history is pruned. */
+export interface Pruner {
+  /**
+   * Readers have been turned away from below `to`, and what lies below `from` has been swept. It is called for piece after
+   * piece, with commits of new blocks between them. After a crash the same blocks are swept again.
+   */
+  sweep(from: number, to: number): Sweeping
+  /** A condition on `store.blocks b`: a row that stays needs this block. */
+  needsBlock?: string
+  /** The same on `store.blobs b`. */
+  needsBlob?: string
+}
+
+/** History from this block on is still needed. */
+export interface Hold {
+  height: number
+  /** For the operator. */
+  by: string
+}
+
 /** One complete part of the service. It is handed over in a list, and has only the members that it needs. */
 export interface Subject {
   name: string
@@ -109,6 +133,10 @@ export interface Subject {
   startIndexing?(context: SubjectContext): Indexing
   /** Removes what was written with SQL above this height. Entities written through the store need nothing. */
   rollBack?(sql: Sql, keptHeight: number): Promise<void>
+  /** Without one, its rows all stay. They must then need no blob, and no row of `store.blocks`. */
+  pruner?: Pruner
+  /** Pruning waits for those of its readers that are behind. */
+  holdsHistory?(sql: Sql, history: History): Promise<Hold[]>
   /** `reindex` has emptied the index and taken another prefix. This rewrites the accounts in rows that outlast it. */
   respell?(sql: Sql, addresses: AddressFormat): Promise<void>
   /** `create index if not exists` statements for indexes that only readers need. They are built after the first backfill. */

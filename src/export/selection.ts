@@ -4,6 +4,7 @@ import { requireTimesAround } from '../heads/times'
 import type { Sql } from '../store/sql'
 import type { Column } from './columns'
 import { checkRange, checkState } from './gaps'
+import { checkPruning } from './pruning'
 
 /** Which rows of a view to export. `until` is the one bound that is left out. */
 export interface Selection {
@@ -77,6 +78,7 @@ export async function clausesOf(
   }
   if (selection.at === undefined && !Object.hasOwn(STATES, view) && (has('height') || has('day')))
     await checkRange(sql, selection)
+  await checkPruning(sql, selection)
   const order = ORDER.split(' ').filter(has).map(escapeIdentifier)
   return {
     rows: `from ${await sourceOf(sql, selection, columns)} source where ${conditions.join(' and ')}`,

@@ -13,6 +13,7 @@ import {
 import { notReady } from '../heads/chain-facts'
 import { AHEAD_WAIT_MS, cursorAhead } from '../heads/cursor'
 import { checkMoment, checkOutsideGaps } from '../heads/gaps'
+import { blockPruned, checkKept, isPruned } from '../heads/history'
 import { isOrphaned, locate } from '../heads/locate'
 import { requireTimesAround } from '../heads/times'
 import type { Sql } from '../store/sql'
@@ -78,7 +79,11 @@ async function awaitWrite({ database, heads, signal }: Context, at: At): Promise
   }
   if (await heads.when(hasArrived, signal, WAIT_MS)) return
   const awaited = `Block ${including ?? at.atLeast} was not ${at.finalized ? 'finalized' : 'indexed'}`
-  const unless = including && heads.head?.gaps.length ? ', unless it is in one of `status.gaps`' : ''
+  const places = [
+    heads.head?.gaps.length ? 'in one of `status.gaps`' : [],
+    heads.head?.prunedFrom != null ? 'below `status.firstHeight`' : [],
+  ].flat()
+  const unless = including && places.length > 0 ? `, unless it is ${places.join(' or ')}` : ''
   throw new UserError('BLOCK_NOT_INDEXED', `${awaited} within ${WAIT_MS / 1000} s. Try again${unless}.`)
 }
 
@@ -92,6 +97,7 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
 
   let block: BlockRef | undefined = at.finalized ? head.finalized : head.best
   if (at.height != null) {
+    checkKept(head, at.height)
     checkOutsideGaps(head.gaps, at.height)
     block = await blockAtHeight(sql, at.height)
     if (!block) throw missing(`There is no block ${at.height}`)
@@ -99,9 +105,11 @@ async function findBlock(sql: Sql, at: At): Promise<{ block: BlockRef; head: Hea
     const hash = parseHash('hash', at.hash)
     block = await blockWithHash(sql, hash)
     if (!block) throw (await isOrphaned(sql, head, hash)) ? blockOrphaned(hash) : missing(`There is no block ${hash}`)
+    checkKept(head, block.height)
   } else if (at.time != null) {
     await requireTimesAround(sql, at.time, 'BLOCK_NOT_INDEXED')
     block = await blockAtTime(sql, at.time)
+    if (isPruned(head, block?.height ?? -1)) throw blockPruned(head, `The time ${at.time.toISOString()}`)
     if (!block) throw missing(`There is no block at or before ${at.time.toISOString()}`)
     checkMoment(head.gaps, at.time, block)
     const isPastTheEnd = block.height === head.best.height && block.time?.getTime() !== at.time.getTime()

@@ -1,6 +1,7 @@
 import type { Hex } from '../chain/chain'
 import type { Sql } from '../store/sql'
 import { GAPS, type Gap } from './gaps'
+import type { History } from './history'
 
 export interface BlockRef {
   height: number
@@ -14,10 +15,9 @@ export interface Tip extends BlockRef {
   changeCount: number
 }
 
-export interface Head {
+export interface Head extends History {
   best: Tip
   finalized: Tip
-  firstHeight: number
   gaps: Gap[]
   /** From here on each block was held to its state root on its own. */
   provedFrom: number | null
@@ -43,7 +43,8 @@ export async function readHead(sql: Sql): Promise<Head | null> {
   const rows = await sql.prepared<Tip & Omit<Head, 'best' | 'finalized'>>(
     `select b.height, b.hash, b.time, b.height <= chain.finalized_height as finalized,
        (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount",
-       chain.first_height as "firstHeight", chain.chain_height as "chainHeight", ${GAPS} as gaps,
+       chain.first_height as "firstHeight", chain.pruned_from as "prunedFrom",
+       chain.chain_height as "chainHeight", ${GAPS} as gaps,
        (select case level when 'EACH_BLOCK' then height end from store.proof_levels order by height desc limit 1) as "provedFrom",
        concat(chain.ss58_prefix, ' ', chain.account_size) as spelling
      from (select * from store.chain limit 1) chain
@@ -55,9 +56,11 @@ export async function readHead(sql: Sql): Promise<Head | null> {
      order by b.height`,
   )
   if (rows.length < 2) return null
-  const [finalized, best] = rows.map(({ firstHeight, gaps, provedFrom, chainHeight, spelling, ...tip }) => tip)
-  const [{ firstHeight, gaps, provedFrom, chainHeight, spelling }] = rows
-  return { best, finalized, firstHeight, gaps, provedFrom, chainHeight, spelling }
+  const [finalized, best] = rows.map(
+    ({ firstHeight, prunedFrom, gaps, provedFrom, chainHeight, spelling, ...tip }) => tip,
+  )
+  const [{ firstHeight, prunedFrom, gaps, provedFrom, chainHeight, spelling }] = rows
+  return { best, finalized, firstHeight, prunedFrom, gaps, provedFrom, chainHeight, spelling }
 }
 
 async function blockWhere(sql: Sql, condition: string, value: unknown): Promise<BlockRef | undefined> {

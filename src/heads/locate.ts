@@ -2,6 +2,7 @@ import type { BlockId, Hex } from '../chain/chain'
 import type { Sql } from '../store/sql'
 import { blockAtHeight, type BlockRef, type Head } from './blocks'
 import { cursorExpired } from './cursor'
+import { isPruned, noteOfPruning } from './history'
 
 export type Location =
   | { is: 'canonical'; block: BlockRef }
@@ -11,6 +12,10 @@ export type Location =
 
 /** Where a cursor's block stands in this index. Throws `CURSOR_EXPIRED` where it is unknown and can no longer come. */
 export async function locate(sql: Sql, head: Head, { height, hash }: BlockId): Promise<Location> {
+  const checkKept = (needed: number) => {
+    if (isPruned(head, needed)) throw cursorExpired(`is at block ${height}, and ${noteOfPruning(head)}`)
+  }
+  checkKept(height)
   const block = [head.best, head.finalized].find((tip) => tip.height === height) ?? (await blockAtHeight(sql, height))
   if (block?.hash === hash) return { is: 'canonical', block }
 
@@ -25,6 +30,7 @@ export async function locate(sql: Sql, head: Head, { height, hash }: BlockId): P
     [hash, height],
   )
   const oldest = branch.at(-1)
+  if (oldest) checkKept(oldest.height - 1)
   // A fork leaves another block in its first orphan's place. With none there, the index is being built again.
   const base = oldest && oldest.height <= head.best.height && (await blockAtHeight(sql, oldest.height - 1))
   if (base && base.hash === oldest!.parent_hash) {

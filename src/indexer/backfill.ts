@@ -54,11 +54,16 @@ export async function backfill(
       return take(blocks.slice(0, count))
     }
     longest = Math.min(BATCH_BLOCKS, longest * REGROWTH)
-    committing = pipeline.commit([step], step.last).then(() => progress.reach(step.last.height))
+    const count = blocks.length
+    committing = pipeline.commit([step], step.last).then(() => {
+      progress.reach(step.last.height)
+      // Enough to gain on a backlog, and not so much that one holds up the backfill.
+      return pipeline.pruning.takeTurns(signal, 2 * count)
+    })
     // Its failure is met at the next `await committing`.
     committing.catch(() => {})
     if (step.isFull) await committing
-    return blocks.length
+    return count
   }
   try {
     for await (const batch of batchesOf(chain.finalizedBlocks(from, to), pipeline.tip === null)) {

@@ -74,13 +74,14 @@ export class Follower {
           continue
         }
       }
-      if (isEnding) return
+      if (isEnding) return this.pipeline.pruning.takeTurns(signal)
       if (isLevel) heads = await this.nextHeads(heads)
       else {
         if (this.pipeline.tip === tipBefore) await sleep(RETRY_MS)
         heads = chain.lastHeads ?? heads
       }
     }
+    await this.pipeline.pruning.takeTurns(signal)
     if (!signal.aborted && to < Infinity) log.warn(`The recording ends before block ${to} is final.`)
   }
 
@@ -161,7 +162,7 @@ export class Follower {
     if (!this.isNodeBehind) log.info(`Up to date at block ${this.pipeline.tip!.height}.`)
   }
 
-  /** While it waits, it takes requests from `metasave verify --repair`, which cannot write beside a running indexer. */
+  /** While it waits, it prunes, and takes requests from `metasave verify --repair`, which cannot write beside a running indexer. */
   private async nextHeads(known: Heads): Promise<Heads | null> {
     const { chain, database, signal, staysAtEnd, onHeads } = this.options
     const next = chain.heads(known, signal).then(async (heads) => {
@@ -178,11 +179,12 @@ export class Follower {
     }
     next.then(settle, settle)
     while (!hasSettled) {
+      const hasPruned = await this.pipeline.pruning.takeTurn()
       if (performance.now() > this.repairCheckAt) {
         if (await isRepairRequested(database))
           await this.pipeline.repair().catch((error: unknown) => this.outlastLie(error))
         this.repairCheckAt = performance.now() + REPAIR_POLL_MS
-      } else await settled.wait(REPAIR_POLL_MS)
+      } else if (!hasPruned && !hasSettled) await settled.wait(REPAIR_POLL_MS)
     }
     const heads = await next
     if (heads) onHeads?.(heads)

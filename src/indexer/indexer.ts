@@ -9,7 +9,7 @@ import type { Sql } from '../store/sql'
 import type { Companion } from '../subject'
 import { Follower, type FollowOptions } from './follower'
 import { openPipeline } from './open-pipeline'
-import type { IndexParts } from './pipeline'
+import type { PipelineParts } from './pipeline'
 import { rewind } from './rewind'
 import { readStoredChain } from './stored-chain'
 import { applyChoice, checkChoice, type SubjectChoice } from './subject-choice'
@@ -17,7 +17,8 @@ import { applyChoice, checkChoice, type SubjectChoice } from './subject-choice'
 const RETRY_MS = 1000
 const REMINDER_MS = 15_000
 
-export interface IndexerOptions extends Omit<FollowOptions, 'from' | 'endsWhenLevel'>, Pick<IndexParts, 'prove'> {
+export interface IndexerOptions
+  extends Omit<FollowOptions, 'from' | 'endsWhenLevel'>, Pick<PipelineParts, 'prove' | 'keepHistory'> {
   decoder: Decoder
   from?: number
   /** First takes the index back below `from`, and ends once it is level with the node. */
@@ -98,6 +99,7 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
       subjects,
       prove: options.prove,
       undoBlocks: options.undoBlocks,
+      keepHistory: options.keepHistory,
       ledger,
       async onFinalized(sql: Sql, height: number) {
         for (const companion of companions) await companion.onFinalized?.(sql, height)
@@ -110,10 +112,9 @@ async function write(options: IndexerOptions, ledger: Ledger, plan: Plan): Promi
     plan.mustRewind = false
     if ((await applyChoice(parts, choice)) || hasRewound) pipeline = await openPipeline(parts, heads)
     const stored = await readStoredChain(database)
-    if (stored && !isReindexing && options.from !== undefined && options.from !== stored.firstHeight) {
-      log.warn(
-        `--from has no effect: this index started at block ${stored.firstHeight}. \`metasave reindex\` builds it again.`,
-      )
+    const began = stored?.prunedFrom ?? stored?.firstHeight
+    if (stored && !isReindexing && options.from !== undefined && options.from !== began) {
+      log.warn(`--from has no effect: this index started at block ${began}. \`metasave reindex\` builds it again.`)
     }
     for (const companion of companions) await companion.beforeIndexing?.(heads)
 

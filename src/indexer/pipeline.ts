@@ -10,11 +10,12 @@ import { log } from '../log'
 import { metrics } from '../metrics'
 import type { BatchPlace, Indexing, Subject } from '../subject'
 import type { BulkRows } from '../store/bulk-rows'
-import type { Ledger, LedgerState, Step, Write } from '../store/commit'
+import type { LedgerState, Step, Write } from '../store/commit'
 import type { BulkSql, Database, Sql } from '../store/sql'
 import { trimUndoLog } from '../store/undo-log'
 import { blockRows, rollBackAll } from './block-table'
 import { prepareBatch } from './prepare-batch'
+import { Pruning, type PruningParts } from './pruning'
 import { vacuumEmbedded } from './upkeep'
 
 const COMMITS_BETWEEN_VACUUMS = 2000
@@ -34,8 +35,7 @@ export interface IndexParts {
   prove?: Prove
 }
 
-export interface PipelineParts extends IndexParts {
-  ledger: Ledger
+export interface PipelineParts extends IndexParts, PruningParts {
   addresses: AddressFormat
   /** For how many final blocks the writes of entities stay logged. Left out, for all. */
   undoBlocks?: number
@@ -59,6 +59,7 @@ export class BatchTooLong extends Error {
 
 /** Takes raw blocks through the decoder and the subjects into the ledger. */
 export class Pipeline {
+  readonly pruning: Pruning
   /** The stored block that the next commit continues. */
   private base: BlockId | null
   private indexings: Indexing[] = []
@@ -71,6 +72,7 @@ export class Pipeline {
     /** The subjects that get no new blocks. A fork undoes their rows all the same. */
     private readonly leftOut: Set<string>,
   ) {
+    this.pruning = new Pruning(parts)
     this.base = this.tip
     this.hasFirstBlock = this.base !== null
     this.restartAt(this.base)

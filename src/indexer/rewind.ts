@@ -1,5 +1,7 @@
 import { UserError } from '../errors'
+import { noteOfPruning, type History } from '../heads/history'
 import { log } from '../log'
+import type { Sql } from '../store/sql'
 import { rollBackAll } from './block-table'
 import type { PipelineParts } from './pipeline'
 import { readStoredChain } from './stored-chain'
@@ -13,7 +15,8 @@ export async function rewind(
 ): Promise<void> {
   const stored = await readStoredChain(database)
   if (!stored?.tip) return
-  const start = from ?? stored.firstHeight
+  const began = stored.prunedFrom ?? stored.firstHeight
+  const start = from ?? began
   if (start > stored.tip.height) {
     throw new UserError('BAD_HEIGHT', `--from ${start} is past the last indexed block, ${stored.tip.height}.`)
   }
@@ -27,6 +30,8 @@ export async function rewind(
   const optional = await readOptionalSubjects(database, subjects, choice)
   let emptied: OptionalSubject[] = []
   const kept = await ledger.rewind(start - 1, async (sql, keptHeight) => {
+    if (stored.prunedFrom !== null && start > began && keptHeight < stored.firstHeight)
+      throw await belowHistory(sql, stored, start)
     const needed = keptHeight < 0 ? start : keptHeight
     if (oldest > needed) {
       throw new UserError(
@@ -49,7 +54,8 @@ export async function rewind(
     for (const { subject } of emptied) await emptySubject(sql, subject)
     await sql.query('update store.subjects set undo_height = least(undo_height, $1)', [keptHeight])
     await sql.query(
-      `update store.chain set first_height = least(first_height, $2),
+      `update store.chain set first_height = case when $1 >= 0 then first_height else least(first_height, pruned_from, $2) end,
+         pruned_from = case when $1 >= 0 then pruned_from end, swept_height = case when $1 >= 0 then swept_height end,
          finalized_height = case when $1 >= 0 then least(finalized_height, $1) end`,
       [keptHeight, start],
     )
@@ -59,6 +65,17 @@ export async function rewind(
     const fate = isWanted ? `it is built again from block ${firstHeight}` : 'its rows were dropped'
     log.info(`The log of ${name} goes back only to block ${undoHeight}, so ${fate}.`)
   }
+}
+
+async function belowHistory(sql: Sql, history: History, start: number): Promise<UserError> {
+  const [{ lowest }] = await sql.query('select min(height) + 1 as lowest from store.steps where height >= $1', [
+    history.firstHeight,
+  ])
+  return new UserError(
+    'BLOCK_NOT_INDEXED',
+    `The index cannot go back to before block ${start}, since ${noteOfPruning(history)}. Nothing was changed. ` +
+      `Give a --from of ${lowest} or more, or none to build all of it again from block ${history.prunedFrom}.`,
+  )
 }
 
 function isBeyondLog({ subject, state, height, undoHeight }: OptionalSubject, keptHeight: number): boolean {

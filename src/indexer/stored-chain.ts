@@ -1,18 +1,18 @@
 import type { BlockId, Chain, ChainIdentity, Hex } from '../chain/chain'
 import type { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
+import type { History } from '../heads/history'
 import type { Sql } from '../store/sql'
 
 const REMEDY =
   'Nothing was changed. Connect to the chain that it was made from, or index into an empty database (--db) or a new data directory (--data).'
 
 /** What a database says of the chain that it holds. */
-export interface StoredChain {
+export interface StoredChain extends History {
   name: string
   genesisHash: Hex
   ss58Prefix: number
   accountSize: number | null
-  firstHeight: number
   /** Null while `reindex` has the index empty. */
   tip: BlockId | null
 }
@@ -21,7 +21,7 @@ export interface StoredChain {
 export async function readStoredChain(sql: Sql): Promise<StoredChain | null> {
   const [row] = await sql.query<StoredChain>(
     `select name, genesis_hash as "genesisHash", ss58_prefix as "ss58Prefix", account_size as "accountSize",
-       first_height as "firstHeight",
+       first_height as "firstHeight", pruned_from as "prunedFrom",
        (select json_build_object('height', height, 'hash', hash) from store.blocks order by height desc limit 1) as tip
      from store.chain where first_height is not null`,
   )

@@ -2,6 +2,7 @@ import { sizeOf, type BlockId, type RawBlock } from '../chain/chain'
 import { FalseProof, StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { readGaps, type Gap } from '../heads/gaps'
+import { isPruned, readHistory } from '../heads/history'
 import { log } from '../log'
 import type { Write } from '../store/commit'
 import type { Pipeline } from './pipeline'
@@ -80,7 +81,8 @@ export class SubjectCatchUp {
     const { group, from, to } = turn
     const [tip, finalized] = [pipeline.tip!.height, pipeline.stored.finalized!.height]
     const startedAt = performance.now()
-    const isFinal = from <= finalized && (turn.isFirst || !!turn.gap || tip - from >= STRIDE)
+    const isFar = tip - from >= STRIDE || isPruned(await readHistory(pipeline.parts.database), from)
+    const isFinal = from <= finalized && (turn.isFirst || !!turn.gap || isFar)
     const steps = isFinal
       ? await this.prepareFinal(turn, Math.min(to, finalized, from + this.turnBlocks - 1))
       : await this.prepareEach(turn, Math.min(to, from + STRIDE - 1))

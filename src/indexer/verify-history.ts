@@ -3,6 +3,7 @@ import { NoProofs, StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
 import { BLOCK_COLUMNS, type BlockRef } from '../heads/blocks'
 import { checkOutsideGaps, gapsWithin, readGaps } from '../heads/gaps'
+import { blockPruned, isPruned, readHistory } from '../heads/history'
 import type { Sql } from '../store/sql'
 import type { Findings, StoredBlock, SubjectContext, WrongBlock } from '../subject'
 import type { IndexParts } from './pipeline'
@@ -22,15 +23,29 @@ type Row = BlockRef & { specVersion: number }
 export async function verifyHistory(parts: IndexParts, asked: Range): Promise<Findings[]> {
   const { database, chain } = parts
   const { stored, contextAt } = await openForVerifying(parts)
-  const { from, to } = await rangeOf(parts, asked, stored.firstHeight)
+  const range = await rangeOf(parts, asked, stored.firstHeight)
+  const { to } = range
+  let { from } = range
   const progress = new Progress(from, to, ['Proving', 'Proved'])
   let last: StoredBlock | undefined
   try {
     for (let isDone = false; !isDone;) {
       const lastFork = await timeOfLastFork(database)
-      const rows = await nextRows(database, last ? last.height + 1 : from, to)
-      if (rows.length === 0) break
-      const [outcome] = await Promise.allSettled([examine(parts, contextAt(rows.at(-1)!.height), rows, last)])
+      const next = last ? last.height + 1 : from
+      const rows = await nextRows(database, next, to)
+      const wasWhole = !isPruned(await readHistory(database), next)
+      if (wasWhole && rows.length === 0) break
+      const [outcome] = wasWhole
+        ? await Promise.allSettled([examine(parts, contextAt(rows.at(-1)!.height), rows, last)])
+        : []
+      const history = await readHistory(database)
+      if (!outcome || isPruned(history, next)) {
+        if (asked.from !== undefined || history.firstHeight > to) throw blockPruned(history, `Block ${next}`)
+        // Pruning has overtaken it, so it starts again with a lead of twice what it lost.
+        from = Math.min(to, 3 * history.firstHeight - 2 * next)
+        last = undefined
+        continue
+      }
       const isFinal = rows.at(-1)!.finalized
       if (!isFinal && lastFork !== (await timeOfLastFork(database))) continue
       if (outcome.status === 'rejected') throw explained(outcome.reason)

@@ -2,6 +2,7 @@ import type { BlockId, Chain } from '../chain/chain'
 import { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
 import { gapsWithin, nameOf, readGaps, type Gap } from '../heads/gaps'
+import { checkKept, readHistory } from '../heads/history'
 import type { Database } from '../store/sql'
 import type { Findings, SubjectContext } from '../subject'
 import type { IndexParts } from './pipeline'
@@ -20,6 +21,8 @@ export async function verify(parts: IndexParts): Promise<Findings[]> {
     const context = contextAt(block.height)
     const { runtime } = await decoder.stateAt(block)
     const findings = await Promise.all(subjects.flatMap((subject) => subject.verify?.(context, block, runtime) ?? []))
+    // Pruning may have overtaken the block, and its missing rows are no fault.
+    if (findings.some(({ isEqual }) => !isEqual)) checkKept(await readHistory(database), block.height)
     if (tries >= TRIES || lastFork === (await timeOfLastFork(database)))
       return [...findings, noteOfGaps(await readGaps(database))]
   }

@@ -1,6 +1,7 @@
 import type { AddressFormat } from '../decode/address'
 import { UserError } from '../errors'
 import { notReady, readChainFacts } from '../heads/chain-facts'
+import { checkKept, readHistory } from '../heads/history'
 import type { Change } from '../subjects/metasave/feed/change'
 import type { Place } from '../subjects/metasave/feed/change-queries'
 import type { Sql } from '../store/sql'
@@ -15,10 +16,10 @@ export interface Range {
   addresses: AddressFormat
 }
 
-export async function finalizedRange(
-  sql: Sql,
-  { from = 0, to = Infinity }: { from?: number; to?: number },
-): Promise<Range> {
+export async function finalizedRange(sql: Sql, asked: { from?: number; to?: number }): Promise<Range> {
+  const history = await readHistory(sql)
+  checkKept(history, asked.from, asked.to)
+  const { from = history.prunedFrom === null ? 0 : history.firstHeight, to = Infinity } = asked
   if (from > to) throw new UserError('BAD_SETTING', `--from ${from} is above --to ${to}.`)
   const facts = await readChainFacts(sql)
   if (!facts) throw notReady()
@@ -36,6 +37,7 @@ export async function* rehearse(
   const surroundings = await surroundingsOf(sql, rule, range.to, range.addresses)
   for (let start: Place = [range.from, 0]; start[0] <= range.to;) {
     const { triggers, next } = await findTriggers(sql, rule, { ...range, start })
+    checkKept(await readHistory(sql), start[0])
     for (const change of triggers) yield { change, reaction: reactionTo(change, rule, surroundings) }
     start = next
   }

@@ -1,6 +1,7 @@
 import type { ChainSource } from '../chain/settings'
 import type { Subject } from '../subject'
 import type { StandIns } from '../writer'
+import { holdsOf } from './history'
 import type { Reactions } from './reacting'
 import type { Rule } from './rule'
 
@@ -15,6 +16,7 @@ export const reactions: Subject = {
 export function reactionRules(rules: Rule[], source: ChainSource, standIns?: StandIns): Subject {
   return {
     name: 'reaction rules',
+    holdsHistory: (sql) => holdsOf(sql, rules),
     async accompany({ database }) {
       let running: Reactions | undefined
       return {

@@ -6,6 +6,7 @@ import type { Rule } from './rule'
 import type { RuleSummary } from './summary'
 import { surroundingsOf } from './target'
 import { findTriggers } from './triggers'
+import { requireKept } from './history'
 
 /** A rule is known by its name. One that was seen before goes on from its own height, whatever else has changed. */
 export async function registerRules(sql: Sql, rules: [Rule, RuleSummary][], finalizedHeight: number): Promise<void> {
@@ -18,6 +19,10 @@ export async function registerRules(sql: Sql, rules: [Rule, RuleSummary][], fina
       [rule.name, rule.fromHeight ?? null, finalizedHeight, actionOf(rule), JSON.stringify(summary)],
     )
   }
+  await requireKept(
+    sql,
+    rules.map(([rule]) => rule),
+  )
   // Whoever restarts has often just mended something.
   await sql.query(
     `update store.reaction_deliveries set next_attempt_at = now() where status = 'WAITING' and attempts > 0`,

@@ -26,8 +26,8 @@ export async function land(commit: Commit, writer: Writer, indexer: Metasave, fi
     const current = state.head?.version ?? null
 
     if (head ? current !== parent || !parent : !current) {
-      const landing = await reader.landing()
-      if (landing && finality === 'FINALIZED' && !landing.block.finalized) {
+      const landing = await reader.landing(state)
+      if (landing && finality === 'FINALIZED' && !landing.finalized) {
         await sleep(FINALITY_POLL_MS)
         continue
       }

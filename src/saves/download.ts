@@ -3,6 +3,7 @@ import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
 import { readHead } from '../heads/blocks'
 import { notReady, readChainFacts } from '../heads/chain-facts'
+import { isPruned, noteOfPruning, readHistory } from '../heads/history'
 import type { RouteCall } from '../request/route'
 import { accountId } from '../store/dictionary'
 import type { Sql } from '../store/sql'
@@ -33,7 +34,14 @@ export async function download({ request, response, url, parameters, context }: 
     if (!facts) throw notReady()
     const place: Place = [game, facts.addresses.encode(publicKey), route]
     const found = await findHead(sql, place, slot, version)
+    /** An old version may be gone whole, or be left with its head alone. */
+    const checkKept = async (height: number) => {
+      const history = version && (await readHistory(sql))
+      if (history && isPruned(history, height))
+        throw missing(`has no version ${version}, and ${noteOfPruning(history)}`)
+    }
     if (!found && !(await readHead(sql))) throw notReady()
+    if (!found) await checkKept(-1)
     if (!found) throw missing(version ? `has no version ${version}` : 'holds no saved game')
     const hash = part === 'blob' ? found.head.blobSha256 : found.head.coverSha256
     if (!hash) throw missing('has no cover')
@@ -46,11 +54,13 @@ export async function download({ request, response, url, parameters, context }: 
       `select value from ${CHANGES_OF_KEY} and height <= $5 order by height desc, position desc limit 1`,
       [...place, Buffer.from(key), found.height],
     )
-    if (!change?.value || sha256(change.value) !== hash)
+    if (!change?.value || sha256(change.value) !== hash) {
+      await checkKept(found.height)
       throw new UserError(
         'SAVE_DAMAGED',
         `The entry ${JSON.stringify(key)} is not what its head describes. Restore an earlier version.`,
       )
+    }
     return { etag, bytes: change.value }
   })
 

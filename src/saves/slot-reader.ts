@@ -1,4 +1,4 @@
-import { Bytes, saveEnvelope as envelope, type Change, type Metasave } from 'metasave-indexer/client'
+import { Bytes, saveEnvelope as envelope, type Metasave } from 'metasave-indexer/client'
 import type { Commit } from './order'
 
 /** A slot and the record around it, at one block. */
@@ -45,19 +45,27 @@ export class SlotReader {
     }
   }
 
-  /** The change by which this very commit has already landed, if it has. For a deletion: the slot's last change. */
-  async landing(): Promise<Change | undefined> {
+  /** The block in which this very commit has already landed, if it has. For a deletion: that of the slot's last change. */
+  async landing(state: SlotState): Promise<{ finalized: boolean } | undefined> {
     const { game, player, route, slot, head, parent } = this.commit
     const filter = { games: [game], players: [player], route, keys: [envelope.headKey(slot)] }
+    let oldest: envelope.Head | null | undefined
     for (let after: string | undefined; ;) {
       const page = await this.indexer.history(filter, { order: 'DESC', after })
       for (const change of page.changes) {
         const version = envelope.decodeHead(change.value)?.version
-        if (!head || version === head.version) return change
+        if (!head || version === head.version) return change.block
         if (version === parent) return undefined
+        oldest = envelope.decodeHead(change.previous)
       }
-      if (!page.hasMore) return undefined
+      if (!page.hasMore) break
       after = page.cursor!
     }
+    // Where history is pruned, the version that stood before it begins still tells of itself and of its parent.
+    if (oldest === undefined) {
+      const written = state.entries.find(({ key }) => key.equals(envelope.headKey(slot)))
+      if (written && written.height < (await this.indexer.status()).firstHeight!) oldest = state.head
+    }
+    return head && oldest && [oldest.version, oldest.parent].includes(head.version) ? { finalized: true } : undefined
   }
 }

@@ -4,6 +4,7 @@ import { metrics } from '../metrics'
 
 /** A height is null while the index is empty, or no node has been heard. */
 export interface Heights {
+  first: number | null
   best: number | null
   finalized: number | null
   chain: number | null
@@ -12,6 +13,7 @@ export interface Heights {
 }
 
 const GAUGES: [name: string, help: string, value: (heights: Heights) => number | null][] = [
+  ['metasave_first_height', 'Where history begins. Pruning raises it.', ({ first }) => first],
   ['metasave_best_height', 'The best indexed block.', ({ best }) => best],
   ['metasave_finalized_height', 'The last indexed block that is final.', ({ finalized }) => finalized],
   [

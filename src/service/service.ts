@@ -129,6 +129,7 @@ async function runSubjects(subjects: Subject[], settings: Settings, options: Ser
         allowsGaps: settings.gaps === 'allow',
         prove: settings.prove,
         choice: { names: settings.subjects, dropsUnindexed: settings.unindexed === 'drop' },
+        keepHistory: settings.keepHistory,
         undoBlocks: settings.undoBlocks,
         signal,
         onHeads,

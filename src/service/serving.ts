@@ -46,6 +46,7 @@ export async function startServing(
   registerHeightGauges(() => {
     const { head } = heads
     return {
+      first: head?.firstHeight ?? null,
       best: head?.best.height ?? null,
       finalized: head?.finalized.height ?? null,
       chain: parts.nodeHeight() ?? head?.chainHeight ?? null,

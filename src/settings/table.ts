@@ -6,6 +6,7 @@ import { reactionSettings, resolveSecretFiles } from '../reactions/settings'
 import type { SquidSource } from '../squids/source'
 import { contractSettings, resolveMetadataFiles } from './contracts'
 import { gameSettings, resolveManifestFiles } from './games'
+import { retention } from './history'
 import { setting, type Setting } from './setting'
 import { subjectList, subjectText } from './subjects'
 import { blockCount, databaseUrl, filePath, height, host, port, speed, text } from './values'
@@ -82,6 +83,14 @@ export const SETTINGS = {
       help: 'what becomes of the rows of a subject that is left out',
     },
     default: 'keep',
+  }),
+  keepHistory: setting(retention, {
+    flag: {
+      usage: '--keep-history <span>',
+      group: 'subjects',
+      help: 'delete history older than so many blocks, or than a time such as 30d; present entries stay',
+    },
+    default: 'all',
   }),
   undoBlocks: setting(blockCount, { default: 100_000 }),
   types: setting(text, {

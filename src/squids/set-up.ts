@@ -1,11 +1,13 @@
 import { escapeIdentifier as quote } from 'pg'
 import { UserError } from '../errors'
+import { readHistory } from '../heads/history'
 import { log } from '../log'
 import { NOTE_SIDE_COMMIT } from '../store/commit-watch'
 import type { Sql } from '../store/sql'
 import type { Term } from '../subject'
 import { lockStanding, LOST } from './registry'
 import { digestOf, type Squid } from './squid'
+import { requireKept } from './history'
 
 interface Built {
   tables: string[] | null
@@ -59,6 +61,7 @@ export async function setUp({ database, chain }: Term, squid: Squid): Promise<vo
   }
   const wasTakenBack = built.tables !== null && built.version === null
   if (wasTakenBack || (!isCurrent && built.height !== null)) {
+    requireKept(squid, await readHistory(database), null)
     if (requests) requireHistory(await chain.oldestState(), Math.max(requests.ranges[0].from, built.firstHeight ?? 0))
     log.info(`The squid ${name} ${wasTakenBack ? 'was taken back' : 'has changed'}, so its tables are built again.`)
   }

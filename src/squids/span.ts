@@ -7,6 +7,7 @@ import { blockAfterChanges, readChanges, type Place } from '../subjects/metasave
 import { filterFrom, type Filter } from '../subjects/metasave/feed/filter'
 import { giveMeaning } from '../subjects/metasave/feed/meaning'
 import { missedBy } from './gaps'
+import { requireKept } from './history'
 import type { Move, Standing } from './registry'
 import type { Squid } from './squid'
 import { sentChangeOf, type SentChange } from './thread/changes'
@@ -47,7 +48,8 @@ export async function nextSpan(
 ): Promise<Span | null> {
   const head = await readHead(sql)
   if (!head || from.height === head.best.height) return null
-  const next = from.height === null ? head.firstHeight : from.height + 1
+  requireKept(squid, head, from.height)
+  const next = Math.max(head.firstHeight, (from.height ?? -1) + 1)
   const wanted = Math.max(next, resumeAt)
   const gapAhead = head.gaps.find(({ toHeight }) => toHeight >= wanted)
   const first = gapAhead && gapAhead.fromHeight <= wanted ? gapAhead.toHeight + 1 : wanted

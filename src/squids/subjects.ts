@@ -1,5 +1,6 @@
 import { UserError } from '../errors'
 import type { Indexing, Subject } from '../subject'
+import { holdOf } from './history'
 import { forgetUndo } from './registry'
 import { Runner } from './runner'
 import { enrol } from './set-up'
@@ -64,6 +65,7 @@ function subjectOf(squid: Squid): Subject {
       return (runner = new Runner(squid, term))
     },
     startIndexing: () => indexing,
+    holdsHistory: (sql, history) => holdOf(sql, squid, history),
     entities: { file: squid.project.schemaFile, schema, prefix },
     api: hasResolvers ? async () => (await import('./api/resolvers.js')).resolversOf(squid) : undefined,
   }

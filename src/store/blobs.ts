@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto'
 import type { Hex } from '../chain/chain'
 import { BulkRows, type BulkTable } from './bulk-rows'
-import type { BulkSql } from './sql'
+import type { BulkSql, Sql } from './sql'
 
 /** Below this, a row of its own and the references to it take more room than the copies. */
 const LARGE_BYTES = 256
+// One statement of pruning ends at the first of these.
+const SWEPT_BLOBS = 200
+const SWEPT_BYTES = 4 * 2 ** 20
 
 const BLOBS = {
   name: 'store.blobs',
@@ -48,4 +51,34 @@ export class Blobs {
     byDigest.clear()
     await sql.copy(rows)
   }
+}
+
+/** Rows that referred to these have been pruned. The sweep that begins at `height` will see whether any is left. */
+export async function releaseBlobs(sql: Sql, digests: Buffer[], height: number): Promise<void> {
+  if (digests.length === 0) return
+  await sql.query('update store.blobs set last_height = $2 where digest = any($1::bytea[]) and last_height < 0', [
+    digests,
+    height,
+  ])
+}
+
+/** Looks at some blobs that no row from `height` on was written with. Those that fail `isNeeded`, a condition on `b`, go. */
+export async function sweepBlobs(sql: Sql, height: number, isNeeded: string) {
+  const [swept] = await sql.query<{ visited: number; freedBytes: number }>(
+    `with page as materialized (
+       select place, size, ${isNeeded} as is_needed from (
+         select *, sum(size) over (rows unbounded preceding) - size as bytes_before from (
+           select ctid as place, digest, octet_length(bytes) as size from store.blobs
+           where last_height >= 0 and last_height < $1 order by last_height limit ${SWEPT_BLOBS}
+         ) due
+       ) b where bytes_before < ${SWEPT_BYTES}
+     ), kept as (
+       update store.blobs set last_height = -1 where ctid = any(array(select place from page where is_needed))
+     ), gone as (
+       delete from store.blobs where ctid = any(array(select place from page where not is_needed))
+     )
+     select count(*)::integer as visited, coalesce(sum(size) filter (where not is_needed), 0)::float8 as "freedBytes" from page`,
+    [height],
+  )
+  return swept
 }

@@ -20,6 +20,7 @@ const OWN_MIGRATIONS = [
   '135-gaps.sql',
   '160-stored-once.sql',
   '171-subjects.sql',
+  '175-pruning.sql',
 ]
 const MIGRATION_LOCK = 0x6d657461_0001
 const NO_ANALYSTS =
@@ -73,7 +74,7 @@ export async function migrate(
       })
     }
     for (const name of pending) await fillers[name]?.(session)
-    await session.query('call store.guard_views()')
+    await session.query('call store.guard_views(); call store.bound_views()')
     await session.query('insert into store.migrations (name, version) select unnest($1::text[]), $2', [
       pending,
       VERSION,

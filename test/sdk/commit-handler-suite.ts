@@ -14,7 +14,7 @@ const kit = typescriptKit('events')
 const PNG = Buffer.from('89504e470d0a1a0a0000', 'hex')
 type Player = ReturnType<Studio['newPlayer']>
 
-function order({ player }: Player, parent: string | null, changes: object = {}, blob = Buffer.from('blob')) {
+export function order({ player }: Player, parent: string | null, changes: object = {}, blob = Buffer.from('blob')) {
   const version = envelope.newVersion()
   const sizes = { blobSize: blob.length, blobSha256: envelope.UNHASHED, coverSize: 0, coverSha256: null }
   const head = { version, parent, description: '', playedMs: 0, progress: 0, savedAt: 0, ...sizes }
@@ -25,7 +25,7 @@ function order({ player }: Player, parent: string | null, changes: object = {}, 
 }
 
 /** The status, and the error's code after it. */
-async function post(
+export async function post(
   url: string,
   { token }: { token: string },
   body: Uint8Array,

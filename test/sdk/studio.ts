@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { playerAddress } from 'metasave-indexer/client'
 import { createCommitHandler, type CommitHandlerOptions } from '../../src/saves'
+import type { Settings } from '../../src/service/settings'
 import { Writer } from '../../src/writer'
 import { startTestDev } from '../support/dev'
 import type { DeviceOptions, Kit } from './kit'
@@ -15,8 +16,8 @@ export type Studio = Awaited<ReturnType<typeof startStudio>>
 export const GAME = 0
 
 /** `metasave dev` and a studio's commit handler. A player's token is the player's id. */
-export async function startStudio() {
-  const dev = await startTestDev({ finalityMs: 100 })
+export async function startStudio(settings?: Partial<Settings>) {
+  const dev = await startTestDev({ finalityMs: 100, settings })
   const writer = await Writer.connect({ rpc: dev.rpcUrl, account: 'Alice' })
   const scratch = mkdtempSync(join(tmpdir(), 'metasave-saves-'))
   const closers: (() => unknown)[] = []

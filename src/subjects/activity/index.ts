@@ -4,6 +4,7 @@ import { Dictionaries } from '../../store/dictionary'
 import type { Subject } from '../../subject'
 import { ActivityRows } from './rows'
 import { startOfHash, TABLES } from './tables'
+import { pruner } from './pruner'
 
 /** Extrinsics, calls, events, and what they did to accounts. It needs nothing but the block. */
 export const activity: Subject = {
@@ -19,6 +20,7 @@ export const activity: Subject = {
   ],
   entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
   api: async () => (await import('./api/index.js')).activityApi,
+  pruner,
   optional: { entityTables: [], bulkTables: TABLES.map(({ name }) => name) },
 
   startIndexing({ addresses }) {

@@ -3,6 +3,7 @@ import type { Subject } from '../../subject'
 import { writeGameNames } from './game-names'
 import { MetasaveIndexing } from './indexing'
 import { fillManifests, writeStandIns } from './manifest-rows'
+import { pruner } from './pruner'
 import { respellOrphans, rollBack } from './roll-back'
 import { DEFERRED_INDEXES } from './tables'
 import { verify } from './verify'
@@ -27,6 +28,7 @@ export const metasave: Subject = {
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),
   rollBack,
+  pruner,
   respell: respellOrphans,
   deferredIndexes: DEFERRED_INDEXES,
   verify,

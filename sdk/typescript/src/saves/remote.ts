@@ -35,12 +35,13 @@ export class RemoteSaves {
     return headIn(slot, (await this.entries({ keys: [headKey(slot)] }))[0]?.value)
   }
 
-  /** Newest first. */
+  /** Newest first. An index that prunes may have no change left of the present one. */
   async *versions(slot: string): AsyncGenerator<Head> {
     const filter = this.filter({ keys: [headKey(slot)] })
     for (let after: string | undefined; ;) {
       const page = await this.metasave.history(filter, { order: 'DESC', after, signal: this.signal })
-      yield* page.changes.flatMap(({ value }) => decodeHead(value) ?? [])
+      const values = page.changes.length > 0 || after ? page.changes : await this.entries({ keys: [headKey(slot)] })
+      yield* values.flatMap(({ value }) => decodeHead(value) ?? [])
       if (!page.hasMore) return
       after = page.cursor!
     }

@@ -99,7 +99,7 @@ export class SavedGames {
     return this.put(slot, head, data)
   }
 
-  /** Deletes the version that this device last saw. The chain's history keeps every version. */
+  /** Deletes the version that this device last saw. Earlier versions stay as long as the indexer keeps history. */
   async delete(slot: string): Promise<SaveResult> {
     checkSlot(slot)
     const local = await this.device.edit((slots) => slots.get(slot))

@@ -43,14 +43,17 @@ namespace Metasave
         public async Task<Head> HeadOf(string slot) =>
             SaveEnvelope.HeadIn(slot, Bytes.Read((await client.ReadEntries(Record(slot), null, KeysAndValues)).FirstOrDefault()["value"]));
 
-        /// <summary>The newest versions that match.</summary>
+        /// <summary>The newest versions that match. An index that prunes may have no change left of the present one.</summary>
         public async Task<List<Head>> Versions(string slot, int first, Func<Head, bool> matches)
         {
             var heads = new List<Head>();
             for (string after = null; ;)
             {
                 var page = await client.History(Record(slot), order: Order.Desc, after: after);
-                heads.AddRange(page.Changes.Select(change => Head.Read(change.Value?.Json ?? new Json())).Where(head => head != null && matches(head)));
+                var found = page.Changes.Select(change => Head.Read(change.Value?.Json ?? new Json())).ToList();
+                if (found.Count == 0 && after == null)
+                    found.AddRange((await client.ReadEntries(Record(slot), null, KeysAndValues)).Select(entry => Head.Read(Bytes.Read(entry["value"]).Json)));
+                heads.AddRange(found.Where(head => head != null && matches(head)));
                 if (!page.HasMore || heads.Count >= first) return heads.Take(first).ToList();
                 after = page.Cursor;
             }

@@ -96,7 +96,7 @@ namespace Metasave
             return await InSlot(slot, () => Put(slot, head, data));
         }
 
-        /// <summary>Deletes the version that this device last saw. The chain's history keeps every version.</summary>
+        /// <summary>Deletes the version that this device last saw. Earlier versions stay as long as the indexer keeps history.</summary>
         public Task<SaveResult> Delete(string slot) => InSlot(slot, async () =>
         {
             if (listed.ContainsKey(slot)) return await Put(slot, null, new byte[0], true, listed[slot]);

@@ -1,6 +1,7 @@
 import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
+import { FIRST_HEIGHT, isPruned, noteOfPruning, readHistory } from '../../../heads/history'
 import type { Context } from '../../../request/context'
 import type { Order } from '../../../graphql/enums'
 import { quoted } from '../../../graphql/scalars'
@@ -58,15 +59,21 @@ export async function readActivity(context: Context, request: ActivityRequest): 
     `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount, success, error from (
        (select height, slot, event, role, counterparty, amount, success, error from store.involvement_outcomes
         where account_id = ${accountId('$1')} and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
+          and height >= ${FIRST_HEIGHT}
         ${sorted})
        union all
        (select height, index, -1, 0, null, null, success, error from store.extrinsics
-        where signer_id = ${accountId('$1')} and 0 = any($2::integer[]) and height ${beyond}= $3
+        where signer_id = ${accountId('$1')} and 0 = any($2::integer[]) and height ${beyond}= $3 and height >= ${FIRST_HEIGHT}
           and (height, index, -1, 0) ${beyond} ($3, $4, $5, $6::smallint)
         order by height ${order}, index ${order} limit $7)
      ) item join store.blocks b using (height) ${sorted}`,
     [addresses.encode(request.address), roles, ...from, first + 1],
   )
+  const history = after == null ? null : await readHistory(context.database)
+  if (history && isPruned(history, from[0])) {
+    const message = `The cursor is at block ${from[0]}, and ${noteOfPruning(history)}. Start again without it.`
+    throw new UserError('CURSOR_EXPIRED', message)
+  }
   const page = rows.slice(0, first)
   const receipts = new Receipts(context)
   const items = page.map(({ slot, event, role, counterparty, amount, success, error, ...block }): Activity => ({

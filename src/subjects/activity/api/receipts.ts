@@ -3,6 +3,7 @@ import type { Hex } from '../../../chain/chain'
 import { UserError } from '../../../errors'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../heads/blocks'
 import { checkOutsideGaps, readGaps } from '../../../heads/gaps'
+import { blockPruned, checkKept, FIRST_HEIGHT, readHistory } from '../../../heads/history'
 import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from '../../metasave/feed/change'
 import { giveMeaning } from '../../metasave/feed/meaning'
 import { blockOrphaned } from '../../../graphql/at'
@@ -69,6 +70,7 @@ export class Receipts {
       [height],
     )
     if (block) return this.of({ block, index })
+    checkKept(await readHistory(this.context.database), height)
     checkOutsideGaps(await readGaps(this.context.database), height)
     return null
   }
@@ -85,7 +87,7 @@ export class Receipts {
     const [found] = await this.context.database.prepared<BlockRef & { index: number }>(
       `with x as materialized (
          select height, index from store.extrinsic_rows
-         where ${startOfHash('hash')} = ${startOfHash('$1::bytea')} and hash = $1 and height > $2
+         where ${startOfHash('hash')} = ${startOfHash('$1::bytea')} and hash = $1 and height > $2 and height >= ${FIRST_HEIGHT}
        )
        select ${BLOCK_COLUMNS}, x.index from x join store.blocks b using (height) order by height desc, index desc limit 1`,
       [Buffer.from(hash.slice(2), 'hex'), aboveHeight],
@@ -162,22 +164,26 @@ export class Receipts {
 
   /** The block's hash is part of each read, so a fork in mid-request cannot mix two extrinsics into one receipt. */
   private loader<Row>(selection: string, order?: string): DataLoader<Place, Row[]> {
-    const text = `select asked.number::integer, b.hash is null as is_orphaned, part.*
+    const text = `select asked.number::integer, b.hash is null as is_orphaned,
+        asked.height < ${FIRST_HEIGHT} as is_pruned, part.*
       from unnest($1::integer[], $2::text[], $3::integer[]) with ordinality as asked (height, hash, index, number)
       left join store.blocks b on b.height = asked.height and b.hash = asked.hash
       left join lateral (select true as is_found, * from (${selection}) selection offset 0) part on true
       ${order ? `order by part.${order}` : ''}`
     return new DataLoader(async (places) => {
       const rows = await this.context.database.prepared<
-        Row & { number: number; is_orphaned: boolean; is_found: boolean }
+        Row & { number: number; is_orphaned: boolean; is_pruned: boolean; is_found: boolean }
       >(text, [
         places.map(({ block }) => block.height),
         places.map(({ block }) => block.hash),
         places.map(({ index }) => index),
       ])
       const answers = places.map((): Row[] | Error => [])
+      const history = rows.some((row) => row.is_pruned) ? await readHistory(this.context.database) : null
       for (const row of rows) {
-        if (row.is_orphaned) answers[row.number - 1] = blockOrphaned(places[row.number - 1].block.hash)
+        const { block } = places[row.number - 1]
+        if (row.is_pruned) answers[row.number - 1] = blockPruned(history!, `Block ${block.height}`)
+        else if (row.is_orphaned) answers[row.number - 1] = blockOrphaned(block.hash)
         else if (row.is_found) (answers[row.number - 1] as Row[]).push(row)
       }
       return answers

@@ -6,6 +6,7 @@ import { readChanges, type Place } from '../feed/change-queries'
 import { giveMeaning } from '../feed/meaning'
 import { decodeCursor, encodeCursor, WHOLE_BLOCK } from '../../../heads/cursor'
 import { checkChangesBetween } from '../../../heads/gaps'
+import { checkKept } from '../../../heads/history'
 import { checkHeight, readAt, readAtCursor } from '../../../graphql/at'
 import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
@@ -47,10 +48,11 @@ export class HistoryResolver {
     const past = after == null ? null : decodeCursor(genesisHash, after, 'history')
 
     const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {
+      checkKept(head, fromHeight, toHeight)
       if (toHeight != null && toHeight < head.firstHeight)
         throw new UserError('BLOCK_NOT_INDEXED', `There is no history below block ${head.firstHeight}.`)
       checkChangesBetween(head.gaps, fromHeight, toHeight)
-      let from: Place = [fromHeight ?? 0, 0]
+      let from: Place = [Math.max(fromHeight ?? 0, head.firstHeight), 0]
       let to: Place = [toHeight ?? head.best.height, WHOLE_BLOCK]
       if (past && order === 'ASC' && past.height >= from[0]) from = [past.height, Math.min(past.place + 1, WHOLE_BLOCK)]
       if (past && order === 'DESC' && past.height <= to[0]) to = [past.height, past.place - 1]

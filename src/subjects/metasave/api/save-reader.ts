@@ -1,5 +1,6 @@
 import { addressFormOf } from 'metasave-indexer/client'
 import type { Hex } from '../../../chain/chain'
+import { FIRST_HEIGHT } from '../../../heads/history'
 import { Blob } from '../feed/blob'
 import type { Route } from '../feed/change'
 import { giveMeaningBy } from '../feed/meaning'
@@ -61,7 +62,7 @@ function statementFor(isOfPlayers: boolean, isNarrowed: boolean, isBare: boolean
       wanted (n integer, player text, game bigint, route store.route, keys bytea[], height integer)
     cross join lateral (
       select bool_and(fits) is not false and (
-          wanted.height is null or (select height from store.blocks where height = wanted.height) is not null
+          wanted.height is null or (select height >= ${FIRST_HEIGHT} from store.blocks where height = wanted.height) is true
         ) as "isAnswered",
         string_agg(concat(game, ' ', route, ' 0x', encode(key, 'hex'), ' 0x', encode(value, 'hex')), ' ')
           filter (where fits) as packed

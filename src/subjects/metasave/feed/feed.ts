@@ -9,6 +9,7 @@ import { decodeCursor, WHOLE_BLOCK, type Cursor } from '../../../heads/cursor'
 import type { Filter } from './filter'
 import { checkChangesBetween } from '../../../heads/gaps'
 import type { HeadWatch } from '../../../heads/head-watch'
+import { checkKept } from '../../../heads/history'
 import { noticeOf } from './message'
 import { Subscriber } from './subscriber'
 
@@ -92,6 +93,7 @@ export class Feed {
     if (fromHeight < 0) throw new UserError('BAD_HEIGHT', `\`fromHeight\` is ${fromHeight}, and heights start at 0.`)
     const head = await this.heads.when((now) => tipOf(now, finality).height >= fromHeight - 1, signal)
     if (!head) throw notReady()
+    checkKept(head, fromHeight)
     checkChangesBetween(head.gaps, fromHeight)
     const first = Math.max(fromHeight, head.firstHeight)
     const hasNoParent = first === head.firstHeight || head.gaps.some(({ toHeight }) => toHeight === first - 1)

@@ -16,7 +16,8 @@ export class Status {
   @Field(() => String) genesisHash!: string
   @Field(() => Int, {
     nullable: true,
-    description: 'The first block that is indexed: 0, unless the node was pruned or --from was given.',
+    description:
+      'The first block that is indexed: 0, unless the node was pruned, --from was given, or history is pruned.',
   })
   firstHeight!: number | null
   @Field(() => [GapType], { description: 'The runs of blocks that are missing above that, oldest first.' })

@@ -1,5 +1,6 @@
 import { manifests } from 'metasave-indexer/client'
 import type { Hex } from '../../../../chain/chain'
+import { FIRST_HEIGHT } from '../../../../heads/history'
 import { accountId } from '../../../../store/dictionary'
 import type { Sql } from '../../../../store/sql'
 import { bytesOf } from '../../feed/filter'
@@ -60,7 +61,7 @@ function sqlOf(board: Board, range: Range, values: unknown[]): { rows: string; s
   return {
     rows: `store.scores where ${SCORE_LINE} && box(${pointAt(low)}, ${pointAt(high)})
       and case when ${isInRange} and height <= ${height} and until > ${height} then true end
-      and exists (select from store.blocks where height = ${height})`,
+      and exists (select from store.blocks where height = ${height} and height >= ${FIRST_HEIGHT})`,
     sorted: `${SCORE_LINE} <-> ${pointAt(range.order === 'ASC' ? low : high)}`,
   }
 }

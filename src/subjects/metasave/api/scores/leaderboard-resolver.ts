@@ -43,7 +43,8 @@ export class LeaderboardResolver {
       return places.map(({ rank, player, score }) => ({ rank, player, score: Number(score) }))
     }
     if (!at && !around) return read(context.database, null)
-    const past = around ? undefined : plainHeightOf(at)
+    // Outside a snapshot, pruning could pass the height between two statements.
+    const past = around || context.heads.head?.prunedFrom != null ? undefined : plainHeightOf(at)
     const top = past === undefined ? [] : await read(context.database, past)
     // An empty board may mean a height that is not indexed, which is an error.
     if (top.length > 0) return top

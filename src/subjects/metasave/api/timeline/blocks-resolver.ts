@@ -1,6 +1,7 @@
 import { Arg, Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import { BLOCK_COLUMNS, type BlockRef } from '../../../../heads/blocks'
 import { checkOutsideGaps, readGaps } from '../../../../heads/gaps'
+import { checkKept, FIRST_HEIGHT, readHistory } from '../../../../heads/history'
 import { At, checkHeight, resolveAt } from '../../../../graphql/at'
 import { BlockRefType } from '../../../../graphql/block-ref'
 import type { Context } from '../../../../request/context'
@@ -36,9 +37,10 @@ export class BlocksResolver {
     const rows = await context.database.query<BlockRef & { changeCount: number }>(
       `select ${BLOCK_COLUMNS},
          (select coalesce(max(position) + 1, 0) from store.changes where height = b.height) as "changeCount"
-       from store.blocks b where b.height between $1 and $2 order by b.height ${order} limit $3`,
+       from store.blocks b where b.height between greatest($1, ${FIRST_HEIGHT}) and $2 order by b.height ${order} limit $3`,
       [fromHeight ?? 0, toHeight ?? 2 ** 31 - 1, first],
     )
+    if ((fromHeight ?? toHeight) != null) checkKept(await readHistory(context.database), fromHeight, toHeight)
     if (rows.length === 0) checkOutsideGaps(await readGaps(context.database), fromHeight ?? 0, toHeight ?? Infinity)
     return rows.map(({ changeCount, ...block }) => ({ block, changeCount }))
   }

@@ -3,6 +3,7 @@ import { UserError } from '../../../../errors'
 import { conditionOf } from '../../feed/filter'
 import { checkHeight, readAt } from '../../../../graphql/at'
 import { blocksIn, checkOutsideGaps, gapsWithin } from '../../../../heads/gaps'
+import { checkKept } from '../../../../heads/history'
 import type { Context } from '../../../../request/context'
 import { FilterInput, filterOf } from '../filter-input'
 
@@ -34,6 +35,7 @@ export class ChangeCountsResolver {
     const filter = await filterOf(context, input)
 
     return readAt(context, null, async (sql, best, head) => {
+      checkKept(head, fromHeight, toHeight)
       const [from, to] = [Math.max(fromHeight ?? 0, head.firstHeight), Math.min(toHeight ?? best.height, best.height)]
       if (from > to) return []
       checkOutsideGaps(head.gaps, from, to)

@@ -5,6 +5,7 @@ import type { BlockRef, Head } from '../../../../heads/blocks'
 import type { ChangeRow, Route } from '../../feed/change'
 import { decodeCursor, encodeCursor } from '../../../../heads/cursor'
 import { checkOutsideGaps } from '../../../../heads/gaps'
+import { checkKept } from '../../../../heads/history'
 import { conditionOf } from '../../feed/filter'
 import { giveMeaning, type Meaningful } from '../../feed/meaning'
 import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
@@ -80,6 +81,7 @@ export class DifferenceResolver {
     await resolveAt(context, { height: Math.min(fromHeight, toHeight) })
 
     const read = async (sql: Sql, block: BlockRef, head: Head): Promise<DifferencePage> => {
+      checkKept(head, fromHeight, toHeight)
       checkOutsideGaps(head.gaps, Math.max(fromHeight, toHeight))
       const values: unknown[] = [fromHeight, toHeight, past?.place ?? 0, first]
       const rows = await sql.query<Row>(
