@@ -17,9 +17,11 @@ assert(recording, 'Name a recording with large values.')
 
 const folder = mkdtempSync(join(tmpdir(), 'metasave-limits-'))
 const config = join(folder, 'metasave.toml')
+// So that one client's five queries all run, and at once where the database can.
+const ROOM = 'pool_size = 13\nqueue_ms = 120000'
 writeFileSync(
   config,
-  `api.trusted_proxies = "${PROXY}"\n[limits]\nconnections_per_client = ${CONNECTIONS}\nrequests_per_second = ${RATE}`,
+  `api.trusted_proxies = "${PROXY}"\n[limits]\nconnections_per_client = ${CONNECTIONS}\nrequests_per_second = ${RATE}\n${ROOM}`,
 )
 const store = databaseUrl ? ['--db', databaseUrl] : ['--data', folder]
 const flags = ['--replay', recording, '--port', '0', '--config', config, ...store]
