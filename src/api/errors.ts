@@ -46,7 +46,10 @@ export function statusOf(error: UserError): number {
 }
 
 function causeOf(error: unknown): unknown {
-  return error instanceof GraphQLError && error.originalError ? causeOf(error.originalError) : error
+  if (error instanceof GraphQLError && error.originalError) return causeOf(error.originalError)
+  // In a squid's resolver, TypeORM wraps what the database threw.
+  const { driverError } = Object(error) as { driverError?: unknown }
+  return driverError instanceof UserError ? driverError : error
 }
 
 export const isOverload = (failure: unknown) => codeOf(causeOf(failure)) === 'OVERLOADED'

@@ -1,9 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Metasave } from 'metasave-indexer/client'
+import { QueryFailedError } from 'typeorm'
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { explain } from '../../src/api/errors'
+import type { Limits } from '../../src/api/settings'
 import { metrics } from '../../src/metrics'
 import type { Route } from '../../src/request/route'
 import { openIndex } from '../../src/service/database'
+import { overloaded } from '../../src/store/errors'
 import type { Database } from '../../src/store/sql'
 import { expectCancelsToHitNobodyElse, NAP, napsIn } from '../support/cancelling'
 import { eventually } from '../support/client'
@@ -130,6 +134,11 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on postgres', () => {
     await queryAt(url, `alter role ${username} connection limit 0`)
     await expect(limited.for({ client: '', kind: '' }).query('select')).rejects.toMatchObject({ code: 'OVERLOADED' })
   })
+})
+
+test('an overload stays one where TypeORM has wrapped it for a squid’s resolver', () => {
+  const overload = overloaded('no connection came free')
+  expect(explain(new QueryFailedError('select', [], overload), {} as Limits)).toBe(overload)
 })
 
 test('on the embedded database, a read whose client has left starts no further statement, and restarts nothing', async () => {
