@@ -1,5 +1,6 @@
 // Runs PGlite on a thread of its own. It imports nothing of ours, so that tests can compile it alone.
-import { existsSync, renameSync, rmSync } from 'node:fs'
+import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { parentPort, workerData } from 'node:worker_threads'
 import { PGlite } from '@electric-sql/pglite'
 
@@ -12,18 +13,23 @@ export interface EngineMessage {
 /** How an ordinary SQL error leaves PostgreSQL's main loop. */
 const SQL_ERROR_STATUS = 100
 
-/** The log of a crash is replayed at the next start, so it is kept short. */
-const SETTINGS = ['max_wal_size=128MB', 'min_wal_size=32MB', 'wal_level=minimal', 'max_wal_senders=0', 'work_mem=16MB']
+const SETTINGS = [
+  // The log of a crash is replayed at the next start, so it is kept short.
+  ...['max_wal_size=128MB', 'min_wal_size=32MB', 'wal_level=minimal', 'max_wal_senders=0'],
+  // WebAssembly never gives memory back, and the system caches the files anyway.
+  ...['shared_buffers=32MB', 'work_mem=16MB', 'maintenance_work_mem=16MB'],
+]
+const startParams = [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])]
 
 async function main(port: NonNullable<typeof parentPort>, folder: string): Promise<void> {
   if (!existsSync(folder)) {
     // A first boot that is cut short leaves nothing under the final name.
     const draft = `${folder}.new`
     rmSync(draft, { recursive: true, force: true })
-    await (await PGlite.create(draft)).close()
+    const loadDataDir = new File([readFileSync(join(__dirname, 'empty.tar.gz'))], 'empty.tar.gz')
+    await (await PGlite.create(draft, { startParams, loadDataDir })).close()
     renameSync(draft, folder)
   }
-  const startParams = [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])]
   const database = await PGlite.create(folder, { startParams })
   let reply: Uint8Array[] = []
   const send = (crash?: string) => {
