@@ -9,9 +9,19 @@ const SCALE = Number(process.env.SCALE ?? 1)
 const MOST_MB = 500
 /** The players join in this many blocks, with no calls. */
 const JOINING = 100
+async function launchLargeNode(file) {
+  const node = launch(process.execPath, [
+    '--max-old-space-size=9000',
+    join(root, 'bench/large-node.mjs'),
+    file,
+    `${JOINING}`,
+  ])
+  return Object.assign(node, { url: (await node.says(/listening on (\S+)/))[1] })
+}
+
 const STATES = [
-  { kind: 'players', name: 'players', count: 1_000_000 * SCALE },
-  { kind: 'saves', name: 'saves of 1 MB', count: 1500 * SCALE },
+  { kind: 'players', name: 'players', count: 1_000_000 * SCALE, play: launchNode },
+  { kind: 'saves', name: 'saves of 1 MB', count: 1500 * SCALE, play: launchLargeNode },
 ]
 
 /** The chains are slow to build. `CHAINS` names a folder that keeps them. */
@@ -27,7 +37,7 @@ async function chainOf({ kind, count }, folder) {
 
 export async function million(bench) {
   for (const state of STATES) {
-    const node = await launchNode(await chainOf(state, process.env.CHAINS ?? bench.scratch))
+    const node = await state.play(await chainOf(state, process.env.CHAINS ?? bench.scratch))
     for (const prove of ['spans', 'off']) {
       const database = await bench.postgres.createDatabase()
       const measure = async (work, ...args) => {
