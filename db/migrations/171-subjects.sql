@@ -26,8 +26,9 @@ comment on column analytics.subjects.state is 'INDEXED, CATCHING_UP or OFF.';
 comment on column analytics.subjects.last_height is 'The last block that its rows hold. Null where it is INDEXED, or holds none.';
 
 -- Gives true, or fails. No rows, or old ones, would pass for the truth.
+-- The definer's rights keep a view open to a role that was granted that view alone.
 create function store.require_subject(wanted text) returns boolean
-language plpgsql stable parallel safe
+language plpgsql stable parallel safe security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
   case (select state from analytics.subjects where subject = wanted)

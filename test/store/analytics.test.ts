@@ -95,6 +95,19 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     },
   )
 
+  test.runIf(kind === DATABASE_KINDS[0])('a view opens to a role that was granted it alone', async () => {
+    const role = `dashboard_${process.pid}`
+    const count = await database.transaction(async (sql) => {
+      await sql.query(`savepoint before; create role ${role};
+        create view public.dashboard as select args from analytics.extrinsics;
+        grant select on public.dashboard to ${role}; set local role ${role}`)
+      const [{ count }] = await sql.query<{ count: number }>('select count(args)::integer from public.dashboard')
+      await sql.query('rollback to before')
+      return count
+    })
+    expect(count).toBeGreaterThan(0)
+  })
+
   test('an analyst can read nothing else, and write nothing', async () => {
     const granted = await database.query(`
       select oid::regclass::text from pg_class
