@@ -21,11 +21,17 @@ create table store.blobs (
 );
 create index on store.blobs (height);
 
--- For the migrations that follow, like all that is in pg_temp.
-create function pg_temp.keep_blob(blob bytea, at_height integer) returns bytea
-language sql
+-- For the next two migrations, which then drop it. A transaction's old versions of a row stay in the way of each later
+-- look-up, so a blob that many rows share is updated once in a step, with the step's end.
+create function store.keep_blob(blob bytea, at_height integer, step_end integer) returns bytea
+language plpgsql
 as $$
-  insert into store.blobs as kept values (at_height, at_height, sha256(blob), blob)
-  on conflict (digest) do update set height = least(kept.height, at_height), last_height = greatest(kept.last_height, at_height)
-  returning digest
+declare
+  its_digest constant bytea := sha256(blob);
+begin
+  insert into store.blobs as kept values (at_height, step_end, its_digest, blob)
+  on conflict (digest) do update set height = least(kept.height, at_height), last_height = greatest(kept.last_height, step_end)
+  where at_height not between kept.height and kept.last_height;
+  return its_digest;
+end
 $$;

@@ -53,9 +53,9 @@ select entry, game, height, position,
   (select id from store.accounts where text = player), (select id from store.accounts where text = author),
   extrinsic, event, route, left(operation::text, 1)::"char", left(source::text, 1)::"char", key,
   case when octet_length(value) < 256 then value end,
-  case when octet_length(value) >= 256 then pg_temp.keep_blob(value, height) end,
+  case when octet_length(value) >= 256 then store.keep_blob(value, height, $2) end,
   case when octet_length(previous) < 256 then previous end,
-  case when octet_length(previous) >= 256 then pg_temp.keep_blob(previous, height) end
+  case when octet_length(previous) >= 256 then store.keep_blob(previous, height, $2) end
 from store.old_changes where height between $1 and $2 order by height, position;
 
 -- In one step: the indexes of entries and changes

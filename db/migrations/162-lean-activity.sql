@@ -79,12 +79,12 @@ create table store.involvement_rows (
   amount numeric
 );
 
-create function pg_temp.without_blobs(args text, at_height integer) returns text
+create function store.without_blobs(args text, at_height integer, step_end integer) returns text
 language sql
 as $$
   select string_agg(
     case when length(part) >= 514 and length(part) % 2 = 0 and part ~ '^0x[0-9a-f]*$'
-      then E'0x\x02' || encode(pg_temp.keep_blob(decode(substr(part, 3), 'hex'), at_height), 'hex')
+      then E'0x\x02' || encode(store.keep_blob(decode(substr(part, 3), 'hex'), at_height, step_end), 'hex')
       else part end,
     '"' order by place)
   from string_to_table(args collate "C", '"') with ordinality parts (part, place)
@@ -117,7 +117,7 @@ select height, index, weight,
   (select id from store.names where text = call), (select id from store.accounts where text = signer), null, null,
   proof_size, withdraw_event, fee_event, success_event,
   class, pays_fee, success, is_opaque, hash, fee,
-  case when octet_length(args) > 514 then pg_temp.without_blobs(args, height) else args end,
+  case when octet_length(args) > 514 then store.without_blobs(args, height, $2) else args end,
   error, error_docs, fee_asset, asset_fee
 from store.old_extrinsics where height between $1 and $2 order by height, index;
 
@@ -126,13 +126,13 @@ insert into store.call_rows
 select height, extrinsic, position, parent, depth,
   (select id from store.names where text = name), (select id from store.accounts where text = origin), null, null,
   is_root, success, is_opaque, error,
-  case when octet_length(args) > 514 then pg_temp.without_blobs(args, height) else args end
+  case when octet_length(args) > 514 then store.without_blobs(args, height, $2) else args end
 from store.old_calls where height between $1 and $2 order by height, extrinsic, position;
 
 -- In steps of store.old_events.height: events
 insert into store.event_rows
 select height, index, slot, null, null, name,
-  case when octet_length(args) > 514 then pg_temp.without_blobs(args, height) else args end
+  case when octet_length(args) > 514 then store.without_blobs(args, height, $2) else args end
 from store.old_events where height between $1 and $2 order by height, index;
 
 -- In steps of store.old_involvements.height: the activity of accounts
@@ -283,3 +283,4 @@ left join store.blocks b using (height)
 where account_id is not null;
 
 drop table store.old_extrinsics, store.old_calls, store.old_events, store.old_involvements;
+drop function store.without_blobs, store.keep_blob;
