@@ -56,9 +56,9 @@ export function packRoutine(runtime: Runtime, extrinsic: Extrinsic, keep: (event
   for (const event of extrinsic.events) {
     const { name, args, index } = event
     if (index > LARGEST_INT2) {
- keep(event)
- continue
- }
+      keep(event)
+      continue
+    }
     if (name === 'System.ExtrinsicSuccess' && usual.success && routine.success === null) {
       const info = args.dispatchInfo
       const place = CLASSES.indexOf(info.class.__kind)
