@@ -1,6 +1,10 @@
+import { restoreDeferredIndexes } from '../indexer/upkeep'
+import type { Fillers } from '../store/migrations'
 import { openDatabase, type DatabaseOptions, type DatabaseSettings } from '../store/open'
 import type { Database } from '../store/sql'
 import { BUILT_IN } from './subjects'
+
+const FILLERS: Fillers = { '160-stored-once.sql': (sql) => restoreDeferredIndexes(sql, BUILT_IN) }
 
 /** Connects, and gives the database the tables of every subject. */
 export function openIndex(
@@ -10,6 +14,6 @@ export function openIndex(
   return openDatabase(settings, {
     ...options,
     migrations: BUILT_IN.flatMap(({ migrations = [] }) => migrations),
-    fillers: Object.assign({}, ...BUILT_IN.map(({ fillers }) => fillers)),
+    fillers: Object.assign({}, FILLERS, ...BUILT_IN.map(({ fillers }) => fillers)),
   })
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { brotliDecompressSync } from 'node:zlib'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { log } from '../../src/log'
+import { BUILT_IN } from '../../src/service/subjects'
 import type { Sql } from '../../src/store/sql'
 import { scratchDatabase } from '../support/scratch'
 import { restore } from './restore'
@@ -24,7 +25,7 @@ async function answersOf(sql: Sql): Promise<unknown[][]> {
 test('a database of 0.1.0 keeps each large value once, gives the same rows, and tells of its progress', async () => {
   const made = await scratchDatabase(undefined, { isEmpty: true })
   const dump = brotliDecompressSync(readFileSync(join(__dirname, 'releases/0.1.0/database.sql.br'))).toString()
-  const [first, second] = [randomBytes(256), randomBytes(9000)]
+  const [first, second, starter] = [randomBytes(256), randomBytes(9000), randomBytes(1500)]
   const args = JSON.stringify({
     entry: [`0x${first.toString('hex')}`, `0x${second.toString('hex')}`],
     odd: `0x${'f'.repeat(601)}`,
@@ -37,6 +38,13 @@ test('a database of 0.1.0 keeps each large value once, gives the same rows, and 
     await sql.query('update store.extrinsics set proof_size = 2147483648 where height = 101')
     await sql.query(
       'update store.extrinsics set fee_event = 40000 + index where height % 7 = 0 and fee_event is not null',
+    )
+    // Many players begin with the same save.
+    await sql.query(
+      `insert into store.changes (height, position, entry, game, route, operation, source, player, key, value)
+       select height, 1000 + copy, entry, game, route, operation, source, player, key, $1
+       from (select * from store.changes order by height limit 1) one, generate_series(1, 500) copy`,
+      [starter],
     )
     return answersOf(sql)
   })
@@ -53,5 +61,11 @@ test('a database of 0.1.0 keeps each large value once, gives the same rows, and 
     [first.toString('hex')],
   )
   expect(copies).toEqual([])
+  const [{ size }] = await database.query<{ size: number }>("select pg_relation_size('store.blobs')::integer as size")
+  expect(size).toBeLessThan(100 * starter.length)
+
+  const indexes = await database.query<{ name: string }>('select indexname as name from pg_indexes')
+  const deferred = BUILT_IN.flatMap(({ deferredIndexes = [] }) => deferredIndexes)
+  expect(deferred.filter((statement) => !indexes.some(({ name }) => statement.includes(` ${name} `)))).toEqual([])
   expect(info.mock.calls.flat()).toEqual(expect.arrayContaining(['Migrating changes.', 'Migrating extrinsics.']))
 })
