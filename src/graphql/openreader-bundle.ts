@@ -1,7 +1,7 @@
 // All that runs of OpenReader, and of the generator that stands on it. scripts/build/21-server-openreader.mjs copies it
 // into this module's output, so import it from here.
 export { SchemaBuilder } from '@subsquid/openreader/lib/dialect/opencrud/schema'
-export type { Where } from '@subsquid/openreader/lib/ir/args'
+export type { SqlArguments, Where } from '@subsquid/openreader/lib/ir/args'
 export { customScalars } from '@subsquid/openreader/lib/scalars'
 export { EntitySqlPrinter } from '@subsquid/openreader/lib/sql/printer'
 export { ConnectionQuery, EntityByIdQuery } from '@subsquid/openreader/lib/sql/query'

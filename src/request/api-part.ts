@@ -1,4 +1,5 @@
 import type { BuildSchemaOptions } from 'type-graphql'
+import type { AccessPath } from './access-path'
 import type { Context } from './context'
 import type { Route } from './route'
 
@@ -29,6 +30,8 @@ export interface EntitySource {
    * any text field may hold them, in any spelling.
    */
   accounts?: string[]
+  /** By entity. */
+  paths?: Record<string, AccessPath>
 }
 
 /** A subject as the API sees it. */

@@ -1,10 +1,14 @@
 import { loadModel, toSnakeCase } from '../../graphql/openreader-bundle'
+import type { AccessPath } from '../../request/access-path'
 import type { EntitySource } from '../../request/api-part'
 
 type Model = ReturnType<typeof loadModel>
 
 /** Whether a field's values hold accounts: as the index writes them, or perhaps and in any spelling. */
 export type Holding = 'surely' | 'perhaps'
+
+/** What an entity of the model holds as `access`. */
+export type Access = AccessPath & { guarded(view: string): string }
 
 function markAccounts(model: Model, accounts: string[] | undefined): void {
   for (const [type, item] of Object.entries(model)) {
@@ -41,12 +45,14 @@ export interface EntityModel {
   tables: [name: string, place: string][]
 }
 
-export function entityModelOf({ file, schema, prefix = '', accounts, subject }: EntitySource): EntityModel {
+export function entityModelOf({ file, schema, prefix = '', accounts, subject, paths = {} }: EntitySource): EntityModel {
   const model = loadModel(file)
   markAccounts(model, accounts)
   // In the statement that reads the rows, so that no change of the subject's state can come between the two.
-  const placeOf = (table: string) =>
-    subject ? `(select * from "${table}" where (select store.require_subject('${subject}')))` : `"${schema}"."${table}"`
+  const guarded = (view: string) =>
+    subject ? `(select * from ${view} where (select store.require_subject('${subject}')))` : view
+  const placeOf = (table: string) => (subject ? guarded(`"${table}"`) : `"${schema}"."${table}"`)
+  for (const [name, path] of Object.entries(paths)) Object.assign(model[name], { access: { ...path, guarded } })
   const entities = schema || subject ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
   return {
     model: prefix ? withPrefix(model, prefix) : model,

@@ -1,10 +1,11 @@
 // Every reach into OpenReader stands here: its schema builder, its context, and the shape of its SQL.
 import type { OpenreaderContext } from '@subsquid/openreader/lib/context'
-import type { Where } from '@subsquid/openreader/lib/ir/args'
+import type { SqlArguments, Where } from '@subsquid/openreader/lib/ir/args'
 import type { Query } from '@subsquid/openreader/lib/sql/query'
 import type { GraphQLSchema } from 'graphql'
 import { messageOf, UserError } from '../../errors'
 import { readChainFacts } from '../../heads/chain-facts'
+import type { ViewChoice } from '../../request/access-path'
 import { LimitError } from '../../request/limit-error'
 import {
   ConnectionQuery,
@@ -14,13 +15,14 @@ import {
   SchemaBuilder,
 } from '../../graphql/openreader-bundle'
 import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
-import type { Database, Reader } from '../../store/sql'
+import type { Database, Reader, Sql } from '../../store/sql'
 import { responseTooLarge } from '../execution/response-size'
 import type { Limits } from '../settings'
+import { impliedBy, outlineOf, totalsFor } from './access-paths'
 import { inAnySpelling } from './account-filters'
-import type { EntityModel, Holding } from './entity-model'
+import type { Access, EntityModel, Holding } from './entity-model'
 import type { LiveQueries } from './live-queries'
-import { Spelling } from './spellings'
+import { indexSpelling, Spelling } from './spellings'
 
 /** What a nested row weighs beyond its text: it becomes several objects before it is sent. */
 const NESTED_ROW_BYTES = 100
@@ -29,20 +31,89 @@ const TOO_LARGE = ['22012', '54000']
 /** Those of a missing table and of a missing column. */
 const NOT_BUILT = ['42P01', '42703']
 
+interface Cursor {
+  /** Of an entity, and not of an object within one. */
+  entity?: { access?: Access }
+  table: string
+  tableAlias: string
+  prop(field: string): { holdsAccounts?: Holding }
+  native(field: string): string
+}
+
 interface Printer {
-  populateWhere(cursor: { prop(field: string): { holdsAccounts?: Holding } }, where: Where, sql: string[]): void
+  root: Cursor
+  args: SqlArguments
+  params: unknown[]
+  orderBy: string[]
+  param(value: unknown): string
+  populateWhere(cursor: Cursor, where: Where, sql: string[]): void
+  traverseOrderBy(orderBy: object, visit: (field: string, cursor: Cursor, order: string) => void): void
+  printFrom(): string
+  printAsCount(): string
 }
 
 // OpenReader reads its arguments anew from the request's text, so no resolver can change them, and a scalar of our own
-// would refuse variables that are declared as `String`. But each condition of each query passes through this method.
+// would refuse variables that are declared as `String`. But each query passes through these methods.
 const printer = EntitySqlPrinter.prototype as unknown as Printer
-const { populateWhere } = printer
+const { populateWhere, printFrom, printAsCount } = printer
+
+const altered = (original: Printer, changes: Partial<Printer>) =>
+  Object.assign(Object.create(original) as Printer, changes)
+
+/**
+ * By their parameters, the queries that look something up before they run, and so need one snapshot: ids while they are
+ * planned, or these views. The SQL holds `CHOSEN` for each.
+ */
+const lookUps = new WeakMap<unknown[], ViewChoice[]>()
+const CHOSEN = /<view (\d+)>/g
+
+function lookUpsOf({ params }: Printer): ViewChoice[] {
+  if (!lookUps.has(params)) lookUps.set(params, [])
+  return lookUps.get(params)!
+}
+
 printer.populateWhere = function (cursor, where, sql) {
+  if (!('field' in where)) return populateWhere.call(this, cursor, where, sql)
+  const path = cursor.entity?.access?.fields[where.field]
+  const parameter = (value: unknown) => (lookUpsOf(this), this.param(value))
+  const account = (text: string) => parameter(indexSpelling(text))
+  const implied = path && impliedBy(where, path, { row: `"${cursor.tableAlias}"`, parameter, account })
+  if (implied) sql.push(`(${implied})`)
+  if (implied && path.isExact) return
   const holding = ('value' in where || 'values' in where) && cursor.prop(where.field).holdsAccounts
   if (!holding) return populateWhere.call(this, cursor, where, sql)
   // What it prints in turn is spelled already.
-  const inner = Object.assign(Object.create(this) as Printer, { populateWhere })
-  inner.populateWhere(cursor, inAnySpelling(where, holding), sql)
+  altered(this, { populateWhere }).populateWhere(cursor, inAnySpelling(where, holding), sql)
+}
+
+function printFromView(original: Printer, choice: string | ViewChoice | undefined): string {
+  const { table, entity } = original.root
+  const text = printFrom.call(original)
+  const view = typeof choice === 'function' ? `<view ${lookUpsOf(original).push(choice) - 1}>` : choice
+  return view ? `FROM ${entity!.access!.guarded(view)}${text.slice(`FROM "${table}"`.length)}` : text
+}
+
+printer.printFrom = function () {
+  const access = this.root.entity?.access
+  if (!access) return printFrom.call(this)
+  const asked = outlineOf(this.args)
+  const orderBy: string[] = []
+  this.traverseOrderBy(this.args.orderBy ?? {}, (field, cursor, order) => {
+    const columns = cursor === this.root && access.fields[field]?.order?.(asked)
+    if (columns) orderBy.push(...columns.map((column) => `"${cursor.tableAlias}"."${column}" ${order.split(' ')[0]}`))
+    else orderBy.push(`${cursor.native(field)} ${order}`)
+  })
+  return printFromView(altered(this, { orderBy }), access.view?.(asked))
+}
+
+// No count depends on the order.
+printer.printAsCount = function () {
+  const { where, limit, offset } = this.args
+  const access = this.root.entity?.access
+  const totals = access && totalsFor(access, where)
+  if (!totals) return printAsCount.call(altered(this, { args: { where, limit, offset }, orderBy: [] }))
+  const from = printFromView(altered(this, { args: { where }, orderBy: [] }), totals)
+  return `SELECT least(greatest(sum(total) - ${offset ?? 0}, 0), ${limit ?? null})::bigint ${from}`
 }
 
 /**
@@ -122,7 +193,18 @@ export function openReader(
   async function executeQuery<Result>(query: Query<Result>): Promise<Result> {
     const params = await spelled(query.params)
     const sql = query.sql.replace(TABLE, (table, name: string) => tables.get(name) ?? table)
-    const rows = await database.query(bounded(sql, limits), params).catch((error) => {
+    const choices = lookUps.get(query.params)
+    async function read(from: Sql) {
+      const views = await Promise.all(choices?.map((choose) => choose(from)) ?? [])
+      return from.query(
+        bounded(
+          sql.replace(CHOSEN, (_, place) => views[place]),
+          limits,
+        ),
+        params,
+      )
+    }
+    const rows = await (choices ? database.snapshot(read) : read(database)).catch((error) => {
       if (TOO_LARGE.includes(error.code)) throw responseTooLarge(limits)
       if (sql !== query.sql && NOT_BUILT.includes(error.code))
         throw new UserError(

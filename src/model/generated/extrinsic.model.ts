@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * Filter by height or signer: a search by id reads every row. `receipt` finds one by its place or hash.
+ * An index finds them by id, height, hash or signer. `receipt` also gives the events and changes of one.
  */
 @Entity_()
 export class Extrinsic {

@@ -2,6 +2,7 @@ import { hasherOf } from '../../decode/hasher'
 import { packagePath } from '../../package'
 import { Dictionaries } from '../../store/dictionary'
 import type { Subject } from '../../subject'
+import { ACCESS_PATHS } from './access-paths'
 import { ActivityRows } from './rows'
 import { startOfHash, TABLES } from './tables'
 import { pruner } from './pruner'
@@ -17,8 +18,13 @@ export const activity: Subject = {
     '126-activity-outcomes.sql',
     '140-unknown-hasher.sql',
     '162-lean-activity.sql',
+    '167-activity-entity-rows.sql',
   ],
-  entities: { file: packagePath('schema', 'activity.graphql'), accounts: ['signer', 'origin', 'sender', 'recipient'] },
+  entities: {
+    file: packagePath('schema', 'activity.graphql'),
+    accounts: ['signer', 'origin', 'sender', 'recipient'],
+    paths: ACCESS_PATHS,
+  },
   api: async () => (await import('./api/index.js')).activityApi,
   pruner,
   optional: { entityTables: [], bulkTables: TABLES.map(({ name }) => name) },

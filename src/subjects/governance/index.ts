@@ -37,6 +37,7 @@ export const governance: Subject = {
   entities: { file: packagePath('schema', 'governance.graphql'), accounts: ACCOUNT_FIELDS },
   api: async () => (await import('./api/index.js')).governanceApi,
   optional: { entityTables: ENTITY_TABLES, bulkTables: [] },
+  deferredIndexes: ['create index if not exists votes_in_order on public.vote (referendum_id, id)'],
 
   startIndexing(context) {
     const indexing = governanceChronicle.indexing(context.addresses)

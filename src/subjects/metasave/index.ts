@@ -1,5 +1,6 @@
 import { packagePath } from '../../package'
 import type { Subject } from '../../subject'
+import { ACCESS_PATHS } from './access-paths'
 import { writeGameNames } from './game-names'
 import { MetasaveIndexing } from './indexing'
 import { fillManifests, writeStandIns } from './manifest-rows'
@@ -24,6 +25,7 @@ export const metasave: Subject = {
     '150-proofs.sql',
     '161-lean-changes.sql',
     '165-running-counts.sql',
+    '166-entity-rows.sql',
   ],
   fillers: { '110-manifests.sql': fillManifests },
   startIndexing: (context) => new MetasaveIndexing(context),
@@ -36,6 +38,7 @@ export const metasave: Subject = {
   entities: {
     file: packagePath('schema', 'metasave.graphql'),
     accounts: ['player', 'account', 'author', 'registeredBy', 'grantedBy', 'Authority.id', 'PlayerEntry.id'],
+    paths: ACCESS_PATHS,
   },
   api: async () => (await import('./api/index.js')).metasaveApi,
 }

@@ -80,6 +80,10 @@ export const STANDING = 2 ** 31 - 1
 export const SCORE_LINE =
   'box(store.score_point(key_id, size, height, score, entry), store.score_point(key_id, size, until - 1, score, entry))'
 
+/** A key may be too long for an index, so that holds its start. Queries must spell it as the index does. */
+export const START_OF_KEY = 64
+export const startOfKey = (key: string) => `substr(${key}, 1, ${START_OF_KEY})`
+
 /** New rows come at the end of their game's part of the index, so the pages before need no room. */
 const FULL = 'with (fillfactor = 100)'
 
@@ -92,5 +96,11 @@ export const DEFERRED_INDEXES = [
   'create index if not exists changes_by_author on store.change_rows (author_id)',
   `create index if not exists entries_by_game on store.entry_rows (game, id) ${FULL}`,
   'create index if not exists entries_by_key on store.entry_rows (key_id)',
+  `create index if not exists keys_by_start on store.game_keys (${startOfKey('key')})`,
+  // The generated queries know a game by its id as text.
+  'create index if not exists keys_by_game on store.game_keys ((game::text), height)',
+  'create index if not exists games_by_id on store.games ((game::text))',
+  'create index if not exists permissions_by_game on store.permission_changes ((game::text), height, position)',
+  'create index if not exists alerts_in_order on store.permission_changes (height, position) where alert is not null',
   `create index if not exists scores_standing on store.scores (key_id, size, score, entry) where until = ${STANDING}`,
 ]

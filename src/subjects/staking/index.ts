@@ -1,5 +1,6 @@
 import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
+import { idOfForm, placedBy, type AccessPath } from '../../request/access-path'
 import type { Subject } from '../../subject'
 import { forgetOpenStaking } from './after-gap'
 import { EXPOSURES, REWARDS } from './bulk-tables'
@@ -9,6 +10,18 @@ import { readPools } from './pools'
 import { readRewards } from './rewards'
 import { readSlashes } from './slashes'
 import { vocabulary } from './vocabulary'
+
+const ACCESS_PATHS: Record<string, AccessPath> = {
+  Reward: { view: () => 'store.reward_entities', fields: placedBy('event') },
+  Exposure: {
+    fields: {
+      id: idOfForm(
+        /^(\d{1,10})-\w+-(\w+)$/,
+        ([era, staker], { row, account }) => `${row}.era = ${era} and ${row}.staker = ${account(staker)}`,
+      ),
+    },
+  },
+}
 
 export const stakingChronicle = new Chronicle(
   'staking',
@@ -30,8 +43,8 @@ const ENTITY_TABLES = [
 
 export const staking: Subject = {
   name: 'staking',
-  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql'],
-  entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS },
+  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql', '168-reward-rows.sql'],
+  entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS, paths: ACCESS_PATHS },
   optional: { entityTables: ENTITY_TABLES, bulkTables: [EXPOSURES.name, REWARDS.name] },
 
   startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),
@@ -48,6 +61,7 @@ export const staking: Subject = {
     'create index if not exists rewards_stash on store.rewards (stash, height)',
     'create index if not exists rewards_payee on store.rewards (payee, height)',
     'create index if not exists rewards_validator on store.rewards (validator, era)',
-    'create index if not exists rewards_era on store.rewards (era)',
+    'create index if not exists rewards_of_validator on store.rewards (validator, height, event)',
+    'create index if not exists rewards_of_era on store.rewards (era, height, event)',
   ],
 }

@@ -53,20 +53,26 @@ export async function readActivity(context: Context, request: ActivityRequest): 
   const from: Place = after != null ? decodeCursor(after) : order === 'ASC' ? [-1, 0, 0, 0] : [LARGEST, 0, 0, 0]
   const roles = (request.roles ?? ROLES).map((role) => ROLES.indexOf(role))
   const beyond = order === 'ASC' ? '>' : '<'
-  const sorted = `order by height ${order}, slot ${order}, event ${order}, role ${order} limit $7`
+  const sorted = (...columns: string[]) =>
+    `order by ${columns.map((column) => `${column} ${order}`).join(', ')} limit $7`
+  const place = ['height', 'slot', 'event', 'role']
+  // Not an equality: where a few accounts do nearly all, the planner would look for a quiet one's rows among everyone's.
+  // `+ 0` keeps it from the index of heights likewise.
+  const isOwn = (column: string) =>
+    `(${column}, height) ${beyond}= (${accountId('$1')}, $3) and ${column} ${order === 'ASC' ? '<' : '>'}= ${accountId('$1')}
+     and height + 0 >= ${FIRST_HEIGHT}`
   // Each side is cut to a page by its own index before the two are merged.
   const rows = await context.database.prepared<Row>(
     `select ${BLOCK_COLUMNS}, slot, event, role, counterparty, amount, success, error from (
        (select height, slot, event, role, counterparty, amount, success, error from store.involvement_outcomes
-        where account_id = ${accountId('$1')} and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
-          and height >= ${FIRST_HEIGHT}
-        ${sorted})
+        where ${isOwn('account_id')} and role = any($2::integer[]) and (height, slot, event, role) ${beyond} ($3, $4, $5, $6::smallint)
+        ${sorted('account_id', ...place)})
        union all
        (select height, index, -1, 0, null, null, success, error from store.extrinsics
-        where signer_id = ${accountId('$1')} and 0 = any($2::integer[]) and height ${beyond}= $3 and height >= ${FIRST_HEIGHT}
+        where ${isOwn('signer_id')} and 0 = any($2::integer[])
           and (height, index, -1, 0) ${beyond} ($3, $4, $5, $6::smallint)
-        order by height ${order}, index ${order} limit $7)
-     ) item join store.blocks b using (height) ${sorted}`,
+        ${sorted('signer_id', 'height', 'index')})
+     ) item join store.blocks b using (height) ${sorted(...place)}`,
     [addresses.encode(request.address), roles, ...from, first + 1],
   )
   const history = after == null ? null : await readHistory(context.database)

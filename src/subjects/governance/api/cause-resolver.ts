@@ -1,6 +1,8 @@
+import DataLoader from 'dataloader'
 import { Ctx, Field, FieldResolver, ID, ObjectType, Resolver, Root } from 'type-graphql'
 import type { Change } from '../../metasave/feed/change'
 import type { Context } from '../../../request/context'
+import type { Sql } from '../../../store/sql'
 import { ChangeType } from '../../metasave/api/types'
 
 @ObjectType({ simpleResolvers: true, description: 'The referendum or motion whose call made a change. One is set.' })
@@ -11,6 +13,30 @@ class Cause {
   motion!: string | null
 }
 
+/** The changes that are asked about together take one statement. It keeps no answer, since a subscription outlives forks. */
+function loaderOf(sql: Sql): DataLoader<Change, Cause | null> {
+  const keyOf = ({ block, event }: Change) => `${block.hash} ${event}`
+  const read = async (changes: readonly Change[]) => {
+    const asked = [...new Map(changes.map((change) => [keyOf(change), change])).values()]
+    const rows = await sql.prepared<Cause & { key: string }>(
+      `select asked.hash || ' ' || asked.event as key, cause.*
+       from unnest($1::integer[], $2::text[], $3::integer[]) asked (height, hash, event)
+       cross join lateral (
+         select e.referendum_id as referendum, e.motion_id as motion
+         from public.enactment e join store.blocks b on b.height = e.height
+         where e.height = asked.height and b.hash = asked.hash and asked.event between e.first_event and e.event
+         order by e.event limit 1
+       ) cause`,
+      [asked.map(({ block }) => block.height), asked.map(({ block }) => block.hash), asked.map(({ event }) => event)],
+    )
+    const causes = new Map(rows.map((row) => [row.key, row]))
+    return changes.map((change) => causes.get(keyOf(change)) ?? null)
+  }
+  return new DataLoader(read, { cache: false })
+}
+
+const loaders = new WeakMap<Sql, ReturnType<typeof loaderOf>>()
+
 @Resolver(() => ChangeType)
 export class CauseResolver {
   /** Not async: a feed asks for each of very many changes, and hardly any has an event. */
@@ -19,15 +45,9 @@ export class CauseResolver {
     description:
       'Null unless governance made it, on an orphaned block, and on one for which governance is not indexed.',
   })
-  causedBy(@Root() { block, event }: Change, @Ctx() { database }: Context): Promise<Cause | null> | null {
-    if (event === null) return null
-    const causes = database.prepared<Cause>(
-      `select e.referendum_id as referendum, e.motion_id as motion
-       from public.enactment e join store.blocks b on b.height = e.height
-       where e.height = $1 and b.hash = $2 and $3 between e.first_event and e.event
-       order by e.event limit 1`,
-      [block.height, block.hash, event],
-    )
-    return causes.then(([cause]) => cause ?? null)
+  causedBy(@Root() change: Change, @Ctx() { database }: Context): Promise<Cause | null> | null {
+    if (change.event === null) return null
+    if (!loaders.has(database)) loaders.set(database, loaderOf(database))
+    return loaders.get(database)!.load(change)
   }
 }

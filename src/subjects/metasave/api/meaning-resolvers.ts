@@ -1,8 +1,9 @@
-import { Kind, type GraphQLResolveInfo, type SelectionNode } from 'graphql'
+import type { GraphQLResolveInfo } from 'graphql'
 import { Ctx, FieldResolver, Resolver, Root } from 'type-graphql'
 import type { Metered } from '../../../api/execution/meter'
 import { DecimalScalar } from '../../../graphql/decimal'
 import { JSONScalar } from '../../../graphql/scalars'
+import { asksFor } from '../../../graphql/selection'
 import type { Blob } from '../feed/blob'
 import type { Meaning } from '../feed/meaning'
 import { readingOf, ReadingType, type Reading } from './reading'
@@ -23,17 +24,7 @@ const FIELDS = new Set([
  * Whether one of these fields is selected anywhere below. Whoever gives entries or changes must then call `giveMeaning`,
  * in the snapshot that read them, so that no fork comes between a value and its manifest.
  */
-export function asksForMeaning({ fieldNodes, fragments }: GraphQLResolveInfo): boolean {
-  const seen = new Set<string>()
-  const asks = (node: SelectionNode): boolean => {
-    if (node.kind === Kind.FIELD && FIELDS.has(node.name.value)) return true
-    if (node.kind !== Kind.FRAGMENT_SPREAD) return node.selectionSet?.selections.some(asks) ?? false
-    if (seen.has(node.name.value)) return false
-    seen.add(node.name.value)
-    return fragments[node.name.value].selectionSet.selections.some(asks)
-  }
-  return fieldNodes.some(asks)
-}
+export const asksForMeaning = (info: GraphQLResolveInfo) => asksFor(info, FIELDS)
 
 /** Not a class, of which type-graphql would make an instance for each field. */
 interface Values {

@@ -1,6 +1,7 @@
 import type { BlockId, Hex } from '../../../chain/chain'
 import type { Sql } from '../../../store/sql'
 import { CHANGE_COLUMNS, changeOf, type Change, type ChangeRow } from './change'
+import { fewEntries, siftedBy, type Sifting } from './few-entries'
 import { conditionOf, type Filter } from './filter'
 
 /** A page ends with the change that takes it past this many bytes of keys and values. */
@@ -47,20 +48,39 @@ async function readPage(
   }
 }
 
+/** The changes from one place to another, both included, as `fewEntries` sifts them. */
+export function changesBetween(from: Place, to: Place, limit: number, order: 'ASC' | 'DESC' = 'ASC'): Sifting {
+  const placeIn = (values: unknown[], place: Place) => place.map((part) => `$${values.push(part)}::integer`).join(', ')
+  return {
+    table: 'store.change_rows',
+    range: (values) =>
+      `(c.height, c.position) >= (${placeIn(values, from)}) and (c.height, c.position) <= (${placeIn(values, to)})`,
+    order: `c.height ${order}, c.position ${order}`,
+    limit,
+  }
+}
+
 /** The changes from one place to another, both included. */
-export function readChanges(
+export async function readChanges(
   sql: Sql,
   request: PageRequest,
   from: Place,
   to: Place,
   order: 'ASC' | 'DESC' = 'ASC',
 ): Promise<Page> {
-  const values: unknown[] = [...from, ...to]
-  const selection = `select ${CHANGE_COLUMNS} from store.changes c
-    cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
-    where (c.height, c.position) >= ($1, $2) and (c.height, c.position) <= ($3, $4)
-      and ${conditionOf(request.filter, 'c', values)}`
-  return readPage(sql, request, selection, `c.height ${order}, c.position ${order}`, values)
+  const sifting = changesBetween(from, to, request.limit, order)
+  const entries = await fewEntries(sql, request.filter, sifting)
+  const values: unknown[] = []
+  const firstOnes = `order by ${sifting.order} limit ${request.limit + 1}`
+  const changes = entries
+    ? `(select c.* from unnest($${values.push(entries)}::bigint[]) found cross join lateral (
+         select height, position from store.change_rows c where entry = found and ${sifting.range(values)} ${firstOnes}
+       ) c ${firstOnes}) place
+       cross join lateral (select * from store.changes where height = place.height and position = place.position limit 1) c`
+    : `(select * from store.changes c where ${sifting.range(values)} and ${siftedBy(request.filter, sifting, 'c', values)}) c`
+  const selection = `select ${CHANGE_COLUMNS} from ${changes}
+    cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b`
+  return readPage(sql, request, selection, sifting.order, values)
 }
 
 /** The changes of orphaned blocks below a place, newest first. */
@@ -73,16 +93,25 @@ export function readOrphanedChanges(sql: Sql, request: PageRequest, hashes: Hex[
   return readPage(sql, request, selection, 'c.height desc, c.position desc', values)
 }
 
+/** The filter as a condition on the entries `e` that come after one, for a page in the order of their ids. */
+export async function entriesAfter(sql: Sql, filter: Filter, after: number, limit: number, values: unknown[]) {
+  const range = (to: unknown[]) => `c.id > $${to.push(after)}`
+  const sifting = { table: 'store.entry_rows', range, order: 'c.id', limit }
+  const entries = await fewEntries(sql, filter, sifting)
+  const matching = entries ? `e.id = any($${values.push(entries)}::bigint[])` : siftedBy(filter, sifting, 'e', values)
+  return `e.id > $${values.push(after)} and ${matching}`
+}
+
 /** The entries that hold a value just below a place, each as its last change, in the order in which they first appeared. */
-export function readEntries(sql: Sql, request: PageRequest, below: Place, afterEntry: number): Promise<Page> {
-  const values: unknown[] = [...below, afterEntry]
+export async function readEntries(sql: Sql, request: PageRequest, below: Place, afterEntry: number): Promise<Page> {
+  const values: unknown[] = [...below]
   const selection = `select ${CHANGE_COLUMNS}, e.id from store.entries e
     cross join lateral (
       select * from store.changes where entry = e.id and (height, position) < ($1, $2)
       order by height desc, position desc limit 1
     ) c
     cross join lateral (select hash, time from store.blocks where height = c.height limit 1) b
-    where e.id > $3 and e.height <= $1 and c.has_value and ${conditionOf(request.filter, 'e', values)}`
+    where e.height <= $1 and c.has_value and ${await entriesAfter(sql, request.filter, afterEntry, request.limit, values)}`
   return readPage(sql, request, selection, 'id', values)
 }
 

@@ -6,13 +6,14 @@ import type { ChangeRow, Route } from '../../feed/change'
 import { decodeCursor, encodeCursor } from '../../../../heads/cursor'
 import { checkOutsideGaps } from '../../../../heads/gaps'
 import { checkKept } from '../../../../heads/history'
-import { conditionOf } from '../../feed/filter'
+import { entriesAfter } from '../../feed/change-queries'
 import { giveMeaning, type Meaningful } from '../../feed/meaning'
 import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
 import type { Context } from '../../../../request/context'
 import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, CursorScalar, GameIdScalar } from '../../../../graphql/scalars'
 import type { Sql } from '../../../../store/sql'
+import { ALL_GAMES } from '../../running-counts'
 import { RouteEnum } from '../enums'
 import { FilterInput, filterOf } from '../filter-input'
 import { asksForMeaning } from '../meaning-resolvers'
@@ -50,6 +51,11 @@ type Row = Pick<ChangeRow, 'entry' | 'game' | 'player' | 'route' | 'key'> & {
   is_followed: boolean
 }
 
+/** Up to so many changes, their entries are looked up one by one. Beyond, the planner chooses. */
+const FEW_CHANGES = 1000
+const CHANGED = `select entry from store.change_rows
+  where height > least($1::integer, $2::integer) and height <= greatest($1::integer, $2::integer)`
+
 const valueAt = (height: string) =>
   `left join lateral (
      select value from store.changes where entry = e.id and height <= ${height} order by height desc, position desc limit 1
@@ -83,7 +89,12 @@ export class DifferenceResolver {
     const read = async (sql: Sql, block: BlockRef, head: Head): Promise<DifferencePage> => {
       checkKept(head, fromHeight, toHeight)
       checkOutsideGaps(head.gaps, Math.max(fromHeight, toHeight))
-      const values: unknown[] = [fromHeight, toHeight, past?.place ?? 0, first]
+      const values: unknown[] = [fromHeight, toHeight, first]
+      const matching = await entriesAfter(sql, filter, past?.place ?? 0, first, values)
+      const [{ is_brief: isBrief }] = await sql.prepared<{ is_brief: boolean }>(
+        `select abs(store.changes_up_to(${ALL_GAMES}, $1) - store.changes_up_to(${ALL_GAMES}, $2)) <= ${FEW_CHANGES} as is_brief`,
+        [fromHeight, toHeight],
+      )
       const rows = await sql.query<Row>(
         `select * from (
            select *, lead(true, 1, false) over page as is_followed, row_number() over page as number,
@@ -92,16 +103,13 @@ export class DifferenceResolver {
            from (
              select e.id as entry, e.game, e.player, e.route, e.key, old.value as "from", new.value as "to"
              from store.entries e ${valueAt('$1')} old on true ${valueAt('$2')} new on true
-             where e.id > $3 and ${conditionOf(filter, 'e', values)} and old.value is distinct from new.value
-               and e.id in (
-                 select entry from store.changes
-                 where height > least($1::integer, $2::integer) and height <= greatest($1::integer, $2::integer)
-               )
-             order by e.id limit $4::integer + 1
+             where ${matching} and old.value is distinct from new.value
+               and ${isBrief ? `e.id = any(array(${CHANGED}))` : `e.id in (${CHANGED})`}
+             order by e.id limit $3::integer + 1
            ) d
            window page as (order by entry)
          ) d
-         where number <= $4 and coalesce(bytes_before, 0) < ${PAGE_BYTES} order by number`,
+         where number <= $3 and coalesce(bytes_before, 0) < ${PAGE_BYTES} order by number`,
         values,
       )
       const place = Number(rows.at(-1)?.entry ?? past?.place ?? 0)
