@@ -44,7 +44,7 @@ export class Decoder {
   }
 
   /** Consecutive blocks, which may start anywhere on any branch. To calculate a fee that no event tells costs a request. */
-  async decode(raws: RawBlock[], { needsFees = true, isAtHead = raws.length === 1 } = {}): Promise<Block[]> {
+  async decode(raws: RawBlock[], { needsFees = true, checksVersion = raws.length === 1 } = {}): Promise<Block[]> {
     if (raws.length === 0) return []
     await loadBlake2()
     const blocks: Block[] = []
@@ -72,7 +72,7 @@ export class Decoder {
         parent = { runtime: block.runtime, setsCode: isReplaced, maySetCode: maySetCode(block) }
         isInDoubt ||= parent.maySetCode
       }
-      const missed = isInDoubt || isAtHead ? await this.findMissedUpgrade(blocks, start) : -1
+      const missed = isInDoubt || checksVersion ? await this.findMissedUpgrade(blocks, start) : -1
       if (missed < 0) break
       const { runtime, parentHash } = blocks[missed]
       this.parents.set(parentHash, { runtime, setsCode: true, maySetCode: true })
@@ -85,7 +85,7 @@ export class Decoder {
     const last = blocks.at(-1)!
     this.parents.set(last.hash, parent!)
     // At the head, the answer is here long before the next block needs it.
-    if (isAtHead) void this.runtimes.versionAfter(last.hash)
+    if (raws.length === 1 && checksVersion) void this.runtimes.versionAfter(last.hash)
     for (const block of blocks) if (block.hasUnreadable) this.unreadable.add(block)
     return blocks
   }

@@ -2,6 +2,7 @@ import { isTurnOver, nextTurn } from '../async/turns'
 import { sizeOf, type RawBlock } from '../chain/chain'
 import { headOf, type BlockHead } from '../decode/block'
 import type { Decoder } from '../decode/decoder'
+import { maySetCode } from '../decode/upgrade-signs'
 import { inOrder, type Write } from '../store/commit'
 import type { Batch, BatchPlace, Indexing } from '../subject'
 
@@ -23,12 +24,14 @@ export async function prepareBatch(
   place: BatchPlace,
   endWith: Batch['endWith'],
 ): Promise<{ blocks: BlockHead[]; write: Write }> {
-  const options = { needsFees: indexings.some(({ needsFees }) => needsFees), isAtHead: raws.length === 1 }
+  const options = { needsFees: indexings.some(({ needsFees }) => needsFees), checksVersion: raws.length === 1 }
   const preparations = indexings.map((indexing) => indexing.begin(place))
   const blocks: BlockHead[] = []
   for (const slice of slicesOf(raws)) {
     for (const block of await decoder.decode(slice, options)) {
       for (const preparation of preparations) preparation.read?.(block)
+      // Code that is set in one slice may come into force in a later one.
+      options.checksVersion ||= maySetCode(block)
       blocks.push(headOf(block))
       if (isTurnOver()) await nextTurn()
     }
