@@ -8,9 +8,9 @@ import { addressOf, bytesOf, manifestWrite } from '../../subjects/metasave/score
 export const PLAYERS = Number(process.env.CROWD ?? 3000)
 const PLAYERS_IN_A_BLOCK = 20
 export const CHANGES_IN_A_BLOCK = 3 * PLAYERS_IN_A_BLOCK + 1
-/** Holds the writes that few others are like. */
-export const MIDDLE = 81
 export const BEST = PLAYERS / PLAYERS_IN_A_BLOCK + 1
+/** Holds the writes that few others are like. */
+export const MIDDLE = Math.ceil(BEST / 2)
 export const ME = addressOf(playerKey(7))
 /** Has signed, written and been paid once. */
 export const STRANGER = addressOf(playerKey(8))
