@@ -61,6 +61,8 @@ export function ActivityPlot({ filter, isTimed = true }: { filter?: Filter; isTi
           const onPick = (from: number) => isTimed && moveTo(counts[along.indexOf(from)].toHeight)
           return (
             <Plot
+              // A plot keeps the series that it began with.
+              key={series.length}
               label="Changes by block"
               unit="Block"
               along={along}

@@ -60,6 +60,24 @@ describe('on studio', () => {
     await inspect(page, path)
   })
 
+  test('the plot of activity counts players at once on a small chain, and on request on a large one', async () => {
+    const page = await visit('/')
+    const plot = panel(page, 'Activity')
+    await until(() => plot.textContent()).toContain('Players')
+
+    await page.route('**/graphql', async (route) => {
+      if (!route.request().postData()?.includes('query Activity(')) return route.continue()
+      const json = await (await route.fetch()).json()
+      json.data.changeCounts[0].changes += 20_000
+      await route.fulfill({ json })
+    })
+    await page.reload()
+    await until(() => plot.textContent()).toMatch(/Count players.*Changes/)
+    expect(await plot.textContent()).not.toContain('Players')
+    await plot.getByRole('button', { name: 'Count players' }).click()
+    await until(() => plot.textContent()).toContain('Players')
+  })
+
   test('a validator is reached from its era', async () => {
     const page = await visit('/staking/eras/1')
     await panel(page, 'Validators').getByRole('link').first().click()
