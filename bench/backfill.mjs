@@ -64,8 +64,8 @@ export async function busy(bench) {
   const stock = await backfillStock(bench, node, 'busy')
   const ours = await backfillOurs(bench, node)
   bench.busy = { ours: ours.database, stock: stock.database }
-  bench.compare('Backfill of busy', 's', ours.seconds, stock.seconds, { atLeast: 5 })
-  bench.bound('Backfill of busy, memory', 'MB', ours.peakMb, 600)
+  bench.compare('Backfill of busy', 's', ours.seconds, stock.seconds, { atLeast: 7 })
+  bench.bound('Backfill of busy, memory', 'MB', ours.peakMb, 400)
   for (const prove of ['off', 'every-block']) {
     const { seconds, peakMb, database } = await backfillOurs(bench, node, RUNS, ['--prove', prove])
     bench.note(`The same with --prove ${prove}`, `${seconds.toFixed(1)} s in ${Math.round(peakMb)} MB`)
@@ -90,10 +90,8 @@ export async function busy(bench) {
     '--to',
     String(to),
   ).succeeds()
-  bench.note(
-    'Backfill of busy, embedded',
-    `${embedded.seconds.toFixed(1)} s in ${Math.round(embedded.peakMb)} MB, first boot included`,
-  )
+  bench.note('Backfill of busy, embedded', `${embedded.seconds.toFixed(1)} s, first boot included`)
+  bench.bound('Backfill of busy, embedded, memory', 'MB', embedded.peakMb, 600)
   await node.stop()
 }
 
@@ -118,7 +116,7 @@ export async function squid(bench) {
 export async function quiet(bench) {
   const node = await launchNode(recording('quiet'))
   const stock = await backfillStock(bench, node, 'quiet')
-  bench.compare('Backfill of quiet', 's', (await backfillOurs(bench, node)).seconds, stock.seconds, { atLeast: 4 })
+  bench.compare('Backfill of quiet', 's', (await backfillOurs(bench, node)).seconds, stock.seconds, { atLeast: 7 })
   await node.stop()
 }
 
@@ -126,7 +124,7 @@ export async function latency(bench) {
   const node = await launchNode(recording('quiet'), '--latency', '50')
   const stock = await backfillStock(bench, node, SLOW_LINK)
   bench.compare(`Backfill of ${SLOW_LINK}`, 's', (await backfillOurs(bench, node)).seconds, stock.seconds, {
-    atLeast: 30,
+    atLeast: 50,
   })
   await node.stop()
 }

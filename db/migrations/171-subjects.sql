@@ -51,7 +51,8 @@ declare
   bare record;
 begin
   for bare in
-    select name, viewname, definition from store.subjects join pg_views on schemaname = 'analytics' and viewname = any(views)
+    select name, viewname, definition
+    from store.subjects, unnest(views) viewname, pg_get_viewdef(to_regclass(format('analytics.%I', viewname))) definition
     where definition not like '%require_subject%'
   loop
     execute format('create or replace view analytics.%I as select * from (%s) unguarded where (select store.require_subject(%L))',

@@ -40,7 +40,7 @@ declare
   bare record;
 begin
   for bare in
-    select name, condition, definition from store.history_views join pg_views on schemaname || '.' || viewname = name
+    select name, condition, definition from store.history_views, pg_get_viewdef(to_regclass(name)) definition
     where definition not like '%unpruned%'
   loop
     execute format('create or replace view %s as select * from (%s) unpruned where %s',

@@ -18,11 +18,20 @@ Examples:
   metasave index --db postgres://localhost/saves    index only, into PostgreSQL
   metasave verify                                   compare the index with the node`
 
+const V8_FLAGS = [
+  // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
+  '--heap-growing-percent=70',
+  // What outlives one collection during the start would be taken for long-lived from then on, such as every decoded event.
+  '--no-allocation-site-pretenuring',
+  // These two spare the other cores, which PostgreSQL and the node need, more than they cost this one.
+  '--no-parallel-scavenge',
+  '--max-inlined-bytecode-size-cumulative=150',
+]
+
 async function main(): Promise<void> {
   // Otherwise `graphql` checks, on every request, whether a second copy of itself is loaded.
   process.env.NODE_ENV ??= 'production'
-  // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
-  setFlagsFromString('--heap-growing-percent=70')
+  for (const flag of V8_FLAGS) setFlagsFromString(flag)
   // A log on a full disk, or one that nobody reads any more, must not end the service.
   process.stderr.on('error', () => {})
   const program = new Command('metasave')

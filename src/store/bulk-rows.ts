@@ -1,4 +1,4 @@
-import { CopyEncoder, type CellOf } from './copy-encoder'
+import { CopyEncoder, type CellOf, type KnownIds } from './copy-encoder'
 
 /** An SQL type, with `null` after it where the column may hold none. */
 type Column = keyof CellOf | `${keyof CellOf} null`
@@ -21,8 +21,12 @@ export class BulkRows<Table extends BulkTable = BulkTable> {
   private readonly encoder: CopyEncoder
   private readonly writeRow: RowWriter
 
-  constructor(private readonly table: Table) {
-    this.encoder = new CopyEncoder(table.name)
+  /** A table with accounts or names needs `ids`, and is written through `Dictionaries`. */
+  constructor(
+    private readonly table: Table,
+    ids?: KnownIds,
+  ) {
+    this.encoder = new CopyEncoder(table.name, ids)
     this.writeRow = rowWriterOf(table)
   }
 

@@ -20,11 +20,14 @@ export interface CellOf {
   name: string
 }
 
-/** Cells that still lack their ids: each one's text, and where its id goes. */
-export class Blanks {
-  readonly texts: string[] = []
-  readonly buffers: Buffer[] = []
-  readonly offsets: number[] = []
+/** The ids that are known already, by their texts. */
+export type KnownIds = Record<'account' | 'name', ReadonlyMap<string, number>>
+
+/** A cell that still lacks its id. */
+export interface Blank {
+  text: string
+  buffer: Buffer
+  offset: number
 }
 
 type CellWriters = { [Type in keyof CellOf]: (cell: CellOf[Type]) => void }
@@ -42,12 +45,15 @@ const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) =>
 
 /** The binary format of `COPY`, with a method for each SQL type. */
 export class CopyEncoder implements CellWriters {
-  readonly blanks = { account: new Blanks(), name: new Blanks() }
+  readonly blanks = { account: [] as Blank[], name: [] as Blank[] }
   private readonly full: Buffer[] = []
   private buffer = Buffer.allocUnsafe(FIRST_CHUNK)
   private end = 0
 
-  constructor(private readonly tableName: string) {}
+  constructor(
+    private readonly tableName: string,
+    private readonly ids?: KnownIds,
+  ) {}
 
   chunks(): Buffer[] {
     return [HEADER, ...this.full, this.buffer.subarray(0, this.end), TRAILER]
@@ -141,18 +147,17 @@ export class CopyEncoder implements CellWriters {
   }
 
   account(address: string): void {
-    this.blank(this.blanks.account, address)
+    this.id(address, this.ids!.account, this.blanks.account)
   }
 
   name(text: string): void {
-    this.blank(this.blanks.name, text)
+    this.id(text, this.ids!.name, this.blanks.name)
   }
 
-  private blank({ texts, buffers, offsets }: Blanks, text: string): void {
-    this.int4(0)
-    texts.push(text)
-    buffers.push(this.buffer)
-    offsets.push(this.end - 4)
+  private id(text: string, ids: ReadonlyMap<string, number>, blanks: Blank[]): void {
+    const id = ids.get(text)
+    this.int4(id ?? 0)
+    if (id === undefined) blanks.push({ text, buffer: this.buffer, offset: this.end - 4 })
   }
 
   private int32(value: number): void {

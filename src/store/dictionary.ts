@@ -1,5 +1,5 @@
 import type { BulkRows } from './bulk-rows'
-import type { Blanks } from './copy-encoder'
+import type { Blank, KnownIds } from './copy-encoder'
 import type { BulkSql, Sql } from './sql'
 
 const MOST_CACHED = 50_000
@@ -9,23 +9,16 @@ export const accountId = (address: string) => `(select id from store.accounts wh
 
 /** Gives each text its id in a table, and adds those that are new. */
 class Dictionary {
-  private readonly ids = new Map<string, number>()
+  readonly ids = new Map<string, number>()
 
   constructor(private readonly table: string) {}
 
-  async fill(sql: Sql, { texts, buffers, offsets }: Blanks): Promise<void> {
+  async fill(sql: Sql, blanks: Blank[]): Promise<void> {
     const { ids } = this
     if (ids.size > MOST_CACHED) ids.clear()
-    const waiting: number[] = []
-    for (let cell = 0; cell < texts.length; cell++) {
-      const id = ids.get(texts[cell])
-      if (id === undefined) waiting.push(cell)
-      else buffers[cell].writeInt32BE(id, offsets[cell])
-    }
-    if (waiting.length === 0) return
-    const unknown = new Set(waiting.map((cell) => texts[cell]))
-    for (const { id, text } of await this.lookUp(sql, [...unknown])) ids.set(text, id)
-    for (const cell of waiting) buffers[cell].writeInt32BE(ids.get(texts[cell])!, offsets[cell])
+    const unknown = new Set(blanks.map(({ text }) => text).filter((text) => !ids.has(text)))
+    if (unknown.size > 0) for (const { id, text } of await this.lookUp(sql, [...unknown])) ids.set(text, id)
+    for (const { text, buffer, offset } of blanks) buffer.writeInt32BE(ids.get(text)!, offset)
   }
 
   /** `on conflict` would use up an id for each text that is known. */
@@ -46,6 +39,7 @@ class Dictionary {
 export class Dictionaries {
   private readonly accounts = new Dictionary('store.accounts')
   private readonly names = new Dictionary('store.names')
+  readonly ids: KnownIds = { account: this.accounts.ids, name: this.names.ids }
 
   async copy(sql: BulkSql, rows: BulkRows): Promise<void> {
     await this.accounts.fill(sql, rows.blanks.account)

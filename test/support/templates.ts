@@ -59,7 +59,7 @@ export async function migratedTemplate(server: string): Promise<string> {
   }
 }
 
-/** An embedded database with no tables. PGlite's first boot takes seconds. */
+/** An embedded database with no tables. */
 export function bootedFolder(): Promise<string> {
   return keptBetweenRuns(`pglite-${engineKey()}`, async (draft) => (await openEmbedded(draft, false)).close())
 }

@@ -81,7 +81,7 @@ export class Prover {
     const [{ root, hasher }, before] = await Promise.all([this.rootOf(at), since === null ? null : this.rootOf(since)])
     if (isTurnOver()) await nextTurn()
     const items = new Items(hasher, this.kept)
-    const [prefixes, keys] = [query.prefixes.map(digitsOf), (query.keys ?? []).toSorted().map(digitsOf)]
+    const prefixes = query.prefixes.map(digitsOf)
     const walk = new TrieWalk(items, prefixes)
     const refused = new Set<string>()
     const fetchBoth = async <Asked>(asked: Asked[], ofSince: Lookup[], ofAt: Lookup[]) => {
@@ -93,11 +93,16 @@ export class Prover {
     }
 
     // The earlier values are of no use, and a path that ends inside a leaf's key leaves them out.
-    const named: { path: string; isKey: boolean; earlier: Lookup[] }[] = []
-    for (const path of [...prefixes, ...keys]) {
+    const named: { path: string; key: Hex | null; earlier: Lookup[] }[] = []
+    for (const hex of [...query.prefixes, ...(query.keys ?? []).toSorted()]) {
+      const path = digitsOf(hex)
       const short = path.slice(0, -2)
       const isLacking = before && since !== at && 'lacks' in items.lookUp(before.root, short)
-      named.push({ path, isKey: named.length >= prefixes.length, earlier: isLacking ? [[short, before.root]] : [] })
+      named.push({
+        path,
+        key: named.length < prefixes.length ? null : hex,
+        earlier: isLacking ? [[short, before.root]] : [],
+      })
       if (named.length % 1000 === 0 && isTurnOver()) await nextTurn()
     }
     const pager = query.digits === undefined ? this.pager : new Pager(query.digits / named.length + TRAIL_DIGITS)
@@ -112,7 +117,7 @@ export class Prover {
       items.turnTo(page.items)
       if (page.asked[0] === named[0]) walk.compare(before?.root, root)
       else walk.resumeMet()
-      for (const { path, isKey } of page.asked) if (isKey && !walk.values.has(`0x${path}`)) walk.read(root, path)
+      for (const { path, key } of page.asked) if (key && !walk.values.has(key)) walk.read(root, path)
       items.turnTo([])
       yield { values: walk.takeValues() }
     }

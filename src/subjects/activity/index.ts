@@ -34,7 +34,7 @@ export const activity: Subject = {
     return {
       needsFees: true,
       begin() {
-        const rows = new ActivityRows(addresses)
+        const rows = new ActivityRows(addresses, dictionaries)
         return {
           read: (block) => rows.add(block),
           async finish({ blocks }) {
@@ -42,7 +42,7 @@ export const activity: Subject = {
             const { height } = blocks.at(-1)!
             return async ({ sql }) => {
               if (standsInFor) await sql.query('update store.chain set unknown_hasher = $1', [standsInFor])
-              await rows.write(sql, dictionaries, height)
+              await rows.write(sql, height)
             }
           },
         }

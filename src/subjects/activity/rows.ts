@@ -23,22 +23,29 @@ import {
 
 /** The activity of some blocks, as rows for the bulk tables. */
 export class ActivityRows {
-  private readonly extrinsics = new BulkRows(EXTRINSICS)
-  private readonly calls = new BulkRows(CALLS)
-  private readonly events = new BulkRows(EVENTS)
-  private readonly involvements = new BulkRows(INVOLVEMENTS)
+  private readonly extrinsics: BulkRows<typeof EXTRINSICS>
+  private readonly calls: BulkRows<typeof CALLS>
+  private readonly events: BulkRows<typeof EVENTS>
+  private readonly involvements: BulkRows<typeof INVOLVEMENTS>
   private readonly unreadable = new BulkRows(UNREADABLE)
   private readonly blobs = new Blobs()
   private readonly packer: ArgsPacker
 
-  constructor(private readonly addresses: AddressFormat) {
+  constructor(
+    private readonly addresses: AddressFormat,
+    private readonly dictionaries: Dictionaries,
+  ) {
+    this.extrinsics = new BulkRows(EXTRINSICS, dictionaries.ids)
+    this.calls = new BulkRows(CALLS, dictionaries.ids)
+    this.events = new BulkRows(EVENTS, dictionaries.ids)
+    this.involvements = new BulkRows(INVOLVEMENTS, dictionaries.ids)
     this.packer = new ArgsPacker(addresses, this.blobs)
   }
 
-  async write(sql: BulkSql, dictionaries: Dictionaries, lastHeight: number): Promise<void> {
+  async write(sql: BulkSql, lastHeight: number): Promise<void> {
     await this.blobs.write(sql, lastHeight)
     for (const rows of [this.extrinsics, this.calls, this.events, this.involvements, this.unreadable])
-      await dictionaries.copy(sql, rows)
+      await this.dictionaries.copy(sql, rows)
   }
 
   add(block: Block): void {

@@ -31,8 +31,8 @@ export interface Positions {
 
 /** Turns a batch's confirmed changes into rows, and brings the state up to date with them. */
 export class Journal {
-  private readonly entries = new BulkRows(ENTRIES)
-  private readonly changes = new BulkRows(CHANGES)
+  private readonly entries: BulkRows<typeof ENTRIES>
+  private readonly changes: BulkRows<typeof CHANGES>
   private readonly permissions = new BulkRows(PERMISSION_CHANGES)
   private readonly blobs = new Blobs()
   private readonly scores = new ScoreRows()
@@ -48,7 +48,10 @@ export class Journal {
     private readonly state: IndexedState,
     private readonly addresses: AddressFormat,
     private readonly isFirst: boolean,
-  ) {}
+  ) {
+    this.entries = new BulkRows(ENTRIES, state.dictionaries.ids)
+    this.changes = new BulkRows(CHANGES, state.dictionaries.ids)
+  }
 
   /** The records must be loaded. */
   async add(height: number, changes: RecordChange[], next: Positions = { change: 0, permission: 0 }): Promise<void> {
