@@ -6,8 +6,11 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { log } from '../../src/log'
 import { BUILT_IN } from '../../src/service/subjects'
 import type { Sql } from '../../src/store/sql'
+import { rollBack } from '../../src/subjects/metasave/roll-back'
 import { scratchDatabase } from '../support/scratch'
 import { restore } from './restore'
+
+const dump = brotliDecompressSync(readFileSync(join(__dirname, 'releases/0.1.0/database.sql.br'))).toString()
 
 const QUERIES = [
   'select height, position, player, author, operation, source, key, value, previous from analytics.changes',
@@ -24,7 +27,6 @@ async function answersOf(sql: Sql): Promise<unknown[][]> {
 
 test('a database of 0.1.0 keeps each large value once, gives the same rows, and tells of its progress', async () => {
   const made = await scratchDatabase(undefined, { isEmpty: true })
-  const dump = brotliDecompressSync(readFileSync(join(__dirname, 'releases/0.1.0/database.sql.br'))).toString()
   const [first, second, starter] = [randomBytes(256), randomBytes(9000), randomBytes(1500)]
   const args = JSON.stringify({
     entry: [`0x${first.toString('hex')}`, `0x${second.toString('hex')}`],
@@ -45,6 +47,11 @@ test('a database of 0.1.0 keeps each large value once, gives the same rows, and 
        select height, 1000 + copy, entry, game, route, operation, source, player, key, $1
        from (select * from store.changes order by height limit 1) one, generate_series(1, 500) copy`,
       [starter],
+    )
+    // The migration goes in steps of many blocks, as on a long chain.
+    await sql.query(
+      `insert into store.changes (height, position, entry, game, route, operation, source, player, key)
+       select 1000000, 0, entry, game, route, 'REMOVE', source, player, key from store.changes order by height limit 1`,
     )
     return answersOf(sql)
   })
@@ -68,4 +75,12 @@ test('a database of 0.1.0 keeps each large value once, gives the same rows, and 
   const deferred = BUILT_IN.flatMap(({ deferredIndexes = [] }) => deferredIndexes)
   expect(deferred.filter((statement) => !indexes.some(({ name }) => statement.includes(` ${name} `)))).toEqual([])
   expect(info.mock.calls.flat()).toEqual(expect.arrayContaining(['Migrating changes.', 'Migrating extrinsics.']))
+
+  const [{ last }] = await database.query('select max(height) as last from store.change_rows where height < 1000000')
+  await database.transaction((sql) => rollBack(sql, Number(last) - 1))
+  const counts = await database.query(
+    `select store.changes_up_to(coalesce(game, -1), 2147483647) as counted, count(*) as stored
+     from store.change_rows group by rollup (game)`,
+  )
+  expect(counts.map(({ counted }) => counted)).toEqual(counts.map(({ stored }) => stored))
 })

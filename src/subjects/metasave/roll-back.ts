@@ -46,8 +46,18 @@ export async function rollBack(sql: Sql, keptHeight: number): Promise<void> {
          from store.entry_rows e where $1 >= 0 and id = any((select entries from touched)::bigint[]) group by game, key_id
        ) lost
        where k.game = lost.game and k.key_id = lost.key_id and k.height <= $1 and lost.count <> 0
+     ), counted as (
+       select array(select game from store.games) || ${ALL_GAMES}::bigint as games
      ), change_counts as (
-       delete from store.change_counts where game = any(array(select game from store.games) || ${ALL_GAMES}::bigint) and height > $1
+       delete from store.change_counts where game = any((select games from counted)::bigint[]) and height > $1
+     ), parted_counts as (
+       -- The rows that a migration made do not end where the indexer's steps do.
+       update store.change_counts set heights = heights[:width_bucket($1, heights)], gained = gained[:width_bucket($1, heights)]
+       where ctid = any(array(
+         select last.ctid from counted, unnest(games) wanted, lateral (
+           select ctid, heights from store.change_counts where game = wanted and height <= $1 order by height desc limit 1
+         ) last where heights[cardinality(heights)] > $1
+       ))
      ), totals as (
        delete from store.game_totals where game = any(array(select game from store.games)) and height > $1
      )
