@@ -105,8 +105,14 @@ function migrationError(name: string, isEmpty: boolean, error: unknown): unknown
     const message = `The database holds another program's data (${reason}). Nothing was changed. Name an empty database.`
     return new UserError('DATABASE_FOREIGN', message)
   }
-  const remedy = codeOf(error) === '42501' ? " Connect once as the database's owner." : ''
-  return new UserError('MIGRATION_FAILED', `Migration ${name} failed: ${reason}. Nothing was changed.${remedy}`, {
-    cause: error,
-  })
+  const message = `Migration ${name} failed: ${reason}. Nothing was changed.${remedyFor(error)}`
+  return new UserError('MIGRATION_FAILED', message, { cause: error })
+}
+
+function remedyFor(error: unknown): string {
+  if (codeOf(error) === '42501') return " Connect once as the database's owner."
+  if (codeOf(error) !== '2BP01') return ''
+  // The migration has renamed the table by now, and the operator knows it by its former name.
+  const dependents = (error as { detail?: string }).detail?.replaceAll('store.old_', 'store.').replaceAll('\n', '; ')
+  return ` Drop what depends on it, start again, and then create that anew: ${dependents}.`
 }

@@ -84,3 +84,14 @@ test('a database of 0.1.0 keeps each large value once, gives the same rows, and 
   )
   expect(counts.map(({ counted }) => counted)).toEqual(counts.map(({ stored }) => stored))
 })
+
+test("a user's view on a table that is rewritten stops the migration, which names it", async () => {
+  const made = await scratchDatabase(undefined, { isEmpty: true })
+  await restore(made, dump, (sql) => sql.query('create view public.my_report as select height from store.changes'))
+  const info = vi.spyOn(log, 'info').mockImplementation(() => {})
+  onTestFinished(() => info.mockRestore())
+  await expect(made.open()).rejects.toMatchObject({
+    code: 'MIGRATION_FAILED',
+    message: expect.stringMatching(/Drop .*: view (public\.)?my_report depends on table store\.changes\.$/),
+  })
+})
