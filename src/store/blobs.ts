@@ -53,6 +53,15 @@ export class Blobs {
   }
 }
 
+/** Puts these bytes back wherever others stand under their digest. */
+export async function mendBlobs(sql: Sql, values: Hex[]): Promise<void> {
+  for (const value of values) {
+    await sql.query('update store.blobs set bytes = $1 where digest = sha256($1) and bytes <> $1', [
+      Buffer.from(value.slice(2), 'hex'),
+    ])
+  }
+}
+
 /** Rows that referred to these have been pruned. The sweep that begins at `height` will see whether any is left. */
 export async function releaseBlobs(sql: Sql, digests: Buffer[], height: number): Promise<void> {
   if (digests.length === 0) return

@@ -56,7 +56,7 @@ export class MetasaveIndexing implements Indexing {
     const writes = [journal.finish(last.height), assurance.finish(), writeRelease]
     return async ({ sql }) => {
       for (const write of writes) await write(sql)
-      if (pending) await writeCorrection(sql, context, pending, isFirst)
+      if (pending) await writeCorrection(sql, context, pending, { isFirst })
     }
   }
 
@@ -65,15 +65,15 @@ export class MetasaveIndexing implements Indexing {
     const { height } = block
     const release = releaseOf(block.runtime)
     if (!release) return async () => {}
-    const [state] = await this.open()
     this.opened = undefined
-    const correction = await compareAll(context, release.layout, block, state, async (differences) => {
+    const belief = IndexedState.at(context)
+    const correction = await compareAll(context, release.layout, block, belief, async (differences) => {
       const correction = new Correction(height)
       for await (const page of differences) await correction.add(page)
       return correction
     })
     corrections.inc(correction.count)
-    return (sql) => writeCorrection(sql, context, correction, false)
+    return (sql) => writeCorrection(sql, context, correction, { isRepair: true })
   }
 
   private open(): Promise<[IndexedState, Assurance]> {

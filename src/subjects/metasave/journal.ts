@@ -3,7 +3,7 @@ import { isTurnOver, nextTurn } from '../../async/turns'
 import type { Hex } from '../../chain/chain'
 import type { AddressFormat } from '../../decode/address'
 import { metrics } from '../../metrics'
-import { Blobs, digestOf, isLarge } from '../../store/blobs'
+import { Blobs, isLarge } from '../../store/blobs'
 import { BulkRows } from '../../store/bulk-rows'
 import type { BulkSql } from '../../store/sql'
 import { alertOf } from './alerts'
@@ -104,7 +104,8 @@ export class Journal {
     const holding = this.state.holdings.of(record)
 
     const keyId = keyIdOf(game, player !== null, route, key)
-    let entry = holding.slots[route]?.get(key)?.entry
+    const slot = holding.slots[route]?.get(key)
+    let entry = slot?.entry
     if (entry === undefined) {
       entry = ++this.state.lastEntry
       this.entries.add({ id: entry, game, key_id: keyId, height, route, player_id: player, key })
@@ -112,7 +113,7 @@ export class Journal {
     }
     const digest = isLarge(value) ? this.blobs.add(value) : null
     // The change before this one has stored these bytes.
-    const previousDigest = isStandIn(previous) ? digestIn(previous!) : isLarge(previous) ? digestOf(previous) : null
+    const previousDigest = slot && isStandIn(slot.value) ? digestIn(slot.value!) : null
     this.changes.add({
       height,
       position,

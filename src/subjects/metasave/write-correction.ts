@@ -1,3 +1,4 @@
+import { isLarge, mendBlobs } from '../../store/blobs'
 import type { BulkSql } from '../../store/sql'
 import type { SubjectContext } from '../../subject'
 import type { Correction } from './corrections'
@@ -12,7 +13,7 @@ export async function writeCorrection(
   sql: BulkSql,
   context: SubjectContext,
   correction: Correction,
-  isFirst: boolean,
+  { isFirst = false, isRepair = false },
 ): Promise<void> {
   const { height } = correction
   try {
@@ -23,6 +24,7 @@ export async function writeCorrection(
     )
     const state = await IndexedState.open({ ...context, committed: sql, committedHeight: () => height })
     for await (const changes of correction.netChanges()) {
+      if (isRepair) await mendBlobs(sql, changes.map(({ value }) => value).filter(isLarge))
       while (changes.length > 0) {
         const loaded = await state.load(changes.map(({ record }) => record))
         const journal = new Journal(state, context.addresses, isFirst)

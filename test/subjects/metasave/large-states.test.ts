@@ -123,6 +123,13 @@ test('a backfill writes whole-state differences in order, in small pages, and ve
   expect((await runCommand(['verify', '--rpc', node.url, ...database.flags])).stdout).toMatch(
     /the index has 20000 bytes with the SHA-256 0x[^]* differ from the chain's storage: 13\./,
   )
+
+  expect((await runCommand(['verify', '--repair', '--rpc', node.url, ...database.flags])).status).toBe(0)
+  const mended = await service.database.query(
+    `select value = previous as is_same from store.changes where source = 'STORAGE' and key = 'save'
+       and height = (select max(height) from store.blocks)`,
+  )
+  expect(mended).toEqual(Array(12).fill({ is_same: true }))
 })
 
 test('without proofs, a snapshot and a migration at the head give the same rows, on the embedded database', async () => {
