@@ -62,6 +62,8 @@ export class Pager {
 
   private fit(digitsEach: number, most = MOST_KEYS): void {
     this.count = Math.max(1, Math.min(most, this.allowed, Math.floor(PAGE_DIGITS / digitsEach)))
-    this.ahead = Math.max(1, Math.min(MOST_AHEAD, Math.floor(DIGITS_AHEAD / (this.count * digitsEach))))
+    const isStillGrowing = this.count === most && most < this.allowed
+    const fitting = Math.floor(DIGITS_AHEAD / (this.count * digitsEach))
+    this.ahead = isStillGrowing ? 1 : Math.max(1, Math.min(MOST_AHEAD, fitting))
   }
 }

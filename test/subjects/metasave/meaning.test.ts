@@ -101,7 +101,9 @@ describe.each(DATABASE_KINDS)('a game with a manifest, on %s', (kind) => {
       return count
     }
     expect(await statementsOf('value { hex }')).toBe(0)
-    await statementsOf('data')
+    await service.query(
+      `{ player(address: "${ANN}") { data } history { changes { data } } entries { entries { data } } }`,
+    )
     expect(await statementsOf('data')).toBe(5)
   })
 

@@ -99,12 +99,20 @@ test('a filter means the same in SQL as in memory, and filters that share a fing
     CHANGES.map((c) => c.route),
     CHANGES.map((c) => c.key.bytes),
   ]
+  await database.transaction((sql) =>
+    sql.query('insert into store.accounts (text) select distinct p from unnest($1::text[]) p where p is not null', [
+      columns[1],
+    ]),
+  )
   const meanings = new Map<string, number[]>()
-  for (const each of FILTERS) {
+  for (const [place, each] of [...FILTERS, ...FILTERS].entries()) {
     const values: unknown[] = [...columns]
     const rows = await database.query<{ n: number }>(
-      `select n::integer - 1 as n from unnest($1::bigint[], $2::text[], $3::store.route[], $4::bytea[]) with ordinality c (game, player, route, key, n)
-       where ${conditionOf(each, 'c', values)}`,
+      `select n::integer - 1 as n from (
+         select *, (select id from store.accounts where text = player) as player_id
+         from unnest($1::bigint[], $2::text[], $3::store.route[], $4::bytea[]) with ordinality c (game, player, route, key, n)
+       ) c
+       where ${conditionOf(each, 'c', values, place < FILTERS.length ? 'player_id' : 'player')}`,
       values,
     )
     const expected = CHANGES.flatMap((change, n) => (matches(each, change) ? [n] : []))
