@@ -53,7 +53,8 @@ test.each(['busy', 'release-2022'])(
     const node = await launchNode(recording(name))
     onTestFinished(() => node.stop())
     const to = String(await node.finalizedHeight())
-    const [alone, inside] = [await scratchDatabase('postgres'), await scratchDatabase('postgres')]
+    const alone = await scratchDatabase('postgres', { isEmpty: true })
+    const inside = await scratchDatabase('postgres')
     const squid = await prepareStockExample(scratchDirectory())
 
     await (await launchStock(['index'], { DB_URL: alone.settings.url, RPC_URL: node.url, TO: to })).succeeds()
