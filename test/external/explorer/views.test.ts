@@ -162,7 +162,7 @@ describe('on studio', () => {
     await until(() => rowsOf(page, 'World')).not.toEqual([])
     await page.getByRole('button', { name: 'GraphQL' }).click()
     const articles = page.getByRole('dialog').locator('article')
-    await until(() => articles.count()).toBe(5)
+    await until(() => articles.count()).toBe(6)
     for (const article of await articles.all()) {
       const [query, variables] = await article.locator('pre').allInnerTexts()
       await studio.service.query(query, variables && JSON.parse(variables))
