@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { setFlagsFromString } from 'node:v8'
 import { Command } from 'commander'
 import { messageOf, UserError } from '../errors'
 import { VERSION } from '../package'
+import { tuneV8 } from './v8-tuning'
 
 /** What each file in `commands` exports. It imports its machinery only when it runs, to keep every start quick. */
 interface CommandModule {
@@ -18,20 +18,10 @@ Examples:
   metasave index --db postgres://localhost/saves    index only, into PostgreSQL
   metasave verify                                   compare the index with the node`
 
-const V8_FLAGS = [
-  // On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps.
-  '--heap-growing-percent=70',
-  // What outlives one collection during the start would be taken for long-lived from then on, such as every decoded event.
-  '--no-allocation-site-pretenuring',
-  // These two spare the other cores, which PostgreSQL and the node need, more than they cost this one.
-  '--no-parallel-scavenge',
-  '--max-inlined-bytecode-size-cumulative=150',
-]
-
 async function main(): Promise<void> {
   // Otherwise `graphql` checks, on every request, whether a second copy of itself is loaded.
   process.env.NODE_ENV ??= 'production'
-  for (const flag of V8_FLAGS) setFlagsFromString(flag)
+  tuneV8()
   // A log on a full disk, or one that nobody reads any more, must not end the service.
   process.stderr.on('error', () => {})
   const program = new Command('metasave')

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { Gauge } from 'prom-client'
 import { metrics } from '../metrics'
 import { overloaded, readerLeft } from './errors'
@@ -31,24 +32,24 @@ interface Waiter {
   start(): void
 }
 
-/** One client's reads of one kind that wait. */
-interface Line {
-  waiters: Set<Waiter>
-  /** The last such read to end was slow. */
-  isSlow: boolean
-}
-
 /** Point reads, or all others. */
 interface Lane {
   capacity: number
   running: Reader[]
   /** By client and by kind. Whoever was served last stands last. */
-  waiting: Map<string, Map<string, Line>>
+  waiting: Map<string, Map<string, Set<Waiter>>>
+  /** By client and kind: whether the last such read to end was slow. */
+  wasSlow: LRUCache<string, boolean>
 }
 
-const laneOf = (capacity: number): Lane => ({ capacity, running: [], waiting: new Map() })
+const laneOf = (capacity: number): Lane => ({
+  capacity,
+  running: [],
+  waiting: new Map(),
+  wasSlow: new LRUCache({ max: 10_000 }),
+})
 
-const lineOf = ({ waiting }: Lane, { client, kind }: Reader) => waiting.get(client)?.get(kind)
+const habitOf = ({ client, kind }: Reader) => `${client} ${kind}`
 
 function moveToEnd<Key>(map: Map<Key, unknown>, key: Key): void {
   const value = map.get(key)
@@ -57,8 +58,9 @@ function moveToEnd<Key>(map: Map<Key, unknown>, key: Key): void {
 
 /**
  * Shares connections among readers. A fifth of them are for point reads alone. Of its lane, one client gets at most three
- * quarters, half for one kind of read, and a quarter for a kind that is bulky or has proved slow. So whoever comes next
- * mostly finds one free. One that is freed goes to the client that holds the fewest.
+ * quarters. For one kind of read it gets a quarter at first, half once that has proved quick, and an eighth where it is
+ * bulky or has proved slow. So whoever comes next mostly finds one free.
+ * One that is freed goes to the client that holds the fewest.
  */
 export class ReadQueue {
   private readonly points: Lane
@@ -81,8 +83,7 @@ export class ReadQueue {
       return await read()
     } finally {
       const tookMs = performance.now() - startedAt
-      const line = lineOf(lane, reader)
-      if (line) line.isSlow = tookMs > SLOW_MS
+      if (lane === this.others) lane.wasSlow.set(habitOf(reader), tookMs > SLOW_MS)
       if (this.options.isSerial && lane === this.others && lane.waiting.size > 0 && tookMs > SLOW_MS)
         setTimeout(() => this.finish(lane, reader), Math.min(tookMs, LONGEST_REST_MS))
       else this.finish(lane, reader)
@@ -96,16 +97,16 @@ export class ReadQueue {
   private turnOf(lane: Lane, reader: Reader): Promise<void> {
     const { client, kind, signal, isPatient } = reader
     const { waitMs } = this.options
-    const kinds = lane.waiting.get(client) ?? new Map<string, Line>()
-    const line = kinds.get(kind) ?? { waiters: new Set(), isSlow: false }
+    const kinds = lane.waiting.get(client) ?? new Map<string, Set<Waiter>>()
+    const line = kinds.get(kind) ?? new Set()
     lane.waiting.set(client, kinds.set(kind, line))
     return new Promise((resolve, reject) => {
       const leave = (error?: Error) => {
         clearTimeout(timer)
         signal?.removeEventListener('abort', onAbort)
         readsWaiting.dec()
-        line.waiters.delete(waiter)
-        if (line.waiters.size === 0) kinds.delete(kind)
+        line.delete(waiter)
+        if (line.size === 0) kinds.delete(kind)
         if (kinds.size === 0) lane.waiting.delete(client)
         if (error) return reject(error)
         moveToEnd(kinds, kind)
@@ -119,7 +120,7 @@ export class ReadQueue {
       const waiter = { reader, since: performance.now(), start: leave }
       signal?.addEventListener('abort', onAbort)
       readsWaiting.inc()
-      line.waiters.add(waiter)
+      line.add(waiter)
     })
   }
 
@@ -138,7 +139,7 @@ export class ReadQueue {
     if (lane.waiting.size === 0 || !this.hasRoom(lane)) return undefined
     let [next, fewest]: [Waiter | undefined, number] = [undefined, Infinity]
     for (const kinds of lane.waiting.values()) {
-      for (const { waiters } of kinds.values()) {
+      for (const waiters of kinds.values()) {
         const [waiter] = waiters
         const { byClient, ofKind } = heldBeside(lane, waiter.reader)
         const held = byClient + ofKind / lane.capacity
@@ -157,6 +158,7 @@ function heldBeside({ running }: Lane, { client, kind }: Reader) {
 
 function isWithinShare(lane: Lane, reader: Reader): boolean {
   const { byClient, ofKind } = heldBeside(lane, reader)
-  const isHeavy = reader.isBulky || lineOf(lane, reader)?.isSlow
-  return byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity / (isHeavy ? 4 : 2)
+  const wasSlow = reader.isPoint ? false : lane.wasSlow.peek(habitOf(reader))
+  const share = reader.isBulky || wasSlow ? 1 / 8 : wasSlow === false ? 1 / 2 : 1 / 4
+  return byClient < Math.max(1, Math.floor((lane.capacity * 3) / 4)) && ofKind < lane.capacity * share
 }

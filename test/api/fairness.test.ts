@@ -89,14 +89,14 @@ describe.runIf(DATABASE_KINDS.includes('postgres'))('on postgres', () => {
 
   test('one client’s slow queries leave room for its other reads and for other clients', async () => {
     sendAndForget(40, SLOW)
-    await naps(2)
+    await naps(1)
     expect(await (await send('{ shelves { id } }')).json()).toEqual({ data: { shelves: [{ id: 's' }] } })
     sendAndForget(1, SLOW, '203.0.113.2')
-    await naps(3)
+    await naps(2)
   })
 
   test('with every shared connection taken, a point read is answered and any other is told of the overload', async () => {
-    for (const host of [1, 2]) sendAndForget(2, SLOW, `203.0.113.${host}`)
+    for (const host of [1, 2, 4, 5]) sendAndForget(2, SLOW, `203.0.113.${host}`)
     await naps(4)
     const socket = Object.values(STOCK_CLIENTS)[0](server.url)
     onTestFinished(() => socket.close())

@@ -17,7 +17,7 @@ const SETTINGS = [
   // The log of a crash is replayed at the next start, so it is kept short.
   ...['max_wal_size=128MB', 'min_wal_size=32MB', 'wal_level=minimal', 'max_wal_senders=0'],
   // WebAssembly never gives memory back, and the system caches the files anyway.
-  ...['shared_buffers=32MB', 'work_mem=16MB', 'maintenance_work_mem=16MB'],
+  ...['shared_buffers=16MB', 'work_mem=16MB', 'maintenance_work_mem=8MB'],
 ]
 const startParams = [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])]
 
