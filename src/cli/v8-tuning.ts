@@ -16,10 +16,12 @@ export function tuneV8(): void {
 
 /** To collect a small heap each time that it has grown by a share of itself takes a tenth of a backfill's time. */
 export function giveSmallHeapRoom(): void {
+  let mostLive = 0
+  // The flag counts from the next collection on, so it goes by the most that was ever live.
   const adjust = () => {
-    const toRoomy = Math.round(100 * (ROOMY_HEAP_BYTES / getHeapStatistics().used_heap_size - 1))
-    // The flag counts from the next collection on, when more may be live.
-    setFlagsFromString(`--heap-growing-percent=${Math.min(200, Math.max(GROWTH_PERCENT, toRoomy))}`)
+    mostLive = Math.max(mostLive, getHeapStatistics().used_heap_size)
+    const toRoomy = Math.round(100 * (ROOMY_HEAP_BYTES / mostLive - 1))
+    setFlagsFromString(`--heap-growing-percent=${Math.min(150, Math.max(GROWTH_PERCENT, toRoomy))}`)
   }
   adjust()
   new PerformanceObserver((list) => {
