@@ -1,5 +1,5 @@
 // Work on the whole state, which must not be in memory at once. `SCALE=0.1` runs it at a tenth of the size.
-// In full, the node that plays the saves needs about 10 GB of memory.
+// In full, the node that plays the saves may take up to 9 GB of heap.
 import { existsSync, mkdirSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { root } from '../scripts/run.mjs'
