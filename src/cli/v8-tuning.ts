@@ -1,4 +1,4 @@
-import { constants, PerformanceObserver, type NodeGCPerformanceDetail } from 'node:perf_hooks'
+import { constants, PerformanceObserver, type NodeGCPerformanceDetail, type PerformanceEntry } from 'node:perf_hooks'
 import { getHeapStatistics, setFlagsFromString } from 'node:v8'
 
 /** On a large machine V8 lets the heap grow to four times what is live before it collects, so a long run's memory creeps. */
@@ -25,7 +25,7 @@ export function giveSmallHeapRoom(): void {
   }
   adjust()
   new PerformanceObserver((list) => {
-    const kinds = list.getEntries().map(({ detail }) => (detail as NodeGCPerformanceDetail).kind)
-    if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) adjust()
+    const collections = list.getEntries() as (PerformanceEntry & { detail?: NodeGCPerformanceDetail })[]
+    if (collections.some(({ detail }) => detail?.kind === constants.NODE_PERFORMANCE_GC_MAJOR)) adjust()
   }).observe({ type: 'gc' })
 }
