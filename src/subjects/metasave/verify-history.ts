@@ -4,8 +4,9 @@ import { parseAddress } from '../../decode/address'
 import { UserError } from '../../errors'
 import type { StoredBlock, SubjectContext, WrongBlock } from '../../subject'
 import { Comparison } from './comparison'
+import type { ChangeRow } from './feed/change'
 import { IndexedState } from './indexed-state'
-import { authorityRecord, dataRecord, type MetasaveRecord, type Route } from './record'
+import { authorityRecord, dataRecord, type MetasaveRecord } from './record'
 import { releaseOf } from './release'
 import { describeAll } from './verify'
 import { byChanges } from './witness'
@@ -13,18 +14,11 @@ import { byChanges } from './witness'
 /** Of the index's changes. */
 const PAGE = 5000
 
-interface ChangeRow {
-  height: number
-  position: number
-  entry: string
-  game: string
-  player: string | null
-  route: Route
-}
+type ChangedEntry = Pick<ChangeRow, 'height' | 'position' | 'entry' | 'game' | 'player' | 'route'>
 
 /** A page of the index's changes to entries, from a place on and up to a height. */
 async function changesFrom({ committed }: SubjectContext, height: number, position: number, to: number) {
-  const rows = await committed.query<ChangeRow>(
+  const rows = await committed.query<ChangedEntry>(
     `select height, position, entry, game, player, route from store.changes
      where (height, position) >= ($1, $2) and height <= $3 order by height, position limit ${PAGE}`,
     [height, position, to],
