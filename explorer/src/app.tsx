@@ -7,6 +7,7 @@ import { AlertsView } from './views/alerts'
 import { BlocksView, BlockView } from './views/blocks'
 import { DifferenceView } from './views/difference'
 import { GameView } from './views/game/game'
+import { KeyValuesView } from './views/game/key-values'
 import { GamesView } from './views/games'
 import { GovernanceView } from './views/governance'
 import { HomeView } from './views/home'
@@ -16,7 +17,7 @@ import { PlaygroundView } from './views/playground/playground'
 import { ReactionsView } from './views/reactions'
 import { ReceiptView } from './views/receipt'
 import { ReferendumView } from './views/referendum'
-import { SearchView } from './views/search'
+import { SearchView } from './views/search/search'
 import { EraView, StakingView, ValidatorView } from './views/staking'
 
 // The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
@@ -28,6 +29,7 @@ export function App() {
           <Route path="/" component={HomeView} />
           <Route path="/games" component={GamesView} />
           <Route path="/games/:game/keys/:route/:hex">{(place) => <KeyView {...place} />}</Route>
+          <Route path="/games/:game/keys/:route/:hex/players">{(place) => <KeyValuesView {...place} />}</Route>
           <Route path="/games/:game/:tab?">{({ game, tab }) => <GameView key={game} id={game} tab={tab} />}</Route>
           <Route path="/players/:address">{({ address }) => <PlayerView key={address} address={address} />}</Route>
           <Route path="/diff" component={DifferenceView} />

@@ -7,6 +7,7 @@ import './styles/theme.css'
 import './styles/frame.css'
 import './styles/parts.css'
 import './styles/tables.css'
+import './styles/stacked.css'
 import './styles/time.css'
 import './styles/games.css'
 

@@ -24,8 +24,11 @@ export interface TestDatabase {
   drop(): Promise<void>
 }
 
+/** `TEST_DATABASE=embedded` has the tests that name no kind take that one. */
+const USUAL_KIND = (process.env.TEST_DATABASE as DatabaseKind | undefined) ?? DATABASE_KINDS[0]
+
 /** A new database with nothing indexed, of the quickest kind unless one is named. It is migrated unless `isEmpty`. */
-export async function createTestDatabase(kind = DATABASE_KINDS[0], { isEmpty = false } = {}): Promise<TestDatabase> {
+export async function createTestDatabase(kind = USUAL_KIND, { isEmpty = false } = {}): Promise<TestDatabase> {
   const { settings, remove } = await (kind === 'postgres' ? createPostgres : createEmbedded)(isEmpty)
   const opened: Database[] = []
   return {

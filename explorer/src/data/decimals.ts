@@ -11,3 +11,15 @@ export function stepBetween(from: string, to: string): string {
   const size = `${digits.slice(0, point)}.${digits.slice(point)}`.replace(/\.?0*$/, '')
   return (after < before ? '−' : '+') + grouped(size)
 }
+
+const SHOWN_DECIMALS = 4
+
+/** An amount of the smallest unit, rounded to four decimals. Below one token, to its first four digits. */
+export function inTokens(amount: bigint, decimals: number): string {
+  if (amount < 0n) return `−${inTokens(-amount, decimals)}`
+  const dropped = Math.max(0, Math.min(decimals, String(amount).length) - SHOWN_DECIMALS)
+  const step = 10n ** BigInt(dropped)
+  const digits = String(((amount + step / 2n) / step) * step).padStart(decimals + 1, '0')
+  const point = digits.length - decimals
+  return grouped(`${digits.slice(0, point)}.${digits.slice(point)}`.replace(/\.?0*$/, ''))
+}

@@ -1,4 +1,4 @@
-import { useSearchParams } from 'wouter'
+import { useFields, writeFields } from './url-fields'
 
 export function parseWhole(text: string | null | undefined): number | undefined {
   return text && /^\d{1,10}$/.test(text) ? Number(text) : undefined
@@ -6,16 +6,8 @@ export function parseWhole(text: string | null | undefined): number | undefined 
 
 /** The block that the time slider stands on, which is `?at=` in the URL. None means the present. */
 export function useMoment() {
-  const [search, setSearch] = useSearchParams()
-  const height = parseWhole(search.get('at'))
-
-  function moveTo(next: number | undefined): void {
-    const moved = new URLSearchParams(location.search)
-    if (next === undefined) moved.delete('at')
-    else moved.set('at', String(next))
-    setSearch(moved, { replace: true })
-  }
-
+  const height = parseWhole(useFields().get('at'))
+  const moveTo = (next: number | undefined) => writeFields({ at: next })
   return { height, at: height === undefined ? undefined : { height }, moveTo }
 }
 

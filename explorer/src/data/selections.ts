@@ -68,15 +68,17 @@ export interface Subject {
   player?: string
   route?: string
   key?: string
+  /** With a key and no player, it is the world's unless this says `player`. */
+  scope?: string
 }
 
 export const startOf = (key: string) => key.split('-')[0]
 
-export function filterOf({ game, player, route, key }: Subject): Filter {
+export function filterOf({ game, player, route, key, scope }: Subject): Filter {
   const filter = {
     games: game === undefined ? undefined : [/^\d{1,10}$/.test(game) ? Number(game) : game],
     players: player === undefined ? undefined : [player],
-    scope: key !== undefined && player === undefined ? 'WORLD' : undefined,
+    scope: scope?.toUpperCase() ?? (key !== undefined && player === undefined ? 'WORLD' : undefined),
     route: route?.toUpperCase(),
     ...(key?.includes('-') ? { keyPrefix: { hex: startOf(key) } } : key !== undefined && { keys: [{ hex: key }] }),
   }

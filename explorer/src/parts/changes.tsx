@@ -89,6 +89,7 @@ export function EntryListing({
   aside?: ReactNode
 }) {
   const columns: Columns<Entry> = {
+    Player: filter.scope === 'PLAYER' && (({ player }) => <Owner player={player} />),
     Key: (entry) => <KeyLink place={entry} />,
     Value: ({ value, reading }) => <Value value={value} reading={reading} />,
     Game: !filter.games && (({ game }) => <GameLink game={game} />),

@@ -1,9 +1,9 @@
 import { Bytes, WITHHELD } from 'metasave-indexer/client'
 import type { ReactNode } from 'react'
 import { useChain } from '../data/chain'
+import { inTokens } from '../data/decimals'
 
 const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium', hourCycle: 'h23' })
-const SHOWN_DECIMALS = 4
 const WITHHELD_HEX = Bytes.from(WITHHELD).hex
 
 export const count = (value: number | string | bigint) => BigInt(value).toLocaleString('en')
@@ -45,16 +45,9 @@ export function useTokens(): (amount: string | null) => number | null {
 export function Amount({ value }: { value: string | null }) {
   const { status } = useChain()
   if (value === null) return <None />
-  const decimals = status?.tokenDecimals ?? 0
-  const [units, rest] = [BigInt(value) / 10n ** BigInt(decimals), BigInt(value) % 10n ** BigInt(decimals)]
-  const digits = String(rest).padStart(decimals, '0')
-  // A small amount keeps its first digits that are not zero.
-  const kept = units > 0n ? SHOWN_DECIMALS : digits.search(/[1-9]/) + SHOWN_DECIMALS
-  const fraction = digits.slice(0, kept).replace(/0+$/, '')
   return (
     <span title={`${count(value)} of the smallest unit`}>
-      {count(units)}
-      {fraction && `.${fraction}`} <small className="muted">{status?.tokenSymbol}</small>
+      {inTokens(BigInt(value), status?.tokenDecimals ?? 0)} <small className="muted">{status?.tokenSymbol}</small>
     </span>
   )
 }

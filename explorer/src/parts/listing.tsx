@@ -1,6 +1,8 @@
-import { useState, type ReactNode } from 'react'
+import type { ReactNode } from 'react'
+import { usePaging } from '../data/paging'
 import { useQuery } from '../data/use-query'
 import { Panel } from './page'
+import { Pager } from './pager'
 import { Answer, Empty } from './states'
 import { Table, type Columns } from './table'
 
@@ -17,12 +19,13 @@ interface Shown<Row> {
 
 interface ListingProps<Data, Row> extends Shown<Row> {
   query: string
-  variables?: object
+  /** A function, where a page is asked for by its number and needs no cursor. */
+  variables?: object | ((pagesBefore: number) => object)
   /** An answer's rows, and the variables that ask for the page after it. */
   page(data: Data, pagesBefore: number): { rows: Row[]; next?: object | false }
 }
 
-/** A panel with a query's rows, a page at a time. */
+/** A panel with a query's rows, a page at a time. The URL keeps the page under the title, which no other list may share. */
 export function Listing<Data, Row>({
   title,
   query,
@@ -33,32 +36,20 @@ export function Listing<Data, Row>({
   aside,
   everyMs,
 }: ListingProps<Data, Row>) {
-  const subject = query + JSON.stringify(variables)
-  const [turned, setTurned] = useState({ subject, pages: [] as object[] })
-  const pages = turned.subject === subject ? turned.pages : []
-  const reading = useQuery<Data>(query, { ...variables, ...pages.at(-1) }, { everyMs })
-  const { rows, next } = reading.data === undefined ? { rows: [] } : page(reading.data, pages.length)
-  if (empty === null && rows.length === 0 && pages.length === 0 && !reading.error) return null
+  const isNumbered = typeof variables === 'function'
+  const paging = usePaging(title, isNumbered ? undefined : query)
+  const { pagesBefore, start } = paging
+  const reading = useQuery<Data>(query, isNumbered ? variables(pagesBefore) : { ...variables, ...start }, { everyMs })
+  const { rows, next } = reading.data === undefined ? { rows: [] } : page(reading.data, pagesBefore)
+  if (empty === null && rows.length === 0 && pagesBefore === 0 && !reading.error) return null
 
+  const nothing = <Empty>{pagesBefore > 0 ? 'The list ends before this page.' : empty}</Empty>
   return (
     <Panel title={title} aside={aside}>
       <Answer of={reading}>
-        {() => (rows.length > 0 ? <Table label={title} rows={rows} columns={columns} /> : <Empty>{empty}</Empty>)}
+        {() => (rows.length > 0 ? <Table label={title} rows={rows} columns={columns} /> : nothing)}
       </Answer>
-      {(next || pages.length > 0) && (
-        <footer>
-          <span className="muted">Page {pages.length + 1}</span>
-          <button disabled={pages.length === 0} onClick={() => setTurned({ subject, pages: pages.slice(0, -1) })}>
-            Previous
-          </button>
-          <button
-            disabled={!next}
-            onClick={() => next && !reading.isLoading && setTurned({ subject, pages: [...pages, next] })}
-          >
-            Next
-          </button>
-        </footer>
-      )}
+      <Pager paging={paging} next={next} isLoading={reading.isLoading} />
     </Panel>
   )
 }
@@ -84,7 +75,6 @@ export function Entities<Row>({ of, where, orderBy, select, size = PAGE_SIZE, ..
   const query = `query ${name}($where: ${type}WhereInput, $offset: Int) {
     ${list}(where: $where, orderBy: [${orderBy}], limit: ${size + 1}, offset: $offset) { ${select} }
   }`
-  const page = (data: Record<string, Row[]>, before: number) =>
-    pageOf(data[list], () => ({ offset: (before + 1) * size }), size)
-  return <Listing {...shown} query={query} variables={{ where }} page={page} />
+  const page = (data: Record<string, Row[]>) => pageOf(data[list], () => ({}), size)
+  return <Listing {...shown} query={query} variables={(before) => ({ where, offset: before * size })} page={page} />
 }

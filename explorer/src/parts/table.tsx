@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react'
+import { useLayoutEffect, useRef, useState, type ReactNode } from 'react'
 
 /** Cells by their heading. A heading that ends in `#` is of numbers, and a column that is `false` is left out. */
 export type Columns<Row> = Record<string, false | ((row: Row) => ReactNode)>
@@ -11,12 +11,35 @@ export interface TableProps<Row> {
   rowClass?(row: Row): string | undefined
 }
 
+/** Whether the frame is too narrow for the table's columns side by side. */
+function useStacking() {
+  const frame = useRef<HTMLDivElement>(null)
+  const [isStacked, setStacked] = useState(false)
+  useLayoutEffect(() => {
+    const element = frame.current!
+    let needed = 0
+    function measure(): void {
+      const { clientWidth, scrollWidth, classList } = element
+      if (!classList.contains('stacked')) needed = scrollWidth
+      setStacked(clientWidth < needed)
+    }
+    measure()
+    const resizing = new ResizeObserver(measure)
+    resizing.observe(element)
+    resizing.observe(element.firstElementChild!)
+    return () => resizing.disconnect()
+  }, [])
+  return { frame, isStacked }
+}
+
+/** Where the columns do not fit, each row wraps, and its cells carry their headings. */
 export function Table<Row>({ label, rows, columns, rowKey, rowClass }: TableProps<Row>) {
   const shown = Object.entries(columns).flatMap(([heading, cell]) =>
     cell ? { heading: heading.replace(/ #$/, ''), cell, className: heading.endsWith('#') ? 'numeric' : undefined } : [],
   )
+  const { frame, isStacked } = useStacking()
   return (
-    <div className="table" role="group" aria-label={label} tabIndex={0}>
+    <div ref={frame} className={isStacked ? 'table stacked' : 'table'} role="group" aria-label={label}>
       <table>
         <thead>
           <tr>

@@ -28,7 +28,7 @@ const ENTRY = `query Entry($filter: Filter, $at: At) {
 }`
 
 /** Keys that start alike are told apart by their sizes. Undefined while a long key is looked up. */
-function useKeyFilter(subject: Subject & { key: string }): Filter | undefined {
+export function useKeyFilter(subject: Subject & { key: string }): Filter | undefined {
   const size = Number(subject.key.split('-')[1])
   const filter = filterOf(subject)
   const reading = useQuery<{ history: { changes: { key: { size: number; hex: string } }[] } }>(

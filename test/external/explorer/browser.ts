@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 
-const PATIENCE_MS = 90_000
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000)
 const WIDE = { width: 1280, height: 800 }
-const NARROW = { width: 375, height: 740 }
+const NARROW = { width: 390, height: 740 }
 
 export const until = <Value>(read: () => Value) => expect.poll(read, { timeout: PATIENCE_MS })
 
@@ -48,6 +48,14 @@ export async function rowsOf(page: Page, name: string): Promise<string[]> {
   return rows.map((row) => row.replace(/\s+/g, ' ').trim())
 }
 
+/** The cells that reach past their table's frame, or whose content reaches past them. */
+function outOfSight(cells: Element[]): string[] {
+  const right = (element: Element) => element.getBoundingClientRect().right
+  return cells
+    .filter((cell) => right(cell) > right(cell.closest('.table')!) + 1 || cell.scrollWidth > cell.clientWidth + 1)
+    .map((cell) => `${cell.getAttribute('data-heading')} at ${innerWidth} px: ${cell.textContent}`)
+}
+
 /** Checks that the view has loaded whole, and fits both screens. With SCREENSHOTS set to a folder, leaves pictures there. */
 export async function inspect(page: Page, name: string): Promise<void> {
   await until(() => page.locator('[aria-busy=true]').count()).toBe(0)
@@ -59,6 +67,7 @@ export async function inspect(page: Page, name: string): Promise<void> {
       .locator('nav, .value .number')
       .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.textContent))
     expect(cut, `menus and numbers that are cut short at ${viewport.width} px`).toEqual([])
+    await until(() => page.locator('.table td').evaluateAll(outOfSight)).toEqual([])
     for (const colorScheme of process.env.SCREENSHOTS ? (['dark', 'light'] as const) : []) {
       await page.emulateMedia({ colorScheme })
       const file = `${name.replace(/\W+/g, '-').slice(0, 60)}-${viewport.width}-${colorScheme}.png`

@@ -109,10 +109,12 @@ test('only numbers are ranked, and the best comes first', async () => {
 
   await page.goto(`${service.url}${BOARDS}?board=external-${hex('name')}`)
   await page.getByText('This key is declared as text. Only numbers rank.').waitFor()
-  for (const [words, tab] of Object.entries({ name: 'players', xp: 'leaderboards' })) {
-    await page.goto(`${service.url}/search?q=${words}`)
-    await until(() => new URL(page.url()).pathname).toBe(`/games/${GAME}/${tab}`)
-  }
+  await page.goto(`${service.url}/search?q=name`)
+  await until(() => rowsOf(page, 'Values')).toEqual([expect.stringContaining(`${short(ann)} name "Zoë"`)])
+  await inspect(page, 'values of a player key')
+  await page.goto(`${service.url}/search?q=xp`)
+  await page.getByRole('link', { name: 'Leaderboard' }).click()
+  await until(ranks).toEqual([`1 ${short(ann)} 9,007,199,254,740,993`])
 })
 
 test('a key’s view follows the slider through a manifest that changes and breaks', async () => {

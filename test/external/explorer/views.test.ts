@@ -92,7 +92,7 @@ describe('on studio', () => {
     ['/games/99', 'No game with this id'],
     ['/receipts/999-1', 'No block of the best chain'],
     ['/blocks/7/8', 'Nothing is at this address'],
-    ['/search?q=nothing+like+it', 'No game, address'],
+    ['/search?q=nothing+like+it', 'Nothing matches'],
     ['/players/nobody', 'BAD_ADDRESS'],
     ['/blocks/9999', 'BLOCK_NOT_INDEXED'],
     ['/games/7/keys/external/0xz', 'BAD_KEY'],

@@ -5,7 +5,7 @@ import { keyExcerpt } from '../../data/selections'
 import { keyName, visible } from '../../parts/bytes'
 import { Better, Prose, TypeOf } from '../../parts/declaration'
 import { count, inWords, None } from '../../parts/figures'
-import { boardOf, KeyLink, TimedLink } from '../../parts/links'
+import { boardOf, KeyLink, keyPath, TimedLink } from '../../parts/links'
 import { Entities } from '../../parts/listing'
 import { Panel } from '../../parts/page'
 import { Empty } from '../../parts/states'
@@ -33,11 +33,9 @@ export function Keys({ game, manifest }: { game: string; manifest: Manifest | nu
   function Key(used: UsedKey) {
     const key = keyExcerpt(used.key)
     if (used.scope === 'WORLD') return <KeyLink place={{ game: Number(game), player: null, route: used.route, key }} />
-    const name = <bdi>{keyName(key)}</bdi>
-    if (!isRanked(manifest, used)) return name
     return (
-      <TimedLink to={`/games/${game}/leaderboards`} search={{ board: boardOf(used) }}>
-        {name}
+      <TimedLink to={`${keyPath({ game: Number(game), route: used.route, key })}/players`} className="declared">
+        <bdi>{keyName(key)}</bdi>
       </TimedLink>
     )
   }
@@ -63,6 +61,12 @@ export function Keys({ game, manifest }: { game: string; manifest: Manifest | nu
           Type: (used) => <TypeOf declared={declarationOf(manifest, used)} />,
           Of: ({ scope }) => inWords(scope),
           Route: ({ route }) => inWords(route),
+          Ranks: (used) =>
+            isRanked(manifest, used) && (
+              <TimedLink to={`/games/${game}/leaderboards`} search={{ board: boardOf(used) }}>
+                Leaderboard
+              </TimedLink>
+            ),
           [height === undefined ? 'Entries #' : 'Entries now #']: ({ entryCount }) => count(entryCount),
         }}
       />

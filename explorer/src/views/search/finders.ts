@@ -1,0 +1,11 @@
+import { useChainMatches } from './chain'
+import type { Finder } from './finder'
+import { useGameMatches, useKeyMatches } from './games'
+
+/** In the order in which their matches are listed. Keys may be many, so they come last. */
+export const FINDERS: Finder[] = [
+  useGameMatches,
+  useChainMatches,
+  // A line for each family of views.
+  useKeyMatches,
+]
