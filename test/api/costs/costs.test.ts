@@ -60,6 +60,7 @@ const VARIABLES: Record<string, unknown[]> = {
   among: [null, [ME, STRANGER]],
   conditions: [CONDITIONS],
   first: [10],
+  limit: [26],
   buckets: [10],
   snapshot: [true],
   finality: ['BEST'],
