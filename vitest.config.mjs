@@ -9,6 +9,8 @@ export default defineConfig({
     // These need more than Node.js, and each has a script of its own.
     exclude: ['test/external/**'],
     globalSetup: ['test/support/compile-worker.mjs', 'test/support/shared-cluster.ts'],
+    setupFiles: ['test/support/quiet.ts', 'test/support/clean-slate.ts'],
+    silent: 'passed-only',
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,

@@ -29,6 +29,8 @@ export function startCommand(args: string[], options: CommandOptions = {}) {
   const printed = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const)
     child[name].setEncoding('utf8').on('data', (text) => (printed[name] += text))
+  // Shown if the test fails.
+  child.stderr.on('data', (text) => process.stderr.write(text))
   let hasEnded = false
   const ended = once(child, 'close').then(([status]) => {
     hasEnded = true

@@ -2,15 +2,13 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openChain } from '../../src/chain/open'
 import { Decoder } from '../../src/decode/decoder'
 import { runIndexer } from '../../src/indexer/indexer'
-import { openLedger } from '../../src/store/ledger'
+import * as ledger from '../../src/store/ledger'
 import { WRITER_LOCK } from '../../src/store/writer-lock'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS, queryAt } from '../support/database'
 import { fixture } from '../support/node'
 import { scratchDatabase, scratchIndex, scratchNode, scratchService } from '../support/scratch'
 import { expectTruthAt } from '../support/truth'
-
-vi.mock('../../src/store/ledger', { spy: true })
 
 describe.runIf(DATABASE_KINDS.includes('postgres')).each([
   ['is read-only, as in a failover', 'set default_transaction_read_only = on', 'reset all', 'DATABASE_READ_ONLY'],
@@ -20,7 +18,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres')).each([
     const { node, service } = await scratchIndex(fixture('release-2022'), { from: 5 })
     const name = new URL((service.testDatabase.settings as { url: string }).url).pathname.slice(1)
     const administer = (text: string) => queryAt(process.env.TEST_DB_URL!, text)
-    const openings = vi.mocked(openLedger)
+    const openings = vi.spyOn(ledger, 'openLedger')
     openings.mockClear()
 
     await administer(`alter database ${name} ${fault}`)
