@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { packagePath } from '../../src/package'
 import type { DatabaseKind } from '../support/database'
 import { scratchDatabase } from '../support/scratch'
+import { outside } from './outside.mjs'
 
 const RECORDINGS = ['release-2021', 'release-2022', 'release-2023', 'studio', 'random', 'large']
 const WAYS = { live: {}, backfilled: { backfill: true } }
@@ -19,13 +20,13 @@ const RUNS = [
   ]),
 ]
 
-/** Runs the independent check in `../shared` on the built command. Each database has a file, so that they run side by side. */
+/** Runs the independent check of the outside data on the built command. Each database has a file, so that they run side by side. */
 export function testConformance(kind: DatabaseKind): void {
   test.each(RUNS)(`%s, on ${kind}`, { timeout: 600_000 }, async (_, name, options) => {
     const db = kind === 'postgres' ? (await scratchDatabase(kind, { isEmpty: true })).flags[1] : undefined
     const check = [
       packagePath('test/external/conform.mjs'),
-      packagePath(`../shared/chains/${name}.jsonl.gz`),
+      outside(`chains/${name}.jsonl.gz`),
       JSON.stringify({ ...options, db }),
     ]
     const { stdout } = await promisify(execFile)(process.execPath, check, { cwd: packagePath() })

@@ -1,4 +1,4 @@
-// Staking and governance on every runtime of Polkadot, Kusama and their Asset Hubs in ../shared/mainnet.
+// Staking and governance on every runtime of Polkadot, Kusama and their Asset Hubs in the outside data.
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
@@ -15,6 +15,7 @@ import { HISTORY_TABLES } from '../chronicle/history-index'
 import { WITHOUT_MEANING } from './history-without-meaning'
 import { asV14 } from './mainnet/as-v14'
 import { filesIn, readMetadata, versionOf } from './mainnet/samples'
+import { outside } from './outside.mjs'
 
 const PALLETS =
   /^(Staking|Session|NominationPools|Democracy|Referenda|ConvictionVoting|Council|\w+Committee|\w*Phragmen\w*|Treasury|(Child)?Bounties|Preimage)\./
@@ -349,7 +350,7 @@ describe('an Asset Hub', () => {
 })
 
 test('Polymesh puts an identity before each account, and seats identities on its committees', async () => {
-  const file = packagePath('../shared/cases/metadata/polymesh.v14.scale.gz')
+  const file = outside('cases/metadata/polymesh.v14.scale.gz')
   const metadata = `0x${gunzipSync(readFileSync(file)).toString('hex')}`
   const forge = new Forge({ kind: 'runtime', version: versionOf('polymesh-1.'), metadata })
   forge.add({

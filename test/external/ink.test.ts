@@ -5,12 +5,12 @@ import { expect, test } from 'vitest'
 import { decodeEvent, decodeInput } from '../../squids/ink/src/abi/decode'
 import { readMetadata, type Signature } from '../../squids/ink/src/abi/metadata'
 import type { Decoded, Reading } from '../../squids/ink/src/abi/reading'
-import { packagePath } from '../../src/package'
 import { addresses } from '../chronicle/forge'
 import { bytes } from '../squids/ink/scale'
 import { compareDecoders, encodedArgs } from '../squids/ink/second-decoder'
+import { outside } from './outside.mjs'
 
-const real = (name: string) => JSON.parse(readFileSync(packagePath('../shared/ink', name), 'utf8'))
+const real = (name: string) => JSON.parse(readFileSync(outside('ink', name), 'utf8'))
 
 test.each(['v4-erc20.json', 'v5-erc20.json', 'v5-erc20_anonymous_transfer.json'])(
   '%s decodes as in @subsquid/ink-abi',

@@ -1,13 +1,13 @@
-// Needs PostgreSQL, and the recording `busy` from ../shared.
+// Needs PostgreSQL, and the outside recording `busy`.
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { packagePath } from '../../src/package'
 import type { Database } from '../../src/store/sql'
 import { runCommand } from '../support/command'
 import { createTestDatabase, type TestDatabase } from '../support/database'
+import { outside } from './outside.mjs'
 
 const folder = mkdtempSync(join(tmpdir(), 'metasave-parquet-'))
 let made: TestDatabase
@@ -16,7 +16,7 @@ let duck: DuckDBConnection
 
 beforeAll(async () => {
   made = await createTestDatabase('postgres')
-  const busy = packagePath('../shared/chains/busy.jsonl.gz')
+  const busy = outside('chains/busy.jsonl.gz')
   expect(await runCommand(['index', '--replay', busy, ...made.flags])).toMatchObject({ status: 0 })
   database = await made.open()
   await database.query(`create view analytics.widths as select * from (values

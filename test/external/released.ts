@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { existsSync, mkdirSync, mkdtempSync, renameSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { packagePath } from '../../src/package'
@@ -10,6 +10,10 @@ export function builtRelease(version: keyof typeof COMMITS): string {
   const cache = packagePath('node_modules/.cache/metasave')
   const folder = join(cache, `release-${COMMITS[version]}`)
   if (existsSync(folder)) return folder
+  if (spawnSync('git', ['cat-file', '-e', COMMITS[version]], { cwd: packagePath() }).status !== 0)
+    throw new Error(
+      `${version} is built from commit ${COMMITS[version]}, which git does not find here. Use a clone with its history: git fetch --unshallow`,
+    )
   mkdirSync(cache, { recursive: true })
   const draft = mkdtempSync(`${folder}-`)
   const parts = ['package.json', 'tsconfig.json', 'schema.graphql', 'src', 'db', 'scripts', 'sdk/typescript']

@@ -3,7 +3,6 @@ import { gunzipSync } from 'node:zlib'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { AddressFormat } from '../../../src/decode/address'
 import { Decoder } from '../../../src/decode/decoder'
-import { packagePath } from '../../../src/package'
 import { Redactions } from '../../../src/redaction/redactions'
 import type { Database } from '../../../src/store/sql'
 import { activity } from '../../../src/subjects/activity'
@@ -12,13 +11,13 @@ import { createTestDatabase, type TestDatabase } from '../../support/database'
 import { asV14 } from './as-v14'
 import { readMetadata, versionOf } from './samples'
 import { prepareWith } from '../../support/prepare'
+import { outside } from '../outside.mjs'
 
 const addresses = new AddressFormat(42)
 const event = (name: string, args?: unknown) => ({ name, args })
 const address = (byte: number) => addresses.encode(account(byte))
 const remark = inner('System.remark', { remark: '0x00' })
-const ofCase = (name: string) =>
-  hexOf(gunzipSync(readFileSync(packagePath(`../shared/cases/metadata/${name}.v14.scale.gz`))))
+const ofCase = (name: string) => hexOf(gunzipSync(readFileSync(outside(`cases/metadata/${name}.v14.scale.gz`))))
 
 let made: TestDatabase
 let database: Database

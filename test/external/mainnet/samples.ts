@@ -5,9 +5,9 @@ import type { Chain, RawBlock } from '../../../src/chain/chain'
 import { StateUnavailable } from '../../../src/chain/errors'
 import { parseAddress } from '../../../src/decode/address'
 import { Decoder } from '../../../src/decode/decoder'
-import { packagePath } from '../../../src/package'
+import { outside } from '../outside.mjs'
 
-export const MAINNET = packagePath('../shared/mainnet')
+export const MAINNET = outside('mainnet')
 
 export const filesIn = (folder: string) => readdirSync(join(MAINNET, folder)).sort()
 export const readSample = (file: string) => JSON.parse(readFileSync(join(MAINNET, 'blocks', file), 'utf8'))

@@ -1,6 +1,10 @@
 # The tarball, installed outside the checkout, under this machine's Node.js and the current LTS.
 lts="${TMPDIR:-/tmp}/metasave-node-lts"
-[ -x "$lts/bin/node" ] || micromamba create -q -y -p "$lts" -c conda-forge nodejs=24
+if [ ! -x "$lts/bin/node" ]; then
+  command -v micromamba >/dev/null || { echo "Install micromamba first: it fetches Node.js 24 from conda-forge." && exit 1; }
+  micromamba create -q -y -p "$lts" -c conda-forge nodejs=24
+fi
+[ -e .git ] || { echo "This step packs the files that git lists, so it needs a clone of the repository." && exit 1; }
 
 # Packing builds afresh, which would take lib from under the other steps, so it packs a copy.
 copy=$(mktemp -d)

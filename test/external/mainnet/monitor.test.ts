@@ -1,25 +1,20 @@
-import { readdirSync, readFileSync } from 'node:fs'
-import { gunzipSync } from 'node:zlib'
 import { expect, it } from 'vitest'
-import { loadRecording } from '../../src/chain/recording/load'
-import { EVENTS_KEY } from '../../src/chain/well-known-keys'
-import { packagePath } from '../../src/package'
-import { captureLog, eventually, nodeOf } from '../chain/following'
-import { blockAfter, writeRecording } from '../chain/made-up-recording'
-import { monitorOf } from '../monitor/monitored'
+import { loadRecording } from '../../../src/chain/recording/load'
+import { EVENTS_KEY } from '../../../src/chain/well-known-keys'
+import { captureLog, eventually, nodeOf } from '../../chain/following'
+import { blockAfter, writeRecording } from '../../chain/made-up-recording'
+import { monitorOf } from '../../monitor/monitored'
+import { filesIn, readMetadata, readSample } from './samples'
 
-const MAINNET = packagePath('../shared/mainnet')
 const ACCOUNT = `0x${'11'.repeat(32)}`
-const blocks = readdirSync(`${MAINNET}/blocks`).map((file) =>
-  JSON.parse(readFileSync(`${MAINNET}/blocks/${file}`, 'utf8')),
-)
+const blocks = filesIn('blocks').map(readSample)
 
 // From before V14 to staking on Asset Hub. State other than events is empty, so each item gives its default.
 it.each(['polkadot-26', 'polkadot-9110', 'kusama-1002000', 'statemint-2000003'])(
   'monitors a node of %s',
   async (name) => {
     const [specName, specVersion] = name.split('-').map((part) => Number(part) || part)
-    const metadata = `0x${gunzipSync(readFileSync(`${MAINNET}/metadata/${name}.scale.gz`)).toString('hex')}`
+    const metadata = readMetadata(`${name}.scale.gz`)
     const { events = '0x00' } =
       blocks.find((block) => block.metadata.includes(`${name}.`) && block.metadataExact !== false && block.events) ?? {}
     const file = writeRecording([

@@ -6,4 +6,4 @@ if ! command -v promtool >/dev/null; then
   (cd "$tools" && apt-get download -qq prometheus && dpkg-deb -x prometheus_*.deb .)
   export PROMTOOL=$tools/usr/bin/promtool
 fi
-npx vitest run --config test/external/vitest.config.mjs test/external/promtool.test.ts test/external/monitor-mainnet.test.ts
+npx vitest run --config test/external/vitest.config.mjs test/external/promtool.test.ts
