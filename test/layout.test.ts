@@ -8,7 +8,7 @@ import { packagePath } from '../src/package'
 const LAYERS = [
   ['errors', 'printable', 'defined'],
   ['log', 'metrics', 'package', 'file-faults', 'text-limit', 'async', 'model', 'types'],
-  ['progress-line'],
+  ['progress-line', 'text-file'],
   ['chain'],
   ['decode', 'store'],
   ['redaction'],

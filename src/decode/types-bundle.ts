@@ -1,15 +1,16 @@
-import { readFileSync } from 'node:fs'
 import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
 import { messageOf, UserError } from '../errors'
+import { readTextFile } from '../text-file'
 import { METASAVE_TYPES } from './metasave-types'
 import { eliminatePolkadotjsTypesBundle, getOldTypesBundle } from './subsquid-internals'
 
 export type TypesBundle = OldTypesBundle | OldSpecsBundle
 
-/** Reads `--types`: a bundle in Subsquid's form or polkadot.js's, or a bare map of types. */
+/** Reads the file that a processor names: a bundle in Subsquid's form or polkadot.js's, or a bare map of types. */
 export function readTypesBundle(file: string): TypesBundle {
+  const json = readTextFile(file, 'BAD_TYPES')
   try {
-    const content = JSON.parse(readFileSync(file, 'utf8'))
+    const content = JSON.parse(json)
     if (typeof content !== 'object' || content === null || Array.isArray(content))
       throw new Error('it holds no JSON object')
     const isBundle = (value: unknown) => typeof value === 'object' && value !== null && 'types' in value

@@ -4,7 +4,7 @@ import { parseAddress } from '../decode/address'
 import { messageOf, UserError } from '../errors'
 import { packagePath } from '../package'
 import type { SquidSource } from '../squids/source'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { filePath, text } from './values'
 
 const address = text.transform((written, context) => {

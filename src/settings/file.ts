@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { UserError } from '../errors'
 import { nearest, Respelling, snakeCase, type Path } from './spelling'
 import { RIVALS, SETTING_LIST, type GivenValues } from './table'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { parse, TomlError } from './toml'
 import { lineOf } from './toml-lines'
 

@@ -2,7 +2,7 @@ import { resolve } from 'node:path'
 import { manifests } from 'metasave-indexer/client'
 import { z } from 'zod'
 import { UserError } from '../errors'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { asNumber, filePath, gameId, text } from './values'
 
 const gameKey = z.string().refine((id) => gameId.safeParse(asNumber(id)).success, 'expected a game id, as in [games.1]')

@@ -2,7 +2,7 @@
 import { createSecureContext } from 'node:tls'
 import { messageOf, UserError } from '../errors'
 import type { PostgresSettings } from '../store/postgres'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { variable } from './variables'
 
 const PARAMETER = /^(ssl|sslmode|sslrootcert|sslcert|sslkey)=/

@@ -1,7 +1,7 @@
 import type { OldSpecsBundle, OldTypesBundle } from '@subsquid/substrate-runtime'
 import { messageOf, UserError } from '../errors'
 import { isTable } from './spelling'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { asNumber } from './values'
 
 type Bundle = OldTypesBundle | OldSpecsBundle

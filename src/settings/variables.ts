@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { parse } from 'dotenv'
-import { readTextFile } from './text-file'
+import { readTextFile } from '../text-file'
 import { databaseUrl, parseValue, port } from './values'
 
 /** Adds the variables of `.env` to those of the process, which win. */

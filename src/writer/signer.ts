@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readTextFile } from '../text-file'
 import type { AddressForm } from 'metasave-indexer/client'
 import { attempt, badSecret, ETHEREUM_ACCOUNTS, loadKeyPairs, type SigningKey } from './key-pairs'
 import { outsideKey } from './outside-signer'
@@ -90,11 +90,11 @@ export function readSecretVariable(name: string): string {
 
 export function readSecretFile(path: string): string {
   try {
-    const bytes = readFileSync(path)
-    // PowerShell's `>` writes UTF-16.
-    return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8')
+    return readTextFile(path, 'BAD_SECRET')
   } catch (error) {
-    throw badSecret(`The file with the secret cannot be read (${(error as NodeJS.ErrnoException).code}).`)
+    // The path may be the secret itself, given in the wrong place.
+    const { code, message } = (error as Error).cause as NodeJS.ErrnoException
+    throw badSecret(`The file with the secret cannot be read (${code ?? message}).`)
   }
 }
 

@@ -56,6 +56,13 @@ test.each(SAVED_AS)('files saved with %s', (_, save) => {
   expect([...settings.gameNames]).toEqual([[4294967295, 'Zoé’s quest']])
 })
 
+test.each([
+  ['UTF-32', Buffer.from([...'\uFEFFPORT=4000\n'].join('\0') + '\0', 'utf16le')],
+  ['UTF-8 with UTF-16 appended', Buffer.concat([Buffer.from('HOST=::\n'), Buffer.from('PORT=4000\r\n', 'utf16le')])],
+])('a file in %s is refused, and not read in part', (_, bytes) => {
+  expect(() => load({ '.env': bytes })).toThrow('Cannot read .env: it is not text in UTF-8, UTF-16 or Windows-1252.')
+})
+
 test("a game's manifest is found from the file's folder, and checked at once", () => {
   const manifest = '{"format": 1, "keys": []}'
   mkdirSync('games')

@@ -30,6 +30,7 @@ describe('a signer', () => {
     const saved = `\uFEFF ${words.replace(' ', '  ')}//game\r\n`
     expect(await address({ secretFile: file(saved) })).toBe(pair.address)
     expect(await address({ secretFile: file(Buffer.from(saved, 'utf16le')) })).toBe(pair.address)
+    expect(await address({ secretFile: file(Buffer.from(saved, 'utf16le').swap16()) })).toBe(pair.address)
   })
 
   test("comes from polkadot.js's JSON with its password", async () => {

@@ -5,7 +5,7 @@ import type { ExportFormat } from '../../export/export-view'
 import type { Selection } from '../../export/selection'
 import { log } from '../../log'
 import { addOptions, heightFlag, loadSettings, type Flags } from '../config'
-import { readTextFile } from '../../settings/text-file'
+import { readTextFile } from '../../text-file'
 import { choiceFlag, gameId, parseValue, timeFlag } from '../../settings/values'
 
 const FORMATS: ExportFormat[] = ['csv', 'jsonl', 'parquet']

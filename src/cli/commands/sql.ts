@@ -3,7 +3,7 @@ import { UserError } from '../../errors'
 import type { StatementFormat } from '../../export/statement'
 import { addOptions, loadSettings, type Flags } from '../config'
 import { choiceFlag } from '../../settings/values'
-import { readTextFile } from '../../settings/text-file'
+import { readTextFile } from '../../text-file'
 
 const FORMATS: StatementFormat[] = ['table', 'json', 'csv']
 

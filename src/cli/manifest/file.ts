@@ -3,7 +3,7 @@ import { UserError } from '../../errors'
 import { log } from '../../log'
 import { printable } from '../../printable'
 import { nearest } from '../../settings/spelling'
-import { readTextFile } from '../../settings/text-file'
+import { readTextFile } from '../../text-file'
 
 const FIELDS = ['$schema', 'format', 'name', 'description', 'keys']
 const KEY_FIELDS = ['scope', 'route', 'key', 'type', 'unit', 'better', 'description']

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { cannotRead } from '../file-faults'
+import { cannotRead } from './file-faults'
 
 /** A text file as editors and shells save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
 export function readTextFile(path: string | 0, code: string): string {
   try {
-    return decode(readFileSync(path))
+    const text = decode(readFileSync(path))
+    if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8')
+    return text
       .replace(/^\uFEFF+|\x1a$/g, '') // eslint-disable-line no-control-regex
       .replace(/\r+\n|\r/g, '\n')
   } catch (error) {
@@ -12,6 +14,7 @@ export function readTextFile(path: string | 0, code: string): string {
   }
 }
 
+/** docs/libraries.md says why this is no library's call. */
 function decode(bytes: Buffer): string {
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
   const [first, second] = bytes
