@@ -1,6 +1,6 @@
 // Writes src/model from schema/, the ink! squid's model from its schema,
 // src/types from typegen.json and the runtimes of the bundled recording,
-// and graphql/schema.graphql from the built server.
+// and graphql/schema.graphql and docs/reference from the built server.
 // With --check it writes and builds nothing, and fails where they are stale.
 import { execFileSync } from 'node:child_process'
 import * as fs from 'node:fs'
@@ -8,12 +8,13 @@ import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join, relative } from 'node:path'
 import { gunzipSync } from 'node:zlib'
+import { errorReference } from './references/errors.mjs'
+import { graphqlReference } from './references/graphql.mjs'
 import { root, runNode } from './run.mjs'
 
 const typegen = JSON.parse(fs.readFileSync(join(root, 'typegen.json'), 'utf8'))
 const SQUID = 'squids/ink'
 const GENERATED = ['src/model', typegen.outDir, `${SQUID}/src/model`]
-const API_SCHEMA = 'graphql/schema.graphql'
 const require = createRequire(import.meta.url)
 
 function specVersions(recording) {
@@ -64,11 +65,15 @@ function generatedFiles(directory) {
   return new Map(entries.map((path) => [relative(directory, path), fs.readFileSync(path, 'utf8')]))
 }
 
-async function apiSchema() {
+async function descriptionsOfTheApi() {
   const { lexicographicSortSchema, printSchema } = require('graphql')
   const schema = await require('../lib/service/serving.js').checkApi(require('../lib/service/subjects.js').BUILT_IN)
   const heading = '# The whole API of a server with no squids. Written by `npm run generate`.'
-  return `${heading}\n\n${printSchema(lexicographicSortSchema(schema))}\n`
+  return Object.entries({
+    'graphql/schema.graphql': `${heading}\n\n${printSchema(lexicographicSortSchema(schema))}\n`,
+    'docs/reference/graphql.md': graphqlReference(schema),
+    'docs/reference/errors.md': errorReference(),
+  })
 }
 
 const scratch = fs.mkdtempSync(join(tmpdir(), 'metasave-generate-'))
@@ -76,8 +81,10 @@ try {
   generateIn(scratch)
   if (process.argv.includes('--check')) {
     const [wanted, found] = [generatedFiles(scratch), generatedFiles(root)]
-    wanted.set(API_SCHEMA, await apiSchema())
-    found.set(API_SCHEMA, fs.readFileSync(join(root, API_SCHEMA), 'utf8'))
+    for (const [file, text] of await descriptionsOfTheApi()) {
+      wanted.set(file, text)
+      found.set(file, fs.readFileSync(join(root, file), 'utf8'))
+    }
     const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter(
       (file) => wanted.get(file) !== found.get(file),
     )
@@ -91,7 +98,7 @@ try {
       fs.cpSync(join(scratch, folder), join(root, folder), { recursive: true })
     }
     runNode('scripts/build.mjs', 'sdk', 'server')
-    fs.writeFileSync(join(root, API_SCHEMA), await apiSchema())
+    for (const [file, text] of await descriptionsOfTheApi()) fs.writeFileSync(join(root, file), text)
   }
 } finally {
   fs.rmSync(scratch, { recursive: true, force: true })
