@@ -81,7 +81,7 @@ test('the tutorial works as it is written', async () => {
         const response = await fetch(url, { method: 'POST', body, headers: header ? { [header]: value } : {} })
         answer = await response.json()
         expect(answer).not.toHaveProperty('errors')
-      } else await metasave(...command.replace('node lib/cli/main.js ', '').split(' '))
+      } else await metasave(...command.replace('npx metasave ', '').split(' '))
     }
     return answer
   }
