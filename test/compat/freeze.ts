@@ -1,19 +1,18 @@
 // Writes the fixtures and snapshots of the current version. scripts/freeze.mjs runs it.
-import { execFileSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { brotliCompressSync, constants } from 'node:zlib'
 import { lexicographicSortSchema, printSchema } from 'graphql'
 import { expect, onTestFinished, test } from 'vitest'
 import { VERSION } from '../../src/package'
-import { POSTGRES_BIN } from '../support/cluster'
 import { runCommand } from '../support/command'
 import { createTestDatabase } from '../support/database'
 import { fixture, startTestNode } from '../support/node'
+import { scratchDatabase, scratchDirectory } from '../support/scratch'
 import { startTestService } from '../support/service'
 import { packFolder } from './folders'
+import { packDatabase } from './restore'
 import { FEED, HISTORY, SAVE, withDevice } from './sample'
+import { fillStudio, withStudio } from './studio'
 import { exported, readSchema, readStorageFormat, readSurface } from './surface'
 
 const folder = join(__dirname, 'releases', VERSION)
@@ -41,12 +40,7 @@ test('a database in the middle of a fork, its cursors, and the public names', as
   writeJson('surface.json', await readSurface(service.database))
   for (const format of ['csv', 'jsonl'] as const)
     write(`changes.${format}`, await exported(service.database, 'changes', format))
-
-  const flags = ['--no-owner', '--no-acl', '--rows-per-insert=1000', '--dbname', service.testDatabase.flags[1]]
-  const dump = execFileSync(join(POSTGRES_BIN!, 'pg_dump'), flags, { encoding: 'utf8', maxBuffer: 2 ** 28 })
-  // Without psql's own commands, and without the one setting that older servers lack.
-  const statements = dump.replace(/^(\\(un)?restrict |SET transaction_timeout ).*/gm, '')
-  write('database.sql.br', brotliCompressSync(statements, { params: { [constants.BROTLI_PARAM_LGWIN]: 24 } }))
+  write('database.sql.br', packDatabase(service.testDatabase))
 })
 
 test("the embedded database's format", async () => {
@@ -63,8 +57,7 @@ test('a recording', async () => {
 })
 
 test('a development chain with a saved game, and a device with one still to send', async () => {
-  const scratch = mkdtempSync(join(tmpdir(), 'metasave-'))
-  onTestFinished(() => rmSync(scratch, { recursive: true }))
+  const scratch = scratchDirectory()
   await withDevice(scratch, async (saves, goOffline) => {
     expect(await saves.commit('sent', SAVE)).toMatchObject({ status: 'committed' })
     goOffline()
@@ -72,4 +65,11 @@ test('a development chain with a saved game, and a device with one still to send
   })
   write('dev-chain.json.br', packFolder(join(scratch, 'dev')))
   write('device.json.br', packFolder(join(scratch, 'device')))
+})
+
+test("a studio's database, chain and device", async () => {
+  const [scratch, made] = [scratchDirectory(), await scratchDatabase('postgres')]
+  writeJson('studio-answers.json', await withStudio(scratch, made, fillStudio))
+  write('studio.sql.br', packDatabase(made))
+  write('studio.json.br', packFolder(scratch))
 })

@@ -1,5 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { brotliDecompressSync } from 'node:zlib'
 import { buildSchema, findBreakingChanges } from 'graphql'
@@ -7,11 +6,13 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { eventually } from '../support/client'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
+import { scratchDatabase, scratchDirectory } from '../support/scratch'
 import { startTestService, type TestService } from '../support/service'
 import { scoresOf } from '../support/truth'
 import { unpackFolder } from './folders'
 import { restore } from './restore'
 import { FEED, HISTORY, SAVE, withDevice } from './sample'
+import { checkStudio, withStudio } from './studio'
 import { brokenPromises, exported, readSchema, readStorageFormat, readSurface } from './surface'
 
 const RELEASES = join(__dirname, 'releases')
@@ -111,8 +112,7 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
   })
 
   test("its development chain runs on, with its saved game and its device's unsent one", async () => {
-    const scratch = mkdtempSync(join(tmpdir(), 'metasave-'))
-    onTestFinished(() => rmSync(scratch, { recursive: true }))
+    const scratch = scratchDirectory()
     unpackFolder(read('dev-chain.json.br'), join(scratch, 'dev'))
     unpackFolder(read('device.json.br'), join(scratch, 'device'))
     await withDevice(scratch, async (saves, _, api) => {
@@ -125,5 +125,15 @@ describe.each(readdirSync(RELEASES))('what version %s left', (version) => {
       // Its old blocks may have no proofs. The new ones do.
       await eventually(async () => expect((await api.status()).provedFrom).toEqual(expect.any(Number)))
     })
+  })
+
+  // It had no manifests, squids, redactions or private saves.
+  if (version === '0.1.0') return
+
+  test("a studio's database, chain and device open whole, and go on", async () => {
+    const [scratch, made] = [scratchDirectory(), await scratchDatabase(undefined, { isEmpty: true })]
+    unpackFolder(read('studio.json.br'), scratch)
+    await restore(made, brotliDecompressSync(read('studio.sql.br')).toString(), async () => {})
+    await withStudio(scratch, made, (studio) => checkStudio(studio, readJson('studio-answers.json')))
   })
 })
