@@ -3,12 +3,16 @@ import { saveEnvelope } from 'metasave-indexer/client'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { apiSettings } from '../../src/api/settings'
 import { eventually } from '../support/client'
+import { DATABASE_KINDS } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
 import { scratchIndex, scratchRecording, scratchService } from '../support/scratch'
 import { startTestService, type TestService } from '../support/service'
 
 const [KEPT, NOT_KEPT] = ['public, max-age=300', 'no-store']
 const PLAYER = `"0x${'11'.repeat(32)}"`
+
+// Two services cannot share an embedded database.
+const onPostgres = test.runIf(DATABASE_KINDS.includes('postgres'))
 
 let node: TestNode
 let service: TestService
@@ -114,7 +118,7 @@ test.each([
   expect(reply.headers.get('cache-control')).toBe(NOT_KEPT)
 })
 
-test.each([
+onPostgres.each([
   [{ keys: ['secret'], cacheSeconds: 20 }, 'private, max-age=20', 'accept'],
   [{ origins: ['https://game.example'] }, KEPT, 'origin, accept'],
   [{ cacheSeconds: 0 }, NOT_KEPT, null],
@@ -135,31 +139,34 @@ test('what it let a cache keep is still the answer at the end of the chain', asy
   expect(await answers()).toEqual(kept)
 })
 
-test('lets a cache keep a saved game only by a finalized version, and no shared cache one behind a key', async () => {
-  const player = `0x${'11'.repeat(32)}`
-  const versions = [saveEnvelope.newVersion(), saveEnvelope.newVersion()]
-  const recording = scratchRecording((chain) => {
-    for (const version of versions) {
-      const blob = { blobSize: version.length, blobSha256: createHash('sha256').update(version).digest('hex') }
-      const rest = { parent: null, description: '', playedMs: 0, progress: 0, savedAt: 0 }
-      const head = saveEnvelope.encodeHead({ version, ...blob, ...rest, coverSize: 0, coverSha256: null })
-      const entries = { 'save:main': Buffer.from(head).toString(), 'save.blob:main': version }
-      const writes = Object.entries(entries).map(([key, value]) => ({ game: 1, player, key, value }))
-      chain.block(writes, { finalized: 1 })
-    }
-  })
-  const { service: open } = await scratchIndex(recording)
-  const settings = { api: apiSettings.parse({ keys: ['secret'], cacheSeconds: 20 }) }
-  const keyed = await scratchService({ database: open.testDatabase, settings, index: false })
-  const controlsOf = ({ url }: TestService) =>
-    Promise.all(
-      [...versions.map((version) => `&version=${version}`), ''].map(async (search) => {
-        const reply = await fetch(`${url}/api/saves/1/${player}/main/blob?apiKey=secret${search}`)
-        return reply.headers.get('cache-control')
-      }),
+onPostgres(
+  'lets a cache keep a saved game only by a finalized version, and no shared cache one behind a key',
+  async () => {
+    const player = `0x${'11'.repeat(32)}`
+    const versions = [saveEnvelope.newVersion(), saveEnvelope.newVersion()]
+    const recording = scratchRecording((chain) => {
+      for (const version of versions) {
+        const blob = { blobSize: version.length, blobSha256: createHash('sha256').update(version).digest('hex') }
+        const rest = { parent: null, description: '', playedMs: 0, progress: 0, savedAt: 0 }
+        const head = saveEnvelope.encodeHead({ version, ...blob, ...rest, coverSize: 0, coverSha256: null })
+        const entries = { 'save:main': Buffer.from(head).toString(), 'save.blob:main': version }
+        const writes = Object.entries(entries).map(([key, value]) => ({ game: 1, player, key, value }))
+        chain.block(writes, { finalized: 1 })
+      }
+    })
+    const { service: open } = await scratchIndex(recording)
+    const settings = { api: apiSettings.parse({ keys: ['secret'], cacheSeconds: 20 }) }
+    const keyed = await scratchService({ database: open.testDatabase, settings, index: false })
+    const controlsOf = ({ url }: TestService) =>
+      Promise.all(
+        [...versions.map((version) => `&version=${version}`), ''].map(async (search) => {
+          const reply = await fetch(`${url}/api/saves/1/${player}/main/blob?apiKey=secret${search}`)
+          return reply.headers.get('cache-control')
+        }),
+      )
+    expect(await controlsOf(open)).toEqual([KEPT, 'no-cache', 'no-cache'])
+    await eventually(async () =>
+      expect(await controlsOf(keyed)).toEqual(['private, max-age=20', 'private, no-cache', 'private, no-cache']),
     )
-  expect(await controlsOf(open)).toEqual([KEPT, 'no-cache', 'no-cache'])
-  await eventually(async () =>
-    expect(await controlsOf(keyed)).toEqual(['private, max-age=20', 'private, no-cache', 'private, no-cache']),
-  )
-})
+  },
+)

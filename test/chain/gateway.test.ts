@@ -4,12 +4,14 @@ import { NodeRefusal } from '../../src/chain/errors'
 import { Playhead } from '../../src/chain/recording/playhead'
 import { rpcMethods, type RpcMethods } from '../../src/chain/recording/rpc-methods'
 import { EVENTS_KEY } from '../../src/chain/well-known-keys'
+import { useQuickClock } from '../support/quick-clock'
 import { backfill, captureLog, chainOf, nodeOf, trueBlocks } from './following'
 
 /** More than a block that is not on the best chain is asked for. */
 const MISSES = 6
 
 it('waits for a block that a gateway has announced and one of the nodes behind it still lacks', async () => {
+  useQuickClock()
   const { recording } = await nodeOf('release-2022')
   const { height, hash } = recording.block(recording.tip.height - 3)
   const truth = rpcMethods(new Playhead(recording), () => true)

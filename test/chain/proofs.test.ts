@@ -6,6 +6,7 @@ import { playerKey } from '../support/chain-builder.mjs'
 import { fixture, type Recording, type TestNode } from '../support/node'
 import { scratchNode, scratchRecording } from '../support/scratch'
 import { range } from '../support/truth'
+import { useQuickClock } from '../support/quick-clock'
 import { backfill, captureLog, chainOf, nodeOf } from './following'
 
 const METASAVE = '0xee938264ee1fc93c07546cd7a3f03352'
@@ -234,6 +235,7 @@ describe('there are no proofs', () => {
     ['the headers are of another kind', { tamper: withField }],
     ['they are, and that of genesis is not to be had', { tamper: withoutGenesis }],
   ])('where %s', async (_, options) => {
+    useQuickClock()
     const node = await nodeOf('release-2022', options)
     const chain = await chainOf({ rpc: [node.httpUrl] })
     await expect(changesOf(chain, queryOf(node.recording, 3, 4))).rejects.toMatchObject({ code: 'NO_PROOFS' })
@@ -241,6 +243,7 @@ describe('there are no proofs', () => {
   })
 
   test('where the only node that has them is far behind', async () => {
+    useQuickClock()
     const [gateway, behind] = [
       await nodeOf('release-2022', { noProofs: true }),
       await nodeOf('release-2022', { from: 5 }),

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto'
-import { cpSync, mkdtempSync, rmSync } from 'node:fs'
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Client } from 'pg'
+import { packagePath } from '../../src/package'
 import { openIndex } from '../../src/service/database'
 import type { Database } from '../../src/store/sql'
 import { bootedFolder, migratedFolder, migratedTemplate, urlOf } from './templates'
@@ -63,7 +64,13 @@ async function createPostgres(isEmpty: boolean) {
   return { settings: { url }, remove: () => queryAt(server, `drop database if exists ${name} with (force)`) }
 }
 
+/** While a module lives, V8 gives its compiled code to every thread of the process that loads the same bytes. */
+const KEPT_ENGINE = Symbol.for('metasave.compiled-pglite')
+
 async function createEmbedded(isEmpty: boolean) {
+  globalThis[KEPT_ENGINE] ??= new WebAssembly.Module(
+    readFileSync(packagePath('node_modules/@electric-sql/pglite/dist/pglite.wasm')),
+  )
   const directory = mkdtempSync(join(tmpdir(), 'metasave-data-'))
   cpSync(await (isEmpty ? bootedFolder() : migratedFolder()), directory, { recursive: true })
   return { settings: { directory }, remove: async () => rmSync(directory, { recursive: true, force: true }) }

@@ -15,9 +15,11 @@ export interface SquidFiles {
   files?: Record<string, string>
 }
 
-/** A project in a scratch folder, with its model generated and nothing installed. */
+/** A project in a scratch folder, with its model generated and no package installed. */
 export function scratchSquid(first: SquidFiles) {
   const directory = scratchDirectory()
+  // As in a user's project, compiled code is kept there. A squid that starts again then needs no compiler.
+  mkdirSync(join(directory, 'node_modules'))
   const write = (path: string, text: string) => {
     mkdirSync(dirname(join(directory, path)), { recursive: true })
     writeFileSync(join(directory, path), text)

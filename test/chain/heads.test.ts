@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest'
 import type { NodeHeader } from '../../src/chain/node-header'
 import { NodeRefusal } from '../../src/chain/errors'
 import { blake2, encodeHeader, loadHashers } from '../../src/chain/hashers'
+import { useQuickClock } from '../support/quick-clock'
 import { chainOf, nodeOf, reach, trueBlocks } from './following'
 
 describe('following the heads', () => {
@@ -76,6 +77,7 @@ describe('following the heads', () => {
   })
 
   it('notices a subscription that has ended silently, and makes another', async () => {
+    useQuickClock()
     const node = await nodeOf('release-2022', { from: 3 })
     const chain = await chainOf({ rpc: [node.url] })
     await reach(chain, node)

@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished } from 'vitest'
+import { beforeEach, describe, expect, it, onTestFinished } from 'vitest'
 import { TOO_BIG } from '../../src/chain/chain'
 import { Playhead } from '../../src/chain/recording/playhead'
 import { rpcMethods } from '../../src/chain/recording/rpc-methods'
@@ -8,7 +8,10 @@ import { faultOfStatus, NodeFault } from '../../src/chain/rpc/faults'
 import { nodeSettings } from '../../src/chain/settings'
 import { EVENTS_KEY } from '../../src/chain/well-known-keys'
 import { NodeLink } from '../../src/writer/node-link'
+import { useQuickClock } from '../support/quick-clock'
 import { backfill, captureLog, chainOf, eventually, nodeOf, trueBlocks } from './following'
+
+beforeEach(() => useQuickClock())
 
 function linkTo(url: string): NodeLink {
   const link = new NodeLink({ rpc: [url] }, undefined)
@@ -78,13 +81,20 @@ describe('what cannot be asked for in parts, of a node that closes the connectio
   })
 
   it('is not taken for too big on a link that loses idle connections too', async () => {
-    let losses = 0
+    let [losses, losesNext] = [0, false]
     const state_getStorage = () => {
       if (losses++ >= 8) return '0x01'
       node.drop()
-      setTimeout(node.drop, 60)
+      losesNext = true
     }
-    const node = await nodeOf('release-2022', { methods: { state_getStorage } })
+    // The next connection is lost too, soon after its first answer.
+    const tamper = (method: string, result: unknown) => {
+      if (method === 'state_getStorage') return result
+      if (losesNext) setTimeout(node.drop, 60)
+      losesNext = false
+      return result
+    }
+    const node = await nodeOf('release-2022', { methods: { state_getStorage }, tamper })
     captureLog()
     const chain = await chainOf({ rpc: [node.url] })
     expect(await chain.storage([EVENTS_KEY], node.recording.tip.hash)).toEqual(['0x01'])
