@@ -20,8 +20,8 @@ const NOTHING_ELSE =
 const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'`
 const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-src data:; font-src data:`
 
-/** The first segments of the explorer's views. */
-const VIEWS =
+/** The first segments of the explorer's views. A test holds them equal to its routes. */
+export const VIEWS =
   /^\/(?:(?:games|players|blocks|receipts|diff|alerts|staking|governance|reactions|search|playground)(?:\/.*)?)?$/
 
 /** Segments that cannot leave the path, in HTML or in a URL. */
@@ -54,8 +54,8 @@ function load(file: string): Promise<Content> {
 
 function send({ request, response }: RouteCall, type: string, { plain, zipped, etag }: Content, policy: string): void {
   const body = zipped && acceptsGzip(request) ? zipped : plain
-  const isKnown = request.headers['if-none-match'] === etag
-  response.writeHead(isKnown ? 304 : 200, {
+  const isKnown = response.statusCode === 200 && request.headers['if-none-match'] === etag
+  response.writeHead(isKnown ? 304 : response.statusCode, {
     'content-type': `${type}; charset=utf-8`,
     'content-security-policy': policy,
     'referrer-policy': 'no-referrer',
@@ -95,4 +95,11 @@ export const pageRoutes = (isDev: boolean): Route[] => [
   page(VIEWS, (call) => sendPage(call, 'explorer', EXPLORER_POLICY, isDev)),
   page(/^\/graphql\/?$/, (call) => sendPage(call, 'graphiql', GRAPHIQL_POLICY)),
   page(/^\/((?:explorer|graphiql)\/[\w-][\w.-]*\.(?:m?js|css|svg))$/, sendFile),
+  {
+    ...page(/^(?!\/api\/)/, (call) => {
+      call.response.statusCode = 404
+      return sendPage(call, 'explorer', EXPLORER_POLICY, isDev)
+    }),
+    isFallback: true,
+  },
 ]

@@ -21,7 +21,7 @@ import { refuseSocket, webSocketAcceptor } from './transports/websocket'
 const GRAPHQL = /^\/graphql\/?(\?|$)/
 const PROBE = /^\/(healthz|readyz)$/
 
-/** A browser that opens `/graphql` gets GraphiQL. */
+/** A browser gets GraphiQL at `/graphql`, and the explorer at an unknown path. */
 function wantsPage({ method, url, headers }: IncomingMessage): boolean {
   return method === 'GET' && !!headers.accept?.startsWith('text/html') && !/[?&](query|extensions)=/.test(url!)
 }
@@ -137,7 +137,9 @@ export class Router {
     if (!request.url!.startsWith('/')) throw new UserError('BAD_REQUEST', 'A request’s path starts with a slash.')
     const host = `http://${request.headers.host}`
     const url = new URL((URL.canParse(host) ? new URL(host).origin : 'http://localhost') + request.url)
-    const onPath = this.routes.filter((route) => parametersOf(route, url.pathname))
+    const matching = this.routes.filter((route) => parametersOf(route, url.pathname))
+    const proper = matching.filter(({ isFallback }) => !isFallback)
+    const onPath = proper.length === 0 && wantsPage(request) ? matching : proper
     const method = request.method === 'HEAD' ? 'GET' : request.method
     const route = onPath.find((each) => each.method === method)
     if (method === 'OPTIONS' ? onPath.some((each) => each.isSameOriginOnly) : route?.isSameOriginOnly)

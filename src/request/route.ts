@@ -22,6 +22,8 @@ export interface Route {
   isSameOriginOnly?: boolean
   /** It needs no API key. */
   isPublic?: boolean
+  /** It is taken only by a browser, and only where no other route has the path. */
+  isFallback?: boolean
   /** Its answers may be megabytes from the database. */
   isBulky?: boolean
   handle(call: RouteCall): Promise<void> | void

@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { VIEWS } from '../../src/api/pages'
+import { packagePath } from '../../src/package'
 import { scratchProxy } from '../support/proxy'
 import { startToy, type ToyServer } from './toy'
 
@@ -11,7 +14,7 @@ async function linksOf(page: string, headers = {}): Promise<string[]> {
   return [...html.matchAll(/(?:src|href)="(?!data:)([^"]*)"/g)].map(([, link]) => link)
 }
 
-test.each(['/', '/games', '/games/', '/games/1/keys/EXTERNAL/0x00?at=1/2', '/graphql', '/graphql/'])(
+test.each(['/', '/games', '/games/', '/games/1/keys/EXTERNAL/0x00?at=1/2', '/graphql', '/graphql/', '/no/such/page'])(
   'the page %s finds its files, at the root and under a proxy’s path',
   async (path) => {
     for (const root of [server.url, (await scratchProxy(server.url)).url]) {
@@ -31,4 +34,20 @@ test.each([
   ['/"><script>', './'],
 ])('under the forwarded prefix %s, the first page looks in %s', async (prefix, root) => {
   expect(await linksOf(server.url, { 'x-forwarded-prefix': prefix })).toContain(`${root}explorer/icon.svg`)
+})
+
+test.each([
+  ['/nowhere', 'text/html,*/*', 'text/html'],
+  ['/nowhere', '*/*', 'application/json'],
+  ['/nowhere', 'application/json', 'application/json'],
+  ['/api/nowhere', 'text/html,*/*', 'application/json'],
+])('the unknown path %s, to a client that accepts %s, is a 404 in %s', async (path, accept, type) => {
+  const { headers: home } = await fetch(server.url)
+  const { status, headers } = await fetch(server.url + path, { headers: { accept, 'if-none-match': home.get('etag')! } })
+  expect([status, headers.get('content-type')?.split(';')[0]]).toEqual([404, type])
+})
+
+test('the server knows the first segments of the explorer’s routes, and no others', () => {
+  const routes = readFileSync(packagePath('explorer/src/app.tsx'), 'utf8').matchAll(/path="\/(\w+)/g)
+  expect(new Set(VIEWS.source.match(/[a-z]+/g))).toEqual(new Set([...routes].map(([, segment]) => segment)))
 })

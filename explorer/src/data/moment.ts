@@ -1,7 +1,8 @@
 import { useFields, writeFields } from './url-fields'
 
+/** Undefined also for what is too large for GraphQL's Int. */
 export function parseWhole(text: string | null | undefined): number | undefined {
-  return text && /^\d{1,10}$/.test(text) ? Number(text) : undefined
+  return text && /^\d+$/.test(text) && Number(text) < 2 ** 31 ? Number(text) : undefined
 }
 
 /** The block that the time slider stands on, which is `?at=` in the URL. None means the present. */

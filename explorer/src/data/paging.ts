@@ -1,3 +1,4 @@
+import { parseWhole } from './moment'
 import { useFields, without, writeFields, type Fields } from './url-fields'
 
 export interface Paging {
@@ -18,9 +19,10 @@ export function usePaging(title: string, cursorQuery?: string): Paging {
   const prefix = `${title.toLowerCase().replace(/\W+/g, '-')}.`
   const fields = useFields()
   const start: Fields = {}
-  for (const [, name, type] of cursorQuery?.matchAll(/\$(\w+): *(\w+)/g) ?? []) {
+  for (const [, name, type] of cursorQuery?.matchAll(/\$(\w+): *(Int|Cursor|Address|String)\b/g) ?? []) {
     const text = fields.get(prefix + name)
-    if (text !== null) start[name] = type === 'Int' && /^-?\d{1,10}$/.test(text) ? Number(text) : text
+    const value = type === 'Int' ? parseWhole(text) : text
+    if (value != null) start[name] = value
   }
   const page = fields.get(`${prefix}page`) ?? ''
   const isTurned = /^[1-9]\d{0,6}$/.test(page) && (cursorQuery === undefined || Object.keys(start).length > 0)

@@ -1,6 +1,6 @@
 import type { Filter } from 'metasave-indexer/client'
-import { useState } from 'react'
 import { useMoment } from '../data/moment'
+import { useFields, writeFields } from '../data/url-fields'
 import { useQuery } from '../data/use-query'
 import { plural } from './figures'
 import { Panel } from './page'
@@ -24,7 +24,7 @@ interface Counts {
 /** Changes over the whole chain. With `isTimed`, a click moves the time slider. */
 export function ActivityPlot({ filter, isTimed = true }: { filter?: Filter; isTimed?: boolean }) {
   const changes = useQuery<Counts>(COUNTS, { filter })
-  const [isAsked, setAsked] = useState(false)
+  const isAsked = useFields().get('count') === 'players'
   const total = changes.data?.changeCounts.reduce((sum, each) => sum + each.changes, 0) ?? 0
   const mayCount = !filter?.players && total > 0
   const countsPlayers = mayCount && (isAsked || (total <= FEW_CHANGES && !changes.isLoading))
@@ -36,7 +36,7 @@ export function ActivityPlot({ filter, isTimed = true }: { filter?: Filter; isTi
     <>
       <span className="muted">A bar is {plural(span.toHeight - span.fromHeight + 1, 'block')}</span>
       {mayCount && total > FEW_CHANGES && (
-        <button aria-pressed={isAsked} onClick={() => setAsked(!isAsked)}>
+        <button aria-pressed={isAsked} onClick={() => writeFields({ count: isAsked ? undefined : 'players' })}>
           Count players
         </button>
       )}

@@ -14,11 +14,23 @@ export function textOf(excerpt: Excerpt): string | null {
   }
 }
 
+const ESCAPES: Record<string, string> = { '\0': '\\0', '\n': '\\n', '\t': '\\t' }
+
 function escape(character: string): string {
-  return { '\0': '\\0', '\n': '\\n', '\t': '\\t' }[character] ?? `\\u{${character.codePointAt(0)!.toString(16)}}`
+  return ESCAPES[character] ?? `\\u{${character.codePointAt(0)!.toString(16)}}`
 }
 
 export const visible = (text: string) => text.replace(UNSEEN, escape)
+
+/** The text that `visible` or `keyName` would show like this, or its start where that was cut. */
+export function shownAs(name: string): string {
+  if (name === '(empty key)') return ''
+  return name
+    .replace(/^"(.*)["…]$|^(.{48})…$/su, '$1$2')
+    .replace(/\\(?:[0nt]|u\{(10[\da-f]{4}|[\da-f]{1,5})\})/g, (escaped, code) =>
+      code ? String.fromCodePoint(parseInt(code, 16)) : Object.keys(ESCAPES).find((each) => ESCAPES[each] === escaped)!,
+    )
+}
 
 export const isMostlySeen = (text: string) => (text.match(UNSEEN)?.length ?? 0) <= text.length / 2
 

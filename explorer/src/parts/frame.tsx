@@ -4,9 +4,11 @@ import { useChain, useHeights } from '../data/chain'
 import { apiKey, signIn } from '../data/client'
 import { withSearch } from '../data/moment'
 import { FILES, ROOT } from '../data/root'
+import { useFields } from '../data/url-fields'
 import { count } from './figures'
 import { Panel } from './page'
 import { Empty, Failure, Loading } from './states'
+import { WellFormed } from './well-formed'
 
 /** The server marks the page when it runs the development chain. */
 export const IS_DEV = document.documentElement.hasAttribute('data-dev')
@@ -30,6 +32,10 @@ function SearchBox() {
     addEventListener('keydown', focusOnSlash)
     return () => removeEventListener('keydown', focusOnSlash)
   }, [])
+  const asked = useFields().get('q')
+  useEffect(() => {
+    if (asked !== null) input.current!.value = asked
+  }, [asked])
   function search(event: FormEvent<HTMLFormElement>): void {
     const words = fieldOf(event).value.trim()
     if (words) navigate(withSearch('/search', { q: words }))
@@ -94,7 +100,7 @@ class Guard extends Component<{ children: ReactNode }> {
 function Content({ children }: { children: ReactNode }) {
   const { status, error } = useChain()
   if (error?.code === 'UNAUTHENTICATED') return <KeyForm />
-  if (status?.best) return children
+  if (status?.best) return <WellFormed>{children}</WellFormed>
   if (status || error?.code === 'NOT_READY')
     return <Empty>Waiting for the first block. This page goes on by itself.</Empty>
   return error ? <Failure error={error} /> : <Loading />

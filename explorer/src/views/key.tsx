@@ -1,8 +1,8 @@
 import { manifests, type Filter, type Route } from 'metasave-indexer/client'
-import { useSearchParams } from 'wouter'
 import { declarationOf, useManifest } from '../data/manifest'
 import { useMoment } from '../data/moment'
 import { excerpt, filterOf, isWithheld, startOf, typed, whole, type Entry, type Subject } from '../data/selections'
+import { useFields } from '../data/url-fields'
 import { useQuery } from '../data/use-query'
 import { keyName } from '../parts/bytes'
 import { HistoryListing } from '../parts/changes'
@@ -41,7 +41,7 @@ export function useKeyFilter(subject: Subject & { key: string }): Filter | undef
 }
 
 export function KeyView({ game, route, hex }: { game: string; route: string; hex: string }) {
-  const player = useSearchParams()[0].get('player') ?? undefined
+  const player = useFields().get('player') || undefined
   const subject = { game, player, route, key: hex }
   const filter = useKeyFilter(subject)
   const reading = useQuery<{ entries: { entries: Entry[] } }>(filter ? ENTRY : null, { filter, at: useMoment().at })

@@ -61,6 +61,8 @@ const VARIABLES: Record<string, unknown[]> = {
   conditions: [CONDITIONS],
   first: [10],
   limit: [26],
+  named: [{ OR: [{ id_eq: '1' }, { name_containsInsensitive: 'lap' }] }],
+  spelled: [{ OR: [{ key_eq: '0x6c6170' }, { keyText_containsInsensitive: 'lap' }] }],
   buckets: [10],
   snapshot: [true],
   finality: ['BEST'],
@@ -170,7 +172,6 @@ test('the queries of the explorer', () => {
   const samples = {
     saveEnvelope,
     finality: 'BEST',
-    fields: ['manifest(game: 1) { keys { key } }'],
     game: '1',
     height: MIDDLE,
     block: { height: MIDDLE },

@@ -54,7 +54,7 @@ const TABS: Record<string, (props: TabProps) => JSX.Element> = {
 
 function Details({ game, tab, manifest }: { game: Game; tab?: string } & Pick<TabProps, 'manifest'>) {
   const { height } = useMoment()
-  const current = Object.keys(TABS).find((name) => name.toLowerCase() === tab) ?? 'World'
+  const current = Object.keys(TABS).find((name) => name.toLowerCase() === tab?.toLowerCase()) ?? 'World'
   const Tab = TABS[current]
   const now = height === undefined ? '' : ' now'
   return (
@@ -67,7 +67,8 @@ function Details({ game, tab, manifest }: { game: Game; tab?: string } & Pick<Ta
             [`Changes${now}`]: count(game.changeCount),
             'Registered by': (
               <span className="small">
-                <Account address={game.registeredBy} /> <BlockLink height={game.registeredAtHeight} />
+                <Account address={game.registeredBy} />{' '}
+                {game.registeredAtHeight !== null && <BlockLink height={game.registeredAtHeight} />}
               </span>
             ),
           }}

@@ -10,7 +10,10 @@ import { Table, type Columns } from '../../parts/table'
 import type { Match } from './finder'
 import { FINDERS } from './finders'
 
-const LIKE_AN_ADDRESS = /^[1-9A-HJ-NP-Za-km-z]{46,49}$/
+function hintFor(words: string): string {
+  if (/^[1-9A-HJ-NP-Za-km-z]{46,49}$/.test(words)) return 'If this is an address, it has a typing error.'
+  return /^\w{6}…\w{5}$/.test(words) ? 'An address or a hash is found only whole.' : ''
+}
 
 const COLUMNS: Columns<Match> = {
   Match: ({ name, href }) => (
@@ -32,10 +35,7 @@ function Results({ words }: { words: string }) {
   const failed = readings.find(({ error }) => error)
   if (matches.length === 1 && !failed) return <Redirect to={matches[0].href} replace />
   const rows = matches.slice(end - PAGE_SIZE, end)
-  const nothing =
-    matches.length > 0
-      ? 'The list ends before this page.'
-      : `Nothing matches.${LIKE_AN_ADDRESS.test(words) ? ' If this is an address, it has a typing error.' : ''}`
+  const nothing = matches.length > 0 ? 'The list ends before this page.' : `Nothing matches. ${hintFor(words)}`
   return (
     <>
       {failed && <Failure error={failed.error!} retry={failed.retry} />}

@@ -1,0 +1,35 @@
+import { parseWhole } from './moment'
+
+/** What a part of a URL must look like. */
+export interface Form {
+  fits(text: string): boolean
+  /** Follows "is not". */
+  wanted: string
+}
+
+const like = (pattern: RegExp, wanted: string): Form => ({ fits: (text) => pattern.test(text), wanted })
+
+const oneOf = (noun: string, ...words: string[]) =>
+  like(new RegExp(`^(${words.join('|')})$`, 'i'), `${noun}: ${words.slice(0, -1).join(', ')} or ${words.at(-1)}`)
+
+export const DELIVERY_STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD']
+
+const HASH = /^0x[\da-f]{64}$/i
+const HEIGHT: Form = { fits: (text) => parseWhole(text) !== undefined, wanted: 'a block’s height' }
+const KEY = like(/^0x([\da-f]{2})*(-\d{1,9})?$/i, 'a key in hex, such as 0x446179')
+const ROUTE = oneOf('a route', 'external', 'internal')
+
+/** The parts of a path and the parameters that a view reads, by the view's pattern. The server judges an address. */
+export const URL_FORMS: Record<string, Record<string, Form>> = {
+  '/*?': { at: HEIGHT },
+  '/blocks/:id': { id: { fits: (text) => HEIGHT.fits(text) || HASH.test(text), wanted: 'a block’s height or hash' } },
+  '/receipts/:id': { id: like(/^(\d{1,9}-\d{1,9}|0x[\da-f]{64})$/i, 'an extrinsic’s HEIGHT-INDEX or hash') },
+  '/games/:game/:tab': { tab: oneOf('a tab', 'world', 'keys', 'players', 'leaderboards', 'authorities', 'changes') },
+  '/games/:game/leaderboards': {
+    board: like(/^(ex|in)ternal-0x([\da-f]{2})*$/i, 'a route and a key, such as external-0x7870'),
+    order: oneOf('an order', 'ASC', 'DESC'),
+  },
+  '/games/:game/keys/:route/:hex/:whose?': { route: ROUTE, hex: KEY },
+  '/diff': { from: HEIGHT, to: HEIGHT, route: ROUTE, key: KEY, scope: oneOf('a scope', 'world', 'player') },
+  '/reactions': { status: oneOf('a status', ...DELIVERY_STATUSES) },
+}

@@ -1,0 +1,33 @@
+import type { ReactNode } from 'react'
+import { matchRoute, useLocation, useRouter } from 'wouter'
+import { useFields, writeFields } from '../data/url-fields'
+import { URL_FORMS } from '../data/url-forms'
+import { visible } from './bytes'
+import { Page } from './page'
+
+const QUOTED = 80
+
+/** Shows a view only if its URL can be read, and else says which part cannot. An empty parameter counts as none. */
+export function WellFormed({ children }: { children: ReactNode }) {
+  const { parser } = useRouter()
+  const [path] = useLocation()
+  const fields = useFields()
+  for (const [pattern, forms] of Object.entries(URL_FORMS)) {
+    const [matches, parts] = matchRoute<Record<string, string>>(parser, pattern, path)
+    for (const [name, { fits, wanted }] of matches ? Object.entries(forms) : []) {
+      const text = parts![name] ?? fields.get(name)
+      if (!text || fits(text)) continue
+      return (
+        <Page title="Malformed address">
+          <div className="failure" role="alert">
+            <p>
+              “<bdi>{visible(text.length > QUOTED ? `${text.slice(0, QUOTED)}…` : text)}</bdi>” is not {wanted}.
+            </p>
+            {!parts![name] && <button onClick={() => writeFields({ [name]: undefined })}>Leave it out</button>}
+          </div>
+        </Page>
+      )
+    }
+  }
+  return children
+}
