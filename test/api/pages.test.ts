@@ -43,7 +43,9 @@ test.each([
   ['/api/nowhere', 'text/html,*/*', 'application/json'],
 ])('the unknown path %s, to a client that accepts %s, is a 404 in %s', async (path, accept, type) => {
   const { headers: home } = await fetch(server.url)
-  const { status, headers } = await fetch(server.url + path, { headers: { accept, 'if-none-match': home.get('etag')! } })
+  const { status, headers } = await fetch(server.url + path, {
+    headers: { accept, 'if-none-match': home.get('etag')! },
+  })
   expect([status, headers.get('content-type')?.split(';')[0]]).toEqual([404, type])
 })
 

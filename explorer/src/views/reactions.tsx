@@ -1,5 +1,6 @@
 import { Link, useSearchParams } from 'wouter'
 import { withSearch } from '../data/moment'
+import { DELIVERY_STATUSES } from '../data/url-forms'
 import { Badge, count, inWords, Json, Label, None, Time } from '../parts/figures'
 import { BlockLink, ReceiptLink } from '../parts/links'
 import { Listing, PAGE_SIZE } from '../parts/listing'
@@ -7,7 +8,6 @@ import { Page } from '../parts/page'
 
 /** Deliveries move on without a new block. */
 const POLL_MS = 2000
-const STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD']
 
 const RULES = `query Reactions {
   reactions { name action active filter when conditions endpoint write waiting delivered dead lastError }
@@ -50,7 +50,7 @@ function RuleState({ active, lastError }: Rule) {
 
 export function ReactionsView() {
   const [search, setSearch] = useSearchParams()
-  const [rule, status] = [search.get('rule') || undefined, search.get('status') || undefined]
+  const [rule, status] = [search.get('rule') || undefined, search.get('status')?.toUpperCase() || undefined]
   const choices = (
     <span className="choices">
       {rule && <Link href={withSearch('/reactions', { status })}>Show all rules</Link>}
@@ -60,7 +60,7 @@ export function ReactionsView() {
         onChange={({ target }) => setSearch({ ...(rule && { rule }), status: target.value })}
       >
         <option value="">Any status</option>
-        {STATUSES.map((each) => (
+        {DELIVERY_STATUSES.map((each) => (
           <option key={each} value={each}>
             {inWords(each)}
           </option>

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { appendFileSync, existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
@@ -9,7 +9,10 @@ const NARROW = { width: 390, height: 740 }
 
 export const until = <Value>(read: () => Value) => expect.poll(read, { timeout: PATIENCE_MS })
 
-/** Starts Chromium for this file's tests. Gives the function that opens a page, whose test fails on any complaint. */
+/**
+ * Starts Chromium for this file's tests. Gives the function that opens a page, whose test fails on any complaint.
+ * With EXPLORER_QUERIES set to a file, each GraphQL request is added to it.
+ */
 export function useBrowser() {
   let browser: Browser
   beforeAll(async () => {
@@ -29,6 +32,9 @@ export function useBrowser() {
     page.on('dialog', (dialog) => complaints.push(`A dialog: ${dialog.message()}`))
     page.on('request', (request) => {
       const asked = new URL(request.url())
+      const { EXPLORER_QUERIES: log } = process.env
+      if (log && asked.pathname === '/graphql' && request.method() === 'POST')
+        appendFileSync(log, `${request.postData()}\n`)
       if (asked.protocol !== 'data:' && asked.origin !== new URL(url).origin) complaints.push(`Another host: ${asked}`)
     })
     onTestFinished(async () => {

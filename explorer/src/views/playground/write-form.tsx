@@ -1,5 +1,7 @@
 import { MetasaveError } from 'metasave-indexer/client'
-import { useState, type FormEvent } from 'react'
+import type { FormEvent } from 'react'
+import { useKeptForm } from '../../data/kept-form'
+import { useField } from '../../data/url-fields'
 import { ReceiptLink } from '../../parts/links'
 import { Panel } from '../../parts/page'
 import { Failure } from '../../parts/states'
@@ -23,7 +25,9 @@ function valueOf(text: string, kind: string): unknown {
 }
 
 export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
-  const [op, setOp] = useState('set')
+  const [asked, setOp] = useField('call', 'set')
+  const op = Object.hasOwn(CALLS, asked) ? asked : 'set'
+  const { keeping, kept } = useKeptForm()
   const { call, isBusy, reply, error } = useDevRoute<{ extrinsic: string }>('write')
   const takes = (field: string) => CALLS[op].fields.includes(field)
 
@@ -50,16 +54,16 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
     }))
   }
 
-  const input = (name: string, label: string, attributes: object) =>
+  const input = (name: string, label: string, attributes: object, initial?: string | number) =>
     takes(name) && (
       <label>
-        {label} <input name={name} autoComplete="off" {...attributes} />
+        {label} <input {...kept(name, initial)} autoComplete="off" {...attributes} />
       </label>
     )
   const choice = (name: string, label: string, options: string[]) => (
     <label>
       {label}
-      <select name={name}>
+      <select {...kept(name)}>
         {options.map((option) => (
           <option key={option}>{option}</option>
         ))}
@@ -69,7 +73,7 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
 
   return (
     <Panel title="Write" aside={<span className="muted">Alice owns game 0, Bob game 1</span>}>
-      <form className="fields" onSubmit={write}>
+      <form className="fields" onSubmit={write} {...keeping}>
         <label>
           Call
           <select value={op} onChange={({ target }) => setOp(target.value)}>
@@ -86,14 +90,14 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
           accounts.flatMap(({ name, funded }) => (funded ? name : [])),
         )}
         <label>
-          Game <input name="game" type="number" required min={0} max={2 ** 32 - 1} defaultValue={0} />
+          Game <input {...kept('game', 0)} type="number" required min={0} max={2 ** 32 - 1} />
         </label>
         {input('player', 'Player', { list: 'accounts', placeholder: 'None: the world' })}
         {takes('route') && choice('route', 'Route', ['EXTERNAL', 'INTERNAL'])}
-        {input('key', 'Key', { defaultValue: 'Greeting' })}
-        {input('value', 'Value', { defaultValue: 'hello' })}
+        {input('key', 'Key', {}, 'Greeting')}
+        {input('value', 'Value', {}, 'hello')}
         {takes('value') && choice('kind', 'As', ['Text', 'Number', 'Hex'])}
-        {input('amount', 'Amount', { type: 'number', required: true, defaultValue: 1 })}
+        {input('amount', 'Amount', { type: 'number', required: true }, 1)}
         {input('account', 'Account', { list: 'accounts', required: true })}
         {takes('access') && choice('access', 'Access', ['EXTERNAL', 'INTERNAL_EXTERNAL'])}
         <datalist id="accounts">
