@@ -59,6 +59,24 @@ test('the form writes, names a refusal, and a fork takes the write back', async 
   await until(() => form.getByRole('alert').innerText()).toContain('InvalidAuthority')
 })
 
+test('the form’s fields survive Back and a reload', async () => {
+  const page = await open(`${dev.url}/playground?call=constructor`)
+  const form = panel(page, 'Write')
+  await form.getByLabel('Value').fill('100%41 & more')
+  await form.getByLabel('Route').selectOption('INTERNAL')
+  await form.getByLabel('Call').selectOption('add')
+  await form.getByRole('textbox', { name: 'Key' }).fill('Visits')
+  await page.getByRole('link', { name: 'Blocks' }).click()
+  await page.goBack()
+  await page.reload()
+  await form.waitFor()
+  const values = () =>
+    form.locator('input, select').evaluateAll((all) => all.map((one) => (one as HTMLInputElement).value))
+  expect(await values()).toEqual(['add', 'Alice', '0', 'INTERNAL', 'Visits', '1'])
+  await form.getByLabel('Call').selectOption('set')
+  expect(await values()).toContain('100%41 & more')
+})
+
 test('both games are played, and show what the chain holds', async () => {
   const page = await open(`${dev.url}/playground`)
   const figure = async (game: string, name: string) =>

@@ -95,7 +95,7 @@ describe('on studio', () => {
     ['/search?q=nothing+like+it', 'Nothing matches'],
     ['/players/nobody', 'BAD_ADDRESS'],
     ['/blocks/9999', 'BLOCK_NOT_INDEXED'],
-    ['/games/7/keys/external/0xz', 'BAD_KEY'],
+    ['/games/7/keys/external/0xz', 'is not a key in hex'],
   ])('%s says why it shows nothing', async (path, words) => {
     const page = await visit(path)
     await until(() => page.getByRole('main').innerText()).toContain(words)
