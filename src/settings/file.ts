@@ -1,11 +1,10 @@
 import { dirname } from 'node:path'
 import { z } from 'zod'
 import { UserError } from '../errors'
+import { readTextFile } from '../text-file'
 import { nearest, Respelling, snakeCase, type Path } from './spelling'
 import { RIVALS, SETTING_LIST, type GivenValues } from './table'
-import { readTextFile } from '../text-file'
-import { parse, TomlError } from './toml'
-import { lineOf } from './toml-lines'
+import { parseToml } from './toml'
 
 export const fileSchema = z.object(Object.fromEntries(SETTING_LIST.map(({ key, rule }) => [key, rule.optional()])))
 
@@ -13,9 +12,9 @@ const MOST_MISTAKES = 20
 
 /** Paths in the file count from the file's folder. No message quotes a line, which may hold a secret. */
 export function readConfigFile(path: string): GivenValues {
-  const toml = readTextFile(path, 'BAD_CONFIG')
+  const toml = parseToml(path, readTextFile(path, 'BAD_CONFIG'))
   const respelling = new Respelling(Object.keys(fileSchema.shape))
-  const result = fileSchema.safeParse(respelling.apply([fileSchema], parseToml(path, toml)))
+  const result = fileSchema.safeParse(respelling.apply([fileSchema], toml.value))
   const mistakes = [...respelling.mistakes, ...(result.error?.issues.flatMap(describe) ?? [])]
   for (const [{ key: one }, { key: other }] of RIVALS) {
     if (result.data?.[one] === undefined || result.data[other] === undefined) continue
@@ -24,7 +23,7 @@ export function readConfigFile(path: string): GivenValues {
   if (!result.success || mistakes.length > 0) {
     const lines = mistakes
       .slice(0, MOST_MISTAKES)
-      .map((mistake) => ({ ...mistake, line: lineOf(toml, mistake.path) }))
+      .map((mistake) => ({ ...mistake, line: toml.lineOf(mistake.path) }))
       .sort((a, b) => a.line - b.line)
       .map(({ line, path: at, message }) => `${path}, line ${line}: ${nameOf(at)}: ${message.replace(/\.$/, '')}.`)
     throw new UserError('BAD_CONFIG', lines.join('\n'))
@@ -35,28 +34,6 @@ export function readConfigFile(path: string): GivenValues {
   }
   return values
 }
-
-function parseToml(path: string, toml: string): unknown {
-  try {
-    return parse(toml)
-  } catch (error) {
-    if (!(error instanceof TomlError)) throw error
-    const reason = error.message.split('\n')[0].replace('Invalid TOML document: ', '')
-    const line = toml.split('\n')[error.line - 1] ?? ''
-    const advice = SYNTAX_ADVICE.find(([pattern]) => pattern.test(line))?.[1] ?? ''
-    throw new UserError('BAD_CONFIG', `${path}, line ${error.line}: this is not valid TOML (${reason}).${advice}`)
-  }
-}
-
-const SYNTAX_ADVICE: [RegExp, string][] = [
-  [/=\s*[+-]?\d(_?\d){15}/, ' A whole number past 2^53 goes in "quotes".'],
-  [/=\s*\[?[“”‘’„]/, ' Write straight quotes in place of the curly ones.'],
-  [/[\u00a0\u200b\ufeff]/, ' The line holds an invisible character: type its spaces again.'],
-  [/".*\\/, " Write a path with backslashes in 'single quotes'."],
-  [/=\s*(?!true|false)(true|false|yes|no|on|off)\s*$|=\s*(T(rue|RUE)|F(alse|ALSE))\s*$/, ' Write true or false.'],
-  [/=\s*(?!true|false)([^\s\d"'[{+-]|\d+\.\d+\.)/, ' Text goes in "quotes".'],
-  [/^\s*[\w-]+\s*:/, ' Write key = value.'],
-]
 
 function describe(issue: z.ZodIssue): { path: Path; message: string }[] {
   const path = issue.path.map((part) => (typeof part === 'string' ? snakeCase(part) : part))

@@ -1,5 +1,5 @@
-import { readTextFile } from '../text-file'
 import type { AddressForm } from 'metasave-indexer/client'
+import { readTextFile } from '../text-file'
 import { attempt, badSecret, ETHEREUM_ACCOUNTS, loadKeyPairs, type SigningKey } from './key-pairs'
 import { outsideKey } from './outside-signer'
 import { SCHEMES, type Scheme, type SignerOptions } from './signer-options'

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterEach, beforeEach, describe, expect, test } from 'vitest'
+import { afterEach, beforeEach, describe, expect, onTestFinished, test } from 'vitest'
 import { loadSettings, type Flags } from '../../src/cli/config'
 import { packagePath } from '../../src/package'
 
@@ -203,6 +203,16 @@ test('enums may have any letter case', () => {
   expect(rule).toMatchObject({ filter: { route: 'INTERNAL' }, when: { operations: ['SET', 'REMOVE'] } })
 })
 
+test("a time with no offset in a squid's options is in UTC, wherever the file is read", () => {
+  const zone = variables.TZ
+  variables.TZ = 'Asia/Tokyo'
+  onTestFinished(() => void (zone === undefined ? delete variables.TZ : (variables.TZ = zone)))
+  const toml = '[[squids]]\nfile = "a.ts"\noptions = [2030-01-02, 2030-01-02 03:04:05, 2030-01-02T03:04:05+01:00]'
+  expect(load({ 'metasave.toml': toml }).squids).toMatchObject([
+    { options: ['2030-01-02T00:00Z', '2030-01-02T03:04:05Z', '2030-01-02T02:04:05Z'].map((time) => new Date(time)) },
+  ])
+})
+
 test("the manual's example is valid", () => {
   const manual = readFileSync(packagePath('docs/configuration.md'), 'utf8')
   expect(load({ 'metasave.toml': /```toml([^]*?)```/.exec(manual)![1] }).gameNames.get(1)).toBe('Shooter')
@@ -239,6 +249,9 @@ describe('a mistake is named', () => {
     [contract(ALICE), /Cannot read .*a\.json: there is no such file/],
     [contract(ALICE, '"metasave.toml"'), 'metasave.toml is not ink! metadata: it is not valid JSON.'],
     ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
+    ['port = 1\nfrom = 9007199254740993', 'line 2: a whole number past 2^53 goes in "quotes".'],
+    ['port = 1\n[__proto__]\nhost = "::"', 'line 2: a key may not be named __proto__.'],
+    ['[Reactions]\nname = "a"\nFilter = {\n  game = 1,\n  rout = 1,\n}', 'line 5: Reactions.Filter.rout: unknown'],
     ['host = “a”', /line 1: .* straight quotes/],
     ['data = "C:\\saves"', /line 1: .* 'single quotes'/],
   ])('in %j', (toml, message) => expect(() => load({ 'metasave.toml': toml })).toThrow(message))
