@@ -1,5 +1,4 @@
 import { UserError } from '../errors'
-import { log } from '../log'
 import type { Database } from '../store/sql'
 import type { Column, RowWriter } from './columns'
 import { csvWriter } from './csv'
@@ -29,7 +28,7 @@ export async function exportQuery(
         return { add: (row) => (writer.add(row), void progress.done++), end: () => writer.end() }
       },
       () => (progress.show(), pause()),
-    ).finally(() => log.status(''))
+    ).finally(() => progress.end())
 
   if (format === 'parquet') await readIntoParquet(read, output)
   else {

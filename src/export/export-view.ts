@@ -1,7 +1,6 @@
 import { closest } from 'fastest-levenshtein'
 import { escapeIdentifier } from 'pg'
 import { UserError } from '../errors'
-import { log } from '../log'
 import type { Database, Sql } from '../store/sql'
 import type { Column } from './columns'
 import { csvWriter } from './csv'
@@ -49,7 +48,7 @@ export function exportView(
         },
       )
     } finally {
-      log.status('')
+      progress.end()
     }
     writer.end()
     return progress.done

@@ -1,8 +1,7 @@
+import { log } from '../log'
 import { ProgressLine } from '../progress-line'
 
-const BAR = 20
-
-/** A bar on a terminal, and a plain line now and then elsewhere. */
+/** Counts the rows of an export, and shows how far it has come. */
 export class Progress {
   done = 0
   private readonly startedAt = Date.now()
@@ -18,18 +17,16 @@ export class Progress {
 
   show(): void {
     if (this.isSilent) return
-    const { bar, figures } = this.measure(Date.now())
-    this.line.show(`Exporting ${this.view}: ${figures}`, `${this.view} ${bar}${figures}`)
+    const done = this.done.toLocaleString('en-US')
+    if (this.total === undefined) return this.line.show(`Exporting ${this.view}: ${done} rows`)
+    const share = this.done / Math.max(1, this.total)
+    const secondsLeft = Math.ceil((((Date.now() - this.startedAt) / 1000) * (1 - share)) / share)
+    const figures = `${Math.floor(100 * share)}%, ${done} of ${this.total.toLocaleString('en-US')} rows, ${secondsLeft} s left`
+    // Beside a bar there is no room for more.
+    this.line.show(log.isTerminal ? figures : `Exporting ${this.view}: ${figures}`, share)
   }
 
-  private measure(now: number): { bar: string; figures: string } {
-    const done = this.done.toLocaleString('en-US')
-    if (this.total === undefined) return { bar: '', figures: `${done} rows` }
-    const share = this.done / Math.max(1, this.total)
-    const secondsLeft = Math.ceil((((now - this.startedAt) / 1000) * (1 - share)) / share)
-    return {
-      bar: `${'█'.repeat(BAR * share).padEnd(BAR, '░')} `,
-      figures: `${Math.floor(100 * share)}%, ${done} of ${this.total.toLocaleString('en-US')} rows, ${secondsLeft} s left`,
-    }
+  end(): void {
+    this.line.end()
   }
 }

@@ -1,7 +1,6 @@
 import { log } from '../log'
 import { ProgressLine } from '../progress-line'
 
-const BAR_WIDTH = 24
 /** A shorter catch-up is over before anyone could read of it. */
 const WORTH_SHOWING = 20
 
@@ -40,9 +39,7 @@ export class Progress {
     // The first block carries the cost of starting, and says nothing of the pace.
     const pace = done > 1 ? `, ${rate}, ${duration(((all - done) * seconds) / done)} left` : ''
     const line = `${Math.floor((100 * done) / all)}%, block ${count(height)}${pace}`
-    const filled = Math.round((BAR_WIDTH * done) / all)
-    if (log.isTerminal || done > 1)
-      this.line.show(line, `[${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}] ${line}`)
+    if (log.isTerminal || done > 1) this.line.show(line, done / all)
   }
 
   stop(): void {
