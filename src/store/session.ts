@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto'
+import { pipeline } from 'node:stream/promises'
 import { Client, type ClientBase, type ClientConfig, type QueryConfig, type QueryResult } from 'pg'
+import { from as copyFrom } from 'pg-copy-streams'
 import type { BulkRows } from './bulk-rows'
-import { copyIn } from './copy-in'
 import { explain } from './errors'
 import type { BulkSql } from './sql'
 
@@ -42,7 +43,7 @@ export class Session<Connection extends ClientBase = ClientBase> implements Bulk
   }
 
   async copy(rows: BulkRows): Promise<void> {
-    if (rows.count > 0) await this.inTurn(() => copyIn(this.client, rows))
+    if (rows.count > 0) await this.inTurn(() => pipeline(rows.chunks(), this.client.query(copyFrom(rows.statement))))
   }
 
   /** Where the text holds several statements, gives the result of the last. */
