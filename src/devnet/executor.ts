@@ -1,14 +1,8 @@
-// The one file that reaches into chopsticks. Only its executor is used: its own chain keeps 500 blocks, in memory,
-// as a stack of layers, and has neither finality nor a queue for future nonces.
-import {
-  emptyTaskHandler,
-  getRuntimeVersion,
-  runTask,
-  type RuntimeVersion,
-} from '@acala-network/chopsticks-core/wasm-executor/index'
+import { Worker } from 'node:worker_threads'
+import { createBirpc, type BirpcReturn } from 'birpc'
 import type { Hex } from '../chain/chain'
-
-type Prefixed = `0x${string}`
+import { packagePath } from '../package'
+import type { ExecutorCalls, StateCalls, Version } from './executor-thread'
 
 /** The storage of one block. */
 export interface State {
@@ -23,6 +17,22 @@ export type StorageDiff = [key: Hex, value: Hex | null][]
 /** The runtime has no such function, or stopped in the middle of it. */
 export class RuntimeTrap extends Error {}
 
+const states = new Map<number, State>()
+let callCount = 0
+let thread: BirpcReturn<ExecutorCalls, StateCalls> | undefined
+
+function executor() {
+  if (thread) return thread
+  const worker = new Worker(packagePath('lib/devnet/executor-thread.js'), { execArgv: [] })
+  return (thread = createBirpc<ExecutorCalls, StateCalls>(
+    {
+      get: (call, key) => states.get(call)!.get(key) ?? undefined,
+      nextKey: (call, prefix, after) => states.get(call)!.keys(prefix, 1, after)[0],
+    },
+    { post: (message) => worker.postMessage(message), on: (receive) => worker.on('message', receive), timeout: -1 },
+  ))
+}
+
 /** Calls a function of the runtime, on a thread of its own. The state is left as it is. */
 export async function execute(
   code: Hex,
@@ -30,25 +40,15 @@ export async function execute(
   name: string,
   input: Hex,
 ): Promise<{ output: Hex; diff: StorageDiff }> {
-  const response = await runTask(
-    {
-      wasm: code as Prefixed,
-      calls: [[name, [input as Prefixed]]],
-      mockSignatureHost: false,
-      allowUnresolvedImports: false,
-      runtimeLogLevel: 0,
-    },
-    {
-      ...emptyTaskHandler,
-      getStorage: async (key) => state.get(key) ?? undefined,
-      getNextKey: async (prefix, key) => state.keys(prefix, 1, key)[0],
-    },
-  )
-  if ('Error' in response) throw new RuntimeTrap(response.Error)
-  // A deleted value comes as undefined, whatever its type says.
-  return { output: response.Call.result, diff: response.Call.storageDiff.map(([key, value]) => [key, value ?? null]) }
+  const call = callCount++
+  states.set(call, state)
+  const outcome = await executor()
+    .execute(call, code, name, input)
+    .finally(() => states.delete(call))
+  if ('Error' in outcome) throw new RuntimeTrap(outcome.Error)
+  return { output: outcome.Call.result, diff: outcome.Call.storageDiff.map(([key, value]) => [key, value ?? null]) }
 }
 
-export function versionOf(code: Hex): Promise<RuntimeVersion> {
-  return getRuntimeVersion(code as Prefixed)
+export function versionOf(code: Hex): Promise<Version> {
+  return executor().versionOf(code)
 }

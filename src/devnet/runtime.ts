@@ -37,6 +37,7 @@ export type Outcome = 'Included' | 'Undecodable' | Invalidity
 /** The wasm in a chain's genesis. A chain keeps it for life, whichever version of Metasave opens it later. */
 export class Runtime {
   private readonly answers = new Map<string, Promise<Hex>>()
+  private knownVersion?: ReturnType<typeof versionOf>
 
   private constructor(
     private readonly archive: Archive,
@@ -56,7 +57,7 @@ export class Runtime {
   }
 
   version() {
-    return versionOf(this.code)
+    return (this.knownVersion ??= versionOf(this.code))
   }
 
   async call(block: Block, name: string, input: Hex): Promise<Hex> {
