@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Client, ClientConfig } from 'pg'
 import { connectSession, type Session } from './session'
 import { inOwnSettings, settleSession } from './session-settings'
+import type { SilenceWatch } from './silence-watch'
 
 export const COMMIT_CHANNEL = 'metasave_commit'
 
@@ -9,7 +10,6 @@ export const COMMIT_CHANNEL = 'metasave_commit'
 const SLOW_POLL_MS = 1000
 const QUICK_POLL_MS = 25
 const RECONNECT_MS = 250
-const MUTE_MS = 10_000
 const POLL = `select nonce, (select count from store.side_commits) as "sideCommits", pg_is_in_recovery() as "isReplica"
   from squid_processor.status where id = 0`
 
@@ -31,6 +31,7 @@ export class CommitWatch {
   constructor(
     private readonly connection: ClientConfig,
     private readonly route: 'direct' | 'pooled' | 'embedded',
+    private readonly silence?: SilenceWatch,
   ) {}
 
   add(lookAgain: () => void): () => void {
@@ -57,13 +58,13 @@ export class CommitWatch {
   }
 
   private async watch(signal: AbortSignal): Promise<void> {
-    // A statement waits its turn at the embedded database, however long that takes.
-    const config = { ...this.connection, query_timeout: this.route === 'embedded' ? undefined : MUTE_MS }
     this.nonce = undefined
     while (!signal.aborted) {
       let session: Session<Client> | undefined
       try {
-        session = await connectSession(config)
+        session = await connectSession(this.connection)
+        session.longestMs = 0
+        this.silence?.add(session)
         await this.follow(session, signal)
       } catch {
         // Listeners may have failed to read meanwhile, so the next connection wakes them whatever it finds.

@@ -8,7 +8,7 @@ const LOST_CONNECTION = {
   code: /^(08...|57P0[1-5]|53[023]00|25P0[34]|ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|EAI_AGAIN|ENOTFOUND)$/,
   // `pg` gives these no code.
   message:
-    /^(Connection terminated|Query read timeout|Client was closed|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
+    /^(Connection terminated|Client was closed|Client has encountered a connection error|timeout (expired|exceeded when trying))/,
 }
 /** A conflict with another transaction or a replica's recovery, a limit on the wait for a lock, or a cancellation. */
 const CONFLICT = /^(40001|40P01|55P03|57014)$/

@@ -38,8 +38,6 @@ export interface DatabaseOptions {
 }
 
 const OLDEST_SERVER = 14
-/** A server that has not even reported a timeout by now is gone. */
-const MUTE_MS = 5000
 /** In the embedded database a read may have to wait out a whole batch of the indexer's. */
 const READ_DEFAULTS = { postgres: { poolSize: 10, queueMs: 2000 }, embedded: { poolSize: 4, queueMs: 10_000 } }
 /** Reads with a time limit are strangers', and a share of the connections must be a share of the server's cores. */
@@ -165,6 +163,7 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
   const { kind, connection } = endpoint
   const timeout = Math.ceil(options.statementTimeoutMs ?? 0)
   const isEmbedded = kind === 'embedded'
+  // A statement waits its turn at the embedded database, however long that takes.
   const silence = isEmbedded ? undefined : new SilenceWatch(connection, isPooled)
   const pool = (size: number, statement_timeout: number, silence?: SilenceWatch) =>
     new SessionPool({
@@ -173,18 +172,17 @@ function assemble(endpoint: Endpoint, { isPooled }: { isPooled: boolean }, optio
       canCancel: !isEmbedded,
       silence,
       // The embedded database has one session for all, so its gate keeps each connection's limit.
-      connection: isEmbedded
-        ? { ...connection, statement_timeout }
-        : { ...connection, query_timeout: statement_timeout && statement_timeout + MUTE_MS },
+      connection: isEmbedded ? { ...connection, statement_timeout } : connection,
       settings: isEmbedded ? {} : { ...(statement_timeout && ONE_CORE), statement_timeout },
     })
   const { poolSize = READ_DEFAULTS[kind].poolSize, queueMs = READ_DEFAULTS[kind].queueMs } = options
-  const reads = pool(poolSize, timeout)
+  // Reads with no limit are not asked after: behind a balancer, another replica would answer that it has no such session.
+  const reads = pool(poolSize, timeout, timeout > 0 ? silence : undefined)
   const queue = new ReadQueue({ size: poolSize, waitMs: queueMs, isSerial: isEmbedded })
   const readsFor = (reader: Reader) =>
     readsOf(reads, reader.signal, (read) => queue.run(reader, read).catch(explainShortage))
   const writes = pool(6, 0, silence)
-  const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct')
+  const commits = new CommitWatch(connection, isEmbedded ? 'embedded' : isPooled ? 'pooled' : 'direct', silence)
   let closed: Promise<void> | undefined
   const database: Database = {
     kind,

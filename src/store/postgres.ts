@@ -29,6 +29,7 @@ export function postgresEndpoint({ url, ssl }: PostgresSettings): Endpoint {
     ssl,
     fallback_application_name: 'metasave',
     connectionTimeoutMillis: 10_000,
+    // So that a firewall does not forget a connection during a long statement.
     keepAlive: true,
     keepAliveInitialDelayMillis: 5000,
   }

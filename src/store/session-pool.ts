@@ -129,6 +129,7 @@ export class SessionPool {
   private async setUp(client: PoolClient): Promise<Session> {
     const { isPooled, settings, silence } = this.options
     const session = new Session(client, isPooled)
+    session.longestMs = Number(settings.statement_timeout) || undefined
     silence?.add(session)
     if (!isPooled) await session.query(settleSession(settings))
     this.sessions.set(client, session)

@@ -18,6 +18,8 @@ function nameOf(text: string): string {
 export class Session<Connection extends ClientBase = ClientBase> implements BulkSql {
   private last: Promise<unknown> = Promise.resolve()
   private waiting = 0
+  /** How long the server may work on the running statement, where that is known. `SilenceWatch` goes by it. */
+  longestMs?: number
 
   constructor(
     readonly client: Connection,

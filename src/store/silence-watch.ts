@@ -22,8 +22,9 @@ interface Backend {
 type Sight = Backend[] | 'unreachable' | 'unseen'
 
 /**
- * Ends connections that a failover or a firewall has cut without a word, which TCP takes a quarter of an hour to notice.
- * Their statements may rightly take any time, so a new connection asks the server whether it is at work on them.
+ * The one judge of whether the database still answers. It ends connections that a failover or a firewall has cut without
+ * a word, which TCP takes a quarter of an hour to notice. A statement stands still once it is past its `longestMs`. Where
+ * it may rightly take any time, a new connection asks the server whether it is at work on it.
  */
 export class SilenceWatch {
   private looking?: Promise<Sight>
@@ -37,15 +38,20 @@ export class SilenceWatch {
   add(session: WatchedSession): void {
     const { connection, processID } = session.client as Client & { processID: number }
     const socket = connection.stream as Socket
-    let last = { standstill: '', looks: 0 }
+    let quiet = { traffic: '', ms: 0, standstill: '', looks: 0 }
     const onQuiet = async () => {
       if (socket.writableEnded) return void socket.destroy()
       if (session.isIdle) return
       const traffic = `${socket.bytesRead} ${socket.bytesWritten}`
-      const standstill = standstillOf(await this.look(), processID)
-      const seen = standstill ? `${traffic} ${standstill}` : ''
-      last = { standstill: seen, looks: seen && seen === last.standstill ? last.looks + 1 : 1 }
-      if (last.looks < LOOKS) socket.setTimeout(QUIET_MS)
+      if (traffic !== quiet.traffic) quiet = { traffic, ms: 0, standstill: '', looks: 0 }
+      // Not by the clock, since an answer may have waited for this process while that was busy.
+      quiet.ms += QUIET_MS
+      const { longestMs } = session
+      const standstill =
+        longestMs === undefined ? standstillOf(await this.look(), processID) : quiet.ms >= longestMs ? 'overdue' : ''
+      quiet.looks = standstill && standstill === quiet.standstill ? quiet.looks + 1 : 1
+      quiet.standstill = standstill
+      if (quiet.looks < LOOKS) socket.setTimeout(QUIET_MS)
       else socket.destroy(Object.assign(new Error('The connection has fallen silent'), { code: 'ETIMEDOUT' }))
     }
     socket.setTimeout(QUIET_MS).on('timeout', () => void onQuiet())
@@ -58,7 +64,9 @@ export class SilenceWatch {
   private async ask(): Promise<Sight> {
     let session: Session<Client> | undefined
     try {
-      session = await connectSession({ ...this.connection, query_timeout: this.connection.connectionTimeoutMillis })
+      session = await connectSession(this.connection)
+      session.longestMs = 0
+      this.add(session)
       return this.isPooled ? 'unseen' : await session.query<Backend>(inOwnSettings(BACKENDS))
     } catch (error) {
       // A server that has no free slot says so itself.
@@ -70,10 +78,10 @@ export class SilenceWatch {
   }
 }
 
-/** Where a session stands still, in words that change when it moves on. Undefined while it may be at work. */
-function standstillOf(sight: Sight, pid: number): string | undefined {
-  if (sight === 'unseen') return undefined
+/** Where a session stands still, in words that change when it moves on. Empty while it may be at work. */
+function standstillOf(sight: Sight, pid: number): string {
+  if (sight === 'unseen') return ''
   const backend = sight === 'unreachable' ? undefined : sight.find((each) => each.pid === pid)
   if (!backend) return 'gone'
-  return backend.isWaiting ? `waiting after ${backend.copied}` : undefined
+  return backend.isWaiting ? `waiting after ${backend.copied}` : ''
 }

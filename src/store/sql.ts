@@ -15,6 +15,7 @@ export interface BulkSql extends Sql {
 export interface WatchedSession {
   readonly client: ClientBase
   readonly isIdle: boolean
+  readonly longestMs?: number
 }
 
 /** On whose behalf the database is read. */

@@ -12,8 +12,6 @@ const REMINDER_MS = 60_000
 const HEARTBEAT_MS = 1000
 /** A holder that has sent nothing for this long is frozen or cut off, unless its `Voucher` says that it is busy. */
 const SILENCE_SECONDS = 7
-/** After this many beats with no answer to one, the server's machine is taken for gone. */
-const MISSED_BEATS = 15
 
 /** The server drops a holder whose machine has vanished, also in the middle of a statement. */
 const KEEPALIVES = {
@@ -97,17 +95,13 @@ async function tryLock(session: Session, isPooled: boolean): Promise<boolean> {
   return locked
 }
 
-/** Shows a standby that this process lives, and this process that the server does. */
+/** Shows a standby that this process lives, and gives `SilenceWatch` an answer to wait for. */
 function keepBeating(session: Session<Client>): void {
-  let missed = 0
-  const heartbeat = setInterval(() => {
-    if (missed > 0 && ++missed > MISSED_BEATS) void session.client.end()
+  const heartbeat = setInterval(async () => {
     if (!session.isIdle) return
-    missed = 1
-    session.query('').then(
-      () => (missed = 0),
-      () => {},
-    )
+    session.longestMs = 0
+    await session.query('').catch(() => {})
+    session.longestMs = undefined
   }, HEARTBEAT_MS).unref()
   session.client.once('end', () => clearInterval(heartbeat))
 }

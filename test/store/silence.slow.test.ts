@@ -6,16 +6,17 @@ import { packagePath } from '../../src/package'
 import { BulkRows } from '../../src/store/bulk-rows'
 import { openLedger } from '../../src/store/ledger'
 import { openIndex } from '../../src/service/database'
+import { SilenceWatch } from '../../src/store/silence-watch'
 import type { BulkSql } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS } from '../support/database'
 import { startRelay } from '../support/relay'
 
 /** One database, as seen from `near` and, through the relay, from `far`. */
-async function setUp({ onTestFinished }: TestContext) {
+async function setUp({ onTestFinished }: TestContext, options?: Parameters<typeof openIndex>[1]) {
   const made = await createTestDatabase('postgres')
   const near = await made.open()
   const relay = await startRelay((made.settings as { url: string }).url)
-  const far = await openIndex({ url: relay.url })
+  const far = await openIndex({ url: relay.url }, options)
   onTestFinished(async () => {
     relay.close()
     await far.close()
@@ -76,6 +77,48 @@ describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', 
     const next = await openLedger(far)
     await next.commit(firstCommit(async () => {}))
     await next.close()
+  })
+
+  test('a read with a time limit fails on a silent connection, and may be silent up to that limit', async (context) => {
+    const { far, relay } = await setUp(context, { statementTimeoutMs: 1000 })
+    const patient = await setUp(context, { statementTimeoutMs: 30_000 })
+    const slow = patient.far.query('select 1 as one from pg_sleep(9)')
+    await far.query('select')
+    relay.forget()
+    await expect(far.query('select')).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    expect(await far.query('select 1 as one')).toEqual([{ one: 1 }])
+    expect(await slow).toEqual([{ one: 1 }])
+  })
+
+  test('a listener whose connection has fallen silent is woken through the next', async (context) => {
+    const { far, relay } = await setUp(context)
+    const woken = () => new Promise<void>((resolve) => far.onCommit(resolve))
+    await woken()
+    relay.forget()
+    await expect(woken()).resolves.toBeUndefined()
+  })
+
+  test('an idle writer learns that it is cut off, also where a pooler hides its session', async (context) => {
+    const { far, relay } = await setUp(context)
+    const behindPooler = new SilenceWatch(far.connection, true)
+    const ledger = await openLedger({ ...far, watchForSilence: (session) => behindPooler.add(session) })
+    relay.forget()
+    await once(ledger.lost, 'abort')
+    await expect(ledger.commit(firstCommit(async () => {}))).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+  })
+
+  test.for(['close', 'forget'] as const)('a copy fails when the network %ss it halfway', async (fault, context) => {
+    const { near, far, relay } = await setUp(context)
+    await near.query('create table parcels (bytes bytea)')
+    const rows = new BulkRows({ name: 'parcels', columns: { bytes: 'bytea' } })
+    for (let count = 0; count < 20; count++) rows.add({ bytes: Buffer.alloc(1_000_000) })
+    relay.link.bytesPerSecond = 400_000
+    const copying = far.transaction((sql) => sql.copy(rows)).catch((error) => error)
+    const progress = 'select from pg_stat_progress_copy where datname = current_database() and bytes_processed > 0'
+    await expect.poll(() => near.query(progress), { timeout: 30_000 }).toHaveLength(1)
+    relay[fault]()
+    expect(await copying).toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
+    expect(await near.query('select from parcels')).toEqual([])
   })
 
   test('a silent connection can be closed', async (context) => {
