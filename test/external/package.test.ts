@@ -40,7 +40,7 @@ beforeAll(async () => {
     source = join(project, readdirSync(project)[0])
   }
   writeFileSync(join(project, 'package.json'), '{"name": "studio", "private": true}')
-  await run('npm', [...INSTALL, source])
+  await run('npm', [...INSTALL, '--engine-strict', source])
   // It mostly waits for the disk, so it goes on beside the tests that do not need it.
   const init = run(join(project, 'node_modules/.bin/metasave'), ['init', squid])
   squidInstalled = init.then(() => run('npm', INSTALL, squid))
@@ -78,6 +78,12 @@ test('the command is on the path, and nothing private is shipped', async () => {
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'))
   expect(await run(join(project, 'node_modules/.bin/metasave'), ['--version'])).toBe(`${version}\n`)
   expect(['.env', '.metasave', 'test', 'src'].filter((name) => existsSync(join(installed, name)))).toEqual([])
+})
+
+test('the Unity package and the recipes are shipped whole', () => {
+  const filesIn = (folder: string) => readdirSync(folder, { recursive: true }).sort()
+  for (const folder of ['sdk/unity', 'sdk/recipes'])
+    expect(filesIn(join(installed, folder))).toEqual(filesIn(packagePath(folder)))
 })
 
 test.each(['schema.graphql', 'scalars.json'])('graphql/%s is shipped for code generators', async (file) => {
