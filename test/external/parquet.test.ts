@@ -1,18 +1,19 @@
-// Needs PostgreSQL, and the outside recording `busy`.
+// Needs PostgreSQL, DuckDB's package on NODE_PATH, and the outside recording `busy`.
 import { mkdtempSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import type { Database } from '../../src/store/sql'
 import { runCommand } from '../support/command'
 import { createTestDatabase, type TestDatabase } from '../support/database'
 import { outside } from './outside.mjs'
 
+const { DuckDBInstance } = createRequire(import.meta.url)('@duckdb/node-api')
 const folder = mkdtempSync(join(tmpdir(), 'metasave-parquet-'))
 let made: TestDatabase
 let database: Database
-let duck: DuckDBConnection
+let duck: any
 
 beforeAll(async () => {
   made = await createTestDatabase('postgres')
