@@ -15,6 +15,7 @@ interface Moment {
   fromHeight?: number | null
   toHeight?: number | null
   after?: string | null
+  unpinned?: boolean
 }
 
 /** `finalized`, `atLeast` and `including` go by the head, which moves. */
@@ -27,10 +28,10 @@ async function namesFinalBlock(at: At, finalized: BlockRef, context: Context): P
 }
 
 async function readsFinalBlocks({ field, given }: RootCall, finalized: BlockRef, context: Context): Promise<boolean> {
-  const { at, fromHeight, toHeight, after } = given as Moment
+  const { at, fromHeight, toHeight, after, unpinned } = given as Moment
   const isFinal = (height: number | null | undefined) => height != null && height <= finalized.height
   const typeOf = (argument: string) => field.args.find(({ name }) => name === argument)?.type.toString()
-  const hasCursor = after != null && typeOf('after') === 'Cursor'
+  const hasCursor = after != null && !unpinned && typeOf('after') === 'Cursor'
   if (hasCursor && !isFinal(heightOfCursor(after))) return false
   // With no lower end, a range would shrink as the index is pruned.
   if (!typeOf('at')) return isFinal(fromHeight) && isFinal(toHeight)

@@ -20,6 +20,8 @@ export interface RuleRecord extends RuleSummary {
   dead: number
   /** Why the oldest waiting delivery last failed. */
   lastError: string | null
+  /** That, or else why the newest dead letter died, unless a later delivery got through. */
+  failure: string | null
 }
 
 export interface DeliveryRecord {
@@ -41,12 +43,21 @@ export interface DeliveryRecord {
 const countOf = (status: DeliveryStatus) =>
   `(select coalesce(sum(count), 0)::integer from store.reaction_counts where rule = name and status = '${status}')`
 
+const newest = (status: DeliveryStatus) =>
+  `select number, last_error from store.reaction_deliveries
+   where rule = name and status between '${status}' and '${status}' order by status desc, number desc limit 1`
+
 export async function readRules(sql: Sql): Promise<RuleRecord[]> {
   const rows = await sql.query<Omit<RuleRecord, keyof RuleSummary> & { summary: string }>(
-    `select name, action, is_active as active, height, summary,
-       ${countOf('WAITING')} as waiting, ${countOf('DELIVERED')} as delivered, ${countOf('DEAD')} as dead,
-       (select last_error from store.reaction_deliveries where rule = name and ${WAITING_IN_ORDER} limit 1) as "lastError"
-     from store.reaction_rules order by name`,
+    `select name, action, is_active as active, height, summary, "lastError", coalesce("lastError", dead.last_error) as failure,
+       ${countOf('WAITING')} as waiting, ${countOf('DELIVERED')} as delivered, ${countOf('DEAD')} as dead
+     from store.reaction_rules
+     left join lateral (
+       select last_error as "lastError" from store.reaction_deliveries where rule = name and ${WAITING_IN_ORDER} limit 1
+     ) waiting on true
+     left join lateral (${newest('DELIVERED')}) delivered on true
+     left join lateral (${newest('DEAD')}) dead on dead.number > coalesce(delivered.number, 0)
+     order by name`,
   )
   return rows.map(({ summary, ...rule }) => ({ ...rule, ...(JSON.parse(summary) as RuleSummary) }))
 }

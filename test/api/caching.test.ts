@@ -86,11 +86,13 @@ test('goes by how `at` names the block', async () => {
     expect(await controlAt(at), JSON.stringify(at)).toBe(NOT_KEPT)
 })
 
-test('goes by a cursor’s block, whatever `at` says', async () => {
+test('goes by a cursor’s block, whatever `at` says, unless it is unpinned', async () => {
   const page = 'query ($at: At, $after: Cursor) { entries(first: 1, at: $at, after: $after) { cursor } }'
   const after = async (height: number) => (await service.query(page, { at: { height } })).entries.cursor
   expect(await controlOf(page, { variables: { after: await after(final.height) } })).toBe(KEPT)
   expect(await controlOf(page, { variables: { after: await after(best.height), at: { height: 1 } } })).toBe(NOT_KEPT)
+  const unpinned = page.replace('first: 1', 'first: 1, unpinned: true')
+  expect(await controlOf(unpinned, { variables: { after: await after(final.height) } })).toBe(NOT_KEPT)
 })
 
 test.each([

@@ -106,7 +106,10 @@ export function buildApiSchema(served: Served[]): GraphQLSchema {
     mutation,
     subscription,
     types: [JSONScalar],
-    extensions: { tables: models.flatMap(({ tables }) => tables) },
+    extensions: {
+      tables: models.flatMap(({ tables }) => tables),
+      models: new Map(models.map(({ model }, place) => [withEntities[place].entities!.schema, model])),
+    },
   })
   meter(
     schema,

@@ -27,6 +27,12 @@ export class RuleType {
   @Field(() => Int) dead!: number
   @Field(() => String, { nullable: true, description: 'Why the oldest waiting delivery last failed.' })
   lastError!: string | null
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'Why it is failing: `lastError`, or else that of its newest dead delivery, unless a later one got through.',
+  })
+  failure!: string | null
 }
 
 @ObjectType('Delivery', { simpleResolvers: true, description: 'What one rule does about one change.' })

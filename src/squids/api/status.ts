@@ -1,8 +1,10 @@
-import { Ctx, Field, FieldResolver, Int, ObjectType, Resolver } from 'type-graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { Ctx, Field, FieldResolver, Info, Int, ObjectType, Resolver, Root } from 'type-graphql'
 import { enumOf } from '../../graphql/enums'
 import type { ApiPart } from '../../request/api-part'
 import type { Context } from '../../request/context'
 import { Status } from '../../subjects/status/api/status-resolver'
+import { entitiesIn, SquidEntity } from './entities'
 import { readStates, type SquidState } from './states'
 
 const StateEnum = enumOf<SquidState['state']>('SquidState', {
@@ -15,6 +17,7 @@ const StateEnum = enumOf<SquidState['state']>('SquidState', {
 @ObjectType({ simpleResolvers: true })
 class SquidProgress implements SquidState {
   @Field(() => String) name!: string
+  schema!: string
   @Field(() => Int, { nullable: true, description: 'The last block that it is done with.' }) height!: number | null
   @Field(() => StateEnum) state!: SquidState['state']
   @Field(() => String, { nullable: true }) error!: string | null
@@ -31,4 +34,12 @@ class SquidsResolver {
   }
 }
 
-export const squidsApi: ApiPart = { resolvers: [SquidsResolver] }
+@Resolver(() => SquidProgress)
+class SquidEntitiesResolver {
+  @FieldResolver(() => [SquidEntity], { nullable: true, description: 'Null where this server was started without it.' })
+  entities(@Root() { schema }: SquidState, @Info() info: GraphQLResolveInfo): SquidEntity[] | null {
+    return entitiesIn(info.schema, schema)
+  }
+}
+
+export const squidsApi: ApiPart = { resolvers: [SquidsResolver, SquidEntitiesResolver] }

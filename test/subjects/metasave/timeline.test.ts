@@ -116,3 +116,17 @@ test.each<string>(EXAMPLES)('GraphiQL’s example %# runs', async (example) => {
   await eventually(() => expect([errors, values[0]?.kind]).toEqual([[], 'SNAPSHOT']))
   await close()
 })
+
+test('an unpinned cursor keeps its place, and reads the block that is asked for', async () => {
+  const query = `query ($height: Int, $after: Cursor, $unpinned: Boolean!, $first: Int!) {
+    entries(at: {height: $height}, first: $first, after: $after, unpinned: $unpinned) {
+      cursor block { height } entries { ${PLACE} value { hex } updatedAt { height } }
+    }
+  }`
+  const read = async (variables: object) => (await service.query(query, { first: 1000, ...variables })).entries
+  const { cursor: after, entries } = await read({ height: 11, first: 3, unpinned: false })
+  expect((await read({ height: 30, after, unpinned: false })).block.height).toBe(11)
+  const passed = entries.map(idOf)
+  const rest = (await entriesAt(30)).filter((entry) => !passed.includes(idOf(entry)))
+  expect((await read({ height: 30, after, unpinned: true })).entries).toEqual(rest)
+})

@@ -5,6 +5,7 @@ import { UserError } from '../../../errors'
 import { requireSubject } from '../../../heads/subjects'
 import type { ApiPart } from '../../../request/api-part'
 import type { Context } from '../../../request/context'
+import { checkHeight } from '../../../graphql/at'
 import { OrderEnum, type Order } from '../../../graphql/enums'
 import { checkPageSize } from '../../../graphql/page-size'
 import { AddressScalar, CursorScalar, quoted } from '../../../graphql/scalars'
@@ -28,6 +29,20 @@ class ActivityResolver {
       'BAD_EXTRINSIC_ID',
       `${quoted(id)} names no extrinsic. Give HEIGHT-INDEX, like "12-1", or its hash.`,
     )
+  }
+
+  @Query(() => [Receipt], { description: "A block's extrinsics, in order. Empty where there is no such block yet." })
+  async receipts(
+    @Ctx() context: Context,
+    @Arg('height', () => Int) height: number,
+    @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Arg('offset', () => Int, { defaultValue: 0 }) offset: number,
+  ): Promise<Receipt[]> {
+    checkHeight('height', height)
+    checkPageSize(context, first)
+    if (offset < 0) throw new UserError('BAD_INPUT', `\`offset\` is ${offset}, and cannot be negative.`)
+    await requireSubject(context.database, 'activity')
+    return new Receipts(context).within(height, offset, first)
   }
 
   @Query(() => ActivityPage, { description: 'Everything that an address did or that happened to it.' })

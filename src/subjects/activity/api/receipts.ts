@@ -11,6 +11,7 @@ import { carriesRedacted } from '../../../redaction/in-bytes'
 import { valueWithheld, WITHHELD_DIGITS } from '../../../redaction/withheld'
 import type { Context } from '../../../request/context'
 import { startOfHash } from '../tables'
+import { innerCallsOf, type CallRow } from './inner-calls'
 import type { DispatchErrorType, Receipt, ReceiptEvent } from './types'
 
 /** An extrinsic, on one branch. */
@@ -57,6 +58,11 @@ export class Receipts {
     'select index, name, args from store.all_events where height = b.height and slot = asked.index',
     'index',
   )
+  private readonly calls = this.loader<CallRow>(
+    `select position, parent, depth, name, origin, root, success, error, opaque
+     from store.call_entities where height = b.height and extrinsic_index = asked.index`,
+    'position',
+  )
   private readonly changes = this.loader<ChangeRow>(
     `select ${CHANGE_COLUMNS} from store.changes c where c.height = b.height and c.extrinsic = asked.index`,
     'position',
@@ -67,11 +73,28 @@ export class Receipts {
   constructor(private readonly context: Context) {}
 
   async at(height: number, index: number): Promise<Receipt | null> {
+    const block = await this.blockAt(height)
+    return block && this.of({ block, index })
+  }
+
+  /** Those of a block, from the index `offset` on. */
+  async within(height: number, offset: number, count: number): Promise<Receipt[]> {
+    const block = await this.blockAt(height)
+    if (!block) return []
+    const rows = await this.context.database.prepared<{ index: number }>(
+      'select index from store.extrinsic_rows where height = $1 and index >= $2::integer order by index limit $3',
+      [height, offset, count],
+    )
+    const receipts = await Promise.all(rows.map(({ index }) => this.of({ block, index })))
+    return receipts.filter((receipt) => receipt !== null)
+  }
+
+  private async blockAt(height: number): Promise<BlockRef | null> {
     const [block] = await this.context.database.prepared<BlockRef>(
       `select ${BLOCK_COLUMNS} from store.blocks b where height = $1`,
       [height],
     )
-    if (block) return this.of({ block, index })
+    if (block) return block
     checkKept(await readHistory(this.context.database), height)
     checkOutsideGaps(await readGaps(this.context.database), height)
     return null
@@ -103,7 +126,7 @@ export class Receipts {
     const [row] = await this.extrinsics.load(place)
     if (!row) return null
     const { block, index } = place
-    const { args, events, changes, meanings } = this
+    const { args, calls, events, changes, meanings } = this
     const readHex = () => this.hexOf(place)
     const readChanges = async () =>
       (await changes.load(place)).map((change) => changeOf(change, block.finalized ? block.height : -1))
@@ -127,6 +150,15 @@ export class Receipts {
       },
       get args() {
         return args.load(place).then((rows) => rows[0]?.args)
+      },
+      get opaque() {
+        return calls.load(place).then((rows) => rows.length === 0 || rows.some(({ opaque }) => opaque))
+      },
+      get calls() {
+        return calls.load(place).then(innerCallsOf)
+      },
+      get callOutcomes() {
+        return calls.load(place).then((rows) => [...new Set(innerCallsOf(rows).map(({ outcome }) => outcome))])
       },
       get events() {
         return events.load(place)

@@ -1,4 +1,4 @@
-import { Field, ObjectType } from 'type-graphql'
+import { Field, Int, ObjectType } from 'type-graphql'
 import type { BlockRef } from '../../../heads/blocks'
 import type { Change } from '../../metasave/feed/change'
 import { BlockRefType } from '../../../graphql/block-ref'
@@ -6,6 +6,7 @@ import { enumOf } from '../../../graphql/enums'
 import { AddressScalar, BigIntScalar, CursorScalar, JSONScalar } from '../../../graphql/scalars'
 import { ChangeType } from '../../metasave/api/types'
 import type { Role } from '../tables'
+import type { CallOutcome, InnerCall } from './inner-calls'
 
 export const RoleEnum = enumOf<Role>(
   'Role',
@@ -24,6 +25,26 @@ export class DispatchErrorType {
 export class ReceiptEvent {
   @Field(() => String) name!: string
   @Field(() => JSONScalar, { nullable: true }) args!: unknown
+}
+
+const CallOutcomeEnum = enumOf<CallOutcome>('CallOutcome', {
+  SUCCEEDED: null,
+  FAILED: null,
+  ROLLED_BACK: 'A wrapper around it failed as a whole, which undid all that it ran. No event tells how far it had got.',
+  NEVER_RUN: 'A batch stopped before it, it was a fallback that was not needed, or its wrapper was refused.',
+  AWAITING_APPROVAL: 'This extrinsic left its multisig short of approvals. A later one may run it.',
+})
+
+@ObjectType('InnerCall', { simpleResolvers: true })
+class InnerCallType {
+  @Field(() => Int, { description: 'As in `Call`.' }) position!: number
+  @Field(() => Int, { description: "1 directly inside the extrinsic's own call." }) depth!: number
+  @Field(() => String) name!: string
+  @Field(() => AddressScalar, { nullable: true }) origin!: string | null
+  @Field(() => Boolean) root!: boolean
+  @Field(() => CallOutcomeEnum) outcome!: CallOutcome
+  @Field(() => String, { nullable: true, description: 'Pallet.Name' }) error!: string | null
+  @Field(() => Boolean, { description: 'It may have run calls whose outcomes cannot be told.' }) opaque!: boolean
 }
 
 /** The fields that are promises are getters, which read only when a query asks for them. */
@@ -45,6 +66,12 @@ export class Receipt {
   feeAsset!: unknown
   @Field(() => BigIntScalar, { nullable: true, description: 'What was paid in that asset.' }) assetFee!: string | null
   @Field(() => BigIntScalar, { nullable: true }) weight!: string | null
+  @Field(() => Boolean, { description: 'It, or a call inside it, may have run calls whose outcomes cannot be told.' })
+  opaque!: Promise<boolean>
+  @Field(() => [InnerCallType], { description: 'The calls inside it, each wrapper before its own.' })
+  calls!: Promise<InnerCall[]>
+  @Field(() => [CallOutcomeEnum], { description: 'The outcomes among `calls`, each once.' })
+  callOutcomes!: Promise<CallOutcome[]>
   @Field(() => [ReceiptEvent]) events!: Promise<ReceiptEvent[]>
   @Field(() => [ChangeType]) changes!: Promise<Change[]>
   /** The same, each with its `meaning`. */

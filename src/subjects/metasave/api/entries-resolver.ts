@@ -9,6 +9,7 @@ import { BlockRefType } from '../../../graphql/block-ref'
 import type { Context } from '../../../request/context'
 import { checkPageSize } from '../../../graphql/page-size'
 import { CursorScalar } from '../../../graphql/scalars'
+import { Unpinned } from '../../../graphql/unpinned'
 import type { Sql } from '../../../store/sql'
 import { FilterInput, filterOf } from './filter-input'
 import { asksForMeaning } from './meaning-resolvers'
@@ -34,6 +35,7 @@ export class EntriesResolver {
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
     @Arg('at', () => At, { nullable: true }) at: At | null | undefined,
     @Arg('first', () => Int, { defaultValue: 1000 }) first: number,
+    @Unpinned() unpinned: boolean,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
   ): Promise<EntryPage> {
     checkPageSize(context, first)
@@ -53,6 +55,6 @@ export class EntriesResolver {
         hasMore,
       }
     }
-    return from ? readAtCursor(context, from, read) : readAt(context, at, read)
+    return from && !unpinned ? readAtCursor(context, from, read) : readAt(context, at, read)
   }
 }

@@ -12,6 +12,7 @@ import type { Context } from '../../../request/context'
 import { OrderEnum, type Order } from '../../../graphql/enums'
 import { checkPageSize } from '../../../graphql/page-size'
 import { CursorScalar } from '../../../graphql/scalars'
+import { Unpinned } from '../../../graphql/unpinned'
 import type { Sql } from '../../../store/sql'
 import { FilterInput, filterOf } from './filter-input'
 import { asksForMeaning } from './meaning-resolvers'
@@ -38,6 +39,7 @@ export class HistoryResolver {
     @Arg('toHeight', () => Int, { nullable: true }) toHeight: number | null | undefined,
     @Arg('order', () => OrderEnum, { defaultValue: 'ASC' }) order: Order,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Unpinned() unpinned: boolean,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
   ): Promise<ChangePage> {
     checkPageSize(context, first)
@@ -64,6 +66,6 @@ export class HistoryResolver {
       const cursor = last ? encodeCursor(genesisHash, { ...last.block, kind: 'history', place: last.position }) : after
       return { changes, cursor: cursor ?? null, hasMore }
     }
-    return past ? readAtCursor(context, past, read) : readAt(context, null, read)
+    return past && !unpinned ? readAtCursor(context, past, read) : readAt(context, null, read)
   }
 }

@@ -18,6 +18,7 @@ const FIELDS = new Set([
   'previousReading',
   'fromReading',
   'toReading',
+  'contrast',
 ])
 
 /**

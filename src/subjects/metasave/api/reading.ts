@@ -35,6 +35,8 @@ function decode(context: Metered, { meaning, value }: Reading): NonNullable<Read
   return { fits: decoded !== null, json: decoded && JSON.stringify(decoded.data) }
 }
 
+export const decodedOf = (context: Metered, reading: Reading) => (reading.decoded ??= decode(context, reading))
+
 @Resolver(() => ReadingType)
 export class ReadingResolver {
   @FieldResolver(() => Boolean, {
@@ -42,7 +44,7 @@ export class ReadingResolver {
     description: 'Whether the value fits its type. Null where it is too large to decode within this response.',
   })
   fits(@Root() reading: Reading, @Ctx() context: Metered): boolean | null {
-    return (reading.decoded ??= decode(context, reading)).fits
+    return decodedOf(context, reading).fits
   }
 
   @FieldResolver(() => String, {
@@ -51,7 +53,7 @@ export class ReadingResolver {
   })
   preview(@Root() reading: Reading, @Ctx() context: Metered, @Arg('length', () => Int) length: number): string | null {
     if (length < 0) throw new UserError('BAD_INPUT', `\`length\` is ${length}, and cannot be negative.`)
-    const { json } = (reading.decoded ??= decode(context, reading))
+    const { json } = decodedOf(context, reading)
     if (json === null || json.length <= length) return json
     // Half of a surrogate pair is no character.
     return `${json.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`

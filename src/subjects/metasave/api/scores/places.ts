@@ -56,6 +56,19 @@ export function openContest(sql: Sql, board: Board, order: Order): Contest {
   }
 }
 
+const PASSED_AT_ONCE = 5000
+
+/** The place at this position, or the last where there are fewer. It reads all above it. */
+export async function placeAt(contest: Contest, position: number): Promise<Place | undefined> {
+  let last: Place | undefined
+  while ((last?.position ?? 0) < position) {
+    const passed = await contest.page(Math.min(PASSED_AT_ONCE, position - (last?.position ?? 0)), last)
+    if (passed.length === 0) break
+    last = passed.at(-1)
+  }
+  return last
+}
+
 /** Only these players. */
 export async function contestAmong(sql: Sql, board: Board, order: Order, players: string[]): Promise<Contest> {
   const standings = await standingsOfPlayers(sql, board, [...new Set(players)])

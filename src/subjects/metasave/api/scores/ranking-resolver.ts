@@ -10,6 +10,7 @@ import { DecimalScalar } from '../../../../graphql/decimal'
 import { OrderEnum, type Order } from '../../../../graphql/enums'
 import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
+import { Unpinned } from '../../../../graphql/unpinned'
 import type { Context } from '../../../../request/context'
 import type { Route } from '../../record'
 import { RouteEnum } from '../enums'
@@ -98,10 +99,11 @@ export class RankingResolver {
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Args(() => RankingArguments) given: RankingArguments,
+    @Unpinned() unpinned: boolean,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Ranking> {
-    return readRanking(context, { ...requestOf(context, given, info), after, at })
+    return readRanking(context, { ...requestOf(context, given, info), after, at, unpinned })
   }
 
   @Extensions({ argumentCost })

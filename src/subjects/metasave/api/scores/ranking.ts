@@ -10,7 +10,7 @@ import type { Sql } from '../../../../store/sql'
 import { readSaves } from '../save-reader'
 import type { Entry } from '../types'
 import { openBoard, standingOfEntry, type PlayerKey } from './board'
-import { contestAmong, openContest, type Place } from './places'
+import { contestAmong, openContest, placeAt, type Place } from './places'
 import { numberOf } from './ranges'
 import { countWithheld } from './withheld-count'
 
@@ -18,6 +18,7 @@ export interface RankingRequest extends PlayerKey {
   order?: Order | null
   first: number
   after?: string | null
+  unpinned?: boolean
   around?: Hex | null
   among?: Hex[] | null
   show?: Hex[] | null
@@ -60,7 +61,7 @@ function parseCursor(genesisHash: Hex, text: string) {
 }
 
 export async function readRanking(context: Context, request: RankingRequest): Promise<Ranking> {
-  const { game, first, around, among, show, wantsMeaning } = request
+  const { game, first, around, among, show, unpinned, wantsMeaning } = request
   const { addresses, genesisHash } = await context.heads.facts()
   const addressOf = (publicKey: Hex) => addresses.encode(publicKey)
   const from = request.after == null ? null : parseCursor(genesisHash, request.after)
@@ -69,12 +70,13 @@ export async function readRanking(context: Context, request: RankingRequest): Pr
     const { board, declaration } = await openBoard(sql, request, block.height, head.best.height)
     const order = request.order ?? (declaration?.better === 'LOWER' ? 'ASC' : 'DESC')
     const tag = tagOf(request, order)
-    if (from && from.tag !== tag) throw otherRanking()
+    if (from && !unpinned && from.tag !== tag) throw otherRanking()
     if (!board) return NO_RANKING
     const contest = among ? await contestAmong(sql, board, order, among.map(addressOf)) : openContest(sql, board, order)
 
     let last: Place | undefined
-    if (from) {
+    if (from && unpinned) last = await placeAt(contest, from.included!)
+    else if (from) {
       const standing = await standingOfEntry(sql, board, from.place)
       if (!standing) throw otherRanking()
       last = { ...standing, number: numberOf(board.type, standing.score), rank: from.rank, position: from.included! }
@@ -100,5 +102,5 @@ export async function readRanking(context: Context, request: RankingRequest): Pr
       hasMore: last !== undefined && last.position < total,
     }
   }
-  return from ? readAtCursor(context, from, read) : readAt(context, request.at, read)
+  return from && !unpinned ? readAtCursor(context, from, read) : readAt(context, request.at, read)
 }

@@ -1,5 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql'
-import { Arg, Ctx, Field, Info, Int, ObjectType, Query, Resolver } from 'type-graphql'
+import { Arg, Ctx, Field, FieldResolver, Info, Int, ObjectType, Query, Resolver, Root } from 'type-graphql'
+import type { Metered } from '../../../../api/execution/meter'
 import { Blob } from '../../feed/blob'
 import type { BlockRef, Head } from '../../../../heads/blocks'
 import type { Route } from '../../feed/change'
@@ -11,12 +12,14 @@ import { readAt, readAtCursor, resolveAt } from '../../../../graphql/at'
 import type { Context } from '../../../../request/context'
 import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, CursorScalar, GameIdScalar } from '../../../../graphql/scalars'
+import { Unpinned } from '../../../../graphql/unpinned'
 import type { Sql } from '../../../../store/sql'
 import { RouteEnum } from '../enums'
 import { FilterInput, filterOf } from '../filter-input'
 import { asksForMeaning } from '../meaning-resolvers'
 import { readingOf, ReadingType, type Reading } from '../reading'
 import { BlobType } from '../types'
+import { Contrast, contrastOf } from './contrast'
 import { readDifferingEntries } from './differing-entries'
 
 @ObjectType({ simpleResolvers: true })
@@ -34,6 +37,9 @@ class EntryDifference {
   toReading?: Reading | null
 }
 
+/** Not a class, of which type-graphql would make an instance. */
+type Sides = Pick<EntryDifference, 'from' | 'fromReading' | 'to' | 'toReading'>
+
 @ObjectType({ simpleResolvers: true })
 class DifferencePage {
   @Field(() => [EntryDifference]) entries!: EntryDifference[]
@@ -48,8 +54,18 @@ async function giveReadings(sql: Sql, entries: EntryDifference[], side: 'from' |
     entry[`${side}Reading`] = readingOf(places[index].meaning!, entry[side])
 }
 
-@Resolver()
+@Resolver(() => EntryDifference)
 export class DifferenceResolver {
+  @FieldResolver(() => Contrast, {
+    nullable: true,
+    description: 'Where the two values differ. Null where one is missing or withheld.',
+  })
+  contrast(@Root() entry: Sides, @Ctx() context: Metered): Contrast | null {
+    const { from, fromReading, to, toReading } = entry
+    if (!from || !to || from.withheld || to.withheld) return null
+    return contrastOf(context, { value: from, reading: fromReading }, { value: to, reading: toReading })
+  }
+
   @Query(() => DifferencePage, {
     description:
       'The entries whose values differ between two blocks, in either order. A withheld one is listed if it was written between them.',
@@ -61,6 +77,7 @@ export class DifferenceResolver {
     @Arg('fromHeight', () => Int) fromHeight: number,
     @Arg('toHeight', () => Int) toHeight: number,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
+    @Unpinned() unpinned: boolean,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
   ): Promise<DifferencePage> {
     checkPageSize(context, first)
@@ -92,6 +109,8 @@ export class DifferenceResolver {
         hasMore: rows.at(-1)?.is_followed ?? false,
       }
     }
-    return past ? readAtCursor(context, past, read) : readAt(context, { height: Math.max(fromHeight, toHeight) }, read)
+    return past && !unpinned
+      ? readAtCursor(context, past, read)
+      : readAt(context, { height: Math.max(fromHeight, toHeight) }, read)
   }
 }
