@@ -18,6 +18,8 @@ import { ReactionsView } from './views/reactions'
 import { ReceiptView } from './views/receipt'
 import { ReferendumView } from './views/referendum'
 import { SearchView } from './views/search/search'
+import { SquidView } from './views/squids/entities'
+import { SquidsView } from './views/squids/squids'
 import { EraView, StakingView, ValidatorView } from './views/staking'
 
 // The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
@@ -45,6 +47,8 @@ export function App() {
           <Route path="/governance" component={GovernanceView} />
           <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
           <Route path="/reactions" component={ReactionsView} />
+          <Route path="/squids" component={SquidsView} />
+          <Route path="/squids/:name/:entity?">{(place) => <SquidView key={place.name} {...place} />}</Route>
           <Route path="/search" component={SearchView} />
           <Route path="/playground" component={PlaygroundView} />
           <Route>

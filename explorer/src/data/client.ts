@@ -12,7 +12,9 @@ export function signIn(key: string): void {
 }
 
 export function asError(thrown: unknown): MetasaveError {
-  return thrown instanceof MetasaveError ? thrown : new MetasaveError('UNREACHABLE', String(thrown), true)
+  return thrown instanceof MetasaveError
+    ? thrown
+    : new MetasaveError('UNREACHABLE', 'The server does not answer.', true)
 }
 
 /** One of the JSON routes beside GraphQL. */
@@ -23,6 +25,7 @@ export async function callRoute<Reply>(path: string, body?: object): Promise<Rep
     body: JSON.stringify(body),
   })
   const reply = await response.json()
-  if (!response.ok) throw new MetasaveError(reply.errors[0].extensions.code, reply.errors[0].message)
-  return reply
+  if (response.ok) return reply
+  const [{ extensions, message }] = reply.errors
+  throw new MetasaveError(extensions.code, message, response.status === 429 || response.status >= 500)
 }

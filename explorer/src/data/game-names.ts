@@ -28,8 +28,8 @@ async function keepUp(best: string | undefined): Promise<void> {
       names = new Map(games.map(({ id, name }) => [id, name]))
       for (const listener of listeners) listener()
     } catch {
-      // A game goes by what is known of it until another block or view asks again.
-      block.best = block.asked = undefined
+      // A game goes by what is known of it until the next try.
+      block.asked = undefined
     }
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS))
   }

@@ -34,7 +34,7 @@ export function useShowQuery(text: string | null, variables = '{}'): void {
 /** Lays a query out with a line for each field. Arguments stay on their field's line. */
 export function layOut(text: string): string {
   const [header] = text.match(/^[^{]*/)!
-  const tokens = text.slice(header.length).match(/[{}]|(?:\w+:\s*)?\w+(?:\([^)]*\))?/g)!
+  const tokens = text.slice(header.length).match(/[{}]|\.\.\. on \w+|(?:\w+:\s*)?\w+(?:\([^)]*\))?/g)!
   let [laidOut, depth] = [header.trim().replace(/\s+/g, ' '), 0]
   for (const token of tokens) {
     if (token === '}') depth--

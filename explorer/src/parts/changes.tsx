@@ -41,7 +41,7 @@ export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter
 }
 
 export const HISTORY = `query History($filter: Filter, $fromHeight: Int, $toHeight: Int, $order: Order! = DESC, $after: Cursor) {
-  history(filter: $filter, fromHeight: $fromHeight, toHeight: $toHeight, order: $order, first: ${PAGE_SIZE}, after: $after) {
+  history(filter: $filter, fromHeight: $fromHeight, toHeight: $toHeight, order: $order, first: ${PAGE_SIZE}, after: $after, unpinned: true) {
     cursor hasMore changes ${CHANGE}
   }
 }`
@@ -71,7 +71,7 @@ export function HistoryListing({ title = 'Changes', filter }: { title?: string; 
 }
 
 const ENTRIES = `query Entries($filter: Filter, $at: At, $after: Cursor) {
-  entries(filter: $filter, at: $at, first: 50, after: $after) { cursor hasMore entries ${ENTRY} }
+  entries(filter: $filter, at: $at, first: 50, after: $after, unpinned: true) { cursor hasMore entries ${ENTRY} }
 }`
 
 interface Entries {

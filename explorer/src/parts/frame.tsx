@@ -13,7 +13,16 @@ import { WellFormed } from './well-formed'
 /** The server marks the page when it runs the development chain. */
 export const IS_DEV = document.documentElement.hasAttribute('data-dev')
 
-const SECTIONS = [...(IS_DEV ? ['Playground'] : []), 'Games', 'Blocks', 'Staking', 'Governance', 'Reactions']
+const SECTIONS = [
+  ...(IS_DEV ? ['Playground'] : []),
+  'Games',
+  'Alerts',
+  'Blocks',
+  'Staking',
+  'Governance',
+  'Reactions',
+  'Squids',
+]
 
 const fieldOf = (event: FormEvent<HTMLFormElement>) => (
   event.preventDefault(),

@@ -1,5 +1,5 @@
 import type { Route } from 'metasave-indexer/client'
-import type { ReactNode } from 'react'
+import { createContext, useContext, type ReactNode } from 'react'
 import { Link } from 'wouter'
 import { useGivenName } from '../data/game-names'
 import { useMoment, withSearch } from '../data/moment'
@@ -8,6 +8,9 @@ import { gameName, keyName } from './bytes'
 import { Badge, count, None } from './figures'
 
 export const shortened = (text: string) => (text.length > 16 ? `${text.slice(0, 6)}…${text.slice(-5)}` : text)
+
+/** The block that the links within lead to, in place of the slider's. */
+export const LinkedHeight = createContext<number | undefined>(undefined)
 
 /** A link that keeps the time slider where it stands. */
 export function TimedLink({
@@ -21,7 +24,8 @@ export function TimedLink({
   title?: string
   children: ReactNode
 }) {
-  return <Link href={withSearch(to, { ...search, at: useMoment().height })} {...rest} />
+  const { height } = useMoment()
+  return <Link href={withSearch(to, { ...search, at: useContext(LinkedHeight) ?? height })} {...rest} />
 }
 
 /** A colour to know an account by. */

@@ -1,5 +1,6 @@
 import type { MetasaveError } from 'metasave-indexer/client'
 import type { ReactNode } from 'react'
+import { useChain } from '../data/chain'
 import type { Reading } from '../data/use-query'
 
 export const Empty = ({ children }: { children: ReactNode }) => <p className="empty">{children}</p>
@@ -25,11 +26,20 @@ export function Failure({ error, retry }: { error: MetasaveError; retry?(): void
   )
 }
 
+/** Above what could not be read again. */
+export const Outdated = ({ error }: { error: MetasaveError }) => (
+  <p className="notice problem" role="status">
+    This may be out of date: {error.message} Trying again…
+  </p>
+)
+
 /** A query's answer, or why there is none. */
 export function Answer<Data>({ of, children }: { of: Reading<Data>; children(data: Data): ReactNode }) {
+  const { isDisconnected } = useChain()
   if (of.data !== undefined)
     return (
       <div className="answer" aria-busy={of.isLoading}>
+        {of.error && !isDisconnected && <Outdated error={of.error} />}
         {children(of.data)}
       </div>
     )

@@ -4,10 +4,11 @@ import { useHeights } from '../data/chain'
 import { parseWhole } from '../data/moment'
 import { useQuery } from '../data/use-query'
 import { changeColumns, HISTORY, historyPage } from '../parts/changes'
-import { Amount, Badge, count, inWords, Json, None, Outcome, Time } from '../parts/figures'
+import { Amount, Badge, count, inWords, Json, None, Time } from '../parts/figures'
 import { GapList, InGap } from '../parts/gaps'
 import { Account, BlockLink, ReceiptLink } from '../parts/links'
 import { Entities, Listing, PAGE_SIZE, pageOf } from '../parts/listing'
+import { ReceiptOutcome, RESULT, type ReceiptResult } from '../parts/outcomes'
 import { Facts, Page, Panel } from '../parts/page'
 import { Answer } from '../parts/states'
 
@@ -17,17 +18,19 @@ const BLOCKS = `query Blocks($toHeight: Int) {
 
 const BLOCK = 'query Block($at: At) { block(at: $at) { height hash time finalized } }'
 
+const RECEIPTS = `query Receipts($height: Int!, $offset: Int!) {
+  receipts(height: $height, first: ${PAGE_SIZE + 1}, offset: $offset) { id call signer fee ${RESULT} }
+}`
+
 interface Summary {
   block: BlockRef
   changeCount: number
 }
 
-interface Extrinsic {
-  index: number
-  call: string | null
+interface Extrinsic extends ReceiptResult {
+  id: string
+  call: string
   signer: string | null
-  success: boolean | null
-  error: string | null
   fee: string | null
 }
 
@@ -74,17 +77,16 @@ function Contents({ height }: { height: number }) {
         columns={columns}
         empty="This block changed no game’s data."
       />
-      <Entities<Extrinsic>
+      <Listing<{ receipts: Extrinsic[] }, Extrinsic>
         title="Extrinsics"
-        of="Extrinsic.extrinsics"
-        where={{ height_eq: height }}
-        orderBy="index_ASC"
-        select="index call signer success error fee"
+        query={RECEIPTS}
+        variables={(before) => ({ height, offset: before * PAGE_SIZE })}
+        page={({ receipts }) => pageOf(receipts, () => ({}))}
         empty="This block has no extrinsics."
         columns={{
-          Receipt: ({ index }) => <ReceiptLink id={`${height}-${index}`} />,
-          Call: ({ call }) => <code>{call ?? 'Unreadable'}</code>,
-          Outcome: (extrinsic) => <Outcome {...extrinsic} />,
+          Receipt: ({ id }) => <ReceiptLink id={id} />,
+          Call: ({ call }) => <code>{call}</code>,
+          Outcome: (extrinsic) => <ReceiptOutcome {...extrinsic} />,
           Signer: ({ signer }) => <Account address={signer} />,
           'Fee #': ({ fee }) => <Amount value={fee} />,
         }}

@@ -1,4 +1,4 @@
-import type { FormEvent } from 'react'
+import type { FormEvent, ReactNode } from 'react'
 import { useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
 import { stepBetween } from '../data/decimals'
@@ -16,15 +16,16 @@ import {
   type Typed,
 } from '../data/selections'
 import { keyName } from '../parts/bytes'
-import { Badge, count } from '../parts/figures'
-import { Account, GameLink, KeyLink, Owner } from '../parts/links'
+import { CONTRAST, DifferingParts, type Contrast } from '../parts/contrast'
+import { Badge, byteSize, count } from '../parts/figures'
+import { Account, GameLink, KeyLink, keyPath, LinkedHeight, Owner, TimedLink } from '../parts/links'
 import { Listing } from '../parts/listing'
 import { Page, Panel } from '../parts/page'
 import { isAmbiguous, measureOf, numberIn, Value } from '../parts/value'
 
 const DIFFERENCE = `query Difference($filter: Filter, $from: Int!, $to: Int!, $after: Cursor) {
-  difference(filter: $filter, fromHeight: $from, toHeight: $to, first: 50, after: $after) {
-    cursor hasMore entries { ${PLACE} from ${VALUE} fromReading ${READING} to ${VALUE} toReading ${READING} }
+  difference(filter: $filter, fromHeight: $from, toHeight: $to, first: 50, after: $after, unpinned: true) {
+    cursor hasMore entries { ${PLACE} from ${VALUE} fromReading ${READING} to ${VALUE} toReading ${READING} ${CONTRAST} }
   }
 }`
 
@@ -33,6 +34,7 @@ interface Differing extends Place {
   fromReading: Typed | null
   to: Excerpt | null
   toReading: Typed | null
+  contrast: Contrast | null
 }
 
 function Summary({ from, fromReading, to, toReading }: Differing) {
@@ -44,6 +46,35 @@ function Summary({ from, fromReading, to, toReading }: Differing) {
   const [before, after] = sides.map((side) => (isAmbiguous(side) ? null : numberIn(side)))
   const isStep = before !== null && after !== null && measureOf(fromReading) === measureOf(toReading)
   return <Badge tone="accent">{isStep ? stepBetween(before, after) : 'Changed'}</Badge>
+}
+
+/** A narrow screen shows this many characters of a value. */
+const SHORT = 16
+
+/** Numbers and accounts show whole. */
+function isLong({ value, reading }: { value: Excerpt | null; reading: Typed | null }): boolean {
+  if (!value || reading?.number != null || /^(optional )?(address|[uif]\d+)$/.test(reading?.type ?? '')) return false
+  return 2 * value.size > SHORT || (reading?.preview?.length ?? 0) > SHORT
+}
+
+function Side({ entry, side }: { entry: Differing; side: 'from' | 'to' }) {
+  const sides = {
+    from: { value: entry.from, reading: entry.fromReading },
+    to: { value: entry.to, reading: entry.toReading },
+  }
+  const { value } = sides[side]
+  const { contrast, fromReading, toReading } = entry
+  // Values of two types have no parts in common.
+  if (!value || !contrast || fromReading?.type !== toReading?.type || !Object.values(sides).some(isLong))
+    return <Value {...sides[side]} />
+  return (
+    <>
+      <DifferingParts contrast={contrast} side={side} />
+      <TimedLink to={keyPath(entry)} search={{ player: entry.player }} className="small">
+        Open ({byteSize(value.size)})
+      </TimedLink>
+    </>
+  )
 }
 
 export function DifferenceView() {
@@ -58,11 +89,16 @@ export function DifferenceView() {
     setSearch({ ...given, ...(Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>) })
   }
 
-  const above = (
+  const at = (height: number, cell: ReactNode) => <LinkedHeight.Provider value={height}>{cell}</LinkedHeight.Provider>
+  /** An entry's links lead to the `to` block, unless only the other holds it. */
+  const whereHeld = (entry: Differing) => (entry.to ? to : from)
+
+  const above = at(
+    to,
     <>
       {game ? <GameLink game={game} /> : 'All games'} {player && <Account address={player} />}{' '}
       {key && <bdi>{keyName(whole(startOf(key)))}</bdi>}
-    </>
+    </>,
   )
   return (
     <Page title="Difference" above={above}>
@@ -87,12 +123,12 @@ export function DifferenceView() {
         })}
         empty="Both blocks hold the same."
         columns={{
-          Key: (entry) => <KeyLink place={entry} />,
+          Key: (entry) => at(whereHeld(entry), <KeyLink place={entry} />),
           Difference: Summary,
-          [`From #${count(from)}`]: (entry) => <Value value={entry.from} reading={entry.fromReading} />,
-          [`To #${count(to)}`]: (entry) => <Value value={entry.to} reading={entry.toReading} />,
-          Game: !game && ((entry) => <GameLink game={entry.game} />),
-          Of: !player && ((entry) => <Owner player={entry.player} />),
+          [`From #${count(from)}`]: (entry) => at(from, <Side entry={entry} side="from" />),
+          [`To #${count(to)}`]: (entry) => at(to, <Side entry={entry} side="to" />),
+          Game: !game && ((entry) => at(whereHeld(entry), <GameLink game={entry.game} />)),
+          Of: !player && ((entry) => at(whereHeld(entry), <Owner player={entry.player} />)),
         }}
       />
     </Page>

@@ -10,7 +10,7 @@ import { Page } from '../parts/page'
 const POLL_MS = 2000
 
 const RULES = `query Reactions {
-  reactions { name action active filter when conditions endpoint write waiting delivered dead lastError }
+  reactions { name action active filter when conditions endpoint write waiting delivered dead failure }
 }`
 
 const DELIVERIES = `query Deliveries($rule: String, $status: DeliveryStatus, $after: Cursor) {
@@ -27,7 +27,7 @@ interface Rule
   action: string
   active: boolean
   endpoint: string | null
-  lastError: string | null
+  failure: string | null
 }
 
 interface Delivery extends Record<'nextAttemptAt' | 'lastError' | 'extrinsic' | 'createdAt', string | null> {
@@ -37,14 +37,14 @@ interface Delivery extends Record<'nextAttemptAt' | 'lastError' | 'extrinsic' | 
   attempts: number
 }
 
-function RuleState({ active, lastError }: Rule) {
+function RuleState({ active, failure, dead }: Rule) {
   if (!active) return <Badge>Removed</Badge>
-  return lastError ? (
-    <Badge tone="bad" title={lastError}>
-      Failing
-    </Badge>
-  ) : (
-    <Badge tone="good">Active</Badge>
+  if (failure === null)
+    return dead > 0 ? <Badge tone="warn">Active, with dead letters</Badge> : <Badge tone="good">Active</Badge>
+  return (
+    <>
+      <Badge tone="bad">Failing</Badge> <span className="wrapped muted">{failure}</span>
+    </>
   )
 }
 

@@ -2,55 +2,48 @@ import type { BlockRef } from 'metasave-indexer/client'
 import { CHANGE, type Change } from '../data/selections'
 import { useQuery } from '../data/use-query'
 import { changeColumns } from '../parts/changes'
-import { Amount, Badge, count, Json, Outcome, Time } from '../parts/figures'
+import { Amount, Badge, count, Json, Time } from '../parts/figures'
 import { Account, BlockLink, shortened } from '../parts/links'
-import { Entities } from '../parts/listing'
+import { CallOutcome, ReceiptOutcome, RESULT, type CallResult, type ReceiptResult } from '../parts/outcomes'
 import { Facts, Page, Panel } from '../parts/page'
+import { PagedTable } from '../parts/paged-table'
 import { Answer, Empty } from '../parts/states'
-import { Table, type Columns } from '../parts/table'
+import type { Columns } from '../parts/table'
 import { Finality } from './blocks'
 
-const MOST_ROWS = 200
-
 const RECEIPT = `query Receipt($id: String!) { receipt(id: $id) {
-  id hash call args signer success fee feeAsset assetFee weight error { pallet name docs } block { height time finalized }
-  events { name args } changes ${CHANGE}
+  id hash call args signer fee feeAsset assetFee weight ${RESULT} block { height time finalized }
+  calls { depth name origin root outcome error opaque } events { name args } changes ${CHANGE}
 } }`
 
-interface Receipt {
+interface Receipt extends ReceiptResult {
   id: string
   hash?: string
   call: string
   args: unknown
   signer: string | null
-  success: boolean
   fee: string | null
   feeAsset: unknown
   assetFee: string | null
   weight: string | null
-  error: { pallet: string | null; name: string; docs: string | null } | null
+  calls: Call[]
   block: BlockRef
   events: { name: string; args: unknown }[]
   changes: Change[]
 }
 
-interface Call {
+interface Call extends CallResult {
   depth: number
   name: string
   origin: string | null
   root: boolean
-  success: boolean | null
-  error: string | null
 }
 
 function Rows<Row>({ title, rows, columns }: { title: string; rows: Row[]; columns: Columns<Row> }) {
   if (rows.length === 0) return null
-  const aside = rows.length > MOST_ROWS && (
-    <span className="muted">{`The first ${MOST_ROWS} of ${count(rows.length)}`}</span>
-  )
   return (
-    <Panel title={title} aside={aside}>
-      <Table label={title} rows={rows.slice(0, MOST_ROWS)} columns={columns} />
+    <Panel title={title} aside={<span className="muted">{count(rows.length)} in all</span>}>
+      <PagedTable label={title} rows={rows} columns={columns} />
     </Panel>
   )
 }
@@ -66,11 +59,7 @@ function Details({ receipt }: { receipt: Receipt }) {
             Call: <code>{receipt.call}</code>,
             Outcome: (
               <>
-                <Outcome
-                  success={receipt.success}
-                  error={error && [error.pallet, error.name].filter(Boolean).join('.')}
-                />{' '}
-                {error?.docs}
+                <ReceiptOutcome {...receipt} /> {error?.docs}
               </>
             ),
             Signer: receipt.signer && <Account address={receipt.signer} />,
@@ -89,16 +78,12 @@ function Details({ receipt }: { receipt: Receipt }) {
         />
       </Panel>
       <Rows title="Changes" rows={receipt.changes} columns={{ Key, Change, Game, Of, By }} />
-      <Entities<Call>
+      <Rows
         title="Calls inside it"
-        of="Call.calls"
-        where={{ height_eq: block.height, extrinsicIndex_eq: Number(receipt.id.split('-')[1]), depth_gt: 0 }}
-        orderBy="position_ASC"
-        select="depth name origin root success error"
-        empty={null}
+        rows={receipt.calls}
         columns={{
           Call: ({ depth, name }) => <code style={{ marginLeft: `${Math.min(depth - 1, 8) * 1.25}em` }}>↳ {name}</code>,
-          Outcome: ({ success, error }) => <Outcome success={success} error={error ?? 'No effect'} />,
+          Outcome: (call) => <CallOutcome {...call} />,
           'On behalf of': ({ origin, root }) => (root ? <Badge tone="warn">Root</Badge> : <Account address={origin} />),
         }}
       />

@@ -1,5 +1,6 @@
 import { Bytes, saveEnvelope } from 'metasave-indexer/client'
-import { useState } from 'react'
+import { useEffect, useState } from 'react'
+import { useChain } from '../data/chain'
 import { apiKey } from '../data/client'
 import { useMoment, withSearch } from '../data/moment'
 import { ROOT } from '../data/root'
@@ -26,6 +27,8 @@ function played(milliseconds: number): string {
 
 function Cover({ url, slot }: { url?: string; slot: string }) {
   const [brokenUrl, setBrokenUrl] = useState<string>()
+  // An outage is no fault of the picture's.
+  useEffect(() => setBrokenUrl(undefined), [useChain().isDisconnected])
   if (!url || url === brokenUrl) return <div className="cover muted">No cover</div>
   return (
     <img className="cover" src={url} alt={`The cover of ${slot}`} loading="lazy" onError={() => setBrokenUrl(url)} />

@@ -63,6 +63,8 @@ const VARIABLES: Record<string, unknown[]> = {
   limit: [26],
   named: [{ OR: [{ id_eq: '1' }, { name_containsInsensitive: 'lap' }] }],
   spelled: [{ OR: [{ key_eq: '0x6c6170' }, { keyText_containsInsensitive: 'lap' }] }],
+  height: [MIDDLE],
+  offset: [0],
   buckets: [10],
   snapshot: [true],
   finality: ['BEST'],

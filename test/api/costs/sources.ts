@@ -12,6 +12,7 @@ export interface Found {
 
 /** These query squids, whose tables and indexes are their authors'. */
 const OF_SQUIDS = ['squids.md', 'contracts.md']
+const VIEW_OF_SQUIDS = join('views', 'squids', 'entities.tsx')
 
 export function queriesOfDocs(): Found[] {
   const pages = readdirSync(packagePath('docs')).filter((name) => name.endsWith('.md') && !OF_SQUIDS.includes(name))
@@ -36,7 +37,7 @@ function nodesOf(node: ts.Node, all: ts.Node[] = []): ts.Node[] {
 export function queriesOfExplorer(samples: Record<string, unknown>, wheres: Record<string, object[]>): Found[] {
   const folder = packagePath('explorer', 'src')
   const files = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((name) => /\.tsx?$/.test(name))
+    .filter((name) => /\.tsx?$/.test(name) && name !== VIEW_OF_SQUIDS)
     .map((name) => ts.createSourceFile(name, readFileSync(join(folder, name), 'utf8'), ts.ScriptTarget.Latest, true))
 
   function constantIn(file: ts.SourceFile, name: string, mustBeExported: boolean) {

@@ -1,7 +1,7 @@
 import { manifests, type Order, type Route } from 'metasave-indexer/client'
-import { useSearchParams } from 'wouter'
 import { declarationOf, isRanked, type GameKey, type Manifest } from '../../data/manifest'
 import { keyExcerpt } from '../../data/selections'
+import { setFields, useFields } from '../../data/url-fields'
 import { useQuery } from '../../data/use-query'
 import { keyName } from '../../parts/bytes'
 import { boardOf } from '../../parts/links'
@@ -35,9 +35,8 @@ export function Leaderboards({ game, manifest }: { game: string; manifest: Manif
   const reading = useQuery<{ gameKeys: (GameKey & { hasScores: boolean })[] }>(BOARDS, {
     where: candidatesOf(game, manifest),
   })
-  const [search, setSearch] = useSearchParams()
-  const choose = (name: string, value: string) =>
-    setSearch({ ...Object.fromEntries(search), [name]: value }, { replace: true })
+  const search = useFields()
+  const choose = (name: string, value: string) => setFields({ [name]: value })
   const boards = inOrderOf(manifest, reading.data?.gameKeys.filter((key) => isRanked(manifest, key)) ?? [])
   const [route, key] = search.get('board')?.split('-') ?? []
   const board: GameKey | undefined = key ? { scope: 'PLAYER', key, route: route.toUpperCase() as Route } : boards[0]

@@ -1,18 +1,20 @@
 import { manifests, type Order } from 'metasave-indexer/client'
 import type { GameKey } from '../../data/manifest'
 import { useMoment } from '../../data/moment'
+import { usePaging } from '../../data/paging'
 import { READING, VALUE, whole, type Entry } from '../../data/selections'
 import { useQuery } from '../../data/use-query'
 import { count } from '../../parts/figures'
 import { Account, keyPath, TimedLink } from '../../parts/links'
+import { Pager } from '../../parts/pager'
 import { Answer, Empty } from '../../parts/states'
 import { Table } from '../../parts/table'
 import { Value } from '../../parts/value'
 
 // The entry itself comes along, so that a score and its type are of one block.
-const RANKING = `query Ranking($game: GameId!, $key: Key!, $route: Route!, $order: Order!, $at: At) {
-  ranking(game: $game, key: $key, route: $route, order: $order, first: 25, show: [$key], at: $at) {
-    total places { rank player score entries { route value ${VALUE} reading ${READING} } }
+const RANKING = `query Ranking($game: GameId!, $key: Key!, $route: Route!, $order: Order!, $at: At, $after: Cursor) {
+  ranking(game: $game, key: $key, route: $route, order: $order, first: 25, show: [$key], at: $at, after: $after, unpinned: true) {
+    cursor hasMore total places { rank player score entries { route value ${VALUE} reading ${READING} } }
   }
 }`
 
@@ -34,13 +36,17 @@ const Rank = ({ rank }: Place) => <span className={rank <= 3 ? 'rank leading' : 
 
 export function Ranks({ game, board: { key, route }, declared, order }: RanksProps) {
   const isNumber = !declared || manifests.isNumeric(declared.type)
-  const variables = { game, key: { hex: key }, route, order, at: useMoment().at }
-  const reading = useQuery<{ ranking: { total: number; places: Place[] } }>(isNumber ? RANKING : null, variables)
+  const paging = usePaging('Ranks', RANKING)
+  const variables = { game, key: { hex: key }, route, order, at: useMoment().at, ...paging.start }
+  const reading = useQuery<{ ranking: { total: number; places: Place[]; cursor: string; hasMore: boolean } }>(
+    isNumber ? RANKING : null,
+    variables,
+  )
   if (!isNumber) return <Empty>This key is declared as {manifests.typeName(declared.type)}. Only numbers rank.</Empty>
   return (
     <Answer of={reading}>
-      {({ ranking: { total, places } }) => {
-        if (places.length === 0) return <Empty>No player has a score at this block.</Empty>
+      {({ ranking: { total, places, cursor, hasMore } }) => {
+        if (total === 0) return <Empty>No player has a score at this block.</Empty>
         const highest = Math.max(...places.map(({ score }) => Math.abs(Number(score)))) || 1
         function Score({ player, entries }: Place) {
           const entry = entries.find((each) => each.route === route)
@@ -60,11 +66,16 @@ export function Ranks({ game, board: { key, route }, declared, order }: RanksPro
         )
         return (
           <>
-            <Table
-              label="Ranks"
-              rows={places}
-              columns={{ Rank, Player: ({ player }) => <Account address={player} />, 'Score #': Score, Scale }}
-            />
+            {places.length === 0 ? (
+              <Empty>The ranking ends before this page.</Empty>
+            ) : (
+              <Table
+                label="Ranks"
+                rows={places}
+                columns={{ Rank, Player: ({ player }) => <Account address={player} />, 'Score #': Score, Scale }}
+              />
+            )}
+            <Pager paging={paging} next={hasMore && { after: cursor }} isLoading={reading.isLoading} />
             <footer className="muted">
               {count(total)} ranked.{' '}
               {declared

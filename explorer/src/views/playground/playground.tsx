@@ -1,31 +1,34 @@
-import type { MetasaveError } from 'metasave-indexer/client'
-import { useEffect, useState } from 'react'
-import { asError, callRoute } from '../../data/client'
+import { callRoute } from '../../data/client'
+import { useReading } from '../../data/use-query'
 import { IS_DEV } from '../../parts/frame'
 import { Page } from '../../parts/page'
-import { Empty, Failure, Loading } from '../../parts/states'
+import { Answer, Empty } from '../../parts/states'
 import { LiveChanges } from '../live-changes'
 import { DemoGames } from './demo-games'
 import type { DevChain } from './dev-chain'
 import { ForkControls } from './fork-controls'
 import { WriteForm } from './write-form'
 
+/** Another tab or program may hold finality, which makes no block. */
+const POLL_MS = 1000
+
 function Playground() {
-  const [chain, setChain] = useState<DevChain>()
-  const [error, setError] = useState<MetasaveError>()
-  useEffect(() => void callRoute<DevChain>('/api/dev').then(setChain, (thrown) => setError(asError(thrown))), [])
-  if (!chain) return error ? <Failure error={error} /> : <Loading />
+  const reading = useReading('/api/dev', '', callRoute<DevChain>, { everyMs: POLL_MS })
   return (
-    <>
-      {chain.demo && <DemoGames {...chain.demo} />}
-      <div className="split">
-        <LiveChanges />
+    <Answer of={reading}>
+      {(chain) => (
         <div className="stack">
-          <WriteForm accounts={chain.accounts} />
-          <ForkControls wasHeld={chain.finalityHeld} />
+          {chain.demo && <DemoGames {...chain.demo} />}
+          <div className="split">
+            <LiveChanges />
+            <div className="stack">
+              <WriteForm accounts={chain.accounts} />
+              <ForkControls chain={chain} readAgain={reading.retry} />
+            </div>
+          </div>
         </div>
-      </div>
-    </>
+      )}
+    </Answer>
   )
 }
 

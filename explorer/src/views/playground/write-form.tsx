@@ -2,10 +2,11 @@ import { MetasaveError } from 'metasave-indexer/client'
 import type { FormEvent } from 'react'
 import { useKeptForm } from '../../data/kept-form'
 import { useField } from '../../data/url-fields'
-import { ReceiptLink } from '../../parts/links'
 import { Panel } from '../../parts/page'
 import { Failure } from '../../parts/states'
 import { useDevRoute, type DevChain } from './dev-chain'
+import { Writers } from './writers'
+import { Written, type Write } from './written'
 
 /** Each call, with the fields that it takes beside the game. */
 const CALLS: Record<string, { label: string; fields: string[] }> = {
@@ -28,7 +29,7 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
   const [asked, setOp] = useField('call', 'set')
   const op = Object.hasOwn(CALLS, asked) ? asked : 'set'
   const { keeping, kept } = useKeptForm()
-  const { call, isBusy, reply, error } = useDevRoute<{ extrinsic: string }>('write')
+  const { call, isBusy, reply, error } = useDevRoute<Write>('write')
   const takes = (field: string) => CALLS[op].fields.includes(field)
 
   function write(event: FormEvent<HTMLFormElement>): void {
@@ -72,7 +73,7 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
   )
 
   return (
-    <Panel title="Write" aside={<span className="muted">Alice owns game 0, Bob game 1</span>}>
+    <Panel title="Write" aside={<Writers accounts={accounts} />}>
       <form className="fields" onSubmit={write} {...keeping}>
         <label>
           Call
@@ -110,11 +111,7 @@ export function WriteForm({ accounts }: Pick<DevChain, 'accounts'>) {
         </button>
       </form>
       {error && <Failure error={error} />}
-      {reply && (
-        <p className="notice good" role="status">
-          Written in extrinsic <ReceiptLink id={reply.extrinsic} />.
-        </p>
-      )}
+      {reply && <Written {...reply} />}
     </Panel>
   )
 }
