@@ -3,7 +3,7 @@ import globals from 'globals'
 import typescript from 'typescript-eslint'
 
 export default typescript.config(
-  { ignores: ['lib', '**/dist', '**/target', '.metasave', '**/src/model', 'src/types'] },
+  { ignores: ['lib', '**/dist', '**/target', '.metasave', '**/src/model', 'src/types', 'bench/stock-squid/'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

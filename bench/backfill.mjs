@@ -1,7 +1,10 @@
 import { statSync } from 'node:fs'
 import { join } from 'node:path'
+import { chainFile } from './chains/cache.mjs'
+import { launchNode } from './node.mjs'
 import { POSTGRES_BIN, query } from './postgres.mjs'
-import { launch, launchNode, launchOurs, launchStock, prepareStockExample, recording } from './processes.mjs'
+import { launch, launchOurs } from './processes.mjs'
+import { indexWithStock, prepareStockExample } from './stock-squid.mjs'
 
 const RUNS = 3
 const SLOW_LINK = 'quiet with 50 ms of latency'
@@ -27,7 +30,7 @@ const stockRuns = new Map()
 async function backfillStock({ postgres }, node, work) {
   if (!stockRuns.has(work)) {
     const [database, to] = [await postgres.createDatabase(), await node.finalizedHeight()]
-    const squid = await launchStock(['index'], { DB_URL: database, RPC_URL: node.url, TO: String(to) })
+    const squid = await indexWithStock(database, node.url, to)
     stockRuns.set(work, { database, ...(await squid.succeeds()) })
   }
   return stockRuns.get(work)
@@ -59,7 +62,7 @@ async function bytesPerChange(database) {
 
 /** Leaves both databases in `bench.busy`, for the reads. */
 export async function busy(bench) {
-  const node = await launchNode(recording('busy'))
+  const node = await launchNode(await chainFile('busy'))
   const to = await node.finalizedHeight()
   const stock = await backfillStock(bench, node, 'busy')
   const ours = await backfillOurs(bench, node)
@@ -98,12 +101,12 @@ export async function busy(bench) {
 /** The stock squid alone, and the same code inside our indexer, which writes all its own tables meanwhile. */
 export async function squid(bench) {
   const flags = ['--squid', await prepareStockExample(join(bench.scratch, 'stock-squid'))]
-  for (const [work, name, ...faults] of [
+  for (const [work, name, link] of [
     ['busy', 'busy'],
     ['quiet', 'quiet'],
-    [SLOW_LINK, 'quiet', '--latency', '50'],
+    [SLOW_LINK, 'quiet', { latency: 50 }],
   ]) {
-    const node = await launchNode(recording(name), ...faults)
+    const node = await launchNode(await chainFile(name), link)
     const alone = await backfillStock(bench, node, work)
     const inside = await backfillOurs(bench, node, RUNS, flags)
     bench.compare(`The stock squid inside ours, on ${work}`, 's', inside.seconds, alone.seconds, { atLeast: 1 })
@@ -114,14 +117,14 @@ export async function squid(bench) {
 }
 
 export async function quiet(bench) {
-  const node = await launchNode(recording('quiet'))
+  const node = await launchNode(await chainFile('quiet'))
   const stock = await backfillStock(bench, node, 'quiet')
   bench.compare('Backfill of quiet', 's', (await backfillOurs(bench, node)).seconds, stock.seconds, { atLeast: 7 })
   await node.stop()
 }
 
 export async function latency(bench) {
-  const node = await launchNode(recording('quiet'), '--latency', '50')
+  const node = await launchNode(await chainFile('quiet'), { latency: 50 })
   const stock = await backfillStock(bench, node, SLOW_LINK)
   bench.compare(`Backfill of ${SLOW_LINK}`, 's', (await backfillOurs(bench, node)).seconds, stock.seconds, {
     atLeast: 50,

@@ -1,7 +1,10 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { chainFile } from './chains/cache.mjs'
+import { launchNode } from './node.mjs'
 import { freePort } from './postgres.mjs'
-import { graphql, launchNode, launchStock, median, recording, serveOurs, until } from './processes.mjs'
+import { graphql, median, serveOurs, until } from './processes.mjs'
+import { indexWithStock, serveWithStock } from './stock-squid.mjs'
 import { subscribe } from './subscribe.mjs'
 
 const WARM_UP = 20
@@ -43,13 +46,10 @@ export async function ourDelay(node, ...flags) {
 
 /** With blocks of `busy`, of 50 calls each. */
 export async function delay(bench) {
-  const node = await launchNode(recording('busy'), '--from', '50')
+  const node = await launchNode(await chainFile('busy'), { from: 50 })
   const [database, port] = [await bench.postgres.createDatabase(), await freePort()]
-  const indexer = await launchStock(['index'], { DB_URL: database, RPC_URL: node.url })
-  const server = await launchStock(['serve', '--subscription-poll-interval', '100'], {
-    DB_URL: database,
-    PORT: String(port),
-  })
+  const indexer = await indexWithStock(database, node.url)
+  const server = await serveWithStock(database, port, '--subscription-poll-interval', '100')
   await until(async () => (await graphql(port, '{ blocks(where: {height_eq: 50}) { height } }')).blocks.length)
   const stock = await medianDelay(node, port, STOCK)
   await Promise.all([indexer.stop(), server.stop()])

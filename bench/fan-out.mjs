@@ -1,32 +1,14 @@
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { root } from '../scripts/run.mjs'
-import { ChainBuilder, playerKey } from '../test/support/chain-builder.mjs'
-import { launch, launchNode, median, quantile, serveOurs } from './processes.mjs'
+import { playerKey } from '../test/support/chain-builder.mjs'
+import { chainFile } from './chains/cache.mjs'
+import { MEASURED, PLAYERS_IN_A_BLOCK, PLAYERS_IN_A_CROWD, SUBSCRIBERS, WARM_UP } from './chains/fan-out.mjs'
+import { launchNode } from './node.mjs'
+import { launch, median, quantile, serveOurs } from './processes.mjs'
 import { FEED, subscribe } from './subscribe.mjs'
 
-const SUBSCRIBERS = 10_000
-const WARM_UP = 3
-/** With far fewer, the 99th percentile is just the worst block. */
-const MEASURED = 100
 const PAUSE_MS = 250
-/** As in `busy`. */
-const PLAYERS_IN_A_BLOCK = 50
-const PLAYERS_IN_A_CROWD = 1000
-
-/** Each block changes the world once, and the saves of `players` players. All are final at once, so nothing else is sent. */
-function buildChain(file, players) {
-  const chain = new ChainBuilder(file)
-  const savesAt = (height) =>
-    Array.from({ length: players }, (_, index) => ({
-      game: 1,
-      player: playerKey((height * players + index) % SUBSCRIBERS),
-      key: 'xp',
-      value: height,
-    }))
-  chain.finalBlocks(WARM_UP + MEASURED, (height) => [{ game: 1, key: 'Kills', add: 1 }, ...savesAt(height)])
-  return chain.save()
-}
 
 /** The 99th percentile of the time from `trigger` to a message's arrival, over all messages of all rounds. */
 async function measure(port, filterOf, expected, trigger) {
@@ -55,8 +37,8 @@ async function measure(port, filterOf, expected, trigger) {
   return { p99: quantile(delays, 0.99), median: median(delays), bytes }
 }
 
-async function measureOurs(bench, name, players, filterOf, expected) {
-  const node = await launchNode(buildChain(join(bench.scratch, `${name}.jsonl.gz`), players), '--from', '0')
+async function measureOurs(bench, players, filterOf, expected) {
+  const node = await launchNode(await chainFile(`fan-out-${players}`), { from: 0 })
   const server = await serveOurs('start', '--rpc', node.url, '--db', await bench.postgres.createDatabase())
   await server.says(/Up to date/)
   const result = await measure(server.port, filterOf, expected, node.next)
@@ -68,13 +50,7 @@ const summaryOf = ({ p99, median, peakMb }) =>
   `p99 ${Math.round(p99)} ms, median ${Math.round(median)} ms, in ${Math.round(peakMb)} MB`
 
 export async function fanOut(bench) {
-  const shared = await measureOurs(
-    bench,
-    'shared',
-    PLAYERS_IN_A_BLOCK,
-    () => ({ games: [1], scope: 'WORLD' }),
-    SUBSCRIBERS,
-  )
+  const shared = await measureOurs(bench, PLAYERS_IN_A_BLOCK, () => ({ games: [1], scope: 'WORLD' }), SUBSCRIBERS)
 
   const server = launch(process.execPath, [join(root, 'bench/bare-broadcast.mjs')])
   const port = Number((await server.says(/port (\d+)/))[1])
@@ -89,19 +65,18 @@ export async function fanOut(bench) {
   bench.bound('To 10,000 subscribers, memory', 'MB', shared.peakMb, 700)
 
   const ownSave = (index) => ({ players: [playerKey(index)] })
-  const own = await measureOurs(bench, 'own', PLAYERS_IN_A_BLOCK, ownSave, PLAYERS_IN_A_BLOCK)
+  const own = await measureOurs(bench, PLAYERS_IN_A_BLOCK, ownSave, PLAYERS_IN_A_BLOCK)
   bench.compare('10,000 player filters, p99, beside the row above', 'ms', own.p99, shared.p99, {
     atLeast: 1,
   })
   bench.bound('10,000 player filters, memory', 'MB', own.peakMb, 700)
 
-  const crowded = await measureOurs(bench, 'crowded', PLAYERS_IN_A_CROWD, ownSave, PLAYERS_IN_A_CROWD)
+  const crowded = await measureOurs(bench, PLAYERS_IN_A_CROWD, ownSave, PLAYERS_IN_A_CROWD)
   bench.note('The same where a block changes 1,000 of them', summaryOf(crowded))
   bench.bound('Its p99, beside the bare broadcast', '×', crowded.p99 / bare.p99, 1.5)
 
   const both = await measureOurs(
     bench,
-    'both',
     PLAYERS_IN_A_BLOCK,
     (index) => ({ anyOf: [ownSave(index), { games: [1], scope: 'WORLD' }] }),
     SUBSCRIBERS,

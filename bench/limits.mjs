@@ -1,5 +1,5 @@
 // Sends what each limit is there to stop to a server whose heap is capped, and reports its peak memory (Linux only).
-// node bench/limits.mjs ../shared/chains/large.jsonl.gz [DB_URL]
+// npm run bench:limits -- [DB_URL]
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { Agent } from 'node:http'

@@ -15,7 +15,13 @@ export async function query(url, text) {
 
 /** A server with PostgreSQL's default settings, durable commits included. */
 export async function startPostgres() {
-  if (!POSTGRES_BIN) throw new Error('The benchmark needs PostgreSQL installed.')
+  if (!POSTGRES_BIN) {
+    console.error(
+      "PostgreSQL is missing. The benchmark starts a server of its own, and needs initdb, pg_ctl and PostgreSQL's other " +
+        'programs on the PATH. On Debian or Ubuntu: sudo apt install postgresql',
+    )
+    process.exit(2)
+  }
   const cluster = await Cluster.start({ settings: ['fsync = on'] })
   let count = 0
   return {

@@ -1,16 +1,14 @@
-// The programs that a benchmark starts: ours, the stock squid and the replay node, each a process of its own.
+// The programs that a benchmark starts: each is a process of its own, and none outlives it.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, readFileSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { root } from '../scripts/run.mjs'
 
-export const SHARED = resolve(root, process.env.SHARED ?? '../shared')
-export const recording = (name) => join(SHARED, 'chains', `${name}.jsonl.gz`)
-
 const running = new Set()
-process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')))
+export const killLaunched = () => running.forEach((child) => child.kill('SIGKILL'))
+process.on('exit', killLaunched)
 
 export const procFile = (pid, name) => {
   try {
@@ -25,8 +23,8 @@ export const memoryMb = (pid, field) =>
   Number(new RegExp(`${field}:\\s+(\\d+)`).exec(procFile(pid, 'status'))?.[1] ?? 0) / 1024
 
 /** `peakMb` is the resident memory at its highest, threads included. */
-export function launch(program, args, env = {}) {
-  const child = spawn(program, args, { cwd: root, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] })
+export function launch(program, args, { env, cwd = root } = {}) {
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] })
   running.add(child)
   const self = {
     child,
@@ -34,7 +32,6 @@ export function launch(program, args, env = {}) {
     startedAt: performance.now(),
     peakMb: 0,
     residentMb: () => memoryMb(child.pid, 'VmRSS'),
-    commandLine: () => procFile(child.pid, 'cmdline'),
     ended: once(child, 'close').then(([status]) => {
       running.delete(child)
       clearInterval(watch)
@@ -65,52 +62,6 @@ export const launchOurs = (...args) => launch(process.execPath, [join(root, 'lib
 export async function serveOurs(...args) {
   const server = launchOurs(...args, '--port', '0')
   return Object.assign(server, { port: Number((await server.says(/:(\d+)\/graphql/))[1]) })
-}
-
-/** Its clock starts once its script has installed it and applied its migration, so neither counts against it. */
-export async function launchStock(args, env) {
-  const squid = launch('bash', [join(SHARED, 'stock-squid/run.sh'), ...args], env)
-  let hasEnded = false
-  void squid.ended.then(() => (hasEnded = true))
-  while (!hasEnded && !squid.commandLine().includes('loopback.cjs')) await sleep(10)
-  squid.startedAt = performance.now()
-  return squid
-}
-
-/** The same squid as our example has it, copied into `directory` with its model generated. Gives its file. */
-export async function prepareStockExample(directory) {
-  cpSync(join(root, 'examples/stock-squid'), directory, { recursive: true })
-  await launchOurs('codegen', directory).succeeds()
-  return join(directory, 'src/main.ts')
-}
-
-export async function launchNode(file, ...flags) {
-  const node = launch(process.execPath, [
-    '--max-old-space-size=12000',
-    join(SHARED, 'replay-node.mjs'),
-    file,
-    '--port',
-    '0',
-    '--hash-ahead',
-    ...flags,
-  ])
-  const [, address] = await node.says(/listening on ws:\/\/(\S+)/)
-  const call = async (method, ...params) => {
-    const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
-    const response = await fetch(`http://${address}`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body,
-    })
-    return (await response.json()).result
-  }
-  const heads = () => call('replay_next', 0)
-  return Object.assign(node, {
-    url: `ws://${address}`,
-    next: () => call('replay_next'),
-    heads,
-    finalizedHeight: async () => (await heads()).finalized.height,
-  })
 }
 
 export async function graphql(port, query, variables) {

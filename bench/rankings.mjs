@@ -1,45 +1,11 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
-import { ChainBuilder, playerKey } from '../test/support/chain-builder.mjs'
+import { chainFile } from './chains/cache.mjs'
+import { CHANGING, JOINING_IN_A_BLOCK, PLAIN, SIZES, WARM_UP } from './chains/racing.mjs'
 import { blockDelays } from './delay.mjs'
+import { launchNode } from './node.mjs'
 import { query } from './postgres.mjs'
-import { graphql, launchNode, median, serveOurs } from './processes.mjs'
+import { graphql, median, serveOurs } from './processes.mjs'
 
-const SIZES = [2000, 200_000]
-const JOINING_IN_A_BLOCK = 250
-/** After the players have joined: plain blocks, the one that publishes a manifest, and blocks that each change it. */
-const [WARM_UP, PLAIN, CHANGING] = [10, 20, 20]
 const BLOCK_MS = 6000
-
-function manifestWrite(lapType) {
-  const keys = [
-    { scope: 'PLAYER', key: 'lap', type: lapType, better: 'LOWER' },
-    { scope: 'PLAYER', key: 'level', type: 'u8' },
-  ]
-  return { game: 1, route: 'Internal', key: '$manifest', value: JSON.stringify({ format: 1, keys }) }
-}
-
-/** Each player has a lap of 50 to 150 s, as an f64 with all its digits, and one of five levels. */
-export function buildRacingChain(file, players) {
-  const chain = new ChainBuilder(file)
-  let state = 1
-  const random = () => (state = (state * 48271) % 2147483647) / 2147483647
-  const write = (player, key, value) => ({ game: 1, player: playerKey(player), key, value })
-  const lap = (player) => write(player, 'lap', Buffer.from(Float64Array.of(50 + 100 * random()).buffer))
-  const level = (player) => write(player, 'level', Buffer.of(1 + (player % 5)))
-  const laps = () => Array.from({ length: 50 }, () => lap(Math.floor(random() * players)))
-
-  chain.finalBlocks(players / JOINING_IN_A_BLOCK, (height) =>
-    Array.from({ length: JOINING_IN_A_BLOCK }, (_, n) => (height - 1) * JOINING_IN_A_BLOCK + n).flatMap((player) => [
-      lap(player),
-      level(player),
-    ]),
-  )
-  chain.finalBlocks(WARM_UP + PLAIN, laps)
-  let changes = 0
-  chain.finalBlocks(1 + CHANGING, () => [...laps(), manifestWrite(changes++ % 2 ? 'u64' : 'f64')])
-  return chain.save()
-}
 
 const RANKING = `query ($key: Key!, $first: Int! = 10, $after: Cursor, $around: Address, $at: At) {
   ranking(game: 1, key: $key, first: $first, after: $after, around: $around, at: $at) {
@@ -105,11 +71,9 @@ async function queryTimes(port, players, at) {
   return times
 }
 
-async function measure({ postgres, scratch }, players) {
-  // The larger chain is slow to build. `CHAINS` names a folder that keeps it.
-  const file = join(process.env.CHAINS ?? scratch, `racing-${players}.jsonl.gz`)
+async function measure({ postgres }, players) {
   const joined = players / JOINING_IN_A_BLOCK
-  const node = await launchNode(existsSync(file) ? file : buildRacingChain(file, players), '--from', String(joined))
+  const node = await launchNode(await chainFile(`racing-${players}`), { from: joined })
   const database = await postgres.createDatabase()
   const server = await serveOurs('start', '--rpc', node.url, '--db', database)
   await server.says(/Up to date/)

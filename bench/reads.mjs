@@ -1,6 +1,9 @@
+import { chainFile } from './chains/cache.mjs'
 import { load, PLAIN_CLIENT } from './http-load.mjs'
+import { launchNode } from './node.mjs'
 import { freePort, query } from './postgres.mjs'
-import { graphql, launchStock, serveOurs, until } from './processes.mjs'
+import { graphql, serveOurs, until } from './processes.mjs'
+import { serveWithStock } from './stock-squid.mjs'
 
 const STOCK_SAVE = 'query ($p: String!) { playerEntries(where: {player_eq: $p}) { game route key value } }'
 export const SAVE =
@@ -16,7 +19,7 @@ const rateOf = async (port, bodies, expected, client) => (await load(port, bodie
 /** With the bare client, and with the plain one. */
 async function stockRates(database) {
   const port = await freePort()
-  const server = await launchStock(['serve'], { DB_URL: database, PORT: String(port) })
+  const server = await serveWithStock(database, port)
   await until(() => graphql(port, '{ squidStatus { height } }'))
   const players = await query(database, 'select player from player_entry group by player order by md5(player)')
   const saves = players.map(({ player }) => ({ query: STOCK_SAVE, variables: { p: player } }))
@@ -46,7 +49,8 @@ export async function reads(bench) {
       return { query: LEADERBOARD, variables: { g: game, k: key_text, at: at?.(index) } }
     })
 
-  const server = await serveOurs('serve', '--db', ours)
+  const node = await launchNode(await chainFile('busy'))
+  const server = await serveOurs('serve', '--rpc', node.url, '--db', ours)
   const measure = async (work, bodies, expected, atLeast) =>
     bench.compare(work, '/s', await rateOf(server.port, bodies, expected), stockBare, { atLeast })
   await measure("One player's save", saves(), '"value"', 8)
@@ -57,7 +61,7 @@ export async function reads(bench) {
   await measure('A leaderboard at a past height', tops(pastAt), '"leaderboard"', 0.5)
   await server.stop()
 
-  const alone = await serveOurs('serve', '--data', embedded)
+  const alone = await serveOurs('serve', '--rpc', node.url, '--data', embedded)
   bench.note("One player's save, embedded", `${Math.round(await rateOf(alone.port, saves(), '"value"'))} /s`)
-  await alone.stop()
+  await Promise.all([alone.stop(), node.stop()])
 }

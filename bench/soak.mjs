@@ -5,8 +5,9 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { ChainBuilder, playerKey } from '../test/support/chain-builder.mjs'
+import { launchNode } from './node.mjs'
 import { startPostgres } from './postgres.mjs'
-import { graphql, launchNode, median, serveOurs } from './processes.mjs'
+import { graphql, median, serveOurs } from './processes.mjs'
 import { subscribe } from './subscribe.mjs'
 
 const CLIENTS = 1000
@@ -95,9 +96,9 @@ async function runClient(port, index) {
     totals.faults++
 }
 
-const [scratch, postgres] = [mkdtempSync(join(tmpdir(), 'metasave-soak-')), await startPostgres()]
+const [postgres, scratch] = [await startPostgres(), mkdtempSync(join(tmpdir(), 'metasave-soak-'))]
 try {
-  const node = await launchNode(buildChain(join(scratch, 'chain.jsonl.gz')), '--from', '0')
+  const node = await launchNode(buildChain(join(scratch, 'chain.jsonl.gz')), { from: 0 })
   const server = await serveOurs('start', '--rpc', node.url, '--db', await postgres.createDatabase())
   await server.says(/Up to date/)
   const clients = Promise.all(Array.from({ length: CLIENTS }, (_, index) => runClient(server.port, index)))

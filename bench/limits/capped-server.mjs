@@ -6,14 +6,15 @@ import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
+import { chainFile } from '../chains/cache.mjs'
 import { launch, memoryMb, procFile } from '../processes.mjs'
 
 const HEAP_MB = 256
 // The defaults of a public server. On loopback the first two have to be set.
 export const [CONNECTIONS, RATE, SUBSCRIPTIONS] = [500, 200, 100]
 export const PROXY = '127.0.1.1'
-export const [recording, databaseUrl] = process.argv.slice(2)
-assert(recording, 'Name a recording with large values.')
+export const [databaseUrl] = process.argv.slice(2)
+const recording = await chainFile('large')
 
 const folder = mkdtempSync(join(tmpdir(), 'metasave-limits-'))
 const config = join(folder, 'metasave.toml')

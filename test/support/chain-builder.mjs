@@ -39,8 +39,19 @@ function entriesOf(record) {
   return Array.from({ length: source.compactLength() }, () => [next(), next()])
 }
 
+/** The call that makes a write. */
+export function callOf({ game, player: user, route = 'External', key, value, add }) {
+  const entry = [hexOf(key), hexOf(value ?? add ?? '')]
+  const action = value === null ? 'remove' : add === undefined ? 'update' : 'mod'
+  const __kind = `${user ? 'user' : 'world'}_${action}_data_record`
+  return {
+    __kind: 'Metasave',
+    value: { __kind, game, user, route: { __kind: route }, entry, newEntry: entry, entryKey: entry[0] },
+  }
+}
+
 /** One block's writes to `records`, which holds by storage key either a record's entries or a raw value. */
-class BlockState {
+export class BlockState {
   #touched = new Set()
 
   constructor(records) {
@@ -80,8 +91,11 @@ export class ChainBuilder {
   #pendingBytes = 0
   #count = 0
 
-  /** `hasher` is 'blake2' or 'keccak', for headers and the state. The metadata stays as it is. */
-  constructor(file, { stateVersion = 1, hasher = 'blake2' } = {}) {
+  /**
+   * `hasher` is 'blake2' or 'keccak', for headers and the state. The metadata stays as it is. `editGenesis` gets the
+   * first block's storage, to change in place, and the runtime.
+   */
+  constructor(file, { stateVersion = 1, hasher = 'blake2', editGenesis } = {}) {
     const source = gunzipSync(readFileSync(new URL('../fixtures/release-2022.jsonl.gz', import.meta.url)))
     const [chain, runtime, genesis, ...blocks] = source.toString().trim().split('\n').map(JSON.parse)
     this.file = file
@@ -92,6 +106,7 @@ export class ChainBuilder {
     this.#runtimeLine = runtime
     this.#lastSpecVersion = runtime.version.specVersion
     this.#takeTemplates(blocks)
+    editGenesis?.(genesis.storage, this.runtime)
 
     const version = { ...runtime.version, stateVersion }
     const trie = StateTrie.empty(this.#hasher).with(Object.entries(genesis.storage), stateVersion)
@@ -147,8 +162,14 @@ export class ChainBuilder {
       state.setRaw(CODE_KEY, hexOf(`runtime ${version.specVersion}`))
     }
     const storage = { [this.eventsKey]: `0x${compact(events.length)}${events.join('')}`, ...state.storage() }
+    const logs = [...this.header.digest.logs, ...(upgrade ? [UPGRADE_LOG] : [])]
+    return this.append({ extrinsics, storage, logs, records: state.records, version }, { parent, finalized })
+  }
+
+  /** A block whose extrinsics, changes to storage and digest the caller has worked out. */
+  append({ extrinsics, storage, logs, records, version }, { parent, finalized }) {
+    const height = parent.height + 1
     const trie = parent.trie.with(Object.entries(storage), parent.version.stateVersion)
-    const { logs } = this.header.digest
     const header = {
       parentHash: parent.hash,
       number: `0x${height.toString(16)}`,
@@ -157,13 +178,13 @@ export class ChainBuilder {
       extrinsicsRoot: `0x${createHash('sha256')
         .update(`${++this.#count} ${extrinsics.at(-1)}`)
         .digest('hex')}`,
-      digest: { logs: upgrade ? [...logs, UPGRADE_LOG] : logs },
+      digest: { logs },
     }
     const hash = this.#hasher(encodeHeader(header))
     const { specVersion } = version
     this.#write({ kind: 'block', hash, header, extrinsics, storage, specVersion, best: true, finalized })
     this.finalized = finalized
-    return (this.tip = { height, hash, header, records: state.records, trie, version })
+    return (this.tip = { height, hash, header, records, trie, version })
   }
 
   /** Blocks that are final at once. */
@@ -228,14 +249,8 @@ export class ChainBuilder {
     return templates.map((rest) => `00${hexOf(index).slice(2)}${rest}`)
   }
 
-  #extrinsicOf({ game, player: user, route = 'External', key, value, add }) {
-    const entry = [hexOf(key), hexOf(value ?? add ?? '')]
-    const action = value === null ? 'remove' : add === undefined ? 'update' : 'mod'
-    const __kind = `${user ? 'user' : 'world'}_${action}_data_record`
-    const call = {
-      __kind: 'Metasave',
-      value: { __kind, game, user, route: { __kind: route }, entry, newEntry: entry, entryKey: entry[0] },
-    }
+  #extrinsicOf(write) {
+    const call = callOf(write)
     const { signature } = this.signed
     const signedExtensions = { ...signature.signedExtensions, checkNonce: ++this.#count }
     return hexOf(this.runtime.encodeExtrinsic({ version: 4, signature: { ...signature, signedExtensions }, call }))

@@ -99,8 +99,12 @@ export async function startTestNode(source: string | Recording, options: TestNod
   await loadHashers()
   const faults: Faults = { ...options }
   const playhead = new (options.instantFinality ? InstantlyFinal : Playhead)(recording)
-  if (options.from !== undefined)
-    playhead.position = recording.steps.findIndex(({ best }) => best.height === options.from)
+  const playFrom = (height: number) => {
+    const position = recording.steps.findIndex(({ best }) => best.height === height)
+    if (position < 0) throw new Error(`The recording has no best block of height ${height}.`)
+    playhead.position = position
+  }
+  if (options.from !== undefined) playFrom(options.from)
 
   const isDead = (block: RecordedBlock) => {
     const { finalized } = playhead.step
@@ -264,6 +268,8 @@ export async function startTestNode(source: string | Recording, options: TestNod
       }
       return { ...playhead.heads, done: playhead.isAtEnd }
     },
+    /** Goes to where `from` would start, and tells no subscriber. */
+    playFrom,
     /** Cuts every connection. */
     drop,
     /** Ends every subscription without a word. */
