@@ -8,7 +8,6 @@ const { startTestNode } = (await runnerImport(join(root, 'test/support/node.ts')
 
 const methods = { bench_next: (count) => node.next(count), bench_playFrom: (height) => node.playFrom(height) }
 const node = await startTestNode(process.argv[2], { latency, methods })
-// A node has its state hashed on disk, so that is done before anyone asks.
-for (const { height, hash } of node.recording.blocks.values()) if (height >= hashFrom) node.readProof([], hash)
+node.workAhead(hashFrom)
 if (from !== undefined) node.playFrom(from)
 console.log(`listening on ${node.url}`)

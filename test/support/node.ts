@@ -86,6 +86,17 @@ const noSuchMethod = () => refusal(-32601, 'Method not found')
 const failure = (id: unknown, code: number, message: string) =>
   JSON.stringify({ jsonrpc: '2.0', id, error: { code, message } })
 
+/** A result that is already JSON. */
+class JsonText {
+  constructor(readonly text: string) {}
+}
+
+/** Long hex has nothing to escape, and looking for it would be much of the node's work. */
+function jsonOf(result: unknown): string {
+  if (result instanceof JsonText) return result.text
+  return typeof result === 'string' && result.startsWith('0x') ? `"${result}"` : JSON.stringify(result ?? null)
+}
+
 class InstantlyFinal extends Playhead {
   override get step(): Step {
     return { best: super.step.best, finalized: super.step.best }
@@ -130,6 +141,7 @@ export async function startTestNode(source: string | Recording, options: TestNod
     state_subscribeStorage: ['state_storage', (keys) => (reads.state_queryStorageAt(keys) as unknown[])[0]],
   }
   const subscriptions = new Map<string, Subscription>()
+  const bodies = new Map<Hex, JsonText>()
   const isOffered = (method: string) => !(faults.noProofs && method === 'state_getReadProof')
   const methods: RpcMethods = {
     ...reads,
@@ -141,7 +153,8 @@ export async function startTestNode(source: string | Recording, options: TestNod
     rpc_methods: () => ({ methods: [...Object.keys(methods), ...Object.keys(topics)].filter(isOffered).sort() }),
     chain_getBlock: (hash) => {
       const block = playhead.find(hash)
-      return block && isDead(block) ? null : reads.chain_getBlock(hash)
+      if (block && isDead(block)) return null
+      return (block && bodies.get(hash)) ?? reads.chain_getBlock(hash)
     },
     ...Object.fromEntries(
       Object.keys(topics).map((name) => [name.replace('_sub', '_unsub'), (id: string) => subscriptions.delete(id)]),
@@ -187,7 +200,7 @@ export async function startTestNode(source: string | Recording, options: TestNod
     const one = ({ id, method, params }: any) => {
       if (isThrottled) return failure(id, -32999, 'RPC rate limit exceeded')
       try {
-        const reply = JSON.stringify({ jsonrpc: '2.0', id, result: run(method, params ?? [], socket) ?? null })
+        const reply = `{"jsonrpc":"2.0","id":${jsonOf(id)},"result":${jsonOf(run(method, params ?? [], socket))}}`
         return reply.length > maxResponse ? failure(id, -32008, 'Response is too big') : reply
       } catch (error) {
         return error instanceof NodeRefusal ? failure(id, error.rpcCode, error.reason) : failure(id, -32603, `${error}`)
@@ -229,7 +242,8 @@ export async function startTestNode(source: string | Recording, options: TestNod
     socket.on('error', () => socket.terminate())
     socket.on('close', () => subscriptions.forEach((each, id) => each.socket === socket && subscriptions.delete(id)))
     socket.on('message', (bytes) => {
-      if (faults.mute || [JSON.parse(String(bytes))].flat().length > (faults.stallAbove ?? Infinity)) return
+      const { mute, stallAbove } = faults
+      if (mute || (stallAbove !== undefined && [JSON.parse(String(bytes))].flat().length > stallAbove)) return
       const before = subscribed
       const reply = answer(String(bytes), takeThrottle(), socket)
       if (isOverLimit(reply)) return faults.closesAbruptly ? socket.terminate() : socket.close(1009)
@@ -267,6 +281,14 @@ export async function startTestNode(source: string | Recording, options: TestNod
         notify()
       }
       return { ...playhead.heads, done: playhead.isAtEnd }
+    },
+    /** Hashes the state and encodes the body of each block from this height on, as a node has both on disk. */
+    workAhead(from: number) {
+      for (const { height, hash } of recording.blocks.values()) {
+        if (height < from) continue
+        readProof([], hash)
+        bodies.set(hash, new JsonText(JSON.stringify(reads.chain_getBlock(hash))))
+      }
     },
     /** Goes to where `from` would start, and tells no subscriber. */
     playFrom,
