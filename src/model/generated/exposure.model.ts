@@ -1,4 +1,4 @@
-import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_, BooleanColumn as BooleanColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
@@ -33,4 +33,22 @@ export class Exposure {
      */
     @IntColumn_({nullable: true})
     page!: number | undefined | null
+
+    /**
+     * Its share of what the validator earned, to within the chain's rounding. The validator's own has the commission in it. Null until the era ends.
+     */
+    @BigIntColumn_({nullable: true})
+    earned!: bigint | undefined | null
+
+    /**
+     * The part of that whose page has not been claimed.
+     */
+    @BigIntColumn_({nullable: true})
+    unclaimed!: bigint | undefined | null
+
+    /**
+     * It can no longer be claimed.
+     */
+    @BooleanColumn_({nullable: true})
+    expired!: boolean | undefined | null
 }

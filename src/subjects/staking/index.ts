@@ -43,8 +43,9 @@ const ENTITY_TABLES = [
 
 export const staking: Subject = {
   name: 'staking',
-  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql', '168-reward-rows.sql'],
+  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql', '168-reward-rows.sql', '188-staking-shares.sql'],
   entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS, paths: ACCESS_PATHS },
+  api: async () => (await import('./api/index.js')).stakingApi,
   optional: { entityTables: ENTITY_TABLES, bulkTables: [EXPOSURES.name, REWARDS.name] },
 
   startIndexing: ({ addresses }) => stakingChronicle.indexing(addresses),
@@ -63,5 +64,6 @@ export const staking: Subject = {
     'create index if not exists rewards_validator on store.rewards (validator, era)',
     'create index if not exists rewards_of_validator on store.rewards (validator, height, event)',
     'create index if not exists rewards_of_era on store.rewards (era, height, event)',
+    'create index if not exists stakers_by_bond on public.staker (active desc nulls last)',
   ],
 }

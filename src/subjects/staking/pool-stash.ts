@@ -4,6 +4,9 @@ import { u32 } from '../../chronicle/values'
 import type { StakingScene } from './vocabulary'
 
 const BONDED_ACCOUNT = 0
+const REWARD_ACCOUNT = 1
+/** After "modl" and the pallet's id. */
+const PLACE_OF_KIND = 12
 
 /** The account that stakes for a pool: "modl", the pallet's id, the account's kind and the pool's index, padded. */
 export function poolStash(scene: StakingScene, pool: number): Hex | null {
@@ -13,4 +16,11 @@ export function poolStash(scene: StakingScene, pool: number): Hex | null {
   if (!palletId || !('len' in accountType)) return null
   const parts = [Buffer.from('modl'), Buffer.from(palletId.slice(2), 'hex'), Buffer.of(BONDED_ACCOUNT), u32(pool)]
   return `0x${Buffer.concat(parts, accountType.len).toString('hex')}`
+}
+
+/** The stash of the pool whose reward account this would be. One that could be none stays as it is. */
+export function stashBeside(account: Hex): Hex {
+  const bytes = Buffer.from(account.slice(2), 'hex')
+  if (bytes[PLACE_OF_KIND] === REWARD_ACCOUNT) bytes[PLACE_OF_KIND] = BONDED_ACCOUNT
+  return `0x${bytes.toString('hex')}`
 }
