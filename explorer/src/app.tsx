@@ -3,6 +3,7 @@ import { ChainProvider } from './data/chain'
 import { Frame } from './parts/frame'
 import { Page } from './parts/page'
 import { Empty } from './parts/states'
+import { AccountView } from './views/account/account'
 import { AlertsView } from './views/alerts'
 import { BlocksView, BlockView } from './views/blocks'
 import { DifferenceView } from './views/difference'
@@ -12,7 +13,6 @@ import { GamesView } from './views/games'
 import { GovernanceView } from './views/governance'
 import { HomeView } from './views/home'
 import { KeyView } from './views/key'
-import { PlayerView } from './views/player'
 import { PlaygroundView } from './views/playground/playground'
 import { ReactionsView } from './views/reactions'
 import { ReceiptView } from './views/receipt'
@@ -20,7 +20,7 @@ import { ReferendumView } from './views/referendum'
 import { SearchView } from './views/search/search'
 import { SquidView } from './views/squids/entities'
 import { SquidsView } from './views/squids/squids'
-import { EraView, StakingView, ValidatorView } from './views/staking'
+import { STAKING_ROUTES } from './views/staking/routes'
 
 // The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
 export function App() {
@@ -33,17 +33,14 @@ export function App() {
           <Route path="/games/:game/keys/:route/:hex">{(place) => <KeyView {...place} />}</Route>
           <Route path="/games/:game/keys/:route/:hex/players">{(place) => <KeyValuesView {...place} />}</Route>
           <Route path="/games/:game/:tab?">{({ game, tab }) => <GameView key={game} id={game} tab={tab} />}</Route>
-          <Route path="/players/:address">{({ address }) => <PlayerView key={address} address={address} />}</Route>
+          <Route path="/accounts/:address">{({ address }) => <AccountView address={address} />}</Route>
+          <Route path="/players/:address">{({ address }) => <AccountView address={address} />}</Route>
           <Route path="/diff" component={DifferenceView} />
           <Route path="/alerts" component={AlertsView} />
           <Route path="/blocks" component={BlocksView} />
           <Route path="/blocks/:id">{({ id }) => <BlockView key={id} id={id} />}</Route>
           <Route path="/receipts/:id">{({ id }) => <ReceiptView key={id} id={id} />}</Route>
-          <Route path="/staking" component={StakingView} />
-          <Route path="/staking/eras/:id">{({ id }) => <EraView key={id} id={id} />}</Route>
-          <Route path="/staking/validators/:address">
-            {({ address }) => <ValidatorView key={address} address={address} />}
-          </Route>
+          {STAKING_ROUTES}
           <Route path="/governance" component={GovernanceView} />
           <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
           <Route path="/reactions" component={ReactionsView} />

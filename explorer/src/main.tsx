@@ -10,6 +10,7 @@ import './styles/tables.css'
 import './styles/stacked.css'
 import './styles/time.css'
 import './styles/games.css'
+import './styles/staking.css'
 
 // The page's link is relative, and a browser would look it up afresh from each view's path.
 document.querySelector<HTMLLinkElement>('link[rel=icon]')!.href = `${FILES}icon.svg`

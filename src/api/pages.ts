@@ -22,7 +22,7 @@ const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-
 
 /** The first segments of the explorer's views. A test holds them equal to its routes. */
 export const VIEWS =
-  /^\/(?:(?:games|players|blocks|receipts|diff|alerts|staking|governance|reactions|squids|search|playground)(?:\/.*)?)?$/
+  /^\/(?:(?:games|accounts|players|blocks|receipts|diff|alerts|staking|governance|reactions|squids|search|playground)(?:\/.*)?)?$/
 
 /** Segments that cannot leave the path, in HTML or in a URL. */
 const PLAIN_PATH = /^(\/[\w~%-][\w.~%-]*)+\/?$/

@@ -1,4 +1,4 @@
-import { addressFormOf, formatAddress, type MetasaveError, type Status } from 'metasave-indexer/client'
+import type { MetasaveError, Status } from 'metasave-indexer/client'
 import { createContext, useContext, useEffect, useState, type ReactNode } from 'react'
 import { asError, metasave } from './client'
 
@@ -24,12 +24,6 @@ export interface Chain {
 const ChainContext = createContext<Chain>({ isDisconnected: false })
 
 export const useChain = () => useContext(ChainContext)
-
-/** An address as the index writes it, so that an account has one name and one picture. What is none stays as it is. */
-export function useAddress(typed: string): string {
-  const { status } = useChain()
-  return (status && formatAddress(typed, addressFormOf(status))) ?? typed
-}
 
 /** The blocks that can be looked at. */
 export function useHeights() {

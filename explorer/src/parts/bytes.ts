@@ -37,6 +37,13 @@ export const isMostlySeen = (text: string) => (text.match(UNSEEN)?.length ?? 0) 
 export const gameName = (game: number | string, name: string | null | undefined) =>
   name?.trim() ? visible(name) : `Game ${game}`
 
+/** Anyone may give a pool any name, so its index always shows. */
+export function poolName(index: number, name: string | null): string {
+  const characters = [...visible(name?.trim() ?? '')]
+  const shown = characters.slice(0, 32).join('') + (characters.length > 32 ? '…' : '')
+  return shown ? `Pool ${index}: ${shown}` : `Pool ${index}`
+}
+
 export function keyName(key: Excerpt): string {
   if (key.size === 0) return '(empty key)'
   const text = textOf(key)

@@ -3,6 +3,7 @@ import { Link, useLocation } from 'wouter'
 import { useChain, useHeights } from '../data/chain'
 import { apiKey, signIn } from '../data/client'
 import { withSearch } from '../data/moment'
+import { PoolAccountsProvider } from '../data/pool-accounts'
 import { FILES, ROOT } from '../data/root'
 import { useFields } from '../data/url-fields'
 import { count } from './figures'
@@ -109,7 +110,13 @@ class Guard extends Component<{ children: ReactNode }> {
 function Content({ children }: { children: ReactNode }) {
   const { status, error } = useChain()
   if (error?.code === 'UNAUTHENTICATED') return <KeyForm />
-  if (status?.best) return <WellFormed>{children}</WellFormed>
+  if (status?.best) {
+    return (
+      <PoolAccountsProvider>
+        <WellFormed>{children}</WellFormed>
+      </PoolAccountsProvider>
+    )
+  }
   if (status || error?.code === 'NOT_READY')
     return <Empty>Waiting for the first block. This page goes on by itself.</Empty>
   return error ? <Failure error={error} /> : <Loading />

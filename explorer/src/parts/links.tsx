@@ -3,8 +3,9 @@ import { createContext, useContext, type ReactNode } from 'react'
 import { Link } from 'wouter'
 import { useGivenName } from '../data/game-names'
 import { useMoment, withSearch } from '../data/moment'
+import { usePoolOf } from '../data/pool-accounts'
 import { keyInUrl, type Place } from '../data/selections'
-import { gameName, keyName } from './bytes'
+import { gameName, keyName, poolName } from './bytes'
 import { Badge, count, None } from './figures'
 
 export const shortened = (text: string) => (text.length > 16 ? `${text.slice(0, 6)}…${text.slice(-5)}` : text)
@@ -40,8 +41,22 @@ export function Avatar({ address }: { address: string }) {
   )
 }
 
-export function Account({ address, path = '/players' }: { address: string | null; path?: string }) {
+/** A pool's stash or reward account shows as that pool. */
+export function Account({ address, path = '/accounts' }: { address: string | null; path?: string }) {
+  const pool = usePoolOf(address)
   if (!address) return <None />
+  if (pool) {
+    return (
+      <Link
+        href={pool.isStash ? `/staking/pools/${pool.pool}` : `/accounts/${address}`}
+        className="account pool"
+        title={address}
+      >
+        <Avatar address={address} />
+        <bdi>{pool.isStash ? poolName(pool.pool, pool.name) : `Rewards of pool ${pool.pool}`}</bdi>
+      </Link>
+    )
+  }
   return (
     <TimedLink to={`${path}/${address}`} className="account" title={address}>
       <Avatar address={address} />

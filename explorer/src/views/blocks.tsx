@@ -11,6 +11,7 @@ import { Entities, Listing, PAGE_SIZE, pageOf } from '../parts/listing'
 import { ReceiptOutcome, RESULT, type ReceiptResult } from '../parts/outcomes'
 import { Facts, Page, Panel } from '../parts/page'
 import { Answer } from '../parts/states'
+import { Transfers } from './transfers'
 
 const BLOCKS = `query Blocks($toHeight: Int) {
   blocks(toHeight: $toHeight, first: ${PAGE_SIZE + 1}) { changeCount block { height hash time finalized } }
@@ -91,6 +92,7 @@ function Contents({ height }: { height: number }) {
           'Fee #': ({ fee }) => <Amount value={fee} />,
         }}
       />
+      <Transfers where={{ height_eq: height }} empty={null} />
       <Entities<ChainEvent>
         title="Events"
         of="Event.events"

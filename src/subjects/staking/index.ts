@@ -43,7 +43,13 @@ const ENTITY_TABLES = [
 
 export const staking: Subject = {
   name: 'staking',
-  migrations: ['040-staking.sql', '041-staking-analytics.sql', '121-validator-incentive.sql', '168-reward-rows.sql', '188-staking-shares.sql'],
+  migrations: [
+    '040-staking.sql',
+    '041-staking-analytics.sql',
+    '121-validator-incentive.sql',
+    '168-reward-rows.sql',
+    '188-staking-shares.sql',
+  ],
   entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS, paths: ACCESS_PATHS },
   api: async () => (await import('./api/index.js')).stakingApi,
   optional: { entityTables: ENTITY_TABLES, bulkTables: [EXPOSURES.name, REWARDS.name] },

@@ -152,7 +152,7 @@ test('under a proxy’s path, the explorer and GraphiQL load, link, write and he
 
   await page.getByRole('searchbox').fill(PLAYER)
   await page.keyboard.press('Enter')
-  await page.waitForURL(`${url}/players/${PLAYER}`)
+  await page.waitForURL(`${url}/accounts/${PLAYER}`)
   const links = await page
     .locator('a[href^="/"]')
     .evaluateAll((all: HTMLAnchorElement[]) => all.map(({ href }) => href))

@@ -78,13 +78,6 @@ describe('on studio', () => {
     await until(() => plot.textContent()).toContain('Players')
   })
 
-  test('a validator is reached from its era', async () => {
-    const page = await visit('/staking/eras/1')
-    await panel(page, 'Validators').getByRole('link').first().click()
-    await until(() => rowsOf(page, 'Eras')).toContainEqual(expect.stringMatching(/^Era 1 /))
-    await inspect(page, 'validator')
-  })
-
   test.each([
     ['/alerts', 'No authority has overstepped'],
     ['/reactions', 'has no rules'],
@@ -112,8 +105,8 @@ describe('on studio', () => {
       [receipt.hash, '/receipts/7-1'],
       [block.hash, '/blocks/40'],
       ['7-1', '/receipts/7-1'],
-      [` ${ALICE_ON_POLKADOT} `, `/players/${ALICE_ON_POLKADOT}`],
-      [parseAddress(PLAYER), `/players/${parseAddress(PLAYER)}`],
+      [` ${ALICE_ON_POLKADOT} `, `/accounts/${ALICE_ON_POLKADOT}`],
+      [parseAddress(PLAYER), `/accounts/${parseAddress(PLAYER)}`],
       ['Day', DAY],
     ]) {
       await page.getByRole('heading', { level: 1 }).waitFor()

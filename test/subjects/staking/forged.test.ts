@@ -39,6 +39,12 @@ test('a clipped nominator is at stake and not rewarded, and a validator without 
   ).toEqual(['#4 0 0 []', '#1 20 10000 [0]'])
   // All of the commission, and four fifths of the rest.
   expect(await lines('select validator, page, amount from analytics.unclaimed_rewards')).toEqual(['#1 0 8200'])
+  expect(await lines('select staker, earned, unclaimed from public.exposure order by amount, page')).toEqual([
+    '#4 0 0',
+    '#1 2800 2800',
+    '#3 0 0',
+    '#2 5400 5400',
+  ])
 })
 
 test("an era that was claimed before there were pages stands in the validator's ledger, and an old one expires", async () => {

@@ -27,7 +27,7 @@ export const useChainMatches: Finder = ({ words }) => {
     data.push({ kind: 'Extrinsic', name: extrinsic.id, where: extrinsic.call, href: `/receipts/${extrinsic.id}` })
   // Any 32 bytes could be a public key, so that reading comes last.
   if (data.length === 0 && formatAddress(address, addressFormOf(status)))
-    data.push({ kind: 'Account', name: address, href: `/players/${address}` })
+    data.push({ kind: 'Account', name: address, href: `/accounts/${address}` })
 
   const failed = [block, receipt].find(({ error }) => error && error.code !== 'BLOCK_NOT_INDEXED')
   return { data, error: failed?.error, retry: (failed ?? block).retry, isLoading: block.isLoading || receipt.isLoading }

@@ -23,7 +23,10 @@ class PoolAccount {
 @Resolver()
 export class PoolAccountsResolver {
   @Query(() => [PoolAccount], { description: 'Those of these accounts that belong to a pool, in the order given.' })
-  async poolAccounts(@Ctx() context: Context, @Arg('among', () => [AddressScalar]) among: Hex[]): Promise<PoolAccount[]> {
+  async poolAccounts(
+    @Ctx() context: Context,
+    @Arg('among', () => [AddressScalar]) among: Hex[],
+  ): Promise<PoolAccount[]> {
     const { database, heads, limits } = context
     if (among.length > limits.filterSize)
       throw new LimitError('filterSize', limits, '`among` has too many accounts', 'Split it over several requests.')

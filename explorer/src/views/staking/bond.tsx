@@ -1,0 +1,30 @@
+import { Amount, Percent } from '../../parts/figures'
+import { Account } from '../../parts/links'
+import { Facts, Panel } from '../../parts/page'
+import { ValidatorList } from './links'
+import { Payee } from './payee'
+import type { Staker } from './stakers'
+
+export function Bond({ staker }: { staker: Staker }) {
+  const { id, total, unlocking, controller, commission, targets } = staker
+  return (
+    <Panel title="Bond">
+      <Facts
+        of={{
+          Bonded: <Amount value={total} />,
+          Unbonding: unlocking?.length
+            ? unlocking.map(({ era, amount }, place) => (
+                <p key={place}>
+                  <Amount value={amount} />, free from era {era}
+                </p>
+              ))
+            : null,
+          Nominates: targets && <ValidatorList addresses={targets} />,
+          Commission: commission !== null && <Percent perbill={commission} />,
+          'Rewards go to': <Payee {...staker} />,
+          Controller: controller !== id && <Account address={controller} />,
+        }}
+      />
+    </Panel>
+  )
+}

@@ -1,0 +1,57 @@
+import { useHeights } from '../../data/chain'
+import { Amount } from '../../parts/figures'
+import { BlockLink } from '../../parts/links'
+import { Stats } from '../../parts/page'
+import { ERA_BY_ID, EraBadge, useEraState, type Era } from './eras'
+import { Numbered } from './numbered'
+import { Offences } from './offences'
+import { Rewards } from './rewards'
+import { Sessions } from './sessions'
+import { Slashes } from './slashes'
+import { UnclaimedPayouts } from './unclaimed'
+import { ValidatorEras } from './validator-eras'
+
+/** A slash has a block and no era. With no gap, a height that an era lacks lies outside the indexed blocks. */
+function SlashesDuring({ era: { startHeight, endHeight }, isActive }: { era: Era; isActive: boolean }) {
+  const hasGaps = useHeights().gaps.length > 0
+  const hasEnd = isActive || endHeight !== null
+  if (hasGaps && (startHeight === null || !hasEnd))
+    return (
+      <p className="notice problem">Not all of this era’s blocks are known, so the slashes in them are not listed.</p>
+    )
+  return hasEnd && <Slashes where={{ height_gte: startHeight ?? undefined, height_lte: endHeight ?? undefined }} />
+}
+
+function Details({ era }: { era: Era }) {
+  const { index } = era
+  const state = useEraState(era)
+  return (
+    <>
+      <Stats
+        of={{
+          State: <EraBadge state={state} />,
+          Blocks: (
+            <>
+              <BlockLink height={era.startHeight} /> <small className="muted">to</small>{' '}
+              <BlockLink height={era.endHeight} />
+            </>
+          ),
+          'Total stake': <Amount value={era.totalStake} />,
+          Payout: <Amount value={era.validatorPayout} />,
+        }}
+      />
+      <ValidatorEras title="Validators" where={{ era: { id_eq: `${index}` } }} />
+      <Offences where={{ OR: [{ offenceEra_eq: index }, { dueEra_eq: index }] }} />
+      {state && state !== 'Planned' && <SlashesDuring era={era} isActive={state === 'Active'} />}
+      <UnclaimedPayouts where={{ era_eq: index }} />
+      <Rewards where={{ era_eq: index }} />
+      <Sessions where={{ era_eq: index }} />
+    </>
+  )
+}
+
+export const EraView = ({ id }: { id: string }) => (
+  <Numbered<Era> noun="Era" id={id} query={ERA_BY_ID}>
+    {(era) => <Details era={era} />}
+  </Numbered>
+)
