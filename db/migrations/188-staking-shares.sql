@@ -1,20 +1,25 @@
+-- As the runtime rounds: to the nearest unit, and a half down.
+create function store.perbill_of(amount numeric, parts numeric) returns numeric
+language sql immutable parallel safe
+return div(amount * parts + 499999999, 1e9);
+
 -- What these pages of a validator's payout give to one exposure. As in the runtime, each ratio is cut to parts per
 -- billion, and the commission is paid page by page. See public.unclaimed_reward for a validator with one page.
 create function store.share_of(v public.validator_era, staker text, amount numeric, page integer, pages integer[])
 returns numeric language plpgsql immutable strict parallel safe as $$
 declare
-  commission constant numeric := round(v.earned * v.commission / 1e9);
+  commission constant numeric := store.perbill_of(v.earned, v.commission);
   total constant numeric := nullif(v.total_stake, 0);
   share numeric := 0;
-  each integer;
+  paid_page integer;
 begin
   if v.earned is null or v.earned = 0 then return v.earned; end if;
-  if page = any(pages) then share := round((v.earned - commission) * div(amount * 1e9, total) / 1e9); end if;
+  if page = any(pages) then share := store.perbill_of(v.earned - commission, div(amount * 1e9, total)); end if;
   if staker <> v.validator then return share; end if;
-  foreach each in array pages loop
+  foreach paid_page in array pages loop
     share := share + case cardinality(v.page_stakes)
       when 1 then commission
-      else round(commission * div(v.page_stakes[each + 1]::numeric * 1e9, total) / 1e9)
+      else store.perbill_of(commission, div(v.page_stakes[paid_page + 1]::numeric * 1e9, total))
     end;
   end loop;
   return share;

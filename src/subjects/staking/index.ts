@@ -1,7 +1,7 @@
 import { Chronicle } from '../../chronicle/chronicle'
 import { packagePath } from '../../package'
-import { idOfForm, placedBy, type AccessPath } from '../../request/access-path'
 import type { Subject } from '../../subject'
+import { ACCESS_PATHS } from './access-paths'
 import { forgetOpenStaking } from './after-gap'
 import { EXPOSURES, REWARDS } from './bulk-tables'
 import { readEras } from './eras'
@@ -10,18 +10,6 @@ import { readPools } from './pools'
 import { readRewards } from './rewards'
 import { readSlashes } from './slashes'
 import { vocabulary } from './vocabulary'
-
-const ACCESS_PATHS: Record<string, AccessPath> = {
-  Reward: { view: () => 'store.reward_entities', fields: placedBy('event') },
-  Exposure: {
-    fields: {
-      id: idOfForm(
-        /^(\d{1,10})-\w+-(\w+)$/,
-        ([era, staker], { row, account }) => `${row}.era = ${era} and ${row}.staker = ${account(staker)}`,
-      ),
-    },
-  },
-}
 
 export const stakingChronicle = new Chronicle(
   'staking',

@@ -13,6 +13,7 @@ import { addRecords, BEST, buildCrowd, CHANGES_IN_A_BLOCK, ME, MIDDLE, PLAYERS, 
 import { queriesOfRecipes, queriesOfUnity } from './game-sources'
 import { costOf } from './meter'
 import { queriesOfDocs, queriesOfExplorer, type Found } from './sources'
+import { addStaking, exposuresBehind, STAKING_VARIABLES, STAKING_WHERES } from './staking-records'
 
 /** What any request may cost, and what each object of its answer may add. To read the large game takes 9,000 rows. */
 const ALLOWED = { buffers: { base: 300, each: 25 }, rows: { base: 1300, each: 15 } }
@@ -42,6 +43,7 @@ const CONDITIONS = [{ game: 1, key: 'kills', is: 'LT', int32: 5 }] as const
 
 /** A query runs with each combination of its variables' samples. */
 const VARIABLES: Record<string, unknown[]> = {
+  ...STAKING_VARIABLES,
   filter: FILTERS,
   at: [null, { height: MIDDLE }],
   game: [0, 1],
@@ -93,6 +95,7 @@ beforeAll(async () => {
   )
   await service.reach({ best: tip, finalized: tip })
   await database.transaction(addRecords)
+  await database.transaction(addStaking)
   await database.unlimited.query('vacuum analyze')
 })
 
@@ -163,7 +166,7 @@ async function expectSmallCosts(found: Found[], atLeast: number, samples = VARIA
     await expectSmallCost(
       name,
       () => service.query(text, variables),
-      (answer) => rowsBehind(answer, variables),
+      (answer) => rowsBehind(answer, variables) + exposuresBehind(answer, variables),
     ).catch((error) => expect.soft(error.message, name).toBeUndefined())
   }
 }
@@ -181,9 +184,9 @@ test('the queries of the explorer', () => {
     referendum: { id: 'OPENGOV-0' },
   }
   const wheres = {
-    validatorEras: [{ era: { index_eq: 1 } }, { validator_eq: ME }],
-    rewards: [{ era_eq: 1 }, { validator_eq: ME }, { validator_eq: 'v1' }],
-    slashes: [{ validator_eq: ME }],
+    ...STAKING_WHERES,
+    // For a block with many, PostgreSQL rightly scans the crowd's few accounts.
+    transfers: [{ height_eq: BEST }, { sender_eq: STRANGER }, { recipient_eq: STRANGER }],
   }
   return expectSmallCosts(queriesOfExplorer(samples, wheres), 45)
 })

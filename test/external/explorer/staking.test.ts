@@ -60,7 +60,7 @@ test('clicks lead from home to an era, its validator, a nominator, and back', as
   await follow(page, 'Nominators in era 1', '5Hgk8p')
   await hasRow(page, 'Stake by era', /^Era 1 5GNJqT…txiZY 5,000 UNIT 5.4357 UNIT Unclaimed$/)
   await hasRow(page, 'Rewards', /^Era 0 4.8965 UNIT 5Hgk8p…eW29m Staked 5GNJqT…txiZY /)
-  await hasRow(page, 'Stake movements', /^Kick – 5GNJqT…txiZY #65 /)
+  await hasRow(page, 'Stake movements', /^Kick – 5HKPmK…u4ns8 #65 /)
   const { exposures } = await service.query(`{ exposures(where: { staker_eq: "${NOMINATOR}" }) { unclaimed } }`)
   const unclaimed = exposures.reduce((sum: number, each: any) => sum + Number(each.unclaimed), 0) / 1e12
   await says(page, `Role Nominator Active bond 5,004.8965 UNIT Unclaimed ${+unclaimed.toFixed(4)} UNIT Yield in era 7`)
@@ -68,6 +68,8 @@ test('clicks lead from home to an era, its validator, a nominator, and back', as
   expect(await textOf(page, '.above')).toBe('Account')
   expect(await textOf(page, 'main')).not.toMatch(/player/i)
   await inspect(page, 'nominator')
+  await page.getByRole('button', { name: 'Unclaimed' }).click()
+  await until(async () => new Set((await rowsOf(page, 'Stake by era')).map((row) => row.split(' ').at(-1)))).toEqual(new Set(['Unclaimed']))
 
   await follow(page, 'Stake by era', '5GNJqT')
   await page.getByRole('link', { name: 'Its page as an account' }).click()

@@ -11,6 +11,9 @@ import { Slashes } from './slashes'
 import { UnclaimedPayouts } from './unclaimed'
 import { ValidatorEras } from './validator-eras'
 
+/** Ids begin with their block's height. */
+const idAt = (height: number) => String(height).padStart(10, '0')
+
 /** A slash has a block and no era. With no gap, a height that an era lacks lies outside the indexed blocks. */
 function SlashesDuring({ era: { startHeight, endHeight }, isActive }: { era: Era; isActive: boolean }) {
   const hasGaps = useHeights().gaps.length > 0
@@ -19,7 +22,8 @@ function SlashesDuring({ era: { startHeight, endHeight }, isActive }: { era: Era
     return (
       <p className="notice problem">Not all of this era’s blocks are known, so the slashes in them are not listed.</p>
     )
-  return hasEnd && <Slashes where={{ height_gte: startHeight ?? undefined, height_lte: endHeight ?? undefined }} />
+  const where = { id_gte: idAt(startHeight ?? 0), id_lt: endHeight === null ? undefined : idAt(endHeight + 1) }
+  return hasEnd && <Slashes where={where} />
 }
 
 function Details({ era }: { era: Era }) {

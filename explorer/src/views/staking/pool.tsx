@@ -27,6 +27,7 @@ function Details(pool: Detailed) {
           Commission: <Percent perbill={pool.commission} />,
         }}
       />
+<div className="halves">
       <Panel title="Pool">
         <Facts
           of={{
@@ -46,6 +47,7 @@ function Details(pool: Detailed) {
         />
       </Panel>
       <Members where={{ pool: { id_eq: `${index}` } }} />
+</div>
       <PoolMovements where={{ pool_eq: index }} />
       {stash && <StashStake stash={stash} />}
     </>

@@ -17,6 +17,7 @@ const STAKE = `query Stake($address: Address!, $stash: String!) {
   stakerById(id: $stash) { id controller role active total unlocking destination payee commission targets }
   stakerEras(staker: $address, first: 84) { era yield yearlyYield }
   claimable(staker: $address)
+  unexpired: eras(where: { expired_eq: false }, orderBy: index_ASC, limit: 1) { index }
   poolMemberById(id: $stash) { id points unbonding pool { index stash points } }
   elected: exposures(where: { validator_eq: $stash }, orderBy: era_DESC, limit: 1) { era }
   earned: rewards(where: { stash_eq: $stash }, orderBy: height_DESC, limit: 1) { id }
@@ -27,6 +28,7 @@ interface Staked extends Record<'elected' | 'earned' | 'received', object[]> {
   stakerById: Staker | null
   stakerEras: StakerEra[]
   claimable: string | null
+  unexpired: { index: number }[]
   poolMemberById: Member | null
 }
 
@@ -52,6 +54,18 @@ function Figures({ stakerById: staker, stakerEras, claimable }: Staked) {
           </>
         ),
       }}
+    />
+  )
+}
+
+function StakeByEra({ address, oldestClaimable }: { address: string; oldestClaimable?: number }) {
+  const [shown, buttons] = useChoice('stake', ['All', 'Unclaimed'])
+  return (
+    <Exposures
+      title="Stake by era"
+      where={{ staker_eq: address, ...(shown === 'Unclaimed' && { era_gte: oldestClaimable, unclaimed_gt: '0' }) }}
+      aside={buttons}
+      empty={shown === 'All' ? 'No indexed era had its stake.' : 'No payout is known to wait for it.'}
     />
   )
 }
@@ -88,7 +102,7 @@ export function Stake({ address, reading }: { address: string; reading: Reading<
           ) : (
             plot
           )}
-          <Exposures title="Stake by era" where={{ staker_eq: address }} empty="No indexed era had its stake." />
+          <StakeByEra address={address} oldestClaimable={data.unexpired[0]?.index} />
         </>
       )}
       {(isStaker || received.length > 0) && <OwnRewards address={address} isStaker={isStaker} />}

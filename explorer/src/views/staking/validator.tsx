@@ -68,7 +68,7 @@ function ValidatorPage({ address }: { address: string }) {
   const reading = useQuery<Validator>(VALIDATOR, { stash: address })
   const below = (
     <>
-      <code>{address}</code> <Link href={`/accounts/${address}`}>Its page as an account</Link>
+      <code>{address}</code> · <Link href={`/accounts/${address}`}>Its page as an account</Link>
     </>
   )
   return (
