@@ -39,11 +39,12 @@ from store.exposures x;
 
 -- Each gives its rows in the order in which they are listed, in place of one that only found them.
 drop index public.validator_era_validator_idx, public.stake_movement_stash_idx, public.slash_validator_idx,
-  public.pool_member_pool_id_idx, public.pool_movement_pool_idx, public.pool_movement_member_idx;
+  public.pool_movement_pool_idx, public.pool_movement_member_idx;
 create index on public.validator_era (validator, era_id);
 create index on public.stake_movement (stash, id);
 create index on public.slash (validator, id);
-create index on public.pool_member (pool_id, points desc nulls last);
 create index on public.pool_movement (pool, id);
 create index on public.pool_movement (member, id);
+
 create index on public.session (era, index);
+create index on public.pool_member (pool_id, points desc nulls last);

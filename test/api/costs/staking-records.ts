@@ -74,12 +74,21 @@ const ofEach = (field: string) => STAKING_VARIABLES.stash.map((stash) => ({ [`${
 /** What those views pass to each list. */
 export const STAKING_WHERES = {
   validatorEras: [{ era: { id_eq: `${LAST}` } }, ...ofEach('validator')],
-  exposures: [...ofEach('staker'), { staker_eq: ME, era_gte: LAST - CLAIMABLE_ERAS, unclaimed_gt: '0' }, { validator_eq: FIRST_VALIDATOR, era_eq: LAST, staker_not_eq: FIRST_VALIDATOR }],
+  exposures: [
+    ...ofEach('staker'),
+    { staker_eq: ME, era_gte: LAST - CLAIMABLE_ERAS, unclaimed_gt: '0' },
+    { validator_eq: FIRST_VALIDATOR, era_eq: LAST, staker_not_eq: FIRST_VALIDATOR },
+  ],
   unclaimedRewards: [{ era_eq: LAST - 1 }, { validator_eq: FIRST_VALIDATOR, expired_eq: false }],
   rewards: [{}, { era_eq: 1 }, { era_eq: LAST - 1 }, ...['validator', 'stash', 'payee'].flatMap(ofEach)],
   stakeMovements: [{}, ...ofEach('stash')],
   sessions: [{}, { era_eq: 1 }],
-  slashes: [{}, { id_gte: '0000000000', id_lt: '0000000001' }, { validator_eq: FIRST_VALIDATOR, height_eq: 0 }, ...['validator', 'staker'].flatMap(ofEach)],
+  slashes: [
+    {},
+    { id_gte: '0000000000', id_lt: '0000000001' },
+    { validator_eq: FIRST_VALIDATOR, height_eq: 0 },
+    ...['validator', 'staker'].flatMap(ofEach),
+  ],
   deferredSlashes: [{}, { OR: [{ offenceEra_eq: 30 }, { dueEra_eq: 30 }] }, { validator_eq: FIRST_VALIDATOR }],
   poolMembers: [{ pool: { id_eq: '1' } }],
   poolMovements: [{}, { pool_eq: 1 }, { member_eq: ME }],

@@ -69,7 +69,9 @@ test('clicks lead from home to an era, its validator, a nominator, and back', as
   expect(await textOf(page, 'main')).not.toMatch(/player/i)
   await inspect(page, 'nominator')
   await page.getByRole('button', { name: 'Unclaimed' }).click()
-  await until(async () => new Set((await rowsOf(page, 'Stake by era')).map((row) => row.split(' ').at(-1)))).toEqual(new Set(['Unclaimed']))
+  await until(async () => new Set((await rowsOf(page, 'Stake by era')).map((row) => row.split(' ').at(-1)))).toEqual(
+    new Set(['Unclaimed']),
+  )
 
   await follow(page, 'Stake by era', '5GNJqT')
   await page.getByRole('link', { name: 'Its page as an account' }).click()

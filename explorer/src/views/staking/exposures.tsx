@@ -19,7 +19,12 @@ function Payout({ page, earned, unclaimed, expired }: Exposure) {
   if (page === null) return <Badge title="The validator pays only its largest nominators">Too small to be paid</Badge>
   if (earned === '0') return <Badge>Nothing to claim</Badge>
   if (unclaimed === null) return <None />
-  if (unclaimed === '0') return <Badge tone="good" title="Its page was paid, to the payee of that moment if there was one">Claimed</Badge>
+  if (unclaimed === '0')
+    return (
+      <Badge tone="good" title="Its page was paid, to the payee of that moment if there was one">
+        Claimed
+      </Badge>
+    )
   return (
     <>
       <Badge tone={expired ? 'bad' : 'warn'}>{expired ? 'Expired' : 'Unclaimed'}</Badge>{' '}

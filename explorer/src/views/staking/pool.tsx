@@ -27,27 +27,27 @@ function Details(pool: Detailed) {
           Commission: <Percent perbill={pool.commission} />,
         }}
       />
-<div className="halves">
-      <Panel title="Pool">
-        <Facts
-          of={{
-            Name: name && <bdi>{visible(name)}</bdi>,
-            Stash: stash && (
-              <Link href={`/accounts/${stash}`}>
-                <code>{stash}</code>
-              </Link>
-            ),
-            Points: <Points value={pool.points} />,
-            Depositor: <Account address={pool.depositor} />,
-            Root: <Account address={pool.root} />,
-            Nominator: <Account address={pool.nominator} />,
-            Bouncer: <Account address={pool.bouncer} />,
-            Created: <BlockLink height={pool.createdHeight} />,
-          }}
-        />
-      </Panel>
-      <Members where={{ pool: { id_eq: `${index}` } }} />
-</div>
+      <div className="halves">
+        <Panel title="Pool">
+          <Facts
+            of={{
+              Name: name && <bdi>{visible(name)}</bdi>,
+              Stash: stash && (
+                <Link href={`/accounts/${stash}`}>
+                  <code>{stash}</code>
+                </Link>
+              ),
+              Points: <Points value={pool.points} />,
+              Depositor: <Account address={pool.depositor} />,
+              Root: <Account address={pool.root} />,
+              Nominator: <Account address={pool.nominator} />,
+              Bouncer: <Account address={pool.bouncer} />,
+              Created: <BlockLink height={pool.createdHeight} />,
+            }}
+          />
+        </Panel>
+        <Members where={{ pool: { id_eq: `${index}` } }} />
+      </div>
       <PoolMovements where={{ pool_eq: index }} />
       {stash && <StashStake stash={stash} />}
     </>
