@@ -1,7 +1,9 @@
-import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, Index as Index_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {PoolMovementKind} from "./_poolMovementKind"
 
+@Index_(["pool", "id"], {unique: false})
+@Index_(["member", "id"], {unique: false})
 @Entity_()
 export class PoolMovement {
     constructor(props?: Partial<PoolMovement>) {
@@ -30,14 +32,12 @@ export class PoolMovement {
     @Column_("varchar", {length: 10, nullable: false})
     kind!: PoolMovementKind
 
-    @Index_()
     @IntColumn_({nullable: false})
     pool!: number
 
     /**
      * Null for COMMISSION and SLASH.
      */
-    @Index_()
     @StringColumn_({nullable: true})
     member!: string | undefined | null
 

@@ -1,9 +1,10 @@
-import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, Index as Index_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
  * Stake that was taken.
  */
+@Index_(["validator", "id"], {unique: false})
 @Entity_()
 export class Slash {
     constructor(props?: Partial<Slash>) {
@@ -33,7 +34,6 @@ export class Slash {
     /**
      * The validator at fault.
      */
-    @Index_()
     @StringColumn_({nullable: true})
     validator!: string | undefined | null
 }

@@ -1,8 +1,9 @@
-import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, Index as Index_, IntColumn as IntColumn_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {StakeMovementKind} from "./_stakeMovementKind"
 import {RewardDestination} from "./_rewardDestination"
 
+@Index_(["stash", "id"], {unique: false})
 @Entity_()
 export class StakeMovement {
     constructor(props?: Partial<StakeMovement>) {
@@ -31,7 +32,6 @@ export class StakeMovement {
     @Column_("varchar", {length: 9, nullable: false})
     kind!: StakeMovementKind
 
-    @Index_()
     @StringColumn_({nullable: true})
     stash!: string | undefined | null
 

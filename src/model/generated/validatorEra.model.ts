@@ -1,10 +1,11 @@
-import {Entity as Entity_, Column as Column_, ManyToOne as ManyToOne_, Index as Index_, StringColumn as StringColumn_, IntColumn as IntColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
+import {Entity as Entity_, Column as Column_, Index as Index_, ManyToOne as ManyToOne_, StringColumn as StringColumn_, IntColumn as IntColumn_, BigIntColumn as BigIntColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Era} from "./era.model"
 
 /**
  * A validator in one era for which it was elected.
  */
+@Index_(["validator", "era"], {unique: false})
 @Entity_()
 export class ValidatorEra {
     constructor(props?: Partial<ValidatorEra>) {
@@ -21,7 +22,6 @@ export class ValidatorEra {
     @ManyToOne_(() => Era, {nullable: true})
     era!: Era
 
-    @Index_()
     @StringColumn_({nullable: false})
     validator!: string
 
