@@ -20,7 +20,12 @@ import { ReferendumView } from './views/referendum'
 import { SearchView } from './views/search/search'
 import { SquidView } from './views/squids/entities'
 import { SquidsView } from './views/squids/squids'
-import { STAKING_ROUTES } from './views/staking/routes'
+import { EraView } from './views/staking/era'
+import { OffenceView } from './views/staking/offence'
+import { PoolView } from './views/staking/pool'
+import { SessionView } from './views/staking/session'
+import { StakingView } from './views/staking/staking'
+import { ValidatorView } from './views/staking/validator'
 
 // The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
 export function App() {
@@ -40,7 +45,12 @@ export function App() {
           <Route path="/blocks" component={BlocksView} />
           <Route path="/blocks/:id">{({ id }) => <BlockView key={id} id={id} />}</Route>
           <Route path="/receipts/:id">{({ id }) => <ReceiptView key={id} id={id} />}</Route>
-          {STAKING_ROUTES}
+          <Route path="/staking/:tab?">{({ tab }) => <StakingView tab={tab} />}</Route>
+          <Route path="/staking/eras/:id">{({ id }) => <EraView id={id} />}</Route>
+          <Route path="/staking/sessions/:id">{({ id }) => <SessionView id={id} />}</Route>
+          <Route path="/staking/pools/:id">{({ id }) => <PoolView id={id} />}</Route>
+          <Route path="/staking/slashes/:id">{({ id }) => <OffenceView id={id} />}</Route>
+          <Route path="/staking/validators/:address">{({ address }) => <ValidatorView address={address} />}</Route>
           <Route path="/governance" component={GovernanceView} />
           <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
           <Route path="/reactions" component={ReactionsView} />
