@@ -16,6 +16,7 @@ export const DELIVERY_STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD']
 
 const HASH = /^0x[\da-f]{64}$/i
 const HEIGHT: Form = { fits: (text) => parseWhole(text) !== undefined, wanted: 'a block’s height' }
+const GAME: Form = { fits: (text) => /^\d+$/.test(text) && Number(text) < 2 ** 32, wanted: 'a game’s id' }
 const KEY = like(/^0x([\da-f]{2})*(-\d{1,9})?$/i, 'a key in hex, such as 0x446179')
 const ROUTE = oneOf('a route', 'external', 'internal')
 
@@ -24,12 +25,13 @@ export const URL_FORMS: Record<string, Record<string, Form>> = {
   '/*?': { at: HEIGHT },
   '/blocks/:id': { id: { fits: (text) => HEIGHT.fits(text) || HASH.test(text), wanted: 'a block’s height or hash' } },
   '/receipts/:id': { id: like(/^(\d{1,9}-\d{1,9}|0x[\da-f]{64})$/i, 'an extrinsic’s HEIGHT-INDEX or hash') },
+  '/games/:game/*?': { game: GAME },
   '/games/:game/:tab': { tab: oneOf('a tab', 'world', 'keys', 'players', 'leaderboards', 'authorities', 'changes') },
   '/games/:game/leaderboards': {
     board: like(/^(ex|in)ternal-0x([\da-f]{2})*$/i, 'a route and a key, such as external-0x7870'),
     order: oneOf('an order', 'ASC', 'DESC'),
   },
   '/games/:game/keys/:route/:hex/:whose?': { route: ROUTE, hex: KEY },
-  '/diff': { from: HEIGHT, to: HEIGHT, route: ROUTE, key: KEY, scope: oneOf('a scope', 'world', 'player') },
+  '/diff': { game: GAME, from: HEIGHT, to: HEIGHT, route: ROUTE, key: KEY, scope: oneOf('a scope', 'world', 'player') },
   '/reactions': { status: oneOf('a status', ...DELIVERY_STATUSES) },
 }

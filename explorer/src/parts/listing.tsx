@@ -23,6 +23,8 @@ interface ListingProps<Data, Row> extends Shown<Row> {
   variables?: object | ((pagesBefore: number) => object)
   /** An answer's rows, and the variables that ask for the page after it. */
   page(data: Data, pagesBefore: number): { rows: Row[]; next?: object | false }
+  /** Stands under the rows. */
+  note?(data: Data): ReactNode
 }
 
 /** A panel with a query's rows, a page at a time. The URL keeps the page under the title, which no other list may share. */
@@ -35,6 +37,7 @@ export function Listing<Data, Row>({
   empty,
   aside,
   everyMs,
+  note,
 }: ListingProps<Data, Row>) {
   const isNumbered = typeof variables === 'function'
   const paging = usePaging(title, isNumbered ? undefined : query)
@@ -49,6 +52,7 @@ export function Listing<Data, Row>({
       <Answer of={reading}>
         {() => (rows.length > 0 ? <Table label={title} rows={rows} columns={columns} /> : nothing)}
       </Answer>
+      {note && rows.length > 0 && <footer className="muted">{note(reading.data!)}</footer>}
       <Pager paging={paging} next={next} isLoading={reading.isLoading} />
     </Panel>
   )

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, useState, type ReactNode } from 'react'
+import { useEffect, useLayoutEffect, useRef, useState, type ReactNode } from 'react'
 
 /** Cells by their heading. A heading that ends in `#` is of numbers, and a column that is `false` is left out. */
 export type Columns<Row> = Record<string, false | ((row: Row) => ReactNode)>
@@ -11,22 +11,25 @@ export interface TableProps<Row> {
   rowClass?(row: Row): string | undefined
 }
 
-/** Whether the frame is too narrow for the table's columns side by side. */
+/** Tries the columns side by side. The frame keeps its height meanwhile, or the page would lose its scroll position. */
+function isCrowded(frame: HTMLElement): boolean {
+  const { className } = frame
+  frame.style.minHeight = `${frame.offsetHeight}px`
+  frame.className = 'table'
+  const overflows = frame.scrollWidth > frame.clientWidth
+  frame.className = className
+  frame.style.minHeight = ''
+  return overflows
+}
+
 function useStacking() {
   const frame = useRef<HTMLDivElement>(null)
   const [isStacked, setStacked] = useState(false)
-  useLayoutEffect(() => {
-    const element = frame.current!
-    let needed = 0
-    function measure(): void {
-      const { clientWidth, scrollWidth, classList } = element
-      if (!classList.contains('stacked')) needed = scrollWidth
-      setStacked(clientWidth < needed)
-    }
-    measure()
+  const measure = () => void (frame.current && setStacked(isCrowded(frame.current)))
+  useLayoutEffect(measure)
+  useEffect(() => {
     const resizing = new ResizeObserver(measure)
-    resizing.observe(element)
-    resizing.observe(element.firstElementChild!)
+    for (const element of [frame.current!, frame.current!.firstElementChild!]) resizing.observe(element)
     return () => resizing.disconnect()
   }, [])
   return { frame, isStacked }

@@ -7,7 +7,7 @@ import { Page } from './page'
 
 const QUOTED = 80
 
-/** Shows a view only if its URL can be read, and else says which part cannot. An empty parameter counts as none. */
+/** Shows a view only if its URL can be read, and else says which part cannot. */
 export function WellFormed({ children }: { children: ReactNode }) {
   const { parser } = useRouter()
   const [path] = useLocation()
@@ -18,7 +18,7 @@ export function WellFormed({ children }: { children: ReactNode }) {
       const text = parts![name] ?? fields.get(name)
       if (!text || fits(text)) continue
       return (
-        <Page title="Malformed address">
+        <Page title="Malformed URL">
           <div className="failure" role="alert">
             <p>
               “<bdi>{visible(text.length > QUOTED ? `${text.slice(0, QUOTED)}…` : text)}</bdi>” is not {wanted}.

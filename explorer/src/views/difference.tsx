@@ -1,5 +1,4 @@
 import type { FormEvent, ReactNode } from 'react'
-import { useSearchParams } from 'wouter'
 import { useHeights } from '../data/chain'
 import { stepBetween } from '../data/decimals'
 import { parseWhole } from '../data/moment'
@@ -15,6 +14,7 @@ import {
   type Subject,
   type Typed,
 } from '../data/selections'
+import { setFields, useFields } from '../data/url-fields'
 import { keyName } from '../parts/bytes'
 import { CONTRAST, DifferingParts, type Contrast } from '../parts/contrast'
 import { Badge, byteSize, count } from '../parts/figures'
@@ -78,7 +78,7 @@ function Side({ entry, side }: { entry: Differing; side: 'from' | 'to' }) {
 }
 
 export function DifferenceView() {
-  const [search, setSearch] = useSearchParams()
+  const search = useFields()
   const { first, best } = useHeights()
   const given = Object.fromEntries(search)
   const { game, player, key }: Subject = given
@@ -86,7 +86,7 @@ export function DifferenceView() {
 
   function compare(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault()
-    setSearch({ ...given, ...(Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>) })
+    setFields(Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>, { isStep: true })
   }
 
   const at = (height: number, cell: ReactNode) => <LinkedHeight.Provider value={height}>{cell}</LinkedHeight.Provider>

@@ -54,7 +54,7 @@ export function HomeView() {
       <OpenAlerts />
       <div className="split">
         <LiveChanges />
-        <div className="stack">
+        <div className="stack brief">
           <GameListing isBrief />
           <ActivityPlot isTimed={false} />
         </div>

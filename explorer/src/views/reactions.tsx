@@ -1,5 +1,6 @@
-import { Link, useSearchParams } from 'wouter'
+import { Link } from 'wouter'
 import { withSearch } from '../data/moment'
+import { setFields, useFields } from '../data/url-fields'
 import { DELIVERY_STATUSES } from '../data/url-forms'
 import { Badge, count, inWords, Json, Label, None, Time } from '../parts/figures'
 import { BlockLink, ReceiptLink } from '../parts/links'
@@ -49,7 +50,7 @@ function RuleState({ active, failure, dead }: Rule) {
 }
 
 export function ReactionsView() {
-  const [search, setSearch] = useSearchParams()
+  const search = useFields()
   const [rule, status] = [search.get('rule') || undefined, search.get('status')?.toUpperCase() || undefined]
   const choices = (
     <span className="choices">
@@ -57,7 +58,7 @@ export function ReactionsView() {
       <select
         aria-label="Status"
         value={status ?? ''}
-        onChange={({ target }) => setSearch({ ...(rule && { rule }), status: target.value })}
+        onChange={({ target }) => setFields({ status: target.value || undefined }, { isStep: true })}
       >
         <option value="">Any status</option>
         {DELIVERY_STATUSES.map((each) => (

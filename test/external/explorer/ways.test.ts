@@ -84,6 +84,14 @@ test('a player key’s name leads to its values, and each list there keeps its o
   await inspect(page, 'the values of a key')
 })
 
+test('comparing other blocks starts at the first page', async () => {
+  const page = await open(`${service.url}/diff?from=0&to=1`)
+  await turn(page, 'Entries that differ', 'Next')
+  await page.getByLabel('To block').fill('2')
+  await page.getByRole('button', { name: 'Compare' }).click()
+  await until(() => new URL(page.url()).search).toBe('?from=0&to=2')
+})
+
 test('search goes past 50 matches, and finds things by the names that the site gives them', async () => {
   const page = await open(`${service.url}/search?q=item&matches.page=2`)
   await until(() => rowsOf(page, 'Matches')).toHaveLength(25)
@@ -106,6 +114,7 @@ test('a malformed URL is named in plain words', async () => {
     '/blocks/9999999999': '“9999999999” is not a block’s height or hash.',
     '/receipts/7': '“7” is not an extrinsic’s',
     '/reactions?status=foo': '“foo” is not a status',
+    '/games/seven': '“seven” is not a game’s id.',
     '/games/7/foo': '“foo” is not a tab',
     '/games/7/leaderboards?board=x': '“x” is not a route and a key',
     '/games/7/keys/sideways/0x00': '“sideways” is not a route: external or internal.',

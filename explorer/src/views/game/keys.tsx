@@ -62,10 +62,12 @@ export function Keys({ game, manifest }: { game: string; manifest: Manifest | nu
           Of: ({ scope }) => inWords(scope),
           Route: ({ route }) => inWords(route),
           Ranks: (used) =>
-            isRanked(manifest, used) && (
+            isRanked(manifest, used) ? (
               <TimedLink to={`/games/${game}/leaderboards`} search={{ board: boardOf(used) }}>
                 Leaderboard
               </TimedLink>
+            ) : (
+              <None />
             ),
           [height === undefined ? 'Entries #' : 'Entries now #']: ({ entryCount }) => count(entryCount),
         }}

@@ -9,8 +9,10 @@ import { Panel } from '../../parts/page'
 import { Answer, Empty } from '../../parts/states'
 import { Ranks } from './ranks'
 
+const OFFERED = 200
+
 const BOARDS = `query Boards($where: GameKeyWhereInput) {
-  gameKeys(where: $where, orderBy: [firstHeight_ASC, id_ASC], limit: 200) { key scope route hasScores }
+  gameKeys(where: $where, orderBy: [firstHeight_ASC, id_ASC], limit: ${OFFERED + 1}) { key scope route hasScores }
 }`
 
 /** The keys that may rank. `isRanked` has the last word, since a nearer declaration may say otherwise. */
@@ -36,40 +38,37 @@ export function Leaderboards({ game, manifest }: { game: string; manifest: Manif
     where: candidatesOf(game, manifest),
   })
   const search = useFields()
-  const choose = (name: string, value: string) => setFields({ [name]: value })
   const boards = inOrderOf(manifest, reading.data?.gameKeys.filter((key) => isRanked(manifest, key)) ?? [])
-  const [route, key] = search.get('board')?.split('-') ?? []
+  const [route, key] = search.get('board')?.toLowerCase().split('-') ?? []
   const board: GameKey | undefined = key ? { scope: 'PLAYER', key, route: route.toUpperCase() as Route } : boards[0]
   const declared = board ? declarationOf(manifest, board) : null
   const bestFirst: Order = declared?.better === 'LOWER' ? 'ASC' : 'DESC'
-  const order = (['ASC', 'DESC'] as const).find((each) => each === search.get('order')) ?? bestFirst
+  const order = (['ASC', 'DESC'] as const).find((each) => each === search.get('order')?.toUpperCase()) ?? bestFirst
 
-  const aside = board && (
+  const aside = reading.data && board && (
     <span className="choices">
-      <select aria-label="Key" value={boardOf(board)} onChange={({ target }) => choose('board', target.value)}>
+      <select aria-label="Key" value={boardOf(board)} onChange={({ target }) => setFields({ board: target.value })}>
         {(boards.some((each) => boardOf(each) === boardOf(board)) ? boards : [board, ...boards]).map((each) => (
           <option key={boardOf(each)} value={boardOf(each)}>
             {keyName(keyExcerpt(each.key))} {each.route === 'INTERNAL' && '(internal)'}
           </option>
         ))}
+        {reading.data!.gameKeys.length > OFFERED && <option disabled>The Keys tab has the rest</option>}
       </select>
-      <select aria-label="Order" value={order} onChange={({ target }) => choose('order', target.value)}>
+      <select aria-label="Order" value={order} onChange={({ target }) => setFields({ order: target.value })}>
         <option value="DESC">Highest first</option>
         <option value="ASC">Lowest first</option>
       </select>
     </span>
   )
+  if (reading.data && board && (!declared || manifests.isNumeric(declared.type)))
+    return <Ranks game={game} board={board} declared={declared} order={order} aside={aside} />
+  const why = declared
+    ? `This key is declared as ${manifests.typeName(declared.type)}. Only numbers rank.`
+    : 'No player holds a number under any key.'
   return (
     <Panel title="Leaderboard" aside={aside}>
-      <Answer of={reading}>
-        {() =>
-          board ? (
-            <Ranks key={boardOf(board)} game={game} board={board} declared={declared} order={order} />
-          ) : (
-            <Empty>No player holds a number under any key.</Empty>
-          )
-        }
-      </Answer>
+      <Answer of={reading}>{() => <Empty>{why}</Empty>}</Answer>
     </Panel>
   )
 }
