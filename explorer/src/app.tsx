@@ -10,13 +10,12 @@ import { DifferenceView } from './views/difference'
 import { GameView } from './views/game/game'
 import { KeyValuesView } from './views/game/key-values'
 import { GamesView } from './views/games'
-import { GovernanceView } from './views/governance'
+import { GOVERNANCE_ROUTES } from './views/governance/routes'
 import { HomeView } from './views/home'
 import { KeyView } from './views/key'
 import { PlaygroundView } from './views/playground/playground'
 import { ReactionsView } from './views/reactions'
 import { ReceiptView } from './views/receipt'
-import { ReferendumView } from './views/referendum'
 import { SearchView } from './views/search/search'
 import { SquidView } from './views/squids/entities'
 import { SquidsView } from './views/squids/squids'
@@ -51,8 +50,7 @@ export function App() {
           <Route path="/staking/pools/:id">{({ id }) => <PoolView id={id} />}</Route>
           <Route path="/staking/slashes/:id">{({ id }) => <OffenceView id={id} />}</Route>
           <Route path="/staking/validators/:address">{({ address }) => <ValidatorView address={address} />}</Route>
-          <Route path="/governance" component={GovernanceView} />
-          <Route path="/governance/:id">{({ id }) => <ReferendumView key={id} id={id} />}</Route>
+          {GOVERNANCE_ROUTES}
           <Route path="/reactions" component={ReactionsView} />
           <Route path="/squids" component={SquidsView} />
           <Route path="/squids/:name/:entity?">{(place) => <SquidView key={place.name} {...place} />}</Route>

@@ -49,8 +49,8 @@
       means: The HTTP request or the socket's message is malformed
       do: See the message
     NOT_FOUND:
-      means: Nothing is at that path
-      do: Check the URL
+      means: Nothing is at that path, or the index has no referendum or motion with that id
+      do: Check the URL or the id
     METHOD_NOT_ALLOWED:
       means: The path does not take that HTTP method
       do: Use one of those in the `Allow` header

@@ -25,6 +25,7 @@ export function useForgedChains() {
   afterAll(() => made.drop())
 
   return {
+    database: () => database,
     /** `unknown` are the items that are to be skipped for their shape. */
     async index(forge: Forge, options?: IndexOptions, unknown: string[] = []) {
       await takeSkipped()

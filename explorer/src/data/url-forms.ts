@@ -33,5 +33,18 @@ export const URL_FORMS: Record<string, Record<string, Form>> = {
   },
   '/games/:game/keys/:route/:hex/:whose?': { route: ROUTE, hex: KEY },
   '/diff': { game: GAME, from: HEIGHT, to: HEIGHT, route: ROUTE, key: KEY, scope: oneOf('a scope', 'world', 'player') },
+  '/governance/:id': {
+    id: like(
+      /^((democracy|opengov)-\d+|delegations|proposals|motions|elections|treasury|bounties|preimages)$/i,
+      'a part of governance, or a referendum’s id such as OPENGOV-7',
+    ),
+  },
+  '/governance/proposals/:id': { id: like(/^\d+$/, 'a proposal’s index') },
+  '/governance/motions/:id': { id: like(/^[a-z]\w*(-\d+){1,2}$/i, 'a motion’s id, such as Council-3') },
+  '/governance/elections/:id': { id: like(/^\d{10}(-\d{6})?$/, 'an election’s id, such as 0000000100-000003') },
+  '/governance/spends/:id': { id: like(/^(proposal|asset)-\d+$/i, 'a spend’s id, such as PROPOSAL-7 or ASSET-7') },
+  '/governance/periods/:id': { id: HEIGHT },
+  '/governance/bounties/:id': { id: like(/^\d+(-\d+)?$/, 'a bounty’s index, or a child’s PARENT-INDEX') },
+  '/governance/preimages/:id': { id: like(HASH, 'a preimage’s hash') },
   '/reactions': { status: oneOf('a status', ...DELIVERY_STATUSES) },
 }

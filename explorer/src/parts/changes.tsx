@@ -15,7 +15,7 @@ export function Author({
   causedBy,
 }: Pick<Change, 'author' | 'source'> & Partial<Pick<Change, 'causedBy'>>) {
   if (causedBy?.referendum) return <Link href={`/governance/${causedBy.referendum}`}>Referendum</Link>
-  if (causedBy?.motion) return <Link href="/governance">{causedBy.motion}</Link>
+  if (causedBy?.motion) return <Link href={`/governance/motions/${causedBy.motion}`}>{causedBy.motion}</Link>
   if (author) return <Account address={author} />
   return (
     <Badge tone={source === 'STORAGE' ? 'warn' : 'plain'} title="No Metasave call explains this change">

@@ -64,7 +64,7 @@ export function Badge({ tone = 'plain', title, children }: { tone?: Tone; title?
 
 const TONES: [Tone, RegExp][] = [
   ['good', /^(APPROVED|ENACTED|DELIVERED|PAID|AYE|CLAIMED)$/],
-  ['bad', /^(REJECTED|KILLED|DEAD|NAY|SLASHED|.*FAILED)$/],
+  ['bad', /^(REJECTED|DISAPPROVED|KILLED|DEAD|NAY|SLASHED|.*FAILED)$/],
   ['accent', /^(ONGOING|PROPOSED|WAITING|INTERNAL_EXTERNAL)$/],
 ]
 

@@ -49,4 +49,10 @@ export class Delegation {
 
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
+
+    /**
+     * As a referendum's `endPosition`.
+     */
+    @IntColumn_({nullable: true})
+    endPosition!: number | undefined | null
 }

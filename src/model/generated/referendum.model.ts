@@ -40,6 +40,12 @@ export class Referendum {
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
+    /**
+     * Orders its end among the votes and delegations of that block, whose ids have their positions.
+     */
+    @IntColumn_({nullable: true})
+    endPosition!: number | undefined | null
+
     @DateTimeColumn_({nullable: true})
     endTime!: Date | undefined | null
 

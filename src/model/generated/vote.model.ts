@@ -71,4 +71,10 @@ export class Vote {
      */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
+
+    /**
+     * True where another vote took its place, and false where it was removed. Null while it stands, or where that is not known.
+     */
+    @BooleanColumn_({nullable: true})
+    changed!: boolean | undefined | null
 }

@@ -34,7 +34,12 @@ const ENTITY_TABLES = [
 
 export const governance: Subject = {
   name: 'governance',
-  migrations: ['050-governance.sql', '051-governance-analytics.sql', '138-governance-after-gaps.sql'],
+  migrations: [
+    '050-governance.sql',
+    '051-governance-analytics.sql',
+    '138-governance-after-gaps.sql',
+    '190-counted-votes.sql',
+  ],
   entities: { file: packagePath('schema', 'governance.graphql'), accounts: ACCOUNT_FIELDS },
   api: async () => (await import('./api/index.js')).governanceApi,
   optional: { entityTables: ENTITY_TABLES, bulkTables: [] },

@@ -78,7 +78,8 @@ async function passMilestones(
     tally = reported ?? (wasVotedOn && milestones.at(-1)!.name === 'Democracy.Cancelled' ? UNKNOWN_TALLY : undefined)
     const status = STEPS[ends[0].name] as Status
     const task = status === 'APPROVED' ? taskOf(system, index) : null
-    scene.put('Referendum', id, { status, task, endHeight: scene.height, endTime: scene.time }, initial)
+    const end = { endHeight: scene.height, endPosition: ends[0].position, endTime: scene.time }
+    scene.put('Referendum', id, { status, task, ...end }, initial)
   }
   scene.put('Referendum', id, { ...tally, ...(await startOf(scene, system, milestones, running)) }, initial)
 

@@ -24,7 +24,7 @@ export class Voter {
   async vote(tables: Tables, id: string, index: number, ballot: Ballot, extrinsic: string | null): Promise<void> {
     const referendum = { id: referendumId(this.system, index) }
     await tables.put('Referendum', referendum.id, {}, { system: this.system, index, status: 'ONGOING' })
-    await this.endVote(tables, index)
+    await this.endVote(tables, index, { changed: true })
     tables.add('Vote', id, { ...this.voteFields(index, ballot), ...this.scene.now, extrinsic })
   }
 
@@ -32,17 +32,23 @@ export class Voter {
   async removeVote(tables: Tables, index: number, position: number): Promise<void> {
     const referendum = await tables.get('Referendum', referendumId(this.system, index))
     if (referendum?.status !== 'ONGOING' || hasJustEnded(this.scene, this.system, index, position)) return
-    await this.endVote(tables, index)
+    await this.endVote(tables, index, { changed: false })
   }
 
-  async delegate(tables: Tables, id: string, track: number | null, delegating: Delegating): Promise<void> {
-    await this.undelegate(tables, track)
+  async delegate(
+    tables: Tables,
+    id: string,
+    track: number | null,
+    delegating: Delegating,
+    position: number,
+  ): Promise<void> {
+    await this.undelegate(tables, track, position)
     tables.add('Delegation', id, { ...this.delegationFields(track, delegating), ...this.scene.now })
   }
 
-  async undelegate(tables: Tables, track: number | null): Promise<void> {
+  async undelegate(tables: Tables, track: number | null, endPosition: number): Promise<void> {
     for (const row of await this.delegations(tables))
-      if (row.track === track) tables.update('Delegation', row, this.ended)
+      if (row.track === track) tables.update('Delegation', row, { ...this.ended, endPosition })
   }
 
   /** Makes what stands equal to storage, after a change that no call in sight explains. */
@@ -72,9 +78,9 @@ export class Voter {
         now.amount === row.amount &&
         now.conviction === row.conviction
       if (isSame) given.delete(row.track ?? null)
-      else tables.update('Delegation', row, this.ended)
+      else tables.update('Delegation', row, { ...this.ended, endPosition: position })
     }
-    for (const [track, delegating] of given) await this.delegate(tables, nextId(), track, delegating)
+    for (const [track, delegating] of given) await this.delegate(tables, nextId(), track, delegating, position)
   }
 
   voteFields(index: number, ballot: Ballot): Fields<'Vote'> {
@@ -86,9 +92,9 @@ export class Voter {
     return { system: this.system, track, ...parties, ...terms, standing: true }
   }
 
-  private async endVote(tables: Tables, index: number): Promise<void> {
+  private async endVote(tables: Tables, index: number, how: { changed: boolean }): Promise<void> {
     const where = { referendum: { id: referendumId(this.system, index) }, voter: this.address, standing: true }
-    for (const vote of await tables.find('Vote', where)) tables.update('Vote', vote, this.ended)
+    for (const vote of await tables.find('Vote', where)) tables.update('Vote', vote, { ...this.ended, ...how })
   }
 
   private delegations(tables: Tables) {

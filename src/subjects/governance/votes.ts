@@ -74,12 +74,9 @@ async function followCalls(scene: GovernanceScene, system: System, calls: VoterC
     scene.revise((tables) => {
       if ('vote' in args) return voter.vote(tables, id, args.index, args.vote, extrinsic)
       if ('index' in args) return voter.removeVote(tables, args.index, call.position)
-      if (!('to' in args)) return voter.undelegate(tables, track)
-      return voter.delegate(tables, id, track, {
-        delegate: args.to!,
-        amount: args.balance ?? null,
-        conviction: args.conviction,
-      })
+      if (!('to' in args)) return voter.undelegate(tables, track, call.position)
+      const delegating = { delegate: args.to!, amount: args.balance ?? null, conviction: args.conviction }
+      return voter.delegate(tables, id, track, delegating, call.position)
     })
   }
   return voters

@@ -9,7 +9,7 @@ import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { ChainBuilder } from '../../support/chain-builder.mjs'
 import { eventually } from '../../support/client'
 import { startTestService, type TestService } from '../../support/service'
-import { addRecords, BEST, buildCrowd, CHANGES_IN_A_BLOCK, ME, MIDDLE, PLAYERS, STRANGER } from './crowd'
+import { addRecords, BEST, buildCrowd, CHANGES_IN_A_BLOCK, ME, MIDDLE, PLAYERS, STRANGER, VOTES } from './crowd'
 import { queriesOfRecipes, queriesOfUnity } from './game-sources'
 import { costOf } from './meter'
 import { queriesOfDocs, queriesOfExplorer, type Found } from './sources'
@@ -67,6 +67,9 @@ const VARIABLES: Record<string, unknown[]> = {
   spelled: [{ OR: [{ key_eq: '0x6c6170' }, { keyText_containsInsensitive: 'lap' }] }],
   height: [MIDDLE],
   offset: [0],
+  number: [0],
+  referendum: ['OPENGOV-0'],
+  motion: [null],
   buckets: [10],
   snapshot: [true],
   finality: ['BEST'],
@@ -127,6 +130,7 @@ async function expectSmallCost<Answer>(name: string, ask: () => Promise<Answer>,
 /** The rows that an answer must read beyond its own, as docs/costs.md lists them. */
 function rowsBehind(answer: any, { filter = {}, from, to, around }: any = {}): number {
   const { changeCounts, difference, statistics, leaderboard, ranking } = answer
+  if (answer.countedVotes ?? answer.tallyBreakdown) return VOTES
   if (statistics?.count) return statistics.count
   if (around) return (leaderboard ?? ranking.places)[0]?.rank ?? 0
   // Each change of the crowd makes an entry, so those before the first that differs are as many as the changes until then.
@@ -181,12 +185,20 @@ test('the queries of the explorer', () => {
     height: MIDDLE,
     block: { height: MIDDLE },
     receipt: { id: `${MIDDLE}-1` },
-    referendum: { id: 'OPENGOV-0' },
   }
   const wheres = {
     ...STAKING_WHERES,
     // For a block with many, PostgreSQL rightly scans the crowd's few accounts.
     transfers: [{ height_eq: BEST }, { sender_eq: STRANGER }, { recipient_eq: STRANGER }],
+    referenda: [{}, { preimage: { id_eq: '0x' } }],
+    referendumSteps: [{ referendum: { id_eq: 'OPENGOV-0' }, kind_not_eq: 'TALLY' }],
+    enactments: [{ referendum: { id_eq: 'OPENGOV-0' } }],
+    votes: [{ referendum: { id_eq: 'OPENGOV-0' } }, { voter_eq: ME }],
+    delegations: [{}, { OR: [{ delegator_eq: ME }, { delegate_eq: ME }] }],
+    motionVotes: [{ motion: { id_eq: 'Council-0' } }, { voter_eq: ME }],
+    electionSeats: [{ election: { id_eq: '0' } }],
+    electionVotes: [{ standing_eq: true }, { voter_eq: ME }],
+    ...Object.fromEntries(['proposals', 'motions', 'spends', 'bounties'].map((list) => [list, [{}]])),
   }
   return expectSmallCosts(queriesOfExplorer(samples, wheres), 45)
 })

@@ -14,6 +14,8 @@ export const MIDDLE = Math.ceil(BEST / 2)
 export const ME = addressOf(playerKey(7))
 /** Has signed, written and been paid once. */
 export const STRANGER = addressOf(playerKey(8))
+/** On the referendum `OPENGOV-0`. */
+export const VOTES = 49 * 60
 
 function writesAt(height: number): object[] {
   if (height === 1) {
@@ -63,6 +65,8 @@ export async function addRecords(sql: Sql): Promise<void> {
     insert into public.referendum (id, system, index, status, height) values ('OPENGOV-0', 'OPENGOV', 0, 'APPROVED', 1);
     insert into public.vote (id, referendum_id, voter, kind, standing)
       select store.padded_id(height, event), 'OPENGOV-' || height / 50, 's' || n, 'AYE', true from ${many};
+    insert into public.delegation (id, system, delegator, delegate, standing)
+      select store.padded_id(height, event), 'OPENGOV', 'd' || n, 'e' || n % 500, true from ${many};
     insert into public.enactment values ('1', ${MIDDLE}, null, 9, 5, 'OPENGOV-0', null, true);
   `)
 }

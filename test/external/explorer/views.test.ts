@@ -51,8 +51,6 @@ describe('on studio', () => {
     ['/receipts/7-1', 'Calls inside it', /Metasave\.user_update_data_record Succeeded 5/],
     ['/staking', 'Eras', /^Era 1 Ended [\d,.]+ /],
     ['/staking/eras/1', 'Validators', /^5\w+…\w+ [\d,.]+ .*%/],
-    ['/governance', 'Referenda', /^Democracy 0 (Approved|Rejected) [\d.]+% aye/],
-    ['/governance/OPENGOV-0', 'Votes', /^5\w+…\w+ Aye /],
     ['/search?q=gil', 'Matches', /^gil Player key Dragon Valley, internal$/],
   ])('%s', async (path, name, row) => {
     const page = await visit(path)

@@ -11,6 +11,9 @@ const [A, B, C, D] = [1, 2, 3, 4].map(key)
 const aye = (balance: number) => ({ __kind: 'Standard', vote: 0x81, balance })
 const ongoing = (ayes: number): Stored => ['Referenda.ReferendumInfoFor', [0], { __kind: 'Ongoing', tally: { ayes } }]
 const votes = 'select voter, aye, standing, height, end_height from analytics.votes order by id'
+const ENACTED = `query ($after: Cursor) {
+  enactedChanges(motion: "Council-0", after: $after) { cursor changes { key { text } } }
+}`
 
 test('a vote that is removed after the end has counted', async () => {
   const forge = new Forge(undefined, [ongoing(0)])
@@ -178,7 +181,12 @@ test('a change links to the motion that caused it, until a fork undoes both', as
       [{ height: 2, game: '7', motion: 'Council-0' }],
       [{ status: 'APPROVED', enacted: true }],
     ])
+    const enacted = async (after = null) => (await service.query(ENACTED, { after })).enactedChanges
+    const page = await enacted()
+    expect(page.changes).toEqual([{ key: { text: 'k' } }])
+    expect((await enacted(page.cursor)).changes).toEqual([])
     await service.reach(node.next())
+    expect((await enacted()).changes).toEqual([])
     expect(await state()).toEqual([[], [], [{ status: 'PROPOSED', enacted: null }]])
   } finally {
     await service.close()

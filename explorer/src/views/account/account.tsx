@@ -9,6 +9,7 @@ import { Avatar, shortened } from '../../parts/links'
 import { Page } from '../../parts/page'
 import { Answer } from '../../parts/states'
 import { TimeSlider } from '../../parts/time-slider'
+import { AccountVotes } from '../governance/account-votes'
 import { isValidator, Stake, useStake } from '../staking/stake'
 import { Transfers } from '../transfers'
 import { ChainActivity } from './chain-activity'
@@ -76,6 +77,7 @@ function AccountPage({ address }: { address: string }) {
             )}
             {isInPast && <p className="muted">What follows is as it stands now, at the best block.</p>}
             <Stake address={address} reading={stake} />
+            <AccountVotes address={address} />
             <OwnTransfers address={address} />
             <ChainActivity address={address} />
           </div>

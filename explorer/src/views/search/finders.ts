@@ -1,6 +1,7 @@
 import { useChainMatches } from './chain'
 import type { Finder } from './finder'
 import { useGameMatches, useKeyMatches } from './games'
+import { GOVERNANCE_FINDERS } from './governance'
 import { useEraMatches, usePoolMatches, useSlashMatches } from './staking'
 
 /** In the order in which their matches are listed. Keys may be many, so they come last. */
@@ -10,6 +11,6 @@ export const FINDERS: Finder[] = [
   useEraMatches,
   usePoolMatches,
   useSlashMatches,
-  // A line for each family of views.
+  ...GOVERNANCE_FINDERS,
   useKeyMatches,
 ]

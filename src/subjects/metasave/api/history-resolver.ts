@@ -19,7 +19,7 @@ import { asksForMeaning } from './meaning-resolvers'
 import { ChangeType } from './types'
 
 @ObjectType({ simpleResolvers: true })
-class ChangePage {
+export class ChangePage {
   @Field(() => [ChangeType]) changes!: ChangeType[]
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
   @Field(() => Boolean) hasMore!: boolean

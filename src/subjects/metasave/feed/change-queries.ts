@@ -83,6 +83,24 @@ export async function readChanges(
   return readPage(sql, request, selection, sifting.order, values)
 }
 
+/** A block's events from one index to another, both included. */
+export interface EventSpan {
+  height: number
+  firstEvent: number
+  event: number
+}
+
+/** The changes above a place whose dispatch was reported by an event in one of the spans. */
+export function readDispatchedChanges(sql: Sql, request: PageRequest, spans: EventSpan[], above: Place): Promise<Page> {
+  const columns = (['height', 'firstEvent', 'event'] as const).map((name) => spans.map((span) => span[name]))
+  const selection = `select ${CHANGE_COLUMNS}
+    from unnest($1::integer[], $2::integer[], $3::integer[]) span (height, first_event, last_event)
+    join store.changes c on c.height = span.height and c.event between span.first_event and span.last_event
+    join store.blocks b on b.height = c.height
+    where (c.height, c.position) > ($4, $5)`
+  return readPage(sql, request, selection, 'c.height, c.position', [...columns, ...above])
+}
+
 /** The changes of orphaned blocks below a place, newest first. */
 export function readOrphanedChanges(sql: Sql, request: PageRequest, hashes: Hex[], below: Place): Promise<Page> {
   const values: unknown[] = [hashes, ...below]
