@@ -27,7 +27,6 @@ const LAYERS = [
 
 /** The files that may import a module which its package does not export. */
 const ADAPTERS = [
-  'api/schema/openreader.ts',
   'decode/subsquid-internals.ts',
   'graphql/openreader-bundle.ts',
   'processor/subsquid-internals.ts',

@@ -45,7 +45,7 @@ export class Executor {
   ) {
     this.operations = new Operations(schema, limits)
     this.backlog = new Backlog(limits.backlogSize)
-    this.contextFor = requestContexts(schema, context, limits)
+    this.contextFor = requestContexts(context, limits)
   }
 
   prepare(request: unknown): Prepared {

@@ -1,10 +1,9 @@
 import { setMaxListeners } from 'node:events'
-import type { GraphQLSchema } from 'graphql'
 import { ENDED } from '../../async/ended'
 import type { Context } from '../../request/context'
 import type { Database, Reader } from '../../store/sql'
+import type { Reading } from '../generated/read'
 import { LiveQueries } from '../schema/live-queries'
-import { openReader } from '../schema/openreader'
 import type { Limits } from '../settings'
 import type { Metered } from './meter'
 
@@ -57,7 +56,6 @@ export type Purpose = Omit<Reader, 'client' | 'signal'>
 
 /** Gives the function that derives a request's context from the server's. */
 export function requestContexts(
-  schema: GraphQLSchema,
   context: Context,
   limits: Limits,
 ): (lifetime: Lifetime, purpose: Purpose) => RequestContext {
@@ -65,7 +63,6 @@ export function requestContexts(
   class Derived {
     bytesLeft = limits.responseSize
     private ownDatabase?: Database
-    private ownOpenReader?: unknown
 
     constructor(
       private readonly lifetime: Lifetime,
@@ -84,8 +81,8 @@ export function requestContexts(
       return (this.ownDatabase ??= context.database.for({ ...this.reader, signal: this.lifetime.readSignal }))
     }
 
-    get openreader(): unknown {
-      return (this.ownOpenReader ??= openReader(schema, this.database, limits, live, this.reader))
+    get generated(): Reading {
+      return { database: this.database, limits, live, reader: this.reader }
     }
   }
   Object.setPrototypeOf(Derived.prototype, context)

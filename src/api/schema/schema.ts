@@ -12,8 +12,8 @@ import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../gra
 import type { ApiPart, Served } from '../../request/api-part'
 import { awaitProperties, resolveDirectly } from '../execution/compile'
 import { meter } from '../execution/meter'
-import { entityModelOf } from './entity-model'
-import { generatedSchemas } from './openreader'
+import { entityModelOf } from '../generated/entity-model'
+import { generatedSchemas } from '../generated/schemas'
 
 const ROOTS = ['Query', 'Mutation', 'Subscription']
 
@@ -100,16 +100,13 @@ export function buildApiSchema(served: Served[]): GraphQLSchema {
   const [query, mutation, subscription] = Object.entries(names.roots).map(([name, fields]) =>
     Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined,
   )
-  // Compiled operations take their variables as JSON, so that scalar must be there.
+  // Operations take their coerced variables as JSON, so that scalar must be there.
   const schema = new GraphQLSchema({
     query,
     mutation,
     subscription,
     types: [JSONScalar],
-    extensions: {
-      tables: models.flatMap(({ tables }) => tables),
-      models: new Map(models.map(({ model }, place) => [withEntities[place].entities!.schema, model])),
-    },
+    extensions: { models: new Map(models.map(({ model }, place) => [withEntities[place].entities!.schema, model])) },
   })
   meter(
     schema,

@@ -1,14 +1,18 @@
-import { loadModel, toSnakeCase } from '../../graphql/openreader-bundle'
+import { EntityCursor, loadModel, toSnakeCase, type Cursor, type Model } from '../../graphql/openreader-bundle'
 import type { AccessPath } from '../../request/access-path'
 import type { EntitySource } from '../../request/api-part'
-
-type Model = ReturnType<typeof loadModel>
 
 /** Whether a field's values hold accounts: as the index writes them, or perhaps and in any spelling. */
 export type Holding = 'surely' | 'perhaps'
 
 /** What an entity of the model holds as `access`. */
 export type Access = AccessPath & { guarded(view: string): string }
+
+export const accessOf = (cursor: Cursor) =>
+  cursor instanceof EntityCursor ? (cursor.entity as { access?: Access }).access : undefined
+
+export const holdingOf = (cursor: Cursor, field: string) =>
+  (cursor.prop(field) as { holdsAccounts?: Holding }).holdsAccounts
 
 function markAccounts(model: Model, accounts: string[] | undefined): void {
   for (const [type, item] of Object.entries(model)) {
@@ -41,8 +45,8 @@ function withPrefix(model: Model, prefix: string): Model {
 
 export interface EntityModel {
   model: Model
-  /** Where each table is that OpenReader would look for in `public`. */
-  tables: [name: string, place: string][]
+  /** What to read for each table that is not simply the one of that name in `public`. */
+  places: Map<string, string>
 }
 
 export function entityModelOf({ file, schema, prefix = '', accounts, subject, paths = {} }: EntitySource): EntityModel {
@@ -56,6 +60,6 @@ export function entityModelOf({ file, schema, prefix = '', accounts, subject, pa
   const entities = schema || subject ? Object.keys(model).filter((name) => model[name].kind === 'entity') : []
   return {
     model: prefix ? withPrefix(model, prefix) : model,
-    tables: entities.map((name) => [toSnakeCase(prefix + name), placeOf(toSnakeCase(name))]),
+    places: new Map(entities.map((name) => [toSnakeCase(prefix + name), placeOf(toSnakeCase(name))])),
   }
 }

@@ -1,0 +1,115 @@
+// The root fields that OpenReader declares for each entity: its list, one row by id, and its connection.
+import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql'
+import { UserError } from '../../errors'
+import {
+  decodeRelayConnectionCursor,
+  encodeRelayConnectionCursor,
+  getResolveTree,
+  getTreeRequest,
+  hasTreeRequest,
+  parseAnyTree,
+  parseSqlArguments,
+  simplifyResolveTree,
+  type AnyFields,
+  type SqlArguments,
+} from '../../graphql/openreader-bundle'
+import { LimitError } from '../../request/limit-error'
+import { countRows, keyOf, readRows, type Queryable, type Reading } from './read'
+import { allSpellings, Spelling } from './spellings'
+
+const USUAL_PAGE = 100
+
+type Given = Record<string, unknown>
+type Resolver = GraphQLFieldResolver<unknown, { generated: Reading }, Given>
+
+/** A kind of root field that is a subscription too. */
+export interface Lookup {
+  argumentsOf(type: Queryable, given: Given): SqlArguments
+  read(reading: Reading, type: Queryable, given: Given, fields: AnyFields): Promise<unknown>
+}
+
+const argumentsOf = ({ entities, name }: Queryable, given: Given) => parseSqlArguments(entities.model, name, given)
+
+const fieldsOf = ({ entities, name }: Queryable, info: GraphQLResolveInfo, tree = getResolveTree(info)) =>
+  parseAnyTree(entities.model, name, info.schema, tree)
+
+export const LIST: Lookup = {
+  argumentsOf,
+  async read(reading, type, given, fields) {
+    const { limits } = reading
+    const rows = await readRows(reading, type, argumentsOf(type, given), fields)
+    if (rows.length <= limits.pageSize) return rows
+    throw new LimitError(
+      'pageSize',
+      limits,
+      'More rows match than fit a page',
+      'Give `limit`, with `offset` for the rest.',
+    )
+  },
+}
+
+const withId = (value: unknown): SqlArguments => ({ where: { op: 'eq', field: 'id', value } })
+
+export const BY_ID: Lookup = {
+  argumentsOf: (_, { id }) => withId(id),
+  async read(reading, type, { id }, fields) {
+    const rows = await readRows(reading, type, withId(id), fields)
+    if (rows.length <= 1) return rows[0]
+    // A squid may have rows under several spellings of one id. The given one comes first, and then the index's.
+    const [, ...others] = allSpellings(id as string)
+    for (const spelling of [new Spelling([id as string]), ...others.reverse()]) {
+      const [row] = await readRows(reading, type, withId(spelling), fields)
+      if (row) return row
+    }
+    return undefined
+  },
+}
+
+export const resolverOf =
+  (lookup: Lookup, type: Queryable): Resolver =>
+  (_, given, { generated }, info) =>
+    lookup.read(generated, type, given, fieldsOf(type, info))
+
+export const subscriberOf =
+  (lookup: Lookup, type: Queryable): Resolver =>
+  (_, given, { generated }, info) => {
+    const fields = fieldsOf(type, info)
+    const key = info.fieldName + keyOf(generated.limits, type, lookup.argumentsOf(type, given), fields)
+    return generated.live.follow(key, generated.reader, (database) =>
+      lookup.read({ ...generated, database }, type, given, fields),
+    )
+  }
+
+export const connectionResolverOf =
+  (type: Queryable, connectionType: string, edgeType: string): Resolver =>
+  async (_, given, { generated }, info) => {
+    const { where, orderBy = {} } = argumentsOf(type, given)
+    if (Object.keys(orderBy).length === 0)
+      throw new UserError('BAD_INPUT', 'orderBy argument is required for connection')
+    const { after, first } = given as { after?: string | null; first?: number | null }
+    const offset = after == null ? 0 : decodeRelayConnectionCursor(after)
+    if (offset === undefined) throw new UserError('BAD_INPUT', `invalid cursor value: ${after}`)
+    const size = first ?? Math.min(USUAL_PAGE, generated.limits.pageSize)
+
+    const asked = getResolveTree(info, connectionType).fields
+    const edges = getTreeRequest(asked, 'edges')
+    const node = edges && getTreeRequest(simplifyResolveTree(info.schema, edges, edgeType).fields, 'node')
+    // One row past the page tells whether there are more.
+    const args = { where, orderBy, offset, limit: size + 1 }
+    const nodes = node && (await readRows(generated, type, args, fieldsOf(type, info, node)))
+    const found = nodes?.length ?? (await countRows(generated, type, args))
+
+    const [length, hasNextPage] = [Math.min(found, size), found > size]
+    const cursorAfter = (rows: number) => (found > 0 ? encodeRelayConnectionCursor(offset + rows) : '')
+    const total = async () => (found > 0 && !hasNextPage ? offset + found : countRows(generated, type, { where }))
+    return {
+      edges: edges && Array.from({ length }, (_, place) => ({ node: nodes?.[place], cursor: cursorAfter(place + 1) })),
+      pageInfo: {
+        hasNextPage,
+        hasPreviousPage: found > 0 && offset > 0,
+        startCursor: cursorAfter(1),
+        endCursor: cursorAfter(length),
+      },
+      totalCount: hasTreeRequest(asked, 'totalCount') ? await total() : undefined,
+    }
+  }
