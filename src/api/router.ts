@@ -3,54 +3,66 @@ import type { Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
 import { inSpareTime } from '../async/spare-time'
 import { UserError } from '../errors'
-import type { Route } from '../request/route'
+import type { PlainCall, Route } from '../request/route'
 import { ApiKeys } from './access/api-keys'
 import { Clients } from './access/clients'
 import { allowOrigin, answerPreflight, checkOrigin, checkSameOrigin, mutationRefusal } from './access/origins'
-import type { Caching } from './caching'
-import { shuttingDown } from './errors'
+import { explain, shuttingDown } from './errors'
 import { Exchanges } from './exchanges'
-import type { Executor } from './execution/executor'
 import type { Lifetime } from './execution/request-context'
 import type { ApiSettings, Limits } from './settings'
-import { Channels } from './transports/channels'
 import { checkBodySize, readBody } from './transports/body'
-import { notAllowed, sendFailure, serveGraphql } from './transports/http'
-import { refuseSocket, webSocketAcceptor } from './transports/websocket'
+import { notAllowed, refuseRequest, refuseSocket } from './transports/refusals'
+import type { Admission } from './transports/socket-session'
 
 const GRAPHQL = /^\/graphql\/?(\?|$)/
 const PROBE = /^\/(healthz|readyz)$/
+
+export type RoutedCall = PlainCall & { lifetime: Lifetime }
+
+/** What stands at `/graphql`. Its clients have been let in. */
+export interface GraphqlEndpoint {
+  serve(request: IncomingMessage, response: ServerResponse, lifetime: Lifetime, noMutations?: UserError): Promise<void>
+  accept(request: IncomingMessage, socket: Duplex, head: Buffer, admission: Admission): void
+  /** Counts what a slow client has yet to take of any answer. */
+  hold(response: ServerResponse): void
+  /** Sends subscribers away. */
+  dismiss(): void
+}
+
+/** What one server offers: the API, or a monitor by itself. */
+export interface Site {
+  routes: Route<RoutedCall>[]
+  graphql?: GraphqlEndpoint
+  /** The message for a path that has no route. */
+  nothingAt(path: string): string
+  bodyOfRefusal(error: UserError): object
+}
 
 /** A browser gets GraphiQL at `/graphql`, and the explorer at an unknown path. */
 function wantsPage({ method, url, headers }: IncomingMessage): boolean {
   return method === 'GET' && !!headers.accept?.startsWith('text/html') && !/[?&](query|extensions)=/.test(url!)
 }
 
-function parametersOf({ path }: Route, pathname: string): string[] | undefined {
+function parametersOf({ path }: Route<RoutedCall>, pathname: string): string[] | undefined {
   if (typeof path === 'string') return path === pathname ? [] : undefined
   return path.exec(pathname)?.slice(1)
 }
 
 /** Checks who is asking, and hands each request to its transport or route. */
 export class Router {
-  private readonly channels = new Channels()
   private readonly exchanges = new Exchanges()
-  private readonly limits: Limits
   private readonly keys: ApiKeys
   private readonly clients: Clients
-  private readonly acceptWebSocket: ReturnType<typeof webSocketAcceptor>
   private isStopping = false
 
   constructor(
-    private readonly executor: Executor,
-    private readonly routes: Route[],
+    private readonly site: Site,
     private readonly api: ApiSettings,
-    private readonly caching: Caching,
+    private readonly limits: Limits,
   ) {
-    this.limits = executor.limits
     this.keys = new ApiKeys(api.keys)
-    this.clients = new Clients(this.limits, api.trustedProxies)
-    this.acceptWebSocket = webSocketAcceptor(executor, this.channels)
+    this.clients = new Clients(limits, api.trustedProxies)
   }
 
   /** Whether the socket may go on to speak HTTP. */
@@ -61,34 +73,26 @@ export class Router {
   }
 
   async request(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { graphql } = this.site
     const lifetime = this.exchanges.open(request.socket, response, this.clients.clientOf(request))
     try {
       allowOrigin(request, response, this.api)
       if (this.isStopping) throw shuttingDown()
       if (!PROBE.test(request.url!)) this.clients.admit(request, response, lifetime.client)
       checkBodySize(request, this.limits)
-      if (request.method !== 'OPTIONS' && GRAPHQL.test(request.url!) && !wantsPage(request)) {
+      if (graphql && request.method !== 'OPTIONS' && GRAPHQL.test(request.url!) && !wantsPage(request)) {
         this.keys.check(this.keys.offeredBy(request))
-        await serveGraphql(
-          request,
-          response,
-          lifetime,
-          this.executor,
-          this.channels,
-          this.caching,
-          mutationRefusal(request, this.api),
-        )
+        await graphql.serve(request, response, lifetime, mutationRefusal(request, this.api))
       } else await this.serveRoute(request, response, lifetime)
-    } catch (error) {
-      if (!request.socket.destroyed) sendFailure(response, error, this.limits)
+    } catch (failure) {
+      if (request.socket.destroyed) return
+      const error = explain(failure, this.limits)
+      refuseRequest(response, error, this.site.bodyOfRefusal(error))
     }
-    if (response.writableLength > response.writableHighWaterMark && !response.closed) {
-      const closed = new Promise((resolve) => response.once('close', resolve))
-      this.executor.backlog.hold(response, () => response.writableLength, { drop: () => response.destroy() }, closed)
-    }
+    if (response.writableLength > response.writableHighWaterMark && !response.closed) graphql?.hold(response)
   }
 
-  async upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+  async upgrade(graphql: GraphqlEndpoint, request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     // Node has let go of the socket, and a client may reset it during the wait.
     socket.on('error', () => {})
     // Subscribers come back by the thousand, and must not hold up reads.
@@ -98,7 +102,7 @@ export class Router {
       if (this.isStopping) throw shuttingDown()
       if (!GRAPHQL.test(request.url!)) throw new UserError('NOT_FOUND', 'The WebSocket is at /graphql.')
       checkOrigin(request, this.api)
-      this.acceptWebSocket(
+      graphql.accept(
         request,
         socket,
         head,
@@ -120,7 +124,7 @@ export class Router {
 
   /** Sends subscribers away and cuts waits short. Requests that are under way still get their answers. */
   dismiss(): void {
-    this.channels.leaveAll()
+    this.site.graphql?.dismiss()
     this.exchanges.hurry()
   }
 
@@ -137,7 +141,7 @@ export class Router {
     if (!request.url!.startsWith('/')) throw new UserError('BAD_REQUEST', 'A request’s path starts with a slash.')
     const host = `http://${request.headers.host}`
     const url = new URL((URL.canParse(host) ? new URL(host).origin : 'http://localhost') + request.url)
-    const matching = this.routes.filter((route) => parametersOf(route, url.pathname))
+    const matching = this.site.routes.filter((route) => parametersOf(route, url.pathname))
     const proper = matching.filter(({ isFallback }) => !isFallback)
     const onPath = proper.length === 0 && wantsPage(request) ? matching : proper
     const method = request.method === 'HEAD' ? 'GET' : request.method
@@ -147,7 +151,7 @@ export class Router {
     if (method === 'OPTIONS') return answerPreflight(request, response)
     if (!route) {
       if (onPath.length > 0) throw notAllowed(response, [...new Set(onPath.map(({ method }) => method))].join(', '))
-      throw new UserError('NOT_FOUND', `Nothing is at ${url.pathname}. The API is at /graphql.`)
+      throw new UserError('NOT_FOUND', this.site.nothingAt(url.pathname))
     }
     if (!route.isPublic) this.keys.check(this.keys.offeredBy(request))
     response.setHeader('x-content-type-options', 'nosniff')
@@ -156,9 +160,8 @@ export class Router {
       response,
       url,
       parameters: parametersOf(route, url.pathname)!,
-      context: this.executor.contextFor(lifetime, { kind: String(route.path), isBulky: route.isBulky }),
+      lifetime,
       body: () => readBody(request, this.limits),
-      cacheControl: (isFinal) => this.caching.controlOfTagged(isFinal),
     })
   }
 }

@@ -4,16 +4,18 @@ import type { Context } from '../request/context'
 import type { Route } from '../request/route'
 import { isLoopback } from './access/clients'
 import { Caching } from './caching'
+import { formatErrors } from './errors'
 import { Executor } from './execution/executor'
-import { guardConnections, listen, resolveAddress } from './listen'
+import { resolveAddress } from './listen'
 import { pageRoutes } from './pages'
-import { Router } from './router'
+import type { GraphqlEndpoint, RoutedCall, Site } from './router'
 import { buildApiSchema } from './schema/schema'
 import { resolveLimits, type ApiSettings, type LimitSettings } from './settings'
-import { createApiServer } from './stand-in'
+import { serveSite, type ApiServer } from './site-server'
 import { statusRoutes } from './status-routes'
-
-const CLOSE_GRACE_MS = 3000
+import { Channels } from './transports/channels'
+import { serveGraphql } from './transports/http'
+import { webSocketAcceptor } from './transports/websocket'
 
 export interface ServerOptions {
   context: Context
@@ -27,12 +29,18 @@ export interface ServerOptions {
   held?: Server
 }
 
-export interface ApiServer {
-  url: string
-  /** Ends subscribers so that they connect again and resume, and goes on serving. */
-  dismiss(): void
-  /** Ends subscribers so that they connect again and resume, and lets requests that are under way finish. */
-  close(): Promise<void>
+function graphqlEndpoint(executor: Executor, caching: Caching): GraphqlEndpoint {
+  const channels = new Channels()
+  return {
+    serve: (request, response, lifetime, noMutations) =>
+      serveGraphql(request, response, lifetime, executor, channels, caching, noMutations),
+    accept: webSocketAcceptor(executor, channels),
+    hold(response) {
+      const closed = new Promise((resolve) => response.once('close', resolve))
+      executor.backlog.hold(response, () => response.writableLength, { drop: () => response.destroy() }, closed)
+    },
+    dismiss: () => channels.leaveAll(),
+  }
 }
 
 export async function startServer(options: ServerOptions): Promise<ApiServer> {
@@ -42,34 +50,24 @@ export async function startServer(options: ServerOptions): Promise<ApiServer> {
   const pointReads = new Set(served.flatMap((part) => part.pointReads ?? []))
   const executor = new Executor(buildApiSchema(served), context, limits, pointReads)
   const isDev = routes.some(({ path }) => path === '/api/dev')
-  const router = new Router(
-    executor,
-    [...routes, ...statusRoutes, ...pageRoutes(isDev), ...served.flatMap((part) => part.routes ?? [])],
-    api,
-    new Caching(served, api),
-  )
-
-  const server = options.held ?? createApiServer()
-  // The stand-in's connections were held to no limit.
-  server.removeAllListeners('request').closeAllConnections()
-  server.on('request', (request, response) => void router.request(request, response))
-  server.on('upgrade', (request, socket, head) => void router.upgrade(request, socket, head))
-  const sockets = guardConnections(server, (socket) => router.connect(socket))
-  const url = await listen(server, place)
-  for (const part of served) part.start?.(context)
-
-  async function close(): Promise<void> {
-    const closed = new Promise((resolve) => server.close(resolve))
-    router.stop()
-    // Node does not count a connection as idle before its first request.
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
-    const idle = setInterval(() => server.closeIdleConnections(), 20)
-    const deadline = setTimeout(() => sockets.forEach((socket) => socket.destroy()), CLOSE_GRACE_MS)
-    await closed
-    clearInterval(idle)
-    clearTimeout(deadline)
+  const caching = new Caching(served, api)
+  const withContext = (route: Route): Route<RoutedCall> => ({
+    ...route,
+    handle: ({ lifetime, ...call }) =>
+      route.handle({
+        ...call,
+        context: executor.contextFor(lifetime, { kind: String(route.path), isBulky: route.isBulky }),
+        cacheControl: (isFinal) => caching.controlOfTagged(isFinal),
+      }),
+  })
+  const own = [...statusRoutes(() => context.readiness()), ...pageRoutes(isDev)]
+  const site: Site = {
+    routes: [...routes, ...own, ...served.flatMap((part) => part.routes ?? [])].map(withContext),
+    graphql: graphqlEndpoint(executor, caching),
+    nothingAt: (path) => `Nothing is at ${path}. The API is at /graphql.`,
+    bodyOfRefusal: (error) => ({ errors: formatErrors(error, limits) }),
   }
-
-  let closing: Promise<void> | undefined
-  return { url, dismiss: () => router.dismiss(), close: () => (closing ??= close()) }
+  const server = await serveSite(site, place, api, limits, options.held)
+  for (const part of served) part.start?.(context)
+  return server
 }

@@ -2,15 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { messageOf, UserError } from '../../errors'
 import { LimitError } from '../../request/limit-error'
 import type { Caching } from '../caching'
-import { explain, formatErrors, RequestErrors, statusOf } from '../errors'
+import { formatErrors, RequestErrors } from '../errors'
 import type { Executor } from '../execution/executor'
 import type { Prepared } from '../execution/operations'
 import { UnknownQuery } from '../execution/persisted-queries'
 import type { Lifetime } from '../execution/request-context'
-import type { Limits } from '../settings'
 import { readBody } from './body'
 import type { Channels } from './channels'
 import { sendText } from './compression'
+import { notAllowed } from './refusals'
 import { EventStream } from './sse'
 
 const JSON_TYPE = 'application/json'
@@ -63,26 +63,6 @@ async function answerGet(
   const result = await executor.answer(prepared, lifetime)
   if (control && !hasErrors(result)) response.setHeader('cache-control', control).appendHeader('vary', 'accept')
   return result
-}
-
-/** Answers with `{errors}`, on any route. */
-export function sendFailure(response: ServerResponse, failure: unknown, limits: Limits): void {
-  const error = explain(failure, limits)
-  if (response.headersSent) return void response.destroy()
-  const status = statusOf(error)
-  if (status === 401) response.setHeader('www-authenticate', 'Bearer')
-  if (status === 429 || status === 503) response.setHeader('retry-after', 1)
-  response.setHeader('cache-control', 'no-store')
-  void send(response, status, JSON_TYPE, Buffer.from(JSON.stringify({ errors: formatErrors(error, limits) })))
-}
-
-export function notAllowed(
-  response: ServerResponse,
-  methods: string,
-  message = `This route takes ${methods}.`,
-): UserError {
-  response.setHeader('allow', methods)
-  return new UserError('METHOD_NOT_ALLOWED', message)
 }
 
 /** GraphQL over HTTP, and over server-sent events for a client that accepts them. */

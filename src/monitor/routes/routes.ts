@@ -6,7 +6,7 @@ import { messageOf, UserError } from '../../errors'
 import { carriesRedacted } from '../../redaction/in-bytes'
 import type { Redactions } from '../../redaction/redactions'
 import { valueWithheld } from '../../redaction/withheld'
-import type { Route, RouteCall } from '../../request/route'
+import type { PlainCall, Route } from '../../request/route'
 import type { IndexAddresses } from '../index-addresses'
 import { RuntimeCache } from '../runtime-cache'
 import { bestHash, type WatchedNode } from '../watched-node'
@@ -16,15 +16,12 @@ import { createPolkadotRuntime, toJson, type PolkadotRuntime } from './polkadot-
 import { QUESTIONS, type Question } from './questions'
 import { StorageView } from './storage-view'
 
-/** A route that needs nothing of the indexer, and so can be served without it. */
-export interface MonitorRoute extends Route {
-  path: string
-  handle(call: Pick<RouteCall, 'url' | 'response'>): Promise<void> | void
-}
+/** It needs nothing of the indexer, and so can be served without it. */
+export type MonitorRoute = Route<PlainCall>
 
 const CALLERS_FAULTS = ['BAD_INPUT', 'UNKNOWN_NODE', 'NO_SUCH_STORAGE', 'BLOCK_NOT_FOUND', 'NOT_RECORDED', 'NEEDS_NODE']
 
-export function sendJson(response: ServerResponse, status: number, body: unknown): Promise<void> | void {
+function sendJson(response: ServerResponse, status: number, body: unknown): Promise<void> | void {
   const text = Buffer.from(JSON.stringify(body))
   return sendText(response.setHeader('cache-control', 'no-store'), status, 'application/json; charset=utf-8', text)
 }
