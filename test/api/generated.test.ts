@@ -88,6 +88,18 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     expect(errors).toMatchObject([{ extensions: { limit: 'response_size' } }])
   })
 
+  test('leaves out a filter whose variable is not given, also once the query is compiled', async () => {
+    const query = `query ($least: Int) {
+      shelves(where: {books_some: {pages_gte: $least}}) { id }
+      booksConnection(where: {pages_gte: $least}, orderBy: id_ASC, first: 1) { totalCount }
+    }`
+    for (let round = 0; round < 4; round++)
+      expect((await server.ask(query)).data).toMatchObject({
+        shelves: { length: 3 },
+        booksConnection: { totalCount: 30 },
+      })
+  })
+
   test('keeps filters, order and offsets in and around nested lists', async () => {
     const query = `{
       shelves(where: {books_none: {pages_eq: 1}}, orderBy: id_DESC) {

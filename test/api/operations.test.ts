@@ -29,6 +29,16 @@ test('a literal is held to the limits in a shared operation too', () => {
 test.each<[string, (index: number) => string, object?]>([
   ['addresses and games', (index) => `{ echo(address: "${address(index)}", game: ${4294967290 + (index % 6)}) }`],
   ['keys', (index) => `{ echo(keys: ["a${index}", {hex: "0x0${index % 3}"}, "é${index}", "", "1 2"]) }`],
+  [
+    'two keys that touch, as long as one',
+    (index) => `{ echo(keys: [${index < 5 ? `"abc${index}"` : `"a""${index}"`}]) }`,
+  ],
+  ['a number that is no Int', (index) => `{ echo(count: ${2147483643 + index}) }`],
+  [
+    'a variable with the name of a lifted one',
+    (index) => `query ($liftedLiteral0: Int) { echo(game: ${index}, count: $liftedLiteral0) }`,
+    { liftedLiteral0: 9 },
+  ],
   ['one key for a list', (index) => `{ echo(keys: "k${index}") }`],
   ['escapes', (index) => `{ echo(keys: ["\\"${index}", "\\u0000", """${index}"""]) } # "${index}`],
   ['negative numbers', (index) => `{ echo(count: -${index + 1}) }`],

@@ -1,16 +1,18 @@
 import {
-  BREAK,
-  getNullableType,
-  isListType,
+  getArgumentValues,
+  isIntrospectionType,
   isObjectType,
+  isTypeNode,
+  isValueNode,
+  Kind,
   parseType,
-  TypeInfo,
   visit,
-  visitWithTypeInfo,
+  type ASTNode,
   type DocumentNode,
   type ExecutionResult,
   type GraphQLFieldResolver,
   type GraphQLSchema,
+  type VariableDefinitionNode,
 } from 'graphql'
 import { compileQuery, isCompiledQuery } from 'graphql-jit'
 import type { Variables } from './cost'
@@ -40,34 +42,64 @@ export function resolveDirectly(schema: GraphQLSchema): void {
 }
 
 /**
- * Whether graphql-jit answers as graphql does. It names its generated functions by aliases joined with `_`,
- * does not look for variables inside a scalar's literal, and has its own rules for `@skip` and `@include`.
+ * Has graphql work out every resolver's arguments. graphql-jit's own differ: in an input object, it takes a variable
+ * that was left out for null.
  */
-function isCompilable(schema: GraphQLSchema, document: DocumentNode): boolean {
-  const types = new TypeInfo(schema)
-  let isPlain = true
-  const refuseIf = (condition: boolean) => (condition ? ((isPlain = false), BREAK) : undefined)
-  const isRisky = (name: string) => name.startsWith('__') || name in Object.prototype
-  visit(
-    document,
-    visitWithTypeInfo(types, {
-      Directive: () => refuseIf(true),
-      Field: ({ alias, name }) =>
-        refuseIf(name.value === '__schema' || (!!alias && (alias.value.includes('_') || isRisky(alias.value)))),
-      // Inside a scalar's literal, a field has no type, and a list's item has no list type around it.
-      Variable: ({ name }) => refuseIf(isRisky(name.value) || !types.getInputType()),
-      ListValue: () => refuseIf(!isListType(getNullableType(types.getParentInputType()))),
-    }),
-  )
-  return isPlain
+export function leaveArgumentsToGraphql(schema: GraphQLSchema): void {
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isObjectType(type) || isIntrospectionType(type)) continue
+    for (const field of Object.values(type.getFields())) {
+      const { resolve, args } = field
+      if (!resolve || args.length === 0) continue
+      field.resolve = (source, _, context, info) =>
+        resolve(source, getArgumentValues(field, info.fieldNodes[0], info.variableValues), context, info)
+    }
+  }
 }
+
+/** graphql-jit writes these into its code, and joins them with `_` to name its functions. */
+const isPlainName = (name: string) => /^[a-z][A-Za-z\d]*$/.test(name) && !(name in Object.prototype)
+
+/** All that graphql-jit is trusted with. What is not listed, such as a directive, leaves a document to graphql. */
+function isTrusted(node: ASTNode): boolean {
+  switch (node.kind) {
+    case Kind.FIELD:
+      return (
+        (isPlainName(node.name.value) || node.name.value === '__typename') &&
+        (!node.alias || isPlainName(node.alias.value))
+      )
+    case Kind.VARIABLE:
+      return isPlainName(node.name.value)
+    case Kind.DOCUMENT:
+    case Kind.OPERATION_DEFINITION:
+    case Kind.VARIABLE_DEFINITION:
+    case Kind.SELECTION_SET:
+    case Kind.FRAGMENT_DEFINITION:
+    case Kind.FRAGMENT_SPREAD:
+    case Kind.INLINE_FRAGMENT:
+    case Kind.ARGUMENT:
+    case Kind.OBJECT_FIELD:
+    case Kind.NAME:
+      return true
+    default:
+      return isValueNode(node) || isTypeNode(node)
+  }
+}
+
+/** A variable that takes its value as it is, since that is coerced already. */
+export const asCoerced = (node: VariableDefinitionNode): VariableDefinitionNode => ({
+  ...node,
+  type: ANY_VALUE,
+  defaultValue: undefined,
+})
+
+export const withCoercedVariables = (document: DocumentNode) => visit(document, { VariableDefinition: asCoerced })
 
 /** Compiles a document of one operation. The result takes variables that are coerced already. */
 export function compile(schema: GraphQLSchema, document: DocumentNode): Run | undefined {
-  if (!isCompilable(schema, document)) return undefined
-  const untyped = visit(document, {
-    VariableDefinition: (node) => ({ ...node, type: ANY_VALUE, defaultValue: undefined }),
-  })
-  const compiled = compileQuery(schema, untyped)
+  let isCompilable = true
+  visit(document, { enter: (node) => void (isCompilable &&= isTrusted(node)) })
+  if (!isCompilable) return undefined
+  const compiled = compileQuery(schema, withCoercedVariables(document))
   return isCompiledQuery(compiled) ? compiled.query : undefined
 }

@@ -19,7 +19,7 @@ import {
 } from 'graphql'
 import { RequestErrors } from '../errors'
 import type { Limits } from '../settings'
-import { compile, type Run } from './compile'
+import { compile, withCoercedVariables, type Run } from './compile'
 import { checkCost, price, type Priced, type Variables } from './cost'
 import { checkVariables, fragmentsOf, type Fragments } from './document'
 import { compileListWriter, type ListWriter } from './list-writer'
@@ -53,6 +53,7 @@ export class Operation {
   readonly document: DocumentNode
   /** The variables that shape a subscription's messages, as against those that choose them. */
   readonly shapingVariables: string[] = []
+  private readonly interpreted: DocumentNode
   private readonly definition: OperationDefinitionNode
   private readonly fragments: Fragments
   private readonly rootNodes: FieldNode[]
@@ -79,6 +80,7 @@ export class Operation {
     this.definition = definition
     this.document =
       document.definitions.length > 1 ? separateOperations(document)[definition.name?.value ?? ''] : document
+    this.interpreted = withCoercedVariables(this.document)
     this.kind = definition.operation
     this.fragments = fragmentsOf(this.document)
     this.rootNodes = this.fieldsIn(definition.selectionSet)
@@ -95,10 +97,10 @@ export class Operation {
     }
   }
 
-  /** Checks a request's variables, and what they make the operation cost. */
-  accept(given: Variables): Inputs {
+  /** Checks a request's variables, and what they make the operation cost. `settled` gives some of them their values. */
+  accept(given: Variables, settled?: Variables): Inputs {
     checkVariables(given, this.limits)
-    const coerced = this.coerce(given)
+    const coerced = Object.assign(this.coerce(given), settled)
     return { given, coerced, cost: checkCost(this.priced, coerced, this.limits) }
   }
 
@@ -110,8 +112,8 @@ export class Operation {
     }
     context.listWriter = this.listWriter
     if (this.compiled) return this.compiled(root, context, inputs.coerced)
-    const { schema, document } = this
-    return execute({ schema, document, rootValue: root, contextValue: context, variableValues: inputs.given })
+    const { schema, interpreted: document } = this
+    return execute({ schema, document, rootValue: root, contextValue: context, variableValues: inputs.coerced })
   }
 
   /** Leaves out introspection. Gives nothing where an argument is wrong, which running it will report. */

@@ -74,7 +74,8 @@ export class Operations {
     const literals = shared && variablesFor(shared, outline)
     if (!literals) return undefined
     try {
-      return { operation: shared.operation, inputs: shared.operation.accept({ ...variables, ...literals }) }
+      const { operation } = shared
+      return { operation, inputs: operation.accept({ ...variables, ...literals.written }, literals.values) }
     } catch {
       // The client's own text gives the error in the client's own terms.
       return undefined

@@ -10,7 +10,7 @@ import { buildSchemaSync, type BuildSchemaOptions, type NonEmptyArray, type PubS
 import { messageOf, UserError } from '../../errors'
 import { BigIntScalar, BytesScalar, DateTimeScalar, JSONScalar } from '../../graphql/scalars'
 import type { ApiPart, Served } from '../../request/api-part'
-import { awaitProperties, resolveDirectly } from '../execution/compile'
+import { awaitProperties, leaveArgumentsToGraphql, resolveDirectly } from '../execution/compile'
 import { meter } from '../execution/meter'
 import { entityModelOf } from '../generated/entity-model'
 import { generatedSchemas } from '../generated/schemas'
@@ -108,6 +108,7 @@ export function buildApiSchema(served: Served[]): GraphQLSchema {
     types: [JSONScalar],
     extensions: { models: new Map(models.map(({ model }, place) => [withEntities[place].entities!.schema, model])) },
   })
+  leaveArgumentsToGraphql(schema)
   meter(
     schema,
     generated.flatMap((each) => Object.keys(rootFields(each, 'Query'))),

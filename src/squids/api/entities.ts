@@ -1,6 +1,6 @@
 import { getNamedType, type GraphQLSchema } from 'graphql'
 import { Field, ObjectType } from 'type-graphql'
-import type { EntityModel } from '../../api/schema/entity-model'
+import type { EntityModel } from '../../api/generated/entity-model'
 
 type Model = EntityModel['model']
 type Properties = Extract<Model[string], { kind: 'entity' }>['properties']
