@@ -79,7 +79,11 @@ async function cleanUp() {
 }
 let isInterrupted = false
 for (const signal of ['SIGINT', 'SIGTERM'])
-  process.on(signal, () => ((isInterrupted = true), cleanUp().then(() => process.exit(130))))
+  process.on(signal, () => {
+    isInterrupted = true
+    process.exitCode = 130
+    void cleanUp().then(() => process.exit())
+  })
 
 /** A part that fails does not cost the run its other figures. Gives its time. */
 async function runPart(name, run) {
