@@ -22,4 +22,4 @@ test('both databases give the same answer to each request that the browser tests
   }
   // The rest were asked of other chains, or were meant to fail.
   expect(answered).toBeGreaterThan(requests.size / 2)
-})
+}, 600_000)
