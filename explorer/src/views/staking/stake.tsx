@@ -76,21 +76,12 @@ function OwnRewards({ address, isStaker }: { address: string; isStaker: boolean 
   return <Rewards where={kind === 'Earned' ? { stash_eq: address } : { payee_eq: address }} aside={buttons} />
 }
 
-/** An account's part in staking. It is empty for one that has none. */
-export function Stake({ address, reading }: { address: string; reading: Reading<Staked> }) {
-  const { data } = reading
-  if (!data) {
-    return (
-      <Panel title="Staking">
-        <Answer of={reading}>{() => null}</Answer>
-      </Panel>
-    )
-  }
+function Panels({ address, data }: { address: string; data: Staked }) {
   const { stakerById: staker, stakerEras, poolMemberById: member, earned, received } = data
   const isStaker = staker !== null || stakerEras.length + earned.length > 0
   const plot = <YieldPlot eras={stakerEras} hasCommission={data.elected.length > 0} />
   return (
-    <>
+    <div className="stack">
       {isStaker && (
         <>
           <Figures {...data} />
@@ -110,6 +101,12 @@ export function Stake({ address, reading }: { address: string; reading: Reading<
       <StakeMovements where={{ stash_eq: address }} />
       {member && <Membership member={member} />}
       <PoolMovements where={{ member_eq: address }} />
-    </>
+    </div>
   )
+}
+
+/** An account's part in staking. It is empty for one that has none. */
+export function Stake({ address, reading }: { address: string; reading: Reading<Staked> }) {
+  const answer = <Answer of={reading}>{(data) => <Panels address={address} data={data} />}</Answer>
+  return reading.data ? answer : <Panel title="Staking">{answer}</Panel>
 }
