@@ -23,6 +23,14 @@ export interface Typed {
 export const typed = (length: number) => `{ type unit fits number preview(length: ${length}) }`
 export const READING = typed(200)
 
+export const CONTRAST = 'contrast { form total parts { offset before from to after } }'
+
+export interface Contrast {
+  form: 'TEXT' | 'DATA' | 'HEX'
+  total: number
+  parts: { offset: number; before: string; from: string; to: string; after: string }[]
+}
+
 export interface Place {
   game: number
   player: string | null
@@ -52,6 +60,7 @@ export interface Change extends Place {
   reading: Typed | null
   previous: Excerpt | null
   previousReading: Typed | null
+  contrast: Contrast | null
   source: string
   causedBy: { referendum: string | null; motion: string | null } | null
   author: string | null
@@ -60,7 +69,7 @@ export interface Change extends Place {
 }
 
 export const CHANGE = `{ id ${PLACE} value ${VALUE} reading ${READING} previous ${VALUE} previousReading ${READING}
-  source causedBy { referendum motion } author extrinsic block { height time } }`
+  ${CONTRAST} source causedBy { referendum motion } author extrinsic block { height time } }`
 
 /** What a view is about, as its URL says it. A key too long for a URL is its start, a dash and its size. */
 export interface Subject {

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react'
 import { Link } from 'wouter'
 import { useMoment } from '../data/moment'
 import { CHANGE, ENTRY, type Change, type Entry } from '../data/selections'
+import { FirstDifference, mayHide, startAlike } from './contrast'
 import { Badge, inWords, Time } from './figures'
 import { Account, BlockLink, GameLink, KeyLink, Owner, ReceiptLink } from './links'
 import { Listing, PAGE_SIZE } from './listing'
@@ -24,13 +25,23 @@ export function Author({
   )
 }
 
+function WhatChanged({ previous, previousReading, value, reading, contrast }: Change) {
+  const [from, to] = [
+    { value: previous, reading: previousReading },
+    { value, reading },
+  ]
+  return contrast && startAlike(contrast) && mayHide(from, to) ? (
+    <FirstDifference contrast={contrast} />
+  ) : (
+    <Transition from={from} to={to} />
+  )
+}
+
 /** Leaves out the columns that the filter holds fixed. */
 export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter = {}): Columns<Change> {
   return {
     Key: !keys && !keyPrefix && ((change) => <KeyLink place={change} />),
-    Change: ({ previous, previousReading, value, reading }) => (
-      <Transition from={{ value: previous, reading: previousReading }} to={{ value, reading }} />
-    ),
+    Change: WhatChanged,
     Game: !games && (({ game }) => <GameLink game={game} />),
     Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
     By: Author,

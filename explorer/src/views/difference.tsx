@@ -3,12 +3,14 @@ import { useHeights } from '../data/chain'
 import { stepBetween } from '../data/decimals'
 import { parseWhole } from '../data/moment'
 import {
+  CONTRAST,
   filterOf,
   PLACE,
   READING,
   startOf,
   VALUE,
   whole,
+  type Contrast,
   type Excerpt,
   type Place,
   type Subject,
@@ -16,7 +18,7 @@ import {
 } from '../data/selections'
 import { setFields, useFields } from '../data/url-fields'
 import { keyName } from '../parts/bytes'
-import { CONTRAST, DifferingParts, type Contrast } from '../parts/contrast'
+import { DifferingParts, mayHide } from '../parts/contrast'
 import { Badge, byteSize, count } from '../parts/figures'
 import { Account, GameLink, KeyLink, keyPath, LinkedHeight, Owner, TimedLink } from '../parts/links'
 import { Listing } from '../parts/listing'
@@ -48,25 +50,14 @@ function Summary({ from, fromReading, to, toReading }: Differing) {
   return <Badge tone="accent">{isStep ? stepBetween(before, after) : 'Changed'}</Badge>
 }
 
-/** A narrow screen shows this many characters of a value. */
-const SHORT = 16
-
-/** Numbers and accounts show whole. */
-function isLong({ value, reading }: { value: Excerpt | null; reading: Typed | null }): boolean {
-  if (!value || reading?.number != null || /^(optional )?(address|[uif]\d+)$/.test(reading?.type ?? '')) return false
-  return 2 * value.size > SHORT || (reading?.preview?.length ?? 0) > SHORT
-}
-
 function Side({ entry, side }: { entry: Differing; side: 'from' | 'to' }) {
   const sides = {
     from: { value: entry.from, reading: entry.fromReading },
     to: { value: entry.to, reading: entry.toReading },
   }
   const { value } = sides[side]
-  const { contrast, fromReading, toReading } = entry
-  // Values of two types have no parts in common.
-  if (!value || !contrast || fromReading?.type !== toReading?.type || !Object.values(sides).some(isLong))
-    return <Value {...sides[side]} />
+  const { contrast } = entry
+  if (!value || !contrast || !mayHide(sides.from, sides.to)) return <Value {...sides[side]} />
   return (
     <>
       <DifferingParts contrast={contrast} side={side} />

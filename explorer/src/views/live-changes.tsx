@@ -51,6 +51,7 @@ function LastFork({ fork: { height, total, rows }, listed }: { fork: Fork; liste
       {isOpen ? (
         <PagedTable
           label="Taken back"
+          rowClass={({ state }) => state}
           rows={rows}
           columns={{ Key, Change, Game, Of, 'Was in block #': ({ block }) => count(block.height) }}
         />

@@ -53,6 +53,10 @@ function apply(tail: Tail, { kind, block, changes }: Message): Tail {
     reading: change.previousReading,
     previous: change.value,
     previousReading: change.reading,
+    contrast: change.contrast && {
+      ...change.contrast,
+      parts: change.contrast.parts.map((part) => ({ ...part, from: part.to, to: part.from })),
+    },
     state: 'retracted',
   }))
   const begun = tail.isForking && tail.fork?.height === block.height ? tail.fork : { total: 0, rows: [] }

@@ -205,6 +205,8 @@ test('Compare shows where long values differ, and its links keep the block', asy
   expect(await Promise.all([/^hero$/, /^old$/, /^Open/, /^Game 0$/].map(heightOf))).toEqual([to, from, from, to])
   await page.getByRole('link', { name: 'hero' }).click()
   await until(() => panel(page, 'Value').innerText()).toContain('"gold":250')
+  await until(() => rowsOf(page, 'History')).toContainEqual(expect.stringContaining('"gold":100→250}'))
+  await inspect(page, 'long change')
 })
 
 test('each entity of games and of activity is reached by clicking, from the home page', async () => {

@@ -7,6 +7,7 @@ import { asksFor } from '../../../graphql/selection'
 import type { Blob } from '../feed/blob'
 import type { Meaning } from '../feed/meaning'
 import { readingOf, ReadingType, type Reading } from './reading'
+import { Contrast, CONTRAST_FIELD, contrastOf } from './timeline/contrast'
 import { ChangeType, Entry } from './types'
 
 const FIELDS = new Set([
@@ -100,5 +101,10 @@ export class ChangeMeaningResolver {
   @reading('Of `previous`, by the same manifest as `reading`.')
   previousReading(@Root() { meaning, previous }: Values): Reading | null {
     return readingOf(meaning, previous)
+  }
+
+  @FieldResolver(() => Contrast, CONTRAST_FIELD)
+  contrast(@Root() { meaning, previous, value }: Values, @Ctx() context: Metered): Contrast | null {
+    return contrastOf(context, ...[previous, value].map((value) => ({ value, reading: readingOf(meaning, value) })))
   }
 }

@@ -50,7 +50,17 @@ function spellingOf(context: Metered, { value, reading }: Side): [Form, string] 
   return text === null || (!reading && /[^\P{Cc}\s]/u.test(text)) ? undefined : ['TEXT', text]
 }
 
-export function contrastOf(context: Metered, ...sides: [Side, Side]): Contrast {
+export const CONTRAST_FIELD = {
+  nullable: true,
+  description: 'Where the two values differ. Null where one is missing or withheld.',
+}
+
+export function contrastOf(
+  context: Metered,
+  ...given: { value: Blob | null; reading?: Reading | null }[]
+): Contrast | null {
+  const sides = given.filter((side): side is Side => !!side.value && !side.value.withheld)
+  if (sides.length < 2) return null
   const [one, other] = sides.map((side) => spellingOf(context, side))
   const isText = !!one && !!other && one[0] === other[0] && one[1] !== other[1]
   // Latin-1 has a character for each byte.
@@ -62,7 +72,7 @@ export function contrastOf(context: Metered, ...sides: [Side, Side]): Contrast {
   const side = (text: string) =>
     text.length > longest ? `${spell(text.slice(0, longest / 2))}…${spell(text.slice(-longest / 2))}` : spell(text)
 
-  const stretches = stretchesOf(from, to, isText)
+  const stretches = from === to ? [] : stretchesOf(from, to, isText)
   const parts = stretches.slice(0, MOST_PARTS).map((stretch, index) => {
     const [start, end] = stretch.from
     const first = Math.max(start - margin, stretches[index - 1]?.from[1] ?? 0)

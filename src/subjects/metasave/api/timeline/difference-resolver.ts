@@ -19,7 +19,7 @@ import { FilterInput, filterOf } from '../filter-input'
 import { asksForMeaning } from '../meaning-resolvers'
 import { readingOf, ReadingType, type Reading } from '../reading'
 import { BlobType } from '../types'
-import { Contrast, contrastOf } from './contrast'
+import { Contrast, CONTRAST_FIELD, contrastOf } from './contrast'
 import { readDifferingEntries } from './differing-entries'
 
 @ObjectType({ simpleResolvers: true })
@@ -56,13 +56,8 @@ async function giveReadings(sql: Sql, entries: EntryDifference[], side: 'from' |
 
 @Resolver(() => EntryDifference)
 export class DifferenceResolver {
-  @FieldResolver(() => Contrast, {
-    nullable: true,
-    description: 'Where the two values differ. Null where one is missing or withheld.',
-  })
-  contrast(@Root() entry: Sides, @Ctx() context: Metered): Contrast | null {
-    const { from, fromReading, to, toReading } = entry
-    if (!from || !to || from.withheld || to.withheld) return null
+  @FieldResolver(() => Contrast, CONTRAST_FIELD)
+  contrast(@Root() { from, fromReading, to, toReading }: Sides, @Ctx() context: Metered): Contrast | null {
     return contrastOf(context, { value: from, reading: fromReading }, { value: to, reading: toReading })
   }
 
