@@ -1,11 +1,12 @@
 import type { Moment } from '../../data/selections'
-import { Amount, Label, None, Outcome, Time } from '../../parts/figures'
+import { Amount, Label, None, Time } from '../../parts/figures'
 import { Account, BlockLink, ReceiptLink } from '../../parts/links'
 import { Listing, PAGE_SIZE } from '../../parts/listing'
+import { ReceiptOutcome, RESULT, type ReceiptResult } from '../../parts/outcomes'
 
 const ACTIVITY = `query ChainActivity($address: Address!, $after: Cursor) {
   activity(address: $address, first: ${PAGE_SIZE}, after: $after) {
-    cursor hasMore items { role counterparty amount block { height time } receipt { id call success } }
+    cursor hasMore items { role counterparty amount block { height time } receipt { id call ${RESULT} } }
   }
 }`
 
@@ -14,7 +15,7 @@ interface Activity {
   counterparty: string | null
   amount: string | null
   block: Moment
-  receipt: { id: string; call: string; success: boolean } | null
+  receipt: ({ id: string; call: string } & ReceiptResult) | null
 }
 
 export function ChainActivity({ address }: { address: string }) {
@@ -28,7 +29,7 @@ export function ChainActivity({ address }: { address: string }) {
       columns={{
         Role: ({ role }) => <Label value={role} />,
         Call: ({ receipt }) => (receipt ? <code>{receipt.call}</code> : <None />),
-        Outcome: ({ receipt }) => <Outcome success={receipt?.success ?? null} />,
+        Outcome: ({ receipt }) => (receipt ? <ReceiptOutcome {...receipt} /> : <None />),
         'Amount #': ({ amount }) => <Amount value={amount} />,
         With: ({ counterparty }) => <Account address={counterparty} />,
         Block: ({ block }) => <BlockLink height={block.height} />,
