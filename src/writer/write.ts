@@ -191,7 +191,10 @@ export function valueBytes(value: Value): Buffer {
     bytes.writeInt32LE(checkInt32('value, as a number,', value))
     return bytes
   }
-  const bytes = isWrapper(value, 'json') ? jsonBytes(value.json) : plainBytes(value)
+  if (isWrapper(value, 'withheld') && isWrapper(value, 'hex') && value.withheld)
+    throw badWrite('The server withholds this value, so these bytes are not the value.')
+  // The SDK's `Bytes` has both `hex` and `json`, and only the first is exact.
+  const bytes = plainBytes(value) ?? (isWrapper(value, 'json') ? jsonBytes(value.json) : null)
   if (bytes) return bytes
   throw badWrite('A value must be a string, an int32, a Uint8Array, {json: …}, or {hex: "0x…"} with whole bytes.')
 }

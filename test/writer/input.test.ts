@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { Keyring } from '@polkadot/keyring'
 import { cryptoWaitReady, mnemonicGenerate } from '@polkadot/util-crypto'
+import { Bytes } from 'metasave-indexer/client'
 import { afterAll, afterEach, describe, expect, test, vi } from 'vitest'
 import type { SignerOptions } from '../../src/writer'
 import { loadSigner } from '../../src/writer/signer'
@@ -89,4 +90,20 @@ test('writes may change places only where that changes nothing', () => {
     mayPass(set, { ...set, route: 'INTERNAL' }),
   ]).not.toContain(false)
   expect([mayPass(set, set), mayPass(set, add), mayPass({ op: 'registerGame', game: 1 }, set)]).not.toContain(true)
+})
+
+describe('a value that the SDK has read', () => {
+  const written = (value: Bytes) => {
+    const write = checkWrite({ op: 'set', game: 0, key: 'copy', value })
+    return write.op === 'set' && `0x${untypedBytes(write.value).toString('hex')}`
+  }
+
+  test.each(['0x', '0x00ff', Bytes.from('plain text').hex, Bytes.from('{ "spaced": 1.0 }').hex])(
+    'is written as the same bytes: %s',
+    (hex) => expect(written(Bytes.fromHex(hex))).toBe(hex),
+  )
+
+  test('is refused where the server withheld it', () => {
+    expect(() => written(Bytes.from('[withheld by metasave redact]'))).toThrow('withholds')
+  })
 })
