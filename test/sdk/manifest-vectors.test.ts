@@ -6,7 +6,11 @@ import { packagePath } from '../../src/package'
 type Type = manifests.Type
 type Value = { name: string; type: Type; hex: string; fits: boolean; encodes: boolean } & manifests.Reading
 
-/** docs/manifests.md says what the fields mean. */
+/**
+ * Holds every codec to docs/manifests.md. `problemAt` is the place with which `problem` starts, `index` is the
+ * declaration that holds, and `encodes` says whether `data` gives the same bytes again. A null `type` is an undeclared
+ * key, and `place` is what a refusal names.
+ */
 const vectors: {
   ss58Prefix: number
   manifests: { name: string; text?: string; hex?: string; manifest: object | null; problemAt: string | null }[]
