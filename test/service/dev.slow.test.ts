@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, 
 import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { playerAddress } from 'metasave-indexer/client'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { loadBlake2 } from '../../src/decode/blake2'
 import { Archive } from '../../src/devnet/archive'
@@ -52,9 +53,25 @@ async function worldValue(game: number, key: string) {
   return (await dev.query(`{ world(game: ${game}, keys: ["${key}"]) { value { text int32 } } }`)).world[0]?.value
 }
 
+/** A page's blocks of code, with this chain's URLs in place of the defaults. */
+function blocksOf(page: string, language: string): string[] {
+  const text = readFileSync(packagePath(page), 'utf8')
+    .replaceAll('http://127.0.0.1:4350', dev.url)
+    .replaceAll('ws://127.0.0.1:9944', dev.rpc)
+  return [...text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, block]) => block)
+}
+
 beforeAll(async () => {
+  mkdirSync(join(folder, 'node_modules'))
+  symlinkSync(packagePath(), join(folder, 'node_modules/metasave-indexer'), 'junction')
   otherDatabase = await startTripwire()
   dev = await startDev()
+  // The demo games publish their manifests as they begin to play.
+  for (const game of [0, 1]) {
+    await eventually(async () =>
+      expect((await dev.query(`{ manifest(game: ${game}) { game } }`)).manifest).not.toBeNull(),
+    )
+  }
 })
 
 afterAll(async () => {
@@ -64,11 +81,7 @@ afterAll(async () => {
 })
 
 test('the tutorial works as it is written', async () => {
-  const page = readFileSync(packagePath('docs/tutorial.md'), 'utf8')
-    .replaceAll('http://127.0.0.1:4350', dev.url)
-    .replaceAll('ws://127.0.0.1:9944', dev.rpc)
-  const blocks = (language: string) =>
-    [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\n\`\`\``, 'gs'))].map(([, text]) => text)
+  const blocks = (language: string) => blocksOf('docs/tutorial.md', language)
   const [read, register, rank, hold, fork, bind, ...untested] = blocks('sh')
   expect(untested).toEqual([])
 
@@ -86,8 +99,6 @@ test('the tutorial works as it is written', async () => {
     return answer
   }
 
-  // The demo games publish their manifests as they begin to play.
-  await eventually(async () => expect((await dev.query('{ manifest(game: 1) { game } }')).manifest).not.toBeNull())
   const counters = ['Deaths', 'Kills'].map((text) => ({ key: { text }, data: expect.any(Number) }))
   expect((await type(read)).data.world).toEqual(counters)
   writeFileSync(join(folder, 'garden.json'), blocks('json')[0])
@@ -96,8 +107,6 @@ test('the tutorial works as it is written', async () => {
     expect((await dev.query('{ world(game: 42, keys: ["rainfall"]) { data } }')).world).toEqual([{ data: 2.5 }])
   })
 
-  mkdirSync(join(folder, 'node_modules'))
-  symlinkSync(packagePath(), join(folder, 'node_modules/metasave-indexer'), 'junction')
   writeFileSync(join(folder, 'garden.mjs'), blocks('js')[0])
   const garden = run([], 'garden.mjs')
   await eventually(async () => expect(Number((await type(rank)).data.ranking.places[0].score)).toBeGreaterThan(0))
@@ -113,6 +122,24 @@ test('the tutorial works as it is written', async () => {
 
   await type(bind)
   expect(readFileSync(join(folder, 'garden-keys.ts'), 'utf8')).toContain('flowers: keys.player<number')
+})
+
+test("the README's game arms players by their level, and its query has the answer that it shows", async () => {
+  const player = playerAddress('readme', 'hero')
+  const reach = (value: number) =>
+    post('/api/dev/write', { account: 'Alice', writes: [{ op: 'set', game: 0, player, key: 'level', value }] })
+  await reach(2)
+  writeFileSync(join(folder, 'dungeon.mjs'), blocksOf('README.md', 'js')[0])
+  const dungeon = run([], 'dungeon.mjs')
+  await eventually(() => expect(dungeon.output()).toContain(`${player} enters our dungeon with a stick.`))
+  await reach(3)
+  await eventually(() => expect(dungeon.output()).toContain(`${player} enters our dungeon with a sword.`))
+  expect(await dungeon.stop()).toMatchObject({ stderr: '' })
+
+  const [query, shown] = blocksOf('README.md', 'graphql')[0].split('\n# ')
+  // The bots play on, so the counts differ.
+  const answer = JSON.parse(shown, (_, value) => (typeof value === 'number' ? expect.any(Number) : value))
+  expect(await dev.query(query)).toEqual(answer.data)
 })
 
 test('the two games react to each other, for their bots and for a person', async () => {
