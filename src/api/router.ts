@@ -16,7 +16,7 @@ import { notAllowed, refuseRequest, refuseSocket } from './transports/refusals'
 import type { Admission } from './transports/socket-session'
 
 const GRAPHQL = /^\/graphql\/?(\?|$)/
-const PROBE = /^\/(healthz|readyz)$/
+const PROBE = /^\/(healthz|readyz)(\?|$)/
 
 export type RoutedCall = PlainCall & { lifetime: Lifetime }
 
@@ -138,6 +138,7 @@ export class Router {
   }
 
   private async serveRoute(request: IncomingMessage, response: ServerResponse, lifetime: Lifetime): Promise<void> {
+    response.setHeader('x-content-type-options', 'nosniff')
     if (!request.url!.startsWith('/')) throw new UserError('BAD_REQUEST', 'A request’s path starts with a slash.')
     const host = `http://${request.headers.host}`
     const url = new URL((URL.canParse(host) ? new URL(host).origin : 'http://localhost') + request.url)
@@ -154,7 +155,6 @@ export class Router {
       throw new UserError('NOT_FOUND', this.site.nothingAt(url.pathname))
     }
     if (!route.isPublic) this.keys.check(this.keys.offeredBy(request))
-    response.setHeader('x-content-type-options', 'nosniff')
     await route.handle({
       request,
       response,

@@ -128,6 +128,7 @@ describe('the monitor', () => {
     expect(await statuses('/healthz', '/readyz', '/metrics', '/api/pingApi', '/nothing')).toEqual([
       200, 503, 401, 401, 404,
     ])
+    expect((await fetch(`${monitor.url}/nothing`)).headers.get('x-content-type-options')).toBe('nosniff')
     await node.resume()
     await eventually(async () => expect(await statuses('/readyz', '/api/pingNode?apiKey=open')).toEqual([200, 200]))
   })
@@ -149,7 +150,7 @@ describe('the monitor', () => {
     const slow = await monitorOf(source, { limits: { requestsPerSecond: 1 } })
     const refusal = { status: 429, error: expect.stringContaining('limits.requests_per_second is 1') }
     await eventually(async () => expect(await slow.get('pingApi')).toEqual(refusal))
-    expect((await fetch(`${slow.url}/healthz`)).status).toBe(200)
+    for (const probe of ['healthz', 'healthz?from=lb']) expect((await fetch(`${slow.url}/${probe}`)).status).toBe(200)
 
     const narrow = await monitorOf(source, { limits: { connectionsPerClient: 1 } })
     await once(connect(Number(new URL(narrow.url).port), '127.0.0.1').resume(), 'connect')
