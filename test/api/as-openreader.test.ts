@@ -18,17 +18,17 @@ const limits = resolveLimits(limitSettings.parse({}), apiSettings.parse({}), tru
 const TABLES = [
   `create table keeper (id text, name text, rank int)`,
   `insert into keeper values ('k1', 'ann', 1), ('k2', 'bo', 2), ('k3', null, null), ('k4', 'boa', 3)`,
-  `create table badge as select 'b1'::text as id, 'k2'::text as keeper_id`,
+  `create table badge as select 'b1'::text as id, 'k2'::text as keeper_id, 1.5 as price, array[0.5, 1] as bids`,
   `create table pet (id text, name text, rank int, keeper_id text, weight numeric, is_tame bool, worth numeric,
      born timestamptz, chip bytea, notes jsonb, mood text, tags text[], prizes numeric[], home jsonb, gift jsonb)`,
   `insert into pet values
      ('p1', 'abo', 1, 'k1', 1.5, true, 1, '2020-01-01Z', '\\x01', '{"bo": 1}', 'CALM', '{bo}', '{2}',
       '{"city": "abo", "floor": 1, "since": "1", "keeper": "k2"}', '{"isTypeOf": "Ball", "size": 1}'),
      ('p2', 'bo', 2, 'k2', 2, false, 2, '2021-01-01Z', '\\x02', '{"x": [2]}', 'WILD', '{bo,ann}', '{2,3}',
-      '{"city": "bo", "floor": 2, "since": "2"}', '{"isTypeOf": "Rope", "size": 2, "colour": "bo"}'),
+      '{"city": "bo", "floor": 2, "since": "2", "rules": {"quiet": 1}, "toy": {"size": 9}}', '{"isTypeOf": "Rope", "size": 2, "colour": "bo"}'),
      ('p3', 'cBOa', 3, 'k1', 2.5, true, 30, '2022-01-01Z', '\\x03', '[]', 'CALM', '{}', '{}',
       '{"city": "boa", "floor": 3, "since": "30"}', '{"isTypeOf": "Rope", "size": 3}')`,
-  `insert into pet (id, keeper_id) values ('p4', 'k2'), ('p5', null)`,
+  `insert into pet (id, keeper_id, home) values ('p4', 'k2', '{"city": null, "toy": null}'), ('p5', null, null)`,
 ]
 
 const SAMPLES: Record<string, unknown[]> = {
@@ -87,7 +87,7 @@ test('declares the same schema', () => {
 test.each(['Pet', 'Keeper', 'Named'])('filters %s alike', async (type) => {
   const query = `query ($where: ${type}WhereInput) { rows: ${type.toLowerCase()}s(where: $where, orderBy: id_ASC) { id } }`
   const filters = filtersOf(stock.getType(`${type}WhereInput`) as GraphQLInputObjectType)
-  const either = { OR: [{ rank_eq: 1 }, { AND: [{ rank_gt: 1 }, { name_eq: 'bo' }] }, { id_not_in: [] }] }
+  const either = { OR: [{ rank_eq: 1 }, { AND: [{ rank_gt: 1 }, { name_eq: 'bo' }] }] }
   const answers = []
   for (const where of [...filters, either]) answers.push(await expectAlike(query, { where }))
   // Only text that is no JSON, for `notes`.
@@ -138,4 +138,72 @@ test('a connection with no `first` keeps to a small limit on pages, and says tha
   const query = `{ page: petsConnection(orderBy: id_ASC) { ${PAGE} edges { node { id } } } }`
   const { page } = await ask(query, {}, ours, 2)
   expect(page).toMatchObject({ totalCount: 5, pageInfo: { hasNextPage: true }, edges: { length: 2 } })
+})
+
+const ALL_PETS = 'p1 p2 p3 p4 p5'
+
+// OpenReader answers most of these wrongly.
+test.each([
+  ['{ OR: [{ rank_eq: 1 }, { id_not_in: [] }] }', ALL_PETS],
+  ['{ OR: [{ rank_eq: 1 }, {}] }', ALL_PETS],
+  ['{ OR: [{ rank_eq: 1 }, { AND: [{ keeper: { pets_every: {} } }] }] }', ALL_PETS],
+  ['{ id_not_in: [], OR: [{ rank_eq: 1 }] }', ALL_PETS],
+  ['{ AND: [{ rank_gt: 1 }, { OR: [{ rank_eq: 2 }, {}] }] }', 'p2 p3'],
+  ['{ OR: [{ rank_eq: 1 }, { rank_eq: 2, id_not_in: [] }] }', 'p1 p2'],
+  ['{ rank_eq: 1, OR: [] }', 'p1'],
+  ['{ rank_eq: 1, OR: [{ rank_eq: 2 }] }', 'p1 p2'],
+  ['{ keeper: { pets_none: { OR: [{ rank_eq: 1 }, {}] } } }', 'p5'],
+  ['{ keeper: { pets_every: { OR: [{ rank_eq: 1 }, {}] } } }', ALL_PETS],
+  ['{ notes_eq: [] }', 'p3'],
+  ['{ notes_jsonContains: [] }', 'p3'],
+  ['{ notes_jsonContains: { OR: [{}] } }', ''],
+  ['{ home: { rules_jsonContains: { quiet: 1 } } }', 'p2'],
+  ['{ home: { rules_jsonHasKey: "quiet" } }', 'p2'],
+  ['{ home: { city_isNull: true } }', 'p4 p5'],
+])('%s finds the rows that meet it', async (where, ids) => {
+  const { pets, page } = await ask(
+    `{ pets(where: ${where}, orderBy: id_ASC) { id }
+       page: petsConnection(where: ${where}, orderBy: id_ASC, first: 0) { totalCount } }`,
+  )
+  expect(pets.map(({ id }: any) => id).join(' ')).toBe(ids)
+  expect(page.totalCount).toBe(pets.length)
+})
+
+test('a nested list keeps the rows of a branch that asks nothing', async () => {
+  expect(
+    await ask('{ keeperById(id: "k1") { pets(where: { OR: [{ rank_eq: 1 }, {}] }, orderBy: id_ASC) { id } } }'),
+  ).toEqual({ keeperById: { pets: [{ id: 'p1' }, { id: 'p3' }] } })
+})
+
+test('gives all that a type and its interface select of one field, under any alias', async () => {
+  expect(
+    await ask('{ pet: petById(id: "p2") { constructor: name home { city } ... on Housed { home { floor } } } }'),
+  ).toEqual({
+    pet: { constructor: 'bo', home: { city: 'bo', floor: 2 } },
+  })
+})
+
+test('compares a BigDecimal, and a list of them', async () => {
+  const where = '{ price_eq: "1.5", price_in: ["1.50"], bids_containsAll: ["0.5"] }'
+  expect(await ask(`{ badges(where: ${where}) { id } }`)).toEqual({ badges: [{ id: 'b1' }] })
+})
+
+test('an object that is stored as JSON’s null is null', async () => {
+  expect(await ask('{ pet: petById(id: "p4") { home { toy { size } } } }')).toEqual({ pet: { home: { toy: null } } })
+})
+
+test('`_isNull: null` is the caller’s fault', async () => {
+  const contextValue = { generated: { database, limits } }
+  const { errors } = await graphql({
+    schema: ours,
+    source: '{ pets(where: { name_isNull: null }) { id } }',
+    contextValue,
+  })
+  expect(errors![0].originalError).toMatchObject({ code: 'BAD_INPUT' })
+})
+
+test('sorts in the order given, also where a field stands between two of one relation', async () => {
+  // Every gift but p2's lacks a colour.
+  const query = '{ pets(where: { isTame_eq: true }, orderBy: [gift_colour_ASC, rank_DESC, gift_size_ASC]) { id } }'
+  expect(await ask(query)).toEqual({ pets: [{ id: 'p3' }, { id: 'p1' }] })
 })

@@ -1,17 +1,18 @@
 // Applies an entity's access path to the arguments of a generated query.
-import type { SqlArguments, Where } from '../../graphql/openreader-bundle'
+import type { Where } from '../../graphql/openreader-bundle'
 import type { AccessPath, Asked, FieldPath, Writing } from '../../request/access-path'
 import type { FieldCondition } from './account-filters'
+import type { Arguments } from './requested'
 
 /** The conditions that every row must meet. */
 const partsOf = (where?: Where): Where[] => (!where ? [] : where.op === 'AND' ? where.args.flatMap(partsOf) : [where])
 
-export function outlineOf({ where, orderBy = {}, limit, offset }: SqlArguments): Asked {
+export function outlineOf({ where, orders, limit, offset }: Arguments): Asked {
   const on = (field: string) => partsOf(where).filter((part) => 'field' in part && part.field === field)
   return {
     operators: (field) => on(field).map(({ op }) => op),
     value: (field) => on(field).flatMap((part) => (part.op === 'eq' ? [part.value] : []))[0],
-    sortedBy: Object.keys(orderBy)[0],
+    sortedBy: Object.keys(orders?.[0] ?? {})[0],
     rows: limit == null ? undefined : limit + (offset ?? 0),
   }
 }

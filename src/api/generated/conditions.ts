@@ -26,18 +26,26 @@ export function sortable(cursor: Cursor, field: string): string {
 type Test = (cursor: Cursor, where: Extract<Where, { value: unknown }>, around: Surroundings) => string
 type TextTest = (text: string, sought: string) => string
 
-/** `pg` would send a BigDecimal as JSON, in quotes. */
+/** `pg` would send a BigDecimal as JSON, in quotes, and a JSON array as one of PostgreSQL's. */
 function sendable(cursor: Cursor, field: string, value: unknown): unknown {
   const { type } = cursor.prop(field)
-  return type.kind === 'scalar' && type.name === 'BigDecimal' && value != null ? String(value) : value
+  const held = type.kind === 'list' ? type.item.type : type
+  if (held.kind !== 'scalar') return value
+  if (held === type && held.name === 'JSON' && Array.isArray(value)) return JSON.stringify(value)
+  if (held.name !== 'BigDecimal') return value
+  return Array.isArray(value) ? value.map((item) => item?.toString()) : value?.toString()
 }
+
+/** Inside typed JSON, a field may be left out or stored as JSON's null. */
+export const nullable = (cursor: Cursor, field: string) =>
+  cursor instanceof EntityCursor ? cursor.ref(field) : `nullif(${cursor.ref(field)}, 'null')`
 
 const bySign =
   (sign: string, operand = (cursor: Cursor, field: string) => cursor.native(field)): Test =>
   (cursor, { field, value }, around) =>
     `${operand(cursor, field)} ${sign} ${around.parameter(sendable(cursor, field, value))}`
 
-const ofList = (sign: string) => bySign(sign, (cursor, field) => cursor.ref(field))
+const asStored = (sign: string) => bySign(sign, (cursor, field) => cursor.ref(field))
 
 const ofText =
   (test: TextTest): Test =>
@@ -60,37 +68,34 @@ const contains: TextTest = (text, sought) => `position(${sought} in ${text}) > 0
 const startsWith: TextTest = (text, sought) => `starts_with(${text}, ${sought})`
 const endsWith: TextTest = (text, sought) => `right(${text}, length(${sought})) = ${sought}`
 
-const TESTS: Record<BinaryOp, Test> = {
+/** Only another of OpenReader's dialects has these. */
+type Undeclared = `${string}WithInsensitive`
+
+const TESTS: Record<Exclude<BinaryOp, Undeclared>, Test> = {
   eq: bySign('='),
   not_eq: bySign('<>'),
   gt: bySign('>', sortable),
   gte: bySign('>=', sortable),
   lt: bySign('<', sortable),
   lte: bySign('<=', sortable),
-  jsonContains: bySign('@>'),
-  jsonHasKey: bySign('?'),
-  containsAll: ofList('@>'),
-  containsAny: ofList('&&'),
-  containsNone: not(ofList('&&')),
+  jsonContains: asStored('@>'),
+  jsonHasKey: asStored('?'),
+  containsAll: asStored('@>'),
+  containsAny: asStored('&&'),
+  containsNone: not(asStored('&&')),
   contains: ofText(contains),
   not_contains: not(ofText(contains)),
   containsInsensitive: inAnyCase(contains),
   not_containsInsensitive: not(inAnyCase(contains)),
   startsWith: ofText(startsWith),
   not_startsWith: not(ofText(startsWith)),
-  startsWithInsensitive: inAnyCase(startsWith),
-  not_startsWithInsensitive: not(inAnyCase(startsWith)),
   endsWith: ofText(endsWith),
   not_endsWith: not(ofText(endsWith)),
-  endsWithInsensitive: inAnyCase(endsWith),
-  not_endsWithInsensitive: not(inAnyCase(endsWith)),
 }
 
-/** As in OpenReader, a branch of `OR` that asks nothing is left out, and does not let every row in. */
 function joined(where: Extract<Where, { args: unknown }>, write: (part: Where) => string[]): string[] {
   if (where.op === 'AND') return where.args.flatMap(write)
-  const branches = where.args.map(write).filter(({ length }) => length > 0)
-  return branches.length > 0 ? [`(${branches.map((each) => `(${each.join(' and ')})`).join(' or ')})`] : []
+  return [`(${where.args.map((branch) => `(${write(branch).join(' and ')})`).join(' or ')})`]
 }
 
 /** With no access path, and with accounts as they are spelled here. */
@@ -109,17 +114,17 @@ function asWritten(cursor: Cursor, where: Where, around: Surroundings): string[]
       return [`${around.anyRow(cursor, where.field, 'fails', where.where)} is null`]
     case 'isNull': {
       const isLookup = cursor.prop(where.field).type.kind === 'lookup'
-      const operand = isLookup ? cursor.child(where.field).ref('id') : cursor.ref(where.field)
+      const operand = isLookup ? cursor.child(where.field).ref('id') : nullable(cursor, where.field)
       return [`${operand} is ${where.yes ? 'null' : 'not null'}`]
     }
     case 'in':
     case 'not_in': {
-      if (where.values.length === 0) return where.op === 'in' ? ['false'] : []
+      if (where.values.length === 0) return [String(where.op === 'not_in')]
       const items = where.values.map((value) => around.parameter(sendable(cursor, where.field, value)))
       return [`${cursor.native(where.field)} ${where.op === 'in' ? 'in' : 'not in'} (${items.join(', ')})`]
     }
     default:
-      return [TESTS[where.op](cursor, where, around)]
+      return [TESTS[where.op as keyof typeof TESTS](cursor, where, around)]
   }
 }
 

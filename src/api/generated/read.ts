@@ -1,6 +1,6 @@
 // Runs the statements of generated queries.
 import { UserError } from '../../errors'
-import { mapQueryableRows, mapRows, type AnyFields, type SqlArguments } from '../../graphql/openreader-bundle'
+import { mapQueryableRows, mapRows, type AnyFields } from '../../graphql/openreader-bundle'
 import { readChainFacts } from '../../heads/chain-facts'
 import { codeOf } from '../../store/errors'
 import type { Database, Reader, Sql } from '../../store/sql'
@@ -9,6 +9,7 @@ import type { LiveQueries } from '../schema/live-queries'
 import type { Limits } from '../settings'
 import { pageWithin } from './bounds'
 import type { EntityModel } from './entity-model'
+import type { Arguments, Queryable } from './requested'
 import { countLists, fieldsIn, Statement } from './select'
 import { Spelling } from './spellings'
 
@@ -23,12 +24,6 @@ export interface Reading {
   limits: Limits
   live: LiveQueries
   reader: Reader
-}
-
-/** An entity, or an interface that several share. */
-export interface Queryable {
-  entities: EntityModel
-  name: string
 }
 
 type Write = (statement: Statement) => string
@@ -63,7 +58,7 @@ async function run({ database, limits }: Reading, entities: EntityModel, write: 
 }
 
 /** The database builds all of a row's lists at once, so each has a share of the room. */
-function writePage({ responseSize, pageSize }: Limits, type: string, args: SqlArguments, fields: AnyFields): Write {
+function writePage({ responseSize, pageSize }: Limits, type: string, args: Arguments, fields: AnyFields): Write {
   const share = Math.floor(responseSize / Math.max(1, countLists(fields)))
   return (statement) => pageWithin(statement.rows(type, args, fields, share), responseSize, pageSize + 1)
 }
@@ -72,7 +67,7 @@ function writePage({ responseSize, pageSize }: Limits, type: string, args: SqlAr
 export async function readRows(
   reading: Reading,
   { entities, name }: Queryable,
-  args: SqlArguments,
+  args: Arguments,
   fields: AnyFields,
 ): Promise<unknown[]> {
   const found = await run(reading, entities, writePage(reading.limits, name, args, fields))
@@ -81,13 +76,13 @@ export async function readRows(
   return Array.isArray(fields) ? mapRows(rows, fields) : mapQueryableRows(rows, fields)
 }
 
-export async function countRows(reading: Reading, { entities, name }: Queryable, args: SqlArguments): Promise<number> {
+export async function countRows(reading: Reading, { entities, name }: Queryable, args: Arguments): Promise<number> {
   const [{ count }] = await run(reading, entities, (statement) => statement.count(name, args))
   return Number(count)
 }
 
 /** The same for two requests only if they read the same rows and give them the same names. */
-export function keyOf(limits: Limits, { entities, name }: Queryable, args: SqlArguments, fields: AnyFields): string {
+export function keyOf(limits: Limits, { entities, name }: Queryable, args: Arguments, fields: AnyFields): string {
   const statement = new Statement(entities)
   const text = writePage(limits, name, args, fields)(statement)
   const names = fieldsIn(fields).map((field) => [

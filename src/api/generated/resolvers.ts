@@ -1,37 +1,25 @@
 // The root fields that OpenReader declares for each entity: its list, one row by id, and its connection.
-import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql'
+import type { GraphQLFieldResolver } from 'graphql'
 import { UserError } from '../../errors'
 import {
   decodeRelayConnectionCursor,
   encodeRelayConnectionCursor,
-  getResolveTree,
-  getTreeRequest,
-  hasTreeRequest,
-  parseAnyTree,
-  parseSqlArguments,
-  simplifyResolveTree,
   type AnyFields,
-  type SqlArguments,
 } from '../../graphql/openreader-bundle'
 import { LimitError } from '../../request/limit-error'
-import { countRows, keyOf, readRows, type Queryable, type Reading } from './read'
+import { countRows, keyOf, readRows, type Reading } from './read'
+import { argumentsOf, fieldsOf, selectedOn, type Arguments, type Given, type Queryable } from './requested'
 import { allSpellings, Spelling } from './spellings'
 
 const USUAL_PAGE = 100
 
-type Given = Record<string, unknown>
 type Resolver = GraphQLFieldResolver<unknown, { generated: Reading }, Given>
 
 /** A kind of root field that is a subscription too. */
 export interface Lookup {
-  argumentsOf(type: Queryable, given: Given): SqlArguments
+  argumentsOf(type: Queryable, given: Given): Arguments
   read(reading: Reading, type: Queryable, given: Given, fields: AnyFields): Promise<unknown>
 }
-
-const argumentsOf = ({ entities, name }: Queryable, given: Given) => parseSqlArguments(entities.model, name, given)
-
-const fieldsOf = ({ entities, name }: Queryable, info: GraphQLResolveInfo, tree = getResolveTree(info)) =>
-  parseAnyTree(entities.model, name, info.schema, tree)
 
 export const LIST: Lookup = {
   argumentsOf,
@@ -48,7 +36,7 @@ export const LIST: Lookup = {
   },
 }
 
-const withId = (value: unknown): SqlArguments => ({ where: { op: 'eq', field: 'id', value } })
+const withId = (value: unknown): Arguments => ({ where: { op: 'eq', field: 'id', value } })
 
 export const BY_ID: Lookup = {
   argumentsOf: (_, { id }) => withId(id),
@@ -80,22 +68,27 @@ export const subscriberOf =
     )
   }
 
+function theOne(name: string, selected: ReturnType<typeof selectedOn>) {
+  const found = selected.filter(({ field }) => field.name === name)
+  if (found.length > 1) throw new UserError('BAD_INPUT', `multiple aliases for field '${name}' are not supported`)
+  return found.at(0)?.nodes
+}
+
 export const connectionResolverOf =
   (type: Queryable, connectionType: string, edgeType: string): Resolver =>
   async (_, given, { generated }, info) => {
-    const { where, orderBy = {} } = argumentsOf(type, given)
-    if (Object.keys(orderBy).length === 0)
-      throw new UserError('BAD_INPUT', 'orderBy argument is required for connection')
+    const { where, orders } = argumentsOf(type, given)
+    if (!orders?.length) throw new UserError('BAD_INPUT', 'orderBy argument is required for connection')
     const { after, first } = given as { after?: string | null; first?: number | null }
     const offset = after == null ? 0 : decodeRelayConnectionCursor(after)
     if (offset === undefined) throw new UserError('BAD_INPUT', `invalid cursor value: ${after}`)
     const size = first ?? Math.min(USUAL_PAGE, generated.limits.pageSize)
 
-    const asked = getResolveTree(info, connectionType).fields
-    const edges = getTreeRequest(asked, 'edges')
-    const node = edges && getTreeRequest(simplifyResolveTree(info.schema, edges, edgeType).fields, 'node')
+    const asked = selectedOn(info, connectionType, info.fieldNodes)
+    const edges = theOne('edges', asked)
+    const node = edges && theOne('node', selectedOn(info, edgeType, edges))
     // One row past the page tells whether there are more.
-    const args = { where, orderBy, offset, limit: size + 1 }
+    const args = { where, orders, offset, limit: size + 1 }
     const nodes = node && (await readRows(generated, type, args, fieldsOf(type, info, node)))
     const found = nodes?.length ?? (await countRows(generated, type, args))
 
@@ -110,6 +103,6 @@ export const connectionResolverOf =
         startCursor: cursorAfter(1),
         endCursor: cursorAfter(length),
       },
-      totalCount: hasTreeRequest(asked, 'totalCount') ? await total() : undefined,
+      totalCount: asked.some(({ field }) => field.name === 'totalCount') ? await total() : undefined,
     }
   }

@@ -1,4 +1,4 @@
-// The SQL of a generated query. OpenReader reads the request, and its cursors know each field's column.
+// The SQL of a generated query. OpenReader's cursors know each field's column.
 import {
   AliasSet,
   ColumnSet,
@@ -10,15 +10,15 @@ import {
   type FieldRequest,
   type OrderBy,
   type SortOrder,
-  type SqlArguments,
   type Where,
 } from '../../graphql/openreader-bundle'
 import type { ViewChoice } from '../../request/access-path'
 import { byBytes } from '../schema/text-rules'
 import { outlineOf, totalsFor } from './access-paths'
 import { computedOnce, listWithin, type Rows } from './bounds'
-import { conditionsOf, sortable, type Surroundings } from './conditions'
+import { conditionsOf, nullable, sortable, type Surroundings } from './conditions'
 import { accessOf, type EntityModel } from './entity-model'
+import type { Arguments } from './requested'
 
 /** An entity's table, with those that its fields have joined so far. */
 interface Source {
@@ -46,13 +46,15 @@ const select = (columns: Record<string, string>) =>
 
 const clause = (word: string, items: string[], between: string) =>
   items.length > 0 ? ` ${word} ${items.join(between)}` : ''
-const range = ({ limit, offset }: SqlArguments) =>
+const range = ({ limit, offset }: Arguments) =>
   `${limit == null ? '' : ` limit ${limit}`}${offset ? ` offset ${offset}` : ''}`
 
-const sortKeys = (cursor: Cursor, orderBy: OrderBy = {}): { cursor: Cursor; field: string; order: SortOrder }[] =>
-  Object.entries(orderBy).flatMap(([field, order]) =>
-    typeof order === 'string' ? { cursor, field, order } : sortKeys(cursor.child(field), order),
-  )
+const sortKeys = (cursor: Cursor, orders: OrderBy[] = []): { cursor: Cursor; field: string; order: SortOrder }[] =>
+  orders
+    .flatMap((each) => Object.entries(each))
+    .flatMap(([field, order]) =>
+      typeof order === 'string' ? { cursor, field, order } : sortKeys(cursor.child(field), [order]),
+    )
 
 export const fieldsIn = (fields: AnyFields): FieldRequest[] =>
   Object.values(fields)
@@ -92,13 +94,13 @@ export class Statement implements Surroundings {
   }
 
   /** Also tells each field its place in a row. `room` is that of each nested list. */
-  rows(type: string, args: SqlArguments, fields: AnyFields, room: number): Rows {
+  rows(type: string, args: Arguments, fields: AnyFields, room: number): Rows {
     if (Array.isArray(fields)) return this.rowsOf(this.open(type), args, fields, room, asColumns)
     const hasLists = countLists(fields) > 0
     let order: string[] = []
     const members = Object.entries(fields).map(([entity, own]) => {
       const source = this.open(entity)
-      const keys = sortKeys(source.root, args.orderBy)
+      const keys = sortKeys(source.root, args.orders)
       order = keys.map((key, place) => `o${place} ${key.order}`)
       const sorted = keys.map(({ cursor, field }) =>
         field === '_type' ? byBytes(`'${entity}'`) : sortable(cursor, field),
@@ -111,7 +113,7 @@ export class Statement implements Surroundings {
   }
 
   /** No count depends on the order. */
-  count(type: string, { where, limit, offset }: SqlArguments): string {
+  count(type: string, { where, limit, offset }: Arguments): string {
     const counted = (rows: string) => `select count(*) from (${rows}) rows`
     if (this.entities.model[type].kind === 'interface') {
       const members = getQueryableEntities(this.entities.model, type).map((entity) => this.open(entity))
@@ -144,7 +146,7 @@ export class Statement implements Surroundings {
 
   private rowsOf(
     source: Source,
-    args: SqlArguments,
+    args: Arguments,
     fields: FieldRequest[],
     room: number,
     shape: Shape,
@@ -179,7 +181,7 @@ export class Statement implements Surroundings {
         // What OpenReader's mapping looks at, to tell whether the child is there and of which type.
         const sign =
           request.kind === 'object'
-            ? `${cursor.ref(request.field)} is null`
+            ? `${nullable(cursor, request.field)} is null`
             : child.output(request.kind === 'union' ? 'isTypeOf' : 'id')
         request.index = outputs.columns.add(sign)
         this.addOutputs(child, request.children, outputs, room)
@@ -188,10 +190,10 @@ export class Statement implements Surroundings {
   }
 
   /** Comes after the outputs, since they add joins. */
-  private from({ root, joins, conditions }: Source, args: SqlArguments, totals?: string): string {
+  private from({ root, joins, conditions }: Source, args: Arguments, totals?: string): string {
     const [access, asked] = [accessOf(root), outlineOf(args)]
     const all = [...conditionsOf(root, args.where, this), ...conditions]
-    const order = sortKeys(root, args.orderBy).flatMap(({ cursor, field, order }) => {
+    const order = sortKeys(root, args.orders).flatMap(({ cursor, field, order }) => {
       const columns = cursor === root ? access?.fields[field]?.order?.(asked) : undefined
       const [direction] = order.split(' ')
       return (
