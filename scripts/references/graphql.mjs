@@ -7,7 +7,15 @@ const graphql = createRequire(import.meta.url)('graphql')
 
 const INTRO = `Every query, subscription and type of a server with no squids. [The API](../api.md) explains how to use them, and
 [\`graphql/schema.graphql\`](../../graphql/schema.graphql) is the same schema for code generators. A type that ends in \`!\`
-is never null, and an argument that does is required unless it has a default.`
+is never null, and an argument that does is required unless it has a default.
+
+[Games](../games.md) explains terms such as entry, route, extrinsic and best block. These conventions hold throughout:
+
+- A height is a block's number. An entity's \`height\` and \`time\` are those of the block in which it happened or began.
+- An amount is a \`BigInt\` in the native token's smallest unit, written as a decimal string.
+- An extrinsic's id is HEIGHT-INDEX: the block's height and the extrinsic's place in the block, such as \`412-1\`. In other
+  ids, EVENT is an event's place in its block. Ids that are padded with zeros sort in the chain's order.
+- A staking or governance figure is null if the index could not learn it, as when it lies before the first indexed block.`
 
 const ENTITIES = `Each of these types is a table, and has three queries of the same form. The first two are also subscriptions, which send
 the answer again whenever it changes.
@@ -51,7 +59,7 @@ const operation = (kind) => (field) => [
   `### ${code(field.name)} ${kind}`,
   field.description,
   field.deprecationReason && `**Deprecated.** ${field.deprecationReason}`,
-  `Gives ${linkTo(field.type)}.`,
+  `Returns ${linkTo(field.type)}.`,
   field.args.length > 0 && table(['Argument', 'Type', 'Meaning'], requiredFirst(field.args).map(row)),
 ]
 
@@ -61,7 +69,7 @@ function membersOf(type) {
   if (!graphql.isEnumType(type)) return table(['Field', 'Type', 'Meaning'], fieldsOf(type).map(row))
   const values = type.getValues()
   if (!values.some(({ description }) => description))
-    return `One of ${values.map(({ name }) => code(name)).join(', ')}.`
+    return `Its values are ${values.map(({ name }) => code(name)).join(', ')}.`
   return table(
     ['Value', 'Meaning'],
     values.map(({ name, description }) => [code(name), description]),
@@ -98,6 +106,12 @@ function operatorsOf(schema, entities) {
   return [...operators].map(([kind, names]) => [kind, [...names].join(', ')]).sort()
 }
 
+function requireDescriptions(operations, types) {
+  const args = operations.flatMap(({ name, args }) => args.map((arg) => ({ ...arg, name: `${name}(${arg.name})` })))
+  const lacking = [...operations, ...args, ...types].filter(({ description }) => !description).map(({ name }) => name)
+  if (lacking.length > 0) throw new Error(`These parts of the API have no description: ${lacking.join(', ')}.`)
+}
+
 export function graphqlReference(schema) {
   const entities = entitiesOf(schema)
   const generated = new Set(entities.flatMap(({ queries }) => queries))
@@ -106,14 +120,12 @@ export function graphqlReference(schema) {
     subscription: schema.getSubscriptionType(),
     mutation: schema.getMutationType(),
   }
-  const operations = (kind) =>
-    fieldsOf(roots[kind])
-      .filter(({ name }) => !generated.has(name))
-      .sort(byName)
-      .map(operation(kind))
+  const written = (root) => fieldsOf(root).filter(({ name }) => !generated.has(name))
+  const operations = (kind) => written(roots[kind]).sort(byName).map(operation(kind))
   const types = Object.values(schema.getTypeMap()).filter(
     (type) => !isBoilerplate(type.name) && !graphql.isSpecifiedScalarType(type) && !Object.values(roots).includes(type),
   )
+  requireDescriptions(Object.values(roots).flatMap(written), types)
   return page(
     NOTICE,
     '# GraphQL reference',

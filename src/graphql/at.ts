@@ -24,20 +24,28 @@ const WAIT_MS = 10_000
 
 @InputType({
   description:
-    'Which state to read. Left out: the best indexed block. At most one of height, hash, time and finalized.',
+    'Chooses the block to read. Give at most one of `height`, `hash`, `time` and `finalized`. With none, it means the best indexed block.',
 })
 export class At {
-  @Field(() => Int, { nullable: true }) height?: number | null
-  @Field(() => String, { nullable: true }) hash?: string | null
+  @Field(() => Int, { nullable: true, description: 'The block at this height.' }) height?: number | null
+  @Field(() => String, {
+    nullable: true,
+    description: 'The block with this hash. If a fork has undone it, the query fails with `BLOCK_ORPHANED`.',
+  })
+  hash?: string | null
   @Field(() => DateTimeScalar, { nullable: true, description: 'The last block at or before this moment.' })
   time?: Date | null
-  @Field(() => Boolean, { nullable: true }) finalized?: boolean | null
+  @Field(() => Boolean, { nullable: true, description: 'If true, the newest finalized block.' }) finalized?:
+    boolean | null
   @Field(() => Int, {
     nullable: true,
-    description: 'Read your own write: wait, for up to 10 s, until this height is indexed.',
+    description: 'First wait, for up to 10 seconds, until this height is indexed. Use it to read your own write.',
   })
   atLeast?: number | null
-  @Field(() => String, { nullable: true, description: 'The same by block hash, which no other branch can satisfy.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'Like `atLeast`, but waits for the block with this hash, so a block of another fork does not count.',
+  })
   including?: string | null
 }
 

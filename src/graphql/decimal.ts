@@ -26,7 +26,8 @@ function parseDecimal(value: unknown): string {
 /** Resolvers get decimal text, which may have an exponent, and give text that has none. */
 export const DecimalScalar = new GraphQLScalarType({
   name: 'Decimal',
-  description: 'Exact. A decimal string in answers; a number or a decimal string in requests.',
+  description:
+    'An exact number. Answers have a decimal string with no exponent. Requests take a number or a string, and in variables an integer above 2^53 must be a string.',
   serialize: String,
   parseValue: parseDecimal,
   parseLiteral: (node, variables) =>

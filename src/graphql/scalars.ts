@@ -27,7 +27,7 @@ function scalar<Value>(name: string, description: string, parse: (value: unknown
 
 export const GameIdScalar = scalar(
   'GameId',
-  'An unsigned 32-bit integer. Sent as a JSON number; a decimal string is accepted too.',
+  'The id of a game, from 0 to 4294967295. Answers have a number. Requests take a number or a decimal string.',
   (value) => {
     const id = typeof value === 'string' && /^\d{1,10}$/.test(value) ? Number(value) : value
     if (typeof id === 'number' && Number.isInteger(id) && id >= 0 && id <= MAX_GAME_ID) return id
@@ -41,7 +41,7 @@ export const GameIdScalar = scalar(
 /** Resolvers get the public key in hex, and give text in the chain's format. */
 export const AddressScalar = scalar(
   'Address',
-  "Sent as SS58 with the chain's prefix. Any SS58 prefix, or 0x and the public key, is accepted.",
+  "An account. Answers have SS58 text with the chain's prefix, or hex for a 20-byte account. Requests take SS58 with any prefix, or `0x` and the account's bytes in hex.",
   (value) => {
     if (typeof value === 'string') return parseAddress(value)
     throw new UserError('BAD_ADDRESS', `${quoted(value)} is not an address. Give SS58 text, or 0x and the public key.`)
@@ -51,7 +51,7 @@ export const AddressScalar = scalar(
 /** Resolvers get 0x and the bytes in hex. */
 export const KeyScalar = scalar(
   'Key',
-  'Input only. A string means its UTF-8 bytes and is never guessed to be hex. Other bytes: {hex: "0x00ff"}.',
+  'Bytes in a request. A string always means its UTF-8 bytes, even if it looks like hex. Write other bytes as `{hex: "0x00ff"}`.',
   (value) => {
     if (typeof value === 'string' && !/\p{Surrogate}/u.test(value)) return `0x${Buffer.from(value).toString('hex')}`
     const { hex, ...rest } = Object(value) as { hex?: unknown }
@@ -66,7 +66,7 @@ export const KeyScalar = scalar(
 
 export const CursorScalar = scalar(
   'Cursor',
-  'An opaque string, good for the filter and finality that gave it, across restarts and on every server of one database.',
+  'An opaque string that marks a place in a list or in the feed. Use it with the same filter and finality that gave it. It stays valid across restarts, and on every server of one database.',
   (value) => {
     if (typeof value === 'string') return value
     throw new UserError('BAD_CURSOR', `${quoted(value)} is not a cursor. Pass one exactly as the server gave it.`)

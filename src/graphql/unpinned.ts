@@ -5,5 +5,5 @@ export const Unpinned = () =>
   Arg('unpinned', () => Boolean, {
     defaultValue: false,
     description:
-      'For a page that stays on a screen: `after` gives only the place in the list, and the block is chosen as for a first page.',
+      'If true, `after` marks only a place in the list, and not a block. Use it to refresh a page that stays on screen.',
   })

@@ -14,14 +14,16 @@ import { dataRecord, type Route } from '../subjects/metasave/record'
 import { releaseOf } from '../subjects/metasave/release'
 import { askNode } from './ask-node'
 
-@ObjectType({ simpleResolvers: true, description: 'All bytes are hex.' })
+@ObjectType({ simpleResolvers: true, description: 'A storage proof of one record. All bytes are in hex.' })
 class Proof {
-  @Field(() => BlockRefType) block!: BlockRef
-  @Field(() => String, { description: "In SCALE. Its hash is the block's, and it holds the state root." })
+  @Field(() => BlockRefType, { description: 'The block that the proof is for.' }) block!: BlockRef
+  @Field(() => String, {
+    description: "The block's SCALE-encoded header. It hashes to the block's hash, and holds the state root.",
+  })
   header!: Hex
   @Field(() => String, { description: "The record's storage key." }) key!: Hex
   @Field(() => [String], {
-    description: 'The trie nodes and values on the way to the record, and to Timestamp.Now.',
+    description: 'The trie nodes and values on the paths from the state root to the record and to `Timestamp.Now`.',
   })
   nodes!: Hex[]
 }
@@ -30,13 +32,16 @@ class Proof {
 export class ProofResolver {
   @Query(() => Proof, {
     description:
-      "What a game needs to check a player's record, or with no player the world's, against a block's hash. " +
-      'An absent record is proved too. Read from the node.',
+      "Gives a storage proof, with which a client can check a record against a block's hash without trusting this server. A record is all entries of one world or player on one route, and its absence is proved too. Read from the node.",
   })
   async proof(
     @Ctx() context: Context,
     @Arg('game', () => GameIdScalar) game: number,
-    @Arg('player', () => AddressScalar, { nullable: true }) player: Hex | null,
+    @Arg('player', () => AddressScalar, {
+      nullable: true,
+      description: "The player whose record to prove. Leave it out for the world's record.",
+    })
+    player: Hex | null,
     @Arg('route', () => RouteEnum) route: Route,
     @Arg('at', () => At, { nullable: true }) at: At | null,
   ): Promise<Proof> {

@@ -20,8 +20,12 @@ import { StoragePage, StorageValue } from './types'
 @ArgsType()
 class StorageArgs implements StorageName {
   @Field(() => String) pallet!: string
-  @Field(() => String) item!: string
-  @Field(() => [JSONScalar], { nullable: true }) keys?: unknown[] | null
+  @Field(() => String, { description: "The storage item's name, such as `Account`, in any letter case." }) item!: string
+  @Field(() => [JSONScalar], {
+    nullable: true,
+    description: 'The keys of a map, in order. `storageEntries` takes only the leading ones, or none.',
+  })
+  keys?: unknown[] | null
 }
 
 async function runtimeAt(context: Context, at: At | null) {
@@ -35,18 +39,26 @@ class NodeResolver {
   @Query(() => JSONScalar, {
     nullable: true,
     description:
-      "The runtime's pallets, or one pallet's calls, events, errors, storage items and constants, with types and docs.",
+      "Describes the runtime: its version and pallets, or one pallet's calls, events, errors, storage items and constants. Read from the node.",
   })
   async metadata(
     @Ctx() context: Context,
-    @Arg('pallet', () => String, { nullable: true }) pallet: string | null,
+    @Arg('pallet', () => String, {
+      nullable: true,
+      description: 'The pallet to describe. Leave it out to list all pallets.',
+    })
+    pallet: string | null,
     @Arg('at', () => At, { nullable: true }) at: At | null,
   ): Promise<unknown> {
     const { runtime, addresses } = await runtimeAt(context, at)
     return pallet == null ? describeRuntime(runtime) : describePallet(runtime, addresses, findPallet(runtime, pallet))
   }
 
-  @Query(() => JSONScalar, { nullable: true, description: 'Any storage item, decoded. Read from the node.' })
+  @Query(() => JSONScalar, {
+    nullable: true,
+    description:
+      "Reads any storage item from the node, and decodes it. If nothing is stored, it gives the item's default, or null if the item has none.",
+  })
   async storage(
     @Ctx() context: Context,
     @Args(() => StorageArgs) name: StorageArgs,
@@ -58,7 +70,7 @@ class NodeResolver {
 
   @Query(() => StoragePage, {
     description:
-      'A storage map, or its part under some leading keys, a page at a time. Later pages read the block that the first one read.',
+      'Lists the entries of a storage map from the node, in the order of their hashed keys. Later pages read the same block as the first.',
   })
   storageEntries(
     @Ctx() context: Context,
@@ -73,7 +85,8 @@ class NodeResolver {
 
   @Subscription(() => StorageValue, {
     name: 'storage',
-    description: "A storage item's value now, and again whenever a new block or a fork changes it.",
+    description:
+      "Sends a storage item's value at once, and again whenever a new block or a fork changes it. Values between blocks that are indexed together are skipped.",
     subscribe: ({ args, context }: { args: StorageName & { finality: Finality }; context: Context }) =>
       watchStorage(context, args, context.heads.tips(args.finality, context.signal)),
   })
@@ -85,11 +98,11 @@ class NodeResolver {
     return value
   }
 
-  @Query(() => JSONScalar, { nullable: true })
+  @Query(() => JSONScalar, { nullable: true, description: "Reads one of the runtime's constants from the node." })
   async constant(
     @Ctx() context: Context,
     @Arg('pallet', () => String) pallet: string,
-    @Arg('name', () => String) name: string,
+    @Arg('name', () => String, { description: "The constant's name, such as `ExistentialDeposit`." }) name: string,
     @Arg('at', () => At, { nullable: true }) at: At | null,
   ): Promise<unknown> {
     const { runtime, addresses } = await runtimeAt(context, at)
@@ -97,24 +110,36 @@ class NodeResolver {
   }
 
   @Query(() => BigIntScalar, {
-    description: 'For a signed extrinsic, or for a call and who would sign it. All bytes are hex.',
+    description:
+      "Asks the node what a transaction would cost, in the native token's smallest unit. Give either `extrinsic`, or `call` and `signer`.",
   })
   estimateFee(
     @Ctx() context: Context,
-    @Arg('extrinsic', () => String, { nullable: true }) extrinsic: string | null,
-    @Arg('call', () => String, { nullable: true }) call: string | null,
-    @Arg('signer', () => AddressScalar, { nullable: true }) signer: Hex | null,
+    @Arg('extrinsic', () => String, {
+      nullable: true,
+      description: 'A signed extrinsic, in hex. Its tip is included in the answer.',
+    })
+    extrinsic: string | null,
+    @Arg('call', () => String, { nullable: true, description: 'An encoded call, in hex. It is priced with no tip.' })
+    call: string | null,
+    @Arg('signer', () => AddressScalar, { nullable: true, description: 'The account that would sign `call`.' })
+    signer: Hex | null,
   ): Promise<bigint> {
     return estimateFee(context, { extrinsic, call, signer })
   }
 
   @Mutation(() => Receipt, {
-    description: 'Relays an extrinsic that is already signed, and answers once its block is indexed.',
+    description:
+      'Sends a signed extrinsic to the node, and answers with its receipt once its block is indexed. The server must have `api.submit` on.',
   })
   submit(
     @Ctx() context: Context,
-    @Arg('extrinsic', () => String) extrinsic: string,
-    @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) finality: Finality,
+    @Arg('extrinsic', () => String, { description: 'The signed extrinsic, in hex.' }) extrinsic: string,
+    @Arg('finality', () => FinalityEnum, {
+      defaultValue: 'BEST',
+      description: 'With `FINALIZED`, the answer waits until the block is finalized.',
+    })
+    finality: Finality,
   ): Promise<Receipt> {
     return submit(context, extrinsic, finality)
   }

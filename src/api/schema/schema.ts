@@ -14,6 +14,7 @@ import { awaitProperties, leaveArgumentsToGraphql, resolveDirectly } from '../ex
 import { meter } from '../execution/meter'
 import { entityModelOf } from '../generated/entity-model'
 import { generatedSchemas } from '../generated/schemas'
+import { describeRecurring } from './recurring'
 
 const ROOTS = ['Query', 'Mutation', 'Subscription']
 
@@ -81,7 +82,7 @@ function schemaApart(part: Served): GraphQLSchema {
 export function buildApiSchema(served: Served[]): GraphQLSchema {
   const names = new Names()
   names.add(new GraphQLSchema({ types: CLASS_SCALARS.map(({ scalar }) => scalar) }))
-  names.add(declaredSchema(served.filter(({ options }) => !options)))
+  names.add(describeRecurring(declaredSchema(served.filter(({ options }) => !options))))
   const add = (schema: GraphQLSchema, part: Served, remedy: string) => {
     const taken = names.add(schema)
     if (taken.length === 0) return

@@ -3,6 +3,9 @@ import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Game} from "./game.model"
 import {AlertKind} from "./_alertKind"
 
+/**
+ * A change of a game's authorities that may be an abuse.
+ */
 @Entity_()
 export class Alert {
     constructor(props?: Partial<Alert>) {
@@ -20,14 +23,20 @@ export class Alert {
     kind!: AlertKind
 
     /**
-     * Who gained or lost access.
+     * The account that gained or lost access.
      */
     @StringColumn_({nullable: false})
     account!: string
 
+    /**
+     * The account on whose behalf the call ran, if a call is known.
+     */
     @StringColumn_({nullable: true})
     author!: string | undefined | null
 
+    /**
+     * The extrinsic's id, as HEIGHT-INDEX.
+     */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
 
@@ -38,7 +47,7 @@ export class Alert {
     time!: Date | undefined | null
 
     /**
-     * Its effect stands at the best block, also where the access was handed on to other accounts.
+     * Whether its effect still stands at the best block. Access that was handed on to other accounts counts.
      */
     @BooleanColumn_({nullable: false})
     open!: boolean

@@ -3,12 +3,18 @@ import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Game} from "./game.model"
 import {AuthorityAccess} from "./_authorityAccess"
 
+/**
+ * An account that may write a game's data, as of the best block.
+ */
 @Entity_()
 export class Authority {
     constructor(props?: Partial<Authority>) {
         Object.assign(this, props)
     }
 
+    /**
+     * GAME-ACCOUNT.
+     */
     @PrimaryColumn_("text")
     id!: string
 
@@ -22,9 +28,15 @@ export class Authority {
     @Column_("varchar", {length: 17, nullable: false})
     access!: AuthorityAccess
 
+    /**
+     * The account that granted the access, if a call is known.
+     */
     @StringColumn_({nullable: true})
     grantedBy!: string | undefined | null
 
+    /**
+     * The block in which the access was granted.
+     */
     @IntColumn_({nullable: false})
     height!: number
 

@@ -5,6 +5,9 @@ import {AuthorityAccess} from "./_authorityAccess"
 import {ChangeSource} from "./_changeSource"
 import {AlertKind} from "./_alertKind"
 
+/**
+ * A grant or a revocation of access to a game.
+ */
 @Entity_()
 export class AuthorityChange {
     constructor(props?: Partial<AuthorityChange>) {
@@ -18,11 +21,14 @@ export class AuthorityChange {
     @ManyToOne_(() => Game, {nullable: true})
     game!: Game
 
+    /**
+     * The account whose access changed.
+     */
     @StringColumn_({nullable: false})
     account!: string
 
     /**
-     * Null: revoked.
+     * The access after the change. Null if it was revoked.
      */
     @Column_("varchar", {length: 17, nullable: true})
     access!: AuthorityAccess | undefined | null
@@ -30,12 +36,21 @@ export class AuthorityChange {
     @Column_("varchar", {length: 7, nullable: false})
     source!: ChangeSource
 
+    /**
+     * The account on whose behalf the call ran, if a call is known.
+     */
     @StringColumn_({nullable: true})
     author!: string | undefined | null
 
+    /**
+     * The extrinsic's id, as HEIGHT-INDEX.
+     */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
 
+    /**
+     * The alert that the change raised, if any.
+     */
     @Column_("varchar", {length: 16, nullable: true})
     alert!: AlertKind | undefined | null
 

@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as 
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {BountyStatus} from "./_bountyStatus"
 
+/**
+ * Treasury funds that are set aside for a task, and that a curator awards.
+ */
 @Entity_()
 export class Bounty {
     constructor(props?: Partial<Bounty>) {
@@ -17,6 +20,9 @@ export class Bounty {
     @IntColumn_({nullable: false})
     index!: number
 
+    /**
+     * For a child bounty, the index of its parent.
+     */
     @IntColumn_({nullable: true})
     parent!: number | undefined | null
 
@@ -43,6 +49,9 @@ export class Bounty {
     @BigIntColumn_({nullable: true})
     fee!: bigint | undefined | null
 
+    /**
+     * The account that decides who is awarded the bounty.
+     */
     @Index_()
     @StringColumn_({nullable: true})
     curator!: string | undefined | null
@@ -60,6 +69,9 @@ export class Bounty {
     @Column_("varchar", {length: 16, nullable: false})
     status!: BountyStatus
 
+    /**
+     * The block in which it ended.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 }

@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * An extrinsic's call, or one inside a wrapper.
+ * An extrinsic's own call, or a call inside a wrapper such as a batch, a proxy or a multisig.
  */
 @Entity_()
 export class Call {
@@ -10,6 +10,9 @@ export class Call {
         Object.assign(this, props)
     }
 
+    /**
+     * HEIGHT-INDEX-POSITION, padded with zeros.
+     */
     @PrimaryColumn_("text")
     id!: string
 
@@ -20,55 +23,73 @@ export class Call {
     time!: Date | undefined | null
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: false})
     extrinsic!: string
 
+    /**
+     * The extrinsic's place in the block.
+     */
     @IntColumn_({nullable: false})
     extrinsicIndex!: number
 
     /**
-     * Its place in the extrinsic, each wrapper before its calls.
+     * The call's place in the extrinsic. Each wrapper comes before its calls.
      */
     @IntColumn_({nullable: false})
     position!: number
 
     /**
-     * The position of the call that wraps it.
+     * The `position` of the call that wraps this one.
      */
     @IntColumn_({nullable: true})
     parent!: number | undefined | null
 
+    /**
+     * How many wrappers are around the call.
+     */
     @IntColumn_({nullable: false})
     depth!: number
 
+    /**
+     * The call, as `Pallet.call_name`.
+     */
     @StringColumn_({nullable: false})
     name!: string
 
+    /**
+     * The decoded arguments.
+     */
     @JSONColumn_({nullable: true})
     args!: unknown | undefined | null
 
     /**
-     * The account on whose behalf it ran, or would have.
+     * The account on whose behalf the call ran, or would have run.
      */
     @StringColumn_({nullable: true})
     origin!: string | undefined | null
 
+    /**
+     * Whether the call had the root origin, as under sudo.
+     */
     @BooleanColumn_({nullable: false})
     root!: boolean
 
     /**
-     * It ran, and nothing undid it.
+     * Whether the call ran and nothing undid it.
      */
     @BooleanColumn_({nullable: true})
     success!: boolean | undefined | null
 
+    /**
+     * The call's error, as `Pallet.Name`.
+     */
     @StringColumn_({nullable: true})
     error!: string | undefined | null
 
     /**
-     * It may have run calls whose outcomes cannot be told.
+     * Whether it may have run further calls whose outcomes the index cannot tell.
      */
     @BooleanColumn_({nullable: false})
     opaque!: boolean

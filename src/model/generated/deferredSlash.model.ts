@@ -15,7 +15,7 @@ export class DeferredSlash {
     id!: string
 
     /**
-     * Where it was reported.
+     * The block in which it was reported.
      */
     @Index_()
     @IntColumn_({nullable: true})
@@ -28,11 +28,14 @@ export class DeferredSlash {
     @StringColumn_({nullable: false})
     validator!: string
 
+    /**
+     * The era in which the validator misbehaved.
+     */
     @IntColumn_({nullable: true})
     offenceEra!: number | undefined | null
 
     /**
-     * Of the stake, in parts per billion.
+     * The share of the stake to take, in parts per billion.
      */
     @IntColumn_({nullable: true})
     fraction!: number | undefined | null
@@ -43,9 +46,15 @@ export class DeferredSlash {
     @IntColumn_({nullable: true})
     dueEra!: number | undefined | null
 
+    /**
+     * The amount to take from the validator.
+     */
     @BigIntColumn_({nullable: true})
     ownAmount!: bigint | undefined | null
 
+    /**
+     * The amount to take from all its nominators.
+     */
     @BigIntColumn_({nullable: true})
     nominatorsAmount!: bigint | undefined | null
 
@@ -53,7 +62,7 @@ export class DeferredSlash {
     status!: DeferredSlashStatus | undefined | null
 
     /**
-     * Where it was applied or cancelled.
+     * The block in which it was applied or cancelled.
      */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null

@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as 
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {VotingSystem} from "./_votingSystem"
 
+/**
+ * An account's delegation of its voting power to another account.
+ */
 @Entity_()
 export class Delegation {
     constructor(props?: Partial<Delegation>) {
@@ -9,7 +12,7 @@ export class Delegation {
     }
 
     /**
-     * Sorts in the chain's order.
+     * Ids sort in the chain's order.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -18,7 +21,7 @@ export class Delegation {
     system!: VotingSystem
 
     /**
-     * OPENGOV only.
+     * In OpenGov, the track that it applies to.
      */
     @IntColumn_({nullable: true})
     track!: number | undefined | null
@@ -30,10 +33,16 @@ export class Delegation {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * The account that lends its voting power.
+     */
     @Index_()
     @StringColumn_({nullable: false})
     delegator!: string
 
+    /**
+     * The account that votes with it.
+     */
     @Index_()
     @StringColumn_({nullable: false})
     delegate!: string
@@ -41,17 +50,26 @@ export class Delegation {
     @BigIntColumn_({nullable: true})
     amount!: bigint | undefined | null
 
+    /**
+     * The multiplier of `amount`, up to 6. With 0, a tenth of the amount counts.
+     */
     @IntColumn_({nullable: true})
     conviction!: number | undefined | null
 
+    /**
+     * Whether it is still in force.
+     */
     @BooleanColumn_({nullable: false})
     standing!: boolean
 
+    /**
+     * The block in which it ended.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
     /**
-     * As a referendum's `endPosition`.
+     * The place of its end within that block, like a referendum's `endPosition`.
      */
     @IntColumn_({nullable: true})
     endPosition!: number | undefined | null

@@ -12,7 +12,7 @@ export class Election {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -24,6 +24,9 @@ export class Election {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * The chain's count of elections.
+     */
     @IntColumn_({nullable: true})
     round!: number | undefined | null
 

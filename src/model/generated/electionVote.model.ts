@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as 
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * A ballot in the council's elections. It counts in each until it is changed or removed.
+ * A ballot for the council. It counts in every election until it is changed or removed.
  */
 @Entity_()
 export class ElectionVote {
@@ -11,7 +11,7 @@ export class ElectionVote {
     }
 
     /**
-     * Sorts in the chain's order.
+     * Ids sort in the chain's order.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -33,9 +33,15 @@ export class ElectionVote {
     @BigIntColumn_({nullable: true})
     amount!: bigint | undefined | null
 
+    /**
+     * Whether it still counts.
+     */
     @BooleanColumn_({nullable: false})
     standing!: boolean
 
+    /**
+     * The block in which it was changed or removed.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 }

@@ -4,7 +4,7 @@ import {Referendum} from "./referendum.model"
 import {Motion} from "./motion.model"
 
 /**
- * The call of a referendum or a motion ran.
+ * One run of the call of a referendum or a motion.
  */
 @Index_(["height", "event"], {unique: false})
 @Entity_()
@@ -14,7 +14,7 @@ export class Enactment {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -32,7 +32,7 @@ export class Enactment {
     event!: number
 
     /**
-     * The events from this one on are the call's, with those of the calls that it ran in turn.
+     * The index of the call's first event. The events from this one up to `event` belong to the call, or to calls that it ran.
      */
     @IntColumn_({nullable: false})
     firstEvent!: number

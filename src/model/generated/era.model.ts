@@ -3,7 +3,7 @@ import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {ValidatorEra} from "./validatorEra.model"
 
 /**
- * An era, from the election of its validators on.
+ * A staking period with one set of validators and one payout. It appears when its validators are elected.
  */
 @Entity_()
 export class Era {
@@ -12,7 +12,7 @@ export class Era {
     }
 
     /**
-     * The index.
+     * `index` as text.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -21,6 +21,9 @@ export class Era {
     @IntColumn_({nullable: false})
     index!: number
 
+    /**
+     * The index of its first session.
+     */
     @IntColumn_({nullable: true})
     startSession!: number | undefined | null
 
@@ -53,7 +56,7 @@ export class Era {
     nominatorCount!: number | undefined | null
 
     /**
-     * Null until it ends.
+     * The reward points of all its validators. Null until it ends.
      */
     @IntColumn_({nullable: true})
     totalPoints!: number | undefined | null
@@ -65,19 +68,19 @@ export class Era {
     validatorPayout!: bigint | undefined | null
 
     /**
-     * The part of that which is set aside for the validators' own stake. Null on a runtime that has none.
+     * The part of `validatorPayout` that is set aside for the validators' own stake. Null on a runtime without this incentive.
      */
     @BigIntColumn_({nullable: true})
     validatorIncentive!: bigint | undefined | null
 
     /**
-     * What was minted beside that, usually for the treasury.
+     * What was minted besides `validatorPayout`, usually for the treasury.
      */
     @BigIntColumn_({nullable: true})
     remainder!: bigint | undefined | null
 
     /**
-     * Its rewards can no longer be claimed.
+     * Whether it is too late to claim its rewards.
      */
     @BooleanColumn_({nullable: false})
     expired!: boolean

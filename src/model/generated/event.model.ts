@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {EventPhase} from "./_eventPhase"
 
+/**
+ * An event that the runtime emitted.
+ */
 @Entity_()
 export class Event {
     constructor(props?: Partial<Event>) {
@@ -9,7 +12,7 @@ export class Event {
     }
 
     /**
-     * HEIGHT-INDEX, padded.
+     * HEIGHT-INDEX, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -20,6 +23,9 @@ export class Event {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * Its place among the block's events, from 0.
+     */
     @IntColumn_({nullable: false})
     index!: number
 
@@ -27,20 +33,26 @@ export class Event {
     phase!: EventPhase
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
 
+    /**
+     * The extrinsic's place in the block. Null outside the `EXTRINSIC` phase.
+     */
     @IntColumn_({nullable: true})
     extrinsicIndex!: number | undefined | null
 
     /**
-     * Pallet.Name
+     * The event, as `Pallet.Name`.
      */
     @StringColumn_({nullable: false})
     name!: string
 
+    /**
+     * The decoded arguments.
+     */
     @JSONColumn_({nullable: true})
     args!: unknown | undefined | null
 }

@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, StringCol
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * What one staker had behind one validator in one era. A validator's own stake is one too.
+ * The stake that one staker had behind one validator in one era. A validator's own stake has a row too.
  */
 @Entity_()
 export class Exposure {
@@ -11,7 +11,7 @@ export class Exposure {
     }
 
     /**
-     * ERA-VALIDATOR-STAKER
+     * ERA-VALIDATOR-STAKER.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -29,25 +29,25 @@ export class Exposure {
     amount!: bigint
 
     /**
-     * The page of the payout that rewards it. Null where it was clipped: at stake, but not rewarded.
+     * The page of the payout that rewards it. Null if the stake counted but was too small to be rewarded.
      */
     @IntColumn_({nullable: true})
     page!: number | undefined | null
 
     /**
-     * Its share of what the validator earned, to within the chain's rounding. The validator's own has the commission in it. Null until the era ends.
+     * The staker's share of what the validator earned, to within the chain's rounding. The validator's own share includes its commission. Null until the era ends.
      */
     @BigIntColumn_({nullable: true})
     earned!: bigint | undefined | null
 
     /**
-     * The part of that whose page has not been claimed.
+     * The part of `earned` that has not been claimed.
      */
     @BigIntColumn_({nullable: true})
     unclaimed!: bigint | undefined | null
 
     /**
-     * It can no longer be claimed.
+     * Whether it is too late to claim it.
      */
     @BooleanColumn_({nullable: true})
     expired!: boolean | undefined | null

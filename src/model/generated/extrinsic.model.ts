@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * An index finds them by id, height, hash or signer. `receipt` also gives the events and changes of one.
+ * A transaction in a block, or an inherent that the block's author added. The `receipt` query also gives its events and changes.
  */
 @Entity_()
 export class Extrinsic {
@@ -11,7 +11,7 @@ export class Extrinsic {
     }
 
     /**
-     * HEIGHT-INDEX, padded.
+     * HEIGHT-INDEX, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -22,6 +22,9 @@ export class Extrinsic {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * Its place in the block, from 0.
+     */
     @IntColumn_({nullable: false})
     index!: number
 
@@ -29,46 +32,55 @@ export class Extrinsic {
     hash!: string
 
     /**
-     * Pallet.call_name. Null where it cannot be read.
+     * The outermost call, as `Pallet.call_name`. Null if it cannot be decoded.
      */
     @StringColumn_({nullable: true})
     call!: string | undefined | null
 
+    /**
+     * The decoded arguments.
+     */
     @JSONColumn_({nullable: true})
     args!: unknown | undefined | null
 
+    /**
+     * Null for an unsigned extrinsic.
+     */
     @StringColumn_({nullable: true})
     signer!: string | undefined | null
 
     /**
-     * Null where the block's events cannot be read.
+     * Whether the outermost call succeeded. Null if the block's events cannot be read.
      */
     @BooleanColumn_({nullable: true})
     success!: boolean | undefined | null
 
     /**
-     * Pallet.Name
+     * The error, as `Pallet.Name`.
      */
     @StringColumn_({nullable: true})
     error!: string | undefined | null
 
     /**
-     * As paid in the native token, tip included.
+     * The fee paid in the native token, tip included.
      */
     @BigIntColumn_({nullable: true})
     fee!: bigint | undefined | null
 
+    /**
+     * The computation that it used (ref time).
+     */
     @BigIntColumn_({nullable: true})
     weight!: bigint | undefined | null
 
     /**
-     * The id of the other asset that paid the fee.
+     * The id of the asset that paid the fee, if that was not the native token.
      */
     @JSONColumn_({nullable: true})
     feeAsset!: unknown | undefined | null
 
     /**
-     * As paid in that asset.
+     * The fee paid in `feeAsset`.
      */
     @BigIntColumn_({nullable: true})
     assetFee!: bigint | undefined | null

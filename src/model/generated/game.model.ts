@@ -6,7 +6,7 @@ import {GameKey} from "./gameKey.model"
 import {Alert} from "./alert.model"
 
 /**
- * Every game that ever had an authority or data. Its id is the game's id in decimal.
+ * A game that has, or once had, an authority or data.
  */
 @Entity_()
 export class Game {
@@ -14,6 +14,9 @@ export class Game {
         Object.assign(this, props)
     }
 
+    /**
+     * The game's id in decimal.
+     */
     @PrimaryColumn_("text")
     id!: string
 
@@ -24,35 +27,50 @@ export class Game {
     number!: bigint
 
     /**
-     * From the configuration file.
+     * The name in the server's configuration, or else in the game's manifest.
      */
     @StringColumn_({nullable: true})
     name!: string | undefined | null
 
     /**
-     * Of its latest registration.
+     * The account that registered the game most recently.
      */
     @StringColumn_({nullable: true})
     registeredBy!: string | undefined | null
 
+    /**
+     * The block of that registration.
+     */
     @IntColumn_({nullable: true})
     registeredAtHeight!: number | undefined | null
 
+    /**
+     * The time of that registration.
+     */
     @DateTimeColumn_({nullable: true})
     registeredAt!: Date | undefined | null
 
     /**
-     * It has no authority, so anyone may register it.
+     * Whether the game has no authority, so that anyone may register it.
      */
     @BooleanColumn_({nullable: false})
     abandoned!: boolean
 
+    /**
+     * How many entries the game holds, in its world and for its players.
+     */
     @IntColumn_({nullable: false})
     entryCount!: number
 
+    /**
+     * How many players have data in the game.
+     */
     @IntColumn_({nullable: false})
     playerCount!: number
 
+    /**
+     * How many changes have been made to its entries.
+     */
     @BigIntColumn_({nullable: false})
     changeCount!: bigint
 

@@ -5,7 +5,7 @@ import {EntryScope} from "./_entryScope"
 import {EntryRoute} from "./_entryRoute"
 
 /**
- * A key that a game has used.
+ * A key that a game has used, in one scope and on one route.
  */
 @Entity_()
 export class GameKey {
@@ -29,17 +29,26 @@ export class GameKey {
     @BytesColumn_({nullable: false})
     key!: Uint8Array
 
+    /**
+     * The key as text, if it is valid UTF-8 with no NUL byte.
+     */
     @StringColumn_({nullable: true})
     keyText!: string | undefined | null
 
+    /**
+     * The block that first wrote the key.
+     */
     @IntColumn_({nullable: false})
     firstHeight!: number
 
+    /**
+     * How many entries have the key.
+     */
     @IntColumn_({nullable: false})
     entryCount!: number
 
     /**
-     * Some player holds an int32 under it, so it has a leaderboard.
+     * Whether some player holds a 32-bit integer under the key, so that it has a leaderboard.
      */
     @BooleanColumn_({nullable: false})
     hasScores!: boolean

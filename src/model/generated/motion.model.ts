@@ -5,7 +5,7 @@ import {MotionStatus} from "./_motionStatus"
 import {MotionVote} from "./motionVote.model"
 
 /**
- * A proposal of a collective.
+ * A proposal that the members of a collective, such as the council, vote on.
  */
 @Entity_()
 export class Motion {
@@ -14,7 +14,7 @@ export class Motion {
     }
 
     /**
-     * COLLECTIVE-INDEX, or COLLECTIVE-HEIGHT-EVENT for one that needed no vote.
+     * COLLECTIVE-INDEX, such as `Council-3`, or COLLECTIVE-HEIGHT-EVENT for a motion that needed no vote.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -26,7 +26,7 @@ export class Motion {
     collective!: string
 
     /**
-     * Null for one that needed no vote.
+     * Null for a motion that needed no vote.
      */
     @IntColumn_({nullable: true})
     index!: number | undefined | null
@@ -42,11 +42,14 @@ export class Motion {
     @StringColumn_({nullable: true})
     proposer!: string | undefined | null
 
+    /**
+     * How many ayes it needs.
+     */
     @IntColumn_({nullable: true})
     threshold!: number | undefined | null
 
     /**
-     * What it proposes.
+     * The call that it proposes.
      */
     @Index_()
     @ManyToOne_(() => Preimage, {nullable: true})
@@ -56,19 +59,25 @@ export class Motion {
     status!: MotionStatus
 
     /**
-     * The members who voted so.
+     * The members who voted for it.
      */
     @StringColumn_({array: true, nullable: true})
     ayes!: (string)[] | undefined | null
 
+    /**
+     * The members who voted against it.
+     */
     @StringColumn_({array: true, nullable: true})
     nays!: (string)[] | undefined | null
 
+    /**
+     * The block in which it ended.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
     /**
-     * Whether the call succeeded.
+     * Whether the call succeeded. Null until it has run.
      */
     @BooleanColumn_({nullable: true})
     enacted!: boolean | undefined | null

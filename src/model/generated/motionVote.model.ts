@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, ManyToOne as ManyToOne_, Index as 
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Motion} from "./motion.model"
 
+/**
+ * A member's vote on a motion.
+ */
 @Entity_()
 export class MotionVote {
     constructor(props?: Partial<MotionVote>) {
@@ -9,7 +12,7 @@ export class MotionVote {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -29,6 +32,9 @@ export class MotionVote {
     @StringColumn_({nullable: false})
     voter!: string
 
+    /**
+     * True for a vote in favour.
+     */
     @BooleanColumn_({nullable: false})
     aye!: boolean
 }

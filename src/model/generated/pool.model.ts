@@ -4,7 +4,7 @@ import {PoolState} from "./_poolState"
 import {PoolMember} from "./poolMember.model"
 
 /**
- * A nomination pool, as it stands.
+ * A nomination pool, as of the best block. Its members stake together as one nominator.
  */
 @Entity_()
 export class Pool {
@@ -13,7 +13,7 @@ export class Pool {
     }
 
     /**
-     * The index.
+     * `index` as text.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -28,31 +28,46 @@ export class Pool {
     state!: PoolState | undefined | null
 
     /**
-     * The account that stakes for it: the id of its Staker.
+     * The account that stakes for the pool, which is the id of its `Staker`.
      */
     @Index_()
     @StringColumn_({nullable: true})
     stash!: string | undefined | null
 
+    /**
+     * The account that created the pool.
+     */
     @Index_()
     @StringColumn_({nullable: true})
     depositor!: string | undefined | null
 
+    /**
+     * The account that may change the pool's roles.
+     */
     @StringColumn_({nullable: true})
     root!: string | undefined | null
 
+    /**
+     * The account that chooses its validators.
+     */
     @StringColumn_({nullable: true})
     nominator!: string | undefined | null
 
+    /**
+     * The account that may change its state and remove members.
+     */
     @StringColumn_({nullable: true})
     bouncer!: string | undefined | null
 
     /**
-     * In parts per billion.
+     * The pool's commission, in parts per billion.
      */
     @IntColumn_({nullable: true})
     commission!: number | undefined | null
 
+    /**
+     * The sum of its members' points, which are shares in its stake.
+     */
     @BigIntColumn_({nullable: true})
     points!: bigint | undefined | null
 

@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, ManyToOne as ManyToOne_, Index as 
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {Pool} from "./pool.model"
 
+/**
+ * A member of a nomination pool, as of the best block.
+ */
 @Entity_()
 export class PoolMember {
     constructor(props?: Partial<PoolMember>) {
@@ -9,7 +12,7 @@ export class PoolMember {
     }
 
     /**
-     * The account.
+     * The member's account.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -18,15 +21,21 @@ export class PoolMember {
     @ManyToOne_(() => Pool, {nullable: true})
     pool!: Pool
 
+    /**
+     * The member's share in the pool's stake.
+     */
     @BigIntColumn_({nullable: true})
     points!: bigint | undefined | null
 
     /**
-     * A list of {era, points}.
+     * The points that are unbonding, as a list of {era, points}.
      */
     @JSONColumn_({nullable: true})
     unbonding!: unknown | undefined | null
 
+    /**
+     * The block that last updated this row.
+     */
     @IntColumn_({nullable: false})
     updatedHeight!: number
 }

@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, Index as Index_, IntColumn as IntC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {PoolMovementKind} from "./_poolMovementKind"
 
+/**
+ * One movement of funds in a nomination pool.
+ */
 @Index_(["pool", "id"], {unique: false})
 @Index_(["member", "id"], {unique: false})
 @Entity_()
@@ -11,7 +14,7 @@ export class PoolMovement {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -24,7 +27,7 @@ export class PoolMovement {
     time!: Date | undefined | null
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
@@ -32,6 +35,9 @@ export class PoolMovement {
     @Column_("varchar", {length: 10, nullable: false})
     kind!: PoolMovementKind
 
+    /**
+     * The pool's index.
+     */
     @IntColumn_({nullable: false})
     pool!: number
 
@@ -42,7 +48,7 @@ export class PoolMovement {
     member!: string | undefined | null
 
     /**
-     * SLASH: the balance that is left.
+     * The amount that moved. For `SLASH`, the balance that is left.
      */
     @BigIntColumn_({nullable: false})
     amount!: bigint

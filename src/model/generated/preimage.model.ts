@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, StringColumn as StringColumn_, JSO
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * A proposed call.
+ * The call that a proposal, a referendum or a motion would run.
  */
 @Entity_()
 export class Preimage {
@@ -11,17 +11,20 @@ export class Preimage {
     }
 
     /**
-     * Its hash.
+     * The call's hash.
      */
     @PrimaryColumn_("text")
     id!: string
 
     /**
-     * Pallet.call_name. Null until the chain holds its bytes, and where they are no call.
+     * The call, as `Pallet.call_name`. Null until the chain holds its bytes, or if they are not a call.
      */
     @StringColumn_({nullable: true})
     call!: string | undefined | null
 
+    /**
+     * The decoded arguments.
+     */
     @JSONColumn_({nullable: true})
     args!: unknown | undefined | null
 }

@@ -13,7 +13,7 @@ export class Proposal {
     }
 
     /**
-     * The index.
+     * `index` as text.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -21,6 +21,9 @@ export class Proposal {
     @IntColumn_({nullable: false})
     index!: number
 
+    /**
+     * The block in which it was proposed.
+     */
     @Index_()
     @IntColumn_({nullable: true})
     height!: number | undefined | null
@@ -32,20 +35,29 @@ export class Proposal {
     @StringColumn_({nullable: true})
     proposer!: string | undefined | null
 
+    /**
+     * The amount that the proposer reserved.
+     */
     @BigIntColumn_({nullable: true})
     deposit!: bigint | undefined | null
 
+    /**
+     * The accounts that have seconded it.
+     */
     @StringColumn_({array: true, nullable: true})
     seconds!: (string)[] | undefined | null
 
     @Column_("varchar", {length: 9, nullable: false})
     status!: ProposalStatus
 
+    /**
+     * The block in which it was tabled or cancelled.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
     /**
-     * What it proposes.
+     * The call that it proposes.
      */
     @Index_()
     @ManyToOne_(() => Preimage, {nullable: true})

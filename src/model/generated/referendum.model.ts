@@ -6,6 +6,9 @@ import {Preimage} from "./preimage.model"
 import {ReferendumStep} from "./referendumStep.model"
 import {Vote} from "./vote.model"
 
+/**
+ * A public vote on whether to run a call, in Democracy or OpenGov.
+ */
 @Entity_()
 export class Referendum {
     constructor(props?: Partial<Referendum>) {
@@ -13,7 +16,7 @@ export class Referendum {
     }
 
     /**
-     * SYSTEM-INDEX
+     * SYSTEM-INDEX, such as `OPENGOV-7`.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -28,7 +31,7 @@ export class Referendum {
     status!: ReferendumStatus
 
     /**
-     * Where it began.
+     * The block in which it began.
      */
     @Index_()
     @IntColumn_({nullable: true})
@@ -37,11 +40,14 @@ export class Referendum {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * The block in which it ended.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
     /**
-     * Orders its end among the votes and delegations of that block, whose ids have their positions.
+     * The place of its end within that block. Compare it with the positions in the ids of that block's votes and delegations.
      */
     @IntColumn_({nullable: true})
     endPosition!: number | undefined | null
@@ -54,7 +60,7 @@ export class Referendum {
     proposer!: string | undefined | null
 
     /**
-     * OPENGOV only.
+     * In OpenGov, the id of the track, which sets its voting rules.
      */
     @IntColumn_({nullable: true})
     track!: number | undefined | null
@@ -63,41 +69,44 @@ export class Referendum {
     trackName!: string | undefined | null
 
     /**
-     * OPENGOV: the origin that the call would have.
+     * In OpenGov, the origin that the call would run with.
      */
     @JSONColumn_({nullable: true})
     origin!: unknown | undefined | null
 
     /**
-     * DEMOCRACY: SuperMajorityApprove, SuperMajorityAgainst or SimpleMajority.
+     * In Democracy, the rule for passing: SuperMajorityApprove, SuperMajorityAgainst or SimpleMajority.
      */
     @StringColumn_({nullable: true})
     threshold!: string | undefined | null
 
     /**
-     * What it proposes.
+     * The call that it proposes.
      */
     @Index_()
     @ManyToOne_(() => Preimage, {nullable: true})
     preimage!: Preimage | undefined | null
 
     /**
-     * The chain's tally, with conviction and delegations. For one that has ended, its last.
+     * The chain's tally in favour, with conviction and delegations. A referendum that has ended keeps its last tally.
      */
     @BigIntColumn_({nullable: true})
     ayes!: bigint | undefined | null
 
+    /**
+     * The chain's tally against, counted like `ayes`.
+     */
     @BigIntColumn_({nullable: true})
     nays!: bigint | undefined | null
 
     /**
-     * OPENGOV: the ayes and abstentions without conviction.
+     * In OpenGov, the ayes and abstentions without conviction.
      */
     @BigIntColumn_({nullable: true})
     support!: bigint | undefined | null
 
     /**
-     * DEMOCRACY: all that voted, without conviction.
+     * In Democracy, all balances that voted, without conviction.
      */
     @BigIntColumn_({nullable: true})
     turnout!: bigint | undefined | null
@@ -109,11 +118,14 @@ export class Referendum {
     @StringColumn_({nullable: true})
     task!: string | undefined | null
 
+    /**
+     * The block in which the call ran.
+     */
     @IntColumn_({nullable: true})
     enactedHeight!: number | undefined | null
 
     /**
-     * Whether the call succeeded.
+     * Whether the call succeeded. Null until it has run.
      */
     @BooleanColumn_({nullable: true})
     enacted!: boolean | undefined | null

@@ -13,7 +13,7 @@ export class ReferendumStep {
     }
 
     /**
-     * Sorts in the chain's order.
+     * Ids sort in the chain's order.
      */
     @PrimaryColumn_("text")
     id!: string

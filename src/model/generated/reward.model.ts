@@ -2,6 +2,9 @@ import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, DateTimeC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {RewardDestination} from "./_rewardDestination"
 
+/**
+ * One payment of a staking reward.
+ */
 @Entity_()
 export class Reward {
     constructor(props?: Partial<Reward>) {
@@ -9,7 +12,7 @@ export class Reward {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -21,25 +24,34 @@ export class Reward {
     time!: Date | undefined | null
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
 
+    /**
+     * The era in which it was earned.
+     */
     @IntColumn_({nullable: true})
     era!: number | undefined | null
 
     @StringColumn_({nullable: true})
     validator!: string | undefined | null
 
+    /**
+     * The page of the validator's payout that paid it.
+     */
     @IntColumn_({nullable: true})
     page!: number | undefined | null
 
+    /**
+     * The staker that earned it.
+     */
     @StringColumn_({nullable: false})
     stash!: string
 
     /**
-     * As it was set at the moment of the payment.
+     * Where the staker's rewards went at the moment of the payment.
      */
     @Column_("varchar", {length: 10, nullable: true})
     destination!: RewardDestination | undefined | null
@@ -54,7 +66,7 @@ export class Reward {
     amount!: bigint
 
     /**
-     * A validator's bonus for its own stake. It is no part of `earned` or `paid`, and is never added to the stake.
+     * Whether it is a validator's bonus for its own stake. A bonus is not part of `earned` or `paid`, and is never added to the stake.
      */
     @BooleanColumn_({nullable: false})
     incentive!: boolean

@@ -1,6 +1,9 @@
 import {Entity as Entity_, Column as Column_, IntColumn as IntColumn_, Index as Index_, DateTimeColumn as DateTimeColumn_, StringColumn as StringColumn_} from "@subsquid/typeorm-store"
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
+/**
+ * A run of blocks with a fixed set of validators. An era has several sessions.
+ */
 @Entity_()
 export class Session {
     constructor(props?: Partial<Session>) {
@@ -8,7 +11,7 @@ export class Session {
     }
 
     /**
-     * The index.
+     * `index` as text.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -17,6 +20,9 @@ export class Session {
     @IntColumn_({nullable: false})
     index!: number
 
+    /**
+     * The index of its era.
+     */
     @IntColumn_({nullable: true})
     era!: number | undefined | null
 

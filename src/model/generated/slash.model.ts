@@ -2,7 +2,7 @@ import {Entity as Entity_, Column as Column_, Index as Index_, IntColumn as IntC
 import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 
 /**
- * Stake that was taken.
+ * Stake that was taken from one staker as a penalty.
  */
 @Index_(["validator", "id"], {unique: false})
 @Entity_()
@@ -12,7 +12,7 @@ export class Slash {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string

@@ -13,7 +13,7 @@ export class Spend {
     }
 
     /**
-     * KIND-INDEX
+     * KIND-INDEX, such as `PROPOSAL-4`.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -36,27 +36,36 @@ export class Spend {
     proposer!: string | undefined | null
 
     /**
-     * Null where it is a location that names no account.
+     * The account that is paid. Null if `location` names no account.
      */
     @Index_()
     @StringColumn_({nullable: true})
     beneficiary!: string | undefined | null
 
     /**
-     * ASSET: the asset and the beneficiary, as the runtime names them.
+     * For an `ASSET` spend, the asset as the runtime names it.
      */
     @JSONColumn_({nullable: true})
     asset!: unknown | undefined | null
 
+    /**
+     * For an `ASSET` spend, the beneficiary as the runtime names it.
+     */
     @JSONColumn_({nullable: true})
     location!: unknown | undefined | null
 
+    /**
+     * The amount, in the smallest unit of the asset that is paid.
+     */
     @BigIntColumn_({nullable: true})
     amount!: bigint | undefined | null
 
     @Column_("varchar", {length: 8, nullable: false})
     status!: SpendStatus
 
+    /**
+     * The block in which it ended.
+     */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 }

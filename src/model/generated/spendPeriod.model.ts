@@ -11,7 +11,7 @@ export class SpendPeriod {
     }
 
     /**
-     * HEIGHT, padded.
+     * HEIGHT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -30,7 +30,7 @@ export class SpendPeriod {
     budget!: bigint
 
     /**
-     * Paid out, or set aside for bounties.
+     * What the treasury paid out, or set aside for bounties.
      */
     @BigIntColumn_({nullable: false})
     spent!: bigint
@@ -39,7 +39,7 @@ export class SpendPeriod {
     burnt!: bigint
 
     /**
-     * What it kept.
+     * What the treasury kept for the next period.
      */
     @BigIntColumn_({nullable: false})
     rollover!: bigint

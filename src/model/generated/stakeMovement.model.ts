@@ -3,6 +3,9 @@ import {PrimaryColumn as PrimaryColumn_} from "typeorm"
 import {StakeMovementKind} from "./_stakeMovementKind"
 import {RewardDestination} from "./_rewardDestination"
 
+/**
+ * One change to a staker's funds, role or payee.
+ */
 @Index_(["stash", "id"], {unique: false})
 @Entity_()
 export class StakeMovement {
@@ -11,7 +14,7 @@ export class StakeMovement {
     }
 
     /**
-     * HEIGHT-POSITION, padded so that ids sort in the chain's order.
+     * HEIGHT-POSITION, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -24,7 +27,7 @@ export class StakeMovement {
     time!: Date | undefined | null
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
@@ -39,13 +42,13 @@ export class StakeMovement {
     amount!: bigint | undefined | null
 
     /**
-     * NOMINATE: the validators. KICK: the validator that sent the stash away.
+     * For `NOMINATE`, the validators. For `KICK`, the validator that removed the nomination.
      */
     @StringColumn_({array: true, nullable: true})
     targets!: (string)[] | undefined | null
 
     /**
-     * VALIDATE: in parts per billion.
+     * For `VALIDATE`, the commission in parts per billion.
      */
     @IntColumn_({nullable: true})
     commission!: number | undefined | null

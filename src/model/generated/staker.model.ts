@@ -4,7 +4,7 @@ import {StakerRole} from "./_stakerRole"
 import {RewardDestination} from "./_rewardDestination"
 
 /**
- * A bonded account, as it stands.
+ * An account with bonded funds, as of the best block.
  */
 @Entity_()
 export class Staker {
@@ -13,11 +13,14 @@ export class Staker {
     }
 
     /**
-     * The stash.
+     * The stash: the account that holds the funds.
      */
     @PrimaryColumn_("text")
     id!: string
 
+    /**
+     * The account that signs its staking calls.
+     */
     @Index_()
     @StringColumn_({nullable: true})
     controller!: string | undefined | null
@@ -26,19 +29,19 @@ export class Staker {
     role!: StakerRole | undefined | null
 
     /**
-     * At stake from the next election on.
+     * The amount that is at stake from the next election on.
      */
     @BigIntColumn_({nullable: true})
     active!: bigint | undefined | null
 
     /**
-     * That, and what is unbonding.
+     * `active` and the amount that is unbonding.
      */
     @BigIntColumn_({nullable: true})
     total!: bigint | undefined | null
 
     /**
-     * A list of {era, amount}.
+     * The amounts that are unbonding, as a list of {era, amount}.
      */
     @JSONColumn_({nullable: true})
     unlocking!: unknown | undefined | null
@@ -46,22 +49,28 @@ export class Staker {
     @Column_("varchar", {length: 10, nullable: true})
     destination!: RewardDestination | undefined | null
 
+    /**
+     * The account that its rewards are paid to.
+     */
     @Index_()
     @StringColumn_({nullable: true})
     payee!: string | undefined | null
 
     /**
-     * A validator's, in parts per billion.
+     * A validator's commission, in parts per billion.
      */
     @IntColumn_({nullable: true})
     commission!: number | undefined | null
 
     /**
-     * A nominator's.
+     * The validators that a nominator backs.
      */
     @StringColumn_({array: true, nullable: true})
     targets!: (string)[] | undefined | null
 
+    /**
+     * The block that last updated this row.
+     */
     @IntColumn_({nullable: false})
     updatedHeight!: number
 }

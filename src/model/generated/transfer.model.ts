@@ -11,7 +11,7 @@ export class Transfer {
     }
 
     /**
-     * HEIGHT-EVENT, padded.
+     * HEIGHT-EVENT, padded with zeros.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -22,11 +22,14 @@ export class Transfer {
     @DateTimeColumn_({nullable: true})
     time!: Date | undefined | null
 
+    /**
+     * The index of the event that reports it.
+     */
     @IntColumn_({nullable: false})
     event!: number
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null

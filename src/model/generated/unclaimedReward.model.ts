@@ -11,7 +11,7 @@ export class UnclaimedReward {
     }
 
     /**
-     * ERA-VALIDATOR-PAGE
+     * ERA-VALIDATOR-PAGE.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -26,13 +26,13 @@ export class UnclaimedReward {
     page!: number
 
     /**
-     * The page's share of what the validator earned. The chain rounds each payment, so it pays a trifle less.
+     * The page's share of what the validator earned. The chain rounds each payment, so it pays slightly less.
      */
     @BigIntColumn_({nullable: true})
     amount!: bigint | undefined | null
 
     /**
-     * It can no longer be claimed.
+     * Whether it is too late to claim it.
      */
     @BooleanColumn_({nullable: false})
     expired!: boolean

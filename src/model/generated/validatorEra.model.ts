@@ -13,7 +13,7 @@ export class ValidatorEra {
     }
 
     /**
-     * ERA-VALIDATOR
+     * ERA-VALIDATOR.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -26,13 +26,13 @@ export class ValidatorEra {
     validator!: string
 
     /**
-     * In parts per billion.
+     * The validator's commission, in parts per billion.
      */
     @IntColumn_({nullable: true})
     commission!: number | undefined | null
 
     /**
-     * Null until the era ends.
+     * The reward points that it earned. Null until the era ends.
      */
     @IntColumn_({nullable: true})
     points!: number | undefined | null
@@ -40,6 +40,9 @@ export class ValidatorEra {
     @BigIntColumn_({nullable: true})
     ownStake!: bigint | undefined | null
 
+    /**
+     * Its own stake and that of its nominators.
+     */
     @BigIntColumn_({nullable: true})
     totalStake!: bigint | undefined | null
 
@@ -47,19 +50,19 @@ export class ValidatorEra {
     nominatorCount!: number | undefined | null
 
     /**
-     * The share of the era's payout that its points won, for itself and its nominators. It has no incentive in it.
+     * Its share of the era's payout, for itself and its nominators, without any incentive.
      */
     @BigIntColumn_({nullable: true})
     earned!: bigint | undefined | null
 
     /**
-     * What has been paid of that.
+     * How much of `earned` has been paid.
      */
     @BigIntColumn_({nullable: true})
     paid!: bigint | undefined | null
 
     /**
-     * What stands behind each page of the payout, the validator's own stake in the first.
+     * The stake behind each page of the payout. A page is a group of stakers who are paid together, and the first includes the validator.
      */
     @StringColumn_({array: true, nullable: true})
     pageStakes!: (string)[] | undefined | null

@@ -4,7 +4,7 @@ import {Referendum} from "./referendum.model"
 import {VoteKind} from "./_voteKind"
 
 /**
- * A vote as it was cast. Changing it makes another.
+ * A vote on a referendum, as it was cast. Changing a vote adds another row.
  */
 @Entity_()
 export class Vote {
@@ -13,7 +13,7 @@ export class Vote {
     }
 
     /**
-     * Sorts in the chain's order.
+     * Ids sort in the chain's order.
      */
     @PrimaryColumn_("text")
     id!: string
@@ -30,7 +30,7 @@ export class Vote {
     time!: Date | undefined | null
 
     /**
-     * HEIGHT-INDEX
+     * The extrinsic's id, as HEIGHT-INDEX.
      */
     @StringColumn_({nullable: true})
     extrinsic!: string | undefined | null
@@ -43,37 +43,43 @@ export class Vote {
     kind!: VoteKind
 
     /**
-     * The voter's own balance on each side, without conviction. Null where the runtime's votes name none.
+     * The voter's own balance in favour, without conviction. Null on a runtime whose votes name no balance.
      */
     @BigIntColumn_({nullable: true})
     aye!: bigint | undefined | null
 
+    /**
+     * The voter's own balance against, without conviction.
+     */
     @BigIntColumn_({nullable: true})
     nay!: bigint | undefined | null
 
+    /**
+     * The voter's own balance that abstains.
+     */
     @BigIntColumn_({nullable: true})
     abstain!: bigint | undefined | null
 
     /**
-     * 0 (a tenth of the balance counts) to 6. Null for a split vote.
+     * The multiplier of the balance, up to 6. With 0, a tenth of the balance counts. Null for a split vote.
      */
     @IntColumn_({nullable: true})
     conviction!: number | undefined | null
 
     /**
-     * It was neither changed nor removed while the referendum ran. False too where it left storage in a gap of the index.
+     * True unless the vote was changed or removed while the referendum ran, or left storage during a gap in the index.
      */
     @BooleanColumn_({nullable: false})
     standing!: boolean
 
     /**
-     * Where it was changed or removed.
+     * The block in which it was changed or removed.
      */
     @IntColumn_({nullable: true})
     endHeight!: number | undefined | null
 
     /**
-     * True where another vote took its place, and false where it was removed. Null while it stands, or where that is not known.
+     * True if another vote replaced it, and false if it was removed. Null while it stands, or if that is unknown.
      */
     @BooleanColumn_({nullable: true})
     changed!: boolean | undefined | null

@@ -8,16 +8,20 @@ import { DeliveryPageType, DeliveryStatusEnum, RuleType } from './types'
 
 @Resolver()
 export class ReactionResolver {
-  @Query(() => [RuleType], { description: "The indexer's rules, by name." })
+  @Query(() => [RuleType], { description: "Lists the indexer's reaction rules and their progress, ordered by name." })
   reactions(@Ctx() { database }: Context): Promise<RuleType[]> {
     return readRules(database)
   }
 
-  @Query(() => DeliveryPageType, { description: 'What the rules did and have yet to do, newest first.' })
+  @Query(() => DeliveryPageType, {
+    description: 'Lists the webhooks and writes that reaction rules have sent or have yet to send, newest first.',
+  })
   async deliveries(
     @Ctx() context: Context,
-    @Arg('rule', () => String, { nullable: true }) rule: string | undefined,
-    @Arg('status', () => DeliveryStatusEnum, { nullable: true }) status: DeliveryStatus | undefined,
+    @Arg('rule', () => String, { nullable: true, description: 'Only the deliveries of the rule with this name.' })
+    rule: string | undefined,
+    @Arg('status', () => DeliveryStatusEnum, { nullable: true, description: 'Only the deliveries with this status.' })
+    status: DeliveryStatus | undefined,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Arg('after', () => CursorScalar, { nullable: true }) after: string | undefined,
   ): Promise<DeliveryPageType> {

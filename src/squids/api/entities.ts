@@ -9,23 +9,26 @@ type Type = Properties[string]['type']
 /** How often a selection enters an object that holds its own type. */
 const MOST_REPEATS = 3
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: "A field of a squid's entity." })
 class SquidField {
   @Field(() => String) name!: string
-  @Field(() => String, { description: 'As in `BigInt`, `[Int]` or the name of an entity.' }) type!: string
-  @Field(() => String, { nullable: true, description: 'The entity that it leads to.' }) entity!: string | null
-  @Field(() => String, { nullable: true, description: 'For a derived list, the field of `entity` that leads back.' })
+  @Field(() => String, { description: "The field's type, such as `BigInt`, `[Int]` or the name of an entity." })
+  type!: string
+  @Field(() => String, { nullable: true, description: 'For a relation, the entity that it refers to.' }) entity!:
+    string | null
+  @Field(() => String, { nullable: true, description: 'For a derived list, the field of `entity` that refers back.' })
   derivedFrom!: string | null
   @Field(() => String, {
     nullable: true,
-    description: 'GraphQL that selects it: all of an object, and the id of an entity. Null for a derived list.',
+    description:
+      'GraphQL text that selects the field: all fields of an object, or the id of an entity. Null for a derived list.',
   })
   selection!: string | null
 }
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'An entity of a squid, described so that a tool can query it.' })
 export class SquidEntity {
-  @Field(() => String, { description: "Its type in this API, with the squid's prefix." }) name!: string
+  @Field(() => String, { description: "The entity's type in this API, with the squid's prefix." }) name!: string
   @Field(() => String, { description: 'The query that lists it.' }) list!: string
   @Field(() => [SquidField]) fields!: SquidField[]
 }

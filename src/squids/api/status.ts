@@ -7,23 +7,27 @@ import { Status } from '../../subjects/status/api/status-resolver'
 import { entitiesIn, SquidEntity } from './entities'
 import { readStates, type SquidState } from './states'
 
-const StateEnum = enumOf<SquidState['state']>('SquidState', {
+const StateEnum = enumOf<SquidState['state']>('SquidState', 'What a squid is doing.', {
   FOLLOWING: 'Its tables are at the best indexed block.',
-  CATCHING_UP: null,
-  FAILED: 'The log of the indexer has the stack.',
+  CATCHING_UP: 'It is working through older blocks.',
+  FAILED: "It stopped with an error. The indexer's log has the stack trace.",
   STOPPED: 'The indexer was started without it.',
 })
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({
+  simpleResolvers: true,
+  description: 'How far a squid has got. A squid is custom indexing code with tables of its own.',
+})
 class SquidProgress implements SquidState {
   @Field(() => String) name!: string
   schema!: string
-  @Field(() => Int, { nullable: true, description: 'The last block that it is done with.' }) height!: number | null
-  @Field(() => StateEnum) state!: SquidState['state']
-  @Field(() => String, { nullable: true }) error!: string | null
-  @Field(() => Int, { nullable: true, description: 'The block that its handler failed in.' }) failedHeight!:
+  @Field(() => Int, { nullable: true, description: 'The last block that the squid has processed.' }) height!:
     number | null
-  @Field(() => Int, { description: 'How many blocks it has gone on without, because of gaps.' }) missedBlocks!: number
+  @Field(() => StateEnum) state!: SquidState['state']
+  @Field(() => String, { nullable: true, description: 'Why the squid failed.' }) error!: string | null
+  @Field(() => Int, { nullable: true, description: 'The block in which its handler failed.' }) failedHeight!:
+    number | null
+  @Field(() => Int, { description: 'How many blocks it missed because of gaps in the index.' }) missedBlocks!: number
 }
 
 @Resolver(() => Status)
@@ -36,7 +40,10 @@ class SquidsResolver {
 
 @Resolver(() => SquidProgress)
 class SquidEntitiesResolver {
-  @FieldResolver(() => [SquidEntity], { nullable: true, description: 'Null where this server was started without it.' })
+  @FieldResolver(() => [SquidEntity], {
+    nullable: true,
+    description: "The squid's entities. Null if this server was started without the squid.",
+  })
   entities(@Root() { schema }: SquidState, @Info() info: GraphQLResolveInfo): SquidEntity[] | null {
     return entitiesIn(info.schema, schema)
   }

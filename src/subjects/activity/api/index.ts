@@ -18,8 +18,19 @@ import { ActivityPage, Receipt, RoleEnum } from './types'
 
 @Resolver()
 class ActivityResolver {
-  @Query(() => Receipt, { nullable: true, description: 'By HEIGHT-INDEX or by hash.' })
-  async receipt(@Ctx() context: Context, @Arg('id', () => String) id: string): Promise<Receipt | null> {
+  @Query(() => Receipt, {
+    nullable: true,
+    description:
+      'Tells what one extrinsic did: its outcome, fee, inner calls, events and changes. Null if the index has no such extrinsic.',
+  })
+  async receipt(
+    @Ctx() context: Context,
+    @Arg('id', () => String, {
+      description:
+        "The extrinsic's id as HEIGHT-INDEX, such as `412-1`, or its hash. If the same bytes entered the chain twice, the hash finds the later.",
+    })
+    id: string,
+  ): Promise<Receipt | null> {
     await requireSubject(context.database, 'activity')
     const receipts = new Receipts(context)
     if (/^0x[\da-f]{64}$/i.test(id)) return receipts.withChainHash(id)
@@ -31,10 +42,13 @@ class ActivityResolver {
     )
   }
 
-  @Query(() => [Receipt], { description: "A block's extrinsics, in order. Empty where there is no such block yet." })
+  @Query(() => [Receipt], {
+    description:
+      "Lists the receipts of a block's extrinsics, in order. The list is empty if the block is not indexed yet.",
+  })
   async receipts(
     @Ctx() context: Context,
-    @Arg('height', () => Int) height: number,
+    @Arg('height', () => Int, { description: "The block's height." }) height: number,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Arg('offset', () => Int, { defaultValue: 0 }) offset: number,
   ): Promise<Receipt[]> {
@@ -45,11 +59,17 @@ class ActivityResolver {
     return new Receipts(context).within(height, offset, first)
   }
 
-  @Query(() => ActivityPage, { description: 'Everything that an address did or that happened to it.' })
+  @Query(() => ActivityPage, {
+    description: 'Lists what an account did and what happened to it: its extrinsics, transfers, rewards and slashes.',
+  })
   async activity(
     @Ctx() context: Context,
-    @Arg('address', () => AddressScalar) address: Hex,
-    @Arg('roles', () => [RoleEnum], { nullable: true }) roles: Role[] | null,
+    @Arg('address', () => AddressScalar, { description: 'The account.' }) address: Hex,
+    @Arg('roles', () => [RoleEnum], {
+      nullable: true,
+      description: 'Only the items with these roles. The default is all roles.',
+    })
+    roles: Role[] | null,
     @Arg('order', () => OrderEnum, { defaultValue: 'DESC' }) order: Order,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Arg('after', () => CursorScalar, { nullable: true }) after: string | null,

@@ -5,11 +5,14 @@ import type { Context } from '../../../request/context'
 import type { Sql } from '../../../store/sql'
 import { ChangeType } from '../../metasave/api/types'
 
-@ObjectType({ simpleResolvers: true, description: 'The referendum or motion whose call made a change. One is set.' })
+@ObjectType({
+  simpleResolvers: true,
+  description: 'The referendum or motion whose call made a change. One of the two fields is set.',
+})
 class Cause {
-  @Field(() => ID, { nullable: true, description: 'For `referendumById`, such as OPENGOV-7.' })
+  @Field(() => ID, { nullable: true, description: 'An id for `referendumById`, such as `OPENGOV-7`.' })
   referendum!: string | null
-  @Field(() => ID, { nullable: true, description: 'For `motionById`, such as Council-3.' })
+  @Field(() => ID, { nullable: true, description: 'An id for `motionById`, such as `Council-3`.' })
   motion!: string | null
 }
 
@@ -43,7 +46,7 @@ export class CauseResolver {
   @FieldResolver(() => Cause, {
     nullable: true,
     description:
-      'Null unless governance made it, on an orphaned block, and on one for which governance is not indexed.',
+      'The referendum or motion that made the change. Null if there is none, if a fork has undone the block, or if governance is not indexed for the block.',
   })
   causedBy(@Root() change: Change, @Ctx() { database }: Context): Promise<Cause | null> | null {
     if (change.event === null) return null

@@ -18,13 +18,15 @@ import { requireVoted } from './require-voted'
 @Resolver()
 export class EnactedChangesResolver {
   @Query(() => ChangePage, {
-    description: 'The changes that the call of a referendum or of a motion made, in order. Name one of the two.',
+    description:
+      'Lists the changes to entries that the call of a referendum or a motion made, in order. Give either `referendum` or `motion`.',
   })
   async enactedChanges(
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Arg('referendum', () => ID, { nullable: true }) referendum: string | null | undefined,
-    @Arg('motion', () => ID, { nullable: true }) motion: string | null | undefined,
+    @Arg('motion', () => ID, { nullable: true, description: "The motion's id, such as `Council-3`." })
+    motion: string | null | undefined,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
   ): Promise<ChangePage> {

@@ -6,43 +6,56 @@ import type { Context } from '../../../request/context'
 import { readBreakdown, readCountedVotes } from './counted-votes'
 import { requireVoted } from './require-voted'
 
-const figure = (description?: string) => Field(() => BigIntScalar, { nullable: true, description })
+const figure = (description: string) => Field(() => BigIntScalar, { nullable: true, description })
 
-@ObjectType({ simpleResolvers: true, description: 'A part of a referendum’s tally. Null where it is not known.' })
+@ObjectType({
+  simpleResolvers: true,
+  description: "A part of a referendum's tally. A figure is null if it is unknown.",
+})
 class TallyPart {
-  @figure('With conviction.') ayes!: string | null
-  @figure('With conviction.') nays!: string | null
-  @figure('OPENGOV only.') support!: string | null
-  @figure('DEMOCRACY only.') turnout!: string | null
+  @figure('The weight in favour, multiplied by conviction.') ayes!: string | null
+  @figure('The weight against, multiplied by conviction.') nays!: string | null
+  @figure('In OpenGov, the ayes and abstentions without conviction.') support!: string | null
+  @figure('In Democracy, all balances that voted, without conviction.') turnout!: string | null
 }
 
 @ObjectType({ simpleResolvers: true, description: 'What one account adds to a tally, by its vote or by a delegation.' })
 class CountedVote extends TallyPart {
-  @Field(() => String) account!: string
-  @Field(() => String, { nullable: true, description: 'Who voted for it. Null where it voted itself.' })
+  @Field(() => String, { description: 'The voter or delegator.' }) account!: string
+  @Field(() => String, {
+    nullable: true,
+    description: 'The voter that the account delegated to. Null if it voted itself.',
+  })
   delegate!: string | null
-  @Field(() => String, { description: 'A `VoteKind`. Delegations add nothing to a vote that is SPLIT or ABSTAIN.' })
+  @Field(() => String, {
+    description: "The vote's `VoteKind`. A delegation to a `SPLIT` or `ABSTAIN` vote adds nothing.",
+  })
   kind!: string
-  @figure('The account’s balance that is counted on this side, without conviction.') aye!: string | null
-  @figure() nay!: string | null
-  @figure() abstain!: string | null
+  @figure("The account's balance in favour, without conviction.") aye!: string | null
+  @figure("The account's balance against, without conviction.") nay!: string | null
+  @figure("The account's balance that abstains.") abstain!: string | null
   @Field(() => Int, {
     nullable: true,
-    description: 'The account’s own. With 0 or null, a tenth of the balance counts.',
+    description: "The multiplier of the account's balance, up to 6. With 0 or null, a tenth of the balance counts.",
   })
   conviction!: number | null
-  @Field(() => Int, { nullable: true, description: 'Where it voted or delegated.' }) height!: number | null
-  @Field(() => String, { nullable: true, description: 'Of a vote, as HEIGHT-INDEX.' }) extrinsic!: string | null
+  @Field(() => Int, { nullable: true, description: 'The block in which the account voted or delegated.' }) height!:
+    number | null
+  @Field(() => String, { nullable: true, description: 'The id of the extrinsic that cast the vote, as HEIGHT-INDEX.' })
+  extrinsic!: string | null
 }
 
-@ObjectType({ simpleResolvers: true, description: 'The three parts add up to the chain’s tally.' })
+@ObjectType({
+  simpleResolvers: true,
+  description: "A referendum's tally in three parts, which add up to the chain's own figures.",
+})
 class TallyBreakdown {
   @Field(() => Int, { description: 'How many of the `countedVotes` are votes.' }) votes!: number
-  @Field(() => Int, { description: 'How many are delegations.' }) delegations!: number
-  @Field(() => TallyPart) direct!: TallyPart
-  @Field(() => TallyPart) delegated!: TallyPart
+  @Field(() => Int, { description: 'How many of the `countedVotes` are delegations.' }) delegations!: number
+  @Field(() => TallyPart, { description: "What the voters' own balances add." }) direct!: TallyPart
+  @Field(() => TallyPart, { description: 'What the delegations add.' }) delegated!: TallyPart
   @Field(() => TallyPart, {
-    description: 'The rest. It is 0 unless the index lacks a vote or a delegation, or its end.',
+    description: 'The rest. It is 0 unless the index missed a vote or a delegation, or the end of one.',
   })
   unexplained!: TallyPart
 }
@@ -51,12 +64,12 @@ class TallyBreakdown {
 export class TallyResolver {
   @Query(() => [CountedVote], {
     description:
-      'The votes and delegations behind a referendum’s tally: now, or as it ended. The heaviest voter is first, and each is followed by its delegators.',
+      "Lists the votes and delegations that make up a referendum's tally, or its last tally if it has ended. The voter with the most weight comes first, and each voter is followed by its delegators.",
   })
   async countedVotes(
     @Ctx() context: Context,
     @Arg('referendum', () => ID) referendum: string,
-    @Arg('limit', () => Int, { defaultValue: 100 }) limit: number,
+    @Arg('limit', () => Int, { defaultValue: 100, description: 'The most items to return.' }) limit: number,
     @Arg('offset', () => Int, { defaultValue: 0 }) offset: number,
   ): Promise<CountedVote[]> {
     checkPageSize(context, limit, 'limit')
@@ -67,7 +80,10 @@ export class TallyResolver {
     })
   }
 
-  @Query(() => TallyBreakdown, { description: 'The sums of `countedVotes`, held against the chain’s tally.' })
+  @Query(() => TallyBreakdown, {
+    description:
+      "Splits a referendum's tally into direct votes, delegations, and any rest that the index cannot explain.",
+  })
   tallyBreakdown(@Ctx() context: Context, @Arg('referendum', () => ID) referendum: string): Promise<TallyBreakdown> {
     return context.database.snapshot(async (sql) => {
       await requireVoted(sql, 'referendum', referendum)

@@ -11,25 +11,35 @@ import { checkFilterSize } from './filter-input'
 import { readSave } from './save-reader'
 import { BlobType } from './types'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'The answer of `check`.' })
 class Verdict {
-  @Field(() => Boolean) passed!: boolean
-  @Field(() => [Boolean], { description: 'One for each condition, in order.' }) results!: boolean[]
-  @Field(() => [BlobType], { nullable: 'items', description: 'What each condition read.' }) values!: (Blob | null)[]
-  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => Boolean, { description: 'Whether all conditions are met.' }) passed!: boolean
+  @Field(() => [Boolean], { description: 'Whether each condition is met, in the order given.' }) results!: boolean[]
+  @Field(() => [BlobType], {
+    nullable: 'items',
+    description: 'The value that each condition read. Null for a missing entry.',
+  })
+  values!: (Blob | null)[]
+  @Field(() => BlockRefType, { description: 'The block that was read.' }) block!: BlockRef
 }
 
 @Resolver()
 export class CheckResolver {
   @Query(() => Verdict, {
     description:
-      'Whether a player meets all conditions, across games, at one block: the finalized one unless `at` says otherwise.',
+      'Tests whether a player meets all of some conditions, which may be about several games. All are read at one block.',
   })
   async check(
     @Ctx() context: Context,
-    @Arg('player', () => AddressScalar) address: Hex,
-    @Arg('conditions', () => [Condition]) conditions: Condition[],
-    @Arg('at', () => At, { nullable: true }) at?: At | null,
+    @Arg('player', () => AddressScalar, { description: 'The player to test.' }) address: Hex,
+    @Arg('conditions', () => [Condition], { description: 'The conditions, each about one entry.' })
+    conditions: Condition[],
+    @Arg('at', () => At, {
+      nullable: true,
+      description:
+        'The block to read. The default is the finalized block, so that no fork can undo the verdict. With only `atLeast` or `including`, it is the best block.',
+    })
+    at?: At | null,
   ): Promise<Verdict> {
     checkFilterSize(context, '`conditions`', conditions.length)
     conditions.forEach(validateCondition)

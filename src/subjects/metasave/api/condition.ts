@@ -12,25 +12,31 @@ import { ComparisonEnum, RouteEnum, ScopeEnum } from './enums'
 
 @InputType({
   description:
-    'A missing entry meets ABSENT and nothing else. Give one of number, int32 and value; LT to GTE need number or int32.',
+    'A test of one entry. `EQ` and `NE` need one of `number`, `int32` and `value`. `LT`, `LTE`, `GT` and `GTE` need `number` or `int32`. A missing entry meets only `ABSENT`.',
 })
 export class Condition {
-  @Field(() => GameIdScalar) game!: number
-  @Field(() => ScopeEnum, { defaultValue: 'PLAYER' }) scope!: keyof typeof ScopeEnum
+  @Field(() => GameIdScalar, { description: 'The game that the entry belongs to.' }) game!: number
+  @Field(() => ScopeEnum, { defaultValue: 'PLAYER', description: "Whether the entry is the player's or the world's." })
+  scope!: keyof typeof ScopeEnum
   @Field(() => RouteEnum, { defaultValue: 'EXTERNAL' }) route!: Route
-  @Field(() => KeyScalar) key!: Hex
-  @Field(() => ComparisonEnum) is!: keyof typeof ComparisonEnum
-  @Field(() => Int, { nullable: true }) int32?: number | null
-  @Field(() => KeyScalar, { nullable: true }) value?: Hex | null
+  @Field(() => KeyScalar, { description: "The entry's key." }) key!: Hex
+  @Field(() => ComparisonEnum, { description: 'How to compare the entry.' }) is!: keyof typeof ComparisonEnum
+  @Field(() => Int, {
+    nullable: true,
+    description: 'Compare with this integer, as four little-endian bytes, whatever the manifest says.',
+  })
+  int32?: number | null
+  @Field(() => KeyScalar, { nullable: true, description: 'Compare with these bytes, whatever the manifest says.' })
+  value?: Hex | null
   @Field(() => DecimalScalar, {
     nullable: true,
     description:
-      'Compares by the declared type: against an `f32`, it is first rounded to one. A value that does not fit, or is no number, fails every comparison, NE too.',
+      'Compare with this number, by the type that the manifest declares. For an `f32` it is first rounded to one. A value that does not fit its type, or is not a number, fails every comparison, even `NE`.',
   })
   number?: string | null
   @Field(() => [String], {
     nullable: true,
-    description: 'Leads `number` into a composite or JSON value, by field names and by indexes from "0".',
+    description: 'Where the number is inside a composite or JSON value: field names, and list indexes from "0".',
   })
   path?: string[] | null
 }

@@ -15,10 +15,10 @@ import { FilterInput, filterOf } from './filter-input'
 import { asksForMeaning } from './meaning-resolvers'
 import { Entry } from './types'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One page of `entries`.' })
 class EntryPage {
   @Field(() => [Entry]) entries!: Entry[]
-  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => BlockRefType, { description: 'The block that was read.' }) block!: BlockRef
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
   @Field(() => Boolean) hasMore!: boolean
 }
@@ -27,7 +27,7 @@ class EntryPage {
 export class EntriesResolver {
   @Query(() => EntryPage, {
     description:
-      'Any entries, a page at a time. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+      'Lists the entries that match a filter, a page at a time. Later pages read the same block as the first, and fail with `BLOCK_ORPHANED` if a fork undoes it.',
   })
   async entries(
     @Ctx() context: Context,

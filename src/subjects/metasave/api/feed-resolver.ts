@@ -21,21 +21,26 @@ const MAX_WAIT_MS = 55_000
 @ObjectType('FeedMessage', {
   simpleResolvers: true,
   description:
-    'A client that clears its copy on `reset` and applies the `changes` of every message in order (set the entry to `value`, ' +
-    "or delete it on null) holds exactly the chain's state, whatever `kind` says. Resuming after any cursor gives each later " +
-    "change once, and first the retraction, if that cursor's block has been orphaned meanwhile.",
+    'One message of the feed. To keep an exact copy of the state, clear the copy on `reset`, then apply `changes` in order: set the entry to `value`, or delete it if that is null. This holds for every `kind`.',
 })
 class FeedMessageType {
   @Field(() => FeedKindEnum) kind!: FeedMessage['kind']
-  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => BlockRefType, { description: 'The block that the message brings your copy up to.' }) block!: BlockRef
   @Field(() => [ChangeType]) changes!: ChangeType[]
-  @Field(() => CursorScalar) cursor!: string
-  @Field(() => Boolean, { description: "True on a snapshot's first message." }) reset!: boolean
-  @Field(() => Boolean, { description: 'The rest of this block, snapshot or catch-up follows at once.' }) more!: boolean
-  @Field(() => Int) finalizedHeight!: number
+  @Field(() => CursorScalar, {
+    description:
+      'Pass it as `after` to resume. You get each later change once, and first a retraction if a fork has undone this block.',
+  })
+  cursor!: string
+  @Field(() => Boolean, { description: "Whether to clear your copy first. It is true on a snapshot's first message." })
+  reset!: boolean
+  @Field(() => Boolean, { description: 'Whether the rest of this block, snapshot or catch-up follows at once.' })
+  more!: boolean
+  @Field(() => Int, { description: 'The newest finalized block. No change at or below it will be retracted.' })
+  finalizedHeight!: number
 }
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One answer of the `feed` long poll.' })
 class FeedPage {
   @Field(() => [FeedMessageType], { description: 'Empty only when the client has caught up.' }) messages!: FeedMessage[]
   @Field(() => CursorScalar, { description: 'Pass it as `after` in the next request.' }) cursor!: string
@@ -77,16 +82,25 @@ async function openStream(
 export class FeedResolver {
   @Query(() => FeedPage, {
     name: 'feed',
-    description: `The subscription as a long poll, for engines without sockets. It answers as soon as there is a message, or after \`waitMs\`, of which ${MAX_WAIT_MS} count at most.`,
+    description:
+      'The `feed` subscription as a long poll, for clients without WebSockets. It answers as soon as there is a message, or when `waitMs` has passed.',
   })
   async poll(
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) filter: FilterInput | null | undefined,
-    @Arg('after', () => CursorScalar, { nullable: true }) after: string | null | undefined,
+    @Arg('after', () => CursorScalar, {
+      nullable: true,
+      description: 'The `cursor` of the previous answer. It takes precedence over `snapshot`.',
+    })
+    after: string | null | undefined,
     @Arg('snapshot', () => Boolean, { defaultValue: false }) snapshot: boolean,
     @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) finality: Finality,
-    @Arg('waitMs', () => Int, { defaultValue: 0 }) waitMs: number,
+    @Arg('waitMs', () => Int, {
+      defaultValue: 0,
+      description: `How many milliseconds to wait for a message. The server waits ${MAX_WAIT_MS} at most.`,
+    })
+    waitMs: number,
   ): Promise<FeedPage> {
     if (waitMs < 0) throw new UserError('BAD_INPUT', `\`waitMs\` is ${waitMs}, and cannot be negative.`)
     const { signal, reader } = context
@@ -115,15 +129,23 @@ export class FeedResolver {
   @Extensions({ resolveDirectly: (message: FeedMessage) => message })
   @Subscription(() => FeedMessageType, {
     description:
-      'With neither `after`, `fromHeight` nor `snapshot`: what happens from now on, opened by one CHANGES message that has no ' +
-      'changes and gives the cursor. `fromHeight` replays history from that block and runs on into the present. `after` beats both others.',
+      'Streams changes to entries, and retracts those that a fork undoes. Without `after`, `fromHeight` or `snapshot` it starts at the present, with an empty `CHANGES` message that gives a cursor.',
     subscribe: ({ context, args, info }) => openStream(context, { ...args, wantsMeaning: asksForMeaning(info) }),
   })
   feed(
     @Root() message: FeedMessage,
     @Arg('filter', () => FilterInput, { nullable: true }) _filter: unknown,
-    @Arg('after', () => CursorScalar, { nullable: true }) _after: unknown,
-    @Arg('fromHeight', () => Int, { nullable: true }) _fromHeight: unknown,
+    @Arg('after', () => CursorScalar, {
+      nullable: true,
+      description:
+        'The `cursor` of the last message that you applied. It takes precedence over `snapshot` and `fromHeight`.',
+    })
+    _after: unknown,
+    @Arg('fromHeight', () => Int, {
+      nullable: true,
+      description: 'Replay history from this block, then go on with new changes.',
+    })
+    _fromHeight: unknown,
     @Arg('snapshot', () => Boolean, { defaultValue: false }) _snapshot: unknown,
     @Arg('finality', () => FinalityEnum, { defaultValue: 'BEST' }) _finality: unknown,
   ): FeedMessage {

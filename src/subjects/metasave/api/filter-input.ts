@@ -8,18 +8,22 @@ import { AddressScalar, GameIdScalar, KeyScalar } from '../../../graphql/scalars
 import { RouteEnum, ScopeEnum } from './enums'
 
 @InputType('Filter', {
-  description: 'Fields combine with AND, the items of a list with OR. A field left out matches everything.',
+  description:
+    'Selects entries, or their changes. An entry must match every field that is given, and any one item of a list.',
 })
 export class FilterInput implements FilterRequest {
-  @Field(() => [GameIdScalar], { nullable: true }) games?: number[] | null
-  @Field(() => ScopeEnum, { nullable: true }) scope?: Filter['scope'] | null
-  @Field(() => [AddressScalar], { nullable: true }) players?: Hex[] | null
-  @Field(() => RouteEnum, { nullable: true }) route?: Route | null
-  @Field(() => [KeyScalar], { nullable: true }) keys?: Hex[] | null
-  @Field(() => KeyScalar, { nullable: true }) keyPrefix?: Hex | null
+  @Field(() => [GameIdScalar], { nullable: true, description: 'Only these games.' }) games?: number[] | null
+  @Field(() => ScopeEnum, { nullable: true, description: "Only world data, or only players' data." }) scope?:
+    Filter['scope'] | null
+  @Field(() => [AddressScalar], { nullable: true, description: "Only these players' data." }) players?: Hex[] | null
+  @Field(() => RouteEnum, { nullable: true, description: 'Only this route.' }) route?: Route | null
+  @Field(() => [KeyScalar], { nullable: true, description: 'Only these keys.' }) keys?: Hex[] | null
+  @Field(() => KeyScalar, { nullable: true, description: 'Only keys that start with these bytes.' })
+  keyPrefix?: Hex | null
   @Field(() => [FilterInput], {
     nullable: true,
-    description: "At least one of these matches too: another game's world and my own save, on one cursor.",
+    description:
+      "At least one of these filters must match too. Use it to follow, say, one game's world and a player's save in another.",
   })
   anyOf?: FilterInput[] | null
 }

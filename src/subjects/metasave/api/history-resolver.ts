@@ -18,7 +18,7 @@ import { FilterInput, filterOf } from './filter-input'
 import { asksForMeaning } from './meaning-resolvers'
 import { ChangeType } from './types'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One page of `history` or `enactedChanges`.' })
 export class ChangePage {
   @Field(() => [ChangeType]) changes!: ChangeType[]
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
@@ -29,7 +29,7 @@ export class ChangePage {
 export class HistoryResolver {
   @Query(() => ChangePage, {
     description:
-      'Changes on the best chain, with both heights included. A cursor whose block a fork has undone fails with BLOCK_ORPHANED.',
+      'Lists past changes to entries, a page at a time. A cursor whose block a fork has undone fails with `BLOCK_ORPHANED`.',
   })
   async history(
     @Ctx() context: Context,

@@ -8,38 +8,49 @@ import { manifestAt, manifestProblemAt, readStandIns } from '../manifests'
 import { BetterEnum, RouteEnum, ScopeEnum } from './enums'
 import { checkFilterSize } from './filter-input'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'What a manifest declares about one key.' })
 class DeclaredKey {
   @Field(() => ScopeEnum) scope!: keyof typeof ScopeEnum
-  @Field(() => RouteEnum, { nullable: true, description: 'Null for both routes.' }) route!: Route | null
-  @Field(() => String, { description: 'One that ends in `*` stands for all with that start.' }) key!: string
-  @Field(() => JSONScalar, { description: 'As the manifest writes it.' }) type!: manifests.Type
-  @Field(() => String, { nullable: true }) unit!: string | null
+  @Field(() => RouteEnum, {
+    nullable: true,
+    description: 'The route that the declaration applies to. Null means both.',
+  })
+  route!: Route | null
+  @Field(() => String, {
+    description: 'The key as text. If it ends in `*`, it stands for all keys that start with the rest.',
+  })
+  key!: string
+  @Field(() => JSONScalar, { description: "The value's type, as the manifest writes it." }) type!: manifests.Type
+  @Field(() => String, { nullable: true, description: 'The unit to show beside the value.' }) unit!: string | null
   @Field(() => BetterEnum, {
     nullable: true,
-    description: 'Unless the manifest gives it: HIGHER for a number, or null.',
+    description:
+      'Which scores rank first. If the manifest does not say, it is `HIGHER` for a number and null for other types.',
   })
   better!: keyof typeof BetterEnum | null
   @Field(() => String, { nullable: true }) description!: string | null
 }
 
-@ObjectType({ simpleResolvers: true, description: 'What a game says that its keys mean.' })
+@ObjectType({ simpleResolvers: true, description: "A game's declaration of its keys and the types of their values." })
 class Manifest {
   @Field(() => GameIdScalar) game!: number
-  @Field(() => String, { nullable: true }) name!: string | null
+  @Field(() => String, { nullable: true, description: "The game's name." }) name!: string | null
   @Field(() => String, { nullable: true }) description!: string | null
   @Field(() => [DeclaredKey]) keys!: DeclaredKey[]
   @Field(() => String, {
     nullable: true,
     description:
-      "Why the chain's manifest counts as none. The other fields are then empty, or those of the configuration's stand-in.",
+      "Why the manifest on the chain is invalid, if it is. The other fields are then empty, or come from the manifest in the server's configuration.",
   })
   problem!: string | null
 }
 
 @Resolver()
 export class ManifestResolver {
-  @Query(() => Manifest, { nullable: true, description: 'Null where the game has none.' })
+  @Query(() => Manifest, {
+    nullable: true,
+    description: "Gives a game's manifest, which declares the types of its keys. Null if the game has none.",
+  })
   manifest(
     @Ctx() context: Context,
     @Arg('game', () => GameIdScalar) game: number,
@@ -55,12 +66,12 @@ export class ManifestResolver {
 
   @Query(() => [Manifest], {
     description:
-      "The configuration's manifests. Each holds at the blocks where the chain has no valid one for its game. " +
-      'For a client that follows `$manifest` and reads values itself.',
+      "Lists the manifests in the server's configuration. Each applies while the chain has no valid manifest for its game. Only a client that decodes values itself needs them.",
   })
   standInManifests(
     @Ctx() context: Context,
-    @Arg('games', () => [GameIdScalar], { nullable: true }) games?: number[] | null,
+    @Arg('games', () => [GameIdScalar], { nullable: true, description: 'Only the manifests of these games.' })
+    games?: number[] | null,
   ): Promise<Manifest[]> {
     checkFilterSize(context, '`games`', games?.length ?? 0)
     return context.database.snapshot((sql) => readStandIns(sql, games ?? null))

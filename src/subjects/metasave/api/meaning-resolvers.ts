@@ -45,13 +45,14 @@ const number = (description: string) => FieldResolver(() => DecimalScalar, { nul
 const reading = (description: string) => FieldResolver(() => ReadingType, { nullable: true, description })
 
 const READING =
-  'By the same manifest as `data`. Null where there is no value, it is withheld, or the key is undeclared.'
-const NUMBER = "The value, where its declared type is a number and it fits. An undeclared key's is its int32."
+  'A short description of the value, by the same manifest as `data`. Null if there is no value, it is withheld, or the key is undeclared.'
+const NUMBER =
+  "The value as a number, if its declared type is a number and it fits. For an undeclared key, it is the value's `int32`."
 
 @Resolver(() => Entry)
 export class EntryMeaningResolver {
   @data(
-    "The value by the game's manifest at the block that is read. Null where the key is undeclared or the value does not fit.",
+    "The value, decoded by the game's manifest at the block that the query reads. Null if the key is undeclared or the value does not fit its type.",
   )
   data(@Root() { meaning, value }: Values, @Ctx() context: Metered): unknown {
     return meteredData(context, meaning, value)
@@ -71,8 +72,7 @@ export class EntryMeaningResolver {
 @Resolver(() => ChangeType)
 export class ChangeMeaningResolver {
   @data(
-    "The value by the game's manifest at the end of the change's block, or in the feed, of the message's. Null where the " +
-      'entry is gone, the key is undeclared or the value does not fit.',
+    "The value, decoded by the game's manifest at the end of the change's block (in the feed, the message's block). Null if the entry was removed, the key is undeclared or the value does not fit its type.",
   )
   data(@Root() { meaning, value }: Values, @Ctx() context: Metered): unknown {
     return meteredData(context, meaning, value)
@@ -83,12 +83,12 @@ export class ChangeMeaningResolver {
     return meaning.numberOf(value)
   }
 
-  @data('`previous`, by the same manifest as `data`.')
+  @data('`previous`, decoded like `data`.')
   previousData(@Root() { meaning, previous }: Values, @Ctx() context: Metered): unknown {
     return meteredData(context, meaning, previous)
   }
 
-  @number('`previous`, by the same manifest as `number`.')
+  @number('`previous`, decoded like `number`.')
   previousNumber(@Root() { meaning, previous }: Values): string | null {
     return meaning.numberOf(previous)
   }
@@ -98,7 +98,7 @@ export class ChangeMeaningResolver {
     return readingOf(meaning, value)
   }
 
-  @reading('Of `previous`, by the same manifest as `reading`.')
+  @reading('`previous`, described like `reading`.')
   previousReading(@Root() { meaning, previous }: Values): Reading | null {
     return readingOf(meaning, previous)
   }

@@ -6,7 +6,7 @@ import { AddressScalar, GameIdScalar } from '../../../graphql/scalars'
 import type { Access } from '../record'
 import { AccessEnum } from './enums'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: "An account's right to write a game's data." })
 class Permission {
   @Field(() => GameIdScalar) game!: number
   @Field(() => AddressScalar) account!: string
@@ -15,11 +15,15 @@ class Permission {
 
 @Resolver()
 export class PermissionsResolver {
-  @Query(() => [Permission], { description: 'Who may write to which game, by game and then by account.' })
+  @Query(() => [Permission], {
+    description: 'Lists which accounts may write to which games, ordered by game and then by account.',
+  })
   async permissions(
     @Ctx() context: Context,
-    @Arg('game', () => GameIdScalar, { nullable: true }) game?: number | null,
-    @Arg('account', () => AddressScalar, { nullable: true }) account?: Hex | null,
+    @Arg('game', () => GameIdScalar, { nullable: true, description: "Only this game's permissions." })
+    game?: number | null,
+    @Arg('account', () => AddressScalar, { nullable: true, description: "Only this account's permissions." })
+    account?: Hex | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Permission[]> {
     const { addresses } = await context.heads.facts()

@@ -9,11 +9,14 @@ import type { Meaning } from '../feed/meaning'
 /** Of what a response has left. One game's heavy values must not fail a list of all games' changes. */
 const MOST_SHARE = 1 / 16
 
-@ObjectType('Reading', { description: 'A value under a declared key, as a page would list it.' })
+@ObjectType('Reading', {
+  description: 'A short description of a value whose key the manifest declares, for showing in a list.',
+})
 export class ReadingType {
   @Field(() => String, { description: 'The short name of the declared type, such as `list of u32`.' }) type!: string
-  @Field(() => String, { nullable: true }) unit!: string | null
-  @Field(() => DecimalScalar, { nullable: true }) number!: string | null
+  @Field(() => String, { nullable: true, description: 'The unit that the manifest gives.' }) unit!: string | null
+  @Field(() => DecimalScalar, { nullable: true, description: 'The value, if its type is a number and it fits.' })
+  number!: string | null
 }
 
 export interface Reading extends ReadingType {
@@ -49,9 +52,14 @@ export class ReadingResolver {
 
   @FieldResolver(() => String, {
     nullable: true,
-    description: '`data` as JSON text, cut after `length` characters and then ended with `…`. Null unless it `fits`.',
+    description: 'The decoded value as JSON text. Null unless `fits` is true.',
   })
-  preview(@Root() reading: Reading, @Ctx() context: Metered, @Arg('length', () => Int) length: number): string | null {
+  preview(
+    @Root() reading: Reading,
+    @Ctx() context: Metered,
+    @Arg('length', () => Int, { description: 'Longer text is cut after this many characters, and ends in `…`.' })
+    length: number,
+  ): string | null {
     if (length < 0) throw new UserError('BAD_INPUT', `\`length\` is ${length}, and cannot be negative.`)
     const { json } = decodedOf(context, reading)
     if (json === null || json.length <= length) return json

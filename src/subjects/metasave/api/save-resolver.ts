@@ -23,16 +23,28 @@ const asksForBare = ({ fieldNodes }: GraphQLResolveInfo) =>
 @ArgsType()
 class WorldArguments {
   @Field(() => GameIdScalar) game!: number
-  @Field(() => RouteEnum, { nullable: true }) route?: Route | null
+  @Field(() => RouteEnum, {
+    nullable: true,
+    description: 'Only the entries on this route. The default is both routes.',
+  })
+  route?: Route | null
   @Field(() => [KeyScalar], { nullable: true }) keys?: Hex[] | null
   @Field(() => At, { nullable: true }) at?: At | null
 }
 
 @ArgsType()
 class PlayerArguments {
-  @Field(() => AddressScalar) address!: Hex
-  @Field(() => GameIdScalar, { nullable: true }) game?: number | null
-  @Field(() => RouteEnum, { nullable: true }) route?: Route | null
+  @Field(() => AddressScalar, { description: 'The player.' }) address!: Hex
+  @Field(() => GameIdScalar, {
+    nullable: true,
+    description: 'Only the entries in this game. The default is all games.',
+  })
+  game?: number | null
+  @Field(() => RouteEnum, {
+    nullable: true,
+    description: 'Only the entries on this route. The default is both routes.',
+  })
+  route?: Route | null
   @Field(() => [KeyScalar], { nullable: true }) keys?: Hex[] | null
   @Field(() => At, { nullable: true }) at?: At | null
 }
@@ -71,7 +83,9 @@ async function resolveSave(
 @Resolver()
 export class SaveResolver {
   @Extensions({ resolveDirectly: resolveSave })
-  @Query(() => [Entry], { description: "A game's world data, by route and then by key bytes." })
+  @Query(() => [Entry], {
+    description: "Loads a game's world data, ordered by route and then by the bytes of the key.",
+  })
   world(
     @Args(() => WorldArguments) given: WorldArguments,
     @Ctx() context: Context,
@@ -81,7 +95,7 @@ export class SaveResolver {
   }
 
   @Extensions({ resolveDirectly: resolveSave })
-  @Query(() => [Entry], { description: "A player's data in one game, or in all." })
+  @Query(() => [Entry], { description: "Loads a player's entries, in one game or in all games." })
   player(
     @Args(() => PlayerArguments) given: PlayerArguments,
     @Ctx() context: Context,

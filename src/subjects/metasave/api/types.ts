@@ -9,64 +9,83 @@ import { OperationEnum, RouteEnum, SourceEnum } from './enums'
 
 @ObjectType('Blob', {
   simpleResolvers: true,
-  description: 'Bytes, with the views that games use. A view that does not fit the bytes is null.',
+  description: 'The bytes of a key or a value, in several forms. A form that does not fit the bytes is null.',
 })
 export class BlobType {
   @Field(() => Boolean, {
-    description: "The server's operator has redacted this value. The other fields are then of a text that says so.",
+    description:
+      "Whether the server's operator has redacted this value. The other fields then hold a notice instead of the value.",
   })
   withheld!: boolean
-  @Field(() => Int) size!: number
-  @Field(() => String) hex!: string
+  @Field(() => Int, { description: 'The number of bytes.' }) size!: number
+  @Field(() => String, { description: 'The bytes in hex, after `0x`.' }) hex!: string
   @Field(() => String) base64!: string
-  @Field(() => String, { nullable: true, description: 'Where the bytes are valid UTF-8. Nothing is stripped.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'The bytes as text, if they are valid UTF-8. Nothing is stripped.',
+  })
   text!: string | null
-  @Field(() => Int, { nullable: true, description: 'Where there are exactly four bytes: little-endian, signed.' })
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The bytes as a signed little-endian integer, if there are exactly four.',
+  })
   int32!: number | null
-  @Field(() => JSONScalar, { nullable: true }) json!: unknown
+  @Field(() => JSONScalar, { nullable: true, description: 'The parsed value, if the bytes are JSON text.' })
+  json!: unknown
 }
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: "One key and its value, in a game's world or in a player's data." })
 export class Entry {
   @Field(() => GameIdScalar) game!: number
   @Field(() => AddressScalar, { nullable: true, description: 'Null for world data.' }) player!: string | null
   @Field(() => RouteEnum) route!: Route
   @Field(() => BlobType) key!: Blob
   @Field(() => BlobType) value!: Blob
-  @Field(() => BlockRefType) updatedAt!: BlockRef
-  @Field(() => AddressScalar, { nullable: true }) author!: string | null
+  @Field(() => BlockRefType, { description: 'The block that last wrote the entry.' }) updatedAt!: BlockRef
+  @Field(() => AddressScalar, {
+    nullable: true,
+    description: 'The authority on whose behalf the entry was last written. Null if no call is known.',
+  })
+  author!: string | null
   /** What `data` and `number` are resolved from. See `asksForMeaning`. */
   meaning?: Meaning
 }
 
 @ObjectType('Change', {
   simpleResolvers: true,
-  description: 'One write to one entry. A call that stores the value already there is a change too.',
+  description: 'One write to one entry. Storing the value that is already there counts as a change too.',
 })
 export class ChangeType {
   @Field(() => ID, {
     description:
-      'The same on every server, live or backfilled; different on each branch. After a fork away and back it comes again, so never drop a change for its id.',
+      'It is the same on every server, and differs between forks. If the chain forks away and back, the same id comes again, so do not skip a change because you have seen its id.',
   })
   id!: string
   @Field(() => GameIdScalar) game!: number
-  @Field(() => AddressScalar, { nullable: true }) player!: string | null
+  @Field(() => AddressScalar, { nullable: true, description: 'Null for world data.' }) player!: string | null
   @Field(() => RouteEnum) route!: Route
   @Field(() => BlobType) key!: Blob
   @Field(() => OperationEnum) operation!: Operation
   @Field(() => BlobType, {
     nullable: true,
-    description: 'The value afterwards (for ADD the sum, not the amount). Null: the entry is gone.',
+    description:
+      'The value after the change. For `ADD` it is the sum, not the amount added. Null if the entry was removed.',
   })
   value!: Blob | null
-  @Field(() => BlobType, { nullable: true }) previous!: Blob | null
+  @Field(() => BlobType, { nullable: true, description: 'The value before the change. Null if there was no entry.' })
+  previous!: Blob | null
   @Field(() => SourceEnum) source!: Source
   @Field(() => AddressScalar, {
     nullable: true,
-    description: 'The authority on whose behalf the call ran: behind a proxy the real account, not the signer.',
+    description:
+      'The authority on whose behalf the call ran. Behind a proxy, that is the real account and not the signer. Null if no call is known.',
   })
   author!: string | null
-  @Field(() => String, { nullable: true, description: 'HEIGHT-INDEX' }) extrinsic!: string | null
-  @Field(() => BlockRefType) block!: BlockRef
+  @Field(() => String, {
+    nullable: true,
+    description: 'The id of the extrinsic that made the change, as HEIGHT-INDEX, if one is known.',
+  })
+  extrinsic!: string | null
+  @Field(() => BlockRefType, { description: 'The block that made the change.' }) block!: BlockRef
   meaning?: Meaning
 }

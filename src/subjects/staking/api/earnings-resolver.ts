@@ -5,19 +5,26 @@ import { AddressScalar, BigIntScalar } from '../../../graphql/scalars'
 import { requireSubject } from '../../../heads/subjects'
 import type { Context } from '../../../request/context'
 
-@ObjectType({ simpleResolvers: true, description: "The sums of one staker's exposures in one era." })
+@ObjectType({
+  simpleResolvers: true,
+  description: "One staker's stake and earnings in one era, summed over the validators that it backed.",
+})
 class StakerEra {
   @Field(() => Int)
   era!: number
   @Field(() => BigIntScalar)
   stake!: string
-  @Field(() => BigIntScalar, { nullable: true, description: 'Claimed or not. Null until the era ends.' })
+  @Field(() => BigIntScalar, {
+    nullable: true,
+    description: "The staker's reward, claimed or not. Null until the era ends.",
+  })
   earned!: string | null
-  @Field(() => Float, { nullable: true, description: '`earned` over `stake`.' })
+  @Field(() => Float, { nullable: true, description: '`earned` divided by `stake`.' })
   yield!: number | null
   @Field(() => Float, {
     nullable: true,
-    description: "That for 365 days, with no compounding. Null where the era's start or end has no time.",
+    description:
+      "`yield` scaled to 365 days, without compounding. Null if the time of the era's start or end is unknown.",
   })
   yearlyYield!: number | null
 }
@@ -54,12 +61,18 @@ const AFTER_ALL_ERAS = 2 ** 31 - 1
 
 @Resolver()
 export class EarningsResolver {
-  @Query(() => [StakerEra], { description: 'The eras in which an account had stake behind a validator, newest first.' })
+  @Query(() => [StakerEra], {
+    description: "Lists a staker's stake and earnings for each era in which it backed a validator, newest first.",
+  })
   async stakerEras(
     @Ctx() context: Context,
     @Arg('staker', () => AddressScalar) staker: Hex,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
-    @Arg('beforeEra', () => Int, { nullable: true }) beforeEra: number | null,
+    @Arg('beforeEra', () => Int, {
+      nullable: true,
+      description: 'Only earlier eras than this one. For the next page, pass the last era of the previous page.',
+    })
+    beforeEra: number | null,
   ): Promise<StakerEra[]> {
     checkPageSize(context, first)
     await requireSubject(context.database, 'staking')
@@ -70,7 +83,7 @@ export class EarningsResolver {
   @Query(() => BigIntScalar, {
     nullable: true,
     description:
-      "The sum of `unclaimed` over a staker's exposures in the eras that have ended and not expired. Null where one is not known.",
+      'Sums the rewards that a staker can still claim, from the eras that have ended and not expired. Null if any part of the sum is unknown.',
   })
   async claimable(@Ctx() context: Context, @Arg('staker', () => AddressScalar) staker: Hex): Promise<string | null> {
     await requireSubject(context.database, 'staking')

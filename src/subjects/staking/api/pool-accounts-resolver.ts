@@ -6,26 +6,38 @@ import type { Context } from '../../../request/context'
 import { LimitError } from '../../../request/limit-error'
 import { stashBeside } from '../pool-stash'
 
-@ObjectType({ simpleResolvers: true, description: 'One of the two accounts of a nomination pool.' })
+@ObjectType({
+  simpleResolvers: true,
+  description: 'One of the two accounts of a nomination pool: its stash or its reward account.',
+})
 class PoolAccount {
   @Field(() => String)
   account!: string
-  @Field(() => Boolean, { description: 'It stakes for the pool. The other holds its rewards until members draw them.' })
+  @Field(() => Boolean, {
+    description:
+      'True for the account that stakes for the pool. False for the one that holds its rewards until members draw them.',
+  })
   isStash!: boolean
-  @Field(() => Int)
+  @Field(() => Int, { description: "The pool's index." })
   pool!: number
-  @Field(() => String, { nullable: true, description: "The pool's." })
+  @Field(() => String, { nullable: true, description: "The pool's name." })
   name!: string | null
-  @Field(() => BigIntScalar, { nullable: true, description: "What all of the pool's points are worth." })
+  @Field(() => BigIntScalar, {
+    nullable: true,
+    description: "The pool's active stake, which is what all its points are worth.",
+  })
   stake!: string | null
 }
 
 @Resolver()
 export class PoolAccountsResolver {
-  @Query(() => [PoolAccount], { description: 'Those of these accounts that belong to a pool, in the order given.' })
+  @Query(() => [PoolAccount], {
+    description:
+      'Tells which of some accounts are the stash or the reward account of a nomination pool, in the order given.',
+  })
   async poolAccounts(
     @Ctx() context: Context,
-    @Arg('among', () => [AddressScalar]) among: Hex[],
+    @Arg('among', () => [AddressScalar], { description: 'The accounts to look up.' }) among: Hex[],
   ): Promise<PoolAccount[]> {
     const { database, heads, limits } = context
     if (among.length > limits.filterSize)

@@ -5,7 +5,10 @@ import { notReady } from '../../../heads/chain-facts'
 import type { Gap } from '../../../heads/gaps'
 import type { Context } from '../../../request/context'
 
-@ObjectType('IndexGap', { description: 'Blocks that the index went on without. Reading one fails with BLOCK_IN_GAP.' })
+@ObjectType('IndexGap', {
+  description:
+    'A run of blocks that the index skipped, because no node had them any more. Reading one fails with `BLOCK_IN_GAP`.',
+})
 export class GapType implements Gap {
   @Field(() => Int, { description: 'The first missing block.' }) fromHeight!: number
   @Field(() => Int, { description: 'The last missing block.' }) toHeight!: number
@@ -20,12 +23,14 @@ async function neighbour({ database }: Context, height: number): Promise<BlockRe
 
 @Resolver(() => GapType)
 export class GapResolver {
-  @FieldResolver(() => BlockRefType, { description: 'The last block before it.' })
+  @FieldResolver(() => BlockRefType, { description: 'The last block before the gap.' })
   before(@Root() gap: Gap, @Ctx() context: Context): Promise<BlockRef> {
     return neighbour(context, gap.fromHeight - 1)
   }
 
-  @FieldResolver(() => BlockRefType, { description: 'The first block after it, which has its net changes.' })
+  @FieldResolver(() => BlockRefType, {
+    description: 'The first block after the gap. The net changes of the missing blocks are recorded in it.',
+  })
   after(@Root() gap: Gap, @Ctx() context: Context): Promise<BlockRef> {
     return neighbour(context, gap.toHeight + 1)
   }

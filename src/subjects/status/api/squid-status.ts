@@ -1,15 +1,21 @@
 import { Ctx, Field, Int, ObjectType, Query, Resolver } from 'type-graphql'
 import type { Context } from '../../../request/context'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: "How far the index has got, in Subsquid's form." })
 class SquidStatus {
-  @Field(() => Int, { nullable: true, description: 'The best indexed block, or -1 before the first.' })
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The height of the best indexed block, or -1 if there is none yet.',
+  })
   height!: number
 
   @Field(() => String, { nullable: true })
   hash!: string | null
 
-  @Field(() => Int, { nullable: true })
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The height of the newest finalized block, or -1 if there is none yet.',
+  })
   finalizedHeight!: number
 
   @Field(() => String, { nullable: true })
@@ -18,7 +24,10 @@ class SquidStatus {
 
 @Resolver()
 export class SquidStatusResolver {
-  @Query(() => SquidStatus, { nullable: true, description: 'How far the index is, as Subsquid’s tools ask it.' })
+  @Query(() => SquidStatus, {
+    nullable: true,
+    description: "Tells how far the index has got, in the form that Subsquid's tools ask for. `status` tells more.",
+  })
   async squidStatus(@Ctx() { database }: Context): Promise<SquidStatus> {
     const [status] = await database.prepared<SquidStatus>(
       `select best.height, best.hash,

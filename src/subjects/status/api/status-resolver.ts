@@ -9,41 +9,52 @@ import { VERSION } from '../../../package'
 import { GapType } from './gap-resolver'
 import { SubjectType } from './subject-status'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'The chain that is indexed, and how far the index has got.' })
 export class Status {
-  @Field(() => String) version!: string
-  @Field(() => String) chain!: string
-  @Field(() => String) genesisHash!: string
+  @Field(() => String, { description: "The indexer's version." }) version!: string
+  @Field(() => String, { description: "The chain's name." }) chain!: string
+  @Field(() => String, { description: 'The hash of block 0, which identifies the chain.' }) genesisHash!: string
   @Field(() => Int, {
     nullable: true,
     description:
-      'The first block that is indexed: 0, unless the node was pruned, --from was given, or history is pruned.',
+      'The first indexed block. It is 0 unless the node was pruned, `--from` was given, or the index prunes its history.',
   })
   firstHeight!: number | null
-  @Field(() => [GapType], { description: 'The runs of blocks that are missing above that, oldest first.' })
+  @Field(() => [GapType], { description: 'The runs of blocks that are missing above `firstHeight`, oldest first.' })
   gaps!: GapType[]
   @Field(() => Int, {
     nullable: true,
-    description: "From this height on, each block's Metasave storage was proved against its state root on its own.",
+    description: "From this height on, the Metasave storage of every block was proved against the block's state root.",
   })
   provedFrom!: number | null
   @Field(() => BlockRefType, { nullable: true, description: 'The best indexed block.' }) best!: BlockRef | null
-  @Field(() => BlockRefType, { nullable: true }) finalized!: BlockRef | null
-  @Field(() => Int, { nullable: true, description: "The node's best height." }) chainHeight!: number | null
-  @Field(() => Boolean) synced!: boolean
-  @Field(() => Int, { description: "Of all addresses here: the runtime's, when the index was begun." })
+  @Field(() => BlockRefType, { nullable: true, description: 'The newest indexed block that is finalized.' })
+  finalized!: BlockRef | null
+  @Field(() => Int, { nullable: true, description: "The height of the node's best block." }) chainHeight!: number | null
+  @Field(() => Boolean, { description: 'Whether the index has reached `chainHeight`.' }) synced!: boolean
+  @Field(() => Int, {
+    description:
+      'The SS58 prefix of all addresses in answers. It is the one that the runtime had when the index was created.',
+  })
   ss58Prefix!: number
-  @Field(() => Int, { nullable: true, description: "In bytes: 32, or 20 where accounts are Ethereum's." })
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The size of an account id in bytes: 32, or 20 on a chain with Ethereum accounts.',
+  })
   accountSize!: number | null
-  @Field(() => String, { nullable: true }) tokenSymbol!: string | null
-  @Field(() => Int, { nullable: true }) tokenDecimals!: number | null
-  @Field(() => Int, { nullable: true, description: 'The largest key or value that the pallet and a block allow.' })
+  @Field(() => String, { nullable: true, description: "The native token's symbol." }) tokenSymbol!: string | null
+  @Field(() => Int, { nullable: true, description: 'Divide an amount by 10 to this power to get whole tokens.' })
+  tokenDecimals!: number | null
+  @Field(() => Int, {
+    nullable: true,
+    description: 'The size in bytes of the largest key or value that the pallet and a block allow.',
+  })
   maxValueSize!: number | null
 }
 
 @Resolver(() => Status)
 export class StatusResolver {
-  @Query(() => Status)
+  @Query(() => Status, { description: 'Tells which chain is indexed, how far the index has got, and what it lacks.' })
   async status(@Ctx() { database, nodeHeight }: Context): Promise<Status> {
     // The head is read first: the rest was written no later than its block.
     const head = await readHead(database)
@@ -70,13 +81,14 @@ export class StatusResolver {
     }
   }
 
-  @FieldResolver(() => [SubjectType], { description: 'What is indexed, by name.' })
+  @FieldResolver(() => [SubjectType], { description: 'The parts of the index and their states, ordered by name.' })
   subjects(@Ctx() { database }: Context): Promise<SubjectType[]> {
     return readSubjects(database)
   }
 
   @Subscription(() => BlockRefType, {
-    description: 'The indexed head, now and whenever it moves. Blocks that are indexed together give one message.',
+    description:
+      'Sends the newest indexed block at once, and again whenever it changes. Blocks that are indexed together give one message.',
     subscribe: ({ context, args }) => (context as Context).heads.tips(args.finality, context.signal),
   })
   heads(

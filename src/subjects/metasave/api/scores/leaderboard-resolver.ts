@@ -11,7 +11,7 @@ import { keyIdOf } from '../../key-id'
 import { RouteEnum } from '../enums'
 import { openContest } from './places'
 
-@ObjectType('Rank', { simpleResolvers: true })
+@ObjectType('Rank', { simpleResolvers: true, description: "One player's place in a `leaderboard`." })
 class Rank {
   @Field(() => Int, { description: 'Equal scores share a rank.' }) rank!: number
   @Field(() => AddressScalar) player!: string
@@ -22,16 +22,25 @@ class Rank {
 export class LeaderboardResolver {
   @Query(() => [Rank], {
     description:
-      'Players by the int32 under one key. With `around`, that player and the nearest others, or none if the player has no score.',
+      "Ranks the players who hold exactly four bytes under a key, read as a signed little-endian integer. `ranking` does the same by the type in the game's manifest.",
   })
   async leaderboard(
     @Ctx() context: Context,
     @Arg('game', () => GameIdScalar) game: number,
     @Arg('key', () => KeyScalar) key: Hex,
     @Arg('route', () => RouteEnum, { defaultValue: 'EXTERNAL' }) route: Route,
-    @Arg('order', () => OrderEnum, { defaultValue: 'DESC' }) order: Order,
+    @Arg('order', () => OrderEnum, {
+      defaultValue: 'DESC',
+      description: '`DESC` puts the highest score first, and `ASC` the lowest.',
+    })
+    order: Order,
     @Arg('first', () => Int, { defaultValue: 10 }) first: number,
-    @Arg('around', () => AddressScalar, { nullable: true }) around?: Hex | null,
+    @Arg('around', () => AddressScalar, {
+      nullable: true,
+      description:
+        'Return this player and the nearest others instead of the top. The list is empty if the player has no score.',
+    })
+    around?: Hex | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Rank[]> {
     checkPageSize(context, first)

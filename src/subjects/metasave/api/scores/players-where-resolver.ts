@@ -12,10 +12,10 @@ import { Condition, validateCondition } from '../condition'
 import { checkFilterSize } from '../filter-input'
 import { findPlayers } from './players-where'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One page of `playersWhere`.' })
 class PlayerPage {
   @Field(() => [AddressScalar]) players!: string[]
-  @Field(() => Int, { description: 'How many meet the conditions.' }) total!: number
+  @Field(() => Int, { description: 'How many players meet the conditions, over all pages.' }) total!: number
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
   @Field(() => Boolean) hasMore!: boolean
 }
@@ -33,11 +33,14 @@ export class PlayersWhereResolver {
   @Extensions({ argumentCost })
   @Query(() => PlayerPage, {
     description:
-      'The players who meet all conditions, across games, by address. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+      'Lists the players who meet all of some conditions, ordered by address. Later pages read the same block as the first, and fail with `BLOCK_ORPHANED` if a fork undoes it.',
   })
   async playersWhere(
     @Ctx() context: Context,
-    @Arg('conditions', () => [Condition]) conditions: Condition[],
+    @Arg('conditions', () => [Condition], {
+      description: "At least one must be about a player's entry, with a comparison other than `ABSENT`.",
+    })
+    conditions: Condition[],
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,

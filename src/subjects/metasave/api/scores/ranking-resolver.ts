@@ -20,21 +20,21 @@ import { Entry } from '../types'
 import { readRanking, type Ranking, type RankingRequest, type ShownPlace } from './ranking'
 import { asksForWithheld, WITHHELD_COUNT } from './withheld-count'
 
-@ObjectType('Place', { simpleResolvers: true })
+@ObjectType('Place', { simpleResolvers: true, description: "One player's place in a `ranking`." })
 class PlaceType implements ShownPlace {
   @Field(() => Int, { description: 'Equal scores share a rank.' }) rank!: number
   @Field(() => AddressScalar) player!: string
   @Field(() => DecimalScalar) score!: string
   @Field(() => [Entry], {
-    description: "The player's entries in this game under the keys of `show`, such as a display name, on either route.",
+    description: "The player's entries in this game under the keys in `show`, on either route.",
   })
   entries!: Entry[]
 }
 
-@ObjectType('Ranking', { simpleResolvers: true })
+@ObjectType('Ranking', { simpleResolvers: true, description: 'One page of a `ranking`.' })
 class RankingType implements Ranking {
   @Field(() => [PlaceType]) places!: ShownPlace[]
-  @Field(() => Int, { description: 'How many are ranked.' }) total!: number
+  @Field(() => Int, { description: 'How many players are ranked, over all pages.' }) total!: number
   @Field(() => Int, { description: WITHHELD_COUNT }) withheld!: number
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
   @Field(() => Boolean) hasMore!: boolean
@@ -45,17 +45,26 @@ class RankingArguments {
   @Field(() => GameIdScalar) game!: number
   @Field(() => KeyScalar) key!: Hex
   @Field(() => RouteEnum, { defaultValue: 'EXTERNAL' }) route!: Route
-  @Field(() => OrderEnum, { nullable: true, description: 'Left out: best first, as the manifest says.' })
+  @Field(() => OrderEnum, {
+    nullable: true,
+    description:
+      "`DESC` puts the highest score first, and `ASC` the lowest. The default is best first, as the manifest's `better` says.",
+  })
   order?: Order | null
   @Field(() => Int, { defaultValue: 10 }) first!: number
   @Field(() => AddressScalar, {
     nullable: true,
-    description: 'This player and the nearest others, or none if the player is not ranked.',
+    description:
+      'Return this player and the nearest others instead of the top. There are no places if the player is not ranked.',
   })
   around?: Hex | null
-  @Field(() => [AddressScalar], { nullable: true, description: 'Ranks only these players, such as friends.' })
+  @Field(() => [AddressScalar], { nullable: true, description: "Rank only these players, such as a player's friends." })
   among?: Hex[] | null
-  @Field(() => [KeyScalar], { nullable: true }) show?: Hex[] | null
+  @Field(() => [KeyScalar], {
+    nullable: true,
+    description: 'The keys whose entries each place should carry, such as a display name.',
+  })
+  show?: Hex[] | null
 }
 
 const argumentCost: ArgumentCost = ({ lengthOf, page }) => lengthOf('among') + page * lengthOf('show')
@@ -93,14 +102,19 @@ export class RankingResolver {
   @Extensions({ argumentCost })
   @Query(() => RankingType, {
     description:
-      'Players by their `number` under one key. Later pages read the block that the first one read, or fail with BLOCK_ORPHANED.',
+      'Ranks players by their `number` under one key. Later pages read the same block as the first, and fail with `BLOCK_ORPHANED` if a fork undoes it.',
   })
   async ranking(
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Args(() => RankingArguments) given: RankingArguments,
     @Unpinned() unpinned: boolean,
-    @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,
+    @Arg('after', () => CursorScalar, {
+      nullable: true,
+      description:
+        'The `cursor` of the previous page. It takes precedence over `around`, and needs the same `game`, `key`, `route`, `order` and `among`.',
+    })
+    after?: string | null,
     @Arg('at', () => At, { nullable: true }) at?: At | null,
   ): Promise<Ranking> {
     return readRanking(context, { ...requestOf(context, given, info), after, at, unpinned })
@@ -109,7 +123,8 @@ export class RankingResolver {
   @Extensions({ argumentCost })
   @Subscription(() => RankingType, {
     name: 'ranking',
-    description: 'At once, and again whenever these places change. A change of `total` alone is not told.',
+    description:
+      'Sends a ranking at once, and again whenever its places or their entries change. A change of `total` alone sends nothing.',
     subscribe: ({ context, args, info }) => follow(context, requestOf(context, args, info)),
   })
   liveRanking(@Root() ranking: unknown, @Args(() => RankingArguments) _given: RankingArguments): unknown {

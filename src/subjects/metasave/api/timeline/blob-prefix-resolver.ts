@@ -6,9 +6,9 @@ import { BlobType } from '../types'
 @Resolver(() => BlobType)
 export class BlobPrefixResolver {
   @FieldResolver(() => BlobType, {
-    description: 'The first bytes, for a list in which some value may be huge. A withheld value is not cut.',
+    description: 'The first bytes only, for a list in which some values may be huge. A withheld value is not cut.',
   })
-  prefix(@Root() blob: Blob, @Arg('size', () => Int) size: number): Blob {
+  prefix(@Root() blob: Blob, @Arg('size', () => Int, { description: 'The most bytes to keep.' }) size: number): Blob {
     if (size < 0) throw new UserError('BAD_INPUT', `\`size\` is ${size}, and cannot be negative.`)
     return blob.withheld ? blob : new Blob(blob.bytes.subarray(0, size))
   }

@@ -8,21 +8,23 @@ import type { Context } from '../../../../request/context'
 import { OrderEnum, type Order } from '../../../../graphql/enums'
 import { checkPageSize } from '../../../../graphql/page-size'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One block in `blocks`.' })
 class BlockSummary {
   @Field(() => BlockRefType) block!: BlockRef
-  @Field(() => Int, { description: 'Its writes to entries.' }) changeCount!: number
+  @Field(() => Int, { description: 'How many changes to entries the block made.' }) changeCount!: number
 }
 
 @Resolver()
 export class BlocksResolver {
-  @Query(() => BlockRefType, { description: 'The block that `at` means.' })
+  @Query(() => BlockRefType, {
+    description: 'Finds one indexed block by its height, hash or time, or gives the best or the finalized block.',
+  })
   block(@Ctx() context: Context, @Arg('at', () => At, { nullable: true }) at?: At | null): Promise<BlockRef> {
     return resolveAt(context, at)
   }
 
   @Query(() => [BlockSummary], {
-    description: 'Blocks of the best chain, with both heights included. Those in gaps are left out.',
+    description: 'Lists the indexed blocks in a range of heights. Blocks in `status.gaps` are left out.',
   })
   async blocks(
     @Ctx() context: Context,

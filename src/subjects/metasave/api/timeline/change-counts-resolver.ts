@@ -17,14 +17,17 @@ import { FilterInput, filterOf } from '../filter-input'
 const MOST_SPANS = 1000
 const PLAYERS = new Set(['players'])
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'The number of changes in one span of blocks.' })
 class ChangeCount {
-  @Field(() => Int) fromHeight!: number
-  @Field(() => Int) toHeight!: number
+  @Field(() => Int, { description: "The span's first block." }) fromHeight!: number
+  @Field(() => Int, { description: "The span's last block." }) toHeight!: number
   @Field(() => Int) changes!: number
-  @Field(() => Int, { description: 'How many players’ data changed. To count them, every matching change is read.' })
+  @Field(() => Int, {
+    description: "How many players' data changed. Selecting this makes the query read every matching change.",
+  })
   players!: number
-  @Field(() => Int, { description: 'How many of its blocks are in gaps, and so not counted.' }) missingBlocks!: number
+  @Field(() => Int, { description: "How many of the span's blocks are in `status.gaps`, and so not counted." })
+  missingBlocks!: number
 }
 
 type Spans = [from: number, to: number, width: number]
@@ -58,14 +61,21 @@ async function countRows(sql: Sql, filter: Filter, spans: Spans): Promise<Counte
 
 @Resolver()
 export class ChangeCountsResolver {
-  @Query(() => [ChangeCount], { description: 'Changes over time, in at most `spans` runs of equally many blocks.' })
+  @Query(() => [ChangeCount], {
+    description:
+      'Counts changes over time, for a chart. The range of blocks is cut into spans of equal length, of which the last may be shorter.',
+  })
   async changeCounts(
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
     @Arg('fromHeight', () => Int, { nullable: true }) fromHeight: number | null | undefined,
     @Arg('toHeight', () => Int, { nullable: true }) toHeight: number | null | undefined,
-    @Arg('spans', () => Int, { defaultValue: 100 }) spans: number,
+    @Arg('spans', () => Int, {
+      defaultValue: 100,
+      description: 'The most spans to cut the range into, from 1 to 1000.',
+    })
+    spans: number,
   ): Promise<ChangeCount[]> {
     checkHeight('fromHeight', fromHeight)
     checkHeight('toHeight', toHeight)

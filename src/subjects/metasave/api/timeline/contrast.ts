@@ -11,27 +11,36 @@ const [CONTEXT, LONGEST_SIDE] = [24, 120]
 
 type Form = 'TEXT' | 'DATA' | 'HEX'
 
-const FormEnum = enumOf<Form>('ContrastForm', {
+const FormEnum = enumOf<Form>('ContrastForm', 'The form in which two values were compared.', {
   TEXT: 'The bytes, as UTF-8.',
-  DATA: 'What the declared type makes of the bytes, as JSON text.',
+  DATA: 'The values decoded by their declared type, as JSON text.',
   HEX: 'The bytes, as hex digits.',
 })
 
-@ObjectType({ simpleResolvers: true, description: 'A place where two values differ. `…` marks what is left out.' })
+@ObjectType({
+  simpleResolvers: true,
+  description: 'One place where two values differ. `…` marks text that is left out.',
+})
 class ContrastPart {
-  @Field(() => Int, { description: 'Where it starts in the first value: in characters, or for HEX in bytes.' })
+  @Field(() => Int, { description: 'Where the place starts in the first value, in characters, or in bytes for `HEX`.' })
   offset!: number
-  @Field(() => String, { description: 'What both have just before it.' }) before!: string
-  @Field(() => String) from!: string
-  @Field(() => String) to!: string
-  @Field(() => String, { description: 'What both have just after it.' }) after!: string
+  @Field(() => String, { description: 'The text that both values have just before the place.' }) before!: string
+  @Field(() => String, { description: 'What the first value has here.' }) from!: string
+  @Field(() => String, { description: 'What the second value has here.' }) to!: string
+  @Field(() => String, { description: 'The text that both values have just after the place.' }) after!: string
 }
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({
+  simpleResolvers: true,
+  description: 'The places where two values differ, for showing a small change in a long value.',
+})
 export class Contrast {
-  @Field(() => FormEnum) form!: Form
-  @Field(() => [ContrastPart], { description: `The first ${MOST_PARTS}.` }) parts!: ContrastPart[]
-  @Field(() => Int, { description: 'Of all parts.' }) total!: number
+  @Field(() => FormEnum, {
+    description: 'The form in which the values were compared, and in which the parts are written.',
+  })
+  form!: Form
+  @Field(() => [ContrastPart], { description: `The first ${MOST_PARTS} places that differ.` }) parts!: ContrastPart[]
+  @Field(() => Int, { description: 'How many places differ in all.' }) total!: number
 }
 
 interface Side {
@@ -52,7 +61,7 @@ function spellingOf(context: Metered, { value, reading }: Side): [Form, string] 
 
 export const CONTRAST_FIELD = {
   nullable: true,
-  description: 'Where the two values differ. Null where one is missing or withheld.',
+  description: 'The places where the two values differ. Null if either is missing or withheld.',
 }
 
 export function contrastOf(

@@ -22,25 +22,26 @@ import { BlobType } from '../types'
 import { Contrast, CONTRAST_FIELD, contrastOf } from './contrast'
 import { readDifferingEntries } from './differing-entries'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'An entry whose value differs between two blocks.' })
 class EntryDifference {
   @Field(() => GameIdScalar) game!: number
-  @Field(() => AddressScalar, { nullable: true }) player!: string | null
+  @Field(() => AddressScalar, { nullable: true, description: 'Null for world data.' }) player!: string | null
   @Field(() => RouteEnum) route!: Route
   @Field(() => BlobType) key!: Blob
-  @Field(() => BlobType, { nullable: true, description: 'At `fromHeight`. Null: there was no entry.' })
+  @Field(() => BlobType, { nullable: true, description: 'The value at `fromHeight`. Null if there was no entry.' })
   from!: Blob | null
-  @Field(() => BlobType, { nullable: true, description: 'At `toHeight`.' }) to!: Blob | null
-  @Field(() => ReadingType, { nullable: true, description: '`from`, by the manifest at `fromHeight`.' })
+  @Field(() => BlobType, { nullable: true, description: 'The value at `toHeight`. Null if there was no entry.' })
+  to!: Blob | null
+  @Field(() => ReadingType, { nullable: true, description: '`from`, as the manifest at `fromHeight` describes it.' })
   fromReading?: Reading | null
-  @Field(() => ReadingType, { nullable: true, description: '`to`, by the manifest at `toHeight`.' })
+  @Field(() => ReadingType, { nullable: true, description: '`to`, as the manifest at `toHeight` describes it.' })
   toReading?: Reading | null
 }
 
 /** Not a class, of which type-graphql would make an instance. */
 type Sides = Pick<EntryDifference, 'from' | 'fromReading' | 'to' | 'toReading'>
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One page of `difference`.' })
 class DifferencePage {
   @Field(() => [EntryDifference]) entries!: EntryDifference[]
   @Field(() => CursorScalar, { nullable: true }) cursor!: string | null
@@ -63,14 +64,15 @@ export class DifferenceResolver {
 
   @Query(() => DifferencePage, {
     description:
-      'The entries whose values differ between two blocks, in either order. A withheld one is listed if it was written between them.',
+      'Lists the entries whose values differ between two blocks. An entry whose value is withheld is listed if it was written between them.',
   })
   async difference(
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
     @Arg('filter', () => FilterInput, { nullable: true }) input: FilterInput | null | undefined,
-    @Arg('fromHeight', () => Int) fromHeight: number,
-    @Arg('toHeight', () => Int) toHeight: number,
+    @Arg('fromHeight', () => Int, { description: 'The block that `from` is read at.' }) fromHeight: number,
+    @Arg('toHeight', () => Int, { description: 'The block that `to` is read at. It may be lower than `fromHeight`.' })
+    toHeight: number,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
     @Unpinned() unpinned: boolean,
     @Arg('after', () => CursorScalar, { nullable: true }) after?: string | null,

@@ -6,10 +6,10 @@ import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, GameIdScalar } from '../../../../graphql/scalars'
 import type { Sql } from '../../../../store/sql'
 
-@ObjectType({ simpleResolvers: true })
+@ObjectType({ simpleResolvers: true, description: 'One player in `players`.' })
 class PlayerSummary {
   @Field(() => AddressScalar) player!: string
-  @Field(() => Int) entryCount!: number
+  @Field(() => Int, { description: 'How many entries the player has in the game.' }) entryCount!: number
   @Field(() => Int, { description: 'The last block that wrote one of those entries.' }) updatedHeight!: number
 }
 
@@ -33,14 +33,15 @@ async function isFewOfAll(sql: Sql, game: number, height: number, first: number)
 @Resolver()
 export class PlayersResolver {
   @Query(() => [PlayerSummary], {
-    description: 'The players who have data in a game, by address. For the next page, give the last one as `after`.',
+    description: 'Lists the players who have data in a game, ordered by address.',
   })
   async players(
     @Ctx() context: Context,
     @Arg('game', () => GameIdScalar) game: number,
     @Arg('at', () => At, { nullable: true }) at: At | null | undefined,
     @Arg('first', () => Int, { defaultValue: 100 }) first: number,
-    @Arg('after', () => AddressScalar, { nullable: true }) after?: Hex | null,
+    @Arg('after', () => AddressScalar, { nullable: true, description: 'The last address of the previous page.' })
+    after?: Hex | null,
   ): Promise<PlayerSummary[]> {
     checkPageSize(context, first)
     const { addresses } = await context.heads.facts()
