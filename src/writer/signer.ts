@@ -1,5 +1,5 @@
+import { readFileSync } from 'node:fs'
 import type { AddressForm } from 'metasave-indexer/client'
-import { readTextFile } from '../text-file'
 import { attempt, badSecret, ETHEREUM_ACCOUNTS, loadKeyPairs, type SigningKey } from './key-pairs'
 import { outsideKey } from './outside-signer'
 import { SCHEMES, type Scheme, type SignerOptions } from './signer-options'
@@ -88,13 +88,14 @@ export function readSecretVariable(name: string): string {
   )
 }
 
+/** Not `readTextFile`: a character that is read in another way gives another key, and a file must keep its account. */
 export function readSecretFile(path: string): string {
   try {
-    return readTextFile(path, 'BAD_SECRET')
+    const bytes = readFileSync(path)
+    // PowerShell's `>` writes UTF-16.
+    return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8')
   } catch (error) {
-    // The path may be the secret itself, given in the wrong place.
-    const { code, message } = (error as Error).cause as NodeJS.ErrnoException
-    throw badSecret(`The file with the secret cannot be read (${code ?? message}).`)
+    throw badSecret(`The file with the secret cannot be read (${(error as NodeJS.ErrnoException).code}).`)
   }
 }
 

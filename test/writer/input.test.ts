@@ -31,7 +31,15 @@ describe('a signer', () => {
     const saved = `\uFEFF ${words.replace(' ', '  ')}//game\r\n`
     expect(await address({ secretFile: file(saved) })).toBe(pair.address)
     expect(await address({ secretFile: file(Buffer.from(saved, 'utf16le')) })).toBe(pair.address)
-    expect(await address({ secretFile: file(Buffer.from(saved, 'utf16le').swap16()) })).toBe(pair.address)
+    await expect(address({ secretFile: file(Buffer.from(saved, 'utf16le').swap16()) })).rejects.toThrow('not a valid')
+  })
+
+  test.each([
+    ['an accent in Windows-1252', '//caf\xe9', '//caf\ufffd'],
+    ['an end-of-file mark', '//game\x1a', '//game\x1a'],
+  ])('from a file with %s is the account that it was in 0.1.0', async (_, written, read) => {
+    const secretFile = file(Buffer.from(words + written, 'latin1'))
+    expect(await address({ secretFile })).toBe(new Keyring({ type: 'sr25519' }).createFromUri(words + read).address)
   })
 
   test("comes from polkadot.js's JSON with its password", async () => {
