@@ -44,6 +44,8 @@ export function parseToml(file: string, text: string): TomlDocument {
     if (node.kind === 'local-date') node.value = new Date(`${node.datetime}T00:00Z`)
     if (node.kind === 'local-time') node.value = new Date(`0000-01-01T${node.datetime}Z`)
     if (node.kind === 'local-date-time') node.value = new Date(`${node.datetime.replace(' ', 'T')}Z`)
+    if (node.value instanceof Date && Number.isNaN(node.value.getTime()))
+      throw fault(node.loc.start.line, 'this is not a valid time.')
   }
   return { value: getStaticTOMLValue(program), lineOf: (path) => lineAmong(places, path) }
 }

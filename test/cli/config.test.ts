@@ -250,6 +250,7 @@ describe('a mistake is named', () => {
     [contract(ALICE, '"metasave.toml"'), 'metasave.toml is not ink! metadata: it is not valid JSON.'],
     ['port = 1\nhost = localhost', /line 2: this is not valid TOML .* Text goes in "quotes"/],
     ['port = 1\nfrom = 9007199254740993', 'line 2: a whole number past 2^53 goes in "quotes".'],
+    ['port = 1\nfrom = 2016-12-31 23:59:60', 'line 2: this is not a valid time.'],
     ['port = 1\n[__proto__]\nhost = "::"', 'line 2: a key may not be named __proto__.'],
     ['[Reactions]\nname = "a"\nFilter = {\n  game = 1,\n  rout = 1,\n}', 'line 5: Reactions.Filter.rout: unknown'],
     ['host = “a”', /line 1: .* straight quotes/],
