@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { BLOCKS } from '../../src/indexer/block-table'
 import { packagePath } from '../../src/package'
 import { BulkRows, type BulkTable } from '../../src/store/bulk-rows'
+import { TransientDatabaseError } from '../../src/store/errors'
 import type { Database } from '../../src/store/sql'
 import { TABLES as ACTIVITY_TABLES } from '../../src/subjects/activity/tables'
 import { CHANGES, ENTRIES, PERMISSION_CHANGES, SCORES } from '../../src/subjects/metasave/tables'
@@ -104,6 +105,31 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
       ])
       expect(Object.fromEntries(stored), table.name).toEqual(columns)
     }
+  })
+
+  function manyRows() {
+    const rows = new BulkRows(TABLE)
+    const y = Buffer.alloc(100_000)
+    for (let i = 0; i < 300; i++) rows.add({ ...NULLS, i, y })
+    return rows
+  }
+
+  test.each([0, 150, 299])('a copy that fails at row %i of many chunks leaves the connection in step', async (row) => {
+    await database.transaction(async (sql) => {
+      await sql.query(`savepoint clean; alter table store.sample add constraint refusal check (i <> ${row})`)
+      await expect(sql.copy(manyRows())).rejects.toThrow('refusal')
+      await sql.query('rollback to clean')
+      expect(await sql.query('select count(*)::integer from store.sample')).toEqual([{ count: 0 }])
+    })
+  })
+
+  test.runIf(kind === 'postgres')('a copy fails when its connection ends midway, and so does the next', async () => {
+    const copying = database.transaction(async (sql) => {
+      await sql.query('alter table store.sample add check (i <> 20 or pg_terminate_backend(pg_backend_pid()))')
+      await expect(sql.copy(manyRows())).rejects.toBeInstanceOf(TransientDatabaseError)
+      await sql.copy(manyRows())
+    })
+    await expect(copying).rejects.toBeInstanceOf(TransientDatabaseError)
   })
 
   test('a refused copy leaves the connection in step', async () => {
