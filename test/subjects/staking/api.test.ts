@@ -73,6 +73,9 @@ test('what has expired cannot be claimed, and what is not known is null', async 
   const { database } = service
   await database.query("update public.era set expired = true where id = '1'")
   expect(await claimable()).toBe(`${sum(exposures, 'unclaimed')}`)
+  await database.query("update public.era set validator_count = null where id = '0'")
+  expect(await claimable()).toBeNull()
+  await database.query("update public.era set validator_count = 1 where id = '0'")
   await database.query("update public.validator_era set unclaimed_pages = null where era_id = '0'")
   expect(await claimable()).toBeNull()
 })

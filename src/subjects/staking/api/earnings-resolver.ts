@@ -51,10 +51,14 @@ const ERAS = `
     lateral (select (earned / nullif(stake, 0))::float8 as yield) rate
   where era is not null order by era desc`
 
+// Anyone may have earned in an era whose election could not be read.
 const CLAIMABLE = `
   select (${wholeSum('unclaimed')})::text as amount
   from public.era e,
-    lateral (select unclaimed from public.exposure x where staker = $1 and x.era = e.index offset 0) shares
+    lateral (
+      (select unclaimed from public.exposure x where staker = $1 and x.era = e.index offset 0)
+      union all select null where e.validator_count is null
+    ) shares
   where not e.expired and (e.end_height is not null or e.total_points is not null)`
 
 const AFTER_ALL_ERAS = 2 ** 31 - 1
