@@ -1,5 +1,8 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { rollbackBlock } from '@subsquid/typeorm-store/lib/hot'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { runMigration } from '../../../src/store/migration-file'
 import { readBreakdown, readCountedVotes } from '../../../src/subjects/governance/api/counted-votes'
+import { requireRunsSeen } from '../../../src/subjects/governance/api/require-voted'
 import { key } from '../../chronicle/fill'
 import { Forge, type Named, type Stored } from '../../chronicle/forge'
 import { lineOf, useForgedChains } from '../../chronicle/forged-chain'
@@ -157,6 +160,53 @@ describe('on forged chains', () => {
     forge.add({ storage: [['ConvictionVoting.VotingFor', [C, 0], delegating]] })
     await index(forge, { gap: { fromHeight: 3, toHeight: 3 } })
     expect(await counted()).toEqual(['#1 1 1', '#2 2 2', '0 0 0 -'])
+  })
+
+  test('the sums and the changes of a referendum that ended in a gap are not known', async () => {
+    const forge = new Forge(undefined, [ongoing(0, 0)])
+    forge.add({ calls: [aye(A, 1), delegate(B, A, 'Locked1x', 2)] })
+    forge.add({ storage: [['Referenda.ReferendumInfoFor', [0], null]] })
+    forge.add({})
+    await index(forge, { gap: { fromHeight: 2, toHeight: 2 } })
+    const { direct, delegated } = await readBreakdown(database(), 'OPENGOV-0')
+    expect([direct, delegated].map(lineOf)).toEqual(['- - - -', '- - - -'])
+    await expect(requireRunsSeen(database(), 'referendum', 'OPENGOV-0')).rejects.toThrow('a block that the index lacks')
+  })
+
+  test('an approved call has not run yet, unless a gap follows', async () => {
+    const forge = new Forge(undefined, [ongoing(0, 0)])
+    const confirmed: Named = ['Referenda.Confirmed', [0, { ayes: 0, nays: 0, support: 0 }]]
+    forge.add({ events: [confirmed], storage: [['Referenda.ReferendumInfoFor', [0], null]] })
+    forge.add({})
+    forge.add({})
+    await index(forge)
+    await expect(requireRunsSeen(database(), 'referendum', 'OPENGOV-0')).resolves.toBeUndefined()
+    await database().query('insert into store.gaps (from_height, to_height) values (2, 2)')
+    onTestFinished(async () => void (await database().query('delete from store.gaps')))
+    await expect(requireRunsSeen(database(), 'referendum', 'OPENGOV-0')).rejects.toThrow('a block that the index lacks')
+  })
+
+  test('an upgrade tells nothing of a vote that a snapshot ended, or that a fork brings back', async () => {
+    await index(new Forge(undefined, [ongoing(0, 0)]))
+    await database().transaction(async (sql) => {
+      await sql.query(`
+        alter table public.referendum drop end_position;
+        alter table public.delegation drop end_position;
+        alter table public.vote drop changed;
+        insert into public.vote (id, referendum_id, voter, kind, standing, height, end_height) values
+          ('0000000001-000001', 'OPENGOV-0', 'a', 'AYE', false, 1, 2),
+          ('0000000002-000000-OPENGOV', 'OPENGOV-0', 'a', 'AYE', false, null, 3),
+          ('0000000003-000001', 'OPENGOV-0', 'a', 'NAY', false, 3, 4);
+        insert into squid_processor.hot_block (height, hash) values (4, '0x04');
+        insert into squid_processor.hot_change_log (block_height, index, change) values (4, 0,
+          '{"kind": "update", "table": "vote", "id": "0000000003-000001", "fields": {"standing": true, "end_height": null}}')`)
+      const votes = async () => (await sql.query('select standing, changed from public.vote order by id')).map(lineOf)
+      await runMigration(sql, '190-counted-votes.sql', false)
+      expect(await votes()).toEqual(['false -', 'false true', 'false false'])
+      const manager = { query: sql.query.bind(sql), connection: { driver: { escape: (name: string) => `"${name}"` } } }
+      await rollbackBlock('squid_processor', manager as any, 4)
+      expect(await votes()).toEqual(['false -', 'false true', 'true -'])
+    })
   })
 
   test('what no row explains is given as such', async () => {

@@ -1,4 +1,5 @@
 import type { Sql } from '../../../store/sql'
+import { END_WAS_SEEN } from './require-voted'
 
 /** What adds to a tally, in decimal. Null where a balance is not known, and for the figure that a system lacks. */
 export type Weights = Record<'ayes' | 'nays' | 'support' | 'turnout', string | null>
@@ -78,9 +79,10 @@ const figures = (valueOf: (name: string) => string) =>
 
 const KEPT_BY: Record<string, string> = { support: `r.system = 'OPENGOV'`, turnout: `r.system = 'DEMOCRACY'` }
 
-/** A sum with an unknown part is unknown. */
+/** A sum with an unknown part is unknown. So is that of what stood at an end which the index did not see. */
 const sumOf = (name: string, rows: string) => `
-  case when ${KEPT_BY[name] ?? 'true'} and count(*) filter (where ${rows} and c.${name} is null) = 0
+  case when ${KEPT_BY[name] ?? 'true'} and (r.status = 'ONGOING' or ${END_WAS_SEEN})
+    and count(*) filter (where ${rows} and c.${name} is null) = 0
   then coalesce(sum(c.${name}) filter (where ${rows}), 0) end`
 
 export async function readBreakdown(sql: Sql, referendum: string): Promise<Breakdown> {

@@ -13,7 +13,7 @@ import { ChangePage } from '../../metasave/api/history-resolver'
 import { asksForMeaning } from '../../metasave/api/meaning-resolvers'
 import { readDispatchedChanges, type EventSpan } from '../../metasave/feed/change-queries'
 import { giveMeaning } from '../../metasave/feed/meaning'
-import { requireVoted } from './require-voted'
+import { requireRunsSeen, requireVoted } from './require-voted'
 
 @Resolver()
 export class EnactedChangesResolver {
@@ -39,6 +39,7 @@ export class EnactedChangesResolver {
 
     const read = async (sql: Sql, _: BlockRef, head: Head): Promise<ChangePage> => {
       await requireVoted(sql, kind, id)
+      await requireRunsSeen(sql, kind, id)
       const spans = await sql.prepared<EventSpan>(
         `select height, first_event as "firstEvent", event from public.enactment where ${kind}_id = $1`,
         [id],
