@@ -265,7 +265,7 @@
       do: Name another, or delete its `pgdata` to index again
     NO_INDEX:
       means: The database or directory holds no index to query, verify or redact
-      do: Run `metasave index`, or check `--db` and `--data`
+      do: Run `npx metasave index`, or check `--db` and `--data`
 
 - title: Writing to the chain
   intro: The [writer](../writing.md) throws these, as well as some of those above. Nothing was written, except where the last three say otherwise.
@@ -289,7 +289,7 @@
       means: The chain has no utility pallet, which a batch needs
       do: Write one by one
     TOO_LARGE:
-      means: 'A key, value or call is larger than the chain takes. From `sql` or `export`: a row takes over 512 MB as text'
+      means: 'A key, value or call is larger than the chain takes. From the `sql` command or `export`: a row takes over 512 MB as text'
       do: Shorten it. In SQL, select it in parts with `substr`
     RECORD_FULL:
       means: The record has no room for another key, or a player's record with saved games would pass 7,000,000 bytes
@@ -376,7 +376,7 @@
       do: Correct the place that the message names
     NO_MANIFEST:
       means: The game has no manifest
-      do: Publish one. `metasave manifest draft` proposes it
+      do: Publish one. `npx metasave manifest draft` proposes it
     BAD_VALUE:
       means: A value does not fit the type that it should be encoded as
       do: Correct the part that the message names
@@ -463,13 +463,13 @@
   codes:
     UNKNOWN_RULE:
       means: No rule or delivery has that name
-      do: See `metasave reactions list`
+      do: See `npx metasave reactions list`
     RULE_IN_USE:
       means: '`reactions forget` was given a rule that is still in the file'
       do: Take it out and restart first
     UNKNOWN_REDACTION:
       means: No redaction has that id
-      do: See `metasave redact list`
+      do: See `npx metasave redact list`
     ENTRY_EXISTS:
       means: '`redact --up-to` covers an entry that still exists at that block'
       do: Remove the entry and wait for finality, or leave out `--up-to`
@@ -491,7 +491,7 @@
       do: Correct it
     STALE_MODEL:
       means: '`src/model` was made from another schema'
-      do: Run `metasave codegen`
+      do: Run `npx metasave codegen`
     NAME_CLASH:
       means: One of the squid's GraphQL names, or its database schema, is taken
       do: Rename it
@@ -587,7 +587,7 @@
       do: Hold finality before the writes, or give a smaller `depth`
 
 - title: The monitor
-  intro: The routes of [`metasave monitor`](../monitoring.md) answer with the message alone.
+  intro: The routes of [the monitor](../monitoring.md) answer with the message alone.
   codes:
     UNKNOWN_NODE:
       means: The request names a node that the monitor does not watch

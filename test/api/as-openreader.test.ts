@@ -145,15 +145,18 @@ const ALL_PETS = 'p1 p2 p3 p4 p5'
 // OpenReader answers most of these wrongly.
 test.each([
   ['{ OR: [{ rank_eq: 1 }, { id_not_in: [] }] }', ALL_PETS],
-  ['{ OR: [{ rank_eq: 1 }, {}] }', ALL_PETS],
-  ['{ OR: [{ rank_eq: 1 }, { AND: [{ keeper: { pets_every: {} } }] }] }', ALL_PETS],
+  ['{ OR: [{ rank_eq: 1 }, {}] }', 'p1'],
+  ['{ OR: [{ rank_eq: 1 }, { AND: [{ keeper: {} }] }] }', 'p1'],
+  ['{ AND: [{}], OR: [{ rank_eq: 1 }] }', 'p1'],
+  ['{ OR: [{}, {}] }', ALL_PETS],
+  ['{ OR: [{ rank_eq: 1 }, { AND: [{ keeper: { pets_every: { id_not_in: [] } } }] }] }', ALL_PETS],
   ['{ id_not_in: [], OR: [{ rank_eq: 1 }] }', ALL_PETS],
-  ['{ AND: [{ rank_gt: 1 }, { OR: [{ rank_eq: 2 }, {}] }] }', 'p2 p3'],
+  ['{ AND: [{ rank_gt: 1 }, { OR: [{ rank_eq: 2 }, { id_not_in: [] }] }] }', 'p2 p3'],
   ['{ OR: [{ rank_eq: 1 }, { rank_eq: 2, id_not_in: [] }] }', 'p1 p2'],
   ['{ rank_eq: 1, OR: [] }', 'p1'],
   ['{ rank_eq: 1, OR: [{ rank_eq: 2 }] }', 'p1 p2'],
-  ['{ keeper: { pets_none: { OR: [{ rank_eq: 1 }, {}] } } }', 'p5'],
-  ['{ keeper: { pets_every: { OR: [{ rank_eq: 1 }, {}] } } }', ALL_PETS],
+  ['{ keeper: { pets_none: { OR: [{ rank_eq: 1 }, { id_not_in: [] }] } } }', 'p5'],
+  ['{ keeper: { pets_every: { OR: [{ rank_eq: 1 }, { id_not_in: [] }] } } }', ALL_PETS],
   ['{ notes_eq: [] }', 'p3'],
   ['{ notes_jsonContains: [] }', 'p3'],
   ['{ notes_jsonContains: { OR: [{}] } }', ''],
@@ -171,7 +174,9 @@ test.each([
 
 test('a nested list keeps the rows of a branch that asks nothing', async () => {
   expect(
-    await ask('{ keeperById(id: "k1") { pets(where: { OR: [{ rank_eq: 1 }, {}] }, orderBy: id_ASC) { id } } }'),
+    await ask(
+      '{ keeperById(id: "k1") { pets(where: { OR: [{ rank_eq: 1 }, { id_not_in: [] }] }, orderBy: id_ASC) { id } } }',
+    ),
   ).toEqual({ keeperById: { pets: [{ id: 'p1' }, { id: 'p3' }] } })
 })
 

@@ -26,6 +26,14 @@ export type Arguments = Omit<SqlArguments, 'orderBy'> & { orders?: OrderBy[] }
 
 type Nodes = readonly FieldNode[]
 
+/** A branch of `OR` whose variables were all left out has none. Clients count on its being ignored. */
+function hasCondition(where: unknown): boolean {
+  return Object.entries(where ?? {}).some(([key, value]) => {
+    if (key === 'AND' || key === 'OR') return (value as Given[] | null)?.some(hasCondition)
+    return !['REF', 'every'].includes(parseWhereKey(key).op) || hasCondition(value)
+  })
+}
+
 /**
  * A `where` without the parts that every row meets, or nothing if that is all of it. OpenReader would leave such a
  * branch out of its `OR`, and lose the rows that only it lets in.
@@ -43,8 +51,8 @@ function narrowing(where: unknown): Given | undefined {
   })
   const all = [...parts, ...(AND ?? []).flatMap((part) => narrowing(part) ?? [])]
   // What stands beside `OR` is one more branch of it.
-  const beside = Object.keys(fields).length > 0 || AND?.length ? [all.length > 0 ? { AND: all } : undefined] : []
-  const branches = [...beside, ...(OR ?? []).map(narrowing)]
+  const beside = hasCondition({ ...fields, AND }) ? [all.length > 0 ? { AND: all } : undefined] : []
+  const branches = [...beside, ...(OR ?? []).filter(hasCondition).map(narrowing)]
   return branches.length > 0 && branches.every(Boolean) ? { OR: branches } : undefined
 }
 
