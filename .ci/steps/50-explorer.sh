@@ -1,5 +1,5 @@
 npx tsc -p explorer
-.ci/apt-install chromium fonts-liberation postgresql
+.ci/apt-install chromium-headless-shell fonts-liberation postgresql
 # The browser runs once, on PostgreSQL. What its pages asked is then put to both databases, which must agree.
 EXPLORER_QUERIES=$(mktemp)
 trap 'rm -f "$EXPLORER_QUERIES"' EXIT

@@ -3,6 +3,7 @@ import { ChainProvider } from './data/chain'
 import { Frame } from './parts/frame'
 import { Page } from './parts/page'
 import { Empty } from './parts/states'
+import { pageFor } from './parts/thing-page'
 import { AccountView } from './views/account/account'
 import { AlertsView } from './views/alerts'
 import { BlocksView, BlockView } from './views/blocks'
@@ -10,7 +11,14 @@ import { DifferenceView } from './views/difference'
 import { GameView } from './views/game/game'
 import { KeyValuesView } from './views/game/key-values'
 import { GamesView } from './views/games'
-import { GOVERNANCE_ROUTES } from './views/governance/routes'
+import { BOUNTY } from './views/governance/bounties'
+import { ELECTION } from './views/governance/elections'
+import { GovernanceView } from './views/governance/governance'
+import { MOTION } from './views/governance/motion'
+import { PREIMAGE } from './views/governance/preimages'
+import { PROPOSAL } from './views/governance/proposals'
+import { SPEND } from './views/governance/spends'
+import { PERIOD } from './views/governance/treasury'
 import { HomeView } from './views/home'
 import { KeyView } from './views/key'
 import { PlaygroundView } from './views/playground/playground'
@@ -19,14 +27,14 @@ import { ReceiptView } from './views/receipt'
 import { SearchView } from './views/search/search'
 import { SquidView } from './views/squids/entities'
 import { SquidsView } from './views/squids/squids'
-import { EraView } from './views/staking/era'
-import { OffenceView } from './views/staking/offence'
-import { PoolView } from './views/staking/pool'
-import { SessionView } from './views/staking/session'
+import { ERA_PAGE } from './views/staking/era'
+import { OFFENCE_PAGE } from './views/staking/offence'
+import { POOL_PAGE } from './views/staking/pool'
+import { SESSION_PAGE } from './views/staking/session'
 import { StakingView } from './views/staking/staking'
 import { ValidatorView } from './views/staking/validator'
 
-// The server gives this page for each of these first segments: see `VIEWS` in src/api/pages.ts.
+// The server gives this page with status 200 for each of these paths: see `VIEWS` in src/api/pages.ts.
 export function App() {
   return (
     <ChainProvider>
@@ -45,12 +53,19 @@ export function App() {
           <Route path="/blocks/:id">{({ id }) => <BlockView key={id} id={id} />}</Route>
           <Route path="/receipts/:id">{({ id }) => <ReceiptView key={id} id={id} />}</Route>
           <Route path="/staking/:tab?">{({ tab }) => <StakingView tab={tab} />}</Route>
-          <Route path="/staking/eras/:id">{({ id }) => <EraView id={id} />}</Route>
-          <Route path="/staking/sessions/:id">{({ id }) => <SessionView id={id} />}</Route>
-          <Route path="/staking/pools/:id">{({ id }) => <PoolView id={id} />}</Route>
-          <Route path="/staking/slashes/:id">{({ id }) => <OffenceView id={id} />}</Route>
+          <Route path="/staking/eras/:id">{pageFor(ERA_PAGE)}</Route>
+          <Route path="/staking/sessions/:id">{pageFor(SESSION_PAGE)}</Route>
+          <Route path="/staking/pools/:id">{pageFor(POOL_PAGE)}</Route>
+          <Route path="/staking/slashes/:id">{pageFor(OFFENCE_PAGE)}</Route>
           <Route path="/staking/validators/:address">{({ address }) => <ValidatorView address={address} />}</Route>
-          {GOVERNANCE_ROUTES}
+          <Route path="/governance/:id?">{({ id }) => <GovernanceView id={id} />}</Route>
+          <Route path="/governance/proposals/:id">{pageFor(PROPOSAL)}</Route>
+          <Route path="/governance/motions/:id">{pageFor(MOTION)}</Route>
+          <Route path="/governance/elections/:id">{pageFor(ELECTION)}</Route>
+          <Route path="/governance/spends/:id">{pageFor(SPEND)}</Route>
+          <Route path="/governance/periods/:id">{pageFor(PERIOD)}</Route>
+          <Route path="/governance/bounties/:id">{pageFor(BOUNTY)}</Route>
+          <Route path="/governance/preimages/:id">{pageFor(PREIMAGE)}</Route>
           <Route path="/reactions" component={ReactionsView} />
           <Route path="/squids" component={SquidsView} />
           <Route path="/squids/:name/:entity?">{(place) => <SquidView key={place.name} {...place} />}</Route>

@@ -20,9 +20,43 @@ const NOTHING_ELSE =
 const EXPLORER_POLICY = `${NOTHING_ELSE}; style-src 'self'; img-src 'self'`
 const GRAPHIQL_POLICY = `${NOTHING_ELSE}; style-src 'self' 'unsafe-inline'; img-src data:; font-src data:`
 
-/** The first segments of the explorer's views. A test holds them equal to its routes. */
-export const VIEWS =
-  /^\/(?:(?:games|accounts|players|blocks|receipts|diff|alerts|staking|governance|reactions|squids|search|playground)(?:\/.*)?)?$/
+/** The explorer's routes. A test holds them equal to its own. */
+export const VIEWS = [
+  '/',
+  '/games',
+  '/games/:game/keys/:route/:hex',
+  '/games/:game/keys/:route/:hex/players',
+  '/games/:game/:tab?',
+  '/accounts/:address',
+  '/players/:address',
+  '/diff',
+  '/alerts',
+  '/blocks',
+  '/blocks/:id',
+  '/receipts/:id',
+  '/staking/:tab?',
+  '/staking/eras/:id',
+  '/staking/sessions/:id',
+  '/staking/pools/:id',
+  '/staking/slashes/:id',
+  '/staking/validators/:address',
+  '/governance/:id?',
+  '/governance/proposals/:id',
+  '/governance/motions/:id',
+  '/governance/elections/:id',
+  '/governance/spends/:id',
+  '/governance/periods/:id',
+  '/governance/bounties/:id',
+  '/governance/preimages/:id',
+  '/reactions',
+  '/squids',
+  '/squids/:name/:entity?',
+  '/search',
+  '/playground',
+]
+
+/** As the explorer's router reads them: `:name` is one segment, which `?` makes optional. */
+const A_VIEW = new RegExp(`^(?:${VIEWS.join('|').replace(/\/:\w+/g, '(?:/[^/]+)')})/?$`)
 
 /** Segments that cannot leave the path, in HTML or in a URL. */
 const PLAIN_PATH = /^(\/[\w~%-][\w.~%-]*)+\/?$/
@@ -92,7 +126,7 @@ const page = (path: Route['path'], handle: Route['handle']): Route => ({ method:
 
 /** The explorer and GraphiQL. They hold no data, so they need no API key. */
 export const pageRoutes = (isDev: boolean): Route[] => [
-  page(VIEWS, (call) => sendPage(call, 'explorer', EXPLORER_POLICY, isDev)),
+  page(A_VIEW, (call) => sendPage(call, 'explorer', EXPLORER_POLICY, isDev)),
   page(/^\/graphql\/?$/, (call) => sendPage(call, 'graphiql', GRAPHIQL_POLICY)),
   page(/^\/((?:explorer|graphiql)\/[\w-][\w.-]*\.(?:m?js|css|svg))$/, sendFile),
   {

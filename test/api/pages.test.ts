@@ -49,7 +49,20 @@ test.each([
   expect([status, headers.get('content-type')?.split(';')[0]]).toEqual([404, type])
 })
 
-test('the server knows the first segments of the explorer’s routes, and no others', () => {
-  const routes = readFileSync(packagePath('explorer/src/app.tsx'), 'utf8').matchAll(/path="\/(\w+)/g)
-  expect(new Set(VIEWS.source.match(/[a-z]+/g))).toEqual(new Set([...routes].map(([, segment]) => segment)))
+test.each([
+  ['/blocks/7', 200],
+  ['/blocks/7/', 200],
+  ['/blocks/7/8', 404],
+  ['/alerts/1', 404],
+  ['/accounts', 404],
+  ['/governance', 200],
+  ['/governance/motions/Council-1', 200],
+  ['/governance/nothing/1', 404],
+])('a browser gets %s with status %d', async (path, status) => {
+  expect((await fetch(server.url + path, { headers: { accept: 'text/html' } })).status).toBe(status)
+})
+
+test('the server knows the explorer’s routes, and no others', () => {
+  const routes = readFileSync(packagePath('explorer/src/app.tsx'), 'utf8').matchAll(/path="([^"]+)"/g)
+  expect(VIEWS).toEqual([...routes].map(([, path]) => path))
 })

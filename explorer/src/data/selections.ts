@@ -107,3 +107,6 @@ export const keyExcerpt = (hex: string): Excerpt => ({
   ...whole(hex),
   prefix: { hex: hex.slice(0, 2 + 2 * KEY_BYTES) },
 })
+
+/** The ids of a chain's records begin with their block's height, written so. */
+export const idAt = (height: number | string) => String(height).padStart(10, '0')

@@ -16,11 +16,12 @@ export const DELIVERY_STATUSES = ['WAITING', 'DELIVERED', 'SUPERSEDED', 'DEAD']
 
 const HASH = /^0x[\da-f]{64}$/i
 const HEIGHT: Form = { fits: (text) => parseWhole(text) !== undefined, wanted: 'a block’s height' }
+const indexOf = (owner: string): Form => ({ ...HEIGHT, wanted: `${owner} index` })
 const GAME: Form = { fits: (text) => /^\d+$/.test(text) && Number(text) < 2 ** 32, wanted: 'a game’s id' }
 const KEY = like(/^0x([\da-f]{2})*(-\d{1,9})?$/i, 'a key in hex, such as 0x446179')
 const ROUTE = oneOf('a route', 'external', 'internal')
 
-/** The parts of a path and the parameters that a view reads, by the view's pattern. The server judges an address. */
+/** The parts of a path and the parameters that a view reads, by the view's pattern. `AddressCheck` judges an address. */
 export const URL_FORMS: Record<string, Record<string, Form>> = {
   '/*?': { at: HEIGHT },
   '/blocks/:id': { id: { fits: (text) => HEIGHT.fits(text) || HASH.test(text), wanted: 'a block’s height or hash' } },
@@ -33,13 +34,19 @@ export const URL_FORMS: Record<string, Record<string, Form>> = {
   },
   '/games/:game/keys/:route/:hex/:whose?': { route: ROUTE, hex: KEY },
   '/diff': { game: GAME, from: HEIGHT, to: HEIGHT, route: ROUTE, key: KEY, scope: oneOf('a scope', 'world', 'player') },
+  '/staking/:tab': { tab: oneOf('a tab', 'eras', 'stakers', 'pools', 'slashes', 'sessions') },
+  '/staking/eras/:id': { id: indexOf('an era’s') },
+  '/staking/sessions/:id': { id: indexOf('a session’s') },
+  '/staking/pools/:id': { id: indexOf('a pool’s') },
+  '/staking/slashes/:id': { id: like(/^\d{10}-\d{6}$/, 'a slash’s id, such as 0000000052-000000') },
+  '/staking/validators/:address': { era: indexOf('an era’s') },
   '/governance/:id': {
     id: like(
-      /^((democracy|opengov)-\d+|delegations|proposals|motions|elections|treasury|bounties|preimages)$/i,
+      /^((democracy|opengov)-\d+|referenda|delegations|proposals|motions|elections|treasury|bounties|preimages)$/i,
       'a part of governance, or a referendum’s id such as OPENGOV-7',
     ),
   },
-  '/governance/proposals/:id': { id: like(/^\d+$/, 'a proposal’s index') },
+  '/governance/proposals/:id': { id: indexOf('a proposal’s') },
   '/governance/motions/:id': { id: like(/^[a-z]\w*(-\d+){1,2}$/i, 'a motion’s id, such as Council-3') },
   '/governance/elections/:id': { id: like(/^\d{10}(-\d{6})?$/, 'an election’s id, such as 0000000100-000003') },
   '/governance/spends/:id': { id: like(/^(proposal|asset)-\d+$/i, 'a spend’s id, such as PROPOSAL-7 or ASSET-7') },

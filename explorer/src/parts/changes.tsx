@@ -43,7 +43,7 @@ export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter
     Key: !keys && !keyPrefix && ((change) => <KeyLink place={change} />),
     Change: WhatChanged,
     Game: !games && (({ game }) => <GameLink game={game} />),
-    Of: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
+    Owner: !players && scope !== 'WORLD' && (({ player }) => <Owner player={player} />),
     By: Author,
     Block: ({ block }) => <BlockLink height={block.height} />,
     Extrinsic: ({ extrinsic }) => <ReceiptLink id={extrinsic} />,

@@ -1,13 +1,11 @@
-import { Component, useEffect, useRef, type FormEvent, type ReactNode } from 'react'
+import { Component, useEffect, useRef, type ReactNode } from 'react'
 import { Link, useLocation } from 'wouter'
 import { useChain, useHeights } from '../data/chain'
-import { apiKey, signIn } from '../data/client'
-import { withSearch } from '../data/moment'
 import { PoolAccountsProvider } from '../data/pool-accounts'
 import { FILES, ROOT } from '../data/root'
-import { useFields } from '../data/url-fields'
 import { count } from './figures'
-import { Panel } from './page'
+import { KeyForm } from './key-form'
+import { SearchBox } from './search-box'
 import { Empty, Failure, Loading } from './states'
 import { WellFormed } from './well-formed'
 
@@ -25,46 +23,6 @@ const SECTIONS = [
   'Squids',
 ]
 
-const fieldOf = (event: FormEvent<HTMLFormElement>) => (
-  event.preventDefault(),
-  event.currentTarget.querySelector('input')!
-)
-
-function SearchBox() {
-  const [, navigate] = useLocation()
-  const input = useRef<HTMLInputElement>(null)
-  useEffect(() => {
-    function focusOnSlash(event: KeyboardEvent): void {
-      if (event.key !== '/' || (event.target as Element).matches('input:not([type=range]), textarea, select')) return
-      event.preventDefault()
-      input.current!.select()
-    }
-    addEventListener('keydown', focusOnSlash)
-    return () => removeEventListener('keydown', focusOnSlash)
-  }, [])
-  const asked = useFields().get('q')
-  useEffect(() => {
-    if (asked !== null) input.current!.value = asked
-  }, [asked])
-  function search(event: FormEvent<HTMLFormElement>): void {
-    const words = fieldOf(event).value.trim()
-    if (words) navigate(withSearch('/search', { q: words }))
-  }
-  return (
-    <form role="search" onSubmit={search}>
-      <input
-        ref={input}
-        type="search"
-        aria-label="Search"
-        placeholder="Game, address, key, height or hash"
-        spellCheck={false}
-        autoCapitalize="off"
-      />
-      <kbd aria-hidden>/</kbd>
-    </form>
-  )
-}
-
 function Pulse() {
   const { status, isDisconnected } = useChain()
   const { best, behind } = useHeights()
@@ -77,20 +35,6 @@ function Pulse() {
     <span className={`pulse ${tone}`} title="The best indexed block">
       <span className="dot" /> {words}
     </span>
-  )
-}
-
-function KeyForm() {
-  return (
-    <Panel title="This server needs an API key">
-      <form className="fields" onSubmit={(event) => signIn(fieldOf(event).value)}>
-        <label>
-          {apiKey ? 'That key is not known. Try another' : 'API key'}
-          <input type="password" required autoFocus autoComplete="off" />
-        </label>
-        <button className="primary">Continue</button>
-      </form>
-    </Panel>
   )
 }
 

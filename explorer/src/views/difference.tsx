@@ -119,7 +119,7 @@ export function DifferenceView() {
           [`From #${count(from)}`]: (entry) => at(from, <Side entry={entry} side="from" />),
           [`To #${count(to)}`]: (entry) => at(to, <Side entry={entry} side="to" />),
           Game: !game && ((entry) => at(whereHeld(entry), <GameLink game={entry.game} />)),
-          Of: !player && ((entry) => at(whereHeld(entry), <Owner player={entry.player} />)),
+          Owner: !player && ((entry) => at(whereHeld(entry), <Owner player={entry.player} />)),
         }}
       />
     </Page>

@@ -37,6 +37,7 @@ export const staking: Subject = {
     '121-validator-incentive.sql',
     '168-reward-rows.sql',
     '188-staking-shares.sql',
+    '192-nominations.sql',
   ],
   entities: { file: packagePath('schema', 'staking.graphql'), accounts: ACCOUNT_FIELDS, paths: ACCESS_PATHS },
   api: async () => (await import('./api/index.js')).stakingApi,

@@ -43,7 +43,8 @@ export async function addStaking(sql: Sql): Promise<void> {
     insert into store.rewards (height, event, era, validator, stash, payee, amount)
       select 1e6 + 1000 * era + dense_rank() over (partition by era order by validator), amount - 1e12, era, validator, staker, staker, 1e9
       from exposed;
-    insert into public.staker (id, active, updated_height) select ${nominator('n')}, 1e12 + n, 1 from ${nominators};
+    insert into public.staker (id, active, targets, updated_height)
+      select ${nominator('n')}, 1e12 + n, array[${validator(`n % ${VALIDATORS}`)}], 1 from ${nominators};
     insert into public.stake_movement (id, height, kind, stash)
       select ${id}, n / 5, 'BOND', ${nominator('case when n < 4000 then 0 else n end')} from generate_series(0, 8999) n;
     insert into public.pool (id, index, name, stash) select n + 1, n + 1, 'Pool', ${nominator('n')} from generate_series(0, 299) n;
@@ -81,6 +82,7 @@ export const STAKING_WHERES = {
   ],
   unclaimedRewards: [{ era_eq: LAST - 1 }, { validator_eq: FIRST_VALIDATOR, expired_eq: false }],
   rewards: [{}, { era_eq: 1 }, { era_eq: LAST - 1 }, ...['validator', 'stash', 'payee'].flatMap(ofEach)],
+  stakers: [{}, ...[FIRST_VALIDATOR, ME].map((stash) => ({ targets_containsAny: [stash] }))],
   stakeMovements: [{}, ...ofEach('stash')],
   sessions: [{}, { era_eq: 1 }],
   slashes: [

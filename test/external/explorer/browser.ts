@@ -4,6 +4,8 @@ import { chromium, type Browser, type BrowserContextOptions, type Page } from 'p
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90_000)
+/** The first is much the quicker, since it draws no window around each page. */
+const BROWSERS = ['/usr/bin/chromium-headless-shell', '/usr/bin/chromium']
 const WIDE = { width: 1280, height: 800 }
 const NARROW = { width: 390, height: 740 }
 
@@ -16,7 +18,7 @@ export const until = <Value>(read: () => Value) => expect.poll(read, { timeout: 
 export function useBrowser() {
   let browser: Browser
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? ['/usr/bin/chromium'].find(existsSync) })
+    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? BROWSERS.find(existsSync) })
   })
   afterAll(() => browser.close())
 
@@ -44,14 +46,6 @@ export function useBrowser() {
     await page.goto(url)
     return page
   }
-}
-
-export const panel = (page: Page, name: string) => page.getByRole('region', { name, exact: true })
-
-/** Each row of a panel's table, with single spaces between its words. */
-export async function rowsOf(page: Page, name: string): Promise<string[]> {
-  const rows = await panel(page, name).locator('.table tbody tr').allInnerTexts()
-  return rows.map((row) => row.replace(/\s+/g, ' ').trim())
 }
 
 /** The cells that reach past their table's frame, or whose content reaches past them. */

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest'
 import { playerKey } from '../../support/chain-builder.mjs'
 import { runCommand } from '../../support/command'
 import { scratchIndex, scratchRecording } from '../../support/scratch'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { panel, rowsOf } from './page'
 
 const open = useBrowser()
 

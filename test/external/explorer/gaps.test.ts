@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest'
 import { fixture } from '../../support/node'
 import { scratchIndex } from '../../support/scratch'
-import { inspect, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { hasRow, rowsOf } from './page'
 
 const open = useBrowser()
 
@@ -27,7 +28,7 @@ test('a gap is shown, and the timeline passes through it', async () => {
     await inspect(page, `gap ${path}`)
   }
   await page.getByRole('button', { name: 'Block 20, before it' }).click()
-  await until(() => rowsOf(page, 'World')).toContainEqual(expect.stringMatching(/^Day /))
+  await hasRow(page, 'World', /^Day /)
   await page.getByRole('button', { name: 'Play' }).click()
   await until(() => Number(new URL(page.url()).searchParams.get('at') ?? Infinity)).not.toBe(20)
   expect(Number(new URL(page.url()).searchParams.get('at') ?? Infinity)).toBeGreaterThan(toHeight)

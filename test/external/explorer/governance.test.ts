@@ -1,9 +1,10 @@
 import type { Page } from 'playwright-core'
-import { afterAll, beforeAll, expect, test } from 'vitest'
-import { fixture, startTestNode, type TestNode } from '../../support/node'
+import { expect, test } from 'vitest'
+import { fixture } from '../../support/node'
 import { scratchIndex } from '../../support/scratch'
-import { startTestService, type TestService } from '../../support/service'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { click, go, hasRow, panel, rowsOf, search, textOf } from './page'
+import { useIndex } from './services'
 
 const [ALICE, BOB, CHARLIE, DAVE, EVE, FERDIE] = [
   ...['5Grwva…KutQY', '5FHneW…694ty', '5FLSig…cS59Y'],
@@ -11,25 +12,9 @@ const [ALICE, BOB, CHARLIE, DAVE, EVE, FERDIE] = [
 ]
 
 const open = useBrowser()
-let node: TestNode
-let service: TestService
-
-beforeAll(async () => {
-  node = await startTestNode(fixture('studio'), { from: 73 })
-  service = await startTestService({ rpc: node.url })
-  await service.reach(node.heads)
-})
-afterAll(async () => {
-  await service.close()
-  await node.close()
-})
-
-async function click(page: Page, ...names: string[]) {
-  for (const name of names) await page.getByRole('link', { name, exact: true }).first().click()
-}
+const studio = useIndex('studio', { from: 73 })
 
 const title = (page: Page) => page.getByRole('heading', { level: 1 }).innerText()
-const textOf = async (page: Page, name: string) => (await panel(page, name).innerText()).replace(/\s+/g, ' ')
 
 /** The panel's rows start so, with the token's symbol left out. */
 function expectRows(page: Page, name: string, ...starts: string[]) {
@@ -38,7 +23,7 @@ function expectRows(page: Page, name: string, ...starts: string[]) {
 }
 
 test('a referendum’s rows add up to its tally as it runs, and once its delegation has ended', async () => {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   await click(page, 'Governance', 'OpenGov 0')
   await expectRows(
     page,
@@ -48,8 +33,8 @@ test('a referendum’s rows add up to its tally as it runs, and once its delegat
     'The chain’s tally 1,080.5 4,000.6 615',
   )
 
-  while (!node.next().done);
-  await service.reach(node.heads)
+  while (!studio.node.next().done);
+  await studio.service.reach(studio.node.heads)
   await expectRows(
     page,
     'How the tally adds up',
@@ -65,13 +50,13 @@ test('a referendum’s rows add up to its tally as it runs, and once its delegat
     `${ALICE} Aye 20 1× 20 0 20`,
     `${DAVE} Abstain aye 5 nay 6 abstain 70 0.1× 0.5 0.6 75`,
   )
-  await until(() => rowsOf(page, 'Votes')).toContainEqual(expect.stringMatching(/ Nay .* Changed #75 #72/))
+  await hasRow(page, 'Votes', / Nay .* Changed #75 #72/)
   await expectRows(page, 'Changes that it caused', 'referendum ')
   await inspect(page, 'opengov')
 })
 
 test('referenda, their steps, votes and enactments, proposals, preimages and delegations are clicks away', async () => {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   await click(page, 'Governance')
   await until(() => rowsOf(page, 'Referenda')).toHaveLength(10)
   await inspect(page, 'referenda')
@@ -92,7 +77,7 @@ test('referenda, their steps, votes and enactments, proposals, preimages and del
   await inspect(page, 'democracy')
 
   await click(page, 'Proposal 0')
-  await until(() => textOf(page, 'Proposal')).toContain(`Seconded by ${DAVE}`)
+  await until(() => textOf(panel(page, 'Proposal'))).toContain(`Seconded by ${DAVE}`)
   await inspect(page, 'proposal')
   await panel(page, 'Proposal').locator('a code').click()
   await expectRows(page, 'Referenda', 'Democracy 0 Approved')
@@ -123,15 +108,15 @@ test('referenda, their steps, votes and enactments, proposals, preimages and del
 })
 
 test('so are motions and their votes, and elections with their seats and ballots', async () => {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   await click(page, 'Governance', 'Motions')
   await until(() => rowsOf(page, 'Motions')).toHaveLength(6)
   await inspect(page, 'motions')
   await click(page, 'Council 0')
   await expectRows(page, 'Votes', `${CHARLIE} Nay`, `${BOB} Aye`, `${ALICE} Aye`)
   await expectRows(page, 'Enactment', 'Succeeded #16')
-  expect(await textOf(page, 'Voters')).toBe(`Voters Aye ${BOB} ${ALICE} Nay ${CHARLIE}`)
-  expect(await textOf(page, 'Proposal')).toContain('Treasury.spend_local')
+  expect(await textOf(panel(page, 'Voters'))).toBe(`Voters Aye ${BOB} ${ALICE} Nay ${CHARLIE}`)
+  expect(await textOf(panel(page, 'Proposal'))).toContain('Treasury.spend_local')
   await inspect(page, 'motion')
 
   await click(page, 'Motions', 'Elections')
@@ -154,7 +139,7 @@ test('so are motions and their votes, and elections with their seats and ballots
 })
 
 test('so are spends, spend periods and bounties', async () => {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   await click(page, 'Governance', 'Treasury')
   await expectRows(page, 'Spends', 'Asset spend 0 Paid 12', 'Spend 0 Paid 75')
   await inspect(page, 'treasury')
@@ -162,25 +147,21 @@ test('so are spends, spend periods and bounties', async () => {
   await expectRows(page, 'Spends', 'Spend 0 Paid 75')
   await inspect(page, 'period')
   await click(page, 'Spend 0')
-  await until(() => textOf(page, 'Spend')).toContain('Paid in Spend period #25')
+  await until(() => textOf(panel(page, 'Spend'))).toContain('Paid in Spend period #25')
   await inspect(page, 'spend')
 
   await click(page, 'Treasury', 'Bounties')
   await until(() => rowsOf(page, 'Bounties')).toHaveLength(2)
   await inspect(page, 'bounties')
   await click(page, 'Bounty 0')
-  await until(() => textOf(page, 'Bounty')).toContain('For Balance the Bahamut fight')
+  await until(() => textOf(panel(page, 'Bounty'))).toContain('For Balance the Bahamut fight')
   await inspect(page, 'bounty')
 })
 
 test('search finds each by the name that the explorer gives it, and by others', async () => {
-  const page = await open(service.url)
-  const search = async (words: string) => {
-    await page.getByRole('searchbox').fill(words)
-    await page.keyboard.press('Enter')
-  }
+  const page = await open(studio.service.url)
   const names = ['OpenGov 5', 'Council 2', 'TechnicalCommittee 59-3', 'Proposal 2', 'Election 1', 'Asset spend 0']
-  const { motionById } = await service.query('{ motionById(id: "Council-2") { preimage { id } } }')
+  const { motionById } = await studio.service.query('{ motionById(id: "Council-2") { preimage { id } } }')
   for (const [words, found] of [
     ...[...names, 'Spend period #50', 'Bounty 1'].map((name) => [name, name]),
     ['DEMOCRACY-1', 'Democracy 1'],
@@ -189,7 +170,7 @@ test('search finds each by the name that the explorer gives it, and by others', 
     ['fast_track', 'Preimage 0x8868'],
     [`preimage ${motionById.preimage.id}`, 'Preimage 0xb930'],
   ]) {
-    await search(words)
+    await search(page, words)
     await until(() => title(page)).toContain(found)
   }
   await search('referendum 3')
@@ -197,9 +178,9 @@ test('search finds each by the name that the explorer gives it, and by others', 
 })
 
 test('an unknown id is told from a malformed one', async () => {
-  const page = await open(`${service.url}/governance/OPENGOV-99`)
+  const page = await open(`${studio.service.url}/governance/OPENGOV-99`)
   await page.getByText('The index has no such referendum.').waitFor()
-  await page.goto(`${service.url}/governance/bounties/abc`)
+  await go(page, '/governance/bounties/abc')
   await until(() => page.getByRole('alert').innerText()).toContain('is not a bounty’s index')
 })
 
@@ -207,8 +188,8 @@ test('with governance off its views say so, and other searches go on', async () 
   const { service } = await scratchIndex(fixture('studio'), { from: 2 }, { settings: { subjects: ['metasave'] } })
   const page = await open(`${service.url}/governance/motions`)
   await until(() => page.getByRole('alert').innerText()).toContain('SUBJECT_NOT_INDEXED')
-  await page.goto(`${service.url}/search?q=motion+0`)
+  await go(page, '/search?q=motion+0')
   await until(() => page.getByRole('alert').innerText()).toContain('SUBJECT_NOT_INDEXED')
-  await page.goto(`${service.url}/search?q=block+2`)
+  await go(page, '/search?q=block+2')
   await until(() => title(page)).toBe('Block 2')
 })

@@ -1,31 +1,23 @@
-import { once } from 'node:events'
-import { createServer } from 'node:http'
-import type { AddressInfo } from 'node:net'
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { reactionSettings } from '../../../src/reactions/settings'
 import type { TestChain } from '../../../src/testing'
 import { startTestDev } from '../../support/dev'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { click, hasRow, panel, rowsOf, short } from './page'
+import { useReceiver } from './services'
 
 const open = useBrowser()
-let hookStatus = 500
-const receiver = createServer((_request, response) => response.writeHead(hookStatus).end())
+const receiver = useReceiver()
 let dev: TestChain
 
 beforeAll(async () => {
-  await once(receiver.listen(0, '127.0.0.1'), 'listening')
-  vi.stubEnv('EXPLORER_TEST_SECRET', 'whsec_c2VjcmV0LXNlY3JldC1zZWNyZXQtc2VjcmV0')
-  const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}`
-  const webhook = { url, secretEnv: 'EXPLORER_TEST_SECRET' }
+  const { webhook } = receiver
   const reactions = reactionSettings.parse([
     { name: 'announce', filter: { keys: ['News'] }, webhook, retry: { attempts: 1 } },
   ])
   dev = await startTestDev({ idleBlockMs: 0, settings: { reactions } })
 })
-afterAll(async () => {
-  await dev.close()
-  receiver.close()
-})
+afterAll(() => dev.close())
 
 const numbers = (count: number) => Array.from({ length: count }, (_, index) => index + 1)
 const playerOf = (number: number) => `0x${number.toString(16).padStart(64, '0')}`
@@ -175,10 +167,11 @@ test('a view that fails says so, and recovers with no new block', async () => {
 
 test('a rule whose deliveries have died is failing, until one gets through', async () => {
   const page = await open(`${dev.url}/reactions`)
+  receiver.status = 500
   await write(set('News', 'lost'))
   await until(() => rowsOf(page, 'Rules')).toEqual([expect.stringMatching(/^announce Failing .*500.* 0 0 1 /)])
   await inspect(page, 'failing rule')
-  hookStatus = 200
+  receiver.status = 200
   await write(set('News', 'heard'))
   await until(() => rowsOf(page, 'Rules')).toEqual([expect.stringMatching(/^announce Active, with dead letters /)])
 })
@@ -209,7 +202,7 @@ test('Compare shows where long values differ, and its links keep the block', asy
   await inspect(page, 'long change')
 })
 
-test('each entity of games and of activity is reached by clicking, from the home page', async () => {
+test('clicks lead from the alert of a takeover to the game, a player and the call that wrote', async () => {
   const { Bob, Charlie, Player1 } = dev.accounts
   await dev.as('Bob').registerGame({ game: 5 })
   const { extrinsic, block } = await dev.as('Bob').batch([
@@ -219,32 +212,28 @@ test('each entity of games and of activity is reached by clicking, from the home
   await dev.as('Bob').removeAuthority({ game: 5, account: Bob })
   await dev.as('Charlie').registerGame({ game: 5 })
   const page = await open(dev.url)
-  const click = (name: string | RegExp) => page.getByRole('link', { name, exact: true }).first().click()
-  const sees = (name: string, row: string) =>
-    until(() => rowsOf(page, name)).toContainEqual(expect.stringMatching(new RegExp(row)))
-  const short = (address: string) => `${address.slice(0, 6)}…${address.slice(-5)}`
 
-  await click('Alerts')
-  await sees('All alerts', `^Open Game taken over Game 5 ${short(Charlie)}`) // Alert
-  await click('Games')
-  await sees('All games', '^Game 5 5 ') // Game
-  await click('Game 5')
-  await sees('World', '^Season 3 ') // WorldEntry
-  await click('Keys')
-  await sees('Keys that were written', '^rank ') // GameKey
-  await click('Authorities')
-  await sees('Authorities', `^${short(Charlie)} Internal and external`) // Authority
-  await sees('History of authority', `^${short(Charlie)} .*Game taken over`) // AuthorityChange
-  await click('Changes')
-  await sees('Changes', '^Season 3 New') // EntryChange
-  await click('Players')
-  await click(Player1)
-  await sees('Entries in all games', '^rank 12 Game 5') // PlayerEntry
+  await click(page, 'Alerts')
+  await hasRow(page, 'All alerts', `^Open Game taken over Game 5 ${short(Charlie)}`)
+  await click(page, 'Games')
+  await hasRow(page, 'All games', '^Game 5 5 ')
+  await click(page, 'Game 5')
+  await hasRow(page, 'World', '^Season 3 ')
+  await click(page, 'Keys')
+  await hasRow(page, 'Keys that were written', '^rank ')
+  await click(page, 'Authorities')
+  await hasRow(page, 'Authorities', `^${short(Charlie)} Internal and external`)
+  await hasRow(page, 'History of authority', `^${short(Charlie)} .*Game taken over`)
+  await click(page, 'Changes')
+  await hasRow(page, 'Changes', '^Season 3 New')
+  await click(page, 'Players')
+  await click(page, Player1)
+  await hasRow(page, 'Entries in all games', '^rank 12 Game 5')
   await panel(page, 'Entries in all games')
     .getByRole('link', { name: `#${block.height}` })
     .click()
-  await sees('Extrinsics', `^${extrinsic} Utility.batch_all Succeeded`) // Extrinsic
-  await sees('Events', '^Utility.BatchCompleted') // Event
-  await click(extrinsic)
-  await sees('Calls inside it', 'Metasave.user_update_data_record Succeeded') // Call
+  await hasRow(page, 'Extrinsics', `^${extrinsic} Utility.batch_all Succeeded`)
+  await hasRow(page, 'Events', '^Utility.BatchCompleted')
+  await click(page, extrinsic)
+  await hasRow(page, 'Calls inside it', 'Metasave.user_update_data_record Succeeded')
 })

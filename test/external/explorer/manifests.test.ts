@@ -7,10 +7,10 @@ import { ANN, BEN, BOSS, GAME, lap, publish, RACER, RETYPED, write } from '../..
 import { ChainBuilder } from '../../support/chain-builder.mjs'
 import { startTestNode, type TestNode } from '../../support/node'
 import { startTestService, type TestService } from '../../support/service'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { hasRow, panel, rowsOf, short } from './page'
 
 const [ann, ben] = [ANN, BEN].map((key) => new AddressFormat(42).encode(key))
-const short = (address: string) => `${address.slice(0, 6)}…${address.slice(-5)}`
 const hex = (text: string) => `0x${Buffer.from(text).toString('hex')}`
 const LAP = `/games/${GAME}/keys/external/${hex('lap:1')}?player=${ann}`
 const BOARDS = `/games/${GAME}/leaderboards`
@@ -139,7 +139,7 @@ test.each([
   [`/games/10/keys/external/${hex('size')}`, 'History', /^1\.5e\+300 <img/],
 ])('a stranger’s texts stay text at %s', async (path, name, row) => {
   const page = await visit(path)
-  await until(() => rowsOf(page, name)).toContainEqual(expect.stringMatching(row))
+  await hasRow(page, name, row)
   await until(() => page.locator('.page-head').innerText()).toContain(MARKUP)
   await inspect(page, `stranger ${path}`)
   expect(await page.getByRole('main').locator('img').count()).toBe(0)

@@ -1,21 +1,10 @@
-import { afterAll, beforeAll, expect, test } from 'vitest'
-import { fixture, startTestNode, type TestNode } from '../../support/node'
-import { startTestService, type TestService } from '../../support/service'
-import { inspect, panel, until, useBrowser } from './browser'
+import { expect, test } from 'vitest'
+import { inspect, until, useBrowser } from './browser'
+import { panel } from './page'
+import { useIndex } from './services'
 
 const open = useBrowser()
-let node: TestNode
-let service: TestService
-
-beforeAll(async () => {
-  node = await startTestNode(fixture('studio'), { from: 12 })
-  service = await startTestService({ rpc: node.url })
-  await service.reach(node.heads)
-})
-afterAll(async () => {
-  await service.close()
-  await node.close()
-})
+const studio = useIndex('studio', { from: 12 })
 
 test.each([
   ['2-1', 'Succeeded', ['Succeeded', 'Succeeded']],
@@ -29,7 +18,7 @@ test.each([
     expect.arrayContaining(['Succeeded', 'Failed: Metasave.NotFound', 'Rolled back', 'Never run']),
   ],
 ])('extrinsic %s shows in its block and on its receipt as "%s"', async (id, signs, calls) => {
-  const page = await open(`${service.url}/blocks/${id.split('-')[0]}`)
+  const page = await open(`${studio.service.url}/blocks/${id.split('-')[0]}`)
   const row = panel(page, 'Extrinsics').getByRole('row').filter({ hasText: id })
   const signsIn = async (part: typeof row) => (await part.locator('.signs .badge').allInnerTexts()).join(' ')
   await until(() => signsIn(row)).toBe(signs)

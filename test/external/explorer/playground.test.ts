@@ -1,6 +1,3 @@
-import { once } from 'node:events'
-import { createServer } from 'node:http'
-import type { AddressInfo } from 'node:net'
 import { createHash } from 'node:crypto'
 import { Bytes, saveEnvelope } from 'metasave-indexer/client'
 import { createServer as createVite } from 'vite'
@@ -11,29 +8,24 @@ import { reactionSettings } from '../../../src/reactions/settings'
 import type { TestChain } from '../../../src/testing'
 import { startTestDev } from '../../support/dev'
 import { scratchProxy } from '../../support/proxy'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { panel, rowsOf, search } from './page'
+import { SECRET, useReceiver } from './services'
 
 const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
-const SECRET = 'c2VjcmV0LXNlY3JldC1zZWNyZXQtc2VjcmV0'
 const NEVER_MS = 3_600_000
 
 const open = useBrowser()
-const receiver = createServer((_request, response) => response.end())
+const receiver = useReceiver()
 let dev: TestChain
 
 beforeAll(async () => {
-  await once(receiver.listen(0, '127.0.0.1'), 'listening')
-  vi.stubEnv('EXPLORER_TEST_SECRET', `whsec_${SECRET}`)
-  const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/hooks/private-path`
   const reactions = reactionSettings.parse([
-    { name: 'announce', filter: { keys: ['News'] }, webhook: { url, secretEnv: 'EXPLORER_TEST_SECRET' } },
+    { name: 'announce', filter: { keys: ['News'] }, webhook: receiver.webhook },
   ])
   dev = await startTestDev({ demo: true, demoTurnMs: NEVER_MS, settings: { reactions } })
 })
-afterAll(async () => {
-  await dev.close()
-  receiver.close()
-})
+afterAll(() => dev.close())
 
 async function write(writes: object[]): Promise<void> {
   const body = JSON.stringify({ account: 'Alice', writes })
@@ -150,8 +142,7 @@ test('under a proxy’s path, the explorer and GraphiQL load, link, write and he
   await until(() => rowsOf(page, 'Changes as they arrive')).toContainEqual(expect.stringContaining('"proxied"'))
   expect(passed).toContain('UPGRADE /graphql')
 
-  await page.getByRole('searchbox').fill(PLAYER)
-  await page.keyboard.press('Enter')
+  await search(page, PLAYER)
   await page.waitForURL(`${url}/accounts/${PLAYER}`)
   const links = await page
     .locator('a[href^="/"]')

@@ -5,7 +5,8 @@ import { ALICE, CODE, create, instantiated } from '../../squids/ink/contracts-ch
 import { guildMetadata } from '../../squids/ink/guild'
 import { scratchDirectory, scratchIndex, scratchService } from '../../support/scratch'
 import { scratchSquid } from '../../support/squid'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { click, panel, rowsOf } from './page'
 
 const open = useBrowser()
 
@@ -66,17 +67,16 @@ test('squids show their heights and failures, and their entities whatever the sc
   )
 
   const page = await open(service.url)
-  const click = (name: string) => page.getByRole('link', { name, exact: true }).first().click()
   const cell = (heading: string) => page.locator(`td[data-heading=${heading}]`).first()
   const ids = () => page.locator('td[data-heading=id]').allInnerTexts()
-  await click('Squids')
+  await click(page, 'Squids')
   await until(() => rowsOf(page, 'All squids')).toEqual([
     expect.stringMatching(/^city-zoo Failed #1 2 In block 2: .*The <b>lion<\/b> is out ZooPen ZooKeeper ZooBeast$/),
     expect.stringMatching(/^contracts Following #3 0 Contract /),
   ])
   await inspect(page, 'squids')
 
-  await click('ZooBeast')
+  await click(page, 'ZooBeast')
   await until(ids).toHaveLength(25)
   expect(await page.getByRole('status').innerText()).toContain('This squid has failed. Its rows are those of block 1.')
   expect((await rowsOf(page, 'ZooBeast'))[0]).toMatch(
@@ -98,13 +98,13 @@ test('squids show their heights and failures, and their entities whatever the sc
   await panel(page, 'ZooBeast').getByRole('button', { name: 'Next' }).click()
   await until(ids).toEqual(['b34', 'b35', 'b36', 'b37', 'b38', 'b39'])
   await page.goBack()
-  await click('north & %41')
+  await click(page, 'north & %41')
   await until(() => rowsOf(page, 'ZooPen')).toEqual(['north & %41 Show kim'])
-  await click('Show')
+  await click(page, 'Show')
   await until(ids).toEqual(['a'])
 
-  await click('Squids')
-  await click('ContractCall')
+  await click(page, 'Squids')
+  await click(page, 'ContractCall')
   await until(() => cell('args').innerText()).toContain('hello')
   await inspect(page, 'ink calls')
   await cell('contract').getByRole('link').click()

@@ -1,9 +1,9 @@
 import type { Page } from 'playwright-core'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { parseAddress } from '../../../src/decode/address'
-import { fixture, startTestNode, type TestNode } from '../../support/node'
-import { startTestService, type TestService } from '../../support/service'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { go, hasRow, panel, rowsOf, says, search, short, textOf } from './page'
+import { useIndex } from './services'
 
 const NOMINATOR = '5Hgk8p2rzTrvyVseuwTrn4EWoiPfY68Kps4znEPaywQeW29m'
 const VALIDATOR = '5GNJqTPyNqANBkUVMN1LPPrxXnFouWXoe2wNSmmEoLctxiZY'
@@ -12,29 +12,13 @@ const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
 const POOL_STASH = '5EYCAe5ijiYfAXEth5DCfmQ9jnv4BFmdonKpbxwrc2nAw5uj'
 
 const open = useBrowser()
-let node: TestNode
-let service: TestService
+const studio = useIndex('studio')
 
-beforeAll(async () => {
-  node = await startTestNode(fixture('studio'))
-  service = await startTestService({ rpc: node.url })
-  await service.reach(node.heads)
-})
-afterAll(async () => {
-  await service.close()
-  await node.close()
-})
-
-const hasRow = (page: Page, name: string, row: RegExp) =>
-  until(() => rowsOf(page, name)).toContainEqual(expect.stringMatching(row))
-const textOf = async (page: Page, selector: string) =>
-  (await page.locator(selector).allInnerTexts()).join(' ').replace(/\s+/g, ' ')
-const says = (page: Page, words: string | RegExp) => until(() => textOf(page, 'main')).toMatch(words)
 const follow = (page: Page, within: string, name: string) =>
   panel(page, within).getByRole('link', { name }).first().click()
 
 async function fromHome(tab?: string): Promise<Page> {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   await page.getByRole('navigation', { name: 'Sections' }).getByRole('link', { name: 'Staking' }).click()
   if (tab) await page.getByRole('navigation', { name: 'Parts of staking' }).getByRole('link', { name: tab }).click()
   return page
@@ -55,18 +39,24 @@ test('clicks lead from home to an era, its validator, a nominator, and back', as
     '5Ew9Ss…KtqyK 3,000 UNIT 3.2614 UNIT Claimed',
     '5Dc9XT…eR72y 2,000 UNIT 2.1743 UNIT Unclaimed',
   ])
+  const { stakers } = await studio.service.query('{ stakers(orderBy: [active_DESC, id_ASC]) { id targets } }')
+  const nominating = stakers.filter(({ targets }: any) => targets?.includes(VALIDATOR))
+  expect(nominating).not.toEqual([])
+  await until(() => rowsOf(page, 'Nominators now')).toEqual(
+    nominating.map(({ id }: any) => expect.stringContaining(short(id))),
+  )
   await inspect(page, 'validator')
 
   await follow(page, 'Nominators in era 1', '5Hgk8p')
   await hasRow(page, 'Stake by era', /^Era 1 5GNJqT…txiZY 5,000 UNIT 5.4357 UNIT Unclaimed$/)
   await hasRow(page, 'Rewards', /^Era 0 4.8965 UNIT 5Hgk8p…eW29m Staked 5GNJqT…txiZY /)
   await hasRow(page, 'Stake movements', /^Kick – 5HKPmK…u4ns8 #65 /)
-  const { exposures } = await service.query(`{ exposures(where: { staker_eq: "${NOMINATOR}" }) { unclaimed } }`)
+  const { exposures } = await studio.service.query(`{ exposures(where: { staker_eq: "${NOMINATOR}" }) { unclaimed } }`)
   const unclaimed = exposures.reduce((sum: number, each: any) => sum + Number(each.unclaimed), 0) / 1e12
   await says(page, `Role Nominator Active bond 5,004.8965 UNIT Unclaimed ${+unclaimed.toFixed(4)} UNIT Yield in era 7`)
   await panel(page, 'Yield').locator('canvas').waitFor()
-  expect(await textOf(page, '.above')).toBe('Account')
-  expect(await textOf(page, 'main')).not.toMatch(/player/i)
+  expect(await textOf(page.locator('.above'))).toBe('Account')
+  expect(await textOf(page.locator('main'))).not.toMatch(/player/i)
   await inspect(page, 'nominator')
   await page.getByRole('button', { name: 'Unclaimed' }).click()
   await until(async () => new Set((await rowsOf(page, 'Stake by era')).map((row) => row.split(' ').at(-1)))).toEqual(
@@ -106,6 +96,8 @@ test('clicks lead to stakers, sessions and a slash, whose eras show it too', asy
   await hasRow(page, 'Stakers', /^Pool 1: .* Nominator 580.4249 UNIT 580.4249 UNIT 1 Rewards of pool 1$/)
   await inspect(page, 'stakers')
   await page.getByRole('link', { name: 'Sessions' }).click()
+  await hasRow(page, 'Sessions', /^Session 2 Era 1 #21 /)
+  await inspect(page, 'sessions')
   await follow(page, 'Sessions', 'Session 2')
   await says(page, /Era Era 1 From #21 .* Validators 4 .*5GNJqT/)
   await inspect(page, 'session')
@@ -132,8 +124,8 @@ test('clicks lead to stakers, sessions and a slash, whose eras show it too', asy
 })
 
 test('search finds each by the name that the site gives it', async () => {
-  const { poolById: pool } = await service.query('{ poolById(id: "1") { name } }')
-  const page = await open(service.url)
+  const { poolById: pool } = await studio.service.query('{ poolById(id: "1") { name } }')
+  const page = await open(studio.service.url)
   for (const [words, path] of [
     ['Era 3', '/staking/eras/3'],
     ['session #5', '/staking/sessions/5'],
@@ -144,42 +136,42 @@ test('search finds each by the name that the site gives it', async () => {
     [pool.name.toUpperCase(), '/staking/pools/1'],
     [POOL_STASH, `/accounts/${POOL_STASH}`],
   ]) {
-    await page.getByRole('searchbox').fill(words)
-    await page.keyboard.press('Enter')
+    await search(page, words)
     await until(() => new URL(page.url()).pathname).toBe(path)
   }
   await says(page, `Account / Stash of pool 1 Pool 1: ${pool.name}`)
 })
 
 test('a URL gives its page, or says why it has none', async () => {
-  const page = await open(service.url)
+  const page = await open(studio.service.url)
   for (const [path, words] of [
     [`/staking/validators/${parseAddress(VALIDATOR)}`, /5GNJqT…txiZY .* Role now Validator/],
     [`/staking/validators/${parseAddress(VALIDATOR).slice(2).toUpperCase()}`, 'Role now Validator'],
     ['/staking/validators/garbage', 'BAD_ADDRESS'],
     [`/staking/validators/${VALIDATOR.slice(0, -1)}Z`, 'BAD_ADDRESS'],
     [`/staking/validators/${PLAYER}`, 'No such validator'],
-    [`/staking/validators/${VALIDATOR}?era=x`, 'BAD_INPUT'],
-    ['/staking/eras/abc', 'BAD_INPUT'],
-    ['/staking/pools/99', 'No such pool'],
-    ['/staking/slashes/x', 'BAD_INPUT'],
-    ['/staking/slashes/0000000001-000000', 'No such slash'],
-    ['/staking/nothing', 'Nothing is at this address'],
+    [`/staking/validators/${VALIDATOR}?era=x`, '“x” is not an era’s index.'],
+    ['/staking/eras/abc', '“abc” is not an era’s index.'],
+    ['/staking/eras/001', /Era 1 .* State Ended Blocks #21 to #40/],
+    ['/staking/pools/99', 'The index has no such pool.'],
+    ['/staking/slashes/x', '“x” is not a slash’s id'],
+    ['/staking/slashes/0000000001-000000', 'The index has no such slash.'],
+    ['/staking/nothing', '“nothing” is not a tab'],
     [`/players/${NOMINATOR}`, /^Account 5Hgk8p.* Role Nominator/],
     [`/accounts/${PLAYER}`, /^Player 5E75WE.* Era 1 5CarZo…iBztX 4.3177 UNIT 5E75WE/],
   ] as const) {
-    await page.goto(service.url + path)
+    await go(page, path)
     await says(page, words)
   }
   await inspect(page, 'player')
 })
 
 test('without staking, an account and a search still work', async () => {
-  await service.database.query("update store.subjects set state = 'OFF' where name = 'staking'")
+  await studio.service.database.query("update store.subjects set state = 'OFF' where name = 'staking'")
   onTestFinished(async () => {
-    await service.database.query("update store.subjects set state = 'INDEXED' where name = 'staking'")
+    await studio.service.database.query("update store.subjects set state = 'INDEXED' where name = 'staking'")
   })
-  const page = await open(`${service.url}/search?q=${POOL_STASH}`)
+  const page = await open(`${studio.service.url}/search?q=${POOL_STASH}`)
   await until(() => panel(page, 'Staking').innerText()).toContain('leaves out the subject staking')
   await hasRow(page, 'Transfers', /^5DAAnr…PTXFy 500 UNIT/)
 })

@@ -1,35 +1,42 @@
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { readdirSync, readFileSync } from 'node:fs'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { apiSettings } from '../../../src/api/settings'
 import { parseAddress } from '../../../src/decode/address'
-import { fixture, startTestNode, type TestNode } from '../../support/node'
-import { startTestService, type TestService } from '../../support/service'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { packagePath } from '../../../src/package'
+import { fixture, startTestNode } from '../../support/node'
+import { startTestService } from '../../support/service'
+import { inspect, until, useBrowser } from './browser'
+import { RELEASE_WALK, STUDIO_WALK } from './entity-walk'
+import { click, hasRow, panel, rowsOf } from './page'
+import { useIndex } from './services'
 
 const PLAYER = '5E75WEpNbmdsd97j1uXPE3kKPbPCzPeYHEue7i2ZDVX1uQbW'
 const ALICE_ON_POLKADOT = '15oF4uVJwmo4TdGW7VfQxNLavjCXviqxT9S1MgbjMNHr6Sp5'
 const DAY = '/games/7/keys/external/0x446179'
 
 const open = useBrowser()
+const studio = useIndex('studio', { settings: { gameNames: new Map([[7, 'Dragon Valley']]) } })
+const release = useIndex('release-2022')
 
-function useService(recording: string) {
-  const running = {} as { node: TestNode; service: TestService }
-  beforeAll(async () => {
-    running.node = await startTestNode(fixture(recording))
-    running.service = await startTestService({
-      rpc: running.node.url,
-      settings: { gameNames: new Map([[7, 'Dragon Valley']]) },
-    })
-    await running.service.reach(running.node.heads)
-  })
-  afterAll(async () => {
-    await running.service.close()
-    await running.node.close()
-  })
-  return running
-}
+test('each entity of the schema is reached by clicking, from the home page', async () => {
+  const reached = []
+  for (const [{ service }, walk] of [
+    [studio, STUDIO_WALK],
+    [release, RELEASE_WALK],
+  ] as const) {
+    const page = await open(service.url)
+    for (const [links, panels] of walk) {
+      await click(page, ...links)
+      for (const name of Object.values(panels)) await hasRow(page, name, /./)
+      reached.push(...Object.keys(panels))
+    }
+  }
+  const schema = readdirSync(packagePath('schema')).map((file) => readFileSync(packagePath('schema', file), 'utf8'))
+  const entities = [...schema.join('\n').matchAll(/^type (\w+)[^{]*@entity/gm)].map(([, name]) => name)
+  expect(reached.sort()).toEqual(entities.sort())
+})
 
 describe('on studio', () => {
-  const studio = useService('studio')
   const visit = (path: string) => open(studio.service.url + path)
 
   test.each<[path: string, panel: string, row: RegExp]>([
@@ -54,7 +61,7 @@ describe('on studio', () => {
     ['/search?q=gil', 'Matches', /^gil Player key Dragon Valley, internal$/],
   ])('%s', async (path, name, row) => {
     const page = await visit(path)
-    await until(() => rowsOf(page, name)).toContainEqual(expect.stringMatching(row))
+    await hasRow(page, name, row)
     await inspect(page, path)
   })
 
@@ -82,7 +89,6 @@ describe('on studio', () => {
     ['/playground', 'Start one with'],
     ['/games/99', 'No game with this id'],
     ['/receipts/999-1', 'No block of the best chain'],
-    ['/blocks/7/8', 'Nothing is at this address'],
     ['/search?q=nothing+like+it', 'Nothing matches'],
     ['/players/nobody', 'BAD_ADDRESS'],
     ['/blocks/9999', 'BLOCK_NOT_INDEXED'],
@@ -190,8 +196,6 @@ describe('on studio', () => {
 })
 
 describe('on release-2022', () => {
-  const release = useService('release-2022')
-
   test('block 11 shows as text', async () => {
     const page = await open(`${release.service.url}/blocks/11`)
     await until(() => rowsOf(page, 'Changes')).toHaveLength(14)
@@ -231,7 +235,7 @@ describe('on release-2022', () => {
     ])
     await inspect(page, 'open alerts')
     await page.getByRole('link', { name: 'All alerts' }).click()
-    await until(() => rowsOf(page, 'All alerts')).toContainEqual(expect.stringMatching(/^Undone Access escalated/))
+    await hasRow(page, 'All alerts', /^Undone Access escalated/)
     await inspect(page, 'alerts')
   })
 

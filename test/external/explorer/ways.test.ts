@@ -6,7 +6,8 @@ import { afterAll, beforeAll, test } from 'vitest'
 import { ChainBuilder, playerKey } from '../../support/chain-builder.mjs'
 import { startTestService, type TestService } from '../../support/service'
 import { range } from '../../support/truth'
-import { inspect, panel, rowsOf, until, useBrowser } from './browser'
+import { inspect, until, useBrowser } from './browser'
+import { go, panel, rowsOf, says, search } from './page'
 
 const LONG_NAME = 'TheLongestWordThatAnyGameHasForOneOfItsKeys'
 const ODD_KEYS = {
@@ -38,11 +39,6 @@ afterAll(async () => {
 
 const turn = (page: Page, list: string, name: string) => panel(page, list).getByRole('button', { name }).click()
 const topOf = (page: Page, list: string) => until(async () => (await rowsOf(page, list))[0])
-
-async function search(page: Page, words: string): Promise<void> {
-  await page.getByRole('searchbox').fill(words)
-  await page.keyboard.press('Enter')
-}
 
 test('a leaderboard’s page survives Back, a reload and the slider, and another order starts it anew', async () => {
   const page = await open(`${service.url}/games/7/leaderboards`)
@@ -104,12 +100,17 @@ test('search goes past 50 matches, and finds things by the names that the site g
   }
   await search(page, `${LONG_NAME}Not`)
   await page.getByText('Nothing matches.').waitFor()
+  await search(page, '5E75WE…1uQbW')
+  await says(page, 'This looks like a shortened address or hash.')
+  await inspect(page, 'no match')
 })
 
 test('a malformed URL is named in plain words', async () => {
   const page = await open(`${service.url}/nowhere/at/all`, { expected: /status of 40[04]/ })
   await page.getByText('Nothing is at this address').waitFor()
+  await inspect(page, 'no such page')
   for (const [path, words] of Object.entries({
+    '/blocks/7/8': 'Nothing is at this address',
     '/blocks/abc': '“abc” is not a block’s height or hash.',
     '/blocks/9999999999': '“9999999999” is not a block’s height or hash.',
     '/receipts/7': '“7” is not an extrinsic’s',
@@ -124,7 +125,7 @@ test('a malformed URL is named in plain words', async () => {
     '/blocks?the-best-chain.page=2&the-best-chain.toHeight=x': '#2',
     '/games/7?at=soon': '“soon” is not a block’s height.',
   })) {
-    await page.evaluate((to) => history.pushState(null, '', to), path)
+    await go(page, path)
     await until(() => page.getByRole('main').innerText()).toContain(words)
   }
   await page.getByRole('button', { name: 'Leave it out' }).click()

@@ -12,6 +12,7 @@ import { count } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Page, Stats } from '../../parts/page'
 import { Answer, Empty } from '../../parts/states'
+import { Tabs } from '../../parts/tabs'
 import { TimeSlider } from '../../parts/time-slider'
 import { Abandoned, GAME, type Game } from '../games'
 import { Authorities } from './authorities'
@@ -77,17 +78,12 @@ function Details({ game, tab, manifest }: { game: Game; tab?: string } & Pick<Ta
       </div>
       <TimeSlider subject={{ game: game.id }}>
         <ManifestProblem manifest={manifest.data?.manifest} />
-        <nav className="tabs" aria-label="Parts of the game">
-          {Object.keys(TABS).map((name) => (
-            <Link
-              key={name}
-              href={withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })}
-              aria-current={name === current ? 'page' : undefined}
-            >
-              {name}
-            </Link>
-          ))}
-        </nav>
+        <Tabs
+          label="Parts of the game"
+          names={Object.keys(TABS)}
+          current={current}
+          pathOf={(name) => withSearch(`/games/${game.id}/${name.toLowerCase()}`, { at: height })}
+        />
         <Tab game={game.id} manifest={manifest} />
       </TimeSlider>
     </div>

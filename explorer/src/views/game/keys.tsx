@@ -23,7 +23,7 @@ const DECLARED: Columns<manifests.DeclaredKey> = {
   Unit: ({ unit }) => (unit ? <Unit unit={unit} /> : <None />),
   Description: ({ description }) => <Prose text={description} />,
   Better,
-  Of: ({ scope }) => inWords(scope),
+  Scope: ({ scope }) => inWords(scope),
   Route: ({ route }) => (route ? inWords(route) : 'Both'),
 }
 
@@ -59,7 +59,7 @@ export function Keys({ game, manifest }: { game: string; manifest: Manifest | nu
         columns={{
           Key,
           Type: (used) => <TypeOf declared={declarationOf(manifest, used)} />,
-          Of: ({ scope }) => inWords(scope),
+          Scope: ({ scope }) => inWords(scope),
           Route: ({ route }) => inWords(route),
           Ranks: (used) =>
             isRanked(manifest, used) ? (

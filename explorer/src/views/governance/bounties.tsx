@@ -3,8 +3,9 @@ import { Amount, Label } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel, Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { bountyNamed, NamedLink } from './names'
-import { momentOf, type Dated, type Kind, type ListProps } from './pages'
+import { momentOf, under, type Dated, type ListProps } from './pages'
 
 type Text = 'description' | 'value' | 'fee' | 'payout' | 'proposer' | 'curator' | 'beneficiary'
 
@@ -73,7 +74,7 @@ function Details(bounty: Bounty) {
 
 export const BOUNTY: Kind<Bounty> = {
   noun: 'Bounty',
-  section: 'Bounties',
+  above: under('Bounties'),
   query: `query Bounty($id: String!) { found: bountyById(id: $id) { ${FIELDS} } }`,
   named: bountyNamed,
   Details,

@@ -1,11 +1,13 @@
 import { useHeights } from '../../data/chain'
+import { idAt } from '../../data/selections'
+import { Accounts } from '../../parts/accounts'
 import { Amount, Badge, Time } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel } from '../../parts/page'
-import { Accounts } from './accounts'
+import type { Kind } from '../../parts/thing-page'
 import { electionNamed, NamedLink } from './names'
-import { momentOf, type Dated, type Kind, type ListProps } from './pages'
+import { momentOf, under, type Dated, type ListProps } from './pages'
 import { State, type Standing } from './votes'
 
 interface Election extends Dated {
@@ -62,7 +64,7 @@ export function Elections() {
 
 /** A ballot's id starts with the block in which the index first saw it. */
 function stoodBefore(height: number, isGapLater: boolean): object {
-  const seen = { id_lt: String(height).padStart(10, '0') }
+  const seen = { id_lt: idAt(height) }
   const lasted = [{ standing_eq: true }, { endHeight_gte: height }, ...(isGapLater ? [{ endHeight_isNull: true }] : [])]
   return height === 0 ? { height_eq: 0 } : { OR: lasted.map((until) => ({ ...seen, ...until })) }
 }
@@ -102,7 +104,7 @@ function Details(election: Election) {
 
 export const ELECTION: Kind<Election> = {
   noun: 'Election',
-  section: 'Elections',
+  above: under('Elections'),
   query: 'query Election($id: String!) { found: electionById(id: $id) { id round height time } }',
   named: electionNamed,
   Details,

@@ -1,12 +1,13 @@
+import { Accounts } from '../../parts/accounts'
 import { Count, Label } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Facts, Panel, Stats } from '../../parts/page'
 import { Empty } from '../../parts/states'
-import { Accounts } from './accounts'
+import type { Kind } from '../../parts/thing-page'
 import { callFacts, Enactments } from './call'
 import { MOTION_FIELDS, MotionVotes, type Motion } from './motions'
 import { motionNamed } from './names'
-import { momentOf, type Kind } from './pages'
+import { momentOf, under } from './pages'
 
 interface Detailed extends Motion {
   endHeight: number | null
@@ -53,7 +54,7 @@ function Details(motion: Detailed) {
 
 export const MOTION: Kind<Detailed> = {
   noun: 'Motion',
-  section: 'Motions',
+  above: under('Motions'),
   query: `query Motion($id: String!) {
     found: motionById(id: $id) { ${MOTION_FIELDS} endHeight enacted preimage { id call args } }
   }`,

@@ -1,10 +1,11 @@
 import { Json } from '../../parts/figures'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import type { Preimage } from './call'
 import { Motions } from './motions'
 import { NamedLink, preimageNamed } from './names'
-import type { Kind } from './pages'
+import { under } from './pages'
 import { Proposals } from './proposals'
 import { Referenda } from './referenda'
 
@@ -46,7 +47,7 @@ function Details(preimage: Preimage) {
 
 export const PREIMAGE: Kind<Preimage> = {
   noun: 'Preimage',
-  section: 'Preimages',
+  above: under('Preimages'),
   query: 'query Preimage($id: String!) { found: preimageById(id: $id) { id call args } }',
   idOf: (typed) => typed.toLowerCase(),
   named: preimageNamed,

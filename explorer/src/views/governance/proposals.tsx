@@ -1,11 +1,12 @@
+import { Accounts } from '../../parts/accounts'
 import { Amount, Count, Label } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel, Stats } from '../../parts/page'
-import { Accounts } from './accounts'
+import type { Kind } from '../../parts/thing-page'
 import { callFacts, Proposed, type Proposing } from './call'
 import { NamedLink, proposalNamed, referendumNamed } from './names'
-import { momentOf, type Dated, type Kind, type ListProps } from './pages'
+import { momentOf, under, type Dated, type ListProps } from './pages'
 
 interface Proposal extends Dated, Proposing {
   id: string
@@ -74,7 +75,7 @@ function Details(proposal: Proposal) {
 
 export const PROPOSAL: Kind<Proposal> = {
   noun: 'Proposal',
-  section: 'Proposals',
+  above: under('Proposals'),
   query: `query Proposal($id: String!) { found: proposalById(id: $id) { ${FIELDS} preimage { id call args } } }`,
   named: proposalNamed,
   Details,

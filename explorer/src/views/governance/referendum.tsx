@@ -1,10 +1,11 @@
 import { Amount, Json, Label } from '../../parts/figures'
 import { Account } from '../../parts/links'
 import { Facts, Panel, Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { callFacts, Enactments } from './call'
 import { CountedVotes } from './counted-votes'
 import { referendumNamed, type System } from './names'
-import type { Kind } from './pages'
+import { under } from './pages'
 import { Proposals } from './proposals'
 import { Tally, type Referendum } from './referenda'
 import { TallyPlot, Timeline } from './timeline'
@@ -60,7 +61,7 @@ function Details(referendum: Detailed) {
 
 export const REFERENDUM: Kind<Detailed> = {
   noun: 'Referendum',
-  section: 'Referenda',
+  above: under('Referenda'),
   query: `query Referendum($id: String!) { found: referendumById(id: $id) {
     id system index status height time ayes nays support turnout proposer track trackName origin threshold enacted
     preimage { id call args }

@@ -2,8 +2,9 @@ import { Amount, count, Json, Label } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel, Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { NamedLink, periodNamed, spendNamed } from './names'
-import { momentOf, type Dated, type Kind, type ListProps } from './pages'
+import { momentOf, under, type Dated, type ListProps } from './pages'
 
 interface Spend extends Dated, Record<'amount' | 'proposer' | 'beneficiary', string | null> {
   id: string
@@ -75,7 +76,7 @@ function Details(spend: Spend) {
 
 export const SPEND: Kind<Spend> = {
   noun: 'Spend',
-  section: 'Treasury',
+  above: under('Treasury'),
   query: `query Spend($id: String!) { found: spendById(id: $id) { ${FIELDS} } }`,
   idOf: (typed) => typed.toUpperCase(),
   named: spendNamed,

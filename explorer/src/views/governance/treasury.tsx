@@ -1,8 +1,10 @@
+import { idAt } from '../../data/selections'
 import { Amount, Time } from '../../parts/figures'
 import { Entities } from '../../parts/listing'
 import { Facts, Panel, Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { NamedLink, periodNamed } from './names'
-import { momentOf, type Dated, type Kind } from './pages'
+import { momentOf, under, type Dated } from './pages'
 import { Spends } from './spends'
 
 interface Period extends Dated, Record<'budget' | 'spent' | 'burnt' | 'rollover', string> {
@@ -58,9 +60,9 @@ function Details(period: Period) {
 
 export const PERIOD: Kind<Period> = {
   noun: 'Spend period',
-  section: 'Treasury',
+  above: under('Treasury'),
   query: `query SpendPeriod($id: String!) { found: spendPeriodById(id: $id) { ${FIELDS} } }`,
-  idOf: (height) => height.padStart(10, '0'),
+  idOf: idAt,
   named: periodNamed,
   Details,
 }

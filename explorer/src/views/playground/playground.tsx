@@ -21,7 +21,7 @@ function Playground() {
           {chain.demo && <DemoGames {...chain.demo} />}
           <div className="split">
             <LiveChanges />
-            <div className="stack">
+            <div className="stack brief">
               <WriteForm accounts={chain.accounts} />
               <ForkControls chain={chain} readAgain={reading.retry} />
             </div>

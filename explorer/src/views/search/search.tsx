@@ -12,7 +12,7 @@ import { FINDERS } from './finders'
 
 function hintFor(words: string): string {
   if (/^[1-9A-HJ-NP-Za-km-z]{46,49}$/.test(words)) return 'If this is an address, it has a typing error.'
-  return /^\w{6}…\w{5}$/.test(words) ? 'An address or a hash is found only whole.' : ''
+  return /^\w{6}…\w{5}$/.test(words) ? 'This looks like a shortened address or hash. Search needs all of it.' : ''
 }
 
 const COLUMNS: Columns<Match> = {
@@ -22,7 +22,7 @@ const COLUMNS: Columns<Match> = {
     </Link>
   ),
   Kind: ({ kind }) => <Badge>{kind}</Badge>,
-  In: ({ where }) => where && <bdi>{where}</bdi>,
+  Details: ({ where }) => where && <bdi>{where}</bdi>,
 }
 
 function Results({ words }: { words: string }) {

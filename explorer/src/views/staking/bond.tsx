@@ -1,7 +1,7 @@
+import { Accounts } from '../../parts/accounts'
 import { Amount, Percent } from '../../parts/figures'
-import { Account } from '../../parts/links'
+import { Account, Validator } from '../../parts/links'
 import { Facts, Panel } from '../../parts/page'
-import { ValidatorList } from './links'
 import { Payee } from './payee'
 import type { Staker } from './stakers'
 
@@ -19,7 +19,7 @@ export function Bond({ staker }: { staker: Staker }) {
                 </p>
               ))
             : null,
-          Nominates: targets && <ValidatorList addresses={targets} />,
+          Nominates: targets && <Accounts of={targets} as={Validator} />,
           Commission: commission !== null && <Percent perbill={commission} />,
           'Rewards go to': <Payee {...staker} />,
           Controller: controller !== id && <Account address={controller} />,

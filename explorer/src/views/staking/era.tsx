@@ -1,18 +1,17 @@
 import { useHeights } from '../../data/chain'
+import { idAt } from '../../data/selections'
 import { Amount } from '../../parts/figures'
 import { BlockLink } from '../../parts/links'
 import { Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { ERA_BY_ID, EraBadge, useEraState, type Era } from './eras'
-import { Numbered } from './numbered'
+import { Above, indexOf } from './links'
 import { Offences } from './offences'
 import { Rewards } from './rewards'
 import { Sessions } from './sessions'
 import { Slashes } from './slashes'
 import { UnclaimedPayouts } from './unclaimed'
 import { ValidatorEras } from './validator-eras'
-
-/** Ids begin with their block's height. */
-const idAt = (height: number) => String(height).padStart(10, '0')
 
 /** A slash has a block and no era. With no gap, a height that an era lacks lies outside the indexed blocks. */
 function SlashesDuring({ era: { startHeight, endHeight }, isActive }: { era: Era; isActive: boolean }) {
@@ -26,7 +25,7 @@ function SlashesDuring({ era: { startHeight, endHeight }, isActive }: { era: Era
   return hasEnd && <Slashes where={where} />
 }
 
-function Details({ era }: { era: Era }) {
+function Details(era: Era) {
   const { index } = era
   const state = useEraState(era)
   return (
@@ -54,8 +53,11 @@ function Details({ era }: { era: Era }) {
   )
 }
 
-export const EraView = ({ id }: { id: string }) => (
-  <Numbered<Era> noun="Era" id={id} query={ERA_BY_ID}>
-    {(era) => <Details era={era} />}
-  </Numbered>
-)
+export const ERA_PAGE: Kind<Era> = {
+  noun: 'Era',
+  above: <Above tab="Eras" />,
+  query: ERA_BY_ID,
+  idOf: indexOf,
+  named: ({ index }) => ({ name: `Era ${index}` }),
+  Details,
+}

@@ -19,7 +19,7 @@ export interface Era {
 
 export const ERA =
   'index startHeight startTime endHeight totalPoints expired totalStake validatorCount nominatorCount validatorPayout'
-export const ERA_BY_ID = `query Era($id: String!) { eraById(id: $id) { ${ERA} } }`
+export const ERA_BY_ID = `query Era($id: String!) { found: eraById(id: $id) { ${ERA} } }`
 
 /** An era that began or ended in a gap, or before the first indexed block, has no height for that. */
 export const hasEnded = ({ endHeight, totalPoints, expired }: Era) =>
@@ -28,9 +28,9 @@ export const hasEnded = ({ endHeight, totalPoints, expired }: Era) =>
 /** Undefined until the era before it has been read, where only that can tell. */
 export function useEraState(era: Era): 'Planned' | 'Active' | 'Ended' | undefined {
   const isInDoubt = !hasEnded(era) && era.startHeight === null
-  const { data } = useQuery<{ eraById: Era | null }>(isInDoubt ? ERA_BY_ID : null, { id: `${era.index - 1}` })
+  const { data } = useQuery<{ found: Era | null }>(isInDoubt ? ERA_BY_ID : null, { id: `${era.index - 1}` })
   if (!isInDoubt) return hasEnded(era) ? 'Ended' : 'Active'
-  return data && (data.eraById && hasEnded(data.eraById) ? 'Active' : 'Planned')
+  return data && (data.found && hasEnded(data.found) ? 'Active' : 'Planned')
 }
 
 export const EraBadge = ({ state }: { state: ReturnType<typeof useEraState> }) =>

@@ -1,20 +1,14 @@
 import type { ReactNode } from 'react'
 import { Link } from 'wouter'
 import { None } from '../../parts/figures'
-import { Validator } from '../../parts/links'
 
 export const EraLink = ({ index }: { index: number | null }) =>
   index === null ? <None /> : <Link href={`/staking/eras/${index}`}>Era {index}</Link>
 
-export const PoolLink = ({ index }: { index: number }) => <Link href={`/staking/pools/${index}`}>Pool {index}</Link>
+/** Eras, sessions and pools go by an index, which a URL may give with leading zeros. */
+export const indexOf = (typed: string) => String(Number(typed))
 
-export const ValidatorList = ({ addresses }: { addresses: string[] }) => (
-  <span className="choices">
-    {addresses.map((address, place) => (
-      <Validator key={place} address={address} />
-    ))}
-  </span>
-)
+export const PoolLink = ({ index }: { index: number }) => <Link href={`/staking/pools/${index}`}>Pool {index}</Link>
 
 /** The way up from a page, through one of the tabs of staking. */
 export const Above = ({ tab, children }: { tab?: string; children?: ReactNode }) => (

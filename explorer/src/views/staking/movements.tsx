@@ -1,7 +1,7 @@
+import { Accounts } from '../../parts/accounts'
 import { Amount, Label, None, Percent, Time } from '../../parts/figures'
-import { Account, BlockLink, ReceiptLink } from '../../parts/links'
+import { Account, BlockLink, ReceiptLink, Validator } from '../../parts/links'
 import { Entities } from '../../parts/listing'
-import { ValidatorList } from './links'
 import { Payee, type PaidTo } from './payee'
 
 interface StakeMovement extends PaidTo, Record<'stash' | 'amount' | 'extrinsic' | 'time', string | null> {
@@ -13,7 +13,7 @@ interface StakeMovement extends PaidTo, Record<'stash' | 'amount' | 'extrinsic' 
 
 function Details(movement: StakeMovement) {
   const { targets, commission, destination } = movement
-  if (targets) return <ValidatorList addresses={targets} />
+  if (targets) return <Accounts of={targets} as={Validator} />
   if (destination) return <Payee {...movement} />
   if (commission === null) return <None />
   return (

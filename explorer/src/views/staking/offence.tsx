@@ -1,19 +1,15 @@
-import { MetasaveError } from 'metasave-indexer/client'
-import { useQuery } from '../../data/use-query'
 import { Amount, Percent } from '../../parts/figures'
 import { BlockLink, Validator } from '../../parts/links'
-import { Facts, Page, Panel } from '../../parts/page'
-import { Answer, Empty, Failure } from '../../parts/states'
+import { Facts, Panel } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
 import { Above, EraLink } from './links'
 import { Fate, OFFENCE, offenceName, type Offence } from './offences'
 import { Slashes } from './slashes'
 
-const OFFENCE_BY_ID = `query Offence($id: String!) { deferredSlashById(id: $id) { ${OFFENCE} } }`
-
 function Details(offence: Offence) {
   const { validator, status, endHeight } = offence
   return (
-    <div className="stack">
+    <>
       <Panel title="Deferred slash">
         <Facts
           of={{
@@ -31,23 +27,14 @@ function Details(offence: Offence) {
       {status === 'APPLIED' && endHeight !== null && (
         <Slashes where={{ validator_eq: validator, height_eq: endHeight }} />
       )}
-    </div>
+    </>
   )
 }
 
-export function OffenceView({ id }: { id: string }) {
-  const isId = /^\d{10}-\d{6}$/.test(id)
-  const reading = useQuery<{ deferredSlashById: Offence | null }>(isId ? OFFENCE_BY_ID : null, { id })
-  const offence = reading.data?.deferredSlashById
-  return (
-    <Page title={offence ? offenceName(offence) : 'Offence'} above={<Above tab="Slashes" />}>
-      {isId ? (
-        <Answer of={reading}>
-          {() => (offence ? <Details {...offence} /> : <Empty>No such slash is indexed.</Empty>)}
-        </Answer>
-      ) : (
-        <Failure error={new MetasaveError('BAD_INPUT', 'This is not the id of a slash, such as 0000000052-000000.')} />
-      )}
-    </Page>
-  )
+export const OFFENCE_PAGE: Kind<Offence> = {
+  noun: 'Slash',
+  above: <Above tab="Slashes" />,
+  query: `query Offence($id: String!) { found: deferredSlashById(id: $id) { ${OFFENCE} } }`,
+  named: (offence) => ({ name: offenceName(offence) }),
+  Details,
 }

@@ -3,13 +3,12 @@ import { poolName, visible } from '../../parts/bytes'
 import { Count, Percent } from '../../parts/figures'
 import { Account, BlockLink } from '../../parts/links'
 import { Facts, Panel, Stats } from '../../parts/page'
+import type { Kind } from '../../parts/thing-page'
+import { Above, indexOf } from './links'
 import { Members, Points } from './members'
-import { Numbered } from './numbered'
 import { PoolMovements } from './pool-movements'
 import { POOL, PoolStake, PoolState, type Pool } from './pools'
 import { Stake, useStake } from './stake'
-
-const POOL_BY_ID = `query Pool($id: String!) { poolById(id: $id) { ${POOL} root nominator bouncer points } }`
 
 type Detailed = Pool & Record<'root' | 'nominator' | 'bouncer' | 'points', string | null>
 
@@ -54,14 +53,11 @@ function Details(pool: Detailed) {
   )
 }
 
-export const PoolView = ({ id }: { id: string }) => (
-  <Numbered<Detailed>
-    noun="Pool"
-    tab="Pools"
-    id={id}
-    query={POOL_BY_ID}
-    nameOf={({ index, name }) => poolName(index, name)}
-  >
-    {(pool) => <Details {...pool} />}
-  </Numbered>
-)
+export const POOL_PAGE: Kind<Detailed> = {
+  noun: 'Pool',
+  above: <Above tab="Pools" />,
+  query: `query Pool($id: String!) { found: poolById(id: $id) { ${POOL} root nominator bouncer points } }`,
+  idOf: indexOf,
+  named: ({ index, name }) => ({ name: poolName(index, name) }),
+  Details,
+}

@@ -1,12 +1,10 @@
+import { Accounts } from '../../parts/accounts'
 import { Count, Time } from '../../parts/figures'
 import { Account, BlockLink, Validator } from '../../parts/links'
 import { Panel, Stats } from '../../parts/page'
-import { Empty } from '../../parts/states'
-import { EraLink } from './links'
-import { Numbered } from './numbered'
+import type { Kind } from '../../parts/thing-page'
+import { Above, EraLink, indexOf } from './links'
 import { SESSION, type Session } from './sessions'
-
-const SESSION_BY_ID = `query Session($id: String!) { sessionById(id: $id) { ${SESSION} validators } }`
 
 type Detailed = Session & { validators: string[] | null }
 
@@ -24,24 +22,17 @@ function Details({ era, startHeight, startTime, validators }: Detailed) {
         }}
       />
       <Panel title="Validators">
-        {validators?.length ? (
-          <ul className="accounts">
-            {validators.map((address, place) => (
-              <li key={place}>
-                <Author address={address} />
-              </li>
-            ))}
-          </ul>
-        ) : (
-          <Empty>{validators ? 'It had none.' : 'They are not known.'}</Empty>
-        )}
+        <Accounts of={validators} as={Author} />
       </Panel>
     </>
   )
 }
 
-export const SessionView = ({ id }: { id: string }) => (
-  <Numbered<Detailed> noun="Session" tab="Sessions" id={id} query={SESSION_BY_ID}>
-    {(session) => <Details {...session} />}
-  </Numbered>
-)
+export const SESSION_PAGE: Kind<Detailed> = {
+  noun: 'Session',
+  above: <Above tab="Sessions" />,
+  query: `query Session($id: String!) { found: sessionById(id: $id) { ${SESSION} validators } }`,
+  idOf: indexOf,
+  named: ({ index }) => ({ name: `Session ${index}` }),
+  Details,
+}

@@ -28,7 +28,7 @@ function AppliedOffences({ validator, height }: Slash) {
     <Answer of={reading}>
       {({ deferredSlashes: offences }) =>
         offences.length === 0 ? (
-          <span className="muted">No deferral is indexed</span>
+          <span className="wrapped muted">Not known: the index holds an offence only if it saw the slash deferred</span>
         ) : (
           offences.map((offence) => (
             <p key={offence.id}>

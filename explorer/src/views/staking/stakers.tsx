@@ -17,14 +17,14 @@ export interface Staker extends PaidTo {
 export const Role = ({ staker }: { staker: Pick<Staker, 'role'> | null }) =>
   !staker ? <Badge>Not bonded</Badge> : staker.role ? <Label value={staker.role} /> : <None />
 
-export function Stakers() {
+export function Stakers({ where, ...shown }: { title: string; where?: object; empty: string }) {
   return (
     <Entities<Staker>
-      title="Stakers"
+      {...shown}
       of="Staker.stakers"
+      where={where}
       orderBy="active_DESC_NULLS_LAST, id_ASC"
       select="id role active total targets destination payee"
-      empty="No account is bonded."
       columns={{
         Staker: ({ id }) => <Account address={id} />,
         Role: (staker) => <Role staker={staker} />,

@@ -1,6 +1,5 @@
-import { Link } from 'wouter'
 import { Page } from '../../parts/page'
-import { Empty } from '../../parts/states'
+import { Tabs } from '../../parts/tabs'
 import { StakeMovements } from './movements'
 import { Offences } from './offences'
 import { Overview } from './overview'
@@ -14,7 +13,7 @@ const TABS = {
   Eras: <Overview />,
   Stakers: (
     <>
-      <Stakers />
+      <Stakers title="Stakers" empty="No account is bonded." />
       <StakeMovements />
     </>
   ),
@@ -33,23 +32,19 @@ const TABS = {
   Sessions: <Sessions empty="No session is indexed." />,
 }
 
+const NAMES = Object.keys(TABS) as (keyof typeof TABS)[]
+
 export function StakingView({ tab = 'eras' }: { tab?: string }) {
-  const tabs = Object.entries(TABS)
-  const [, content] = tabs.find(([name]) => name.toLowerCase() === tab) ?? []
+  const current = NAMES.find((name) => name.toLowerCase() === tab.toLowerCase())!
   return (
     <Page title="Staking">
-      <nav className="tabs" aria-label="Parts of staking">
-        {tabs.map(([name]) => (
-          <Link
-            key={name}
-            href={`/staking/${name.toLowerCase()}`}
-            aria-current={name.toLowerCase() === tab ? 'page' : undefined}
-          >
-            {name}
-          </Link>
-        ))}
-      </nav>
-      {content ?? <Empty>Nothing is at this address. Choose one of the tabs.</Empty>}
+      <Tabs
+        label="Parts of staking"
+        names={NAMES}
+        current={current}
+        pathOf={(name) => `/staking/${name.toLowerCase()}`}
+      />
+      {TABS[current]}
     </Page>
   )
 }

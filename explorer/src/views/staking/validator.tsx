@@ -1,4 +1,3 @@
-import { MetasaveError } from 'metasave-indexer/client'
 import { Link } from 'wouter'
 import { parseWhole } from '../../data/moment'
 import { useFields } from '../../data/url-fields'
@@ -7,13 +6,13 @@ import { AddressCheck } from '../../parts/address-check'
 import { Amount, None, Percent } from '../../parts/figures'
 import { Avatar, shortened } from '../../parts/links'
 import { Page, Stats } from '../../parts/page'
-import { Answer, Empty, Failure } from '../../parts/states'
+import { Answer, Empty } from '../../parts/states'
 import { Exposures } from './exposures'
 import { Above, EraLink } from './links'
 import { Offences } from './offences'
 import { Rewards } from './rewards'
 import { Slashes } from './slashes'
-import { Role, type Staker } from './stakers'
+import { Role, Stakers, type Staker } from './stakers'
 import { UnclaimedPayouts } from './unclaimed'
 import { ValidatorEras } from './validator-eras'
 
@@ -28,9 +27,7 @@ interface Validator {
 }
 
 function Nominators({ address, lastEra }: { address: string; lastEra: number }) {
-  const typed = useFields().get('era')
-  const era = typed === null ? lastEra : parseWhole(typed)
-  if (era === undefined) return <Failure error={new MetasaveError('BAD_INPUT', 'Eras go by a whole number.')} />
+  const era = parseWhole(useFields().get('era')) ?? lastEra
   return (
     <Exposures
       title={`Nominators in era ${era}`}
@@ -56,6 +53,7 @@ function Details({ address, stakerById: staker, exposures: [last] }: Validator &
       />
       <ValidatorEras title="Eras" where={{ validator_eq: address }} />
       {last && <Nominators address={address} lastEra={last.era} />}
+      <Stakers title="Nominators now" where={{ targets_containsAny: [address] }} empty="No account nominates it." />
       <UnclaimedPayouts where={{ validator_eq: address, expired_eq: false }} />
       <Offences where={{ validator_eq: address }} />
       <Slashes where={{ validator_eq: address }} />
