@@ -40,6 +40,7 @@ export const ACCESS_PATHS: Record<string, AccessPath> = {
   },
   Exposure: {
     fields: {
+      ...ownedBy({ staker: 'account' }, { era: { order: () => ['era'] } }),
       id: idOfForm(
         /^(\d{1,10})-\w+-(\w+)$/,
         ([era, staker], { row, account }) => `${row}.era = ${era} and ${row}.staker = ${account(staker)}`,
