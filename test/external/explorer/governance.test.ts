@@ -173,7 +173,7 @@ test('search finds each by the name that the explorer gives it, and by others', 
     await search(page, words)
     await until(() => title(page)).toContain(found)
   }
-  await search('referendum 3')
+  await search(page, 'referendum 3')
   await expectRows(page, 'Matches', 'Democracy 3 Referendum', 'OpenGov 3 Referendum')
 })
 
