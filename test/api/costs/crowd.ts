@@ -62,7 +62,8 @@ export async function addRecords(sql: Sql): Promise<void> {
     insert into store.rewards (height, event, era, validator, stash, amount)
       select height, event, height / 50, case n when 100 then '${ME}' else 'v' || n % 3 end, 's' || n, n from ${many};
     insert into store.exposures select height, height / 50, 0, 'v', case n when 100 then '${ME}' else 's' || n end, n from ${many};
-    insert into public.referendum (id, system, index, status, height) values ('OPENGOV-0', 'OPENGOV', 0, 'APPROVED', 1);
+    insert into public.referendum (id, system, index, status, height, enacted)
+      values ('OPENGOV-0', 'OPENGOV', 0, 'APPROVED', 1, true);
     insert into public.vote (id, referendum_id, voter, kind, standing)
       select store.padded_id(height, event), 'OPENGOV-' || height / 50, 's' || n, 'AYE', true from ${many};
     insert into public.delegation (id, system, delegator, delegate, standing)
