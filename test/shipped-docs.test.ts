@@ -47,3 +47,21 @@ test('a file of ours that a shipped page names is shipped, unless the section or
   expect(named).toContainEqual({ page: 'docs/engines.md', path: 'sdk/unity/package.json' })
   expect(named.filter(({ path }) => !isShipped(path)).map(({ page, path }) => `${page}: ${path}`)).toEqual([])
 })
+
+test('every link to a heading finds it', () => {
+  const slugOf = (heading: string) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-')
+  const headings = PAGES.flatMap(({ page, text }) =>
+    [...text.matchAll(/^#+ (.*)/gm)].map(([, heading]) => `${page}#${slugOf(heading)}`),
+  )
+  const links = PAGES.flatMap(({ page, text }) =>
+    [...text.matchAll(/\]\((?!\w+:)([^)#]*)#([^)]+)\)/g)].map(
+      ([, file, slug]) => `${file ? posix.join(posix.dirname(page), file) : page}#${slug}`,
+    ),
+  )
+  expect(links).toContain('docs/deployment.md#backup')
+  expect(links.filter((link) => !headings.includes(link))).toEqual([])
+})
