@@ -38,7 +38,7 @@ function WhatChanged({ previous, previousReading, value, reading, contrast }: Ch
 }
 
 /** Leaves out the columns that the filter holds fixed. */
-export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter = {}): Columns<Change> {
+export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter = {}) {
   return {
     Key: !keys && !keyPrefix && ((change) => <KeyLink place={change} />),
     Change: WhatChanged,
@@ -48,7 +48,7 @@ export function changeColumns({ games, players, scope, keys, keyPrefix }: Filter
     Block: ({ block }) => <BlockLink height={block.height} />,
     Extrinsic: ({ extrinsic }) => <ReceiptLink id={extrinsic} />,
     Time: ({ block }) => <Time value={block.time} />,
-  }
+  } satisfies Columns<Change>
 }
 
 export const HISTORY = `query History($filter: Filter, $fromHeight: Int, $toHeight: Int, $order: Order! = DESC, $after: Cursor) {

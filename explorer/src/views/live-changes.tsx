@@ -15,14 +15,14 @@ const BACKFILL_BLOCKS = 50
 
 function Rows({ rows }: { rows: Row[] }) {
   if (rows.length === 0) return <Empty>No game has written anything yet. Changes show here as they arrive.</Empty>
-  const { Key, Change, Game, Of } = changeColumns()
+  const { Key, Change, Game, Owner } = changeColumns()
   const Block = ({ state, block }: Row) =>
     state === 'retracted' ? <Badge tone="bad">Taken back</Badge> : <BlockLink height={block.height} />
   return (
     <Table
       label="Changes"
       rows={rows}
-      columns={{ Key, Change, Game, Of, Block }}
+      columns={{ Key, Change, Game, Owner, Block }}
       rowKey={({ id }) => id}
       rowClass={({ state }) => state}
     />
@@ -32,7 +32,7 @@ function Rows({ rows }: { rows: Row[] }) {
 /** Newer changes push those that were taken back out of the list, and there may be more than it holds. */
 function LastFork({ fork: { height, total, rows }, listed }: { fork: Fork; listed: Row[] }) {
   const [isOpen, setOpen] = useState(false)
-  const { Key, Change, Game, Of } = changeColumns()
+  const { Key, Change, Game, Owner } = changeColumns()
   const shown = listed.filter((row) => rows.includes(row)).length
   const isWhole = shown === total
   return (
@@ -53,7 +53,7 @@ function LastFork({ fork: { height, total, rows }, listed }: { fork: Fork; liste
           label="Taken back"
           rowClass={({ state }) => state}
           rows={rows}
-          columns={{ Key, Change, Game, Of, 'Was in block #': ({ block }) => count(block.height) }}
+          columns={{ Key, Change, Game, Owner, 'Was in block #': ({ block }) => count(block.height) }}
         />
       ) : (
         <Rows rows={listed} />

@@ -50,7 +50,7 @@ function Rows<Row>({ title, rows, columns }: { title: string; rows: Row[]; colum
 
 function Details({ receipt }: { receipt: Receipt }) {
   const { block, error } = receipt
-  const { Key, Change, Game, Of, By } = changeColumns()
+  const { Key, Change, Game, Owner, By } = changeColumns()
   return (
     <div className="stack">
       <Panel title="Receipt">
@@ -77,7 +77,7 @@ function Details({ receipt }: { receipt: Receipt }) {
           }}
         />
       </Panel>
-      <Rows title="Changes" rows={receipt.changes} columns={{ Key, Change, Game, Of, By }} />
+      <Rows title="Changes" rows={receipt.changes} columns={{ Key, Change, Game, Owner, By }} />
       <Rows
         title="Calls inside it"
         rows={receipt.calls}
