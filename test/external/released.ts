@@ -4,6 +4,8 @@ import { join } from 'node:path'
 import { packagePath } from '../../src/package'
 
 const COMMITS = { '0.1.0': '546425e' }
+/** What those releases load to run `start` and `serve`, and today's version does not install. */
+const DROPPED = ['smol-toml@1.9.1']
 
 /** The folder of a release, built from git's history against today's dependencies, and kept between runs. */
 export function builtRelease(version: keyof typeof COMMITS): string {
@@ -15,6 +17,7 @@ export function builtRelease(version: keyof typeof COMMITS): string {
       `${version} is built from commit ${COMMITS[version]}, which git does not find here. Use a clone with its history: git fetch --unshallow`,
     )
   mkdirSync(cache, { recursive: true })
+  execFileSync('npm', ['install', '--prefix', cache, '--no-save', '--ignore-scripts', ...DROPPED])
   const draft = mkdtempSync(`${folder}-`)
   const parts = ['package.json', 'tsconfig.json', 'schema.graphql', 'src', 'db', 'scripts', 'sdk/typescript']
   const input = execFileSync('git', ['archive', COMMITS[version], ...parts], { cwd: packagePath(), maxBuffer: 2 ** 28 })
