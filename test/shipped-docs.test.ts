@@ -8,6 +8,7 @@ const { files } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) 
 const SHIPPED = ['README.md', 'LICENSE', 'package.json', ...files.filter((entry) => !entry.startsWith('!'))]
 /** A squid's project has folders of these names too. */
 const OF_A_SQUID = ['src/', 'src/model', 'test/']
+const MADE_BY_USE = /^(node_modules|\.metasave)\//
 
 const exists = (path: string) => existsSync(packagePath(path))
 const isShipped = (path: string) =>
@@ -41,7 +42,7 @@ test('a file of ours that a shipped page names is shipped, unless the section or
     return (page !== 'README.md' && isForClone(sections[0]) ? [] : sections)
       .filter((section) => !isForClone(section))
       .flatMap((section) => section.match(/(?<![\w./-])(\.?\w+\/([\w./~-]*\w)?|Dockerfile|compose\.yaml)/g) ?? [])
-      .filter((path) => exists(path) && !path.startsWith('node_modules/') && !OF_A_SQUID.includes(path))
+      .filter((path) => exists(path) && !MADE_BY_USE.test(path) && !OF_A_SQUID.includes(path))
       .map((path) => ({ page, path }))
   })
   expect(named).toContainEqual({ page: 'docs/engines.md', path: 'sdk/unity/package.json' })
