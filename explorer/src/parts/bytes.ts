@@ -22,6 +22,11 @@ function escape(character: string): string {
 
 export const visible = (text: string) => text.replace(UNSEEN, escape)
 
+export function cutTo(most: number, text: string): string {
+  const characters = [...text]
+  return characters.length > most ? `${characters.slice(0, most).join('')}…` : text
+}
+
 /** The text that `visible` or `keyName` would show like this, or its start where that was cut. */
 export function shownAs(name: string): string {
   if (name === '(empty key)') return ''
@@ -39,8 +44,7 @@ export const gameName = (game: number | string, name: string | null | undefined)
 
 /** Anyone may give a pool any name, so its index always shows. */
 export function poolName(index: number, name: string | null): string {
-  const characters = [...visible(name?.trim() ?? '')]
-  const shown = characters.slice(0, 32).join('') + (characters.length > 32 ? '…' : '')
+  const shown = cutTo(32, visible(name?.trim() ?? ''))
   return shown ? `Pool ${index}: ${shown}` : `Pool ${index}`
 }
 

@@ -1,5 +1,5 @@
 import type { Contrast, Excerpt, Typed } from '../data/selections'
-import { visible } from './bytes'
+import { cutTo, visible } from './bytes'
 import { count, plural } from './figures'
 
 /** A narrow screen shows this many characters of a value. */
@@ -28,7 +28,7 @@ export const startAlike = ({ form, parts: [first] }: Contrast) => first?.offset 
 /** The first place where a change differs from what was there. */
 export function FirstDifference({ contrast: { total, parts } }: { contrast: Contrast }) {
   const [{ before, from, to, after }] = parts
-  const start = (text: string) => visible([...text].length > SHORT ? `${[...text].slice(0, SHORT).join('')}…` : text)
+  const start = (text: string) => visible(cutTo(SHORT, text))
   return (
     <span className="contrast">
       <bdi dir="ltr">

@@ -4,7 +4,7 @@ import { useMoment } from '../data/moment'
 import { excerpt, filterOf, isWithheld, startOf, typed, whole, type Entry, type Subject } from '../data/selections'
 import { useFields } from '../data/url-fields'
 import { useQuery } from '../data/use-query'
-import { keyName } from '../parts/bytes'
+import { cutTo, keyName } from '../parts/bytes'
 import { HistoryListing } from '../parts/changes'
 import { Better, ManifestProblem, Prose, TypeOf } from '../parts/declaration'
 import { Badge, byteSize, inWords, Time } from '../parts/figures'
@@ -56,11 +56,7 @@ export function KeyView({ game, route, hex }: { game: string; route: string; hex
     </>
   )
   return (
-    <Page
-      title={keyName(whole(startOf(hex)))}
-      above={above}
-      below={<code>{hex.length > 130 ? `${hex.slice(0, 130)}…` : hex}</code>}
-    >
+    <Page title={keyName(whole(startOf(hex)))} above={above} below={<code>{cutTo(130, hex)}</code>}>
       <TimeSlider subject={subject}>
         <ManifestProblem manifest={manifest} />
         <Panel title="Value">
