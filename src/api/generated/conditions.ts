@@ -1,9 +1,10 @@
 // A generated query's `where`, as SQL.
 import { EntityCursor, type BinaryOp, type Cursor, type Where } from '../../graphql/openreader-bundle'
-import { byBytes, lowerFor } from '../schema/text-rules'
+import { lowerFor } from '../schema/text-rules'
 import { impliedBy } from './access-paths'
 import { inAnySpelling, type FieldCondition } from './account-filters'
 import { accessOf, holdingOf } from './entity-model'
+import { asSqlArray, comparable, nullable, scalarOf, sortable } from './field-sql'
 import { indexSpelling } from './spellings'
 
 /** What conditions need of the statement that they stand in. */
@@ -16,36 +17,33 @@ export interface Surroundings {
   anyRow(cursor: Cursor, list: string, that: 'meets' | 'fails', where?: Where): string
 }
 
-/** A field as it is to be sorted, and compared for order. */
-export function sortable(cursor: Cursor, field: string): string {
-  const { type } = cursor.prop(field)
-  const isText = type.kind !== 'scalar' || type.name === 'String' || type.name === 'ID'
-  return isText ? byBytes(cursor.native(field)) : cursor.native(field)
-}
-
 type Test = (cursor: Cursor, where: Extract<Where, { value: unknown }>, around: Surroundings) => string
 type TextTest = (text: string, sought: string) => string
 
+const asJsonText = (value: unknown) => (Array.isArray(value) ? JSON.stringify(value) : value)
+
 /** `pg` would send a BigDecimal as JSON, in quotes, and a JSON array as one of PostgreSQL's. */
 function sendable(cursor: Cursor, field: string, value: unknown): unknown {
-  const { type } = cursor.prop(field)
-  const held = type.kind === 'list' ? type.item.type : type
-  if (held.kind !== 'scalar') return value
-  if (held === type && held.name === 'JSON' && Array.isArray(value)) return JSON.stringify(value)
-  if (held.name !== 'BigDecimal') return value
-  return Array.isArray(value) ? value.map((item) => item?.toString()) : value?.toString()
+  const scalar = scalarOf(cursor, field)
+  if (scalar !== 'JSON' && scalar !== 'BigDecimal') return value
+  const send = (item: unknown) => (scalar === 'JSON' ? asJsonText(item) : item?.toString())
+  return cursor.prop(field).type.kind === 'list' ? (value as unknown[]).map(send) : send(value)
 }
 
-/** Inside typed JSON, a field may be left out or stored as JSON's null. */
-export const nullable = (cursor: Cursor, field: string) =>
-  cursor instanceof EntityCursor ? cursor.ref(field) : `nullif(${cursor.ref(field)}, 'null')`
-
 const bySign =
-  (sign: string, operand = (cursor: Cursor, field: string) => cursor.native(field)): Test =>
+  (sign: string, operand = comparable): Test =>
   (cursor, { field, value }, around) =>
     `${operand(cursor, field)} ${sign} ${around.parameter(sendable(cursor, field, value))}`
 
-const asStored = (sign: string) => bySign(sign, (cursor, field) => cursor.ref(field))
+/** Inside typed JSON, OpenReader compares a `JSON` field's text, in which spaces and the order of keys count. */
+const byEquality =
+  (sign: string): Test =>
+  (cursor, where, around) => {
+    const isStructure = typeof where.value === 'object' && scalarOf(cursor, where.field) === 'JSON'
+    return bySign(sign, isStructure ? nullable : comparable)(cursor, where, around)
+  }
+
+const asStored = (cursor: Cursor, field: string) => cursor.ref(field)
 
 const ofText =
   (test: TextTest): Test =>
@@ -72,17 +70,17 @@ const endsWith: TextTest = (text, sought) => `right(${text}, length(${sought})) 
 type Undeclared = `${string}WithInsensitive`
 
 const TESTS: Record<Exclude<BinaryOp, Undeclared>, Test> = {
-  eq: bySign('='),
-  not_eq: bySign('<>'),
+  eq: byEquality('='),
+  not_eq: byEquality('<>'),
   gt: bySign('>', sortable),
   gte: bySign('>=', sortable),
   lt: bySign('<', sortable),
   lte: bySign('<=', sortable),
-  jsonContains: asStored('@>'),
-  jsonHasKey: asStored('?'),
-  containsAll: asStored('@>'),
-  containsAny: asStored('&&'),
-  containsNone: not(asStored('&&')),
+  jsonContains: bySign('@>', asStored),
+  jsonHasKey: bySign('?', asStored),
+  containsAll: bySign('@>', asSqlArray),
+  containsAny: bySign('&&', asSqlArray),
+  containsNone: not(bySign('&&', asSqlArray)),
   contains: ofText(contains),
   not_contains: not(ofText(contains)),
   containsInsensitive: inAnyCase(contains),
@@ -121,7 +119,7 @@ function asWritten(cursor: Cursor, where: Where, around: Surroundings): string[]
     case 'not_in': {
       if (where.values.length === 0) return [String(where.op === 'not_in')]
       const items = where.values.map((value) => around.parameter(sendable(cursor, where.field, value)))
-      return [`${cursor.native(where.field)} ${where.op === 'in' ? 'in' : 'not in'} (${items.join(', ')})`]
+      return [`${comparable(cursor, where.field)} ${where.op === 'in' ? 'in' : 'not in'} (${items.join(', ')})`]
     }
     default:
       return [TESTS[where.op as keyof typeof TESTS](cursor, where, around)]

@@ -76,6 +76,9 @@ export function selectedOn(info: GraphQLResolveInfo, type: string, nodes: Nodes)
     .filter(({ field }) => field)
 }
 
+/** Where a row has a relation or an object. An alias may be the name of another of its fields, but no name has a colon. */
+export const keyInRow = (field: string, alias: string) => (alias === field ? field : `${alias}:`)
+
 export function fieldsOf({ entities, name }: Queryable, info: GraphQLResolveInfo, nodes = info.fieldNodes): AnyFields {
   const { model } = entities
   function requestsOf(owner: string, selecting: Nodes): FieldRequest[] {
@@ -89,7 +92,12 @@ export function fieldsOf({ entities, name }: Queryable, info: GraphQLResolveInfo
       if (type.kind === 'scalar' || type.kind === 'enum' || type.kind === 'list') return request as FieldRequest
       const inner = 'entity' in type ? type.entity : type.name
       const args = argumentsOf({ entities, name: inner }, getArgumentValues(field, nodes[0], info.variableValues))
-      return { ...request, aliases: [alias], args, children: requestsOf(inner, nodes) } as FieldRequest
+      return {
+        ...request,
+        aliases: [keyInRow(field.name, alias)],
+        args,
+        children: requestsOf(inner, nodes),
+      } as FieldRequest
     })
   }
   if (model[name].kind !== 'interface') return requestsOf(name, nodes)

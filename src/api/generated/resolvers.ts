@@ -1,5 +1,5 @@
-// The root fields that OpenReader declares for each entity: its list, one row by id, and its connection.
-import type { GraphQLFieldResolver } from 'graphql'
+// The fields that OpenReader declares for each entity: its list, one row by id, its connection, and what a row leads to.
+import { getNamedType, type GraphQLFieldResolver } from 'graphql'
 import { UserError } from '../../errors'
 import {
   decodeRelayConnectionCursor,
@@ -8,7 +8,7 @@ import {
 } from '../../graphql/openreader-bundle'
 import { LimitError } from '../../request/limit-error'
 import { countRows, keyOf, readRows, type Reading } from './read'
-import { argumentsOf, fieldsOf, selectedOn, type Arguments, type Given, type Queryable } from './requested'
+import { argumentsOf, fieldsOf, keyInRow, selectedOn, type Arguments, type Given, type Queryable } from './requested'
 import { allSpellings, Spelling } from './spellings'
 
 const USUAL_PAGE = 100
@@ -67,6 +67,26 @@ export const subscriberOf =
       lookup.read({ ...generated, database }, type, given, fields),
     )
   }
+
+type RowResolver = GraphQLFieldResolver<Record<string, unknown>, unknown>
+
+/** An object in a list is given as it is stored, and so has each field under its own name. */
+export const resolveNested: RowResolver = (row, _, __, { fieldName, path }) => {
+  const value = row[keyInRow(fieldName, path.key as string)]
+  return value === undefined ? row[fieldName] : value
+}
+
+/** For an object's field that names an entity. No table is joined to an object in a list, which has only the id. */
+export const resolveReference: RowResolver = (row, given, context, info) => {
+  const value = resolveNested(row, given, context, info)
+  if (typeof value !== 'string') return value
+  const { name } = getNamedType(info.returnType)
+  if (selectedOn(info, name, info.fieldNodes).every(({ field }) => field.name === 'id')) return { id: value }
+  throw new UserError(
+    'BAD_INPUT',
+    `In a list of objects, only the \`id\` of \`${info.fieldName}\` can be selected. Look the ${name} up by that.`,
+  )
+}
 
 function theOne(name: string, selected: ReturnType<typeof selectedOn>) {
   const found = selected.filter(({ field }) => field.name === name)

@@ -7,6 +7,7 @@ import {
   GraphQLSchema,
   isListType,
   isNonNullType,
+  isObjectType,
   type GraphQLNamedType,
   type GraphQLType,
 } from 'graphql'
@@ -14,10 +15,18 @@ import { messageOf } from '../../errors'
 import { customScalars, SchemaBuilder } from '../../graphql/openreader-bundle'
 import { BytesScalar, DateTimeScalar } from '../../graphql/scalars'
 import type { EntityModel } from './entity-model'
-import { BY_ID, connectionResolverOf, LIST, resolverOf, subscriberOf } from './resolvers'
+import {
+  BY_ID,
+  connectionResolverOf,
+  LIST,
+  resolveNested,
+  resolveReference,
+  resolverOf,
+  subscriberOf,
+} from './resolvers'
 
 /** Replaces every resolver of a root field. What one returns tells its kind. */
-function giveResolvers(schema: GraphQLSchema, entities: EntityModel): void {
+function giveRootResolvers(schema: GraphQLSchema, entities: EntityModel): void {
   const typeIn = (type: GraphQLType, field: string) =>
     getNamedType(assertObjectType(getNamedType(type)).getFields()[field].type)
   const subscriptions = schema.getSubscriptionType()!.getFields()
@@ -30,6 +39,18 @@ function giveResolvers(schema: GraphQLSchema, entities: EntityModel): void {
     } else {
       const edge = typeIn(field.type, 'edges')
       field.resolve = connectionResolverOf({ entities, name: typeIn(edge, 'node').name }, name, edge.name)
+    }
+  }
+}
+
+/** Replaces the resolvers of relations and objects, which are the only fields of a row that have one. */
+function giveRowResolvers(schema: GraphQLSchema, { model }: EntityModel): void {
+  for (const [name, item] of Object.entries(model)) {
+    const type = schema.getType(name)
+    if (!isObjectType(type) || !('properties' in item)) continue
+    for (const field of Object.values(type.getFields())) {
+      const isReference = item.kind === 'object' && item.properties[field.name].type.kind === 'fk'
+      field.resolve &&= isReference ? resolveReference : resolveNested
     }
   }
 }
@@ -65,7 +86,8 @@ export function generatedSchemas(
       const schema = new SchemaBuilder({ model: entities.model, subscriptions: true }).build()
       const pageInfo = schema.getType('PageInfo')
       if (pageInfo) replacements.set(pageInfo, (firstPageInfo ??= pageInfo))
-      giveResolvers(schema, entities)
+      giveRootResolvers(schema, entities)
+      giveRowResolvers(schema, entities)
       return withTypesReplaced(schema, replacements)
     } catch (error) {
       const name = /multiple types named "(\w+)"/.exec(messageOf(error))?.[1]

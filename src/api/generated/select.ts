@@ -16,8 +16,9 @@ import type { ViewChoice } from '../../request/access-path'
 import { byBytes } from '../schema/text-rules'
 import { outlineOf, totalsFor } from './access-paths'
 import { computedOnce, listWithin, type Rows } from './bounds'
-import { conditionsOf, nullable, sortable, type Surroundings } from './conditions'
+import { conditionsOf, type Surroundings } from './conditions'
 import { accessOf, type EntityModel } from './entity-model'
+import { nullable, selectable, sortable } from './field-sql'
 import type { Arguments } from './requested'
 
 /** An entity's table, with those that its fields have joined so far. */
@@ -185,7 +186,7 @@ export class Statement implements Surroundings {
             : child.output(request.kind === 'union' ? 'isTypeOf' : 'id')
         request.index = outputs.columns.add(sign)
         this.addOutputs(child, request.children, outputs, room)
-      } else request.index = outputs.columns.add(cursor.output(request.field))
+      } else request.index = outputs.columns.add(selectable(cursor, request.field))
     }
   }
 
