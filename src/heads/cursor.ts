@@ -77,6 +77,12 @@ export function heightOfCursor(text: string): number | undefined {
   return bytes[0] === VERSION && bytes.length >= HASH ? bytes.readInt32BE(HEIGHT) : undefined
 }
 
+/** The `included` of a cursor of any kind, with nothing else checked. 0 for text that is none. */
+export function includedInCursor(text: string): number {
+  const bytes = Buffer.from(text.slice(0, (SIZE / 3) * 4), 'base64url')
+  return bytes[0] === VERSION && bytes.length === SIZE ? Math.max(0, bytes.readInt32BE(INCLUDED)) : 0
+}
+
 export function notACursor(): UserError {
   return new UserError('BAD_CURSOR', 'This is not a cursor. Pass one exactly as the server gave it.')
 }

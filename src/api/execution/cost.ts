@@ -28,7 +28,11 @@ const NESTED_LENGTH = 100
 export type Variables = Record<string, unknown>
 
 /** What a field's arguments make it read, beside what is selected. A field has it as the extension `argumentCost`. */
-export type ArgumentCost = (given: { lengthOf(name: string): number; page: number }) => number
+export type ArgumentCost = (given: {
+  argument(name: string): unknown
+  lengthOf(name: string): number
+  page: number
+}) => number
 
 /** A selected field, reduced to what its cost depends on. */
 export interface Priced {
@@ -50,8 +54,10 @@ function argument(field: GraphQLField<unknown, unknown>, node: FieldNode, names:
 function argumentCostOf(field: GraphQLField<unknown, unknown>, node: FieldNode): Priced['argumentCost'] {
   const cost = field.extensions.argumentCost as ArgumentCost | undefined
   if (!cost) return undefined
-  return (variables, page) =>
-    cost({ page, lengthOf: (name) => [argument(field, node, [name])?.(variables) ?? []].flat().length })
+  return (variables, page) => {
+    const given = (name: string) => argument(field, node, [name])?.(variables)
+    return cost({ page, argument: given, lengthOf: (name) => [given(name) ?? []].flat().length })
+  }
 }
 
 export function price(schema: GraphQLSchema, operation: OperationDefinitionNode, fragments: Fragments): Priced[] {

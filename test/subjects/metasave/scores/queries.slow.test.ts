@@ -144,6 +144,26 @@ test('later pages read the block of the first, and only for the query that gave 
   await expect(players(slow.cursor)).rejects.toMatchObject({ code: 'BLOCK_ORPHANED' })
 })
 
+test('an unpinned page costs one for each place that it passes', async () => {
+  const file = scratchRecording((chain) =>
+    chain.finalBlocks(1, () => [...range(1, 40).map((player) => lap(player, 60 + (player >> 1))), racer('LOWER')]),
+  )
+  // A page of `text` costs 104 and one for each of its places.
+  const { service } = await scratchIndex(file, undefined, { settings: { limits: limitSettings.parse({ cost: 135 }) } })
+  const text = `query ($first: Int! = 1, $after: Cursor, $unpinned: Boolean! = true, $among: [Address!]) {
+    ranking(game: 1, key: "lap", first: $first, after: $after, unpinned: $unpinned, among: $among) { cursor hasMore places { rank } }
+  }`
+  const page = async (variables: object) => (await service.query(text, variables)).ranking
+  const last = await page({ after: (await page({ first: 30 })).cursor })
+  expect(last.places).toEqual([{ rank: 30 }])
+
+  const after = last.cursor
+  await expect(page({ after })).rejects.toThrow('The query costs 136')
+  expect((await page({ after, unpinned: false })).places).toEqual([{ rank: 32 }])
+  expect((await page({ after, among: [address(1)] })).places).toEqual([])
+  await expect(page({ after: 'x' })).rejects.toMatchObject({ code: 'BAD_CURSOR' })
+})
+
 test('the limits hold', async () => {
   const { service } = await indexOfGrid({ pageSize: 50, filterSize: 20, cost: 1000 })
   const list = (count: number, item: string) => `[${range(1, count).map(() => item)}]`

@@ -11,6 +11,7 @@ import { OrderEnum, type Order } from '../../../../graphql/enums'
 import { checkPageSize } from '../../../../graphql/page-size'
 import { AddressScalar, CursorScalar, GameIdScalar, KeyScalar } from '../../../../graphql/scalars'
 import { Unpinned } from '../../../../graphql/unpinned'
+import { includedInCursor } from '../../../../heads/cursor'
 import type { Context } from '../../../../request/context'
 import type { Route } from '../../record'
 import { RouteEnum } from '../enums'
@@ -67,7 +68,12 @@ class RankingArguments {
   show?: Hex[] | null
 }
 
-const argumentCost: ArgumentCost = ({ lengthOf, page }) => lengthOf('among') + page * lengthOf('show')
+const argumentCost: ArgumentCost = ({ argument, lengthOf, page }) => {
+  const after = argument('after')
+  // An unpinned page finds its start by passing all places above it. Those of `among` are read in any case.
+  const passesAbove = argument('unpinned') && typeof after === 'string' && !argument('among')
+  return (passesAbove ? includedInCursor(after) : lengthOf('among')) + page * lengthOf('show')
+}
 
 function requestOf(context: Context, given: RankingArguments, info: GraphQLResolveInfo): RankingRequest {
   checkPageSize(context, given.first)
