@@ -41,7 +41,8 @@ export interface Site {
 
 /** A browser gets GraphiQL at `/graphql`, and the explorer at an unknown path. */
 function wantsPage({ method, url, headers }: IncomingMessage): boolean {
-  return method === 'GET' && !!headers.accept?.startsWith('text/html') && !/[?&](query|extensions)=/.test(url!)
+  const isRead = method === 'GET' || method === 'HEAD'
+  return isRead && !!headers.accept?.startsWith('text/html') && !/[?&](query|extensions)=/.test(url!)
 }
 
 function parametersOf({ path }: Route<RoutedCall>, pathname: string): string[] | undefined {
@@ -151,8 +152,9 @@ export class Router {
       checkSameOrigin(request, this.api)
     if (method === 'OPTIONS') return answerPreflight(request, response)
     if (!route) {
-      if (onPath.length > 0) throw notAllowed(response, [...new Set(onPath.map(({ method }) => method))].join(', '))
-      throw new UserError('NOT_FOUND', this.site.nothingAt(url.pathname))
+      if (onPath.length === 0) throw new UserError('NOT_FOUND', this.site.nothingAt(url.pathname))
+      const methods = [...new Set(onPath.map(({ method }) => method))].join(', ')
+      throw notAllowed(response, methods.replace('GET', 'GET, HEAD'), `This route takes ${methods}.`)
     }
     if (!route.isPublic) this.keys.check(this.keys.offeredBy(request))
     await route.handle({

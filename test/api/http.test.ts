@@ -158,6 +158,23 @@ test('serves routes, with errors as JSON', async () => {
   }
 })
 
+test.each([
+  ['/api/toys/7', 'GET, HEAD'],
+  ['/healthz', 'GET, HEAD'],
+  ['/api/write', 'POST'],
+  ['/graphql?query={__typename}', 'GET, POST'],
+])('a 405 of %s names the methods that work there', async (path, allowed) => {
+  for (const method of ['GET', 'HEAD', 'POST', 'PUT', 'DELETE']) {
+    const body = method === 'POST' ? '{"query":"{__typename}"}' : undefined
+    const { status, headers } = await fetch(server.url + path, {
+      method,
+      body,
+      headers: { 'content-type': 'application/json' },
+    })
+    expect([status, headers.get('allow')], method).toEqual(allowed.includes(method) ? [200, null] : [405, allowed])
+  }
+})
+
 test('keeps other sites from a route for its own pages', async () => {
   const write = (headers: Record<string, string>) => statusOf('POST', '/api/write', headers)
   expect(await write({})).toBe(200)

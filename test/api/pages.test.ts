@@ -55,11 +55,15 @@ test.each([
   ['/blocks/7/8', 404],
   ['/alerts/1', 404],
   ['/accounts', 404],
+  ['/graphql', 200],
   ['/governance', 200],
   ['/governance/motions/Council-1', 200],
   ['/governance/nothing/1', 404],
 ])('a browser gets %s with status %d', async (path, status) => {
-  expect((await fetch(server.url + path, { headers: { accept: 'text/html' } })).status).toBe(status)
+  for (const method of ['GET', 'HEAD']) {
+    const response = await fetch(server.url + path, { method, headers: { accept: 'text/html' } })
+    expect([response.status, response.headers.get('content-type')]).toEqual([status, 'text/html; charset=utf-8'])
+  }
 })
 
 test('the server knows the explorer’s routes, and no others', () => {

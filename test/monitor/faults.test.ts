@@ -32,6 +32,17 @@ describe('the monitor', () => {
     await eventually(async () => expect(await monitor.gauges(first.url)).toMatchObject({ up: 1, best_block: 6 }))
   })
 
+  it('answers HEAD, and names it among the methods of a route', async () => {
+    const monitor = await monitorOf({ rpc: [(await nodeOf('release-2022')).url] })
+    for (const path of ['/api/pingNode', '/metrics']) {
+      const ask = (method: string) => fetch(monitor.url + path, { method })
+      const [head, post] = [await ask('HEAD'), await ask('POST')]
+      expect([head.status, await head.text()]).toEqual([200, ''])
+      expect([post.status, post.headers.get('allow')]).toEqual([405, 'GET, HEAD'])
+      expect(await post.json()).toEqual({ error: 'This route takes GET.' })
+    }
+  })
+
   it('never dials a node that is not configured', async () => {
     const [known, other] = [await nodeOf('release-2022'), await nodeOf('release-2022')]
     const monitor = await monitorOf({ rpc: [known.url] })

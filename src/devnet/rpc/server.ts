@@ -72,7 +72,10 @@ async function answerHttp(methods: Map<string, Method>, request: IncomingMessage
     response.setHeader('access-control-allow-headers', 'content-type')
   }
   if (request.method === 'OPTIONS') return void response.writeHead(204).end()
-  if (request.method !== 'POST') return refuse(405, "This is the chain's JSON-RPC port. Use POST or a WebSocket.")
+  if (request.method !== 'POST') {
+    response.setHeader('allow', 'POST')
+    return refuse(405, "This is the chain's JSON-RPC port. Use POST or a WebSocket.")
+  }
 
   const chunks: Buffer[] = []
   let size = 0
