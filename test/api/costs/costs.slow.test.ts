@@ -12,73 +12,15 @@ import { startTestService, type TestService } from '../../support/service'
 import { addRecords, BEST, buildCrowd, CHANGES_IN_A_BLOCK, ME, MIDDLE, PLAYERS, STRANGER, VOTES } from './crowd'
 import { queriesOfRecipes, queriesOfUnity } from './game-sources'
 import { costOf } from './meter'
+import { CONDITIONS, EXPLORER_VALUES, EXPLORER_WHERES, VARIABLES } from './samples'
 import { queriesOfDocs, queriesOfExplorer, type Found } from './sources'
-import { addStaking, exposuresBehind, STAKING_VARIABLES, STAKING_WHERES } from './staking-records'
+import { addStaking, exposuresBehind } from './staking-records'
 
 /** What any request may cost, and what each object of its answer may add. To read the large game takes 9,000 rows. */
 const ALLOWED = { buffers: { base: 300, each: 25 }, rows: { base: 1300, each: 15 } }
 
 /** The node answers these, or the server's memory. */
 const NOT_FROM_TABLES = ['metadata', 'constant', 'storage', 'storageEntries', 'proof', 'submit', 'heads']
-
-const FILTERS = [
-  {},
-  { games: [1] },
-  { games: [0] },
-  { games: [1], scope: 'WORLD' },
-  { games: [1], keys: ['lap:monza'] },
-  { games: [1], keys: ['Day'], scope: 'WORLD', route: 'EXTERNAL' },
-  { games: [1], keys: ['kills'] },
-  { games: [1], keys: ['never'] },
-  { games: [1], keyPrefix: 'lap' },
-  { keyPrefix: 'lap' },
-  { keyPrefix: 'na' },
-  { route: 'INTERNAL' },
-  { players: [ME] },
-  { games: [1], players: [ME], keys: ['kills'] },
-  { anyOf: [{ games: [1], scope: 'WORLD' }, { players: [ME] }] },
-]
-
-const CONDITIONS = [{ game: 1, key: 'kills', is: 'LT', int32: 5 }] as const
-
-/** A query runs with each combination of its variables' samples. */
-const VARIABLES: Record<string, unknown[]> = {
-  ...STAKING_VARIABLES,
-  filter: FILTERS,
-  at: [null, { height: MIDDLE }],
-  game: [0, 1],
-  key: ['kills'],
-  route: ['EXTERNAL'],
-  order: ['ASC', 'DESC'],
-  from: [0, 2, MIDDLE - 1],
-  to: [MIDDLE, BEST],
-  id: [`${MIDDLE}-1`],
-  words: ['lap'],
-  where: [{ game: { id_eq: '1' } }],
-  games: [null, [1]],
-  keys: [null, ['kills']],
-  around: [null, ME],
-  show: [['name']],
-  among: [null, [ME, STRANGER]],
-  conditions: [CONDITIONS],
-  first: [10],
-  limit: [26],
-  named: [{ OR: [{ id_eq: '1' }, { name_containsInsensitive: 'lap' }] }],
-  spelled: [{ OR: [{ key_eq: '0x6c6170' }, { keyText_containsInsensitive: 'lap' }] }],
-  height: [MIDDLE],
-  offset: [0],
-  number: [0],
-  referendum: ['OPENGOV-0'],
-  motion: [null],
-  buckets: [10],
-  snapshot: [true],
-  finality: ['BEST'],
-  waitMs: [0],
-  ...Object.fromEntries(['me', 'address', 'account', 'player'].map((name) => [name, [ME]])),
-  ...Object.fromEntries(
-    ['after', 'fromHeight', 'toHeight', 'rule', 'status', 'hash', 'bytes'].map((name) => [name, [null]]),
-  ),
-}
 
 const PATIENCE_SECONDS = Math.max(180, PLAYERS / 100)
 vi.setConfig({ hookTimeout: 1000 * PATIENCE_SECONDS, testTimeout: 1000 * PATIENCE_SECONDS })
@@ -177,31 +119,7 @@ async function expectSmallCosts(found: Found[], atLeast: number, samples = VARIA
 
 test('the queries of the docs', () => expectSmallCosts(queriesOfDocs(), 20))
 
-test('the queries of the explorer', () => {
-  const samples = {
-    saveEnvelope,
-    finality: 'BEST',
-    game: '1',
-    height: MIDDLE,
-    block: { height: MIDDLE },
-    receipt: { id: `${MIDDLE}-1` },
-  }
-  const wheres = {
-    ...STAKING_WHERES,
-    // For a block with many, PostgreSQL rightly scans the crowd's few accounts.
-    transfers: [{ height_eq: BEST }, { sender_eq: STRANGER }, { recipient_eq: STRANGER }],
-    referenda: [{}, { preimage: { id_eq: '0x' } }],
-    referendumSteps: [{ referendum: { id_eq: 'OPENGOV-0' }, kind_not_eq: 'TALLY' }],
-    enactments: [{ referendum: { id_eq: 'OPENGOV-0' } }],
-    votes: [{ referendum: { id_eq: 'OPENGOV-0' } }, { voter_eq: ME }],
-    delegations: [{}, { OR: [{ delegator_eq: ME }, { delegate_eq: ME }] }],
-    motionVotes: [{ motion: { id_eq: 'Council-0' } }, { voter_eq: ME }],
-    electionSeats: [{ election: { id_eq: '0' } }],
-    electionVotes: [{ standing_eq: true }, { voter_eq: ME }],
-    ...Object.fromEntries(['proposals', 'motions', 'spends', 'bounties'].map((list) => [list, [{}]])),
-  }
-  return expectSmallCosts(queriesOfExplorer(samples, wheres), 45)
-})
+test('the queries of the explorer', () => expectSmallCosts(queriesOfExplorer(EXPLORER_VALUES, EXPLORER_WHERES), 45))
 
 test('the queries of the Unity SDK', () => {
   // The explorer's queries of the same fields meet all other filters.
