@@ -6,7 +6,7 @@ import { packagePath } from '../src/package'
 
 /** A part imports only from the rows above its own. docs/architecture.md explains the order. */
 const LAYERS = [
-  ['errors', 'printable', 'defined'],
+  ['errors', 'printable', 'cut-text', 'defined'],
   ['log', 'metrics', 'package', 'file-faults', 'text-limit', 'async', 'model', 'types'],
   ['progress-line', 'text-file'],
   ['chain'],

@@ -1,4 +1,5 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql'
+import { endOfText, startOfText } from '../cut-text'
 import { UserError } from '../errors'
 import { LimitError } from '../request/limit-error'
 import { log } from '../log'
@@ -78,7 +79,7 @@ function format(error: UserError, place?: Pick<GraphQLError, 'locations' | 'path
   const half = LONGEST_MESSAGE / 2
   const { message } = error
   return {
-    message: message.length > LONGEST_MESSAGE ? `${message.slice(0, half)}…${message.slice(-half)}` : message,
+    message: message.length > LONGEST_MESSAGE ? `${startOfText(message, half)}…${endOfText(message, half)}` : message,
     locations: place?.locations?.slice(0, 10),
     path: place?.path,
     extensions: { code: error.code, limit: error instanceof LimitError ? error.limit : undefined },

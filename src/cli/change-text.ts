@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { manifests, type AddressForm } from 'metasave-indexer/client'
+import { cutText } from '../cut-text'
 import { printable } from '../printable'
 
 const SHOWN_BYTES = 80
@@ -54,8 +55,7 @@ function typedText(value: Bytes, type: manifests.Type, form: AddressForm): strin
 }
 
 export function dataText(data: unknown): string {
-  const json = JSON.stringify(data)
-  return printable(json.length > SHOWN_CHARACTERS ? `${json.slice(0, SHOWN_CHARACTERS)}…` : json)
+  return printable(cutText(JSON.stringify(data), SHOWN_CHARACTERS))
 }
 
 /** Text in quotes, an int32 bare, and anything else in hex. */

@@ -2,6 +2,7 @@ import { decode, encode } from '@subsquid/ss58-codec'
 import { LRUCache } from 'lru-cache'
 import type { AddressForm } from 'metasave-indexer/client'
 import type { Hex } from '../chain/chain'
+import { startOfText } from '../cut-text'
 import { UserError } from '../errors'
 
 const ACCOUNT_HEX = /^0x([0-9a-f]{40}|[0-9a-f]{64})$/i
@@ -22,7 +23,7 @@ export function parseAddress(text: string): Hex {
   if (key) return key
   throw new UserError(
     'BAD_ADDRESS',
-    `${JSON.stringify(String(text).slice(0, 80))} is not an address. Give it in SS58, with any prefix, or as 0x and the public key.`,
+    `${JSON.stringify(startOfText(String(text), 80))} is not an address. Give it in SS58, with any prefix, or as 0x and the public key.`,
   )
 }
 

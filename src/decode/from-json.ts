@@ -1,4 +1,5 @@
 import type { Runtime } from '@subsquid/substrate-runtime'
+import { startOfText } from '../cut-text'
 import { UserError } from '../errors'
 import { isAccountType } from './account-type'
 import { parseAddress } from './address'
@@ -112,6 +113,6 @@ function integer(primitive: string, json: unknown, where: string): number | bigi
 function misfit(where: string, json: unknown, wanted: string): never {
   throw new UserError(
     'BAD_INPUT',
-    `\`${where}\` is ${(JSON.stringify(json) ?? 'missing').slice(0, 80)}, and must be ${wanted}.`,
+    `\`${where}\` is ${startOfText(JSON.stringify(json) ?? 'missing', 80)}, and must be ${wanted}.`,
   )
 }

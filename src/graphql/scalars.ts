@@ -1,4 +1,5 @@
 import { GraphQLScalarType, Kind, print, valueFromASTUntyped } from 'graphql'
+import { cutText } from '../cut-text'
 import { parseAddress } from '../decode/address'
 import { UserError } from '../errors'
 import { customScalars } from './openreader-bundle'
@@ -9,8 +10,7 @@ const MAX_GAME_ID = 2 ** 32 - 1
 
 /** Bad input is quoted back, but never at length. */
 export function quoted(value: unknown): string {
-  const text = JSON.stringify(value) ?? String(value)
-  return text.length > 60 ? `${text.slice(0, 60)}…` : text
+  return cutText(JSON.stringify(value) ?? String(value), 60)
 }
 
 function scalar<Value>(name: string, description: string, parse: (value: unknown) => Value): GraphQLScalarType {

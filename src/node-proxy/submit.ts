@@ -2,6 +2,7 @@ import type { Hex } from '../chain/chain'
 import { NodeRefusal } from '../chain/errors'
 import type { Hasher } from '../chain/hashers'
 import { toHeader, type NodeHeader } from '../chain/node-header'
+import { startOfText } from '../cut-text'
 import { bytesOf, loadBlake2 } from '../decode/blake2'
 import { hasherOf } from '../decode/hasher'
 import { UserError } from '../errors'
@@ -63,7 +64,7 @@ async function relay(context: Context, extrinsic: Hex, hash: Hex): Promise<Hex> 
       throw error
     if (error.rpcCode === POOL_ERRORS.alreadyImported) return hash
     const earlier = await new Receipts(context).withHash(hash)
-    const reason = error.reason.split('\n')[0].slice(0, 300)
+    const reason = startOfText(error.reason.split('\n')[0], 300)
     const hint = earlier
       ? `It is already in the chain, as ${earlier.id}.`
       : 'Check its signature, nonce, lifetime and the signer’s funds.'

@@ -1,6 +1,7 @@
 import { Wakeup } from '../async/wakeup'
 import type { Heads, Hex } from '../chain/chain'
 import { refusedAs } from '../chain/rpc/faults'
+import { startOfText } from '../cut-text'
 import { messageOf, UserError } from '../errors'
 import type { ChainView, Inclusion } from './chain-view'
 import { DispatchFailed, Dropped, hasCode, writerClosed } from './errors'
@@ -163,5 +164,8 @@ function timedOut({ transaction, finality, trouble }: Flight, ms: number): UserE
 }
 
 function unknownOutcome({ transaction }: Flight, fate: string, error: unknown): UserError {
-  return new UserError('OUTCOME_UNKNOWN', `Transaction ${transaction.hash} ${fate}. ${messageOf(error).slice(0, 200)}`)
+  return new UserError(
+    'OUTCOME_UNKNOWN',
+    `Transaction ${transaction.hash} ${fate}. ${startOfText(messageOf(error), 200)}`,
+  )
 }

@@ -22,8 +22,9 @@ function escape(character: string): string {
 
 export const visible = (text: string) => text.replace(UNSEEN, escape)
 
+/** Counts whole characters, each of which is one or two units of a string. */
 export function cutTo(most: number, text: string): string {
-  const characters = [...text]
+  const characters = [...text.slice(0, 2 * most + 1)]
   return characters.length > most ? `${characters.slice(0, most).join('')}…` : text
 }
 
@@ -52,5 +53,5 @@ export function keyName(key: Excerpt): string {
   if (key.size === 0) return '(empty key)'
   const text = textOf(key)
   const name = text === null ? key.prefix.hex : /^(\s|0x)|\s$/.test(text) ? `"${visible(text)}"` : visible(text)
-  return name.length > 48 ? `${name.slice(0, 48)}…` : name
+  return cutTo(48, name)
 }

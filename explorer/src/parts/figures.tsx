@@ -2,6 +2,7 @@ import { Bytes, WITHHELD } from 'metasave-indexer/client'
 import type { ReactNode } from 'react'
 import { useChain } from '../data/chain'
 import { inTokens } from '../data/decimals'
+import { cutTo } from './bytes'
 
 const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium', hourCycle: 'h23' })
 const WITHHELD_HEX = Bytes.from(WITHHELD).hex
@@ -79,17 +80,21 @@ export function Outcome({ success, error }: { success: boolean | null; error?: s
   return success ? <Badge tone="good">Succeeded</Badge> : <Badge tone="bad">{error ?? 'Failed'}</Badge>
 }
 
+export function cutAndCounted(most: number, text: string): string {
+  const shown = cutTo(most, text)
+  return shown === text ? text : `${shown} (${count(text.length)} characters)`
+}
+
 /** Decoded arguments. Long strings are cut, since one may hold megabytes. */
 export function Json({ value, isOpen }: { value: unknown; isOpen?: boolean }) {
   if (value == null || JSON.stringify(value) === '{}') return <None />
-  const cut = (_: string, item: unknown) =>
-    typeof item === 'string' && item.length > 300 ? `${item.slice(0, 300)}… (${count(item.length)} characters)` : item
+  const cut = (_: string, item: unknown) => (typeof item === 'string' ? cutAndCounted(300, item) : item)
   const text = JSON.stringify(value, cut, 2).replaceAll(WITHHELD_HEX, WITHHELD)
-  const block = <pre tabIndex={0}>{text.length > 50_000 ? `${text.slice(0, 50_000)}\n…` : text}</pre>
+  const block = <pre tabIndex={0}>{cutTo(50_000, text)}</pre>
   if (isOpen) return block
   return (
     <details className="json">
-      <summary>{text.slice(0, 300).replace(/\s*\n\s*/g, ' ')}</summary>
+      <summary>{cutTo(300, text).replace(/\s*\n\s*/g, ' ')}</summary>
       {block}
     </details>
   )

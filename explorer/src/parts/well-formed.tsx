@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import { matchRoute, useLocation, useRouter } from 'wouter'
 import { useFields, writeFields } from '../data/url-fields'
 import { URL_FORMS } from '../data/url-forms'
-import { visible } from './bytes'
+import { cutTo, visible } from './bytes'
 import { Page } from './page'
 
 const QUOTED = 80
@@ -21,7 +21,7 @@ export function WellFormed({ children }: { children: ReactNode }) {
         <Page title="Malformed URL">
           <div className="failure" role="alert">
             <p>
-              “<bdi>{visible(text.length > QUOTED ? `${text.slice(0, QUOTED)}…` : text)}</bdi>” is not {wanted}.
+              “<bdi>{visible(cutTo(QUOTED, text))}</bdi>” is not {wanted}.
             </p>
             {!parts![name] && <button onClick={() => writeFields({ [name]: undefined })}>Leave it out</button>}
           </div>

@@ -3,7 +3,7 @@ import { useHeights } from '../data/chain'
 import { useMoment } from '../data/moment'
 import { excerpt, type Change, type Entry } from '../data/selections'
 import { useQuery } from '../data/use-query'
-import { visible } from '../parts/bytes'
+import { cutTo, visible } from '../parts/bytes'
 import { count } from '../parts/figures'
 import { Panel } from '../parts/page'
 import { Plot } from '../parts/plot'
@@ -44,7 +44,7 @@ export function NumberPlot({ filter, shown }: { filter: Filter; shown: Entry | u
   )
   if ([...held.values()].every((each, index) => numbers[index] === null || isAmbiguous(each))) return null
   const values = numbers.map((number) => (number === null ? null : Number(number)))
-  const label = reading?.unit ? `Value in ${visible(reading.unit)}`.slice(0, LONGEST_LABEL) : 'Value'
+  const label = reading?.unit ? cutTo(LONGEST_LABEL, `Value in ${visible(reading.unit)}`) : 'Value'
   return (
     <Panel title="Over time" aside={hasMore && <span className="muted">The last {count(MOST_POINTS)} changes</span>}>
       <Plot

@@ -1,3 +1,4 @@
+import { startOfText } from '../../cut-text'
 import { BadReply, NodeRefusal } from '../errors'
 import type { EndpointAddress } from './address'
 import { meaningOf, NodeFault } from './faults'
@@ -215,7 +216,7 @@ export class Connection {
   private refusal({ request: [method] }: Call, { code, message, data }: RpcError): NodeRefusal {
     const { address } = this
     const detail = data == null ? '' : `: ${typeof data === 'string' ? data : JSON.stringify(data)}`
-    const reason = address.redact(`${message}${detail}`).replace(/\s+/g, ' ').slice(0, 500)
+    const reason = startOfText(address.redact(`${message}${detail}`).replace(/\s+/g, ' '), 500)
     rpcErrors.inc({ endpoint: address.label, kind: meaningOf(code, reason) })
     return new NodeRefusal(code, reason, `${address.label} refused ${method}`)
   }

@@ -1,4 +1,5 @@
 import { manifests } from 'metasave-indexer/client'
+import { startOfText } from '../../cut-text'
 import { UserError } from '../../errors'
 import { log } from '../../log'
 import { printable } from '../../printable'
@@ -23,7 +24,7 @@ export function readManifestFile(path: string): { bytes: Buffer; manifest: manif
 /** The format ignores them, so a misspelt `better` would silently turn a ranking over. */
 function warnOfUnknown(object: object, known: string[], place: string): void {
   for (const field of Object.keys(object).filter((name) => !known.includes(name))) {
-    const name = printable(JSON.stringify(field.slice(0, 60)))
+    const name = printable(JSON.stringify(startOfText(field, 60)))
     log.warn(`${place}: the field ${name} is ignored. The nearest known one is "${nearest(field, known)}".`)
   }
 }

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import type { Codec } from '@polkadot/types/types' with { 'resolution-mode': 'import' }
 import { sendText } from '../../api/transports/compression'
+import { startOfText } from '../../cut-text'
 import type { TypesBundle } from '../../decode/types-bundle'
 import { messageOf, UserError } from '../../errors'
 import { carriesRedacted } from '../../redaction/in-bytes'
@@ -73,7 +74,7 @@ export function monitorRoutes(
       } catch (error) {
         const code = error instanceof UserError ? error.code : ''
         const status = code === 'VALUE_WITHHELD' ? 451 : CALLERS_FAULTS.includes(code) ? 400 : 502
-        await sendJson(response, status, { error: messageOf(error).slice(0, 1000) })
+        await sendJson(response, status, { error: startOfText(messageOf(error), 1000) })
       }
     },
   })

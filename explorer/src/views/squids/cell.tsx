@@ -1,8 +1,8 @@
 import { Link } from 'wouter'
 import { grouped } from '../../data/decimals'
 import { withSearch } from '../../data/moment'
-import { visible } from '../../parts/bytes'
-import { count, Json, None, Time } from '../../parts/figures'
+import { cutTo, visible } from '../../parts/bytes'
+import { cutAndCounted, Json, None, Time } from '../../parts/figures'
 import { entityPath, type Field } from './squid'
 
 export type Row = { id: string } & Record<string, unknown>
@@ -13,17 +13,14 @@ const LONGEST = 50_000
 
 export const isNumber = ({ type }: Field) => ['Int', 'Float', 'BigInt', 'BigDecimal'].includes(type)
 
-const start = (text: string) => (text.length > SHORT ? `${visible(text.slice(0, SHORT))}…` : visible(text))
+const start = (text: string) => visible(cutTo(SHORT, text))
 
 function Text({ text }: { text: string }) {
-  if (text.length <= SHORT) return <bdi className="datum">{start(text) || '""'}</bdi>
+  if (cutTo(SHORT, text) === text) return <bdi className="datum">{start(text) || '""'}</bdi>
   return (
     <details className="json">
       <summary>{start(text)}</summary>
-      <pre tabIndex={0}>
-        {text.slice(0, LONGEST).split('\n').map(visible).join('\n')}
-        {text.length > LONGEST && `… (${count(text.length)} characters)`}
-      </pre>
+      <pre tabIndex={0}>{cutAndCounted(LONGEST, text).split('\n').map(visible).join('\n')}</pre>
     </details>
   )
 }

@@ -9,7 +9,9 @@ export function shown(value: unknown): string {
   if (typeof value === 'function') return 'a function'
   if (typeof value === 'object' && value !== null) return 'an object'
   if (typeof value !== 'string') return String(value)
-  const start = value.length > SHOWN_CHARACTERS ? `${value.slice(0, SHOWN_CHARACTERS)}…` : value
+  // Half of a surrogate pair is no character.
+  const start =
+    value.length > SHOWN_CHARACTERS ? value.slice(0, SHOWN_CHARACTERS).replace(/[\ud800-\udbff]?$/, '…') : value
   return JSON.stringify(start).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escaped)
 }
 

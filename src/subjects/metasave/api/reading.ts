@@ -1,6 +1,7 @@
 import { manifests } from 'metasave-indexer/client'
 import { Arg, Ctx, Field, FieldResolver, Int, ObjectType, Resolver, Root } from 'type-graphql'
 import type { Metered } from '../../../api/execution/meter'
+import { cutText } from '../../../cut-text'
 import { UserError } from '../../../errors'
 import { DecimalScalar } from '../../../graphql/decimal'
 import type { Blob } from '../feed/blob'
@@ -62,8 +63,6 @@ export class ReadingResolver {
   ): string | null {
     if (length < 0) throw new UserError('BAD_INPUT', `\`length\` is ${length}, and cannot be negative.`)
     const { json } = decodedOf(context, reading)
-    if (json === null || json.length <= length) return json
-    // Half of a surrogate pair is no character.
-    return `${json.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`
+    return json === null ? null : cutText(json, length)
   }
 }
