@@ -218,7 +218,8 @@ export class Runner implements Companion {
       await attempt?.needsTurn()
       if (attempt?.failure) break
       const outcome = await this.commit(span, async (sql) => {
-        await sql.query(turnSettings(span, squid.description.timeoutMs))
+        // A connection keeps its plans for checking references. One made for a small table scans it, however it grows.
+        await sql.query(`discard plans; ${turnSettings(span, squid.description.timeoutMs)}`)
         if (attempt && !(await attempt.takeTurn(sql, { patienceMs: PATIENCE_MS, isInStep: false })))
           throw new TurnIsOver()
         await recordHeight(sql, squid.name, span.last.height, blocksIn(...span.missed))

@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest'
-import { DATABASE_KINDS } from '../support/database'
-import { scratchIndex, scratchRecording } from '../support/scratch'
+import { eventually } from '../support/client'
+import { DATABASE_KINDS, queryAt } from '../support/database'
+import { scratchDatabase, scratchIndex, scratchRecording } from '../support/scratch'
 import { dumpSchema, scratchSquid, squidsReach } from '../support/squid'
-import { kill } from './samples'
+import { kill, kills } from './samples'
+
+const onPostgres = test.runIf(DATABASE_KINDS.includes('postgres'))
 
 const FIELDS = `id: ID!  order: String @unique  int: Int  float: Float  big: BigInt  flag: Boolean  time: DateTime
   bytes: Bytes  json: JSON  place: Spot`
@@ -96,4 +99,32 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     const { words } = await service.query('{ words(orderBy: id_ASC) { found } }')
     expect(words.map(({ found }: any) => found)).toEqual(['eclipse,Ωmega', 'ÉCLAIR,éclat', null, 'Ωmega'])
   })
+})
+
+onPostgres('references are checked by index in a table that was analysed while it was small', async () => {
+  const squid = scratchSquid({
+    schema: 'type Parent @entity { id: ID! }  type Child @entity { id: ID!  parent: Parent! }',
+    code: `export default defineSquid({
+      name: 'family', changes: { games: [1] },
+      async handle({ blocks, store }) {
+        const ids = blocks.flatMap(({ header: { height } }) =>
+          Array.from({ length: height === 400 ? 2000 : 1 }, (_, n) => height + '-' + n))
+        await store.insert(ids.map((id) => new model.Parent({ id })))
+        await store.insert(ids.map((id) => new model.Child({ id, parent: { id } })))
+      },
+    })`,
+  })
+  const database = await scratchDatabase('postgres')
+  const { node, service } = await scratchIndex(kills(400), { from: 1 }, { database, settings: squid.settings })
+  await squidsReach(service, 1)
+  await service.database.transaction((sql) => sql.query('analyze family.parent'))
+  while (!node.next().done);
+  await squidsReach(service, 400)
+
+  // A connection hands in its counts when it ends.
+  await service.close()
+  const counts = "select n_tup_ins::int as rows, seq_tup_read::int from pg_stat_user_tables where relname = 'parent'"
+  await eventually(async () => expect(await queryAt(database.flags[1], counts)).toMatchObject([{ rows: 2400 }]))
+  // Scans are the best plan for the first 400 rows. For the last block's they would read two million.
+  expect((await queryAt(database.flags[1], counts))[0].seq_tup_read).toBeLessThan(400 ** 2)
 })
