@@ -5,6 +5,7 @@ import { createServer } from 'node:http'
 import { createCommitHandler, Writer } from 'metasave-indexer'
 import { playerAddress, saveEnvelope as envelope } from 'metasave-indexer/client'
 import { startTestChain } from 'metasave-indexer/testing'
+import { log } from '../lib/log.js'
 
 const [GAME, SLOT] = [0, 'main']
 const PLAYERS = 20
@@ -54,6 +55,8 @@ const WAYS = {
 }
 
 export async function disk(bench) {
+  // The service runs in this process, and its progress would break up the table.
+  log.configure({ level: 'warn', format: 'text' })
   for (const [way, open] of Object.entries(WAYS)) {
     const db = await bench.postgres.createDatabase()
     const chain = await startTestChain({ config: false, db })
