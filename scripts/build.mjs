@@ -7,5 +7,5 @@ const steps = new URL('build/', import.meta.url)
 for (const step of readdirSync(steps).sort()) {
   if (wanted.length === 0 || wanted.some((name) => step.includes(name))) await import(new URL(step, steps))
 }
-// Tells scripts/ready.mjs when all was last built.
+// Tells scripts/staleness.mjs when all was last built.
 if (wanted.length === 0) writeFileSync(new URL('../lib/.built', import.meta.url), '')

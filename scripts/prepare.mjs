@@ -1,18 +1,20 @@
-// npm runs this before it packs, and when it installs from a git URL.
-import { rmSync } from 'node:fs'
-import { join } from 'node:path'
-import { root, runNode } from './run.mjs'
+// npm runs this before it packs, and when it installs from a git URL. It also does when it links to a clone, for
+// `npx metasave` there or for a squid's project. `npm start` may then be running from lib, so a current build stays.
+import { runNode } from './run.mjs'
+import { buildAfresh, isBuildStale } from './staleness.mjs'
 
-// What an earlier build left of deleted sources must not be shipped.
-rmSync(join(root, 'lib'), { recursive: true, force: true })
-runNode('scripts/build.mjs')
-// The quick build leaves these out.
-runNode(
-  'node_modules/typescript/bin/tsc',
-  '--emitDeclarationOnly',
-  '--noCheck',
-  '--incremental',
-  'false',
-  '--tsBuildInfoFile',
-  'null',
-)
+const command = process.env.npm_command
+if (command === 'pack' || command === 'publish' || isBuildStale()) buildAfresh()
+
+// The quick build leaves the declarations out. They are slow to write, and npx needs none.
+if (command !== 'exec') {
+  runNode(
+    'node_modules/typescript/bin/tsc',
+    '--emitDeclarationOnly',
+    '--noCheck',
+    '--incremental',
+    'false',
+    '--tsBuildInfoFile',
+    'null',
+  )
+}
