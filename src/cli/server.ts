@@ -15,8 +15,8 @@ export const URL_OPTION = [
 
 export const clientOf = (url: URL) => new Metasave({ url: url.href, apiKey: process.env.METASAVE_API_KEY })
 
-export const noServer = (url: URL) =>
-  new UserError('UNREACHABLE', `No Metasave server answers at ${url.origin}. Start one, or check --url.`)
+export const noServer = ({ message }: MetasaveError) =>
+  new UserError('UNREACHABLE', `${printable(message)} Is a Metasave server running there? Name another with --url.`)
 
 /** Gives what the server refuses, or that there is none, as a `UserError`. */
 export async function askServer<Answer>(
@@ -28,7 +28,7 @@ export async function askServer<Answer>(
     return await ask(clientOf(url))
   } catch (error) {
     if (!(error instanceof MetasaveError)) throw error
-    throw error.code === 'UNREACHABLE' ? noServer(url) : new UserError(error.code, printable(error.message))
+    throw error.code === 'UNREACHABLE' ? noServer(error) : new UserError(error.code, printable(error.message))
   }
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { freePort } from '../support/cluster'
 import { runCommand } from '../support/command'
 import { fixture } from '../support/node'
 import { scratchDatabase, scratchDirectory, scratchNode } from '../support/scratch'
@@ -26,5 +27,14 @@ test('verify and record give up on a node that never answers', async () => {
   expect(await runCommand(['record', join(cwd, 'chain.jsonl.gz'), '--rpc', node.url])).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/No node lets us in .*--rpc-cors all.*\[NODE_UNAVAILABLE\]/),
+  })
+})
+
+test.each([[['manifest', 'show', '1']], [['watch']]])('%j says why it cannot reach the server', async (command) => {
+  const port = await freePort()
+  expect(await runCommand([...command, '--url', `http://127.0.0.1:${port}`])).toMatchObject({
+    status: 1,
+    // From Node.js 22 on, a feed uses a WebSocket, which gives no reason.
+    stderr: expect.stringMatching(`:${port}/graphql (\\(ECONNREFUSED\\)|failed)\\. .* --url\\. \\[UNREACHABLE]`),
   })
 })

@@ -90,7 +90,7 @@ async function watch(flags: WatchFlags): Promise<void> {
       onState(state, error) {
         if (state === 'live') log.info(`Watching ${url.origin}.`)
         if (state === 'reconnecting' && !hasAnswered && error?.code === 'UNREACHABLE') {
-          reject(noServer(url))
+          reject(noServer(error))
           feed.close()
         } else if (state === 'reconnecting') log.warn(`Trying again: ${printable(error?.message ?? '')}`)
         hasAnswered = true
