@@ -8,12 +8,17 @@ export default defineConfig({
     include: ['test/**/*.test.{ts,mjs}'],
     // These need more than Node.js, and each has a script of its own.
     exclude: ['test/external/**'],
-    globalSetup: ['test/support/compile-worker.mjs', 'test/support/shared-cluster.ts'],
+    globalSetup: [
+      'test/support/scratch-in-memory.ts',
+      'test/support/compile-worker.mjs',
+      'test/support/shared-cluster.ts',
+    ],
     setupFiles: ['test/support/quiet.ts', 'test/support/clean-slate.ts'],
     silent: 'passed-only',
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
+    isolate: false,
     execArgv: SHORT_LIVED,
   },
 })

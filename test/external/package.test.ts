@@ -147,7 +147,7 @@ test.each([
     console.log(writer.limits.release, typeof (${load('@polkadot/api')}).ApiPromise)
   })()`
   writeFileSync(join(project, file), program)
-  expect(await runCommand([], { main: join(project, file), cwd: project })).toMatchObject({
+  expect(await runCommand([], { node: process.execPath, main: join(project, file), cwd: project })).toMatchObject({
     stdout: '2022 function\n',
     stderr: '',
   })

@@ -4,7 +4,7 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { ApiPromise, Keyring, WsProvider } from '@polkadot/api'
 import { Metasave, memoryStorage, SavedGames, WITHHELD } from 'metasave-indexer/client'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { ruleSettings } from '../../src/reactions/rule'
 import { corrections } from '../../src/subjects/metasave/corrections'
 import { runTestChain, type TestChain } from '../../src/testing/test-chain'
@@ -83,7 +83,7 @@ async function writeInManyWays(): Promise<void> {
 }
 
 beforeAll(async () => {
-  process.env.REDACTION_HOOK_SECRET = `whsec_${randomBytes(32).toString('base64')}`
+  vi.stubEnv('REDACTION_HOOK_SECRET', `whsec_${randomBytes(32).toString('base64')}`)
   const reactions = [
     { name: 'tell', filter: {}, webhook: { url: await urlOf(receiver), secretEnv: 'REDACTION_HOOK_SECRET' } },
     // Bob may not write there, so the copy becomes a dead letter.

@@ -1,6 +1,6 @@
 import { afterAll, vi } from 'vitest'
 
-// `npm test` runs file after file in one process, since loading the libraries anew would take half of its time.
+// The tests run file after file in one process, since loading the libraries anew would take half of its time.
 // So each file leaves nothing behind, and the next evaluates our own modules afresh.
 
 afterAll(() => {

@@ -10,6 +10,7 @@ import { SHORT_LIVED } from './short-lived.mjs'
 export interface CommandOptions {
   /** Another script than `metasave`. */
   main?: string
+  /** A Node.js to run it as users do, with no flags. */
   node?: string
   /** Left out, an empty directory that is removed afterwards. */
   cwd?: string
@@ -22,7 +23,7 @@ export function startCommand(args: string[], options: CommandOptions = {}) {
   const { main = packagePath('lib/cli/main.js'), node = process.execPath } = options
   const cwd = options.cwd ?? mkdtempSync(join(tmpdir(), 'metasave-command-'))
   const env = { PATH: process.env.PATH, TMPDIR: tmpdir(), ...options.env }
-  const flags = process.execArgv.filter((flag) => SHORT_LIVED.includes(flag))
+  const flags = options.node ? [] : SHORT_LIVED
   const child = spawn(node, [...flags, main, ...args], { cwd, env })
   // The command may end without reading.
   child.stdin.on('error', () => {}).end(options.input)
