@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import { Terminated } from '../errors'
 import { log } from '../log'
 
@@ -24,6 +24,6 @@ export class Drain {
     const ms = this.ms ?? (this.isProbed ? DEFAULT_MS : 0)
     if (ms === 0 || !(this.stop?.reason instanceof Terminated)) return
     log.info(`Serving for ${ms / 1000} s more, while /readyz fails.`)
-    await sleep(ms)
+    await pause(ms)
   }
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import { Wakeup } from '../async/wakeup'
 import type { Heads } from '../chain/chain'
 import { FalseProof, StateUnavailable } from '../chain/errors'
@@ -77,7 +77,7 @@ export class Follower {
       if (isEnding) return this.pipeline.pruning.takeTurns(signal)
       if (isLevel) heads = await this.nextHeads(heads)
       else {
-        if (this.pipeline.tip === tipBefore) await sleep(RETRY_MS)
+        if (this.pipeline.tip === tipBefore) await pause(RETRY_MS)
         heads = chain.lastHeads ?? heads
       }
     }
@@ -112,8 +112,7 @@ export class Follower {
       `${error.message} Nothing more is indexed until a node sends a true one. ` +
         `Add another node with --rpc, or take this one's word with --prove off. [${error.code}]`,
     )
-    const pause = Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.lies++)
-    await sleep(pause, undefined, { signal: this.options.signal }).catch(() => {})
+    await pause(Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.lies++), this.options.signal)
     return false
   }
 

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import { ChainClosed } from '../chain/errors'
 import type { Decoder } from '../decode/decoder'
 import { log } from '../log'
@@ -54,7 +54,7 @@ export async function runIndexer(options: IndexerOptions): Promise<void> {
         log[level](`${failure.message} Indexing goes on from the last commit as soon as it can. [${failure.code}]`)
         remindAt = Date.now() + REMINDER_MS
       }
-      await sleep(RETRY_MS, undefined, { signal }).catch(() => {})
+      await pause(RETRY_MS, signal)
     }
   }
 }

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import type { BlockId, Chain, Heads } from '../chain/chain'
 import { StateUnavailable } from '../chain/errors'
 import { UserError } from '../errors'
@@ -52,7 +52,7 @@ export class Outage {
       if (!isPruned) throw cause
       if (await this.waitsForEndpoints(base, oldest)) return
       // The heads are from before the outage.
-      if (oldest > heads.finalized.height) return await this.pause()
+      if (oldest > heads.finalized.height) return await pause(WAIT_MS, this.options.signal)
       // Only nodes that are level tell their oldest state, so one that lags may have these blocks all the same.
       pipeline.restartAt(base)
       await backfill(chain, pipeline, base.height + 1, oldest, signal).catch(async (error: unknown) => {
@@ -77,7 +77,7 @@ export class Outage {
     if (await this.waitsForEndpoints(base, oldest)) return
     const clear = chain.isRecorded ? oldest : snapshotHeight(oldest, heads.finalized.height, this.failures)
     const height = Math.max(base.height + 2, clear)
-    if (height > heads.finalized.height) return this.pause()
+    if (height > heads.finalized.height) return pause(WAIT_MS, this.options.signal)
 
     const gap = { fromHeight: base.height + 1, toHeight: height - 1 }
     log.info(`No node has the state that follows block ${base.height}. Taking a snapshot of block ${height}.`)
@@ -104,12 +104,8 @@ export class Outage {
           'To go on with a gap instead, leave out of --rpc what is down or behind.',
       )
     }
-    await this.pause()
+    await pause(WAIT_MS, this.options.signal)
     return true
-  }
-
-  private pause(): Promise<void> {
-    return sleep(WAIT_MS, undefined, { signal: this.options.signal }).catch(() => {})
   }
 
   private stuck({ code, problem }: StateUnavailable, remedy: string): UserError {

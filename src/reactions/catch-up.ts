@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import { Wakeup } from '../async/wakeup'
 import { messageOf } from '../errors'
 import { log } from '../log'
@@ -50,7 +50,7 @@ export class CatchUp {
         if (isLast && !isTransientDatabaseError(error)) throw error
         if (complaint !== messageOf(error)) log.warn(`Reactions will try again to catch up: ${messageOf(error)}`)
         complaint = messageOf(error)
-        await this.#pause(POLL_MS)
+        await pause(POLL_MS, this.signal)
       }
     }
   }
@@ -69,12 +69,8 @@ export class CatchUp {
       const { fired } = await this.database.transaction((sql) => fillOutbox(sql, rules, to))
       fired.forEach(this.onFired)
       // Half of the time is left to others, for the embedded database has one session.
-      if (!this.#isFinishing) await this.#pause(performance.now() - startedAt)
+      if (!this.#isFinishing) await pause(performance.now() - startedAt, this.signal)
     }
     return behind.length > 0
-  }
-
-  #pause(ms: number): Promise<void> {
-    return sleep(ms, undefined, { signal: this.signal }).catch(() => {})
   }
 }

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import type { ChainSource } from '../chain/settings'
 import { UserError } from '../errors'
 import { log } from '../log'
@@ -101,7 +101,7 @@ async function openCarriers(rules: Rule[], writers: WriterPool | undefined): Pro
 
 /** The gauges are set here and not when they are read, so that `/metrics` answers while the database is down. */
 async function keepHouse(database: Database, inspector: Inspector, signal: AbortSignal): Promise<void> {
-  for (let pruneAt = 0; !signal.aborted; await sleep(COUNT_EVERY_MS, undefined, { signal }).catch(() => {})) {
+  for (let pruneAt = 0; !signal.aborted; await pause(COUNT_EVERY_MS, signal)) {
     try {
       const backlogs = await readBacklogs(database)
       if (signal.aborted) return

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { pause } from '../async/pause'
 import { messageOf } from '../errors'
 import { log } from '../log'
 import type { Writer } from '../writer'
@@ -31,6 +31,6 @@ export async function watchFunds(account: string, connect: () => Promise<Writer>
       log.debug(`Cannot read the balance of ${account}: ${messageOf(error)}`)
     }
     const waitMs = failures ? Math.min(FIRST_RETRY_MS * 2 ** (failures - 1), LOOK_EVERY_MS) : LOOK_EVERY_MS
-    await sleep(waitMs, undefined, { signal }).catch(() => {})
+    await pause(waitMs, signal)
   }
 }

@@ -24,9 +24,9 @@ export class GapFiller {
   }
 
   async lookNowAndThen(waiting: () => Flight[]): Promise<void> {
-    if (this.#isBusy || Date.now() < this.#dueAt || waiting().length === 0) return
+    if (this.#isBusy || performance.now() < this.#dueAt || waiting().length === 0) return
     this.#isBusy = true
-    this.#dueAt = Date.now() + EVERY_MS
+    this.#dueAt = performance.now() + EVERY_MS
     // What fails now is tried again at the next look.
     await this.#fill(waiting).catch(() => {})
     this.#isBusy = false

@@ -21,6 +21,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 
   beforeAll(async () => {
     made = await createTestDatabase(kind)
+    // PostgreSQL's own clock counts this, and every other statement must fit in it on a busy machine.
     database = await made.open({ statementTimeoutMs: 2000 })
     await database.transaction(async (sql) => {
       await sql.query(

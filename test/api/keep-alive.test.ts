@@ -57,6 +57,8 @@ test('gives an idle client a sign of life on each transport', async () => {
   const events = await server.post({ query: 'subscription { ticks { cursor } }' }, { accept: 'text/event-stream' })
 
   vi.advanceTimersByTime(24_000)
+  // A server that closes looks for idle connections at an interval.
+  vi.useRealTimers()
   await Promise.all([server.close(), current.closed, legacy.closed])
   expect(current.heard).toEqual(['connection_ack', 'ping', 'ping'])
   expect(legacy.heard).toEqual(['connection_ack', 'ka', 'ping', 'ka', 'ping', 'ka'])

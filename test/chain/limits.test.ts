@@ -4,6 +4,7 @@ import { NodeRefusal } from '../../src/chain/errors'
 import { faultOfStatus } from '../../src/chain/rpc/faults'
 import { EVENTS_KEY } from '../../src/chain/well-known-keys'
 import { metrics } from '../../src/metrics'
+import { useQuickClock } from '../support/quick-clock'
 import { backfill, captureLog, chainOf, nodeOf, trueBlocks } from './following'
 
 const refusing = (code: number, reason: string) => () => {
@@ -67,6 +68,7 @@ describe('a node', () => {
   })
 
   it('is left alone for as long as Retry-After says', async () => {
+    useQuickClock()
     const node = await nodeOf('release-2022', { retryAfter: 1 })
     const chain = await chainOf({ rpc: [node.httpUrl], pollInterval: 60 })
     await chain.heads()

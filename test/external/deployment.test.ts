@@ -153,6 +153,7 @@ async function takeOverTwice(url: string): Promise<void> {
   await last.says(/Standing by/)
   const subscriber = last.subscribe(FEED)
   cleanUps.push(subscriber.close)
+  // PostgreSQL's own clock counts the 7 s after which it is taken for frozen.
   frozen.child.kill('SIGSTOP')
   await last.reach(node.next(10))
   frozen.child.kill('SIGCONT')

@@ -81,6 +81,7 @@ test('a subscriber misses and repeats nothing in a rolling upgrade from 0.1.0', 
   await expectAllTold(server)
 
   // Then the new server is replaced in its turn, and serves until its balancer has seen it fail.
+  // Those 5 s pass in its own process, and the next steps need them.
   const stopped = server.stop()
   await server.answers('/readyz', 503)
   node.next(10)

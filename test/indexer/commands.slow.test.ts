@@ -116,6 +116,7 @@ test('start waits aloud for a node that is down, and SIGTERM ends it cleanly', a
   expect([(await fetch(`${url}/healthz`)).status, (await fetch(`${url}/readyz`)).status]).toEqual([200, 503])
   await node.resume()
   await eventually(async () => expect((await fetch(`${url}/readyz`)).status).toBe(200))
+  // It drains for 5 s, by the clock of its own process.
   child.kill('SIGTERM')
   await eventually(
     async () => expect(await (await fetch(`${url}/readyz`)).text()).toBe('The server is stopping.\n'),

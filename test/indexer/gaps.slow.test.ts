@@ -12,6 +12,7 @@ import { eventually } from '../support/client'
 import { runCommand } from '../support/command'
 import { createTestDatabase, DATABASE_KINDS, type TestDatabase } from '../support/database'
 import { fixture, startTestNode, type TestNode } from '../support/node'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { scratchDatabase, scratchIndex, scratchNode, scratchRecording, scratchService } from '../support/scratch'
 import { startTestService, type TestService } from '../support/service'
 import { contentsOf, expectTruthAt, MESSAGE, Mirror, truthAt } from '../support/truth'
@@ -294,6 +295,7 @@ test('a subscriber stays on through an outage of the node', async () => {
 })
 
 test.each(['down', 'behind'])('it leaves no gap while an archive node is %s', async (state) => {
+  useQuickClock(GENTLE_SPEED)
   const { file, database, node } = await afterOutage()
   const archive = await scratchNode(file, { from: state === 'down' ? 60 : 3 })
   if (state === 'down') await archive.stop()
@@ -361,6 +363,7 @@ test('a record that is too big for the node stops the jump, and does not keep it
 })
 
 test('it goes on with a node that knows neither the bodies nor the hashes of old blocks', async () => {
+  useQuickClock(GENTLE_SPEED)
   const { file, database } = await afterOutage()
   const hashAt = (height: number) => (height > 0 && height < 60 ? null : node.recording.block(height).hash)
   const node: TestNode = await scratchNode(file, {

@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openChain } from '../../src/chain/open'
 import { Decoder } from '../../src/decode/decoder'
 import { runIndexer } from '../../src/indexer/indexer'
@@ -7,8 +7,11 @@ import { WRITER_LOCK } from '../../src/store/writer-lock'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS, queryAt } from '../support/database'
 import { fixture } from '../support/node'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { scratchDatabase, scratchIndex, scratchNode, scratchService } from '../support/scratch'
 import { expectTruthAt } from '../support/truth'
+
+beforeEach(() => useQuickClock(GENTLE_SPEED))
 
 describe.runIf(DATABASE_KINDS.includes('postgres')).each([
   ['is read-only, as in a failover', 'set default_transaction_read_only = on', 'reset all', 'DATABASE_READ_ONLY'],

@@ -16,6 +16,7 @@ import type { Database, Sql } from '../../src/store/sql'
 import { playerKey } from '../support/chain-builder.mjs'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS } from '../support/database'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { scratchDatabase, scratchIndex, scratchRecording, scratchService } from '../support/scratch'
 
 vi.stubEnv('HOOK_SECRET', `whsec_${randomBytes(32).toString('base64')}`)
@@ -60,6 +61,7 @@ const queued = async (sql: Sql) =>
   (await sql.query('select change_id from store.reaction_deliveries order by number')).map((row) => row.change_id)
 
 test('webhooks go side by side and in order for each player and world, past failures, dead letters and a restart', async () => {
+  useQuickClock(GENTLE_SPEED)
   const file = scratchRecording((chain) =>
     chain.finalBlocks(6, (value: number) => [
       ...[0, 1].flatMap((game) => [1, 2, 3, 4, 5].map((n) => ({ game, player: playerKey(n), key: 'x\0p', value }))),

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { apiSettings } from '../../src/api/settings'
 import { Terminated } from '../../src/errors'
 import { openLedger } from '../../src/store/ledger'
@@ -19,15 +19,23 @@ const STRANGER = '503 The node is on another chain than the index.'
 const chainOf = (value: number, hasher?: 'keccak') =>
   scratchRecording((chain) => chain.finalBlocks(3, () => [{ game: 8, key: 'day', value }]), { hasher })
 
-test('after SIGTERM /readyz fails while all else is served, and then the port closes', async () => {
+test.each([
+  [5, {}],
+  [60, { drainMs: 60_000 }],
+])('for %i s after SIGTERM /readyz fails while all else is served, and then the port closes', async (seconds, api) => {
   const stopping = new AbortController()
-  const settings = { api: apiSettings.parse({ drainMs: 1500 }) }
+  const settings = { api: apiSettings.parse(api) }
   const { service } = await scratchIndex(chainOf(1), {}, { settings, signal: stopping.signal })
   expect(await probe(service.url)).toBe('200 ok')
+  const lines = captureLog()
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  onTestFinished(() => void vi.useRealTimers())
   stopping.abort(new Terminated())
+  await eventually(() => expect(lines.join()).toContain(`Serving for ${seconds} s more`))
   expect(
     await Promise.all([probe(service.url), probe(service.url, '/healthz'), service.query('{ games { id } }')]),
   ).toEqual(['503 The server is stopping.', '200 ok', { games: expect.arrayContaining([{ id: '8' }]) }])
+  vi.advanceTimersByTime(seconds * 1000).useRealTimers()
   await service.finished
   await expect(probe(service.url)).rejects.toThrow('fetch failed')
 })

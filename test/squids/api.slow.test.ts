@@ -71,6 +71,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   })
 
   test('its resolvers read its tables, and can neither write nor pass the time limit', async () => {
+    // PostgreSQL's own clock counts this, and every other statement must fit in it on a busy machine.
     const settings = { ...scratchSquid(withResolvers()).settings, limits: limitSettings.parse({ statementMs: 1500 }) }
     const { service } = await scratchIndex(kills(5), {}, { kind, settings })
     await squidsReach(service, 5)

@@ -55,6 +55,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
   test.each(faults)('a handler that %s stops its squid alone', async (_, fault, message, stack) => {
     const errors = loggedErrors()
     const before = `if (height === 4) { await store.insert(new model.Note({ id: 'half' })); ${fault} }`
+    // A real second, since the blocks before must pass within it, on a thread that has no other clock.
     const more = message.source.includes('timeout') ? 'timeout: 1,' : ''
     const squids = [notes({ before, more }), notes({ name: 'other', more: "prefix: 'Other'," })].map((files) => ({
       file: scratchSquid(files).file,

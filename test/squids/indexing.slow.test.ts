@@ -3,6 +3,7 @@ import { clientOf, eventually } from '../support/client'
 import { runCommand, startCommand } from '../support/command'
 import { DATABASE_KINDS } from '../support/database'
 import { fixture } from '../support/node'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { scratchDatabase, scratchIndex, scratchNode, scratchRecording, scratchService } from '../support/scratch'
 import { dumpSchema, scratchSquid, squidsReach, squidStates } from '../support/squid'
 import { kill, kills, MIRROR, notes, playOut, TICKS } from './samples'
@@ -98,6 +99,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
     const squid = scratchSquid(notes({ top, before, text: 'String(calls++)', more: 'timeout: 600,' }))
     const { node, service } = await scratchIndex(kills(8), { from: 2 }, { kind, settings: squid.settings })
     await squidsReach(service, 2)
+    useQuickClock(GENTLE_SPEED)
     await playOut(node, service)
     expect(await squidStates(service)).toMatchObject([{ height: 2, state: 'CATCHING_UP' }])
     expect((await service.query('{ notes { id } }')).notes).toHaveLength(6)
@@ -121,6 +123,7 @@ test('what a slow handler makes of a block that is orphaned meanwhile is never s
   const squid = scratchSquid(notes({ top, before, more: 'timeout: 600,' }))
   const { node, service } = await scratchIndex(file, { from: 1 }, { settings: squid.settings })
   await squidsReach(service, 1)
+  useQuickClock(GENTLE_SPEED)
   await playOut(node, service)
   squid.write('src/go', '')
   await squidsReach(service, 3)

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { eventually } from '../support/client'
 import { DATABASE_KINDS, queryAt } from '../support/database'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { scratchDatabase, scratchNode, scratchService } from '../support/scratch'
 import { dumpSchema, scratchSquid, squidsReach, squidStates } from '../support/squid'
 import { kills, notes } from './samples'
@@ -27,6 +28,7 @@ onPostgres('a squid outlasts a database that drops its connections, and loses no
   ]
   const service = await scratchService({ rpc: node.url, database, settings: squid.settings })
   await squidsReach(service, 2)
+  useQuickClock(GENTLE_SPEED)
   await service.reach(node.next(2))
   await queryAt(
     (database.settings as { url: string }).url,
@@ -45,6 +47,7 @@ onPostgres('a standby takes a squid over, with its own version', async () => {
   const first = await scratchService({ rpc: node.url, database, settings: older.settings })
   await squidsReach(first, 2)
   const standby = await scratchService({ rpc: node.url, database, settings: newer.settings })
+  useQuickClock(GENTLE_SPEED)
   await first.reach(node.next(100))
   expect(await squidStates(standby)).toMatchObject([{ height: 2, state: 'CATCHING_UP' }])
   await first.close()

@@ -1,7 +1,8 @@
-// These mostly wait for time limits to pass, so they run side by side.
+// Three of these wait out the 7 s that PostgreSQL's own clock gives a silent writer, so all run side by side.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { describe, expect, test, type TestContext } from 'vitest'
+import { Socket } from 'node:net'
+import { beforeAll, describe, expect, test, vi, type TestContext } from 'vitest'
 import { packagePath } from '../../src/package'
 import { BulkRows } from '../../src/store/bulk-rows'
 import { openLedger } from '../../src/store/ledger'
@@ -9,13 +10,27 @@ import { openIndex } from '../../src/service/database'
 import { SilenceWatch } from '../../src/store/silence-watch'
 import type { BulkSql } from '../../src/store/sql'
 import { createTestDatabase, DATABASE_KINDS } from '../support/database'
+import { GENTLE_SPEED } from '../support/quick-clock'
 import { startRelay } from '../support/relay'
+
+/** The watch's clock is a socket's own timeout, which the quick clock does not reach. It runs as fast to these ports. */
+const quickPorts = new Set<number | undefined>()
+/** Longer than the watch takes to give a connection up. */
+const LONG_SILENCE = `select 1 as one from pg_sleep(${10 / GENTLE_SPEED})`
+
+beforeAll(() => {
+  const { setTimeout } = Socket.prototype
+  vi.spyOn(Socket.prototype, 'setTimeout').mockImplementation(function (this: Socket, ms, then) {
+    return setTimeout.call(this, quickPorts.has(this.remotePort) ? ms / GENTLE_SPEED : ms, then)
+  })
+})
 
 /** One database, as seen from `near` and, through the relay, from `far`. */
 async function setUp({ onTestFinished }: TestContext, options?: Parameters<typeof openIndex>[1]) {
   const made = await createTestDatabase('postgres')
   const near = await made.open()
   const relay = await startRelay((made.settings as { url: string }).url)
+  quickPorts.add(Number(new URL(relay.url).port))
   const far = await openIndex({ url: relay.url }, options)
   onTestFinished(async () => {
     relay.close()
@@ -82,7 +97,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', 
   test('a read with a time limit fails on a silent connection, and may be silent up to that limit', async (context) => {
     const { far, relay } = await setUp(context, { statementTimeoutMs: 1000 })
     const patient = await setUp(context, { statementTimeoutMs: 30_000 })
-    const slow = patient.far.query('select 1 as one from pg_sleep(9)')
+    const slow = patient.far.query(LONG_SILENCE)
     await far.query('select')
     relay.forget()
     await expect(far.query('select')).rejects.toMatchObject({ code: 'DATABASE_UNAVAILABLE' })
@@ -130,7 +145,7 @@ describe.runIf(DATABASE_KINDS.includes('postgres')).concurrent('on PostgreSQL', 
 
   test('a statement that the server works on may be silent for longer', async (context) => {
     const { far } = await setUp(context)
-    expect(await far.unlimited.query('select 1 as one from pg_sleep(9)')).toEqual([{ one: 1 }])
+    expect(await far.unlimited.query(LONG_SILENCE)).toEqual([{ one: 1 }])
   })
 
   test('a process that is cut off in a transaction does not keep its locks from the next', async (context) => {

@@ -12,6 +12,7 @@ import {
   type WriterOptions,
   type WriteResult,
 } from '../../src/writer'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { ACCEPTED, invalid, startGateway } from './gateway'
 
 const PLAYER = '5FLSigC9HGRKVhB9FiEo4Y3koPsNmBmLJbpXg2mp1hXcS59Y'
@@ -167,7 +168,8 @@ describe('a write happens once', () => {
 
   test('where it timed out and is resumed by another writer', async () => {
     let signed: SignedTransaction
-    gateway.onSubmit = () => ACCEPTED
+    // Not earlier, since signing has the same time limit.
+    gateway.onSubmit = () => (useQuickClock(GENTLE_SPEED), ACCEPTED)
     const first = await connect({ account: 'Bob', rpc: gateway.url, timeoutMs: 2000 })
     const write = first.add({ game: 1, key: 'Kills', amount: 1 }, { onSigned: (stored) => void (signed = stored) })
     await expect(write).rejects.toMatchObject({ code: 'WRITE_TIMEOUT' })

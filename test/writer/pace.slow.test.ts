@@ -5,6 +5,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vite
 import { type DevChain, startDevChain } from '../../src/devnet'
 import { LONGEST_BLOCK_TIME_MS } from '../../src/devnet/options'
 import { type ChainState, type SignedTransaction, type Write, type WriteOptions, Writer } from '../../src/writer'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import { ACCEPTED, invalid, startGateway } from './gateway'
 
 const directory = mkdtempSync(join(tmpdir(), 'metasave-pace-'))
@@ -110,6 +111,7 @@ describe('purchases that wait together', () => {
   })
 
   test('are not held up by one that waits for them', async () => {
+    useQuickClock(GENTLE_SPEED)
     const [player] = await playersWith(60, 1)
     const first = buy(player)
     const second = shop.update(async (state) => (await first, purchase(player)(state)))
@@ -177,6 +179,7 @@ describe('one that fails leaves no trace in the others', () => {
     ['the pool refuses it', invalid('Transaction would exhaust the block limits'), 'WRITE_REFUSED'],
     ['no block will hold it', ACCEPTED, 'poor'],
   ])('where %s', async (_, reply, code) => {
+    useQuickClock(GENTLE_SPEED)
     const [player] = await playersWith(60, 1)
     const seen = new Set<string>()
     const banned = { error: { code: 1012, message: 'Transaction is temporarily banned' } }
@@ -220,6 +223,7 @@ describe('no balance is spent twice', () => {
     ['the connection is cut before it is sent', () => null],
     ['the connection is cut after it is sent', async (forward: () => unknown) => (await forward(), null)],
   ])('where %s', async (_, fault) => {
+    useQuickClock(GENTLE_SPEED)
     const [player] = await playersWith(100, 1)
     gateway.onSubmit = (forward) => ((gateway.onSubmit = undefined), fault(forward))
     await expectThreeSwords(player, buyFive(player))

@@ -4,6 +4,7 @@ import { metasave } from '../../../src/subjects/metasave'
 import { eventually } from '../../support/client'
 import { DATABASE_KINDS } from '../../support/database'
 import { fixture, startTestNode, type TestNode } from '../../support/node'
+import { GENTLE_SPEED, useQuickClock } from '../../support/quick-clock'
 import { startTestService, type TestService } from '../../support/service'
 import { range, truthAt } from '../../support/truth'
 import { ALICE, BOB, CHARLIE, DAVE, EVE, FERDIE } from './names'
@@ -295,9 +296,10 @@ describe.each(DATABASE_KINDS)('release-2022 on %s', (kind) => {
       [`{ feed(after: "${cursor}") { cursor } }`, /^BAD_CURSOR .*`history`/],
       [feedAfter(3), /^CURSOR_EXPIRED/],
       [feedAfter(300, unknown), /^CURSOR_EXPIRED .*another chain/],
-      [feedAfter(300), /^CURSOR_AHEAD/],
     ]
     for (const [text, expected] of cases) expect(await failure(text), text.slice(0, 80)).toMatch(expected)
+    useQuickClock(GENTLE_SPEED)
+    expect(await failure(feedAfter(300))).toMatch(/^CURSOR_AHEAD/)
     const { errors } = service.subscribe('subscription { feed(after: "nonsense") { kind } }')
     await eventually(() => expect(errors[0].extensions.code).toBe('BAD_CURSOR'))
   })

@@ -8,6 +8,7 @@ import { hexOf, playerKey } from '../../../support/chain-builder.mjs'
 import { eventually } from '../../../support/client'
 import { runCommand } from '../../../support/command'
 import { DATABASE_KINDS } from '../../../support/database'
+import { GENTLE_SPEED, useQuickClock } from '../../../support/quick-clock'
 import { scratchDatabase, scratchIndex, scratchRecording } from '../../../support/scratch'
 import { MESSAGE, Mirror, range, truthAt } from '../../../support/truth'
 
@@ -68,6 +69,7 @@ describe.each(DATABASE_KINDS)('on %s', (kind) => {
 })
 
 test('opens with a cursor, retracts newest first, and tells holders of finality', async () => {
+  useQuickClock(GENTLE_SPEED)
   const file = scratchRecording((chain) => {
     chain.block([kill, { game: 1, key: 'new', value: 'x' }])
     chain.block([{ game: 0, key: 'Time', add: 1 }], { parent: chain.genesis })
