@@ -1,4 +1,4 @@
-// All that runs of OpenReader, and of the generator that stands on it. scripts/build/21-server-openreader.mjs copies it
+// All that runs of OpenReader, and of the generator that stands on it. scripts/build/21-server-bundles.mjs copies it
 // into this module's output, so import it from here.
 export { SchemaBuilder } from '@subsquid/openreader/lib/dialect/opencrud/schema'
 export { parseSqlArguments } from '@subsquid/openreader/lib/dialect/opencrud/tree'

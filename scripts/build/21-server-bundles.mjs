@@ -1,6 +1,7 @@
-// OpenReader asks for graphql 15, and our `overrides` do not reach those who install this package. As a dependency it
-// would bring them a second graphql, whose types ours rejects. So the parts in use are bundled, and with them
-// typeorm-codegen, which depends on it.
+// Two copies of graphql reject each other's types, so libraries that npm could give another copy are bundled.
+// OpenReader asks for graphql 15, and our `overrides` do not reach those who install this package. typeorm-codegen
+// depends on it. graphql-jit and @graphql-tools/merge accept whichever version a user's project has.
+// type-graphql stays a dependency, as squids import it. Our range of graphql is the same as its, so both get one copy.
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
@@ -11,13 +12,13 @@ const { dependencies } = JSON.parse(read('package.json'))
 
 const { metafile } = buildSync({
   absWorkingDir: root,
-  entryPoints: ['src/graphql/openreader-bundle.ts'],
+  entryPoints: ['src/graphql/openreader-bundle.ts', 'src/graphql/jit-bundle.ts'],
   outdir: 'lib/graphql',
   bundle: true,
   platform: 'node',
   target: 'node20',
   // The last is an optional peer of OpenReader's, which our schema does not need.
-  external: [...Object.keys(dependencies).filter((name) => name !== '@subsquid/openreader'), '@subsquid/big-decimal'],
+  external: [...Object.keys(dependencies), '@subsquid/big-decimal'],
   // Of Apollo's whole server, those parts use one class of error.
   alias: { '@subsquid/apollo-server-core': 'apollo-server-errors' },
   metafile: true,
@@ -34,4 +35,4 @@ const notices = [...new Set(folders)].sort().map((folder) => {
   const texts = readdirSync(join(root, folder)).filter((file) => /^licen[cs]e/i.test(file))
   return [`${name} ${version} (${license})`, ...texts.map((file) => read(folder, file))].join('\n\n')
 })
-writeFileSync(join(root, 'lib/graphql/openreader-bundle.LICENSES.txt'), notices.join('\n\n\n'))
+writeFileSync(join(root, 'lib/graphql/bundles.LICENSES.txt'), notices.join('\n\n\n'))
