@@ -100,6 +100,7 @@ test('a replica that lags serves the same feed, and takes the cursors of the pri
   await queryAt(replica.url, 'select pg_wal_replay_pause()')
   await writer.reach(node.next(30))
   const { cursor } = (await writer.query(POLL)).feed
+  // The server gives its replica 2 s, by the clock of its own process.
   await expect(reader.query(POLL, { after: cursor })).rejects.toMatchObject({ code: 'CURSOR_AHEAD' })
   await queryAt(replica.url, 'select pg_wal_replay_resume()')
   await playOut(node, reader)

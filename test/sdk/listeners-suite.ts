@@ -8,7 +8,7 @@ import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { eventually } from '../support/client'
-import { useQuickClock } from '../support/quick-clock'
+import { GENTLE_SPEED, useQuickClock } from '../support/quick-clock'
 import type { Kit, View, ViewOptions } from './kit'
 
 const PAGE = 100
@@ -90,7 +90,7 @@ export function listenersSuite(kits: Kit[]): void {
     })
 
     test('keeps the stored copy from passing what it has not dealt with', async () => {
-      useQuickClock()
+      useQuickClock(GENTLE_SPEED)
       const [{ url }, directory] = [await startBacklog(5), newDirectory()]
       const first = await watch({ url, directory, holdsAt: 3 })
       await eventually(() => expect([first.states, first.told.length]).toEqual([['live'], 3]))

@@ -1,7 +1,7 @@
 import { onTestFinished, vi } from 'vitest'
 
 const TICK_MS = 5
-/** For a test that hears from a database or the development chain, which do not slow down with this thread. */
+/** For a test that hears from a database, another thread or another process, which do not slow down with this thread. */
 export const GENTLE_SPEED = 4
 
 let speed = 1
