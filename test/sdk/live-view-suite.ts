@@ -190,6 +190,7 @@ export function liveViewSuite(kits: Kit[]): void {
     const streaming = kits.filter((kit) => !kit.isPollOnly)
 
     const patient = await Promise.all(kits.map((kit) => watch(kit, { timeoutMs: 120_000 })))
+    // In real time: the C# kit is another process, whose clock cannot be hurried.
     const impatient = await Promise.all(kits.map((kit) => watch(kit, { timeoutMs: 3000 })))
     for (const { view, wire } of [...patient, ...impatient]) {
       await reaches(view, truth(node))
